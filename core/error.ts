@@ -1,0 +1,65 @@
+/** What went wrong, for programs. Only `cli/main.ts` turns these into exit statuses. */
+export type ErrorCode =
+  /** The command line is wrong. */
+  | "usage"
+  /** A file or a value that the user gave is wrong. */
+  | "input"
+  /** Another process holds the tree. */
+  | "locked"
+  /** A signal stopped the work. */
+  | "interrupted"
+  /** A rule of the config or the address rule forbids the request. */
+  | "refused"
+  /** Anything else that the user can mend: an origin's answer, the disk, a damaged tree. */
+  | "failed";
+
+/** An error that a user can cause. It is shown as what, where and what to do, without a stack. */
+export class VaultError extends Error {
+  override readonly name = "VaultError";
+  readonly code: ErrorCode;
+  /** What to do about it, as a sentence. */
+  readonly hint: string | undefined;
+
+  constructor(code: ErrorCode, message: string, options: { hint?: string; cause?: unknown } = {}) {
+    super(message, { cause: options.cause });
+    this.code = code;
+    this.hint = options.hint;
+  }
+}
+
+/** The `code` of an error from the system, a library or url-vault. */
+export function errorCode(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === "string" ? code : undefined;
+}
+
+/** Whether a file call failed because nothing is at that path. */
+export function isMissing(error: unknown): boolean {
+  const code = errorCode(error);
+  return code === "ENOENT" || code === "ENOTDIR";
+}
+
+const DISK_FAULTS: Record<string, [what: string, hint: string]> = {
+  EACCES: ["permission denied", "Check its owner and mode."],
+  EPERM: ["not permitted", "Check its owner and mode."],
+  EROFS: ["the disk is read-only", "Mount it for writing, or choose another place."],
+  ENOSPC: ["the disk is full", "Free some space and run again."],
+  EDQUOT: ["the disk quota is used up", "Free some space and run again."],
+  EFBIG: ["the file is too large for this file system", "Choose another place."],
+  ENOENT: ["no such file or directory", "Check the path."],
+  ENOTDIR: ["a part of the path is not a directory", "Check the path."],
+  EISDIR: ["a directory, where a file was expected", "Check the path."],
+  EEXIST: ["a file is in the way", "Move it, or choose another place."],
+  EMFILE: ["too many open files", "Raise the limit (ulimit -n), or lower max_parallel."],
+};
+
+/** Any error as text for a person: what, where, and what to do when that is known. */
+export function explain(error: unknown): string {
+  if (error instanceof VaultError) return error.hint ? `${error.message}. ${error.hint}` : error.message;
+  if (!(error instanceof Error)) return String(error);
+  const fault = DISK_FAULTS[errorCode(error) ?? ""];
+  if (!fault) return error.message || (errorCode(error) ?? error.name);
+  const { path, dest } = error as { path?: string; dest?: string };
+  const where = dest ?? path;
+  return `${where ? `${where}: ` : ""}${fault[0]}. ${fault[1]}`;
+}

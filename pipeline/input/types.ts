@@ -1,0 +1,43 @@
+import type { StageSettings } from "../../stages/settings.ts";
+import type { ParsedUrl, UrlKind } from "../../vault/url.ts";
+
+/** An entry of the config, a prefetch list or a miss log, checked. */
+export interface Entry extends ParsedUrl {
+  kind: UrlKind;
+  /** `file:line`, with the file as the user would type it. */
+  askedBy: string;
+  /** Lower-case hex. */
+  sha256?: string;
+  /** `accept`, which files give as one header or a list of them. */
+  accepts?: string[];
+  /** `exclude_refs`, which replaces the config's. */
+  excludeRefs?: string[];
+}
+
+/** The config, checked, with defaults filled in and paths made absolute. */
+export interface Config {
+  file: string;
+  settings: Omit<StageSettings, "listedHosts">;
+  updatePeriodMs: number;
+  maxParallel: number;
+  maxPerHost: number;
+  retries: number;
+  maxRetryAfterMs: number;
+  excludeRefs: string[];
+  /** Files, folders or globs. */
+  prefetchFiles: string[];
+  requestFiles: string[];
+}
+
+/** All that one cycle reads. */
+export interface Inputs {
+  config: Config;
+  /** From the config and the prefetch lists, in the order written. */
+  listed: Entry[];
+  /** From the miss logs: http and https only, and without `userinfo`. */
+  missed: Entry[];
+  /** Lines for standard error, each starting with its file and line. */
+  warnings: string[];
+  /** How many entries of miss logs were bad. Each has a line in `warnings`. */
+  skipped: number;
+}

@@ -1,0 +1,78 @@
+// What crosses between the orchestrator and the workers. All of it is plain JSON data.
+import type { Change, Source } from "../vault/record.ts";
+
+/** What every job has, whatever its stage. */
+export interface JobBase {
+  /** Jobs of one stage with the same key are one job. For a URL it is `keyOf` that URL. */
+  key: string;
+  /** Without credentials: it is shown and stored. */
+  url: string;
+  /** The host and port whose limit and pauses the job obeys. Empty for local work. */
+  host: string;
+  /** Where it was asked for, as `file:line`. */
+  askedBy: string;
+  sources: Source[];
+  /** The operator wrote this URL. If not, invariant 6 of docs/architecture.md applies to it. */
+  trusted: boolean;
+  /** `user:password`, if the operator wrote it into the URL. */
+  userinfo?: string;
+  /** How many tries have failed so far. */
+  failedTries?: number;
+}
+
+export interface FetchJob extends JobBase {
+  stage: "fetch";
+  /** The `Accept` headers to ask with, one request each. Absent: only the one that takes any type. */
+  accepts?: string[];
+  /** Lower-case hex. */
+  sha256?: string;
+}
+
+export interface GitMirrorJob extends JobBase {
+  stage: "git-mirror";
+  /** Patterns of refs to leave at the origin, such as `refs/pull/*`. */
+  excludeRefs: string[];
+  /** The missed URLs from which this repository was inferred: they run if the origin is no git server. */
+  otherwise?: FetchJob[];
+}
+
+export interface UpdateServerInfoJob extends JobBase {
+  stage: "update-server-info";
+  /** Goes into the mirror's record only after this stage, so that a kill before it is not taken for done. */
+  advertised?: string;
+}
+
+export type Job = FetchJob | GitMirrorJob | UpdateServerInfoJob;
+
+export type Status = "new" | "changed" | "unchanged" | "absent" | "skipped" | "failed";
+
+/** What the user is told of a job. */
+export interface Result {
+  status: Status;
+  /** The verb of the printed line: `download`, `clone`, `update`. */
+  action: string;
+  /** Why, for a job that did not simply succeed. */
+  detail?: string;
+  /** Bytes of bodies or packs that were transferred. */
+  bytes?: number;
+}
+
+export interface Outcome {
+  /** Absent when there is nothing to tell: a step of a larger item went well, or the job was handed on. */
+  result?: Result;
+  /** Records to commit. A path from `Tree.stagingPath` is moved to its place, and so is an adopted mirror. */
+  changes?: Change[];
+  /** Jobs that follow. They start once the changes are committed. */
+  next?: Job[];
+  /** Set beside a failed result if another try may go better. The orchestrator owns the count and the backoff. */
+  retry?: Retry;
+}
+
+export interface Retry {
+  /** The origin asked for a pause this long. It holds for all of the host's jobs. */
+  pauseMs?: number;
+  /** The host could not be reached at all. */
+  unreachable?: boolean;
+  /** The try got further than the one before, so it does not count against the limit. */
+  progressed?: boolean;
+}

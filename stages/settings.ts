@@ -1,0 +1,31 @@
+import type { HostPattern } from "../core/hosts.ts";
+
+/** The part of the config that stages obey. Plain data, handed to each worker once. */
+export interface StageSettings {
+  /** The tree, as an absolute path. */
+  root: string;
+  /** `allow_hosts`: untrusted URLs may reach these at private addresses, and with the operator's credentials. */
+  allowHosts: HostPattern[];
+  /** The hosts and ports of the operator's own entries: untrusted URLs may reach these at private addresses. */
+  listedHosts: HostPattern[];
+  /** `deny_hosts`: never contacted. */
+  denyHosts: HostPattern[];
+  /** `miss_hosts`: if set, the only hosts that a miss may name. */
+  missHosts?: HostPattern[];
+  /** `credentials`, with the environment's values filled in. */
+  credentials: HostCredentials[];
+  /** `ca_file`, as an absolute path. */
+  caFile?: string;
+  /** `timeout`: how long a connection may stay silent. */
+  timeoutMs: number;
+  /** `max_body_size` */
+  maxBodyBytes?: number;
+  /** `min_free_disk` */
+  minFreeBytes: number;
+}
+
+export interface HostCredentials {
+  host: HostPattern;
+  /** With lower-case names. */
+  headers: Record<string, string>;
+}

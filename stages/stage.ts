@@ -1,0 +1,18 @@
+import type { Tree } from "../vault/tree.ts";
+import type { HttpClient } from "./http/client.ts";
+import type { Job, Outcome } from "./job.ts";
+import type { StageSettings } from "./settings.ts";
+
+export interface StageContext {
+  settings: StageSettings;
+  /** For reading and staging. A stage changes the records only through its outcome. */
+  tree: Tree;
+  http: HttpClient;
+  /** Aborted when the run is being stopped. */
+  signal: AbortSignal;
+  /** Counts bytes as they arrive, for the progress display. */
+  onBytes(count: number): void;
+}
+
+/** An error that a stage throws becomes a failed result; a `refused` one, a skipped result. */
+export type Stage<J extends Job> = (job: J, context: StageContext) => Promise<Outcome>;

@@ -1,0 +1,77 @@
+// What the tree knows of each URL. These shapes are stored: see docs/tree-format.md before changing one.
+
+/** Why the tree holds something: an operator's list, a miss log, or a command run by hand. */
+export type Source = "list" | "miss" | "hand";
+
+interface Known {
+  /** See `keyOf`. */
+  key: string;
+  /** As the origin is asked for it, without credentials. */
+  url: string;
+  /** Every reason it was ever asked for, sorted. */
+  sources: Source[];
+  /** When this answer was first seen, in ISO 8601. A refresh that finds no change writes nothing. */
+  fetched: string;
+}
+
+/** One representation of a URL. */
+export interface Body {
+  /** Relative to the tree. Where that is a directory, the body is `__self__` in it. */
+  path: string;
+  size: number;
+  sha256: string;
+  status: number;
+  /** The headers worth replaying, validators among them, with lower-case names. */
+  headers: Record<string, string>;
+  /** The media type that names it under `__type__/`. Absent for a URL's first representation. */
+  variant?: string;
+  /** The `Accept` headers that the origin answered with this body. Absent: only the one that takes any type. */
+  accepts?: string[];
+  /** Where redirects led, without the query, which may be a signature. */
+  finalUrl?: string;
+}
+
+export interface BodyRecord extends Known {
+  kind: "body";
+  bodies: Body[];
+}
+
+export interface RedirectRecord extends Known {
+  kind: "redirect";
+  status: number;
+  location: string;
+}
+
+/** The origin said 404 or 410, so the offline side need not ask again. */
+export interface AbsentRecord extends Known {
+  kind: "absent";
+  status: number;
+}
+
+export interface MirrorRecord extends Known {
+  kind: "mirror";
+  path: string;
+  /** A digest of what the origin advertised when the mirror was last brought fully up to date. */
+  advertised?: string;
+}
+
+export type VaultRecord = BodyRecord | RedirectRecord | AbsentRecord | MirrorRecord;
+
+/** Ends a key's history. */
+export interface Removal {
+  key: string;
+  kind: "removed";
+}
+
+/** A line of the records, and the unit of change to a tree. */
+export type Change = VaultRecord | Removal;
+
+export function mergeSources(...lists: (readonly Source[] | undefined)[]): Source[] {
+  return [...new Set(lists.flatMap((list) => list ?? []))].sort();
+}
+
+/** The paths that a record claims. */
+export function pathsOf(record: Change | undefined): string[] {
+  if (record?.kind === "body") return record.bodies.map((body) => body.path);
+  return record?.kind === "mirror" ? [record.path] : [];
+}
