@@ -1,0 +1,15 @@
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { bundle } from "./bundle.ts";
+import { compileSchemas } from "./compile-schemas.ts";
+import { updateFolder } from "./update-folder.ts";
+
+const root = join(import.meta.dirname, "..");
+const { values: flags } = parseArgs({ options: { clean: { type: "boolean" }, "schemas-only": { type: "boolean" } } });
+
+await compileSchemas();
+if (!flags["schemas-only"]) {
+  // A watcher or a test that started before this build may yet load a chunk of the last one.
+  const keepStaleMs = flags.clean ? 0 : 15 * 60_000;
+  updateFolder(join(root, "dist"), await bundle(root), keepStaleMs);
+}

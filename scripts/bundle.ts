@@ -1,0 +1,59 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { build } from "esbuild";
+import { TEXT_EXTENSIONS } from "./text-assets.ts";
+import type { OutputFile } from "./update-folder.ts";
+
+const ENTRIES = [
+  { in: "cli/main.ts", out: "url-vault", executable: true },
+  { in: "stages/worker.ts", out: "stage-worker", executable: false },
+  // Piscina starts each thread from `worker.js` in its own __dirname, which is dist/ once it is bundled.
+  { in: "node_modules/piscina/dist/worker.js", out: "worker", executable: false },
+];
+
+/** The files of dist/, with every dependency inside. Chunks come before the entries that import them. */
+export async function bundle(root: string): Promise<OutputFile[]> {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: ENTRIES.map((entry) => ({ in: entry.in, out: entry.out })),
+    outdir: "dist",
+    chunkNames: "[name]-[hash]",
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    target: "node20.19",
+    // Piscina loads this native addon only for `niceIncrement`, which url-vault does not set.
+    external: ["@napi-rs/nice"],
+    // CommonJS dependencies expect these two, and an ES module has neither.
+    banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
+    define: { __dirname: "import.meta.dirname" },
+    loader: Object.fromEntries(TEXT_EXTENSIONS.map((extension) => [extension, "text" as const])),
+    legalComments: "none",
+    metafile: true,
+    write: false,
+  });
+  const chunks: OutputFile[] = [];
+  const entries: OutputFile[] = [];
+  for (const { path, text } of outputFiles) {
+    const name = basename(path);
+    const entry = ENTRIES.find(({ out }) => name === `${out}.js`);
+    const executable = entry?.executable ?? false;
+    const shebang = executable && !text.startsWith("#!") ? "#!/usr/bin/env node\n" : "";
+    (entry ? entries : chunks).push({ name, text: shebang + text, executable });
+  }
+  const licences = { name: "THIRD-PARTY-LICENSES.txt", text: licencesOf(root, Object.keys(metafile.inputs)) };
+  return [licences, ...chunks, ...entries];
+}
+
+/** The bundled packages' licences ask that their notices travel with the code. */
+function licencesOf(root: string, inputs: string[]): string {
+  const folders = new Set(inputs.flatMap((input) => input.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []));
+  const notices = [...folders].sort().map((folder) => {
+    const read = (file: string): string => readFileSync(join(root, folder, file), "utf8").trim();
+    const { name, version, license } = JSON.parse(read("package.json")) as Record<string, string>;
+    const files = readdirSync(join(root, folder)).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+    return [`${name} ${version} (${license})`, ...files.map(read)].join("\n\n");
+  });
+  return `${notices.join(`\n\n${"-".repeat(80)}\n\n`)}\n`;
+}
