@@ -91,7 +91,7 @@ function isAnswer(value: unknown): value is Answer {
   return typeof value === "string" || value instanceof Uint8Array || value?.constructor === Object;
 }
 
-function sendAnswer(request: http.IncomingMessage, response: http.ServerResponse, answer: Answer): void {
+function sendAnswer(request: http.IncomingMessage, response: http.ServerResponse, answer: Answer) {
   const whole = typeof answer === "string" || answer instanceof Uint8Array ? { body: answer } : answer;
   const body = Buffer.from(whole.body ?? "");
   const status = whole.status ?? 200;
