@@ -1,0 +1,5 @@
+import type { Validator } from "../../core/schema-faults.ts";
+
+export const validateConfig: Validator;
+export const validateList: Validator;
+export const validateEntry: Validator;

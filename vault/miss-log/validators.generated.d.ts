@@ -1,0 +1,4 @@
+import type { Validator } from "../../core/schema-faults.ts";
+
+export const validateMissLog: Validator;
+export const validateRequest: Validator;
