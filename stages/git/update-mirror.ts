@@ -1,0 +1,100 @@
+import { mkdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { VaultError } from "../../core/error.ts";
+import { mirrorConfig } from "../../vault/git/config.ts";
+import { replaceFile } from "../../vault/git/files.ts";
+import { hasLooseObjects, looksDamaged, mergeSmallPacks, movePacks } from "../../vault/git/packs.ts";
+import {
+  formatHead,
+  formatPackedRefs,
+  objectFormatOf,
+  PRIVATE_REFS,
+  type Refs,
+  readHead,
+} from "../../vault/git/refs.ts";
+import type { StandIn } from "../../vault/git/stand-in.ts";
+import { tidyMirror } from "../../vault/git/tidy-mirror.ts";
+import type { Advertisement } from "./advertisement.ts";
+import { danglingTips, keptRefs, presentTips, type Tips, tipsToKeep, wholeTips } from "./kept-refs.ts";
+
+export interface MirrorUpdate {
+  /** An absolute path, at which there may be nothing yet. */
+  mirror: string;
+  url: string;
+  advertisement: Advertisement;
+  /** Another tool made the mirror, and has not kept refs to the commits that the origin dropped. */
+  adopted: boolean;
+  /** Makes the stand-in on first use. */
+  standIn(): StandIn;
+  /** Fetches into the stand-in, and returns the bytes. */
+  fetch(ids: string[]): Promise<number>;
+}
+
+export interface Updated {
+  changed: boolean;
+  bytes: number;
+  /** Objects were missing, so all was fetched again. */
+  repaired: boolean;
+}
+
+/**
+ * Makes a mirror match an advertisement. Git writes only to the stand-in. Packs then move in, and one rename switches
+ * all refs, kept ones included, so neither a reader nor a kill ever meets half an update.
+ */
+export async function updateMirror(update: MirrorUpdate): Promise<Updated> {
+  const { mirror, advertisement } = update;
+  mkdirSync(mirror, { recursive: true });
+  const held = await tidyMirror(mirror);
+  const format = objectFormatOf(held) ?? objectFormatOf(advertisement.refs) ?? "sha1";
+  if (format !== (objectFormatOf(advertisement.refs) ?? format)) {
+    throw new VaultError("failed", `the origin no longer uses ${format}`, {
+      hint: "Move the mirror away to clone it anew.",
+    });
+  }
+  await replaceFile(join(mirror, "config"), mirrorConfig(format, update.url));
+  const damaged = held.size > 0 && looksDamaged(mirror);
+  const changed = damaged || !matches(held, advertisement.refs);
+  let transfer = { bytes: 0, repaired: false };
+  if (changed || update.adopted) {
+    update.standIn().setFormat(format);
+    transfer = await updateRefs(update, held, damaged);
+  }
+  const head = readHead(mirror);
+  const branch = advertisement.defaultBranch(head);
+  await replaceFile(join(mirror, "HEAD"), formatHead(branch));
+  if (changed) await mergeSmallPacks(update.standIn(), mirror);
+  return { ...transfer, changed: changed || transfer.repaired || branch !== head };
+}
+
+async function updateRefs(update: MirrorUpdate, held: Refs, damaged: boolean): Promise<Omit<Updated, "changed">> {
+  const { mirror, advertisement } = update;
+  const standIn = update.standIn();
+  standIn.borrowFrom(mirror);
+  const heldIds = [...new Set(held.values())];
+  let former = await presentTips(heldIds, standIn);
+  const repaired = damaged || former.size < heldIds.length;
+  // Git takes a commit that it has for the whole history behind it, so a damaged mirror lends nothing.
+  if (repaired) standIn.borrowFrom(undefined);
+  else standIn.setRefs(held);
+
+  const current = new Set(advertisement.refs.values());
+  const wanted = [...current].filter((id) => repaired || !former.has(id));
+  const bytes = wanted.length > 0 ? await update.fetch(wanted) : 0;
+  standIn.setRefs(advertisement.refs);
+  // A dumb server sends objects one by one.
+  if (hasLooseObjects(standIn.gitDir)) await standIn.run(["repack", "-a", "-d", "-l", "-n"]);
+  await movePacks(standIn, mirror);
+  standIn.borrowFrom(mirror);
+
+  if (repaired) former = await wholeTips(await presentTips(heldIds, standIn), standIn);
+  const strays: Tips = repaired || update.adopted ? await wholeTips(await danglingTips(standIn), standIn) : new Map();
+  const kept = keptRefs(await tipsToKeep(new Map([...former, ...strays]), current, standIn));
+  await replaceFile(join(mirror, "packed-refs"), formatPackedRefs(new Map([...advertisement.refs, ...kept])));
+  rmSync(join(mirror, "shallow"), { force: true });
+  return { bytes, repaired };
+}
+
+function matches(held: Refs, advertised: Refs): boolean {
+  const mirrored = [...held].filter(([name]) => !name.startsWith(PRIVATE_REFS));
+  return mirrored.length === advertised.size && mirrored.every(([name, id]) => advertised.get(name) === id);
+}
