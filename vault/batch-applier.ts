@@ -1,0 +1,80 @@
+import { VaultError } from "../core/error.ts";
+import { variantKey } from "./layout.ts";
+import type { Placer } from "./placer.ts";
+import { type Body, type BodyRecord, type Change, type MirrorRecord, mergeSources, pathsOf } from "./record.ts";
+import { formatLine } from "./record-line.ts";
+import { isStaged } from "./state.ts";
+import type { Tree } from "./tree.ts";
+
+/** Carries out the changes of one batch among the files, and collects the records that follow from them. */
+export class BatchApplier {
+  /** To append once the files are on disk for good. */
+  readonly lines = new Map<string, Change>();
+  readonly #tree: Tree;
+  readonly #placer: Placer;
+  readonly #replaying: boolean;
+
+  constructor(tree: Tree, placer: Placer, replaying: boolean) {
+    this.#tree = tree;
+    this.#placer = placer;
+    this.#replaying = replaying;
+  }
+
+  /** Returns the record as it will be stored, with its final paths. */
+  apply(draft: Change): Change {
+    const old = this.#current(draft.key);
+    let change = draft;
+    if (draft.kind === "body") change = this.#placeBodies(draft, old);
+    if (draft.kind === "mirror") change = this.#placeMirror(draft, old);
+    if (change.kind !== "removed" && old && old.kind !== "removed") {
+      change = { ...change, sources: mergeSources(old.sources, change.sources) };
+    }
+    for (const path of pathsOf(old)) {
+      if (pathsOf(change).includes(path)) continue;
+      if (old?.kind === "body") this.#placer.removeBody(path);
+      else if (change.kind === "removed") this.#placer.removeMirror(path);
+    }
+    if (old ? formatLine(old) !== formatLine(change) : change.kind !== "removed") this.lines.set(change.key, change);
+    return change;
+  }
+
+  #current(key: string): Change | undefined {
+    // The writer's own view is never stale.
+    return this.lines.get(key) ?? this.#tree.records.get(key, Number.POSITIVE_INFINITY);
+  }
+
+  #placeBodies(draft: BodyRecord, old: Change | undefined): BodyRecord {
+    const place = (body: Body): string => {
+      if (!isStaged(body.path)) {
+        // The draft was made a while ago, and a mirror may have pushed the body aside since.
+        const held = old?.kind === "body" && old.bodies.find(({ variant }) => variant === body.variant);
+        return held ? held.path : body.path;
+      }
+      const key = body.variant === undefined ? draft.key : variantKey(draft.key, body.variant);
+      const { path, moved } = this.#placer.placeBody(key, body.path);
+      if (moved || (this.#replaying && this.#tree.hasBytes({ ...body, path }))) return path;
+      throw new VaultError("failed", "the download is gone from the disk", { hint: "Run again." });
+    };
+    return { ...draft, bodies: draft.bodies.map((body) => ({ ...body, path: place(body) })) };
+  }
+
+  #placeMirror(draft: MirrorRecord, old: Change | undefined): MirrorRecord {
+    if (old?.kind === "mirror" && old.path === draft.path) return draft;
+    const { path, aside } = this.#placer.placeMirror(draft.key, draft.path);
+    if (aside !== undefined) this.#followMove(path, aside, draft.key);
+    return { ...draft, path };
+  }
+
+  /** Rewrites the records of all that lay at or under `from`. It scans every record, but only in a rare clash. */
+  #followMove(from: string, to: string, except: string): void {
+    const moved = (path: string): string => (`${path}/`.startsWith(`${from}/`) ? to + path.slice(from.length) : path);
+    for (const { key } of [...this.#tree.records.all(from), ...this.lines.values()]) {
+      const record = this.#current(key);
+      if (key === except || pathsOf(record).every((path) => moved(path) === path)) continue;
+      if (record?.kind === "mirror") this.lines.set(key, { ...record, path: moved(record.path) });
+      if (record?.kind === "body") {
+        this.lines.set(key, { ...record, bodies: record.bodies.map((body) => ({ ...body, path: moved(body.path) })) });
+      }
+    }
+  }
+}

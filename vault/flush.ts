@@ -1,0 +1,44 @@
+import { execFile } from "node:child_process";
+import { statfsSync } from "node:fs";
+import { open, rename, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+import { errorCode, isMissing } from "../core/error.ts";
+
+/** Below this, an fsync each is quicker than starting a process, and waits for nobody else's writes. */
+const MANY = 48;
+/** Keeps the threads that do fsync busy, without running out of descriptors. */
+const AT_ONCE = 32;
+/** syncfs stops at the kernel's side of a FUSE mount (exFAT, NTFS, sshfs), while fsync reaches its server. */
+const FUSE = 0x65735546;
+
+/** Returns once these files and directories, all on the file system of `root`, would survive a power cut. */
+export async function flush(root: string, paths: readonly string[]): Promise<void> {
+  if (paths.length >= MANY && (await flushFileSystem(root))) return;
+  for (let start = 0; start < paths.length; start += AT_ONCE) {
+    await Promise.all(paths.slice(start, start + AT_ONCE).map(flushOne));
+  }
+}
+
+/** Writes a file so that a reader, also after a power cut, finds the old content or the new. */
+export async function replaceFile(file: string, content: string | Uint8Array, temporaryFile: string): Promise<void> {
+  await writeFile(temporaryFile, content);
+  await flushOne(temporaryFile);
+  await rename(temporaryFile, file);
+  await flushOne(dirname(file));
+}
+
+async function flushOne(path: string): Promise<void> {
+  try {
+    const handle = await open(path, process.platform === "win32" ? "r+" : "r");
+    await handle.sync().finally(() => handle.close());
+  } catch (error) {
+    // A directory may have been emptied and removed since, and some systems cannot flush one at all.
+    if (!isMissing(error) && !["EINVAL", "EISDIR", "EPERM", "ENOTSUP"].includes(errorCode(error) ?? "")) throw error;
+  }
+}
+
+/** One syncfs for a batch, in place of an fsync a file. Node has no call for it, but `sync` has a flag. */
+async function flushFileSystem(root: string): Promise<boolean> {
+  if (process.platform !== "linux" || statfsSync(root).type === FUSE) return false;
+  return new Promise((resolve) => execFile("sync", ["-f", root], (error) => resolve(error === null)));
+}

@@ -1,0 +1,34 @@
+// The batch that is being committed, written down before the tree is touched so that the next run can finish it.
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { isMissing } from "../core/error.ts";
+import { flush } from "./flush.ts";
+import type { Change } from "./record.ts";
+import { parseLine } from "./record-line.ts";
+import { JOURNAL_FILE, STATE } from "./state.ts";
+
+export async function writeJournal(root: string, changes: readonly Change[]): Promise<void> {
+  writeFileSync(join(root, JOURNAL_FILE), JSON.stringify(changes));
+  await flush(root, [join(root, JOURNAL_FILE), join(root, STATE)]);
+}
+
+/** Empty if there is none, or if it is torn, since nothing is touched until it is whole. */
+export function readJournal(root: string): Change[] {
+  try {
+    const changes: unknown = JSON.parse(readFileSync(join(root, JOURNAL_FILE), "utf8"));
+    return Array.isArray(changes) ? changes.filter(isDraft) : [];
+  } catch (error) {
+    if (isMissing(error) || error instanceof SyntaxError) return [];
+    throw error;
+  }
+}
+
+export function clearJournal(root: string): void {
+  rmSync(join(root, JOURNAL_FILE), { force: true });
+}
+
+/** A journal can arrive with a carried tree, so it gets the checks of a record, but for its staged paths. */
+function isDraft(change: unknown): change is Change {
+  const placed = JSON.stringify(change).replace(/"path":"\.url-vault\/tmp\/[\w-]+"/g, '"path":"http/staged"');
+  return parseLine(placed) !== undefined;
+}

@@ -1,0 +1,22 @@
+import { HASH_MARK, isTreePath } from "./layout.ts";
+import { percentDecode, type UrlKind } from "./url.ts";
+
+/** Where the Python url-vault keeps a URL: no port, no final slash, everything decoded. Undefined if nowhere safe. */
+export function pythonPathOf(kind: UrlKind, url: URL): string | undefined {
+  const names = percentDecode(url.pathname)
+    .toString()
+    .split("/")
+    .filter((name) => name !== "" && name !== ".");
+  // It takes `ssh://user@host:22/path` for the form `user@host:path`, and so the port for a directory.
+  if (url.protocol === "ssh:" && url.username && url.port) names.unshift(url.port);
+  // These belong to other URLs in this format.
+  if (names.some((name) => name.includes(HASH_MARK) || /^__(?:self|type|query|root|empty)__$/i.test(name))) return;
+  if (kind === "url" && names.length === 0) names.push("__root__");
+  if (kind === "url" && url.search) names.push("__query__", quote(url.search.slice(1)));
+  const path = `${url.protocol.slice(0, -1)}/${url.hostname.replace(/^\[|\]$/g, "")}/${names.join("/")}`;
+  return isTreePath(path) ? path : undefined;
+}
+
+function quote(query: string): string {
+  return encodeURIComponent(query).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+}

@@ -1,0 +1,52 @@
+import { isTreePath } from "./layout.ts";
+import type { Body, Change } from "./record.ts";
+
+/** Every line starts so, which lets a shard be indexed without parsing it. No key needs an escape in JSON. */
+export const LINE_START = '{"key":"';
+
+export function formatLine(change: Change): string {
+  const { key, ...rest } = change;
+  return `${JSON.stringify({ key, ...rest })}\n`;
+}
+
+/** Undefined for a torn or damaged line. A tree is carried from elsewhere, so its paths are not taken on trust. */
+export function parseLine(line: string): Change | undefined {
+  try {
+    const change = JSON.parse(line) as Change;
+    return isWellFormed(change) ? change : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function isWellFormed(change: Change): boolean {
+  if (!isTreePath(change.key.replace(/\/$/, ""))) return false;
+  if (change.kind === "removed") return true;
+  if (typeof change.url !== "string" || typeof change.fetched !== "string" || !Array.isArray(change.sources)) return false;
+  switch (change.kind) {
+    case "body":
+      return change.bodies.length > 0 && change.bodies.every(isBody);
+    case "mirror":
+      return isTreePath(change.path);
+    case "redirect":
+      return isStatus(change.status) && typeof change.location === "string";
+    case "absent":
+      return isStatus(change.status);
+    default:
+      return false;
+  }
+}
+
+function isBody({ path, size, sha256, status, headers }: Body): boolean {
+  return (
+    isTreePath(path) &&
+    Number.isSafeInteger(size) &&
+    /^[\da-f]{64}$/.test(sha256) &&
+    isStatus(status) &&
+    Object.values(headers).every((value) => typeof value === "string")
+  );
+}
+
+function isStatus(status: number): boolean {
+  return Number.isInteger(status) && status >= 200 && status < 600;
+}

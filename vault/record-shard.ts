@@ -1,0 +1,127 @@
+import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from "node:fs";
+import { isMissing } from "../core/error.ts";
+import type { Change } from "./record.ts";
+import { LINE_START, parseLine } from "./record-line.ts";
+
+const NEWLINE = 0x0a;
+const QUOTE = 0x22;
+/** Enough of the indexed text's end to tell an append from another file copied over this one. */
+const TAIL_BYTES = 256;
+
+/** FNV-1a of a key's UTF-8 with `A-Z` lowered, so that keys which differ only in case are found together. */
+export function hashKey(bytes: Uint8Array, start = 0, end = bytes.length): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let index = start; index < end; index++) {
+    const byte = bytes[index] as number;
+    hash = Math.imul(hash ^ (byte >= 0x41 && byte <= 0x5a ? byte + 0x20 : byte), 0x01000193);
+  }
+  return hash;
+}
+
+/**
+ * Reads one append-only file of records. Memory holds only a hash and an offset for each line, so a million records
+ * cost a few tens of megabytes; a lookup reads the one line that it needs.
+ */
+export class RecordShard {
+  readonly file: string;
+  #fd: number | undefined;
+  #seen: Stats | undefined;
+  #checkedAt = Number.NEGATIVE_INFINITY;
+  #hashes: number[] = [];
+  /** Where each line starts, and where the last whole one ends. */
+  #offsets = [0];
+  #tail: Buffer = Buffer.alloc(0);
+
+  constructor(file: string) {
+    this.file = file;
+  }
+
+  /** Catches up with the file, unless it was looked at within `maxAgeMs`. */
+  refresh(maxAgeMs = 0): this {
+    const now = performance.now();
+    if (now - this.#checkedAt < maxAgeMs) return this;
+    this.#checkedAt = now;
+    const stats = statSync(this.file, { throwIfNoEntry: false });
+    const seen = this.#seen;
+    if (stats?.ino === seen?.ino && stats?.size === seen?.size && stats?.mtimeMs === seen?.mtimeMs) return this;
+    const appended = stats && seen && stats.ino === seen.ino && stats.size > seen.size && this.#tailHolds();
+    if (!appended) this.close();
+    try {
+      this.#fd ??= openSync(this.file, "r");
+    } catch (error) {
+      if (isMissing(error)) return this;
+      throw error;
+    }
+    this.#seen = fstatSync(this.#fd);
+    this.#index(this.#read(this.#end, this.#seen.size));
+    return this;
+  }
+
+  /** The newest line with this hash that `test` accepts. */
+  findLast(hash: number, test: (change: Change) => boolean): Change | undefined {
+    for (let line = this.#hashes.lastIndexOf(hash); line >= 0; ) {
+      const change = parseLine(this.#read(this.#offsets[line] as number, this.#offsets[line + 1] as number).toString());
+      if (change && test(change)) return change;
+      line = line === 0 ? -1 : this.#hashes.lastIndexOf(hash, line - 1);
+    }
+    return undefined;
+  }
+
+  /** The last word on each key; nothing at all if the file lacks the text `containing`. */
+  latest(containing = ""): Iterable<Change> {
+    const text = this.#read(0, this.#end);
+    const latest = new Map<string, Change>();
+    if (!text.includes(containing)) return [];
+    for (const line of text.toString().split("\n")) {
+      const change = line ? parseLine(line) : undefined;
+      if (change) latest.set(change.key, change);
+    }
+    return latest.values();
+  }
+
+  /** The file ends in a torn line, which the next append must close first. */
+  get torn(): boolean {
+    return (this.#seen?.size ?? 0) > this.#end;
+  }
+
+  /** More than half of the lines have been superseded. */
+  get wasteful(): boolean {
+    return this.#hashes.length > 2 * new Set(this.#hashes).size + 8;
+  }
+
+  close(): void {
+    if (this.#fd !== undefined) closeSync(this.#fd);
+    this.#fd = this.#seen = undefined;
+    this.#hashes = [];
+    this.#offsets = [0];
+    this.#tail = Buffer.alloc(0);
+  }
+
+  get #end(): number {
+    return this.#offsets.at(-1) as number;
+  }
+
+  #index(text: Buffer): void {
+    const base = this.#end;
+    let start = 0;
+    for (let end = text.indexOf(NEWLINE); end >= 0; end = text.indexOf(NEWLINE, start)) {
+      const keyStart = start + LINE_START.length;
+      let keyEnd = keyStart;
+      while (keyEnd < end && text[keyEnd] !== QUOTE) keyEnd++;
+      this.#hashes.push(hashKey(text, keyStart, keyEnd));
+      start = end + 1;
+      this.#offsets.push(base + start);
+    }
+    if (start > 0) this.#tail = Buffer.from(text.subarray(Math.max(0, start - TAIL_BYTES), start));
+  }
+
+  #tailHolds(): boolean {
+    return this.#read(this.#end - this.#tail.length, this.#end).equals(this.#tail);
+  }
+
+  #read(start: number, end: number): Buffer {
+    if (this.#fd === undefined || end <= start) return Buffer.alloc(0);
+    const buffer = Buffer.allocUnsafe(end - start);
+    return buffer.subarray(0, readSync(this.#fd, buffer, 0, buffer.length, start));
+  }
+}

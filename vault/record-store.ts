@@ -1,0 +1,81 @@
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
+import { replaceFile } from "./flush.ts";
+import { foldName } from "./layout.ts";
+import type { Change, VaultRecord } from "./record.ts";
+import { formatLine } from "./record-line.ts";
+import { hashKey, RecordShard } from "./record-shard.ts";
+
+/** A lookup in a million records indexes 4,000. More shards would cost a cluster each on exFAT, often 128 KiB. */
+const SHARDS = 256;
+
+/** The records of a tree. Any number of readers may share the files with the one writer. */
+export class RecordStore {
+  readonly #shards: RecordShard[];
+  readonly #appendedTo = new Set<RecordShard>();
+
+  constructor(directory: string) {
+    this.#shards = Array.from(
+      { length: SHARDS },
+      (_, index) => new RecordShard(join(directory, `${index.toString(16).padStart(2, "0")}.jsonl`)),
+    );
+  }
+
+  /** The answer may be up to `maxAgeMs` old, which saves a system call. */
+  get(key: string, maxAgeMs = 0): VaultRecord | undefined {
+    return this.#findLast(key, maxAgeMs, (change) => change.key === key);
+  }
+
+  /** The record whose key a disk that folds letter case would take for this one. */
+  getFolded(key: string): VaultRecord | undefined {
+    const folded = foldName(key);
+    return this.get(key) ?? this.#findLast(key, 0, (change) => foldName(change.key) === folded);
+  }
+
+  /** Every record, a shard at a time. `containing` is a shortcut that may leave out records without that text. */
+  *all(containing?: string): Generator<VaultRecord> {
+    for (const shard of this.#shards) {
+      for (const change of shard.refresh().latest(containing)) if (change.kind !== "removed") yield change;
+    }
+  }
+
+  /** For the writer. Returns the files to flush. */
+  append(changes: Iterable<Change>): string[] {
+    const texts = new Map<RecordShard, string>();
+    for (const change of changes) {
+      const shard = this.#shardOf(hashKey(Buffer.from(change.key)));
+      texts.set(shard, (texts.get(shard) ?? (shard.refresh().torn ? "\n" : "")) + formatLine(change));
+    }
+    for (const [shard, text] of texts) {
+      this.#appendedTo.add(shard);
+      appendFileSync(shard.file, text);
+      shard.refresh();
+    }
+    return [...texts.keys()].map((shard) => shard.file);
+  }
+
+  /** For the writer: drops superseded lines where they have come to outnumber the rest. */
+  async compact(temporaryFile: string): Promise<void> {
+    for (const shard of this.#appendedTo) {
+      if (!shard.refresh().wasteful) continue;
+      const live = [...shard.latest()].filter((change) => change.kind !== "removed");
+      await replaceFile(shard.file, live.map(formatLine).join(""), temporaryFile);
+      shard.refresh();
+    }
+    this.#appendedTo.clear();
+  }
+
+  close(): void {
+    for (const shard of this.#shards) shard.close();
+  }
+
+  #findLast(key: string, maxAgeMs: number, test: (change: Change) => boolean): VaultRecord | undefined {
+    const hash = hashKey(Buffer.from(key));
+    const change = this.#shardOf(hash).refresh(maxAgeMs).findLast(hash, test);
+    return change?.kind === "removed" ? undefined : change;
+  }
+
+  #shardOf(hash: number): RecordShard {
+    return this.#shards[hash >>> 24] as RecordShard;
+  }
+}

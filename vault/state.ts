@@ -1,0 +1,43 @@
+// The names under `.url-vault/`, relative to the tree.
+import { hash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { isMissing, VaultError } from "../core/error.ts";
+
+export const TREE_FORMAT = 1;
+
+export const STATE = ".url-vault";
+export const FORMAT_FILE = `${STATE}/format`;
+export const LOCK_FILE = `${STATE}/lock`;
+export const JOURNAL_FILE = `${STATE}/journal`;
+export const RECORDS = `${STATE}/records`;
+/** Bodies and clones on their way in. Each writer starts by emptying it. */
+export const STAGING = `${STATE}/tmp`;
+/** Interrupted downloads that a later try may resume. */
+export const PARTIAL = `${STATE}/partial`;
+export const NESTING = `${STATE}/nesting`;
+
+export function isStaged(path: string): boolean {
+  return path.startsWith(`${STAGING}/`);
+}
+
+/** The directory that holds a body for the instant in which its path turns from a file into a directory. */
+export function nestingPath(path: string): string {
+  return `${NESTING}/${hash("sha256", path)}`;
+}
+
+/** Refuses a tree of a later format. Returns false if it states none: it is new, or the Python url-vault's. */
+export function checkFormat(root: string): boolean {
+  const file = join(root, FORMAT_FILE);
+  let text: string;
+  try {
+    text = readFileSync(file, "utf8").trim();
+  } catch (error) {
+    if (isMissing(error)) return false;
+    throw error;
+  }
+  if (text === "" || text === String(TREE_FORMAT)) return text !== "";
+  throw new VaultError("input", `${file}: the tree has format "${text.slice(0, 20)}", not ${TREE_FORMAT}`, {
+    hint: "Upgrade url-vault on this machine.",
+  });
+}

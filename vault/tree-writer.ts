@@ -1,0 +1,183 @@
+import { mkdirSync, readdirSync, rmSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { BatchApplier } from "./batch-applier.ts";
+import { flush, replaceFile } from "./flush.ts";
+import { clearJournal, readJournal, writeJournal } from "./journal.ts";
+import { lockTree, type TreeLock } from "./lock.ts";
+import { Placer } from "./placer.ts";
+import { type Change, pathsOf } from "./record.ts";
+import { checkFormat, FORMAT_FILE, isStaged, PARTIAL, RECORDS, STAGING, STATE, TREE_FORMAT } from "./state.ts";
+import { Tree } from "./tree.ts";
+
+/** How long a commit waits for others to share its flushes. */
+const GATHER_MS = 200;
+/** Bounds the journal, and the time for which applying it keeps the thread. */
+const MAX_BATCH = 10_000;
+const PARTIAL_LIFETIME_MS = 14 * 86_400_000;
+
+interface Commit {
+  changes: readonly Change[];
+  resolve(stored: Change[]): void;
+  reject(error: unknown): void;
+}
+
+/** The one writer of a tree. docs/tree-format.md gives the order of its writes and flushes, and why. */
+export class TreeWriter {
+  readonly tree: Tree;
+  readonly #lock: TreeLock;
+  readonly #placer: Placer;
+  readonly #waiting: Commit[] = [];
+  #timer: NodeJS.Timeout | undefined;
+  #running: Promise<void> | undefined;
+  #hurried = false;
+  /** A batch failed after it had touched the tree. It must be finished before the next takes its journal. */
+  #unfinished = true;
+
+  /** Takes the lock, creating the tree if need be, and finishes what a killed writer left. */
+  static async open(root: string): Promise<TreeWriter> {
+    const tree = new Tree(root);
+    mkdirSync(tree.absolute(STATE), { recursive: true });
+    const writer = new TreeWriter(tree, await lockTree(tree.root));
+    try {
+      await writer.#prepare();
+    } catch (error) {
+      writer.#release();
+      throw error;
+    }
+    return writer;
+  }
+
+  private constructor(tree: Tree, lock: TreeLock) {
+    this.tree = tree;
+    this.#lock = lock;
+    this.#placer = new Placer(tree);
+  }
+
+  /** Resolves, with the records as stored, once the changes would survive a power cut. */
+  commit(changes: readonly Change[]): Promise<Change[]> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ changes, resolve, reject });
+      this.#schedule();
+    });
+  }
+
+  /** Says that no more commits are about to come, so that those waiting need not wait for company. */
+  hurry(): void {
+    this.#hurried = this.#waiting.length > 0;
+    this.#schedule();
+  }
+
+  async close(): Promise<void> {
+    try {
+      for (this.hurry(); this.#running; this.hurry()) await this.#running;
+      if (this.#unfinished) return;
+      await this.tree.records.compact(this.tree.absolute(this.tree.stagingPath()));
+      this.#emptyStaging();
+    } finally {
+      this.#release();
+    }
+  }
+
+  async #prepare(): Promise<void> {
+    const { tree } = this;
+    for (const directory of [RECORDS, STAGING, PARTIAL]) mkdirSync(tree.absolute(directory), { recursive: true });
+    if (!checkFormat(tree.root)) {
+      await replaceFile(tree.absolute(FORMAT_FILE), `${TREE_FORMAT}\n`, tree.absolute(tree.stagingPath()));
+      await flush(tree.root, [tree.root, dirname(tree.root)]);
+    }
+    await this.#finishJournal();
+    this.#emptyStaging();
+    for (const name of readdirSync(tree.absolute(PARTIAL))) {
+      const age = Date.now() - (tree.stat(`${PARTIAL}/${name}`)?.mtimeMs ?? 0);
+      if (age > PARTIAL_LIFETIME_MS) rmSync(tree.absolute(`${PARTIAL}/${name}`), { recursive: true, force: true });
+    }
+  }
+
+  #schedule(): void {
+    if (this.#running || this.#waiting.length === 0) return;
+    if (this.#hurried || this.#waiting.length >= MAX_BATCH) this.#start();
+    else this.#timer ??= setTimeout(() => this.#start(), GATHER_MS);
+  }
+
+  #start(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const batch = this.#waiting.splice(0, MAX_BATCH);
+    this.#hurried &&= this.#waiting.length > 0;
+    this.#running = this.#commitBatch(batch)
+      .catch((error: unknown) => {
+        for (const commit of batch) commit.reject(error);
+      })
+      .finally(() => {
+        this.#running = undefined;
+        this.#schedule();
+      });
+  }
+
+  async #commitBatch(batch: Commit[]): Promise<void> {
+    this.#lock.check();
+    if (this.#unfinished) await this.#finishJournal();
+    const changes = batch.flatMap((commit) => commit.changes);
+    await flush(this.tree.root, this.#stagedFiles(changes));
+    await writeJournal(this.tree.root, changes);
+    this.#unfinished = true;
+    const applier = new BatchApplier(this.tree, this.#placer, false);
+    const stored = batch.map((commit) => this.#attempt(applier, commit.changes, commit.reject));
+    await this.#record(applier);
+    for (const [index, commit] of batch.entries()) commit.resolve(stored[index] ?? []);
+  }
+
+  async #finishJournal(): Promise<void> {
+    const changes = readJournal(this.tree.root);
+    const applier = new BatchApplier(this.tree, this.#placer, true);
+    // A change that cannot be finished gets no record, so the next sync asks for it again.
+    for (const change of changes) this.#attempt(applier, [change], () => {});
+    await this.#record(applier);
+  }
+
+  /** One commit's failure, such as a directory that may not be written, is not the batch's. */
+  #attempt(applier: BatchApplier, changes: readonly Change[], onError: (error: unknown) => void): Change[] {
+    try {
+      return changes.map((change) => applier.apply(change));
+    } catch (error) {
+      this.#placer.forget();
+      onError(error);
+      return [];
+    }
+  }
+
+  async #record(applier: BatchApplier): Promise<void> {
+    const { root, records } = this.tree;
+    await flush(root, this.#placer.endBatch());
+    if (applier.lines.size > 0) await flush(root, [...records.append(applier.lines.values()), join(root, RECORDS)]);
+    clearJournal(root);
+    this.#unfinished = false;
+  }
+
+  #stagedFiles(changes: readonly Change[]): string[] {
+    const files = changes.flatMap((change) =>
+      pathsOf(change)
+        .filter(isStaged)
+        .flatMap((path) => {
+          const top = this.tree.absolute(path);
+          if (change.kind !== "mirror" || !this.tree.stat(path)) return top;
+          return [top, ...readdirSync(top, { recursive: true, encoding: "utf8" }).map((name) => join(top, name))];
+        }),
+    );
+    return files.length > 0 ? [...files, this.tree.absolute(STAGING)] : [];
+  }
+
+  #emptyStaging(): void {
+    for (const name of readdirSync(this.tree.absolute(STAGING))) {
+      // A git that outlived a killed run may still be writing here. What it keeps alive goes the next time.
+      try {
+        rmSync(this.tree.absolute(`${STAGING}/${name}`), { recursive: true, force: true });
+      } catch {}
+    }
+  }
+
+  #release(): void {
+    this.tree.close();
+    this.#lock.release();
+  }
+}

@@ -1,0 +1,98 @@
+import { randomBytes } from "node:crypto";
+import { lstatSync, type Stats } from "node:fs";
+import { join, resolve } from "node:path";
+import { errorCode } from "../core/error.ts";
+import { hashFile } from "./hash-file.ts";
+import { readJournal } from "./journal.ts";
+import { HASH_MARK, keyOf, SELF } from "./layout.ts";
+import { pythonPathOf } from "./python-layout.ts";
+import type { Body, VaultRecord } from "./record.ts";
+import { RecordStore } from "./record-store.ts";
+import { checkFormat, RECORDS, STAGING } from "./state.ts";
+
+/** A view of a tree that needs no lock and no right to write, and that sees a writer's commits. */
+export class Tree {
+  readonly root: string;
+  readonly records: RecordStore;
+  readonly #stagingPrefix = `${STAGING}/${randomBytes(6).toString("hex")}-`;
+  #staged = 0;
+
+  constructor(root: string) {
+    this.root = resolve(root);
+    checkFormat(this.root);
+    this.records = new RecordStore(join(this.root, RECORDS));
+  }
+
+  record(key: string): VaultRecord | undefined {
+    return this.records.get(key);
+  }
+
+  /** Paths in the tree are normal already, and `join` shows in a profile of small files. */
+  absolute(path: string): string {
+    return `${this.root}/${path}`;
+  }
+
+  /** A fresh path at which to build a body or a mirror, for as long as a writer holds the tree. */
+  stagingPath(): string {
+    return this.#stagingPrefix + this.#staged++;
+  }
+
+  /** What is at a path, without following a link at its end. */
+  stat(path: string): Stats | undefined {
+    try {
+      return lstatSync(this.absolute(path), { throwIfNoEntry: false });
+    } catch (error) {
+      if (errorCode(error) === "ENOTDIR" || errorCode(error) === "ENAMETOOLONG") return undefined;
+      throw error;
+    }
+  }
+
+  /** The file that holds the body recorded at `path`: that path, or `__self__` in it once it is a directory too. */
+  bodyFile(path: string): { path: string; stats: Stats } | undefined {
+    const stats = this.stat(path);
+    if (stats?.isFile()) return { path, stats };
+    const self = stats?.isDirectory() ? this.stat(`${path}/${SELF}`) : undefined;
+    return self?.isFile() ? { path: `${path}/${SELF}`, stats: self } : undefined;
+  }
+
+  /** Whether a body is there at its recorded size. */
+  holds(body: Body): boolean {
+    return this.bodyFile(body.path)?.stats.size === body.size;
+  }
+
+  /** Whether a body is there with its recorded hash. */
+  hasBytes(body: Body): boolean {
+    const file = this.bodyFile(body.path);
+    return file?.stats.size === body.size && hashFile(this.absolute(file.path)).digest("hex") === body.sha256;
+  }
+
+  /** The directory of a repository's mirror: the recorded one, or else one that the Python url-vault left. */
+  findMirror(url: URL): string | undefined {
+    const record = this.record(keyOf("git", url));
+    if (record?.kind === "mirror") return this.stat(record.path)?.isDirectory() ? record.path : undefined;
+    const bare = pythonPathOf("git", url)?.replace(/\/?\.git$/, "");
+    if (bare === undefined) return undefined;
+    // A default port is gone from the URL by now, but the Python url-vault made a directory of it.
+    const stems = url.protocol === "ssh:" ? [bare, bare.replace(/^ssh\/[^/]+/, "$&/22")] : [bare];
+    return stems.flatMap((stem) => [`${stem}.git`, stem]).find((path) => this.isUnclaimedMirror(path));
+  }
+
+  /** Whether a directory is a repository that no record claims, and not fetched bodies that look like one. */
+  isUnclaimedMirror(path: string): boolean {
+    if (path.includes(HASH_MARK) || !this.stat(path)?.isDirectory()) return false;
+    if (!this.stat(`${path}/HEAD`)?.isFile() || !this.stat(`${path}/objects`)?.isDirectory()) return false;
+    return !this.claims(`${path}/HEAD`) && !this.claims(`${path}/`);
+  }
+
+  /** Whether the file at a path without a hash in it (or the mirror, with a final `/`) belongs to a record. */
+  claims(path: string): boolean {
+    // The journal first: a body is in place before it has a record, and the journal goes only after that.
+    if (readJournal(this.root).some((change) => change.key === path)) return true;
+    const kind = this.records.getFolded(path)?.kind;
+    return kind === "body" || kind === "mirror";
+  }
+
+  close(): void {
+    this.records.close();
+  }
+}
