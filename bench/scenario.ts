@@ -1,0 +1,21 @@
+import type { Sample } from "./measure.ts";
+
+/** One piece of work, done by url-vault and by a peer. */
+export interface Scenario {
+  title: string;
+  peerName: string;
+  rounds: number;
+  /** The bar for url-vault's median time over the peer's. */
+  maxRatio?: number;
+  /** The bar for url-vault's highest peak of memory. */
+  maxPeakBytes?: number;
+  /** Untimed. `dir` is empty, and is removed afterwards. */
+  prepare(dir: string): Promise<Contest>;
+}
+
+/** Each side does the work once, and checks outside the timing that it was done. */
+export interface Contest {
+  ours(): Promise<Sample>;
+  peer(): Promise<Sample>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,10 @@
+import { downloads, MIB } from "../downloads.ts";
+import type { Scenario } from "../scenario.ts";
+
+export const largeFile: Scenario = {
+  title: "one file of 1 GiB from nginx",
+  peerName: "curl, sync",
+  rounds: 3,
+  maxPeakBytes: 256 * MIB,
+  prepare: (dir) => downloads(dir, 1, 1024 * MIB),
+};

@@ -1,0 +1,17 @@
+import { downloads, KIB } from "../downloads.ts";
+import type { Scenario } from "../scenario.ts";
+
+export const smallFiles: Scenario = {
+  title: "20,000 files of 16 KiB from nginx, 16 at a time",
+  peerName: "curl -Z, sync",
+  rounds: 5,
+  maxRatio: 2,
+  prepare: (dir) => downloads(dir, 20_000, 16 * KIB),
+};
+
+export const unchangedFiles: Scenario = {
+  title: "the 20,000 files again, none of them changed",
+  peerName: "curl -Z -z, sync",
+  rounds: 5,
+  prepare: (dir) => downloads(dir, 20_000, 16 * KIB, { held: true }),
+};

@@ -1,0 +1,97 @@
+import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { Command } from "commander";
+import config from "../config.yaml";
+import { VaultError } from "../core/error.ts";
+import { printable } from "../core/printable.ts";
+import service from "../examples/systemd/url-vault.service";
+import timer from "../examples/systemd/url-vault.timer";
+import watcher from "../examples/systemd/url-vault-watch.service";
+import plugins from "../prefetch.d/neovim-plugins.yaml";
+
+export function define(command: Command): void {
+  command
+    .description(
+      "Write a starter config.yaml, a list in prefetch.d/, an empty requests/, and systemd units in systemd/ that " +
+        "run this installation. No file is overwritten. Beside a config that is already there, no list is added.",
+    )
+    .argument("[DIR]", "where to write them; made if missing", ".")
+    .addHelpText("after", "\nExamples:\n  url-vault init\n  url-vault init ~/url-vault")
+    .action(init);
+}
+
+function init(dir: string): void {
+  const configFile = resolve(dir, "config.yaml");
+  if (printable(configFile) !== configFile) {
+    throw new VaultError("usage", `${printable(dirname(configFile))}: the path has a control character`, {
+      hint: "Choose another folder.",
+    });
+  }
+  const files = {
+    "config.yaml": withSchemaPath(config),
+    // A config of the user's own may read prefetch.d/, and would start to mirror all that a new list names.
+    ...(exists(configFile) ? {} : { "prefetch.d/neovim-plugins.yaml": withSchemaPath(plugins) }),
+    "systemd/url-vault.service": withCommand(service, configFile),
+    "systemd/url-vault.timer": timer,
+    "systemd/url-vault-watch.service": withCommand(watcher, configFile),
+  };
+  mkdirSync(join(dir, "requests"), { recursive: true });
+  for (const [name, text] of Object.entries(files)) {
+    const path = join(dir, name);
+    console.log(create(path, text) ? `wrote ${path}` : `kept  ${path} (already there)`);
+  }
+  console.log(nextSteps(dir));
+}
+
+function create(path: string, text: string): boolean {
+  if (exists(path)) return false;
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, text, { flag: "wx" });
+  return true;
+}
+
+/** A link counts even if it leads nowhere. */
+function exists(path: string): boolean {
+  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+}
+
+/** A path in this installation. The build puts this code in dist/. */
+function installed(path: string): string {
+  return join(import.meta.dirname, "..", path);
+}
+
+function withSchemaPath(yaml: string): string {
+  return yaml.replace(/(?<=\$schema=)(?:\.\.\/)?(\S+)/, (_, schema: string) => pathToFileURL(installed(schema)).href);
+}
+
+/** Names node too, since a service's PATH has neither a version manager's node nor npm's global folder. */
+function withCommand(unit: string, configFile: string): string {
+  // systemd expands $VAR in arguments, but not in the program's own path.
+  const args = [installed("dist/url-vault.js"), "--config", configFile].map((arg) => arg.split("$").join("$$"));
+  const line = [process.execPath, ...args].map(systemdWord).join(" ");
+  return unit.replace(/(?<=^ExecStart=).* --config \S+/m, () => line);
+}
+
+/** systemd.syntax(7), "Quoting", and systemd.unit(5), "Specifiers". */
+function systemdWord(word: string): string {
+  return /^[\w/.@+-]+$/.test(word) ? word : `"${word.replace(/["\\]/g, "\\$&").replaceAll("%", "%%")}"`;
+}
+
+function shellWord(word: string): string {
+  return /^[\w/.@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+function nextSteps(dir: string): string {
+  const here = resolve(dir) === process.cwd();
+  const sync = here ? "url-vault" : `url-vault --config ${shellWord(join(dir, "config.yaml"))}`;
+  return `
+Next:
+  1. List what you need in ${join(dir, "config.yaml")} and ${join(dir, "prefetch.d")}/.
+  2. See the plan:  ${sync} --once --dry-run
+  3. Fetch it:      ${sync} --once
+  4. To refresh it every day:
+       systemctl --user link ${shellWord(resolve(dir, "systemd"))}/url-vault*
+       systemctl --user enable --now url-vault.timer
+     To fetch miss logs as they arrive too, enable url-vault-watch.service instead of the timer.`;
+}

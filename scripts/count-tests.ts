@@ -1,0 +1,20 @@
+// Prints `N passed, N failed` from vitest's JSON report. Whatever did not pass has failed: a skipped test too.
+import { readFileSync } from "node:fs";
+
+interface Report {
+  testResults: { name: string; status: string; assertionResults: { fullName: string; status: string }[] }[];
+}
+
+const { testResults } = JSON.parse(readFileSync(process.argv[2] ?? "", "utf8")) as Report;
+let passed = 0;
+const failures: string[] = [];
+for (const file of testResults) {
+  const others = file.assertionResults.filter(({ status }) => status !== "passed");
+  passed += file.assertionResults.length - others.length;
+  failures.push(...others.map(({ status, fullName }) => `${status}: ${file.name}: ${fullName}`));
+  // A file that does not load has no test to blame.
+  if (file.status === "failed" && others.length === 0) failures.push(`failed: ${file.name}`);
+}
+for (const failure of failures) console.log(failure);
+console.log(`${passed} passed, ${failures.length} failed`);
+process.exitCode = failures.length === 0 && passed > 0 ? 0 : 1;

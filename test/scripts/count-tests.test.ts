@@ -1,0 +1,26 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { CHECKOUT, runProgram } from "../support/cli.ts";
+import { tempDir } from "../support/temp.ts";
+
+const bin = (name) => join(CHECKOUT, "node_modules/.bin", name);
+
+async function count(files: Record<string, string>) {
+  const cwd = tempDir(files);
+  await runProgram(bin("vitest"), ["run", "--globals", "--reporter=json", "--outputFile=report.json"], { cwd });
+  return runProgram(bin("tsx"), [join(CHECKOUT, "scripts/count-tests.ts"), "report.json"], { cwd });
+}
+
+test("a run in which all pass is a success", async () => {
+  const result = await count({ "a.test.js": "test('a', () => {})" });
+  expect(result).toMatchObject({ status: 0, stdout: "1 passed, 0 failed\n" });
+});
+
+test("a skipped test and a file that does not load both count as failed", async () => {
+  const { status, stdout } = await count({
+    "a.test.js": "test('a', () => {}); test('b', ({ skip }) => skip())",
+    "b.test.js": "throw new Error('broken')",
+  });
+  expect(stdout).toMatch(/\n1 passed, 2 failed\n$/);
+  expect(status).toBe(1);
+});
