@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { build } from "esbuild";
+import { build, type Metafile } from "esbuild";
 import { TEXT_EXTENSIONS } from "./text-assets.ts";
 import type { OutputFile } from "./update-folder.ts";
 
@@ -29,10 +29,15 @@ export async function bundle(root: string): Promise<OutputFile[]> {
     banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
     define: { __dirname: "import.meta.dirname" },
     loader: Object.fromEntries(TEXT_EXTENSIONS.map((extension) => [extension, "text" as const])),
+    // A third fewer bytes, and 5% less CPU time to start. Shortening names too gained nothing, and spoils stack traces.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
     legalComments: "none",
     metafile: true,
     write: false,
   });
+  refuseLazyCommonJs(metafile);
   const chunks: OutputFile[] = [];
   const entries: OutputFile[] = [];
   for (const { path, text } of outputFiles) {
@@ -44,6 +49,18 @@ export async function bundle(root: string): Promise<OutputFile[]> {
   }
   const licences = { name: "THIRD-PARTY-LICENSES.txt", text: licencesOf(root, Object.keys(metafile.inputs)) };
   return [licences, ...chunks, ...entries];
+}
+
+/** In a split bundle, `import()` of a CommonJS package yields only `default`, though tsc and vitest see all its names. */
+function refuseLazyCommonJs({ inputs }: Metafile): void {
+  for (const [file, { imports }] of Object.entries(inputs)) {
+    const lazy = imports.find(({ kind, path }) => kind === "dynamic-import" && inputs[path]?.format === "cjs");
+    if (!lazy || file.includes("node_modules/")) continue;
+    throw new Error(
+      `${file}: import("${lazy.original}") of a CommonJS package loses its named exports in the bundle. ` +
+        "Import the package statically in a module of your own, and import() that module.",
+    );
+  }
 }
 
 /** The bundled packages' licences ask that their notices travel with the code. */

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { expect, test } from "vitest";
 import { CHECKOUT, runProgram } from "./support/cli.ts";
 import { tempDir } from "./support/temp.ts";
@@ -37,9 +37,10 @@ test("lint fails for exactly the imports that the architecture forbids", async (
   }
   const biome = join(CHECKOUT, "node_modules/.bin/biome");
   const args = ["lint", "--reporter=github", "--max-diagnostics=none"];
-  const { status, stdout } = await runProgram(biome, args, { cwd: tempDir(files) });
+  const cwd = tempDir(files);
+  const { status, stdout } = await runProgram(biome, args, { cwd });
 
   const reported = [...stdout.matchAll(/^::error title=lint\/style\/noRestrictedImports,file=([^,]+)/gm)];
-  expect(reported.map(([, file]) => file).sort()).toEqual(forbidden.sort());
+  expect(reported.map(([, file]) => relative(cwd, file)).sort()).toEqual(forbidden.sort());
   expect(status).toBe(1);
 });
