@@ -1,0 +1,30 @@
+import { checkEntryCount, type ListEntry, type ParsedFile, WHOLE_FILE } from "./input-file.ts";
+import { START } from "./text.ts";
+import { parseYaml } from "./yaml/parse-yaml.ts";
+
+/** A prefetch list or a miss log: one entry a line if it is named `.txt`, else YAML with its entries under `key`. */
+export function parseList(file: string, text: string, key: string): ParsedFile & { entries: ListEntry[] } {
+  const parsed = /\.txt$/i.test(file) && !looksLikeYaml(text, key) ? parseLines(text) : parseYaml(text, [key]);
+  return { ...parsed, entries: parsed.lists.get(key) ?? parsed.lists.get(WHOLE_FILE) ?? [] };
+}
+
+/** Notepad, and mail filters that let no YAML through, turn `misses.yaml` into `misses.yaml.txt`. */
+function looksLikeYaml(text: string, key: string): boolean {
+  return new RegExp(`^${key}:(\\s|$)`, "m").test(text);
+}
+
+function parseLines(text: string): ParsedFile {
+  const entries: ListEntry[] = [];
+  for (let start = 0, line = 1; start < text.length; line++) {
+    const end = text.indexOf("\n", start) + 1 || text.length;
+    const written = text.slice(start, end);
+    start = end;
+    // Without a space before it, a # starts a URL's fragment.
+    const comment = written.search(/(?:^|\s)#/);
+    const value = (comment === -1 ? written : written.slice(0, comment)).trim();
+    if (!value) continue;
+    const position = { line, column: written.search(/\S/) + 1 };
+    checkEntryCount(entries.push({ value, line, locate: () => position }), line);
+  }
+  return { value: [], locate: () => START, lists: new Map([[WHOLE_FILE, entries]]), faults: [], warnings: [] };
+}

@@ -1,0 +1,107 @@
+import {
+  Composer,
+  type CST,
+  type ErrorCode,
+  isMap,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  type ParsedNode,
+  Parser,
+} from "yaml";
+import type { Fault } from "../input-file.ts";
+import type { DataPath } from "../schema-faults.ts";
+import { type Position, TextError } from "../text.ts";
+import { formatCount } from "../units.ts";
+
+const MAX_DEPTH = 100;
+/** yaml needs about 250 bytes a token. Block lists do not count: they come here an entry at a time. */
+const MAX_TOKENS = 2_000_000;
+
+/** A part of a file as yaml's syntax tree. */
+export interface Nodes {
+  root: ParsedNode | null;
+  faults: Fault[];
+  /** The place in the file of an offset in the part. */
+  position(offset: number): Position;
+}
+
+const INDENT_HINT = "Check the indentation, and put a value in quotes if it holds a colon and a space.";
+
+// yaml's own messages may quote the file, and with it a password.
+const MESSAGES: Partial<Record<ErrorCode, string>> = {
+  BAD_ALIAS: "a * or & starts this value. Put it in quotes.",
+  BAD_DQ_ESCAPE: "a backslash between double quotes starts an escape. Use single quotes.",
+  BAD_INDENT: "the indentation is wrong, or a bracket is not closed. Line it up with the lines around it.",
+  BAD_SCALAR_START: "YAML reserves this value's first character. Put it in quotes.",
+  BLOCK_AS_IMPLICIT_KEY: `a key is not expected here. ${INDENT_HINT}`,
+  MISSING_CHAR: "a closing quote or bracket, a comma, a dash or a key's colon and space is missing. Add it.",
+  MULTILINE_IMPLICIT_KEY: "this is not `key: value`. Check the indentation, and the space after the colon.",
+  TAB_AS_INDENT: "a tab indents this line. YAML takes only spaces.",
+  TAG_RESOLVE_FAILED: "a ! starts this value. Put it in quotes.",
+};
+
+/** `lineInFile` maps the lines of `text`. Throws a `TextError` past a limit. */
+export function parseNodes(text: string, lineInFile: (line: number) => number): Nodes {
+  const lines = new LineCounter();
+  lines.addNewLine(0);
+  for (let at = text.indexOf("\n"); at !== -1; at = text.indexOf("\n", at + 1)) lines.addNewLine(at + 1);
+  const position = (offset: number): Position => {
+    // yaml finds an unclosed quote or bracket only past the last line end.
+    const { line, col } = lines.linePos(Math.max(0, Math.min(offset, text.length - (text.endsWith("\n") ? 1 : 0))));
+    return { line: lineInFile(line), column: col };
+  };
+  // yaml's check for duplicate keys is quadratic, and PyYAML allows them.
+  const composer = new Composer({ schema: "core", merge: false, uniqueKeys: false, resolveKnownTags: false });
+  const [document, ...others] = composer.compose(tokensWithinLimits(text, position), true, text.length);
+  const unknownTags = document?.warnings.filter(
+    ({ code, pos }) => code === "TAG_RESOLVE_FAILED" && !text.startsWith("!!", pos[0]),
+  );
+  const faults = new Map<number, Fault>();
+  for (const { code, pos } of [...(document?.errors ?? []), ...(unknownTags ?? [])]) {
+    const at = position(pos[0]);
+    // One slip sets off several errors on its line.
+    if (!faults.has(at.line))
+      faults.set(at.line, { ...at, message: MESSAGES[code] ?? `this is not valid YAML. ${INDENT_HINT}` });
+  }
+  const second = others.find(({ contents, errors }) => errors.length > 0 || !isEmpty(contents));
+  if (second) {
+    const at = position(second.range[0]);
+    faults.set(at.line, { ...at, message: "a second YAML document starts here. Give it a file of its own." });
+  }
+  return { root: document?.contents ?? null, faults: [...faults.values()], position };
+}
+
+/** Whether nothing at all was written for a value. */
+export function isEmpty(node: ParsedNode | null): boolean {
+  return node === null || (isScalar(node) && node.value === null && !node.source && !node.anchor && !node.tag);
+}
+
+/** The node at `path` (or its key), or the last one on the way there. */
+export function nodeAt(node: ParsedNode, [step, ...rest]: DataPath, part?: "key"): ParsedNode {
+  if (step === undefined) return node;
+  if (isSeq(node)) {
+    const item = node.items[Number(step)];
+    return item ? nodeAt(item, rest, part) : node;
+  }
+  const pair = isMap(node) ? node.items.findLast(({ key }) => isScalar(key) && String(key.value) === step) : undefined;
+  if (!pair) return node;
+  return !pair.value || isEmpty(pair.value) || (part && rest.length === 0) ? pair.key : nodeAt(pair.value, rest, part);
+}
+
+function* tokensWithinLimits(text: string, position: Nodes["position"]): Generator<CST.Token> {
+  const lexemes: string[] = [];
+  for (const lexeme of new Lexer().lex(text)) {
+    if (lexemes.push(lexeme) <= MAX_TOKENS) continue;
+    const message = `the file has more than ${formatCount(MAX_TOKENS, "YAML token")} outside block lists`;
+    throw new TextError(position(0), message, "Start each entry on its own line with a dash, or split the file.");
+  }
+  const parser = new Parser();
+  for (const lexeme of lexemes) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length <= MAX_DEPTH + 2) continue;
+    throw new TextError(position(parser.offset), `values are nested more than ${MAX_DEPTH} deep`, "Flatten them.");
+  }
+  yield* parser.end();
+}

@@ -1,0 +1,91 @@
+import { explain, VaultError } from "../../core/error.ts";
+import { displayPath, faultOf } from "../../core/input-file.ts";
+import { parseList } from "../../core/parse-list.ts";
+import { printable } from "../../core/printable.ts";
+import { listOf } from "../../core/schema-faults.ts";
+import { readMissLog } from "../../vault/miss-log/read-miss-log.ts";
+import type { UrlKind } from "../../vault/url.ts";
+import { EntryReader } from "./entry-reader.ts";
+import { findFiles } from "./find-files.ts";
+import { type ConfigFile, ENTRY_LISTS, openConfig, readConfig } from "./load-config.ts";
+import { Place, Problems } from "./problems.ts";
+import type { Config, Entry, Inputs } from "./types.ts";
+import { validateList } from "./validators.generated.js";
+
+type Listed = Pick<Inputs, "config" | "listed" | "warnings">;
+type Missed = Pick<Inputs, "missed" | "skipped" | "warnings">;
+
+/**
+ * Reads the config, its prefetch lists and its miss logs. Whatever is wrong with the first two is thrown as one
+ * `VaultError`, a line an error; given `lastGood`, those lines are warnings and its config and entries stay.
+ */
+export async function loadInputs(configFile: string, options: { lastGood?: Inputs } = {}): Promise<Inputs> {
+  const { lastGood } = options;
+  const own = await loadListed(configFile).catch((error: unknown): Listed => {
+    if (!lastGood || !(error instanceof VaultError)) throw error;
+    const kept = `${displayPath(configFile)}: the last good config and lists stay in use until this is mended.`;
+    return { config: lastGood.config, listed: lastGood.listed, warnings: [...explain(error).split("\n"), kept] };
+  });
+  const { missed, skipped, warnings } = await loadMissed(own.config);
+  return { ...own, missed, skipped, warnings: [...own.warnings, ...warnings] };
+}
+
+async function loadListed(configFile: string): Promise<Listed> {
+  const problems = new Problems();
+  const reader = new EntryReader(problems);
+  const source = openConfig(configFile, problems);
+  const config = readConfig(source);
+  for (const [key, entries] of source.lists) reader.read(config.file, entries, ENTRY_LISTS[key]);
+  for (const file of await findLists(config, source)) {
+    const list = problems.parse(file, (text) => parseList(file, text, "entries"));
+    if (!list) continue;
+    const place = new Place(problems, file, list);
+    const head = list.faults.length > 0 ? undefined : place.validate(validateList, list.value, "the file");
+    if (head) place.warnOfUnknownKeys(head, ["kind", "entries"]);
+    reader.read(file, list.entries, (head?.kind as UrlKind | null | undefined) ?? undefined);
+  }
+  problems.throwIfAny();
+  return { config, listed: reader.entries, warnings: problems.lines("warning") };
+}
+
+async function findLists(config: Config, { written, place }: ConfigFile): Promise<Set<string>> {
+  const lists = new Set<string>();
+  // A path that could not be expanded is left out, and the rest then no longer line up with what was written.
+  const aligned = config.prefetchFiles.length === listOf(written.prefetch_files).length;
+  for (const [index, path] of config.prefetchFiles.entries()) {
+    const at = aligned ? ["prefetch_files", index] : ["prefetch_files"];
+    try {
+      const files = await findFiles(path);
+      if (!files) place.error(at, `${displayPath(path)} does not exist. Create it, or take it out of prefetch_files.`);
+      for (const file of files ?? []) lists.add(file);
+    } catch (error) {
+      place.error(at, explain(error));
+    }
+  }
+  lists.delete(config.file);
+  return lists;
+}
+
+async function loadMissed(config: Config): Promise<Missed> {
+  const result: Missed = { missed: [], skipped: 0, warnings: [] };
+  const files = new Set<string>();
+  for (const path of config.requestFiles) {
+    try {
+      for (const file of (await findFiles(path)) ?? []) files.add(file);
+    } catch (error) {
+      result.warnings.push(`${displayPath(path)}:1: skipped these miss logs: ${printable(faultOf(error).message)}`);
+    }
+  }
+  files.delete(config.file);
+  // Together, since each may have to wait for its file to come to rest.
+  const logs = await Promise.all([...files].map(async (file) => [displayPath(file), await readMissLog(file)] as const));
+  for (const [name, log] of logs) {
+    for (const { kind, url, href, line, accepts } of log.misses) {
+      const entry: Entry = { kind, url, href, askedBy: `${name}:${line}` };
+      result.missed.push(accepts ? { ...entry, accepts } : entry);
+    }
+    result.warnings = result.warnings.concat(log.warnings);
+    result.skipped += log.skipped;
+  }
+  return result;
+}

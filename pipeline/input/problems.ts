@@ -1,0 +1,131 @@
+import { closest, distance } from "fastest-levenshtein";
+import { VaultError } from "../../core/error.ts";
+import {
+  displayPath,
+  type Fault,
+  faultOf,
+  type Located,
+  type ParsedFile,
+  quote,
+  readInputText,
+  sentence,
+} from "../../core/input-file.ts";
+import { printable } from "../../core/printable.ts";
+import { type DataPath, isMapping, schemaFaults, type Validator } from "../../core/schema-faults.ts";
+import { type Position, positionAt, TextError } from "../../core/text.ts";
+import { formatCount } from "../../core/units.ts";
+import { MAX_URL_LENGTH, withoutCredentials } from "../../vault/url.ts";
+
+/** More than this is one mistake made many times, and would push the first lines off the screen. */
+const MAX_SHOWN = 50;
+
+type Severity = "error" | "warning";
+
+interface Tally {
+  shown: (Fault & { file: string })[];
+  count: number;
+}
+
+/** Gathers what is wrong with the operator's files, so that one run reports all of it. */
+export class Problems {
+  readonly #tallies: Record<Severity, Tally> = { error: { shown: [], count: 0 }, warning: { shown: [], count: 0 } };
+
+  /** `where` is called only for a problem that will be shown. */
+  add(severity: Severity, file: string, where: () => Position, message: string): void {
+    const tally = this.#tallies[severity];
+    if (++tally.count <= MAX_SHOWN) tally.shown.push({ ...where(), file, message });
+  }
+
+  /** Reads and parses a file, and takes note of its wrong syntax. Undefined if nothing could be read. */
+  parse<Parsed extends ParsedFile>(file: string, parse: (text: string) => Parsed): Parsed | undefined {
+    try {
+      const parsed = parse(withoutNul(readInputText(file)));
+      for (const fault of parsed.faults) this.add("error", file, () => fault, fault.message);
+      for (const fault of parsed.warnings) this.add("warning", file, () => fault, fault.message);
+      return parsed;
+    } catch (error) {
+      const fault = faultOf(error);
+      this.add("error", file, () => fault, fault.message);
+      return undefined;
+    }
+  }
+
+  /** File by file, from the top down. */
+  lines(severity: Severity): string[] {
+    const { shown, count } = this.#tallies[severity];
+    const files = shown.map(({ file }) => file);
+    const lines = shown
+      .toSorted((a, b) => files.indexOf(a.file) - files.indexOf(b.file) || a.line - b.line || a.column - b.column)
+      .map(
+        ({ file, line, column, message }) => `${displayPath(file)}:${line}:${column}: ${printable(sentence(message))}`,
+      );
+    return count > MAX_SHOWN ? [...lines, `and ${formatCount(count - MAX_SHOWN, `more ${severity}`)}.`] : lines;
+  }
+
+  throwIfAny(): void {
+    const errors = this.lines("error");
+    if (errors.length > 0) throw new VaultError("input", errors.join("\n"));
+  }
+}
+
+/** A value in one of the operator's files, through which problems with its parts are reported. */
+export class Place {
+  readonly file: string;
+  readonly #problems: Problems;
+  readonly #source: Located;
+
+  constructor(problems: Problems, file: string, source: Located) {
+    this.#problems = problems;
+    this.file = file;
+    this.#source = source;
+  }
+
+  error(path: DataPath, message: string): undefined {
+    this.#problems.add("error", this.file, () => this.#source.locate(path), message);
+  }
+
+  warnOfKey(key: string, message: string): void {
+    this.#problems.add("warning", this.file, () => this.#source.locate([key], "key"), message);
+  }
+
+  /** Reports what the schema finds, and returns the keys of a mapping that passed. Undefined for any other value. */
+  validate(validator: Validator, value: unknown, name: string): Record<string, unknown> | undefined {
+    let valid = isMapping(value) ? value : undefined;
+    for (const { path, message, value: wrong, missing } of schemaFaults(validator, value, name)) {
+      const typo = missing && path.length === 0 ? nearKey(missing, Object.keys(valid ?? {})) : undefined;
+      const secret = path[0] === "credentials" || (path.length === 0 && typeof wrong === "string");
+      if (typo) this.error(path, `${message}. Correct ${quote(typo)}, if that was meant.`);
+      else if (missing) this.error(path, `${message}. Add it.`);
+      else this.error(path, wrong === undefined || secret ? message : `${message}, not ${show(wrong)}`);
+      if (valid && path[0] !== undefined) valid = { ...valid, [path[0]]: undefined };
+    }
+    return valid;
+  }
+
+  warnOfUnknownKeys(value: object, known: readonly string[]): void {
+    for (const key of Object.keys(value)) {
+      // Keys that start with x- or a dot are the custom for holding anchors.
+      if (known.includes(key) || /^(x-|\.|\$schema$)/.test(key)) continue;
+      const nearest = closest(key.slice(0, 80).toLowerCase(), known);
+      this.warnOfKey(key, `unknown key ${show(key)} is ignored. The nearest known key is ${nearest}.`);
+    }
+  }
+}
+
+/** A user's value, fit for a message. */
+export function show(value: string | number | boolean): string {
+  return quote(typeof value === "string" ? withoutCredentials(value.slice(0, MAX_URL_LENGTH)) : value);
+}
+
+/** The one of `keys` that looks like a slip for `wanted`. */
+export function nearKey(wanted: string, keys: string[]): string | undefined {
+  const slips = wanted.length > 4 ? 3 : 1;
+  return keys.find((key) => key.length <= wanted.length + slips && distance(key.toLowerCase(), wanted) <= slips);
+}
+
+function withoutNul(text: string): string {
+  const at = text.indexOf("\0");
+  if (at === -1) return text;
+  const hint = "Save it as UTF-8 text or, if it is being copied, let the copy finish.";
+  throw new TextError(positionAt(text, at), "the file holds a zero byte", hint);
+}

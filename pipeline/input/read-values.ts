@@ -1,0 +1,68 @@
+// The values that a schema cannot check to the end. Each reader reports a wrong one, and then leaves it out.
+import { readFileSync, statSync } from "node:fs";
+import { explain } from "../../core/error.ts";
+import { type HostPattern, parseHostPattern } from "../../core/hosts.ts";
+import { type DataPath, listOf } from "../../core/schema-faults.ts";
+import { parseDuration, parseSize } from "../../core/units.ts";
+import { expandPath } from "./expand.ts";
+import { type Place, show } from "./problems.ts";
+
+export type OneOrMany = string | string[] | null | undefined;
+
+/** Node's timers fire at once past 2^31 ms. */
+const MAX_TIMER_MS = 24 * 86_400_000;
+// What git-check-ref-format(1) forbids. Git would refuse the whole fetch for one such pattern.
+const BAD_REF = /[\p{Cc} ~^:?[\\]|\.\.|@\{|\/\/|\/\.|\.lock(\/|$)|[/.]$/u;
+
+export function readDuration(key: string, text: string, place: Place, allow: { zero?: true; any?: true } = {}): number {
+  const milliseconds = parseDuration(text);
+  if (milliseconds === undefined) {
+    place.error([key], `${key} must be a duration with a unit (s, m, h or d), such as 30s, not ${show(text)}`);
+  } else if (milliseconds === 0 && !allow.zero) place.error([key], `${key} must be more than zero`);
+  else if (milliseconds > MAX_TIMER_MS && !allow.any) place.error([key], `${key} must be at most 24d`);
+  return milliseconds ?? 0;
+}
+
+/** Undefined for `none`. */
+export function readSize(key: string, value: string | number, place: Place): number | undefined {
+  if (/^none$/i.test(String(value))) return undefined;
+  const message = `${key} must be a size, such as 500MiB or 2GB, not ${show(value)}`;
+  return parseSize(String(value)) ?? place.error([key], message);
+}
+
+export function readHosts(key: string, value: OneOrMany, place: Place): HostPattern[] {
+  return readEach(key, value, (text, path) => {
+    const forms = "example.org, example.org:8443 or *.example.org";
+    return parseHostPattern(text) ?? place.error(path, `${key} takes hosts such as ${forms}, not ${show(text)}`);
+  });
+}
+
+export function readRefPatterns(value: OneOrMany, place: Place): string[] {
+  return readEach("exclude_refs", value, (text, path) => {
+    if (!BAD_REF.test(text) && text.indexOf("*") === text.lastIndexOf("*")) return text;
+    return place.error(
+      path,
+      `${show(text)} is no git ref pattern. Write a ref with at most one *, such as refs/pull/*.`,
+    );
+  });
+}
+
+export function readCaFile(text: string, place: Place): string | undefined {
+  const file = expandPath(text, place, ["ca_file"]);
+  if (file === undefined) return undefined;
+  try {
+    if (statSync(file).isFile() && readFileSync(file).includes("-----BEGIN CERTIFICATE-----")) return file;
+    return place.error(["ca_file"], `${file} holds no PEM certificate. Convert a DER file with openssl x509.`);
+  } catch (error) {
+    return place.error(["ca_file"], explain(error));
+  }
+}
+
+/** Reads a key that takes one value or a list of them. */
+export function readEach<Item>(
+  key: string,
+  value: OneOrMany,
+  read: (text: string, path: DataPath) => Item | undefined,
+): Item[] {
+  return listOf(value).flatMap((text, index) => read(text, [key, index]) ?? []);
+}

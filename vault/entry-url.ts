@@ -1,0 +1,29 @@
+import { VaultError } from "../core/error.ts";
+import { listOf } from "../core/schema-faults.ts";
+import { type ParsedUrl, parseUrl, type UrlKind } from "./url.ts";
+
+const GIT_FORM =
+  /^(?:(?:ssh|git):\/\/|[^\s/@:]+@[^\s/]+:|[\w-]+\.[\w.-]+:(?!\d+(?:\/|$)))|^[^?#]*[^/?#]\/[^?#]*\.git\/?$/i;
+
+/** The kind of an entry for which no file gives one. */
+export function guessKind(url: string): UrlKind {
+  return GIT_FORM.test(url.trim().slice(0, 4096)) ? "git" : "url";
+}
+
+/** `parseUrl`, and the slips of a hand-written list that would otherwise pass as some other URL. */
+export function parseEntryUrl(kind: UrlKind, text: string): ParsedUrl {
+  const parsed = parseUrl(kind, text);
+  if (/\s(?:https?:\/\/|ssh:\/\/|git:\/\/|git@)/i.test(text.trim())) {
+    throw new VaultError("input", "two URLs run together", { hint: "Give each its own entry, at one indentation." });
+  }
+  if (/[\u200b\u2060\ufeff\ufffd]/.test(text.trim())) {
+    throw new VaultError("input", "the URL holds an invisible or damaged character", { hint: "Type it again." });
+  }
+  return parsed;
+}
+
+/** An entry's `accept` as a list without repeats; undefined if there is none. */
+export function acceptsOf(accept: string | string[] | null | undefined): string[] | undefined {
+  const accepts = listOf(accept);
+  return accepts.length > 0 ? [...new Set(accepts.map((value) => value.trim()))] : undefined;
+}

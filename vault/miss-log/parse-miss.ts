@@ -1,0 +1,37 @@
+import { VaultError } from "../../core/error.ts";
+import { type ListEntry, quote } from "../../core/input-file.ts";
+import { schemaFaults } from "../../core/schema-faults.ts";
+import { acceptsOf, guessKind, parseEntryUrl } from "../entry-url.ts";
+import { type UrlKind, withoutCredentials } from "../url.ts";
+import type { Miss, WrittenMiss } from "./miss.ts";
+import { validateRequest } from "./validators.generated.js";
+
+/** The keys that the proxy adds to each URL. They do not change what is fetched, so a wrong one costs no URL. */
+export const BOOKKEEPING_KEYS = ["count", "first_seen", "last_seen", "last_method"];
+
+/** Throws a `VaultError` for a bad entry. Takes only what an untrusted file may say: no hash, refs or credentials. */
+export function parseMiss({ value, line, fault }: ListEntry, listKind: UrlKind | undefined): Miss {
+  if (fault) throw new VaultError("input", fault.message);
+  const written = check(value);
+  const kind = written.kind ?? listKind ?? guessKind(written.url);
+  const { url, href } = parseEntryUrl(kind, written.url);
+  if (url.protocol !== "https:" && url.protocol !== "http:") {
+    const hint = "A miss log may ask only for those; put it in a prefetch list.";
+    throw new VaultError("input", `${quote(href)} is not http or https`, { hint });
+  }
+  const { count, first_seen: firstSeen, last_seen: lastSeen, last_method: lastMethod } = written;
+  return { kind, url, href, line, count, firstSeen, lastSeen, lastMethod, accepts: acceptsOf(written.accept) };
+}
+
+function check(value: unknown): WrittenMiss {
+  let written = (typeof value === "string" ? { url: value } : value) as WrittenMiss;
+  for (const { path, message, value: wrong } of schemaFaults(validateRequest, value, "the entry")) {
+    const key = String(path[0]);
+    if (BOOKKEEPING_KEYS.includes(key)) written = { ...written, [key]: undefined };
+    else {
+      const shown = typeof wrong === "string" ? withoutCredentials(wrong.slice(0, 4096)) : wrong;
+      throw new VaultError("input", shown === undefined ? message : `${message}, not ${quote(shown)}`);
+    }
+  }
+  return written;
+}

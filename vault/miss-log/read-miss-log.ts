@@ -1,0 +1,97 @@
+import { statSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { explain, isMissing } from "../../core/error.ts";
+import { displayPath, faultOf, type ListEntry, readInputText, sentence } from "../../core/input-file.ts";
+import { parseList } from "../../core/parse-list.ts";
+import { printable } from "../../core/printable.ts";
+import { isMapping, schemaFaults } from "../../core/schema-faults.ts";
+import type { UrlKind } from "../url.ts";
+import { MISS_LOG_VERSION, type MissLog } from "./miss.ts";
+import { BOOKKEEPING_KEYS, parseMiss } from "./parse-miss.ts";
+import { validateMissLog } from "./validators.generated.js";
+
+/** A file that stops in mid-line must rest this long before it counts as hand-written, not as half copied. */
+const REST_MS = 2000;
+
+interface Arrived {
+  text: string;
+  /** More is sure to come. */
+  partial: boolean;
+}
+
+/** Never throws and never changes the file. A missing log is an empty one; whatever else is wrong is a warning. */
+export async function readMissLog(file: string): Promise<MissLog> {
+  const log: MissLog = { misses: [], warnings: [], skipped: 0, readable: true };
+  const name = displayPath(file);
+  const warn = (line: number, message: string) => log.warnings.push(`${name}:${line}: ${printable(sentence(message))}`);
+  const giveUp = (line: number, message: string) => {
+    warn(line, `skipped this miss log: ${message}`);
+    return { ...log, readable: false };
+  };
+  try {
+    const arrived = await readArrived(file);
+    const { value, entries, faults, warnings, locate } = parseList(file, arrived.text, "requests");
+    if (faults[0]) return giveUp(faults[0].line, faults[0].message);
+    for (const { line, message } of warnings) warn(line, message);
+    for (const { path, message } of schemaFaults(validateMissLog, value, "the file")) {
+      if (path[0] !== "version") return giveUp(locate(path).line, message);
+      warn(locate(path).line, message);
+    }
+    const head = isMapping(value) ? value : {};
+    if (typeof head.version === "number" && head.version > MISS_LOG_VERSION) {
+      const message = `this miss log is of version ${head.version}, so only what version ${MISS_LOG_VERSION} has is read`;
+      warn(locate(["version"]).line, `${message}. Upgrade url-vault.`);
+    }
+    if (!("requests" in head) && Object.keys(head).some((key) => key !== "kind" && key !== "version")) {
+      return giveUp(1, "it has no requests. If it is a prefetch list, name it in prefetch_files.");
+    }
+    const cut = mayBeCut(arrived, entries) ? entries.pop() : undefined;
+    for (const entry of entries) {
+      try {
+        log.misses.push(parseMiss(entry, (head.kind as UrlKind | null | undefined) ?? undefined));
+      } catch (error) {
+        log.skipped++;
+        warn(entry.fault?.line ?? entry.line, `skipped an entry: ${explain(error)}`);
+      }
+    }
+    if (cut || arrived.partial) {
+      const hint = arrived.partial
+        ? "Let the copy finish."
+        : "Copy it again or, if it is whole, end it with a line break.";
+      warn(cut?.line ?? 1, `the file seems cut off, so its last entry is left for later. ${hint}`);
+    }
+    return log;
+  } catch (error) {
+    const { line, message } = faultOf(error);
+    return isMissing(error) ? log : giveUp(line, message);
+  }
+}
+
+async function readArrived(file: string): Promise<Arrived> {
+  let text = readInputText(file);
+  let growing = false;
+  // A time in the future is another machine's clock, and says nothing.
+  const wait = Math.min(REST_MS, statSync(file).mtimeMs + REST_MS - Date.now());
+  if (wait > 0 && endsInMidLine(text) && !text.includes("\0")) {
+    await sleep(wait);
+    const before = text;
+    text = readInputText(file);
+    growing = text !== before && endsInMidLine(text);
+  }
+  // Windows and SMB give a copy its full size first, and fill it in afterwards.
+  const padding = text.endsWith("\0") ? text.indexOf("\0") : -1;
+  return padding === -1 ? { text, partial: growing } : { text: text.slice(0, padding), partial: true };
+}
+
+function endsInMidLine(text: string): boolean {
+  return text !== "" && !text.endsWith("\n");
+}
+
+/** A copy that stopped for good shows only in its shape: the last entry lacks what the proxy gave all the others. */
+function mayBeCut({ text, partial }: Arrived, entries: ListEntry[]): boolean {
+  if (partial) return true;
+  if (!endsInMidLine(text) || entries.length < 2) return false;
+  const others = entries.slice(0, -1);
+  const has = (entry: ListEntry | undefined, key: string) => isMapping(entry?.value) && key in entry.value;
+  return BOOKKEEPING_KEYS.some((key) => !has(entries.at(-1), key) && others.every((entry) => has(entry, key)));
+}
