@@ -1,13 +1,13 @@
 import { VaultError } from "../core/error.ts";
 import { listOf } from "../core/schema-faults.ts";
-import { type ParsedUrl, parseUrl, type UrlKind } from "./url.ts";
+import { MAX_URL_LENGTH, type ParsedUrl, parseUrl, type UrlKind } from "./url.ts";
 
 const GIT_FORM =
-  /^(?:(?:ssh|git):\/\/|[^\s/@:]+@[^\s/]+:|[\w-]+\.[\w.-]+:(?!\d+(?:\/|$)))|^[^?#]*[^/?#]\/[^?#]*\.git\/?$/i;
+  /^(?:(?:ssh|git):\/\/|[^\s/@:]+@[^\s/]+:|[\w-]+\.[\w.-]+:(?!\d+(?:\/|$)))|^\w+:\/\/[^/?#]+\/[^?#]*\.git\/?$/i;
 
 /** The kind of an entry for which no file gives one. */
 export function guessKind(url: string): UrlKind {
-  return GIT_FORM.test(url.trim().slice(0, 4096)) ? "git" : "url";
+  return GIT_FORM.test(url.trim().slice(0, MAX_URL_LENGTH)) ? "git" : "url";
 }
 
 /** `parseUrl`, and the slips of a hand-written list that would otherwise pass as some other URL. */

@@ -42,6 +42,12 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
   TAG_RESOLVE_FAILED: "a ! starts this value. Put it in quotes.",
 };
 
+/** What text from a web page or a chat brings along. On a line with an error, it is the likely cause. */
+const PASTED: [sign: RegExp, message: string][] = [
+  [/^```/, "this is a Markdown code fence, not YAML. Remove it."],
+  [/[\u00a0\u202f\u3000]/, "this line holds a no-break or wide space. Type an ordinary space in its place."],
+];
+
 /** `lineInFile` maps the lines of `text`. Throws a `TextError` past a limit. */
 export function parseNodes(text: string, lineInFile: (line: number) => number): Nodes {
   const lines = new LineCounter();
@@ -62,8 +68,11 @@ export function parseNodes(text: string, lineInFile: (line: number) => number): 
   for (const { code, pos } of [...(document?.errors ?? []), ...(unknownTags ?? [])]) {
     const at = position(pos[0]);
     // One slip sets off several errors on its line.
-    if (!faults.has(at.line))
-      faults.set(at.line, { ...at, message: MESSAGES[code] ?? `this is not valid YAML. ${INDENT_HINT}` });
+    if (faults.has(at.line)) continue;
+    const { line } = lines.linePos(pos[0]);
+    const written = text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]);
+    const message = PASTED.find(([sign]) => sign.test(written))?.[1] ?? MESSAGES[code];
+    faults.set(at.line, { ...at, message: message ?? `this is not valid YAML. ${INDENT_HINT}` });
   }
   const second = others.find(({ contents, errors }) => errors.length > 0 || !isEmpty(contents));
   if (second) {

@@ -2,7 +2,7 @@ import { VaultError } from "../../core/error.ts";
 import { type ListEntry, quote } from "../../core/input-file.ts";
 import { schemaFaults } from "../../core/schema-faults.ts";
 import { acceptsOf, guessKind, parseEntryUrl } from "../entry-url.ts";
-import { type UrlKind, withoutCredentials } from "../url.ts";
+import { MAX_URL_LENGTH, type UrlKind, withoutCredentials } from "../url.ts";
 import type { Miss, WrittenMiss } from "./miss.ts";
 import { validateRequest } from "./validators.generated.js";
 
@@ -29,7 +29,7 @@ function check(value: unknown): WrittenMiss {
     const key = String(path[0]);
     if (BOOKKEEPING_KEYS.includes(key)) written = { ...written, [key]: undefined };
     else {
-      const shown = typeof wrong === "string" ? withoutCredentials(wrong.slice(0, 4096)) : wrong;
+      const shown = typeof wrong === "string" ? withoutCredentials(wrong.slice(0, MAX_URL_LENGTH)) : wrong;
       throw new VaultError("input", shown === undefined ? message : `${message}, not ${quote(shown)}`);
     }
   }
