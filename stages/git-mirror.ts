@@ -16,8 +16,7 @@ import type { Stage, StageContext } from "./stage.ts";
 export const gitMirror: Stage<GitMirrorJob> = async (job, context) => {
   const { tree, signal } = context;
   const { url } = parseUrl("git", job.url);
-  const found = tree.findMirror(url);
-  const held = found !== undefined && statIfThere(tree.absolute(found))?.isDirectory() ? found : undefined;
+  const held = tree.findMirror(url);
   let made: StandIn | undefined;
   const standIn = () => {
     made ??= new StandIn(tree.absolute(tree.stagingPath()), signal);

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { VaultError } from "../core/error.ts";
-import { replaceFile } from "../vault/git/files.ts";
+import { updateFile } from "../vault/git/files.ts";
 import { writePackList } from "../vault/git/packs.ts";
 import { objectFormatOf, readRefs } from "../vault/git/refs.ts";
 import { StandIn } from "../vault/git/stand-in.ts";
@@ -22,7 +22,7 @@ export const updateServerInfo: Stage<UpdateServerInfoJob> = async (job, { tree, 
     await standIn.run(["update-server-info"]);
     // Packs first, so that a client never learns of a ref whose objects it cannot find.
     await writePackList(mirror);
-    await replaceFile(join(mirror, "info/refs"), readFileSync(join(standIn.gitDir, "info/refs"), "latin1"));
+    await updateFile(join(mirror, "info/refs"), readFileSync(join(standIn.gitDir, "info/refs"), "latin1"));
   } finally {
     standIn.remove();
   }

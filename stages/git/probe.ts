@@ -1,4 +1,3 @@
-import { VaultError } from "../../core/error.ts";
 import { isObjectId, parseHead } from "../../vault/git/refs.ts";
 import type { HttpResponse } from "../http/client.ts";
 import { type Failure, networkFailure, statusFailure } from "../http/failure.ts";
@@ -51,7 +50,7 @@ export async function probe(url: URL, job: GitMirrorJob, context: StageContext):
       return NO_GIT_SERVER;
     return { kind: "listed", url: found, advertisement };
   } catch (error) {
-    if (context.signal.aborted || (error instanceof VaultError && error.code === "refused")) throw error;
+    context.signal.throwIfAborted();
     return { kind: "failed", failure: networkFailure(error) };
   }
 }

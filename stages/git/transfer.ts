@@ -12,6 +12,8 @@ import { gitFailure, OriginError } from "./git-failure.ts";
 import type { Remote } from "./remote.ts";
 
 const WATCH_MS = 200;
+/** Git checks a pack that has arrived in silence. It gets this long, and a second more for each megabyte. */
+const CHECK_MS = 60_000;
 
 const FETCH = [
   "fetch",
@@ -55,7 +57,7 @@ export async function fetchObjects(
       throw new VaultError("failed", `the transfer is larger than max_body_size (${formatSize(maxBodyBytes)})`);
     }
     checkFreeDisk(context.settings);
-    return grown > 0;
+    return bytes;
   };
   const before = sizeOf(standIn.objects);
   watch();
@@ -66,8 +68,8 @@ export async function fetchObjects(
 }
 
 interface TalkOptions extends Pick<GitOptions, "input"> {
-  /** Called now and then. Returns whether there was progress, or throws to stop git. */
-  watch?(): boolean;
+  /** Called now and then. Returns the bytes received so far, or throws to stop git. */
+  watch?(): number;
 }
 
 /** Git has no time-out for ssh and git URLs, a TLS handshake or a credential helper, so silence is timed here. */
@@ -81,12 +83,15 @@ async function talk(
   const { timeoutMs } = context.settings;
   const stop = new AbortController();
   let lastSign = performance.now();
+  let lastBytes = 0;
   let received = false;
   const timer = setInterval(() => {
     try {
-      if (options.watch?.() || received) lastSign = performance.now();
-      if (performance.now() - lastSign < timeoutMs) return;
-      throw new OriginError({ detail: `no data for ${formatDuration(timeoutMs)}`, retry: {} });
+      const bytes = options.watch?.() ?? 0;
+      if (bytes > lastBytes) [lastBytes, lastSign] = [bytes, performance.now()];
+      const limit = timeoutMs + (received ? CHECK_MS + bytes / 1000 : 0);
+      if (performance.now() - lastSign < limit) return;
+      throw new OriginError({ detail: `no data for ${formatDuration(limit)}`, retry: {} });
     } catch (error) {
       stop.abort(error);
     }
@@ -100,7 +105,6 @@ async function talk(
       mayLinger: true,
       onStderr(text) {
         lastSign = performance.now();
-        // Checking a large pack takes minutes, in silence.
         received ||= /(?:^|[\r\n])Receiving objects: 100%.*done/.test(text);
       },
     });

@@ -2,7 +2,7 @@ import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { VaultError } from "../../core/error.ts";
 import { mirrorConfig } from "../../vault/git/config.ts";
-import { replaceFile } from "../../vault/git/files.ts";
+import { updateFile } from "../../vault/git/files.ts";
 import { hasLooseObjects, looksDamaged, mergeSmallPacks, movePacks } from "../../vault/git/packs.ts";
 import {
   formatHead,
@@ -51,7 +51,7 @@ export async function updateMirror(update: MirrorUpdate): Promise<Updated> {
       hint: "Move the mirror away to clone it anew.",
     });
   }
-  await replaceFile(join(mirror, "config"), mirrorConfig(format, update.url));
+  await updateFile(join(mirror, "config"), mirrorConfig(format, update.url));
   const damaged = held.size > 0 && looksDamaged(mirror);
   const changed = damaged || !matches(held, advertisement.refs);
   let transfer = { bytes: 0, repaired: false };
@@ -61,7 +61,7 @@ export async function updateMirror(update: MirrorUpdate): Promise<Updated> {
   }
   const head = readHead(mirror);
   const branch = advertisement.defaultBranch(head);
-  await replaceFile(join(mirror, "HEAD"), formatHead(branch));
+  await updateFile(join(mirror, "HEAD"), formatHead(branch));
   if (changed) await mergeSmallPacks(update.standIn(), mirror);
   return { ...transfer, changed: changed || transfer.repaired || branch !== head };
 }
@@ -89,7 +89,7 @@ async function updateRefs(update: MirrorUpdate, held: Refs, damaged: boolean): P
   if (repaired) former = await wholeTips(await presentTips(heldIds, standIn), standIn);
   const strays: Tips = repaired || update.adopted ? await wholeTips(await danglingTips(standIn), standIn) : new Map();
   const kept = keptRefs(await tipsToKeep(new Map([...former, ...strays]), current, standIn));
-  await replaceFile(join(mirror, "packed-refs"), formatPackedRefs(new Map([...advertisement.refs, ...kept])));
+  await updateFile(join(mirror, "packed-refs"), formatPackedRefs(new Map([...advertisement.refs, ...kept])));
   rmSync(join(mirror, "shallow"), { force: true });
   return { bytes, repaired };
 }

@@ -1,6 +1,7 @@
 import { renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { flushDirectory, listDirectory, readPlainFile, replaceFile, statIfThere } from "./files.ts";
+import { flush } from "../flush.ts";
+import { listDirectory, readPlainFile, statIfThere, updateFile } from "./files.ts";
 import type { StandIn } from "./stand-in.ts";
 
 /** Each update adds a pack, and git searches them one by one. */
@@ -32,13 +33,13 @@ export async function movePacks(standIn: StandIn, mirror: string): Promise<strin
   for (const file of names.flatMap((name) => [`${name}.pack`, `${name}.idx`])) {
     renameSync(join(standIn.objects, "pack", file), join(mirror, "objects/pack", file));
   }
-  if (names.length > 0) await flushDirectory(join(mirror, "objects/pack"));
+  if (names.length > 0) await flush(mirror, [join(mirror, "objects/pack")]);
   return names;
 }
 
 /** Writes the list that dumb clients read, and by which `looksDamaged` misses a pack. */
 export async function writePackList(mirror: string, names = listPacks(mirror)): Promise<void> {
-  await replaceFile(join(mirror, "objects/info/packs"), `${names.map((name) => `P ${name}.pack\n`).join("")}\n`);
+  await updateFile(join(mirror, "objects/info/packs"), `${names.map((name) => `P ${name}.pack\n`).join("")}\n`);
 }
 
 /**

@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { listDirectory, replaceFile } from "./files.ts";
+import { listDirectory, updateFile } from "./files.ts";
 import { formatPackedRefs, type Refs, readRefs } from "./refs.ts";
 
 /** What steers a stock git that runs in the mirror, or may hold a password. */
@@ -39,7 +39,7 @@ export async function tidyMirror(mirror: string): Promise<Refs> {
   const refs = readRefs(mirror);
   const loose = listDirectory(join(mirror, "refs"));
   // As files, refs whose names differ only in case would overwrite each other on exFAT.
-  if (loose.length > 0) await replaceFile(join(mirror, "packed-refs"), formatPackedRefs(refs));
+  if (loose.length > 0) await updateFile(join(mirror, "packed-refs"), formatPackedRefs(refs));
   for (const { name } of loose) rmSync(join(mirror, "refs", name), { recursive: true });
   return refs;
 }
