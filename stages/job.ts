@@ -16,8 +16,8 @@ export interface JobBase {
   trusted: boolean;
   /** `user:password`, if the operator wrote it into the URL. */
   userinfo?: string;
-  /** How many tries have failed so far. */
-  failedTries?: number;
+  /** The URL whose stored redirect led here. Credentials are given as if that redirect were being followed. */
+  redirectedFrom?: string;
 }
 
 export interface FetchJob extends JobBase {

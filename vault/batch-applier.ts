@@ -1,8 +1,15 @@
 import { VaultError } from "../core/error.ts";
 import { variantKey } from "./layout.ts";
 import type { Placer } from "./placer.ts";
-import { type Body, type BodyRecord, type Change, type MirrorRecord, mergeSources, pathsOf } from "./record.ts";
-import { formatLine } from "./record-line.ts";
+import {
+  type Body,
+  type BodyRecord,
+  type Change,
+  isSameRecord,
+  type MirrorRecord,
+  mergeSources,
+  pathsOf,
+} from "./record.ts";
 import { isStaged } from "./state.ts";
 import type { Tree } from "./tree.ts";
 
@@ -34,7 +41,7 @@ export class BatchApplier {
       if (old?.kind === "body") this.#placer.removeBody(path);
       else if (change.kind === "removed") this.#placer.removeMirror(path);
     }
-    if (old ? formatLine(old) !== formatLine(change) : change.kind !== "removed") this.lines.set(change.key, change);
+    if (old ? !isSameRecord(old, change) : change.kind !== "removed") this.lines.set(change.key, change);
     return change;
   }
 

@@ -23,7 +23,7 @@ export function parseEntryUrl(kind: UrlKind, text: string): ParsedUrl {
 }
 
 /** An entry's `accept` as a list without repeats; undefined if there is none. */
-export function acceptsOf(accept: string | string[] | null | undefined): string[] | undefined {
+export function acceptList(accept: string | string[] | null | undefined): string[] | undefined {
   const accepts = listOf(accept);
   return accepts.length > 0 ? [...new Set(accepts.map((value) => value.trim()))] : undefined;
 }

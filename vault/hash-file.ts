@@ -9,7 +9,8 @@ export function hashFile(file: string): Hash {
   const hash = createHash("sha256");
   const fd = openSync(file, "r");
   try {
-    for (let count = readSync(fd, buffer); count > 0; count = readSync(fd, buffer)) hash.update(buffer.subarray(0, count));
+    for (let count = readSync(fd, buffer); count > 0; count = readSync(fd, buffer))
+      hash.update(buffer.subarray(0, count));
   } finally {
     closeSync(fd);
   }

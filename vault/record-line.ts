@@ -22,7 +22,8 @@ export function parseLine(line: string): Change | undefined {
 function isWellFormed(change: Change): boolean {
   if (!isTreePath(change.key.replace(/\/$/, ""))) return false;
   if (change.kind === "removed") return true;
-  if (typeof change.url !== "string" || typeof change.fetched !== "string" || !Array.isArray(change.sources)) return false;
+  if (typeof change.url !== "string" || typeof change.fetched !== "string" || !Array.isArray(change.sources))
+    return false;
   switch (change.kind) {
     case "body":
       return change.bodies.length > 0 && change.bodies.every(isBody);

@@ -40,12 +40,16 @@ export interface RedirectRecord extends Known {
   kind: "redirect";
   status: number;
   location: string;
+  /** As in a body. */
+  accepts?: string[];
 }
 
 /** The origin said 404 or 410, so the offline side need not ask again. */
 export interface AbsentRecord extends Known {
   kind: "absent";
   status: number;
+  /** As in a body. */
+  accepts?: string[];
 }
 
 export interface MirrorRecord extends Known {
@@ -74,4 +78,14 @@ export function mergeSources(...lists: (readonly Source[] | undefined)[]): Sourc
 export function pathsOf(record: Change | undefined): string[] {
   if (record?.kind === "body") return record.bodies.map((body) => body.path);
   return record?.kind === "mirror" ? [record.path] : [];
+}
+
+/** Whether two records, or parts of records, would be stored alike: order of keys and undefined ones aside. */
+export function isSameRecord(a: unknown, b: unknown): boolean {
+  if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return a === b;
+  const [left, right] = [a as Record<string, unknown>, b as Record<string, unknown>];
+  if (a === b) return true;
+  for (const key in left) if (!isSameRecord(left[key], right[key])) return false;
+  for (const key in right) if (left[key] === undefined && right[key] !== undefined) return false;
+  return true;
 }

@@ -41,7 +41,7 @@ export function parseUrl(kind: UrlKind, text: string): ParsedUrl {
 
 /** Text that may be a URL with a password in it, fit to show even if it does not parse. */
 export function withoutCredentials(text: string): string {
-  return text.replace(/(^|\/\/|:\/)[^\s/@:]*:\S*@/g, "$1").replace(/(https?:\/+)[^\s/]*@/gi, "$1");
+  return text.replace(/(^|\/\/|:\/)[^\s/@:]*:(?!\/\/)\S*@/g, "$1").replace(/(https?:\/+)[^\s/]*@/gi, "$1");
 }
 
 /** Percent-decodes to bytes. A `%` that starts no escape stands for itself, as in browsers. */

@@ -1,7 +1,7 @@
 import { explain } from "../../core/error.ts";
 import { displayPath, type ListEntry } from "../../core/input-file.ts";
 import { isMapping } from "../../core/schema-faults.ts";
-import { acceptsOf, guessKind, parseEntryUrl } from "../../vault/entry-url.ts";
+import { acceptList, guessKind, parseEntryUrl } from "../../vault/entry-url.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { UrlKind } from "../../vault/url.ts";
 import { nearKey, Place, type Problems, show } from "./problems.ts";
@@ -76,7 +76,7 @@ function readEntry(value: unknown, listKind: UrlKind | undefined, askedBy: strin
   const excludeRefs = written.exclude_refs === undefined ? undefined : readRefPatterns(written.exclude_refs, place);
   try {
     const entry: Entry = { kind, askedBy, ...parseEntryUrl(kind, written.url) };
-    const accepts = acceptsOf(written.accept);
+    const accepts = acceptList(written.accept);
     if (written.sha256) entry.sha256 = written.sha256.trim().toLowerCase();
     if (accepts) entry.accepts = accepts;
     if (excludeRefs) entry.excludeRefs = excludeRefs;

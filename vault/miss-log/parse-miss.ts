@@ -1,7 +1,7 @@
 import { VaultError } from "../../core/error.ts";
 import { type ListEntry, quote } from "../../core/input-file.ts";
 import { schemaFaults } from "../../core/schema-faults.ts";
-import { acceptsOf, guessKind, parseEntryUrl } from "../entry-url.ts";
+import { acceptList, guessKind, parseEntryUrl } from "../entry-url.ts";
 import { MAX_URL_LENGTH, type UrlKind, withoutCredentials } from "../url.ts";
 import type { Miss, WrittenMiss } from "./miss.ts";
 import { validateRequest } from "./validators.generated.js";
@@ -20,7 +20,7 @@ export function parseMiss({ value, line, fault }: ListEntry, listKind: UrlKind |
     throw new VaultError("input", `${quote(href)} is not http or https`, { hint });
   }
   const { count, first_seen: firstSeen, last_seen: lastSeen, last_method: lastMethod } = written;
-  return { kind, url, href, line, count, firstSeen, lastSeen, lastMethod, accepts: acceptsOf(written.accept) };
+  return { kind, url, href, line, count, firstSeen, lastSeen, lastMethod, accepts: acceptList(written.accept) };
 }
 
 function check(value: unknown): WrittenMiss {

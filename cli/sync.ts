@@ -1,0 +1,68 @@
+import type { Command } from "commander";
+import type { Inputs } from "../pipeline/input/types.ts";
+import type { ReportOptions } from "../pipeline/report/reporter.ts";
+import { interruptSignal } from "./interrupt.ts";
+import { addTreeOptions, type TreeOptions } from "./tree-options.ts";
+
+interface Options extends TreeOptions, ReportOptions {
+  once?: boolean;
+  dryRun?: boolean;
+}
+
+const HELP = `
+Examples:
+  url-vault init                       write a starter config here
+  url-vault --once --dry-run           show what would be fetched
+  url-vault --once                     fill the tree, and exit
+  url-vault --once --json              the same, with a JSON line for each result
+  url-vault --config lab.yaml          keep the tree fresh, and watch for new miss logs
+
+Exit status: 0 done; 1 some work failed, or the config is wrong; 2 wrong usage;
+75 another process holds the tree; 130 interrupted.`;
+
+export function define(command: Command): void {
+  defineDefault(command);
+  command.description("Fills the tree from the config, its lists and miss logs, once.").setOptionValue("once", true);
+}
+
+/** `url-vault` with no command's name, which keeps running unless told `--once`. */
+export function defineDefault(command: Command): void {
+  addTreeOptions(command)
+    .description(
+      "Carries what a team needs from the internet across an air gap. With no command, it fills the tree every " +
+        "update_period, and at once when a list or a miss log arrives.",
+    )
+    .option("--once", "run one cycle, and exit")
+    .option("-n, --dry-run", "print the plan, and fetch and write nothing")
+    .option("--json", "print a JSON line for each result")
+    .option("-q, --quiet", "print only failures")
+    .addHelpText("after", HELP)
+    .action(sync);
+}
+
+async function sync(options: Options): Promise<void> {
+  const signal = interruptSignal();
+  const load = inputLoader(options);
+  if (options.dryRun) {
+    (await import("../pipeline/dry-run.ts")).printPlan(await load(), options);
+  } else if (options.once) {
+    const { runCycle } = await import("../pipeline/cycle.ts");
+    const { counts } = await runCycle(await load(), { ...options, signal });
+    if (counts.failed > 0) process.exitCode = 1;
+  } else {
+    await (await import("../pipeline/watch.ts")).watchAndSync(load, { ...options, signal });
+  }
+  signal.throwIfAborted();
+}
+
+/** Reads the inputs, and prints each warning once for as long as it holds. */
+function inputLoader({ config, root }: Options): (lastGood?: Inputs) => Promise<Inputs> {
+  return async (lastGood) => {
+    const { loadInputs } = await import("../pipeline/input/load-inputs.ts");
+    const inputs = await loadInputs(config, { lastGood });
+    if (root !== undefined) inputs.config.settings.root = root;
+    const said = new Set(lastGood?.warnings);
+    for (const warning of inputs.warnings) if (!said.has(warning)) process.stderr.write(`${warning}\n`);
+    return inputs;
+  };
+}

@@ -1,0 +1,21 @@
+/** Gathers lines and writes them once a turn of the event loop: a system call a line shows in a run of small files. */
+export class LineWriter {
+  readonly #write: (text: string) => void;
+  #pending = "";
+
+  constructor(write: (text: string) => void) {
+    this.#write = write;
+  }
+
+  line(text: string): void {
+    if (this.#pending === "") setImmediate(() => this.flush());
+    this.#pending += `${text}\n`;
+    if (this.#pending.length > 64 * 1024) this.flush();
+  }
+
+  flush(): void {
+    const text = this.#pending;
+    this.#pending = "";
+    if (text) this.#write(text);
+  }
+}

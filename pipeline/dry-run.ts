@@ -1,0 +1,29 @@
+import { LineWriter } from "../core/line-writer.ts";
+import { formatCount } from "../core/units.ts";
+import { actionOf } from "../stages/run-job.ts";
+import { Tree } from "../vault/tree.ts";
+import type { Inputs } from "./input/types.ts";
+import { planJobs } from "./plan.ts";
+import { jsonLine, plainLine } from "./report/lines.ts";
+import type { ReportOptions } from "./report/reporter.ts";
+
+/** Prints what a cycle would start with. It writes nothing, takes no lock, and makes no request or lookup. */
+export function printPlan(inputs: Inputs, { json, quiet }: ReportOptions): void {
+  const tree = new Tree(inputs.config.settings.root);
+  const out = new LineWriter((text) => process.stdout.write(text));
+  const jobs = planJobs(inputs, tree);
+  if (quiet) return;
+  let held = 0;
+  for (const job of jobs) {
+    const record = tree.record(job.key);
+    const isHeld = record !== undefined && record.kind !== "absent";
+    if (isHeld) held++;
+    const action = actionOf(job, isHeld);
+    out.line(
+      (json ? jsonLine : plainLine)(job, { status: "planned", action, detail: json ? undefined : job.askedBy }, tree),
+    );
+  }
+  out.flush();
+  const line = `${formatCount(jobs.length, "job")} planned: ${jobs.length - held} to fetch, ${held} to refresh\n`;
+  (json ? process.stderr : process.stdout).write(line);
+}

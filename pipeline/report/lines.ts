@@ -1,0 +1,44 @@
+// The printed forms of a result. Programs read them, so they keep their shape.
+import { printable } from "../../core/printable.ts";
+import type { Job, Result, Status } from "../../stages/job.ts";
+import { pathOf } from "../../vault/layout.ts";
+import { pathsOf } from "../../vault/record.ts";
+import type { Tree } from "../../vault/tree.ts";
+
+export type Shown = Omit<Result, "status"> & { status: Status | "planned" };
+
+const LABELS = {
+  new: "OK",
+  changed: "OK",
+  unchanged: "OK",
+  absent: "OK",
+  skipped: "SKIP",
+  failed: "ERROR",
+  planned: "PLAN",
+};
+
+export function plainLine(job: Job, { status, action, detail }: Shown, tree: Tree): string {
+  const said = status === "unchanged" || status === "absent" ? [status, detail].filter(Boolean).join(": ") : detail;
+  return printable(`[${LABELS[status]}] ${action} ${job.url} -> ${fileOf(job, tree)} :: ${said ?? "ok"}`);
+}
+
+export function jsonLine(job: Job, { status, action, detail, bytes = 0 }: Shown, tree: Tree): string {
+  const kind = job.key.endsWith("/") ? "git" : "url";
+  const path = fileOf(job, tree);
+  return JSON.stringify({
+    status,
+    kind,
+    action,
+    url: job.url,
+    path,
+    bytes,
+    detail: detail ?? null,
+    asked_by: job.askedBy,
+  });
+}
+
+/** Where the job's body or mirror is, or else where it would go. */
+function fileOf({ key }: Job, tree: Tree): string {
+  const [path] = pathsOf(tree.records.get(key, Number.POSITIVE_INFINITY));
+  return tree.absolute(path === undefined ? pathOf(key) : (tree.bodyFile(path)?.path ?? path));
+}

@@ -1,0 +1,97 @@
+import { LineWriter } from "../../core/line-writer.ts";
+import { LiveDisplay } from "../../core/live-display.ts";
+import { printable } from "../../core/printable.ts";
+import { formatDuration, formatSize } from "../../core/units.ts";
+import type { Job, Result, Status } from "../../stages/job.ts";
+import type { Tree } from "../../vault/tree.ts";
+import { jsonLine, plainLine } from "./lines.ts";
+import { type Activity, Progress } from "./progress.ts";
+
+export interface ReportOptions {
+  json?: boolean;
+  quiet?: boolean;
+}
+
+export interface Summary {
+  counts: Record<Status, number>;
+  bytes: number;
+  /** The jobs that failed or were skipped. */
+  undone: { job: Job; result: Result }[];
+}
+
+/** Tells the user of one cycle: results on standard output, progress and warnings on standard error. */
+export class Reporter {
+  readonly summary: Summary;
+  readonly #tree: Tree;
+  readonly #options: ReportOptions;
+  readonly #progress = new Progress();
+  readonly #started = performance.now();
+  readonly #out = new LineWriter((text) => {
+    this.#display?.clear();
+    process.stdout.write(text);
+  });
+  #display: LiveDisplay | undefined;
+  #activity: (() => Activity) | undefined;
+
+  constructor(tree: Tree, options: ReportOptions, skippedEntries: number) {
+    this.#tree = tree;
+    this.#options = options;
+    const counts = { new: 0, changed: 0, unchanged: 0, absent: 0, skipped: skippedEntries, failed: 0 };
+    this.summary = { counts, bytes: 0, undone: [] };
+  }
+
+  watch(activity: () => Activity): void {
+    this.#activity = activity;
+    if (this.#options.quiet) return;
+    this.#display = LiveDisplay.start((columns) =>
+      this.#progress.render(activity(), this.summary.counts.failed, columns),
+    );
+  }
+
+  expect(): void {
+    this.#progress.total++;
+  }
+
+  finish(job: Job, result: Result | undefined): void {
+    if (!result) {
+      this.#progress.total--;
+      return;
+    }
+    const { status } = result;
+    const { json, quiet } = this.#options;
+    this.#progress.done++;
+    this.summary.counts[status]++;
+    this.summary.bytes += result.bytes ?? 0;
+    if (status === "failed" || status === "skipped") this.summary.undone.push({ job, result });
+    if (status === "skipped" && !quiet) this.#warn(`${job.askedBy}: skipped ${job.url}: ${result.detail}`);
+    // On a terminal, the display stands in for the lines that say all is well.
+    const onlyFailures = quiet || (this.#display && process.stdout.isTTY && !json);
+    if (status === "failed" || !onlyFailures) this.#out.line((json ? jsonLine : plainLine)(job, result, this.#tree));
+  }
+
+  pause(host: string, milliseconds: number, why: string): void {
+    if (!this.#options.quiet) this.#warn(`${host}: ${why}; pausing it for ${formatDuration(milliseconds)}`);
+  }
+
+  summarize(interrupted: boolean): void {
+    this.close();
+    const { summary } = this;
+    // Tries that broke off moved bytes too.
+    summary.bytes = Math.max(summary.bytes, this.#activity?.().bytes ?? 0);
+    if (this.#options.quiet) return;
+    const counts = Object.entries(summary.counts).map(([status, count]) => `${count} ${status}`);
+    const time = formatDuration(performance.now() - this.#started);
+    const line = `${interrupted ? "Interrupted: " : ""}${counts.join(", ")}; ${formatSize(summary.bytes)} in ${time}\n`;
+    (this.#options.json ? process.stderr : process.stdout).write(line);
+  }
+
+  close(): void {
+    this.#display?.stop();
+    this.#out.flush();
+  }
+
+  #warn(message: string): void {
+    this.#display?.clear();
+    process.stderr.write(`${printable(message)}\n`);
+  }
+}

@@ -1,0 +1,161 @@
+import PQueue from "p-queue";
+import { VaultError } from "../core/error.ts";
+import { formatDuration } from "../core/units.ts";
+import type { Job, Outcome } from "../stages/job.ts";
+import { failedOutcome } from "../stages/run-job.ts";
+import { HostQueue } from "./host-queue.ts";
+import type { Config } from "./input/types.ts";
+import type { WorkerPool } from "./worker-pool.ts";
+
+export type Limits = Pick<Config, "maxParallel" | "maxPerHost" | "retries" | "maxRetryAfterMs">;
+
+export interface SchedulerListener {
+  /** A job's last outcome. */
+  onOutcome(job: Job, outcome: Outcome): void;
+  /** An outcome after which the job is tried again, once the returned promise has settled. */
+  onRetry(job: Job, outcome: Outcome): Promise<void>;
+  onPause(host: string, milliseconds: number, why: string): void;
+  /** No job is running, though some may be waiting out a pause. */
+  onIdle(): void;
+}
+
+const MAX_BATCH = 64;
+/** Batches grow while they take less than this, which is half of a worker's slice. */
+const QUICK_MS = 50;
+const FIRST_BACKOFF_MS = 500;
+const MAX_BACKOFF_MS = 30_000;
+/** After this many, a host's other jobs fail at once: thousands of time-outs would hold the run for days. */
+const MAX_STRIKES = 20;
+
+/** Decides when each job runs: within `max_parallel` and each host's limit, with pauses, retries and backoff. */
+export class Scheduler {
+  /** For each batch in flight, the jobs whose outcome is not yet known. */
+  readonly running = new Set<Job[]>();
+  readonly #limits: Limits;
+  readonly #pool: Pick<WorkerPool, "run">;
+  readonly #listener: SchedulerListener;
+  readonly #slots: PQueue;
+  readonly #hosts = new Map<string, HostQueue>();
+  readonly #failedTries = new WeakMap<Job, number>();
+  readonly #timers = new Set<NodeJS.Timeout>();
+  #stopped = false;
+
+  constructor(limits: Limits, pool: Pick<WorkerPool, "run">, listener: SchedulerListener) {
+    this.#limits = limits;
+    this.#pool = pool;
+    this.#listener = listener;
+    this.#slots = new PQueue({ concurrency: limits.maxParallel });
+    this.#slots.on("idle", () => listener.onIdle());
+  }
+
+  add(job: Job): void {
+    const host = this.#hosts.get(job.host) ?? new HostQueue();
+    this.#hosts.set(job.host, host);
+    host.push(job);
+    this.#fill(host);
+  }
+
+  /** Starts nothing more, and resolves when the running batches have ended. */
+  stop(): Promise<void> {
+    this.#stopped = true;
+    for (const timer of this.#timers) clearTimeout(timer);
+    return this.#slots.onIdle();
+  }
+
+  /** A lane queues for a slot anew after each batch, so hosts take turns. A wait holds no slot. */
+  #fill(host: HostQueue): void {
+    while (this.#isOpen(host) && host.lanes < this.#limits.maxPerHost && host.waitingLanes < host.size) {
+      host.lanes++;
+      host.waitingLanes++;
+      void this.#slots.add(async () => {
+        host.waitingLanes--;
+        if (this.#isOpen(host)) await this.#runBatch(host);
+        host.lanes--;
+        this.#fill(host);
+      });
+    }
+  }
+
+  #isOpen(host: HostQueue): boolean {
+    return !this.#stopped && host.pausedUntil === 0;
+  }
+
+  async #runBatch(host: HostQueue): Promise<void> {
+    // Near the end of the queue, each lane takes its share and no more.
+    const jobs = host.take(Math.min(host.batchSize, Math.ceil(host.size / this.#limits.maxPerHost)));
+    if (host.givenUp !== undefined) {
+      const error = new VaultError(
+        "failed",
+        `not tried, after ${MAX_STRIKES} failures in a row on this host: ${host.givenUp}`,
+      );
+      for (const job of jobs) this.#listener.onOutcome(job, failedOutcome(job, error));
+    }
+    if (jobs.length === 0 || host.givenUp !== undefined) return;
+    const left = [...jobs];
+    const started = performance.now();
+    this.running.add(left);
+    await this.#pool.run(jobs, {
+      onOutcome: (job, outcome) => {
+        left.shift();
+        this.#settle(host, job, outcome);
+      },
+      onReturned: (returned) => {
+        left.splice(-returned.length);
+        host.putBack(returned);
+        this.#fill(host);
+      },
+    });
+    this.running.delete(left);
+    const quick = performance.now() - started < QUICK_MS;
+    host.batchSize = quick ? Math.min(MAX_BATCH, host.batchSize + jobs.length) : Math.ceil(host.batchSize / 2);
+  }
+
+  #settle(host: HostQueue, job: Job, outcome: Outcome): void {
+    const { retry, result } = outcome;
+    const tries = (this.#failedTries.get(job) ?? 0) + (retry?.progressed ? 0 : 1);
+    const askedMs = retry?.pauseMs ?? 0;
+    const tooLong = askedMs > this.#limits.maxRetryAfterMs;
+    // Jitter keeps the jobs that failed together from returning together.
+    const backoffMs =
+      Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** Math.max(0, tries - 1)) * (0.75 + Math.random() / 2);
+    if (retry?.pauseMs !== undefined && !tooLong)
+      this.#pause(job.host, host, askedMs || backoffMs, result?.detail ?? "");
+    if (retry && !tooLong && tries <= this.#limits.retries && !this.#stopped) {
+      this.#failedTries.set(job, tries);
+      const waitMs = retry.pauseMs !== undefined || retry.progressed ? 0 : backoffMs;
+      void this.#listener.onRetry(job, outcome).then(() =>
+        this.#later(waitMs, () => {
+          host.putBack([job]);
+          this.#fill(host);
+        }),
+      );
+      return;
+    }
+    if (tooLong && result)
+      result.detail += `; the host asks for a pause of ${formatDuration(askedMs)}, more than max_retry_after`;
+    host.strikes = tooLong || retry?.unreachable ? host.strikes + 1 : 0;
+    if (host.strikes >= MAX_STRIKES) host.givenUp = result?.detail;
+    this.#listener.onOutcome(job, outcome);
+  }
+
+  #pause(name: string, host: HostQueue, milliseconds: number, why: string): void {
+    const until = performance.now() + milliseconds;
+    if (until <= host.pausedUntil || this.#stopped) return;
+    if (host.pausedUntil === 0) this.#listener.onPause(name, milliseconds, why);
+    host.pausedUntil = until;
+    host.batchSize = 1;
+    this.#later(milliseconds, () => {
+      if (host.pausedUntil === until) host.pausedUntil = 0;
+      this.#fill(host);
+    });
+  }
+
+  #later(milliseconds: number, action: () => void): void {
+    if (this.#stopped) return;
+    const timer = setTimeout(() => {
+      this.#timers.delete(timer);
+      action();
+    }, milliseconds);
+    this.#timers.add(timer);
+  }
+}

@@ -1,0 +1,99 @@
+import { availableParallelism } from "node:os";
+import PQueue from "p-queue";
+import { Piscina } from "piscina";
+import { explain, VaultError } from "../core/error.ts";
+import type { Job, Outcome } from "../stages/job.ts";
+import { failedOutcome } from "../stages/run-job.ts";
+import type { StageSettings } from "../stages/settings.ts";
+import { type Batch, BYTES, COUNTERS, type Overrun, STOP, type WorkerSetup } from "../stages/worker-protocol.ts";
+
+export interface BatchListener {
+  onOutcome(job: Job, outcome: Outcome): void;
+  /** These jobs were not started, and will not be by this batch. */
+  onReturned(jobs: Job[]): void;
+}
+
+/** A further thread costs some 25 MiB and its start-up, so one is started only when each has this many batches. */
+const BUSY = 3;
+
+/** Runs batches of jobs on worker threads, and survives their death. */
+export class WorkerPool {
+  readonly #setup: WorkerSetup;
+  readonly #workerFile: string;
+  readonly #shared: Piscina<Batch, Outcome[]>;
+  #solitary: Piscina<Batch, Outcome[]> | undefined;
+  readonly #suspects = new PQueue({ concurrency: 1 });
+  readonly #onOverrun = new Map<number, (outcomes: Outcome[]) => void>();
+  #batches = 0;
+
+  constructor(settings: StageSettings, workerFile = new URL("./stage-worker.js", import.meta.url).href) {
+    this.#setup = { settings, counters: new BigInt64Array(new SharedArrayBuffer(COUNTERS * 8)) };
+    this.#workerFile = workerFile;
+    this.#shared = this.#start(availableParallelism());
+  }
+
+  get bytes(): number {
+    return Number(Atomics.load(this.#setup.counters, BYTES));
+  }
+
+  /** Every job reaches the listener exactly once, one way or the other. Never rejects. */
+  async run(jobs: Job[], listener: BatchListener): Promise<void> {
+    const id = this.#batches++;
+    let told = 0;
+    let kept = jobs.length;
+    const tell = (outcomes: Outcome[], stillRunning: number): void => {
+      const keep = outcomes.length + stillRunning;
+      if (keep < kept) listener.onReturned(jobs.slice(keep, kept));
+      kept = keep;
+      for (; told < outcomes.length; told++) listener.onOutcome(jobs[told] as Job, outcomes[told] as Outcome);
+    };
+    this.#onOverrun.set(id, (outcomes) => tell(outcomes, 1));
+    const outcomes = await this.#shared.run({ id, jobs }).catch(() => undefined);
+    this.#onOverrun.delete(id);
+    if (outcomes) tell(outcomes, 0);
+    else for (const job of jobs.slice(told, kept)) listener.onOutcome(job, await this.#runAlone(job));
+  }
+
+  /** Makes running jobs end soon, keeping what can be resumed. */
+  stop(): void {
+    Atomics.store(this.#setup.counters, STOP, 1n);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.#shared.destroy(), this.#solitary?.destroy()]);
+  }
+
+  /** A dead worker takes many jobs with it. Each runs again with a thread to itself, so only the guilty one fails. */
+  #runAlone(job: Job): Promise<Outcome> {
+    return this.#suspects.add(async () => {
+      try {
+        this.#solitary ??= this.#start(1);
+        return (await this.#solitary.run({ id: this.#batches++, jobs: [job] }))[0] as Outcome;
+      } catch (error) {
+        return failedOutcome(job, new VaultError("failed", `its worker died: ${explain(error)}`));
+      }
+    });
+  }
+
+  #start(maxThreads: number): Piscina<Batch, Outcome[]> {
+    const pool = new Piscina<Batch, Outcome[]>({
+      filename: this.#workerFile,
+      workerData: this.#setup,
+      minThreads: 1,
+      maxThreads,
+      idleTimeout: Number.POSITIVE_INFINITY,
+      concurrentTasksPerWorker: 1_000_000,
+      // Waiting on atomics would block the event loop that the other transfers and kept-alive sockets live on.
+      atomics: "disabled",
+      recordTiming: false,
+      loadBalancer(_, workers) {
+        const [idlest] = workers.toSorted((a, b) => a.currentUsage - b.currentUsage);
+        return idlest && (idlest.currentUsage < BUSY || workers.length >= maxThreads) ? idlest : null;
+      },
+    });
+    pool.on("message", ({ batch, outcomes }: Overrun) => this.#onOverrun.get(batch)?.(outcomes));
+    // A worker that dies with nothing to do is replaced, and no job is the worse for it.
+    pool.on("error", () => {});
+    return pool;
+  }
+}

@@ -1,0 +1,77 @@
+import { createHash, type Hash } from "node:crypto";
+import { closeSync, openSync, rmSync, writeSync } from "node:fs";
+import { VaultError } from "../../core/error.ts";
+import { formatSize } from "../../core/units.ts";
+import { hashFile } from "../../vault/hash-file.ts";
+import { checkFreeDisk } from "../disk-floor.ts";
+import type { StageContext } from "../stage.ts";
+
+/** How much may be written between two looks at the free space. */
+const DISK_CHECK_BYTES = 16 * 1024 * 1024;
+
+/** A body on its way to the staging folder, hashed and held to the limits as it is written. */
+export class BodyFile {
+  /** Relative to the tree. */
+  readonly path: string;
+  size: number;
+  readonly #context: Pick<StageContext, "tree" | "settings">;
+  readonly #hash: Hash;
+  #fd: number | undefined;
+  #nextDiskCheck: number;
+
+  /** With `start`, it goes on after the bytes of that staged file. */
+  constructor(context: Pick<StageContext, "tree" | "settings">, start?: { path: string; size: number }) {
+    this.#context = context;
+    this.path = start?.path ?? context.tree.stagingPath();
+    this.size = start?.size ?? 0;
+    this.#nextDiskCheck = this.size + DISK_CHECK_BYTES;
+    this.#hash = start ? hashFile(this.file) : createHash("sha256");
+    this.#fd = openSync(this.file, start ? "a" : "wx");
+  }
+
+  get file(): string {
+    return this.#context.tree.absolute(this.path);
+  }
+
+  /** Refuses, before any is transferred, a body that will be too large. */
+  expect(total: number): void {
+    this.#checkSize(total);
+    checkFreeDisk(this.#context.settings, total - this.size);
+  }
+
+  write(chunk: Buffer): void {
+    this.#checkSize(this.size + chunk.length);
+    if (this.size >= this.#nextDiskCheck) {
+      checkFreeDisk(this.#context.settings);
+      this.#nextDiskCheck = this.size + DISK_CHECK_BYTES;
+    }
+    for (let written = 0; written < chunk.length; ) written += writeSync(this.#fd as number, chunk, written);
+    this.#hash.update(chunk);
+    this.size += chunk.length;
+  }
+
+  /** Closes the file, and returns its SHA-256. */
+  finish(): string {
+    this.close();
+    return this.#hash.digest("hex");
+  }
+
+  close(): void {
+    const fd = this.#fd;
+    this.#fd = undefined;
+    if (fd !== undefined) closeSync(fd);
+  }
+
+  remove(): void {
+    this.close();
+    rmSync(this.file, { force: true });
+  }
+
+  #checkSize(size: number): void {
+    const { maxBodyBytes } = this.#context.settings;
+    if (maxBodyBytes === undefined || size <= maxBodyBytes) return;
+    throw new VaultError("refused", `the body is larger than max_body_size (${formatSize(maxBodyBytes)})`, {
+      hint: "To fetch it, raise that limit.",
+    });
+  }
+}

@@ -1,0 +1,127 @@
+import { VaultError } from "../../core/error.ts";
+import type { Body } from "../../vault/record.ts";
+import { replayedHeaders } from "../../vault/replayed-headers.ts";
+import type { HttpResponse } from "../http/client.ts";
+import { type Failure, networkFailure } from "../http/failure.ts";
+import type { StageContext } from "../stage.ts";
+import { BodyFile } from "./body-file.ts";
+import { decodeBody, encodingOf } from "./decode.ts";
+import {
+  continuedLength,
+  dropPartial,
+  keepPartial,
+  type PartialBody,
+  rangeValidator,
+  stagePartial,
+} from "./partial.ts";
+import { withoutQuery } from "./redirect-rule.ts";
+
+export interface Transfer {
+  /** The URL that was asked for. */
+  url: URL;
+  sha256: string | undefined;
+  /** Where to keep what has arrived if the transfer breaks. */
+  partialPath: string;
+  partial: PartialBody | undefined;
+}
+
+/** A broken try that brought this much, or a fiftieth of the body, is progress. */
+const PROGRESS_BYTES = 1024 * 1024;
+
+/** Streams a 2xx answer into a staged file. */
+export async function receive(
+  response: HttpResponse,
+  transfer: Transfer,
+  context: StageContext,
+): Promise<Body | Failure> {
+  const { tree } = context;
+  const resumed = response.status === 206 ? transfer.partial : undefined;
+  const total = resumed ? continuedLength(resumed, response) : declaredLength(response);
+  if (response.status === 206 && (!resumed || total === undefined)) {
+    response.discard();
+    dropPartial(tree, transfer.partialPath);
+    return { detail: "the origin sent a range that was not asked for", retry: {} };
+  }
+  if (transfer.partial && !resumed) dropPartial(tree, transfer.partialPath);
+  const headers = resumed?.headers ?? response.headers;
+  let file: BodyFile | undefined;
+  try {
+    const opened = new BodyFile(context, resumed && stagePartial(tree, resumed));
+    file = opened;
+    opened.expect(total ?? opened.size);
+    await response.read((chunk) => {
+      opened.write(chunk);
+      context.onBytes(chunk.length);
+    });
+  } catch (error) {
+    if (!file || file.size === (resumed?.size ?? 0)) response.discard();
+    const progressed =
+      file && (await setAside(file, error, { ...transfer, partial: resumed }, response, total, context));
+    const failure = networkFailure(error);
+    return progressed && failure.retry ? { ...failure, retry: { progressed } } : failure;
+  }
+  try {
+    if (total !== undefined && file.size !== total) return { detail: "the body ended before its length", retry: {} };
+    const body = await finish(file, [transfer.url, response.url], headers, transfer.sha256, context);
+    if (body.path === file.path) file = undefined;
+    const finalUrl = response.url === transfer.url ? undefined : withoutQuery(response.url);
+    return { ...body, status: resumed ? 200 : response.status, headers: replayedHeaders(headers), finalUrl };
+  } catch (error) {
+    // A wrong hash or encoding may come from the part that was kept, so the whole deserves a try.
+    return { ...networkFailure(error), retry: resumed ? {} : undefined };
+  } finally {
+    file?.remove();
+  }
+}
+
+function declaredLength({ status, headers }: HttpResponse): number | undefined {
+  return status !== 204 && /^\d+$/.test(headers["content-length"] ?? "")
+    ? Number(headers["content-length"])
+    : undefined;
+}
+
+/** Keeps what has arrived, if the rest can be asked for. Returns whether this try got markedly further. */
+async function setAside(
+  file: BodyFile,
+  error: unknown,
+  { partialPath, partial }: Transfer,
+  response: HttpResponse,
+  total: number | undefined,
+  { tree }: StageContext,
+): Promise<boolean> {
+  file.close();
+  const validator = partial?.validator ?? rangeValidator(response.headers);
+  // After a limit or a disk fault, the space is better freed.
+  const broke = error instanceof VaultError ? error.code === "interrupted" : networkFailure(error).retry !== undefined;
+  if (validator === undefined || file.size === 0 || !broke) {
+    file.remove();
+    return false;
+  }
+  const { "content-encoding": encoding } = response.headers;
+  const headers = partial?.headers ?? {
+    ...replayedHeaders(response.headers),
+    ...(encoding && { "content-encoding": encoding }),
+  };
+  const from = withoutQuery(response.url);
+  await keepPartial(tree, file.path, { path: partialPath, size: file.size, total, validator, from, headers });
+  // Without ranges, each try starts anew, and getting as far again is no progress.
+  const gained = file.size - (partial?.size ?? 0);
+  return partial !== undefined && gained >= Math.min(PROGRESS_BYTES, (total ?? Number.POSITIVE_INFINITY) / 50);
+}
+
+async function finish(
+  sent: BodyFile,
+  urls: URL[],
+  headers: Record<string, string>,
+  wanted: string | undefined,
+  context: StageContext,
+): Promise<Pick<Body, "path" | "size" | "sha256">> {
+  const asSent = { path: sent.path, size: sent.size, sha256: sent.finish() };
+  const decoded = asSent.sha256 !== wanted && encodingOf(headers) && (await decodeBody(sent, urls, headers, context));
+  const body = decoded ? { path: decoded.path, size: decoded.size, sha256: decoded.finish() } : asSent;
+  if (wanted === undefined || body.sha256 === wanted) return body;
+  if (decoded) decoded.remove();
+  throw new VaultError("failed", `sha256 mismatch: the origin sent ${body.sha256}, the entry says ${wanted}`, {
+    hint: "Check the URL and the hash.",
+  });
+}

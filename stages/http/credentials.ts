@@ -1,0 +1,52 @@
+// Invariant 7: which of the operator's credentials a request may carry.
+import { isIP } from "node:net";
+import { endpointOf, matchesAnyHost, matchesHost } from "../../core/hosts.ts";
+import type { JobBase } from "../job.ts";
+import type { StageSettings } from "../settings.ts";
+
+export type Access = Pick<JobBase, "trusted" | "sources" | "userinfo" | "redirectedFrom">;
+
+export function mayUseCredentials(
+  url: URL,
+  access: Access,
+  { allowHosts }: Pick<StageSettings, "allowHosts">,
+): boolean {
+  if (access.trusted) return true;
+  const endpoint = endpointOf(url);
+  // Else a miss for `http://` would put the token of an https host on the wire in clear.
+  const inClear = url.protocol === "http:" && !isLoopback(endpoint.host);
+  return matchesAnyHost(inClear ? allowHosts.filter(({ port }) => port !== undefined) : allowHosts, endpoint);
+}
+
+/** The headers for `url`, which is `first` or a place that `first` redirects to. */
+export function credentialHeaders(
+  url: URL,
+  first: URL,
+  access: Access,
+  settings: Pick<StageSettings, "allowHosts" | "credentials">,
+  netrc: () => Map<string, string>,
+): Record<string, string> {
+  if (!mayUseCredentials(url, access, settings)) return {};
+  const endpoint = endpointOf(url);
+  const upgraded = first.protocol === "http:" && url.protocol === "https:" && first.host === url.host;
+  const sameService = url.origin === first.origin || upgraded;
+  const downgraded = first.protocol === "https:" && url.protocol === "http:";
+  // A redirect to another port, or out of TLS, reaches a service that only an entry with its port can mean.
+  const needsPort = downgraded || (!sameService && url.hostname === first.hostname);
+  const headers: Record<string, string> = {};
+  const login = needsPort ? undefined : netrc().get(endpoint.host);
+  if (login !== undefined) headers.authorization = basicAuthorization(login);
+  for (const { host, headers: given } of settings.credentials) {
+    if (matchesHost(host, endpoint) && !(needsPort && host.port === undefined)) Object.assign(headers, given);
+  }
+  if (access.userinfo !== undefined && sameService) headers.authorization = basicAuthorization(access.userinfo);
+  return headers;
+}
+
+export function basicAuthorization(userinfo: string): string {
+  return `Basic ${Buffer.from(userinfo).toString("base64")}`;
+}
+
+function isLoopback(host: string): boolean {
+  return host === "localhost" || host === "::1" || (isIP(host) === 4 && host.startsWith("127."));
+}

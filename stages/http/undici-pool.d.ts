@@ -1,0 +1,4 @@
+// The package's entry loads fetch, caches and mocks too, which costs each worker most of its start-up.
+declare module "undici/lib/dispatcher/pool.js" {
+  export { Pool as default } from "undici";
+}

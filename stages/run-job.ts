@@ -1,0 +1,42 @@
+import { errorCode, explain } from "../core/error.ts";
+import type { Job, Outcome } from "./job.ts";
+import type { Stage, StageContext } from "./stage.ts";
+
+type Row<J extends Job> = {
+  /** The verbs for a job that has no result of its own to name one. */
+  actions: [first: string, again: string];
+  /** Loaded on first use, so that a run without repositories never loads git's code. */
+  load(): Promise<Stage<J>>;
+};
+
+/** A new stage is a file and a row here. */
+const STAGES: { [J in Job as J["stage"]]: Row<J> } = {
+  fetch: { actions: ["download", "refresh"], load: async () => (await import("./fetch.ts")).fetch },
+  "git-mirror": { actions: ["clone", "update"], load: async () => (await import("./git-mirror.ts")).gitMirror },
+  "update-server-info": {
+    actions: ["update", "update"],
+    load: async () => (await import("./update-server-info.ts")).updateServerInfo,
+  },
+};
+
+const loaded = new Map<Job["stage"], Promise<Stage<Job>>>();
+
+/** Never rejects: whatever a stage throws is that job's result, and no other's. */
+export async function runJob(job: Job, context: StageContext): Promise<Outcome> {
+  try {
+    const stage = loaded.get(job.stage) ?? (STAGES[job.stage] as Row<Job>).load();
+    loaded.set(job.stage, stage);
+    return await (await stage)(job, context);
+  } catch (error) {
+    return failedOutcome(job, error);
+  }
+}
+
+export function failedOutcome(job: Job, error: unknown): Outcome {
+  const status = errorCode(error) === "refused" ? "skipped" : "failed";
+  return { result: { status, action: actionOf(job), detail: explain(error) } };
+}
+
+export function actionOf(job: Job, held = false): string {
+  return STAGES[job.stage].actions[held ? 1 : 0];
+}

@@ -1,0 +1,29 @@
+// What passes between the pool and its workers.
+import type { Job, Outcome } from "./job.ts";
+import type { StageSettings } from "./settings.ts";
+
+export interface WorkerSetup {
+  settings: StageSettings;
+  /** Shared memory, indexed by the constants below: it reaches a busy worker at once, and costs no message. */
+  counters: BigInt64Array;
+}
+
+/** Bytes received by all workers. */
+export const BYTES = 0;
+/** Non-zero once the run is being stopped. */
+export const STOP = 1;
+/** How often an origin has asked for a pause. A batch ends early when this changes, so that the pause holds for all. */
+export const PAUSES = 2;
+export const COUNTERS = 3;
+
+/** Jobs to run one after another. The answer has an outcome for each of the first so many; the rest are handed back. */
+export interface Batch {
+  id: number;
+  jobs: Job[];
+}
+
+/** Sent when a batch has had its time: the job after these outcomes is its last, so the rest need not wait for it. */
+export interface Overrun {
+  batch: number;
+  outcomes: Outcome[];
+}

@@ -1,0 +1,50 @@
+// The entry of a worker thread. Many batches run in it at once, and share its connections.
+import { setMaxListeners } from "node:events";
+import { parentPort, workerData } from "node:worker_threads";
+import { VaultError } from "../core/error.ts";
+import { Tree } from "../vault/tree.ts";
+import { HttpClient } from "./http/client.ts";
+import type { Outcome } from "./job.ts";
+import { runJob } from "./run-job.ts";
+import type { StageContext } from "./stage.ts";
+import { type Batch, BYTES, type Overrun, PAUSES, STOP, type WorkerSetup } from "./worker-protocol.ts";
+
+/** Long enough to share a message among dozens of small files, short enough that none waits behind a large one. */
+const SLICE_MS = 100;
+
+const { settings, counters } = workerData as WorkerSetup;
+const stopper = new AbortController();
+setMaxListeners(0, stopper.signal);
+setInterval(checkStop, SLICE_MS).unref();
+
+const tree = new Tree(settings.root);
+const context: StageContext = {
+  settings,
+  tree,
+  http: new HttpClient(settings, tree),
+  signal: stopper.signal,
+  onBytes: (count) => void Atomics.add(counters, BYTES, BigInt(count)),
+};
+
+export default async function runBatch({ id, jobs }: Batch): Promise<Outcome[]> {
+  const outcomes: Outcome[] = [];
+  const pauses = Atomics.load(counters, PAUSES);
+  let overrun = false;
+  const timer = setTimeout(() => {
+    overrun = true;
+    parentPort?.postMessage({ batch: id, outcomes } satisfies Overrun);
+  }, SLICE_MS);
+  for (const job of jobs) {
+    checkStop();
+    const outcome = await runJob(job, context);
+    outcomes.push(outcome);
+    if (outcome.retry?.pauseMs !== undefined) Atomics.add(counters, PAUSES, 1n);
+    if (overrun || stopper.signal.aborted || Atomics.load(counters, PAUSES) !== pauses) break;
+  }
+  clearTimeout(timer);
+  return outcomes;
+}
+
+function checkStop(): void {
+  if (Atomics.load(counters, STOP) !== 0n) stopper.abort(new VaultError("interrupted", "interrupted"));
+}

@@ -1,0 +1,23 @@
+const REPLAYED = new Set([
+  "access-control-allow-origin",
+  "cache-control",
+  "content-disposition",
+  "content-language",
+  "content-type",
+  "docker-content-digest",
+  "docker-distribution-api-version",
+  "etag",
+  "last-modified",
+  "link",
+  "x-checksum-md5",
+  "x-checksum-sha1",
+  "x-checksum-sha256",
+  "x-pypi-last-serial",
+]);
+
+/** The headers that a record keeps. A list of what is wanted, so that no cookie or token can slip into a tree. */
+export function replayedHeaders(headers: Record<string, string>): Record<string, string> {
+  const kept: Record<string, string> = {};
+  for (const name of REPLAYED) if (headers[name] !== undefined) kept[name] = headers[name];
+  return kept;
+}
