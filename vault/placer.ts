@@ -135,7 +135,7 @@ export class Placer {
   }
 
   #finishNesting(path: string): boolean {
-    return this.#tree.stat(nestingPath(path)) !== undefined && this.#move(nestingPath(path), path);
+    return this.#tree.stat(`${nestingPath(path)}/${SELF}`) !== undefined && this.#move(nestingPath(path), path);
   }
 
   /** False if there is nothing to move, as when a replay meets a step that was done. */
