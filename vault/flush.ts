@@ -1,19 +1,16 @@
-import { execFile } from "node:child_process";
-import { statfsSync } from "node:fs";
 import { open, rename, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { errorCode, isMissing } from "../core/error.ts";
+import { syncFileSystem } from "./syncfs.ts";
 
 /** Below this, an fsync each is quicker than starting a process, and waits for nobody else's writes. */
 const MANY = 48;
 /** Keeps the threads that do fsync busy, without running out of descriptors. */
 const AT_ONCE = 32;
-/** syncfs stops at the kernel's side of a FUSE mount (exFAT, NTFS, sshfs), while fsync reaches its server. */
-const FUSE = 0x65735546;
 
 /** Returns once these files and directories, all on the file system of `root`, would survive a power cut. */
 export async function flush(root: string, paths: readonly string[]): Promise<void> {
-  if (paths.length >= MANY && (await flushFileSystem(root))) return;
+  if (paths.length >= MANY && (await syncFileSystem(root))) return;
   for (let start = 0; start < paths.length; start += AT_ONCE) {
     await Promise.all(paths.slice(start, start + AT_ONCE).map(flushOne));
   }
@@ -35,10 +32,4 @@ async function flushOne(path: string): Promise<void> {
     // A directory may have been emptied and removed since, and some systems cannot flush one at all.
     if (!isMissing(error) && !["EINVAL", "EISDIR", "EPERM", "ENOTSUP"].includes(errorCode(error) ?? "")) throw error;
   }
-}
-
-/** One syncfs for a batch, in place of an fsync a file. Node has no call for it, but `sync` has a flag. */
-async function flushFileSystem(root: string): Promise<boolean> {
-  if (process.platform !== "linux" || statfsSync(root).type === FUSE) return false;
-  return new Promise((resolve) => execFile("sync", ["-f", root], (error) => resolve(error === null)));
 }

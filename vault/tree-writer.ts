@@ -7,10 +7,11 @@ import { lockTree, type TreeLock } from "./lock.ts";
 import { Placer } from "./placer.ts";
 import { type Change, pathsOf } from "./record.ts";
 import { checkFormat, FORMAT_FILE, isStaged, PARTIAL, RECORDS, STAGING, STATE, TREE_FORMAT } from "./state.ts";
+import { stopSyncHelper } from "./syncfs.ts";
 import { Tree } from "./tree.ts";
 
-/** How long a commit waits for others to share its flushes. */
-const GATHER_MS = 200;
+/** How long a commit waits for others to share its flushes, and the 256 appends that any large batch costs. */
+const GATHER_MS = 700;
 /** Bounds the journal, and the time for which applying it keeps the thread. */
 const MAX_BATCH = 10_000;
 const PARTIAL_LIFETIME_MS = 14 * 86_400_000;
@@ -177,6 +178,7 @@ export class TreeWriter {
   }
 
   #release(): void {
+    stopSyncHelper(this.tree.root);
     this.tree.close();
     this.#lock.release();
   }
