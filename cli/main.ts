@@ -6,15 +6,17 @@ import { VERSION } from "../core/version.ts";
 import { COMMANDS } from "./commands.ts";
 
 const EXIT_STATUSES: Record<string, number> = { usage: 2, locked: 75, interrupted: 130 };
-/** The flags that may stand before a command's name and take a value. */
-const VALUED_FLAGS = new Set(["-c", "--config", "--root"]);
+/** The flags that may stand before a command's name and take a value. Short ones may be joined, as in `-qc`. */
+const VALUED_FLAG = /^(?:-[nq]*c|--config|--root)$/;
 
-for (const stream of [process.stdout, process.stderr]) {
-  // `url-vault --once | head` should still fill the tree.
-  stream.on("error", (error) => {
-    if (errorCode(error) !== "EPIPE") process.exitCode = 1;
-  });
-}
+// `url-vault --once | head` should still fill the tree, so no fault of the output stops the work.
+process.stderr.on("error", () => {});
+process.stdout.on("error", () => {});
+process.stdout.once("error", (error) => {
+  if (errorCode(error) === "EPIPE") return;
+  process.stderr.write(`standard output: ${explain(error)}\n`);
+  process.exitCode ||= 1;
+});
 
 try {
   await run(process.argv.slice(2));
@@ -23,7 +25,7 @@ try {
 }
 
 async function run(args: string[]): Promise<void> {
-  const at = args.findIndex((arg, index) => !arg.startsWith("-") && !VALUED_FLAGS.has(args[index - 1] ?? ""));
+  const at = args.findIndex((arg, index) => !arg.startsWith("-") && !VALUED_FLAG.test(args[index - 1] ?? ""));
   const name = args[at];
   if (name === "help") return run([...args.toSpliced(at, 1), "--help"]);
   const row = name !== undefined && Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { printWarning } from "../core/live-display.ts";
 import type { Inputs } from "../pipeline/input/types.ts";
 import type { ReportOptions } from "../pipeline/report/reporter.ts";
 import { interruptSignal } from "./interrupt.ts";
@@ -35,7 +36,7 @@ export function defineDefault(command: Command): void {
     .option("--once", "run one cycle, and exit")
     .option("-n, --dry-run", "print the plan, and fetch and write nothing")
     .option("--json", "print a JSON line for each result")
-    .option("-q, --quiet", "print only failures")
+    .option("-q, --quiet", "print only failures, and faults in the input files")
     .addHelpText("after", HELP)
     .action(sync);
 }
@@ -62,7 +63,7 @@ function inputLoader({ config, root }: Options): (lastGood?: Inputs) => Promise<
     const inputs = await loadInputs(config, { lastGood });
     if (root !== undefined) inputs.config.settings.root = root;
     const said = new Set(lastGood?.warnings);
-    for (const warning of inputs.warnings) if (!said.has(warning)) process.stderr.write(`${warning}\n`);
+    for (const warning of inputs.warnings) if (!said.has(warning)) printWarning(warning);
     return inputs;
   };
 }

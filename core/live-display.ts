@@ -2,6 +2,9 @@ import { printable } from "./printable.ts";
 
 const REDRAW_MS = 100;
 
+/** A process has one terminal, so at most one display. */
+let current: LiveDisplay | undefined;
+
 /** A few lines at the foot of a terminal that are redrawn in place, while other output scrolls above them. */
 export class LiveDisplay {
   readonly #terminal: NodeJS.WriteStream;
@@ -10,7 +13,9 @@ export class LiveDisplay {
 
   /** Undefined if standard error is no terminal that can do it. */
   static start(render: (columns: number) => string[]): LiveDisplay | undefined {
-    return process.stderr.isTTY && process.env.TERM !== "dumb" ? new LiveDisplay(process.stderr, render) : undefined;
+    current?.stop();
+    current = process.stderr.isTTY && process.env.TERM !== "dumb" ? new LiveDisplay(process.stderr, render) : undefined;
+    return current;
   }
 
   private constructor(terminal: NodeJS.WriteStream, render: (columns: number) => string[]) {
@@ -37,6 +42,12 @@ export class LiveDisplay {
   #erase(): string {
     return this.#shown > 0 ? `\x1b[${this.#shown}F\x1b[J` : "";
   }
+}
+
+/** Prints a line on standard error, above the display if one is showing. */
+export function printWarning(line: string): void {
+  current?.clear();
+  process.stderr.write(`${printable(line)}\n`);
 }
 
 export function progressBar(done: number, total: number, width = 20): string {

@@ -12,8 +12,8 @@ export class HostQueue {
   /** Jobs in a row that failed for good because of the host rather than the URL. */
   strikes = 0;
   /** Why the host's remaining jobs fail untried. */
-  givenUp: string | undefined;
-  /** A stack that goes first: jobs that were handed back, or are due for another try. */
+  givenUp: Error | undefined;
+  /** A stack that goes first: jobs that were handed back, are due for another try, or have just been asked for. */
   readonly #urgent: Job[] = [];
   #fresh: Job[] = [];
   #taken = 0;
@@ -26,7 +26,7 @@ export class HostQueue {
     this.#fresh.push(job);
   }
 
-  putBack(jobs: readonly Job[]): void {
+  putFirst(jobs: readonly Job[]): void {
     this.#urgent.push(...jobs.toReversed());
   }
 

@@ -1,6 +1,6 @@
 import { type Endpoint, endpointOf } from "../core/hosts.ts";
 import type { Job } from "../stages/job.ts";
-import { type Asker, fetchJob, jobId, mergeJobs, mirrorJob } from "../stages/make-job.ts";
+import { type Asker, distinctJobs, fetchJob, mirrorJob } from "../stages/make-job.ts";
 import type { StageSettings } from "../stages/settings.ts";
 import { parseGitRequest } from "../vault/git-request.ts";
 import type { VaultRecord } from "../vault/record.ts";
@@ -10,21 +10,8 @@ import { parseUrl } from "../vault/url.ts";
 import type { Entry, Inputs } from "./input/types.ts";
 
 /** The jobs of a cycle, one for each URL: the lists, the miss logs, and all that a miss once brought. */
-export function planJobs({ config, listed, missed }: Inputs, tree: Tree): Job[] {
-  const jobs = new Map<string, Job>();
-  const add = (job: Job): void => {
-    const id = jobId(job);
-    const earlier = jobs.get(id);
-    jobs.set(id, earlier ? mergeJobs(earlier, job) : job);
-  };
-  for (const entry of listed)
-    add(jobFor(entry, { askedBy: entry.askedBy, sources: LIST, trusted: true }, config.excludeRefs));
-  for (const entry of missed) add(jobForMiss(entry, config.excludeRefs));
-  for (const record of tree.records.all('"miss"')) {
-    const job = record.sources.includes("miss") ? jobForRecord(record, config.excludeRefs) : undefined;
-    if (job) add(job);
-  }
-  return [...jobs.values()];
+export function planJobs(inputs: Inputs, tree: Tree): Job[] {
+  return distinctJobs(wantedJobs(inputs, tree));
 }
 
 /** The config's settings, with the hosts that the operator's own entries name. */
@@ -38,6 +25,16 @@ export function stageSettings({ config, listed }: Inputs): StageSettings {
 
 const LIST: Asker["sources"] = ["list"];
 const MISS: Asker["sources"] = ["miss"];
+
+function* wantedJobs({ config: { excludeRefs }, listed, missed }: Inputs, tree: Tree): Generator<Job> {
+  for (const entry of listed)
+    yield jobFor(entry, { askedBy: entry.askedBy, sources: LIST, trusted: true }, excludeRefs);
+  for (const entry of missed) yield jobForMiss(entry, excludeRefs);
+  for (const record of tree.records.all('"miss"')) {
+    const job = record.sources.includes("miss") ? jobForRecord(record, excludeRefs) : undefined;
+    if (job) yield job;
+  }
+}
 
 function jobFor(entry: Entry, asker: Asker, excludeRefs: string[]): Job {
   const job =
@@ -60,12 +57,14 @@ function jobForMiss(entry: Entry, excludeRefs: string[]): Job {
 function jobForRecord(record: VaultRecord, excludeRefs: string[]): Job | undefined {
   if (!/^https?:/.test(record.url) || !URL.canParse(record.url)) return undefined;
   const asker = { askedBy: "an earlier miss", sources: MISS, trusted: false };
-  if (record.kind === "mirror") return mirrorJob(parseUrl("git", record.url), asker, excludeRefs);
+  // By its key and not its kind, since a repository that was absent may have come to exist.
+  if (record.kind === "mirror" || record.key.endsWith("/"))
+    return mirrorJob(parseUrl("git", record.url), asker, excludeRefs);
   const accepts = storedAccepts(record.kind === "body" ? record.bodies.flatMap(acceptsOf) : acceptsOf(record));
   const { url } = parseUrl("url", record.url);
-  const job = { ...fetchJob(url, asker), accepts };
-  // A repository that was absent may have come to exist.
-  return record.kind === "absent"
-    ? jobForMiss({ kind: "url", url, href: url.href, askedBy: asker.askedBy, accepts }, excludeRefs)
-    : job;
+  // The same goes for an `info/refs` that was absent.
+  if (record.kind === "absent") {
+    return jobForMiss({ kind: "url", url, href: url.href, askedBy: asker.askedBy, accepts }, excludeRefs);
+  }
+  return { ...fetchJob(url, asker), accepts };
 }

@@ -48,10 +48,12 @@ export class Scheduler {
     this.#slots.on("idle", () => listener.onIdle());
   }
 
-  add(job: Job): void {
+  /** With `ahead`, the job goes before those that already wait for its host. */
+  add(job: Job, ahead = false): void {
     const host = this.#hosts.get(job.host) ?? new HostQueue();
     this.#hosts.set(job.host, host);
-    host.push(job);
+    if (ahead) host.putFirst([job]);
+    else host.push(job);
     this.#fill(host);
   }
 
@@ -83,14 +85,11 @@ export class Scheduler {
   async #runBatch(host: HostQueue): Promise<void> {
     // Near the end of the queue, each lane takes its share and no more.
     const jobs = host.take(Math.min(host.batchSize, Math.ceil(host.size / this.#limits.maxPerHost)));
-    if (host.givenUp !== undefined) {
-      const error = new VaultError(
-        "failed",
-        `not tried, after ${MAX_STRIKES} failures in a row on this host: ${host.givenUp}`,
-      );
-      for (const job of jobs) this.#listener.onOutcome(job, failedOutcome(job, error));
+    if (jobs.length === 0) return;
+    if (host.givenUp) {
+      for (const job of jobs) this.#listener.onOutcome(job, failedOutcome(job, host.givenUp));
+      return;
     }
-    if (jobs.length === 0 || host.givenUp !== undefined) return;
     const left = [...jobs];
     const started = performance.now();
     this.running.add(left);
@@ -101,7 +100,7 @@ export class Scheduler {
       },
       onReturned: (returned) => {
         left.splice(-returned.length);
-        host.putBack(returned);
+        host.putFirst(returned);
         this.#fill(host);
       },
     });
@@ -112,30 +111,36 @@ export class Scheduler {
 
   #settle(host: HostQueue, job: Job, outcome: Outcome): void {
     const { retry, result } = outcome;
-    const tries = (this.#failedTries.get(job) ?? 0) + (retry?.progressed ? 0 : 1);
-    const askedMs = retry?.pauseMs ?? 0;
-    const tooLong = askedMs > this.#limits.maxRetryAfterMs;
-    // Jitter keeps the jobs that failed together from returning together.
-    const backoffMs =
-      Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** Math.max(0, tries - 1)) * (0.75 + Math.random() / 2);
-    if (retry?.pauseMs !== undefined && !tooLong)
-      this.#pause(job.host, host, askedMs || backoffMs, result?.detail ?? "");
-    if (retry && !tooLong && tries <= this.#limits.retries && !this.#stopped) {
-      this.#failedTries.set(job, tries);
-      const waitMs = retry.pauseMs !== undefined || retry.progressed ? 0 : backoffMs;
-      void this.#listener.onRetry(job, outcome).then(() =>
-        this.#later(waitMs, () => {
-          host.putBack([job]);
-          this.#fill(host);
-        }),
-      );
+    if (!retry) {
+      host.strikes = 0;
+      this.#listener.onOutcome(job, outcome);
       return;
     }
-    if (tooLong && result)
-      result.detail += `; the host asks for a pause of ${formatDuration(askedMs)}, more than max_retry_after`;
-    host.strikes = tooLong || retry?.unreachable ? host.strikes + 1 : 0;
-    if (host.strikes >= MAX_STRIKES) host.givenUp = result?.detail;
-    this.#listener.onOutcome(job, outcome);
+    const why = result?.detail ?? "";
+    const { pauseMs, progressed, unreachable } = retry;
+    if (pauseMs !== undefined && pauseMs > this.#limits.maxRetryAfterMs) {
+      const detail = `${why}; the host asks for a pause of ${formatDuration(pauseMs)}, more than max_retry_after`;
+      this.#strike(host, detail);
+      this.#listener.onOutcome(job, { ...outcome, result: result && { ...result, detail } });
+      return;
+    }
+    const tries = (this.#failedTries.get(job) ?? 0) + (progressed ? 0 : 1);
+    if (pauseMs !== undefined) this.#pause(job.host, host, pauseMs || backoffMs(tries), why);
+    if (tries > this.#limits.retries || this.#stopped) {
+      if (unreachable) this.#strike(host, why);
+      else host.strikes = 0;
+      this.#listener.onOutcome(job, outcome);
+      return;
+    }
+    this.#failedTries.set(job, tries);
+    // A paused host holds the job back by itself.
+    const waitMs = pauseMs !== undefined || progressed ? 0 : backoffMs(tries);
+    void this.#listener.onRetry(job, outcome).then(() => this.#later(waitMs, () => this.add(job, true)));
+  }
+
+  #strike(host: HostQueue, why: string): void {
+    if (++host.strikes < MAX_STRIKES) return;
+    host.givenUp = new VaultError("failed", `gave up on this host after ${MAX_STRIKES} failures in a row: ${why}`);
   }
 
   #pause(name: string, host: HostQueue, milliseconds: number, why: string): void {
@@ -158,4 +163,10 @@ export class Scheduler {
     }, milliseconds);
     this.#timers.add(timer);
   }
+}
+
+/** Jitter keeps the jobs that failed together from returning together. */
+function backoffMs(failedTries: number): number {
+  const doubled = FIRST_BACKOFF_MS * 2 ** Math.max(0, failedTries - 1);
+  return Math.min(MAX_BACKOFF_MS, doubled) * (0.75 + Math.random() / 2);
 }

@@ -1,96 +1,88 @@
 import { errorCode, explain } from "../core/error.ts";
-import { printable } from "../core/printable.ts";
-import type { Job } from "../stages/job.ts";
-import { jobId } from "../stages/make-job.ts";
-import { acceptsOf } from "../vault/representation.ts";
-import { type CycleOptions, runCycle } from "./cycle.ts";
-import { watchRoots } from "./input/find-files.ts";
-import type { Inputs } from "./input/types.ts";
-import { InputWatcher } from "./input-watcher.ts";
+import { printWarning } from "../core/live-display.ts";
+import { type Admit, type CycleOptions, runCycle } from "./cycle.ts";
+import { DoneJobs } from "./done-jobs.ts";
+import { LiveInputs, type LoadInputs } from "./live-inputs.ts";
 
 /** How soon to come back to a tree that another process held, or that could not be opened. */
 const LOCKED_RETRY_MS = 2000;
 const FAULT_RETRY_MS = 60_000;
-/** setTimeout takes no more. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
+/** A timer stands still while the machine sleeps, so the clock is looked at this often. */
+const MAX_NAP_MS = 60_000;
 
 /**
- * Runs a full cycle every `update_period`, and one for the new entries when an input changes, until `signal` aborts.
- * The tree is held only during a cycle, so other commands can have it in between.
+ * Runs a full cycle `update_period` after the last one ended, and the new entries as soon as an input changes, until
+ * `signal` aborts. The tree is held only during a cycle, so other commands can have it in between.
  */
-export async function watchAndSync(load: (lastGood?: Inputs) => Promise<Inputs>, options: CycleOptions): Promise<void> {
+export async function watchAndSync(load: LoadInputs, options: CycleOptions): Promise<void> {
   const { signal } = options;
-  let inputs = await load();
-  let changed = false;
-  let wake = (): void => {};
-  const warn = (error: unknown): void => void process.stderr.write(`${printable(explain(error))}\n`);
-  const watcher = new InputWatcher(() => {
-    changed = true;
-    wake();
-  }, warn);
-  signal.addEventListener("abort", () => wake());
+  const alarm = new Alarm();
+  let admit: Admit | undefined;
+  const onStart = (offered: Admit): void => {
+    admit = offered;
+    // What arrived while the tree was being opened should not wait for the whole cycle either.
+    if (alarm.rang && offered(inputs.current)) alarm.rang = false;
+  };
+  const onChange = (): void => {
+    if (!admit?.(inputs.current)) alarm.ring();
+  };
+  const inputs = new LiveInputs(await load(), load, onChange, warn);
+  signal.addEventListener("abort", () => alarm.ring());
 
-  /** What has been done since the last full cycle began. */
-  let done = new Set<string>();
-  let lastFullAt = Number.NEGATIVE_INFINITY;
-  let lastFault = "";
+  let lastFull: { root: string; endedAt: number; done: DoneJobs } | undefined;
+  let lastFault: string | undefined;
   try {
+    await inputs.read();
     while (!signal.aborted) {
-      changed = false;
-      const { config } = inputs;
-      // Read again after the watch has moved, or what arrived in between would go unseen.
-      if (await watcher.follow(watchRoots(config), config.settings.root)) {
-        inputs = await load(inputs);
-        continue;
-      }
-      const startedAt = Date.now();
-      const isFull = startedAt >= lastFullAt + config.updatePeriodMs;
-      let retryMs = Number.POSITIVE_INFINITY;
+      alarm.rang = false;
+      const { settings, updatePeriodMs } = inputs.current.config;
+      const { root } = settings;
+      const recent = lastFull?.root === root && Date.now() < lastFull.endedAt + updatePeriodMs ? lastFull : undefined;
+      const done = recent?.done ?? new DoneJobs();
+      let wakeAt: number;
       try {
-        done = await cycle(inputs, isFull ? undefined : done, options);
-        if (isFull) lastFullAt = startedAt;
-        lastFault = "";
+        await runCycle(inputs.current, { ...options, done, onStart, silentIfEmpty: recent !== undefined });
+        lastFull = recent ?? { root, endedAt: Date.now(), done };
+        lastFault = undefined;
+        wakeAt = lastFull.endedAt + inputs.current.config.updatePeriodMs;
       } catch (error) {
         if (explain(error) !== lastFault) warn(error);
         lastFault = explain(error);
-        retryMs = errorCode(error) === "locked" ? LOCKED_RETRY_MS : Math.min(FAULT_RETRY_MS, config.updatePeriodMs);
+        wakeAt = Date.now() + (errorCode(error) === "locked" ? LOCKED_RETRY_MS : FAULT_RETRY_MS);
       }
-      const waitMs = Number.isFinite(retryMs) ? retryMs : lastFullAt + config.updatePeriodMs - Date.now();
-      if (!changed && !signal.aborted) {
-        let timer: NodeJS.Timeout | undefined;
-        await new Promise<void>((resume) => {
-          wake = resume;
-          timer = setTimeout(resume, Math.min(MAX_TIMER_MS, waitMs));
-        });
-        clearTimeout(timer);
-      }
-      if (!signal.aborted) inputs = await load(inputs);
+      admit = undefined;
+      await alarm.sleepUntil(wakeAt);
+      // A network share tells of no change, so a full cycle reads for itself.
+      if (!alarm.rang && lastFault === undefined) await inputs.read();
     }
   } finally {
-    await watcher.close();
+    await inputs.close();
   }
 }
 
-/** Runs the jobs that are not in `done` (all, without it). Returns what is done now; a failed job is not. */
-async function cycle(inputs: Inputs, done: Set<string> | undefined, options: CycleOptions): Promise<Set<string>> {
-  const now = new Set(done);
-  const select = (job: Job): boolean => {
-    const wanted = demandsOf(job);
-    for (const demand of wanted) now.add(demand);
-    return !wanted.every((demand) => done?.has(demand));
-  };
-  const { undone } = await runCycle(inputs, { ...options, select, silentIfEmpty: done !== undefined });
-  for (const { job } of undone) for (const demand of demandsOf(job)) now.delete(demand);
-  return now;
+function warn(error: unknown): void {
+  printWarning(explain(error));
 }
 
-/** All that a job asks for, apart from where it is written. */
-function demandsOf(job: Job): string[] {
-  const details =
-    job.stage === "fetch"
-      ? [...acceptsOf(job), job.sha256]
-      : job.stage === "git-mirror"
-        ? [job.excludeRefs.join()]
-        : [];
-  return [...job.sources, ...details].map((detail) => `${jobId(job)} ${detail}`);
+/** Keeps a ring that comes while nobody sleeps. */
+class Alarm {
+  rang = false;
+  #wake = (): void => {};
+
+  ring(): void {
+    this.rang = true;
+    this.#wake();
+  }
+
+  /** Resolves at `time`, or as soon as it has rung. */
+  async sleepUntil(time: number): Promise<void> {
+    while (!this.rang && Date.now() < time) {
+      let timer: NodeJS.Timeout | undefined;
+      await new Promise<void>((resolve) => {
+        this.#wake = resolve;
+        timer = setTimeout(resolve, Math.min(MAX_NAP_MS, time - Date.now()));
+      });
+      clearTimeout(timer);
+    }
+  }
 }

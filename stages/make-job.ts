@@ -34,24 +34,34 @@ export function jobId(job: Job): string {
   return `${job.stage} ${job.key}`;
 }
 
-/** One job that does the work of two with the same id. Where they disagree, the operator's wins, and else the first. */
-export function mergeJobs(first: Job, second: Job): Job {
-  const [lead, other] = second.trusted && !first.trusted ? [second, first] : [first, second];
-  const merged = {
-    ...lead,
-    sources: mergeSources(lead.sources, other.sources),
-    userinfo: lead.userinfo ?? other.userinfo,
-  };
-  if (merged.stage === "fetch" && other.stage === "fetch") {
-    const accepts = storedAccepts([...acceptsOf(merged), ...acceptsOf(other)]);
-    return { ...merged, accepts, sha256: merged.sha256 ?? other.sha256 };
+/** One job for each id, in the order in which the ids first appear. */
+export function distinctJobs<J extends Job>(jobs: Iterable<J>): J[] {
+  const groups = new Map<string, [J, ...J[]]>();
+  for (const job of jobs) {
+    const id = jobId(job);
+    const group = groups.get(id);
+    if (group) group.push(job);
+    else groups.set(id, [job]);
   }
-  // The operator said that this is a repository, so an origin that is none is a failure.
-  if (merged.stage === "git-mirror" && other.stage === "git-mirror" && !merged.trusted && other.otherwise) {
-    if (merged.otherwise) for (const job of other.otherwise) merged.otherwise.push(job);
-    else return { ...merged, otherwise: other.otherwise };
+  return Array.from(groups.values(), mergeJobs);
+}
+
+/** One job that does the work of several with one id. Where they disagree, the operator's wins, and else the first. */
+export function mergeJobs<J extends Job>(jobs: readonly [J, ...J[]]): J {
+  if (jobs.length === 1) return jobs[0];
+  const lead = jobs.find((job) => job.trusted) ?? jobs[0];
+  const all: Job[] = [lead, ...jobs.filter((job) => job !== lead)];
+  // After a redirect, `userinfo` is for the host that redirected: under another job it would go to the wrong one.
+  const userinfo = all.find((job) => job.userinfo && job.redirectedFrom === lead.redirectedFrom)?.userinfo;
+  const merged = { ...lead, userinfo, sources: mergeSources(all.flatMap((job) => job.sources)) };
+  if (lead.stage === "fetch") {
+    const fetches = all.filter((job) => job.stage === "fetch");
+    const sha256 = fetches.find((job) => job.sha256)?.sha256;
+    return { ...merged, sha256, accepts: storedAccepts(fetches.flatMap(acceptsOf)) };
   }
-  return merged;
+  // If the operator said that this is a repository, an origin that is none is a failure.
+  const otherwise = lead.trusted ? [] : all.flatMap((job) => (job.stage === "git-mirror" && job.otherwise) || []);
+  return otherwise.length > 0 ? { ...merged, otherwise: distinctJobs(otherwise) } : merged;
 }
 
 function hostOf(url: URL): string {

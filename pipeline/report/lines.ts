@@ -25,7 +25,7 @@ export function plainLine(job: Job, { status, action, detail }: Shown, tree: Tre
 export function jsonLine(job: Job, { status, action, detail, bytes = 0 }: Shown, tree: Tree): string {
   const kind = job.key.endsWith("/") ? "git" : "url";
   const path = fileOf(job, tree);
-  return JSON.stringify({
+  const line = JSON.stringify({
     status,
     kind,
     action,
@@ -35,6 +35,12 @@ export function jsonLine(job: Job, { status, action, detail, bytes = 0 }: Shown,
     detail: detail ?? null,
     asked_by: job.askedBy,
   });
+  return line.replace(/[^ -~]/g, escapeUnprintable);
+}
+
+/** JSON leaves the C1 controls and the bidirectional overrides as they are, and a terminal obeys them. */
+function escapeUnprintable(character: string): string {
+  return printable(character) === character ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
 /** Where the job's body or mirror is, or else where it would go. */

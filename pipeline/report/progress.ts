@@ -23,8 +23,10 @@ export class Progress {
     const oldest = this.#samples[0] ?? { at, bytes };
     const rate = at > oldest.at ? ((bytes - oldest.bytes) * 1000) / (at - oldest.at) : 0;
     const hidden = running.length - MAX_RUNNING_SHOWN;
+    const figures = [`${this.done} of ${this.total}`, formatSize(bytes), `${formatSize(rate)}/s`];
+    if (failed > 0) figures.push(`${failed} failed`);
     return [
-      `${progressBar(this.done, this.total)} ${this.done} of ${this.total}  ${formatSize(bytes)}  ${formatSize(rate)}/s${failed ? `  ${failed} failed` : ""}`,
+      `${progressBar(this.done, this.total)} ${figures.join("  ")}`,
       ...running.slice(0, MAX_RUNNING_SHOWN).map((url) => `  ${shorten(url, columns - 3)}`),
       ...(hidden > 0 ? [`  and ${hidden} more`] : []),
     ];
@@ -33,6 +35,6 @@ export class Progress {
 
 /** The host and the file's name tell most, so the middle goes. */
 function shorten(url: string, width: number): string {
-  const half = Math.floor((width - 1) / 2);
+  const half = Math.max(1, Math.floor((width - 1) / 2));
   return url.length <= width ? url : `${url.slice(0, half)}…${url.slice(-half)}`;
 }

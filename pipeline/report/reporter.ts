@@ -1,6 +1,5 @@
 import { LineWriter } from "../../core/line-writer.ts";
-import { LiveDisplay } from "../../core/live-display.ts";
-import { printable } from "../../core/printable.ts";
+import { LiveDisplay, printWarning } from "../../core/live-display.ts";
 import { formatDuration, formatSize } from "../../core/units.ts";
 import type { Job, Result, Status } from "../../stages/job.ts";
 import type { Tree } from "../../vault/tree.ts";
@@ -15,8 +14,6 @@ export interface ReportOptions {
 export interface Summary {
   counts: Record<Status, number>;
   bytes: number;
-  /** The jobs that failed or were skipped. */
-  undone: { job: Job; result: Result }[];
 }
 
 /** Tells the user of one cycle: results on standard output, progress and warnings on standard error. */
@@ -37,7 +34,7 @@ export class Reporter {
     this.#tree = tree;
     this.#options = options;
     const counts = { new: 0, changed: 0, unchanged: 0, absent: 0, skipped: skippedEntries, failed: 0 };
-    this.summary = { counts, bytes: 0, undone: [] };
+    this.summary = { counts, bytes: 0 };
   }
 
   watch(activity: () => Activity): void {
@@ -52,6 +49,7 @@ export class Reporter {
     this.#progress.total++;
   }
 
+  /** Without a result the job was a step of another, or was cut short, and is not counted. */
   finish(job: Job, result: Result | undefined): void {
     if (!result) {
       this.#progress.total--;
@@ -62,15 +60,14 @@ export class Reporter {
     this.#progress.done++;
     this.summary.counts[status]++;
     this.summary.bytes += result.bytes ?? 0;
-    if (status === "failed" || status === "skipped") this.summary.undone.push({ job, result });
-    if (status === "skipped" && !quiet) this.#warn(`${job.askedBy}: skipped ${job.url}: ${result.detail}`);
+    if (status === "skipped" && !quiet) printWarning(`${job.askedBy}: skipped ${job.url}: ${result.detail}`);
     // On a terminal, the display stands in for the lines that say all is well.
     const onlyFailures = quiet || (this.#display && process.stdout.isTTY && !json);
     if (status === "failed" || !onlyFailures) this.#out.line((json ? jsonLine : plainLine)(job, result, this.#tree));
   }
 
   pause(host: string, milliseconds: number, why: string): void {
-    if (!this.#options.quiet) this.#warn(`${host}: ${why}; pausing it for ${formatDuration(milliseconds)}`);
+    if (!this.#options.quiet) printWarning(`${host}: ${why}; pausing it for ${formatDuration(milliseconds)}`);
   }
 
   summarize(interrupted: boolean): void {
@@ -88,10 +85,5 @@ export class Reporter {
   close(): void {
     this.#display?.stop();
     this.#out.flush();
-  }
-
-  #warn(message: string): void {
-    this.#display?.clear();
-    process.stderr.write(`${printable(message)}\n`);
   }
 }

@@ -1,0 +1,124 @@
+import { explain } from "../core/error.ts";
+import type { Job, Outcome, Result } from "../stages/job.ts";
+import { jobId, mergeJobs } from "../stages/make-job.ts";
+import { actionOf } from "../stages/run-job.ts";
+import { isSameRecord } from "../vault/record.ts";
+import type { TreeWriter } from "../vault/tree-writer.ts";
+import type { Reporter } from "./report/reporter.ts";
+import { type Limits, Scheduler } from "./scheduler.ts";
+import type { WorkerPool } from "./worker-pool.ts";
+
+export interface RunParts {
+  limits: Limits;
+  pool: WorkerPool;
+  writer: TreeWriter;
+  reporter: Reporter;
+  signal: AbortSignal;
+  onConcluded?(job: Job, result: Result | undefined): void;
+}
+
+/** Runs jobs and all that follow from them. Each outcome is committed, then reported, and only then do its follow-ups start. */
+export class JobRun {
+  readonly #parts: RunParts;
+  readonly #scheduler: Scheduler;
+  /** By id: all that has been asked of it so far. */
+  readonly #asked = new Map<string, Job>();
+  /** The ids that have not concluded, and whether each goes ahead of the rest. */
+  readonly #open = new Map<string, boolean>();
+  /** Outcomes on their way into the tree and the report. */
+  readonly #landing = new Set<Promise<void>>();
+  #ended = false;
+  #onEnd = (): void => {};
+
+  constructor(parts: RunParts) {
+    const { limits, pool, writer, reporter } = parts;
+    this.#parts = parts;
+    this.#scheduler = new Scheduler(limits, pool, {
+      onOutcome: (job, outcome) => {
+        if (outcome.changes?.length) void this.#commit(job, outcome, (committed) => this.#conclude(job, committed));
+        else this.#conclude(job, outcome);
+      },
+      onRetry: async (job, outcome) => {
+        if (outcome.changes?.length) await this.#commit(job, outcome);
+      },
+      onPause: (host, milliseconds, why) => reporter.pause(host, milliseconds, why),
+      onIdle: () => writer.hurry(),
+    });
+    const running = (): string[] => [...this.#scheduler.running].flatMap((jobs) => jobs[0]?.url ?? []);
+    reporter.watch(() => ({ bytes: pool.bytes, running: running() }));
+  }
+
+  /** Whether it still takes jobs. */
+  get isOpen(): boolean {
+    return !this.#ended && !this.#parts.signal.aborted;
+  }
+
+  /** With `ahead`, the jobs and their follow-ups go before those that wait. */
+  add(jobs: readonly Job[], ahead = false): void {
+    if (this.isOpen) for (const job of jobs) this.#ask(job, ahead);
+  }
+
+  /** Resolves when no job is left. When `signal` aborts, what has been fetched is still committed and reported. */
+  async finish(): Promise<void> {
+    const { pool, writer, signal } = this.#parts;
+    if (this.#open.size > 0 && !signal.aborted) {
+      await new Promise<void>((resolve) => {
+        this.#onEnd = resolve;
+        signal.addEventListener("abort", this.#onEnd);
+      });
+      signal.removeEventListener("abort", this.#onEnd);
+    }
+    this.#ended = true;
+    pool.stop();
+    await this.#scheduler.stop();
+    writer.hurry();
+    await Promise.all(this.#landing);
+  }
+
+  /** No two jobs with one id run at once, and one runs again only if it is asked for something more. */
+  #ask(job: Job, ahead: boolean): void {
+    const id = jobId(job);
+    const earlier = this.#asked.get(id);
+    const merged = earlier ? mergeJobs([earlier, job]) : job;
+    if (earlier && isSameRecord(earlier, merged)) return;
+    this.#asked.set(id, merged);
+    if (!this.#open.has(id)) this.#start(id, merged, ahead);
+  }
+
+  #start(id: string, job: Job, ahead: boolean): void {
+    this.#open.set(id, ahead);
+    this.#parts.reporter.expect();
+    this.#scheduler.add(job, ahead);
+  }
+
+  #commit(job: Job, outcome: Outcome, then?: (committed: Outcome) => void): Promise<void> {
+    const failed = (error: unknown): Outcome => ({
+      result: { status: "failed", action: outcome.result?.action ?? actionOf(job), detail: explain(error) },
+    });
+    const landing: Promise<void> = this.#parts.writer
+      .commit(outcome.changes ?? [])
+      .then(() => outcome, failed)
+      .then((committed) => {
+        this.#landing.delete(landing);
+        then?.(committed);
+      });
+    this.#landing.add(landing);
+    return landing;
+  }
+
+  #conclude(job: Job, { result, next = [] }: Outcome): void {
+    const { reporter, signal, onConcluded } = this.#parts;
+    // A job that was cut short has not failed.
+    reporter.finish(job, signal.aborted && result?.status === "failed" ? undefined : result);
+    onConcluded?.(job, result);
+    const id = jobId(job);
+    const ahead = this.#open.get(id) ?? false;
+    const asked = this.#asked.get(id) ?? job;
+    this.#open.delete(id);
+    if (asked !== job) this.#start(id, asked, ahead);
+    for (const follower of next) this.#ask(follower, ahead);
+    if (this.#open.size > 0) return;
+    this.#ended = true;
+    this.#onEnd();
+  }
+}
