@@ -13,6 +13,10 @@ export interface BatchListener {
   onReturned(jobs: Job[]): void;
 }
 
+type Pool = Piscina<Batch, Outcome[]>;
+/** `solitary` runs one job at a time, to find which one killed a worker. */
+type Role = "shared" | "solitary";
+
 /** A further thread costs some 25 MiB and its start-up, so one is started only when each has this many batches. */
 const BUSY = 3;
 
@@ -20,8 +24,7 @@ const BUSY = 3;
 export class WorkerPool {
   readonly #setup: WorkerSetup;
   readonly #workerFile: string;
-  readonly #shared: Piscina<Batch, Outcome[]>;
-  #solitary: Piscina<Batch, Outcome[]> | undefined;
+  readonly #pools = new Map<Role, Pool>();
   readonly #suspects = new PQueue({ concurrency: 1 });
   readonly #onOverrun = new Map<number, (outcomes: Outcome[]) => void>();
   #batches = 0;
@@ -29,7 +32,7 @@ export class WorkerPool {
   constructor(settings: StageSettings, workerFile = new URL("./stage-worker.js", import.meta.url).href) {
     this.#setup = { settings, counters: new BigInt64Array(new SharedArrayBuffer(COUNTERS * 8)) };
     this.#workerFile = workerFile;
-    this.#shared = this.#start(availableParallelism());
+    this.#start("shared");
   }
 
   get bytes(): number {
@@ -48,7 +51,7 @@ export class WorkerPool {
       for (; told < outcomes.length; told++) listener.onOutcome(jobs[told] as Job, outcomes[told] as Outcome);
     };
     this.#onOverrun.set(id, (outcomes) => tell(outcomes, 1));
-    const outcomes = await this.#shared.run({ id, jobs }).catch(() => undefined);
+    const outcomes = await this.#send("shared", { id, jobs }).catch(() => undefined);
     this.#onOverrun.delete(id);
     if (outcomes) tell(outcomes, 0);
     else for (const job of jobs.slice(told, kept)) listener.onOutcome(job, await this.#runAlone(job));
@@ -60,23 +63,35 @@ export class WorkerPool {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#shared.destroy(), this.#solitary?.destroy()]);
+    await Promise.all(Array.from(this.#pools.keys(), (role) => this.#discard(role)));
   }
 
   /** A dead worker takes many jobs with it. Each runs again with a thread to itself, so only the guilty one fails. */
   #runAlone(job: Job): Promise<Outcome> {
     return this.#suspects.add(async () => {
       try {
-        this.#solitary ??= this.#start(1);
-        return (await this.#solitary.run({ id: this.#batches++, jobs: [job] }))[0] as Outcome;
+        return (await this.#send("solitary", { id: this.#batches++, jobs: [job] }))[0] as Outcome;
       } catch (error) {
+        // A pool's first thread is the only one whose failure to start reaches a job with its reason.
+        await this.#discard("solitary");
         return failedOutcome(job, new VaultError("failed", `its worker died: ${explain(error)}`));
       }
     });
   }
 
-  #start(maxThreads: number): Piscina<Batch, Outcome[]> {
-    const pool = new Piscina<Batch, Outcome[]>({
+  async #send(role: Role, batch: Batch): Promise<Outcome[]> {
+    return (this.#pools.get(role) ?? this.#start(role)).run(batch);
+  }
+
+  async #discard(role: Role): Promise<void> {
+    const pool = this.#pools.get(role);
+    this.#pools.delete(role);
+    await pool?.destroy();
+  }
+
+  #start(role: Role): Pool {
+    const maxThreads = role === "shared" ? availableParallelism() : 1;
+    const pool: Pool = new Piscina({
       filename: this.#workerFile,
       workerData: this.#setup,
       minThreads: 1,
@@ -94,6 +109,13 @@ export class WorkerPool {
     pool.on("message", ({ batch, outcomes }: Overrun) => this.#onOverrun.get(batch)?.(outcomes));
     // A worker that dies with nothing to do is replaced, and no job is the worse for it.
     pool.on("error", () => {});
+    // Once a thread has failed to start, Piscina replaces no more, and the batches in its queue would wait for ever.
+    pool.on("workerDestroy", () =>
+      setImmediate(() => {
+        if (pool.threads.length === 0 && this.#pools.get(role) === pool) void this.#discard(role);
+      }),
+    );
+    this.#pools.set(role, pool);
     return pool;
   }
 }

@@ -1,0 +1,49 @@
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { expect, onTestFinished, test } from "vitest";
+import { WorkerPool } from "../../pipeline/worker-pool.ts";
+import { fetchJob } from "../../stages/make-job.ts";
+import { tempDir } from "../support/temp.ts";
+
+const WORKER = `
+import { setTimeout as sleep } from "node:timers/promises";
+export default async ({ jobs }) => {
+  for (const { url } of jobs) {
+    if (url.endsWith("/exits")) process.exit(3);
+    if (url.endsWith("/throws")) setImmediate(() => { throw new Error("out of the blue"); });
+    await sleep(20);
+  }
+  return jobs.map(() => ({ result: { status: "new", action: "download" } }));
+};`;
+
+/** Returns a function that runs batches at once, and gives what became of each job. */
+function startPool(source: string) {
+  const pool = new WorkerPool({} as never, pathToFileURL(join(tempDir({ "worker.mjs": source }), "worker.mjs")).href);
+  onTestFinished(() => pool.close());
+  const jobOf = (name: string) =>
+    fetchJob(new URL(`http://127.0.0.1/${name}`), { askedBy: name, sources: [], trusted: true });
+  return async (...batches: string[][]) => {
+    const told: string[] = [];
+    const listener = {
+      onOutcome: ({ askedBy }, { result }) => told.push(`${askedBy}: ${result.detail ?? result.status}`),
+      onReturned: () => expect.unreachable(),
+    };
+    await Promise.all(batches.map((names) => pool.run(names.map(jobOf), listener)));
+    return told.sort();
+  };
+}
+
+test.each(["exits", "throws"])("a job whose worker %s fails alone, and the pool goes on", async (guilty) => {
+  const run = startPool(WORKER);
+  expect(await run(["a"], ["b", guilty, "c"], ["d"])).toEqual([
+    ...["a", "b", "c", "d"].map((name) => `${name}: new`),
+    expect.stringContaining(`${guilty}: its worker died: `),
+  ]);
+  expect(await run(["later"])).toEqual(["later: new"]);
+});
+
+test("a worker that cannot start fails its jobs with the reason, and nothing hangs", async () => {
+  const run = startPool('throw new Error("damaged");');
+  expect(await run(["a"], ["b"])).toEqual(["a: its worker died: damaged", "b: its worker died: damaged"]);
+  expect(await run(["later"])).toEqual(["later: its worker died: damaged"]);
+});
