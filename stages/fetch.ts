@@ -1,9 +1,17 @@
-import { type Body, isSameRecord, mergeSources, type VaultRecord } from "../vault/record.ts";
+import {
+  type AbsentRecord,
+  type Body,
+  isSameRecord,
+  mergeSources,
+  type RedirectRecord,
+  type VaultRecord,
+} from "../vault/record.ts";
 import { acceptsOf, storedAccepts } from "../vault/representation.ts";
 import { isStaged } from "../vault/state.ts";
+import type { Tree } from "../vault/tree.ts";
 import { type Answer, ask } from "./fetch/ask.ts";
-import { hasRelativeLinks } from "./fetch/redirect-rule.ts";
 import { type Answered, arrangeBodies } from "./fetch/representations.ts";
+import { isSameService } from "./http/credentials.ts";
 import { statusFailure } from "./http/failure.ts";
 import type { FetchJob, Outcome, Result } from "./job.ts";
 import { fetchJob } from "./make-job.ts";
@@ -33,8 +41,19 @@ export async function fetch(job: FetchJob, outer: StageContext): Promise<Outcome
 
 type Refreshed = Pick<Outcome, "next" | "retry"> & { record?: VaultRecord; result: Pick<Result, "status" | "detail"> };
 
+type Trouble = Extract<Answer, { kind: "absent" | "failure" }>;
+
+/** The `Accept` headers that one request stands for, and the body that they brought before. */
+interface Representation {
+  accepts: string[];
+  body?: Body;
+  /** Whether the tree still has that body. */
+  isHeld?: boolean;
+}
+
 async function refresh(job: FetchJob, old: VaultRecord | undefined, context: StageContext): Promise<Refreshed> {
-  const held = old?.kind === "body" ? old.bodies : [];
+  const { tree } = context;
+  const before = bodiesOf(old);
   const known = {
     key: job.key,
     url: job.url,
@@ -42,106 +61,85 @@ async function refresh(job: FetchJob, old: VaultRecord | undefined, context: Sta
     fetched: new Date().toISOString(),
   };
   const kept = old && { ...old, sources: known.sources };
-  if (held.some((body) => body.sha256 === job.sha256 && context.tree.holds(body))) {
+  if (before.some((body) => body.sha256 === job.sha256 && tree.holds(body))) {
     return { record: kept, result: { status: "unchanged" } };
   }
 
+  const wanted = representationsFor(job, old, tree);
+  const accepts = storedAccepts(wanted.flatMap((representation) => representation.accepts));
   const answered: Answered = new Map();
-  let trouble: Exclude<Answer, { kind: "body" | "redirect" }> | undefined;
-  const questions = questionsFor(job, old);
-  for (const [index, { accepts, body }] of questions.entries()) {
-    const answer = await ask(
-      job,
-      {
-        accept: accepts[0] as string,
-        held: body && context.tree.holds(body) ? body : undefined,
-        current: [...answered.keys()],
-        mayRedirect: index === 0 && job.sha256 === undefined,
-        knownRedirect: index === 0 && job.sha256 === undefined && old?.kind === "redirect" ? old : undefined,
-      },
-      context,
-    );
+  let trouble: Trouble | undefined;
+  for (const representation of wanted) {
+    const mayRedirect = representation === wanted[0] && job.sha256 === undefined;
+    const question = {
+      accept: representation.accepts[0] as string,
+      held: representation.isHeld ? representation.body : undefined,
+      current: [...answered.keys()],
+      mayRedirect,
+      knownRedirect: mayRedirect && old?.kind === "redirect" ? old : undefined,
+    };
+    const answer = await ask(job, question, context);
     if (answer.kind === "redirect") {
-      const all = storedAccepts(questions.flatMap((question) => question.accepts));
-      return redirected(job, old, {
-        ...known,
-        kind: "redirect",
-        status: answer.status,
-        location: answer.to.href,
-        accepts: all,
-      });
+      const { status, to } = answer;
+      return redirected(job, old, { ...known, kind: "redirect", status, location: to.href, accepts });
     }
     // An error never replaces a good body.
-    const now = answer.kind === "body" ? answer.body : body;
-    if (now) answered.set(now, [...(answered.get(now) ?? []), ...accepts]);
+    const body = answer.kind === "body" ? answer.body : representation.body;
+    if (body) answered.set(body, [...(answered.get(body) ?? []), ...representation.accepts]);
     if (answer.kind !== "body" && trouble?.kind !== "failure") trouble = answer;
   }
 
-  const bodies = arrangeBodies(answered, held, context.tree);
+  const bodies = arrangeBodies(answered, before, tree);
   const isFresh = bodies.some((body) => isStaged(body.path));
-  const record: VaultRecord | undefined =
-    bodies.length > 0
-      ? { ...known, fetched: isFresh || !old ? known.fetched : old.fetched, kind: "body", bodies }
-      : kept;
-  if (trouble?.kind === "failure")
+  const fetched = isFresh || !old ? known.fetched : old.fetched;
+  const record: VaultRecord | undefined = bodies.length > 0 ? { ...known, fetched, kind: "body", bodies } : kept;
+  if (trouble?.kind === "failure") {
     return { record, result: { status: "failed", detail: trouble.detail }, retry: trouble.retry };
+  }
   if (!trouble || (isFresh && !job.trusted)) {
     return { record, result: { status: isFresh ? (old?.kind === "body" ? "changed" : "new") : "unchanged" } };
   }
-  const { detail } = statusFailure({ status: trouble.status, headers: {} });
-  if (job.trusted) return { record, result: { status: "failed", detail } };
-  if (record && record.kind !== "absent")
-    return { record, result: { status: "absent", detail: `${detail}; the held copy stays` } };
-  const accepts = storedAccepts(questions.flatMap((question) => question.accepts));
-  const absent = {
-    ...known,
-    fetched: old?.fetched ?? known.fetched,
-    kind: "absent",
-    status: trouble.status,
-    accepts,
-  } as const;
-  return { record: absent, result: { status: "absent", detail } };
+  return notFound(job, record, { ...known, fetched, kind: "absent", status: trouble.status, accepts });
 }
 
-/** One question for each held body, under the first header that brought it, and one for each new header. */
-function questionsFor(job: FetchJob, old: VaultRecord | undefined): { accepts: string[]; body?: Body }[] {
+function bodiesOf(record: VaultRecord | undefined): Body[] {
+  return record?.kind === "body" ? record.bodies : [];
+}
+
+/** One for each recorded body, and one for each new header. */
+function representationsFor(job: FetchJob, old: VaultRecord | undefined, tree: Tree): Representation[] {
   // A hash names one body, whatever else was held or asked for.
   if (job.sha256 !== undefined) return [{ accepts: acceptsOf(job) }];
-  const held = (old?.kind === "body" ? old.bodies : []).map((body) => ({ accepts: acceptsOf(body), body }));
-  const covered = held.flatMap(({ accepts }) => accepts);
+  const recorded = bodiesOf(old).map((body) => ({ accepts: acceptsOf(body), body, isHeld: tree.holds(body) }));
+  // The first answer decides whether a redirect replaces them all, so it must be weighed against a held body.
+  recorded.sort((a, b) => Number(b.isHeld) - Number(a.isHeld));
+  const covered = recorded.flatMap(({ accepts }) => accepts);
   const before = old?.kind === "redirect" || old?.kind === "absent" ? acceptsOf(old) : [];
   const added = acceptsOf({ accepts: storedAccepts([...acceptsOf(job), ...before]) })
     .filter((accept) => !covered.includes(accept))
     .slice(0, Math.max(0, MAX_ACCEPTS - covered.length));
-  return [...held, ...added.map((accept) => ({ accepts: [accept] }))];
+  return [...recorded, ...added.map((accept) => ({ accepts: [accept] }))];
 }
 
-function redirected(
-  job: FetchJob,
-  old: VaultRecord | undefined,
-  record: VaultRecord & { kind: "redirect" },
-): Refreshed {
-  if (
-    old?.kind === "body" &&
-    !old.bodies.some(({ headers }) => hasRelativeLinks(headers)) &&
-    !record.location.endsWith(`${job.url}/`)
-  ) {
-    const detail = "now redirects to a web page, such as a login form; the held copy stays";
-    return { record: { ...old, sources: record.sources }, result: { status: "failed", detail } };
-  }
+/** A 404 or 410 is a mistake in the operator's list, but for a miss it is an answer. */
+function notFound(job: FetchJob, record: VaultRecord | undefined, absent: AbsentRecord): Refreshed {
+  const { detail } = statusFailure({ status: absent.status, headers: {} });
+  if (job.trusted) return { record, result: { status: "failed", detail } };
+  if (!record || record.kind === "absent") return { record: absent, result: { status: "absent", detail } };
+  return { record, result: { status: "absent", detail: `${detail}; the held copy stays` } };
+}
+
+function redirected(job: FetchJob, old: VaultRecord | undefined, record: RedirectRecord): Refreshed {
   const isSame = old?.kind === "redirect" && old.location === record.location && old.status === record.status;
   const status = isSame ? "unchanged" : old && old.kind !== "absent" ? "changed" : "new";
+  const target = new URL(record.location);
+  const redirectedFrom = job.redirectedFrom ?? job.url;
+  // The job may be merged with an entry for the target, which would take a password from here for its own.
+  const userinfo = isSameService(new URL(redirectedFrom), target) ? job.userinfo : undefined;
   return {
     record: isSame ? { ...record, fetched: old.fetched } : record,
     result: { status, detail: `redirects to ${record.location}` },
-    next: [
-      {
-        ...fetchJob(new URL(record.location), job),
-        accepts: record.accepts,
-        userinfo: job.userinfo,
-        redirectedFrom: job.redirectedFrom ?? job.url,
-      },
-    ],
+    next: [{ ...fetchJob(target, job), accepts: record.accepts, userinfo, redirectedFrom }],
   };
 }
 

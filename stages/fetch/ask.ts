@@ -4,9 +4,9 @@ import type { HttpResponse } from "../http/client.ts";
 import { type Failure, networkFailure, statusFailure } from "../http/failure.ts";
 import type { FetchJob } from "../job.ts";
 import type { StageContext } from "../stage.ts";
-import { dropPartial, findPartial, type PartialBody, partialPath } from "./partial.ts";
+import { continuedLength, dropPartial, findPartial, type PartialBody, partialPath } from "./partial.ts";
 import { receive } from "./receive.ts";
-import { keepsRedirect, withoutQuery } from "./redirect-rule.ts";
+import { extendRedirect, isDetour, keepsRedirect, type Redirect, withoutQuery } from "./redirect-rule.ts";
 
 /** One request of a fetch job. */
 export interface Question {
@@ -22,7 +22,7 @@ export interface Question {
 
 export type Answer =
   | { kind: "body"; body: Body }
-  | { kind: "redirect"; status: number; to: URL }
+  | ({ kind: "redirect" } & Redirect)
   | { kind: "absent"; status: number }
   | ({ kind: "failure" } & Failure);
 
@@ -33,7 +33,7 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
   const { accept, held, knownRedirect } = question;
   const path = partialPath(job.key, accept);
   const partial = findPartial(context.tree, path);
-  let redirect: { status: number; to: URL } | undefined;
+  let redirect: Redirect | undefined;
   let response: HttpResponse;
   try {
     response = await context.http.get({
@@ -42,7 +42,7 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
       signal: context.signal,
       headers: (hop) => ({ accept, "accept-encoding": "identity", ...conditions(hop, url, held, partial) }),
       onRedirect(status, to) {
-        redirect = { status: redirect?.status ?? status, to };
+        redirect = extendRedirect(redirect, status, to);
         // The target has a record of its own, with which its own job asks conditionally.
         return to.href !== knownRedirect?.location;
       },
@@ -50,31 +50,59 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
   } catch (error) {
     return { kind: "failure", ...networkFailure(error) };
   }
-  const { status } = response;
   if (redirect && redirect.to !== response.url) return { kind: "redirect", ...redirect };
-  const isBody = BODY_STATUSES.has(status);
-  const isRedirect = isBody && redirect && question.mayRedirect && keepsRedirect(url, response);
-  const twin = question.current.find((body) => mediaTypeOf(body.headers) === mediaTypeOf(response.headers));
-  if (isBody && !isRedirect && !twin) {
-    const body = await receive(response, { url, sha256: job.sha256, partialPath: path, partial }, context);
-    return "detail" in body ? { kind: "failure", ...body } : { kind: "body", body };
+
+  const total = partial && response.status === 206 ? continuedLength(partial, response) : undefined;
+  if (partial && total === undefined && (response.status === 206 || response.status === 416)) {
+    // The body has changed under the part. That is no fault of the origin's, so it costs no retry.
+    response.discard();
+    dropPartial(context.tree, path);
+    return ask(job, question, context);
   }
-  response.discard();
-  if (isRedirect && redirect) return { kind: "redirect", ...redirect };
-  if (isBody && twin) return { kind: "body", body: twin };
+  const answer = answerFromHeaders(url, response, redirect, question, total !== undefined);
+  if (answer) {
+    response.discard();
+    return answer;
+  }
+  const resumed = partial && total !== undefined ? { ...partial, total } : undefined;
+  if (partial && !resumed) dropPartial(context.tree, path);
+  const body = await receive(response, { url, sha256: job.sha256, partialPath: path, resumed }, context);
+  return "detail" in body ? { kind: "failure", ...body } : { kind: "body", body };
+}
+
+/** The answer, unless the response's body is needed for it. */
+function answerFromHeaders(
+  asked: URL,
+  response: HttpResponse,
+  redirect: Redirect | undefined,
+  { held, current, mayRedirect }: Question,
+  isResumed: boolean,
+): Answer | undefined {
+  const { status, headers } = response;
   if (status === 304 && held) return { kind: "body", body: held };
   if (status === 404 || status === 410) return { kind: "absent", status };
-  if (status !== 416 || !partial) return { kind: "failure", ...statusFailure(response) };
-  dropPartial(context.tree, path);
-  return ask(job, question, context);
+  if (status === 206 && !isResumed) {
+    return { kind: "failure", detail: "the origin sent a range that was not asked for", retry: {} };
+  }
+  const wouldEmpty = status === 204 && held !== undefined && held.size > 0;
+  if (!BODY_STATUSES.has(status) || wouldEmpty) return { kind: "failure", ...statusFailure(response) };
+  if (redirect && held && isDetour(asked, redirect, headers, held)) {
+    const what = `now redirects to the page ${withoutQuery(redirect.to)}, which may be a login form`;
+    return { kind: "failure", detail: `${what}; the held copy stays. To accept the redirect, delete that copy.` };
+  }
+  if (redirect && mayRedirect && keepsRedirect(asked, response)) return { kind: "redirect", ...redirect };
+  const twin = current.find((body) => mediaTypeOf(body.headers) === mediaTypeOf(headers));
+  return twin && { kind: "body", body: twin };
 }
 
 /** A validator goes only to the URL that gave it: when `latest` moves to another file, that one's date says nothing. */
 function conditions(hop: URL, asked: URL, held?: Body, partial?: PartialBody): Record<string, string> {
-  if (partial?.from === withoutQuery(hop)) return { range: `bytes=${partial.size}-`, "if-range": partial.validator };
-  if (!held || (held.finalUrl === undefined ? hop !== asked : held.finalUrl !== withoutQuery(hop))) return {};
-  const { etag, "last-modified": modified } = held.headers;
   // Behind a redirect, the query may be what names the file, and it is not stored.
   const dateIsSafe = hop === asked || !hop.search;
+  if (partial?.from === withoutQuery(hop) && (dateIsSafe || partial.validator === partial.headers.etag)) {
+    return { range: `bytes=${partial.size}-`, "if-range": partial.validator };
+  }
+  if (!held || held.finalUrl !== (hop === asked ? undefined : withoutQuery(hop))) return {};
+  const { etag, "last-modified": modified } = held.headers;
   return { ...(etag && { "if-none-match": etag }), ...(modified && dateIsSafe && { "if-modified-since": modified }) };
 }

@@ -1,7 +1,6 @@
 // Bodies that arrive with a `Content-Encoding` although `identity` was asked for.
 import { closeSync, createReadStream, openSync, readSync } from "node:fs";
-import type { Transform } from "node:stream";
-import { pipeline } from "node:stream/promises";
+import { pipeline, type Transform } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from "node:zlib";
 import { errorCode, VaultError } from "../../core/error.ts";
 import { mediaTypeOf } from "../../vault/representation.ts";
@@ -11,13 +10,15 @@ import { BodyFile } from "./body-file.ts";
 /** Text compresses some 10 to 50 times; a bomb, a thousand times or more. */
 const MAX_RATIO = 200;
 const ALWAYS_ALLOWED_BYTES = 64 * 1024 * 1024;
+const ENCODINGS = /^(?:gzip|deflate|br|zstd|(?:x-)?compress)$/;
 const GZIP_NAME = /\.(?:gz|tgz|crate|apk)$/i;
 const GZIP_TYPE = /^application\/(?:x-)?(?:gzip|gunzip|tgz|gtar|compressed-tar)$/;
 
 export function encodingOf(headers: Record<string, string>): string | undefined {
-  const encoding = headers["content-encoding"]?.trim().toLowerCase().replace("x-gzip", "gzip");
-  // Misconfigured stores put a charset or "none" here. Browsers take such a body as it is.
-  return encoding && /gzip|deflate|\bbr\b|zstd|compress/.test(encoding) ? encoding : undefined;
+  const named = headers["content-encoding"]?.toLowerCase().replaceAll("x-gzip", "gzip").split(",");
+  // Misconfigured stores put a charset, "none" or "aws-chunked" here. Browsers take such a body as it is.
+  const real = named?.map((name) => name.trim()).filter((name) => ENCODINGS.test(name));
+  return real?.join(", ") || undefined;
 }
 
 /**
@@ -39,14 +40,11 @@ export async function decodeBody(
   const decoder = decoderFor(encoding, sent.file);
   const decoded = new BodyFile(context);
   try {
-    const write = async (chunks: AsyncIterable<Buffer>): Promise<void> => {
-      for await (const chunk of chunks) {
-        if (decoded.size > limit)
-          throw new VaultError("failed", `the body expands over ${MAX_RATIO} times when decoded`);
-        decoded.write(chunk);
-      }
-    };
-    await pipeline(createReadStream(sent.file), decoder, write, { signal: context.signal });
+    for await (const chunk of readThrough(sent.file, decoder)) {
+      context.signal.throwIfAborted();
+      if (decoded.size > limit) throw new VaultError("failed", `the body expands over ${MAX_RATIO} times when decoded`);
+      decoded.write(chunk);
+    }
     return decoded;
   } catch (error) {
     decoded.remove();
@@ -65,15 +63,20 @@ function decoderFor(encoding: string, file: string): Transform {
 
 async function holdsGzip(file: string): Promise<boolean> {
   let start = Buffer.alloc(0);
-  const readStart = async (chunks: AsyncIterable<Buffer>): Promise<void> => {
-    for await (const chunk of chunks) {
+  try {
+    for await (const chunk of readThrough(file, createGunzip())) {
       start = Buffer.concat([start, chunk]);
-      if (start.length >= 3) return;
+      if (start.length >= 3) break;
     }
-  };
-  // Leaving early ends the pipeline with an error, and so does a file that is no gzip: `start` tells both.
-  await pipeline(createReadStream(file), createGunzip(), readStart).catch(() => {});
+  } catch {
+    // It is no gzip itself, so it holds none.
+  }
   return start[0] === 0x1f && start[1] === 0x8b && start[2] === 8;
+}
+
+/** The reader stays outside the pipeline, which would turn its errors into "aborted". The streams' own reach it. */
+function readThrough(file: string, decoder: Transform): AsyncIterable<Buffer> {
+  return pipeline(createReadStream(file), decoder, () => {});
 }
 
 function firstByte(file: string): number {

@@ -70,7 +70,9 @@ export function continuedLength(partial: PartialBody, { headers }: HttpResponse)
       .exec(headers["content-range"] ?? "")
       ?.slice(1)
       .map(Number) ?? [];
-  const same = (name: string): boolean => headers[name] === undefined || headers[name] === partial.headers[name];
   const fits = start === partial.size && total === (partial.total ?? total) && end === (total as number) - 1;
-  return fits && ["etag", "last-modified", "content-encoding"].every(same) ? total : undefined;
+  const same = (name: string): boolean => headers[name] === partial.headers[name];
+  // A 206 must repeat the ETag, but may leave out the date (RFC 9110, 15.3.7).
+  const sameDate = headers["last-modified"] === undefined || same("last-modified");
+  return fits && same("etag") && same("content-encoding") && sameDate ? total : undefined;
 }

@@ -6,14 +6,7 @@ import { type Failure, networkFailure } from "../http/failure.ts";
 import type { StageContext } from "../stage.ts";
 import { BodyFile } from "./body-file.ts";
 import { decodeBody, encodingOf } from "./decode.ts";
-import {
-  continuedLength,
-  dropPartial,
-  keepPartial,
-  type PartialBody,
-  rangeValidator,
-  stagePartial,
-} from "./partial.ts";
+import { keepPartial, type PartialBody, rangeValidator, stagePartial } from "./partial.ts";
 import { withoutQuery } from "./redirect-rule.ts";
 
 export interface Transfer {
@@ -22,7 +15,8 @@ export interface Transfer {
   sha256: string | undefined;
   /** Where to keep what has arrived if the transfer breaks. */
   partialPath: string;
-  partial: PartialBody | undefined;
+  /** The part that the response continues. */
+  resumed: PartialBody | undefined;
 }
 
 /** A broken try that brought this much, or a fiftieth of the body, is progress. */
@@ -35,14 +29,8 @@ export async function receive(
   context: StageContext,
 ): Promise<Body | Failure> {
   const { tree } = context;
-  const resumed = response.status === 206 ? transfer.partial : undefined;
-  const total = resumed ? continuedLength(resumed, response) : declaredLength(response);
-  if (response.status === 206 && (!resumed || total === undefined)) {
-    response.discard();
-    dropPartial(tree, transfer.partialPath);
-    return { detail: "the origin sent a range that was not asked for", retry: {} };
-  }
-  if (transfer.partial && !resumed) dropPartial(tree, transfer.partialPath);
+  const { resumed } = transfer;
+  const total = resumed ? resumed.total : declaredLength(response);
   const headers = resumed?.headers ?? response.headers;
   let file: BodyFile | undefined;
   try {
@@ -54,9 +42,8 @@ export async function receive(
       context.onBytes(chunk.length);
     });
   } catch (error) {
-    if (!file || file.size === (resumed?.size ?? 0)) response.discard();
-    const progressed =
-      file && (await setAside(file, error, { ...transfer, partial: resumed }, response, total, context));
+    response.discard();
+    const progressed = file && (await setAside(file, error, transfer, response, total, context));
     const failure = networkFailure(error);
     return progressed && failure.retry ? { ...failure, retry: { progressed } } : failure;
   }
@@ -84,13 +71,13 @@ function declaredLength({ status, headers }: HttpResponse): number | undefined {
 async function setAside(
   file: BodyFile,
   error: unknown,
-  { partialPath, partial }: Transfer,
+  { partialPath, resumed }: Transfer,
   response: HttpResponse,
   total: number | undefined,
   { tree }: StageContext,
 ): Promise<boolean> {
   file.close();
-  const validator = partial?.validator ?? rangeValidator(response.headers);
+  const validator = resumed?.validator ?? rangeValidator(response.headers);
   // After a limit or a disk fault, the space is better freed.
   const broke = error instanceof VaultError ? error.code === "interrupted" : networkFailure(error).retry !== undefined;
   if (validator === undefined || file.size === 0 || !broke) {
@@ -98,15 +85,15 @@ async function setAside(
     return false;
   }
   const { "content-encoding": encoding } = response.headers;
-  const headers = partial?.headers ?? {
+  const headers = resumed?.headers ?? {
     ...replayedHeaders(response.headers),
     ...(encoding && { "content-encoding": encoding }),
   };
   const from = withoutQuery(response.url);
   await keepPartial(tree, file.path, { path: partialPath, size: file.size, total, validator, from, headers });
   // Without ranges, each try starts anew, and getting as far again is no progress.
-  const gained = file.size - (partial?.size ?? 0);
-  return partial !== undefined && gained >= Math.min(PROGRESS_BYTES, (total ?? Number.POSITIVE_INFINITY) / 50);
+  const gained = file.size - (resumed?.size ?? 0);
+  return resumed !== undefined && gained >= Math.min(PROGRESS_BYTES, (total ?? Number.POSITIVE_INFINITY) / 50);
 }
 
 async function finish(

@@ -40,16 +40,21 @@ export class Connections {
   async through(proxy: URL, url: URL): Promise<Dispatcher> {
     const { ProxyAgent } = await import("./proxy-agent.ts");
     return this.#keep(`${proxy.href} ${url.protocol}`, () => {
-      const userinfo = `${percentDecode(proxy.username)}:${percentDecode(proxy.password)}`;
+      const [username, password] = [proxy.username, proxy.password].map((text) => percentDecode(text).toString());
+      // undici hands its limits neither to the pool for CONNECT nor to the one for plain http.
+      const factory = (origin: string | URL, options: object): Dispatcher =>
+        new Pool(origin, { ...options, ...this.#limits });
       return new ProxyAgent({
-        ...this.#limits,
         uri: proxy.href,
-        token: proxy.username ? basicAuthorization(userinfo) : undefined,
+        token: username ? basicAuthorization(`${username}:${password}`) : undefined,
+        // For SOCKS, to which undici would pass them still escaped.
+        ...{ username, password },
         // Company proxies allow CONNECT to port 443 alone.
         proxyTunnel: false,
         proxyTls: this.#connectOptions(proxy),
         requestTls: this.#connectOptions(url),
-        clientFactory: (origin, options) => new Pool(origin, { ...options, ...this.#limits }),
+        factory,
+        clientFactory: factory,
       });
     });
   }

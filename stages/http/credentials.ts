@@ -28,11 +28,9 @@ export function credentialHeaders(
 ): Record<string, string> {
   if (!mayUseCredentials(url, access, settings)) return {};
   const endpoint = endpointOf(url);
-  const upgraded = first.protocol === "http:" && url.protocol === "https:" && first.host === url.host;
-  const sameService = url.origin === first.origin || upgraded;
-  const downgraded = first.protocol === "https:" && url.protocol === "http:";
-  // A redirect to another port, or out of TLS, reaches a service that only an entry with its port can mean.
-  const needsPort = downgraded || (!sameService && url.hostname === first.hostname);
+  const sameService = isSameService(first, url);
+  // A redirect to another port, or to plain http, reaches a service that only an entry with its port can mean.
+  const needsPort = !sameService && (url.protocol === "http:" || url.hostname === first.hostname);
   const headers: Record<string, string> = {};
   const login = needsPort ? undefined : netrc().get(endpoint.host);
   if (login !== undefined) headers.authorization = basicAuthorization(login);
@@ -41,6 +39,11 @@ export function credentialHeaders(
   }
   if (access.userinfo !== undefined && sameService) headers.authorization = basicAuthorization(access.userinfo);
   return headers;
+}
+
+/** Whether a redirect stays at its origin, or only moves it into TLS. */
+export function isSameService(from: URL, to: URL): boolean {
+  return to.origin === from.origin || (to.protocol === "https:" && to.host === from.host);
 }
 
 export function basicAuthorization(userinfo: string): string {

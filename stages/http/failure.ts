@@ -11,6 +11,7 @@ export interface Failure {
 
 /** The 52x are Cloudflare's names for an origin that is down. */
 const PASSING_STATUSES = new Set([408, 425, 429, 500, 502, 503, 504, 520, 521, 522, 523, 524]);
+const SECONDS = /^\d{1,15}(?:\.\d+)?$/;
 
 export function statusFailure({ status, headers }: Pick<HttpResponse, "status" | "headers">): Failure {
   const detail = `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim();
@@ -67,14 +68,20 @@ export function networkFailure(error: unknown): Failure {
 
 function askedPause(headers: Record<string, string>, exhausted: boolean): number | undefined {
   // The origin's own clock, where it tells it, since ours may be off.
-  const now = Date.parse(headers.date ?? "") || Date.now();
-  const after = headers["retry-after"]?.trim();
-  let pause = Number.NaN;
-  if (after) pause = /^\d+(?:\.\d+)?$/.test(after) ? Number(after) * 1000 : Date.parse(after) - now;
-  else if (exhausted) {
-    // GitHub gives a time, others the seconds left.
-    const reset = Number(headers["x-ratelimit-reset"]);
-    pause = reset > 1e9 ? reset * 1000 - now : reset * 1000;
+  const now = parseHttpDate(headers.date ?? "") || Date.now();
+  const after = headers["retry-after"]?.trim() ?? "";
+  let pause = SECONDS.test(after) ? Number(after) * 1000 : parseHttpDate(after) - now;
+  const reset = headers["x-ratelimit-reset"]?.trim() ?? "";
+  if (Number.isNaN(pause) && exhausted && SECONDS.test(reset)) {
+    // GitHub gives a time in seconds, others one in milliseconds, or the seconds left.
+    const count = Number(reset);
+    pause = count > 1e12 ? count - now : count > 1e9 ? count * 1000 - now : count * 1000;
   }
   return Number.isNaN(pause) ? undefined : Math.max(0, pause);
+}
+
+/** `Date.parse` alone finds a date in `-5`, and takes the asctime form (RFC 9110, 5.6.7) for local time. */
+function parseHttpDate(text: string): number {
+  if (!/\d\d:\d\d:\d\d/.test(text)) return Number.NaN;
+  return Date.parse(/:\d\d \d{4}$/.test(text) ? `${text} GMT` : text);
 }

@@ -4,6 +4,9 @@ import { join } from "node:path";
 import { explain, isMissing, VaultError } from "../../core/error.ts";
 import { decodeText, TextError } from "../../core/text.ts";
 
+/** A key with its value (which may start with `#`), a comment, a macro up to its blank line, or any other word. */
+const TOKEN = /(machine|login|password|account)\s+(?:"((?:[^"\\]|\\.)*)"|(\S+))|#.*|macdef\s.*(?:\r?\n.*\S.*)*|\S+/g;
+
 /** `user:password` by host, from `$NETRC` or `~/.netrc`. */
 export function loadNetrc(): Map<string, string> {
   const file = process.env.NETRC || join(homedir(), process.platform === "win32" ? "_netrc" : ".netrc");
@@ -19,16 +22,11 @@ export function loadNetrc(): Map<string, string> {
 
 /** A `default` entry is left out: it would send a password to every host in a list. */
 export function parseNetrc(text: string): Map<string, string> {
-  const plain = text.replace(/^[ \t]*#.*$/gm, "").replace(/^[ \t]*macdef\b.*(?:\r?\n.*\S.*)*/gm, "");
-  const words = [...plain.matchAll(/"((?:[^"\\]|\\.)*)"|\S+/g)].map(
-    ([word, quoted]) => quoted?.replace(/\\(.)/g, "$1") ?? word,
-  );
   const machines: Record<string, string | undefined>[] = [];
-  for (let index = 0; index < words.length; index++) {
-    const word = words[index] as string;
-    if (word === "machine" || word === "default") machines.push({});
+  for (const [token, key, quoted, bare] of text.matchAll(TOKEN)) {
+    if (key === "machine" || token === "default") machines.push({});
     const machine = machines.at(-1);
-    if (machine && ["machine", "login", "password", "account"].includes(word)) machine[word] = words[++index];
+    if (machine && key) machine[key] = quoted?.replace(/\\(.)/g, "$1") ?? bare;
   }
   // Reversed, since the first entry for a host is the one that counts.
   return new Map(
