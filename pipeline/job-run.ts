@@ -97,19 +97,20 @@ export class JobRun {
     });
     const landing: Promise<void> = this.#parts.writer
       .commit(outcome.changes ?? [])
-      .then(() => outcome, failed)
+      .then((changes): Outcome => ({ result: outcome.result, changes, next: outcome.next }), failed)
       .then((committed) => {
         this.#landing.delete(landing);
+        this.#parts.pool.noteCommit();
         then?.(committed);
       });
     this.#landing.add(landing);
     return landing;
   }
 
-  #conclude(job: Job, { result, next = [] }: Outcome): void {
+  #conclude(job: Job, { result, changes, next = [] }: Outcome): void {
     const { reporter, signal, onConcluded } = this.#parts;
     // A job that was cut short has not failed.
-    reporter.finish(job, signal.aborted && result?.status === "failed" ? undefined : result);
+    reporter.finish(job, signal.aborted && result?.status === "failed" ? undefined : result, changes);
     onConcluded?.(job, result);
     const id = jobId(job);
     const ahead = this.#open.get(id) ?? false;

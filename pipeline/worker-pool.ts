@@ -28,6 +28,7 @@ export class WorkerPool {
   readonly #suspects = new PQueue({ concurrency: 1 });
   readonly #onOverrun = new Map<number, (outcomes: Outcome[]) => void>();
   #batches = 0;
+  #commits = 0;
 
   constructor(settings: StageSettings, workerFile = new URL("./stage-worker.js", import.meta.url).href) {
     this.#setup = { settings, counters: new BigInt64Array(new SharedArrayBuffer(COUNTERS * 8)) };
@@ -51,10 +52,15 @@ export class WorkerPool {
       for (; told < outcomes.length; told++) listener.onOutcome(jobs[told] as Job, outcomes[told] as Outcome);
     };
     this.#onOverrun.set(id, (outcomes) => tell(outcomes, 1));
-    const outcomes = await this.#send("shared", { id, jobs }).catch(() => undefined);
+    const outcomes = await this.#send("shared", { id, commits: this.#commits, jobs }).catch(() => undefined);
     this.#onOverrun.delete(id);
     if (outcomes) tell(outcomes, 0);
     else for (const job of jobs.slice(told, kept)) listener.onOutcome(job, await this.#runAlone(job));
+  }
+
+  /** Tells the workers, with their next batches, that the records have changed. */
+  noteCommit(): void {
+    this.#commits++;
   }
 
   /** Makes running jobs end soon, keeping what can be resumed. */
@@ -70,7 +76,9 @@ export class WorkerPool {
   #runAlone(job: Job): Promise<Outcome> {
     return this.#suspects.add(async () => {
       try {
-        return (await this.#send("solitary", { id: this.#batches++, jobs: [job] }))[0] as Outcome;
+        return (
+          await this.#send("solitary", { id: this.#batches++, commits: this.#commits, jobs: [job] })
+        )[0] as Outcome;
       } catch (error) {
         // A pool's first thread is the only one whose failure to start reaches a job with its reason.
         await this.#discard("solitary");

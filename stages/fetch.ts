@@ -31,12 +31,9 @@ export async function fetch(job: FetchJob, outer: StageContext): Promise<Outcome
     },
   };
   const old = context.tree.record(job.key);
-  const { record, result, ...rest } = await refresh(job, old, context);
-  return {
-    ...rest,
-    result: { ...result, action: old?.kind === "body" || old?.kind === "redirect" ? "refresh" : "download", bytes },
-    changes: record && changesTo(old, record),
-  };
+  const { record, result, next, retry } = await refresh(job, old, context);
+  const action = old?.kind === "body" || old?.kind === "redirect" ? "refresh" : "download";
+  return { result: { action, bytes, ...result }, changes: record && changesTo(old, record), next, retry };
 }
 
 type Refreshed = Pick<Outcome, "next" | "retry"> & { record?: VaultRecord; result: Pick<Result, "status" | "detail"> };
@@ -92,7 +89,10 @@ async function refresh(job: FetchJob, old: VaultRecord | undefined, context: Sta
   const bodies = arrangeBodies(answered, before, tree);
   const isFresh = bodies.some((body) => isStaged(body.path));
   const fetched = isFresh || !old ? known.fetched : old.fetched;
-  const record: VaultRecord | undefined = bodies.length > 0 ? { ...known, fetched, kind: "body", bodies } : kept;
+  // Spelled out: V8 gives an object a shape of its own when keys follow a spread, which slows all that touches it.
+  const { key, url, sources } = known;
+  const record: VaultRecord | undefined =
+    bodies.length > 0 ? { key, url, sources, fetched, kind: "body", bodies } : kept;
   if (trouble?.kind === "failure") {
     return { record, result: { status: "failed", detail: trouble.detail }, retry: trouble.retry };
   }

@@ -53,7 +53,9 @@ export function mergeJobs<J extends Job>(jobs: readonly [J, ...J[]]): J {
   const all: Job[] = [lead, ...jobs.filter((job) => job !== lead)];
   // After a redirect, `userinfo` is for the host that redirected: under another job it would go to the wrong one.
   const userinfo = all.find((job) => job.userinfo && job.redirectedFrom === lead.redirectedFrom)?.userinfo;
-  const merged = { ...lead, userinfo, sources: mergeSources(all.flatMap((job) => job.sources)) };
+  // `miss_hosts` spares a redirect's target, also when it is planned from its own record first.
+  const redirectedFrom = lead.trusted ? lead.redirectedFrom : all.find((job) => job.redirectedFrom)?.redirectedFrom;
+  const merged = { ...lead, userinfo, redirectedFrom, sources: mergeSources(all.flatMap((job) => job.sources)) };
   if (lead.stage === "fetch") {
     const fetches = all.filter((job) => job.stage === "fetch");
     const sha256 = fetches.find((job) => job.sha256)?.sha256;

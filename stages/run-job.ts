@@ -33,7 +33,8 @@ export async function runJob(job: Job, context: StageContext): Promise<Outcome> 
 }
 
 export function failedOutcome(job: Job, error: unknown): Outcome {
-  const status = errorCode(error) === "refused" ? "skipped" : "failed";
+  // A rule that forbids the operator's own entry is a contradiction in the config, which must not pass unseen.
+  const status = errorCode(error) === "refused" && !job.trusted ? "skipped" : "failed";
   return { result: { status, action: actionOf(job), detail: explain(error) } };
 }
 

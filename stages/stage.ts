@@ -14,5 +14,5 @@ export interface StageContext {
   onBytes(count: number): void;
 }
 
-/** An error that a stage throws becomes a failed result; a `refused` one, a skipped result. */
+/** An error that a stage throws becomes a failed result; a `refused` one skips an untrusted job. */
 export type Stage<J extends Job> = (job: J, context: StageContext) => Promise<Outcome>;

@@ -19,6 +19,8 @@ export const COUNTERS = 3;
 /** Jobs to run one after another. The answer has an outcome for each of the first so many; the rest are handed back. */
 export interface Batch {
   id: number;
+  /** Changes whenever the records have, so that a worker need not look at their files for every job. */
+  commits: number;
   jobs: Job[];
 }
 

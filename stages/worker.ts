@@ -18,6 +18,7 @@ setMaxListeners(0, stopper.signal);
 setInterval(checkStop, SLICE_MS).unref();
 
 const tree = new Tree(settings.root);
+let commitsSeen: number | undefined;
 const context: StageContext = {
   settings,
   tree,
@@ -26,10 +27,13 @@ const context: StageContext = {
   onBytes: (count) => void Atomics.add(counters, BYTES, BigInt(count)),
 };
 
-export default async function runBatch({ id, jobs }: Batch): Promise<Outcome[]> {
+export default async function runBatch({ id, commits, jobs }: Batch): Promise<Outcome[]> {
   const outcomes: Outcome[] = [];
   const pauses = Atomics.load(counters, PAUSES);
   let overrun = false;
+  // What these jobs depend on was committed before they were sent.
+  if (commits !== commitsSeen) tree.records.checkOnce();
+  commitsSeen = commits;
   const timer = setTimeout(() => {
     overrun = true;
     parentPort?.postMessage({ batch: id, outcomes } satisfies Overrun);

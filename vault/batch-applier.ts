@@ -46,8 +46,7 @@ export class BatchApplier {
   }
 
   #current(key: string): Change | undefined {
-    // The writer's own view is never stale.
-    return this.lines.get(key) ?? this.#tree.records.get(key, Number.POSITIVE_INFINITY);
+    return this.lines.get(key) ?? this.#tree.record(key);
   }
 
   #placeBodies(draft: BodyRecord, old: Change | undefined): BodyRecord {

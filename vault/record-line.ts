@@ -5,8 +5,8 @@ import type { Body, Change } from "./record.ts";
 export const LINE_START = '{"key":"';
 
 export function formatLine(change: Change): string {
-  const { key, ...rest } = change;
-  return `${JSON.stringify({ key, ...rest })}\n`;
+  const line = JSON.stringify(change);
+  return `${line.startsWith(LINE_START) ? line : JSON.stringify(Object.assign({ key: "" }, change))}\n`;
 }
 
 /** Undefined for a torn or damaged line. A tree is carried from elsewhere, so its paths are not taken on trust. */

@@ -26,7 +26,6 @@ export class RecordShard {
   readonly file: string;
   #fd: number | undefined;
   #seen: Stats | undefined;
-  #checkedAt = Number.NEGATIVE_INFINITY;
   #hashes: number[] = [];
   /** Where each line starts, and where the last whole one ends. */
   #offsets = [0];
@@ -36,11 +35,8 @@ export class RecordShard {
     this.file = file;
   }
 
-  /** Catches up with the file, unless it was looked at within `maxAgeMs`. */
-  refresh(maxAgeMs = 0): this {
-    const now = performance.now();
-    if (now - this.#checkedAt < maxAgeMs) return this;
-    this.#checkedAt = now;
+  /** Catches up with the file. */
+  refresh(): this {
     const stats = statSync(this.file, { throwIfNoEntry: false });
     const seen = this.#seen;
     if (stats?.ino === seen?.ino && stats?.size === seen?.size && stats?.mtimeMs === seen?.mtimeMs) return this;

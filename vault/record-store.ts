@@ -13,6 +13,7 @@ const SHARDS = 256;
 export class RecordStore {
   readonly #shards: RecordShard[];
   readonly #appendedTo = new Set<RecordShard>();
+  #checked: Set<RecordShard> | undefined;
 
   constructor(directory: string) {
     this.#shards = Array.from(
@@ -21,15 +22,22 @@ export class RecordStore {
     );
   }
 
-  /** The answer may be up to `maxAgeMs` old, which saves a system call. */
-  get(key: string, maxAgeMs = 0): VaultRecord | undefined {
-    return this.#findLast(key, maxAgeMs, (change) => change.key === key);
+  /**
+   * Until the next call, each file is checked for others' changes only at its first use, not at every lookup. For a
+   * caller that knows by other means when the records change.
+   */
+  checkOnce(): void {
+    this.#checked = new Set();
+  }
+
+  get(key: string): VaultRecord | undefined {
+    return this.#findLast(key, (change) => change.key === key);
   }
 
   /** The record whose key a disk that folds letter case would take for this one. */
   getFolded(key: string): VaultRecord | undefined {
     const folded = foldName(key);
-    return this.get(key) ?? this.#findLast(key, 0, (change) => foldName(change.key) === folded);
+    return this.get(key) ?? this.#findLast(key, (change) => foldName(change.key) === folded);
   }
 
   /** Every record, a shard at a time. `containing` is a shortcut that may leave out records without that text. */
@@ -69,9 +77,12 @@ export class RecordStore {
     for (const shard of this.#shards) shard.close();
   }
 
-  #findLast(key: string, maxAgeMs: number, test: (change: Change) => boolean): VaultRecord | undefined {
+  #findLast(key: string, test: (change: Change) => boolean): VaultRecord | undefined {
     const hash = hashKey(Buffer.from(key));
-    const change = this.#shardOf(hash).refresh(maxAgeMs).findLast(hash, test);
+    const shard = this.#shardOf(hash);
+    if (!this.#checked?.has(shard)) shard.refresh();
+    this.#checked?.add(shard);
+    const change = shard.findLast(hash, test);
     return change?.kind === "removed" ? undefined : change;
   }
 

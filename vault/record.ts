@@ -1,7 +1,8 @@
 // What the tree knows of each URL. These shapes are stored: see docs/tree-format.md before changing one.
 
 /** Why the tree holds something: an operator's list, a miss log, or a command run by hand. */
-export type Source = "list" | "miss" | "hand";
+export type Source = (typeof SOURCES)[number];
+const SOURCES = ["hand", "list", "miss"] as const;
 
 interface Known {
   /** See `keyOf`. */
@@ -71,7 +72,7 @@ export interface Removal {
 export type Change = VaultRecord | Removal;
 
 export function mergeSources(...lists: (readonly Source[] | undefined)[]): Source[] {
-  return [...new Set(lists.flatMap((list) => list ?? []))].sort();
+  return SOURCES.filter((source) => lists.some((list) => list?.includes(source)));
 }
 
 /** The paths that a record claims. */

@@ -52,6 +52,8 @@ export class TreeWriter {
     this.tree = tree;
     this.#lock = lock;
     this.#placer = new Placer(tree);
+    // Nobody else writes while the lock is held.
+    tree.records.checkOnce();
   }
 
   /** Resolves, with the records as stored, once the changes would survive a power cut. */
@@ -81,17 +83,23 @@ export class TreeWriter {
 
   async #prepare(): Promise<void> {
     const { tree } = this;
-    for (const directory of [RECORDS, STAGING, PARTIAL]) mkdirSync(tree.absolute(directory), { recursive: true });
+    for (const directory of [RECORDS, STAGING]) mkdirSync(tree.absolute(directory), { recursive: true });
     if (!checkFormat(tree.root)) {
-      await replaceFile(tree.absolute(FORMAT_FILE), `${TREE_FORMAT}\n`, tree.absolute(tree.stagingPath()));
+      await replaceFile(tree.absolute(FORMAT_FILE), `${TREE_FORMAT}\n`, tree.absolute(`${STAGING}/format`));
       await flush(tree.root, [tree.root, dirname(tree.root)]);
     }
     await this.#finishJournal();
     this.#emptyStaging();
-    for (const name of readdirSync(tree.absolute(PARTIAL))) {
-      const age = Date.now() - (tree.stat(`${PARTIAL}/${name}`)?.mtimeMs ?? 0);
-      if (age > PARTIAL_LIFETIME_MS) rmSync(tree.absolute(`${PARTIAL}/${name}`), { recursive: true, force: true });
-    }
+    this.#dropOldPartials();
+  }
+
+  /** And their folder once it is empty, since its absence saves each fetch a lookup. */
+  #dropOldPartials(): void {
+    const { tree } = this;
+    const paths = tree.stat(PARTIAL) ? readdirSync(tree.absolute(PARTIAL)).map((name) => `${PARTIAL}/${name}`) : [];
+    const old = paths.filter((path) => Date.now() - (tree.stat(path)?.mtimeMs ?? 0) > PARTIAL_LIFETIME_MS);
+    for (const path of old.length === paths.length ? [PARTIAL] : old)
+      rmSync(tree.absolute(path), { recursive: true, force: true });
   }
 
   #schedule(): void {
@@ -165,10 +173,11 @@ export class TreeWriter {
           return [top, ...readdirSync(top, { recursive: true, encoding: "utf8" }).map((name) => join(top, name))];
         }),
     );
-    return files.length > 0 ? [...files, this.tree.absolute(STAGING)] : [];
+    return files.length > 0 ? [...new Set([...files, ...files.map(dirname), this.tree.absolute(STAGING)])] : [];
   }
 
   #emptyStaging(): void {
+    this.tree.restartStaging();
     for (const name of readdirSync(this.tree.absolute(STAGING))) {
       // A git that outlived a killed run may still be writing here. What it keeps alive goes the next time.
       try {

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { lstatSync, type Stats } from "node:fs";
+import { lstatSync, mkdirSync, type Stats } from "node:fs";
 import { join, resolve } from "node:path";
 import { errorCode } from "../core/error.ts";
 import { hashFile } from "./hash-file.ts";
@@ -10,11 +10,14 @@ import type { Body, VaultRecord } from "./record.ts";
 import { RecordStore } from "./record-store.ts";
 import { checkFormat, RECORDS, STAGING } from "./state.ts";
 
+/** Small folders, so that threads which create files and the one that moves them out seldom wait for one lock. */
+const FILES_PER_FOLDER = 200;
+
 /** A view of a tree that needs no lock and no right to write, and that sees a writer's commits. */
 export class Tree {
   readonly root: string;
   readonly records: RecordStore;
-  readonly #stagingPrefix = `${STAGING}/${randomBytes(6).toString("hex")}-`;
+  #stagingPrefix = newStagingPrefix();
   #staged = 0;
 
   constructor(root: string) {
@@ -34,7 +37,15 @@ export class Tree {
 
   /** A fresh path at which to build a body or a mirror, for as long as a writer holds the tree. */
   stagingPath(): string {
-    return this.#stagingPrefix + this.#staged++;
+    const folder = this.#stagingPrefix + Math.floor(this.#staged / FILES_PER_FOLDER);
+    if (this.#staged % FILES_PER_FOLDER === 0) mkdirSync(this.absolute(folder), { recursive: true });
+    return `${folder}/${this.#staged++}`;
+  }
+
+  /** Must follow each emptying of the staging folder. */
+  restartStaging(): void {
+    this.#stagingPrefix = newStagingPrefix();
+    this.#staged = 0;
   }
 
   /** What is at a path, without following a link at its end. */
@@ -95,4 +106,8 @@ export class Tree {
   close(): void {
     this.records.close();
   }
+}
+
+function newStagingPrefix(): string {
+  return `${STAGING}/${randomBytes(6).toString("hex")}-`;
 }

@@ -1,11 +1,16 @@
 // The printed forms of a result. Programs read them, so they keep their shape.
+import { existsSync } from "node:fs";
 import { printable } from "../../core/printable.ts";
 import type { Job, Result, Status } from "../../stages/job.ts";
-import { pathOf } from "../../vault/layout.ts";
-import { pathsOf } from "../../vault/record.ts";
+import { pathOf, SELF } from "../../vault/layout.ts";
+import { type Change, pathsOf } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 
-export type Shown = Omit<Result, "status"> & { status: Status | "planned" };
+export interface Shown extends Omit<Result, "status"> {
+  status: Status | "planned";
+  /** The records that the job has just committed, which saves reading them back. */
+  stored?: Change[];
+}
 
 const LABELS = {
   new: "OK",
@@ -17,14 +22,14 @@ const LABELS = {
   planned: "PLAN",
 };
 
-export function plainLine(job: Job, { status, action, detail }: Shown, tree: Tree): string {
+export function plainLine(job: Job, { status, action, detail, stored }: Shown, tree: Tree): string {
   const said = status === "unchanged" || status === "absent" ? [status, detail].filter(Boolean).join(": ") : detail;
-  return printable(`[${LABELS[status]}] ${action} ${job.url} -> ${fileOf(job, tree)} :: ${said ?? "ok"}`);
+  return printable(`[${LABELS[status]}] ${action} ${job.url} -> ${fileOf(job, stored, tree)} :: ${said ?? "ok"}`);
 }
 
-export function jsonLine(job: Job, { status, action, detail, bytes = 0 }: Shown, tree: Tree): string {
+export function jsonLine(job: Job, { status, action, detail, bytes = 0, stored }: Shown, tree: Tree): string {
   const kind = job.key.endsWith("/") ? "git" : "url";
-  const path = fileOf(job, tree);
+  const path = fileOf(job, stored, tree);
   const line = JSON.stringify({
     status,
     kind,
@@ -44,7 +49,8 @@ function escapeUnprintable(character: string): string {
 }
 
 /** Where the job's body or mirror is, or else where it would go. */
-function fileOf({ key }: Job, tree: Tree): string {
-  const [path] = pathsOf(tree.records.get(key, Number.POSITIVE_INFINITY));
-  return tree.absolute(path === undefined ? pathOf(key) : (tree.bodyFile(path)?.path ?? path));
+function fileOf({ key }: Job, stored: Change[] | undefined, tree: Tree): string {
+  const [path] = pathsOf(stored?.find((change) => change.key === key) ?? tree.record(key));
+  const file = tree.absolute(path ?? pathOf(key));
+  return existsSync(`${file}/${SELF}`) ? `${file}/${SELF}` : file;
 }

@@ -2,6 +2,7 @@ import { LineWriter } from "../../core/line-writer.ts";
 import { LiveDisplay, printWarning } from "../../core/live-display.ts";
 import { formatDuration, formatSize } from "../../core/units.ts";
 import type { Job, Result, Status } from "../../stages/job.ts";
+import type { Change } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { jsonLine, plainLine } from "./lines.ts";
 import { type Activity, Progress } from "./progress.ts";
@@ -50,7 +51,7 @@ export class Reporter {
   }
 
   /** Without a result the job was a step of another, or was cut short, and is not counted. */
-  finish(job: Job, result: Result | undefined): void {
+  finish(job: Job, result: Result | undefined, stored?: Change[]): void {
     if (!result) {
       this.#progress.total--;
       return;
@@ -63,7 +64,8 @@ export class Reporter {
     if (status === "skipped" && !quiet) printWarning(`${job.askedBy}: skipped ${job.url}: ${result.detail}`);
     // On a terminal, the display stands in for the lines that say all is well.
     const onlyFailures = quiet || (this.#display && process.stdout.isTTY && !json);
-    if (status === "failed" || !onlyFailures) this.#out.line((json ? jsonLine : plainLine)(job, result, this.#tree));
+    if (status === "failed" || !onlyFailures)
+      this.#out.line((json ? jsonLine : plainLine)(job, { stored, ...result }, this.#tree));
   }
 
   pause(host: string, milliseconds: number, why: string): void {

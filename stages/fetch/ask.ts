@@ -4,7 +4,7 @@ import type { HttpResponse } from "../http/client.ts";
 import { type Failure, networkFailure, statusFailure } from "../http/failure.ts";
 import type { FetchJob } from "../job.ts";
 import type { StageContext } from "../stage.ts";
-import { continuedLength, dropPartial, findPartial, type PartialBody, partialPath } from "./partial.ts";
+import { continuedLength, dropPartial, findPartial, type PartialBody } from "./partial.ts";
 import { receive } from "./receive.ts";
 import { extendRedirect, isDetour, keepsRedirect, type Redirect, withoutQuery } from "./redirect-rule.ts";
 
@@ -31,8 +31,7 @@ const BODY_STATUSES = new Set([200, 203, 204, 206]);
 export async function ask(job: FetchJob, question: Question, context: StageContext): Promise<Answer> {
   const url = new URL(job.url);
   const { accept, held, knownRedirect } = question;
-  const path = partialPath(job.key, accept);
-  const partial = findPartial(context.tree, path);
+  const partial = findPartial(context.tree, job.key, accept);
   let redirect: Redirect | undefined;
   let response: HttpResponse;
   try {
@@ -56,7 +55,7 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
   if (partial && total === undefined && (response.status === 206 || response.status === 416)) {
     // The body has changed under the part. That is no fault of the origin's, so it costs no retry.
     response.discard();
-    dropPartial(context.tree, path);
+    dropPartial(context.tree, partial.path);
     return ask(job, question, context);
   }
   const answer = answerFromHeaders(url, response, redirect, question, total !== undefined);
@@ -65,8 +64,8 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
     return answer;
   }
   const resumed = partial && total !== undefined ? { ...partial, total } : undefined;
-  if (partial && !resumed) dropPartial(context.tree, path);
-  const body = await receive(response, { url, sha256: job.sha256, partialPath: path, resumed }, context);
+  if (partial && !resumed) dropPartial(context.tree, partial.path);
+  const body = await receive(response, { url, sha256: job.sha256, key: job.key, accept, resumed }, context);
   return "detail" in body ? { kind: "failure", ...body } : { kind: "body", body };
 }
 

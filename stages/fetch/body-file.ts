@@ -9,6 +9,12 @@ import type { StageContext } from "../stage.ts";
 /** How much may be written between two looks at the free space. */
 const DISK_CHECK_BYTES = 16 * 1024 * 1024;
 
+/** Small bodies share one look, up to this much between them. */
+const UNCHECKED_BYTES = 1024 * 1024;
+const BLOCK_BYTES = 4096;
+
+let unchecked = UNCHECKED_BYTES;
+
 /** A body on its way to the staging folder, hashed and held to the limits as it is written. */
 export class BodyFile {
   /** Relative to the tree. */
@@ -36,7 +42,10 @@ export class BodyFile {
   /** Refuses, before any is transferred, a body that will be too large. */
   expect(total: number): void {
     this.#checkSize(total);
+    unchecked += Math.max(total - this.size, BLOCK_BYTES);
+    if (unchecked < UNCHECKED_BYTES) return;
     checkFreeDisk(this.#context.settings, total - this.size);
+    unchecked = 0;
   }
 
   write(chunk: Buffer): void {

@@ -1,6 +1,6 @@
 // The first part of a download that broke off, kept so that the next try, or the next run, asks only for the rest.
 import { hash } from "node:crypto";
-import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { flush } from "../../vault/flush.ts";
 import { PARTIAL } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
@@ -34,11 +34,15 @@ export function rangeValidator(headers: Record<string, string>): string | undefi
 /** Moves a staged file to `partial.path`. It is flushed first: no hash would catch what a power cut did to it. */
 export async function keepPartial(tree: Tree, staged: string, partial: PartialBody): Promise<void> {
   await flush(tree.root, [tree.absolute(staged)]);
+  mkdirSync(tree.absolute(PARTIAL), { recursive: true });
   renameSync(tree.absolute(staged), tree.absolute(partial.path));
   writeFileSync(tree.absolute(`${partial.path}.json`), JSON.stringify(partial));
 }
 
-export function findPartial(tree: Tree, path: string): PartialBody | undefined {
+export function findPartial(tree: Tree, key: string, accept: string): PartialBody | undefined {
+  // There hardly ever is any, and this is the cheapest way to learn it.
+  if (!existsSync(tree.absolute(PARTIAL))) return undefined;
+  const path = partialPath(key, accept);
   const stats = tree.stat(path);
   if (!stats) return undefined;
   try {

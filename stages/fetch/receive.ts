@@ -6,15 +6,16 @@ import { type Failure, networkFailure } from "../http/failure.ts";
 import type { StageContext } from "../stage.ts";
 import { BodyFile } from "./body-file.ts";
 import { decodeBody, encodingOf } from "./decode.ts";
-import { keepPartial, type PartialBody, rangeValidator, stagePartial } from "./partial.ts";
+import { keepPartial, type PartialBody, partialPath, rangeValidator, stagePartial } from "./partial.ts";
 import { withoutQuery } from "./redirect-rule.ts";
 
 export interface Transfer {
   /** The URL that was asked for. */
   url: URL;
   sha256: string | undefined;
-  /** Where to keep what has arrived if the transfer breaks. */
-  partialPath: string;
+  /** These two name what is kept if the transfer breaks. */
+  key: string;
+  accept: string;
   /** The part that the response continues. */
   resumed: PartialBody | undefined;
 }
@@ -49,10 +50,10 @@ export async function receive(
   }
   try {
     if (total !== undefined && file.size !== total) return { detail: "the body ended before its length", retry: {} };
-    const body = await finish(file, [transfer.url, response.url], headers, transfer.sha256, context);
-    if (body.path === file.path) file = undefined;
+    const { path, size, sha256 } = await finish(file, [transfer.url, response.url], headers, transfer.sha256, context);
+    if (path === file.path) file = undefined;
     const finalUrl = response.url === transfer.url ? undefined : withoutQuery(response.url);
-    return { ...body, status: resumed ? 200 : response.status, headers: replayedHeaders(headers), finalUrl };
+    return { path, size, sha256, status: resumed ? 200 : response.status, headers: replayedHeaders(headers), finalUrl };
   } catch (error) {
     // A wrong hash or encoding may come from the part that was kept, so the whole deserves a try.
     return { ...networkFailure(error), retry: resumed ? {} : undefined };
@@ -71,7 +72,7 @@ function declaredLength({ status, headers }: HttpResponse): number | undefined {
 async function setAside(
   file: BodyFile,
   error: unknown,
-  { partialPath, resumed }: Transfer,
+  { key, accept, resumed }: Transfer,
   response: HttpResponse,
   total: number | undefined,
   { tree }: StageContext,
@@ -90,7 +91,14 @@ async function setAside(
     ...(encoding && { "content-encoding": encoding }),
   };
   const from = withoutQuery(response.url);
-  await keepPartial(tree, file.path, { path: partialPath, size: file.size, total, validator, from, headers });
+  await keepPartial(tree, file.path, {
+    path: partialPath(key, accept),
+    size: file.size,
+    total,
+    validator,
+    from,
+    headers,
+  });
   // Without ranges, each try starts anew, and getting as far again is no progress.
   const gained = file.size - (resumed?.size ?? 0);
   return resumed !== undefined && gained >= Math.min(PROGRESS_BYTES, (total ?? Number.POSITIVE_INFINITY) / 50);

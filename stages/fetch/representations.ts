@@ -24,17 +24,24 @@ export function arrangeBodies(answered: Answered, held: readonly Body[], tree: T
       twin.accepts = storedAccepts([...acceptsOf(twin), ...accepts]);
       continue;
     }
+    const { size, sha256, status, headers, finalUrl } = answer;
+    const path = isSame ? before.path : answer.path;
     const body = {
-      ...answer,
-      path: isSame ? before.path : answer.path,
+      path,
+      size,
+      sha256,
+      status,
+      headers,
       variant: before?.variant,
       accepts: storedAccepts(accepts),
+      finalUrl,
     };
     (before ? bodies : homeless).push(body);
   }
   for (const body of homeless) {
     const taken = bodies.some(({ variant }) => variant === undefined);
-    bodies.push({ ...body, variant: taken ? mediaTypeOf(body.headers) : undefined });
+    if (taken) body.variant = mediaTypeOf(body.headers);
+    bodies.push(body);
   }
   return bodies.sort((a, b) => ((a.variant ?? "") < (b.variant ?? "") ? -1 : 1));
 }
