@@ -1,0 +1,31 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { constants } from "node:os";
+import { isatty } from "node:tty";
+import { errorCode, explain } from "../core/error.ts";
+import { printable } from "../core/printable.ts";
+
+const PASSED_ON = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGUSR1", "SIGUSR2"] as const;
+
+/**
+ * Runs a program in this process's place, and returns its status as a shell would. The signal handlers stay afterwards,
+ * so that a second Ctrl-C does not cut short the caller's last writes.
+ */
+export async function runChild(program: string, args: string[], env: NodeJS.ProcessEnv): Promise<number> {
+  // A terminal sends its keys' signals to the child as well, and many programs take a second one for "stop at once".
+  const sentByTerminal = [0, 1, 2].some(isatty) ? ["SIGINT", "SIGQUIT"] : [];
+  try {
+    // Before the child exists, or a signal could end this process and leave it behind. Handlers run on a later tick.
+    let passOn: ((signal: NodeJS.Signals) => void) | undefined;
+    for (const signal of PASSED_ON) process.on(signal, () => sentByTerminal.includes(signal) || passOn?.(signal));
+    const child = spawn(program, args, { env, stdio: "inherit" });
+    passOn = (signal) => child.kill(signal);
+    const [status, signal] = (await once(child, "exit")) as [number | null, NodeJS.Signals];
+    return status ?? 128 + constants.signals[signal];
+  } catch (error) {
+    const missing = program === "" || errorCode(error) === "ENOENT";
+    const why = missing ? "command not found. Check its name and PATH." : `cannot be run: ${explain(error)}`;
+    process.stderr.write(`${printable(`${program}: ${why}`)}\n`);
+    return missing ? 127 : 126;
+  }
+}

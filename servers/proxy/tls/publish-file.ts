@@ -1,0 +1,24 @@
+import { randomUUID } from "node:crypto";
+import { existsSync, linkSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { errorCode } from "../../../core/error.ts";
+
+/** Makes a file appear whole, with its mode from the first instant. Of several processes, the first wins. */
+export function publishFile(file: string, text: string, mode: number): void {
+  mkdirSync(dirname(file), { recursive: true });
+  const temporary = `${file}.${randomUUID()}.tmp`;
+  try {
+    writeFileSync(temporary, text, { mode, flag: "wx", flush: true });
+    try {
+      linkSync(temporary, file);
+    } catch (error) {
+      // exFAT and some network mounts have no hard links.
+      if (errorCode(error) !== "EEXIST" && !existsSync(file)) renameSync(temporary, file);
+    }
+  } catch (error) {
+    // The temporary name would mean nothing to the user.
+    throw Object.assign(error as Error, { path: file });
+  } finally {
+    if (existsSync(temporary)) rmSync(temporary);
+  }
+}
