@@ -109,7 +109,7 @@ test("miss_hosts limits what a miss may name, and deny_hosts holds for lists and
   vault.miss(`${origin.url}/other`, `${other.url}/missed`, `${other.url}/listed`);
   const { said } = await vault.sync();
   for (const url of [`${denied.url}/a`, `${origin.url}/denied`])
-    expect(said(url)).toBe(`skipped: ${denied.host} is in deny_hosts`);
+    expect(said(url)).toBe(`failed: ${denied.host} is in deny_hosts`);
   expect(said(`${other.url}/missed`)).toContain(`skipped: ${other.host} is not in miss_hosts`);
   expect([said(`${origin.url}/other`), said(`${other.url}/listed`), denied.connections]).toEqual(["new", "new", 0]);
 });

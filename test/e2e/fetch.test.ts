@@ -234,7 +234,7 @@ test("max_body_size holds for declared, streamed and decoded sizes, and min_free
   const [fits, ...others] = Object.keys(routes).map((path) => origin.url + path);
   const vault = testVault();
   const { said } = await vault.sync({ prefetch: [fits, ...others], max_body_size: "1KiB" });
-  for (const url of others) expect(said(url)).toMatch(/^skipped: the body is larger than max_body_size/);
+  for (const url of others) expect(said(url)).toMatch(/^failed: the body is larger than max_body_size/);
   expect(bodiesUnder(vault.root)).toHaveLength(1);
 
   routes["/fits"] = "newer";

@@ -209,7 +209,7 @@ test("a git URL is mirrored, unless its host is denied", async () => {
     child.stdout.pipe(socket);
   });
   const url = `git://${(await listen(daemon)).host}/app`;
-  expect((await sync({ repositories: [{ url }], deny_hosts: ["127.0.0.1"] })).status).toBe("skipped");
+  expect((await sync({ repositories: [{ url }], deny_hosts: ["127.0.0.1"] })).status).toBe("failed");
   expect((await sync({ repositories: [{ url }] })).status).toBe("new");
   expect(git(mirrorOf(url), "rev-parse", "HEAD")).toBe(first);
   expect((await sync({ repositories: [{ url }] })).status).toBe("unchanged");

@@ -152,12 +152,14 @@ describe("a destination that cannot be written", () => {
     expect(stderr).toMatch(/^\S+\/file\/tree\S*: a part of the path is not a directory\. Check the path\.\n$/);
   });
 
-  // Root may write anywhere.
-  test.runIf(process.getuid?.() !== 0)("without the right to write, it says so", async () => {
+  test("without the right to write, it says so", async () => {
     const site = makeSite({});
     mkdirSync(join(site.dir, "tree"));
     chmodSync(join(site.dir, "tree"), 0o555);
-    const { status, stderr } = await site.sync();
+    // Root may write anywhere, unless it gives up that right.
+    const asUser = process.getuid?.() === 0 ? [needs("setpriv"), "--bounding-set=-dac_override"] : [];
+    const [program, ...args] = [...asUser, process.execPath, cliPath(), "--once"];
+    const { status, stderr } = await runProgram(program!, args, { cwd: site.dir });
     expect(status).toBe(1);
     expect(stderr).toMatch(/^\S+\/tree\S*: permission denied\. Check its owner and mode\.\n$/);
   });
