@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { appendFileSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import type { Server } from "./load.ts";
 import { measure, type Sample, URL_VAULT } from "./measure.ts";
 import { startNginx } from "./nginx.ts";
 import type { Contest } from "./scenario.ts";
@@ -10,13 +11,18 @@ export const KIB = 1024;
 export const MIB = 1024 * KIB;
 
 const PARALLEL = 16;
-const FILES_PER_FOLDER = 200;
+export const FILES_PER_FOLDER = 200;
 
 /**
  * url-vault and curl each fetch `count` files of `size` random bytes from nginx. With `held` they have them already,
  * and ask whether they changed. curl is followed by `sync`, since url-vault too ends with its files on disk for good.
  */
-export async function downloads(dir: string, count: number, size: number, { held = false } = {}): Promise<Contest> {
+export async function downloads(
+  dir: string,
+  count: number,
+  size: number,
+  { held = false } = {},
+): Promise<Contest & { nginx: Server }> {
   const names = Array.from({ length: count }, (_, index) => `${Math.floor(index / FILES_PER_FOLDER)}/${index}.bin`);
   for (const name of names) writeRandom(join(dir, "www", name), size);
   const nginx = await startNginx(dir);
@@ -55,6 +61,7 @@ export async function downloads(dir: string, count: number, size: number, { held
     // The list was written after the files, so its time makes every answer a 304.
     peer: side("curl", ".", curl(held ? "--time-cond curl.conf" : "")),
     close: nginx.close,
+    nginx,
   };
 }
 

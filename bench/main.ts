@@ -9,6 +9,7 @@ import type { Sample } from "./measure.ts";
 import { report } from "./report.ts";
 import type { Scenario } from "./scenario.ts";
 import { largeFile } from "./scenarios/large-file.ts";
+import { hits, misses } from "./scenarios/serving.ts";
 import { smallFiles, unchangedFiles } from "./scenarios/small-files.ts";
 import { startUp } from "./scenarios/start-up.ts";
 
@@ -17,6 +18,8 @@ const SCENARIOS = new Map<string, Scenario>([
   ["unchanged", unchangedFiles],
   ["large-file", largeFile],
   ["start-up", startUp],
+  ["hits", hits],
+  ["misses", misses],
 ]);
 
 try {

@@ -5,9 +5,10 @@ import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { findProgram } from "../scripts/find-program.ts";
+import type { Server } from "./load.ts";
 
 /** Serves `dir/www` on loopback, from one process. */
-export async function startNginx(dir: string): Promise<{ url: string; close(): Promise<void> }> {
+export async function startNginx(dir: string): Promise<Server> {
   const program = findProgram("nginx");
   if (!program) throw new Error("nginx is not installed");
   const port = await freePort();
@@ -32,6 +33,7 @@ export async function startNginx(dir: string): Promise<{ url: string; close(): P
   }
   return {
     url: `http://127.0.0.1:${port}`,
+    pid: nginx.pid as number,
     async close() {
       nginx.kill();
       await closed;

@@ -3,10 +3,14 @@ import type { Sample } from "./measure.ts";
 import type { Scenario } from "./scenario.ts";
 
 /** Prints a scenario's figures, and returns whether url-vault met its bars. */
-export function report({ peerName, maxRatio, maxPeakBytes }: Scenario, ours: Sample[], peer: Sample[]): boolean {
-  printRow("url-vault", describe(ours));
-  printRow(peerName, describe(peer));
-  const fastEnough = judge("ratio", median(ours) / median(peer), maxRatio, (ratio) => `${ratio.toFixed(2)}×`);
+export function report(scenario: Scenario, ours: Sample[], peer: Sample[]): boolean {
+  const { peerName, maxRatio, minRateRatio, maxPeakBytes } = scenario;
+  const isRate = minRateRatio !== undefined;
+  const show = (seconds: number): string => (isRate ? `${Math.round(1 / seconds)}/s` : `${seconds.toFixed(3)} s`);
+  printRow("url-vault", describe(ours, show));
+  printRow(peerName, describe(peer, show));
+  const showRatio = (ratio: number): string => `${(isRate ? 1 / ratio : ratio).toFixed(2)}×`;
+  const fastEnough = judge("ratio", median(ours) / median(peer), isRate ? 1 / minRateRatio : maxRatio, showRatio);
   const smallEnough = maxPeakBytes === undefined || judge("memory", peak(ours), maxPeakBytes, formatSize);
   return fastEnough && smallEnough;
 }
@@ -17,10 +21,10 @@ function judge(label: string, value: number, bar: number | undefined, format: (v
   return met;
 }
 
-function describe(samples: Sample[]): string {
+function describe(samples: Sample[], show: (seconds: number) => string): string {
   const times = samples.map(({ seconds }) => seconds);
-  const range = `${Math.min(...times).toFixed(3)} to ${Math.max(...times).toFixed(3)}`;
-  return `${median(samples).toFixed(3)} s  (median of ${times.length}, ${range}), peak ${formatSize(peak(samples))}`;
+  const range = `${show(Math.min(...times))} to ${show(Math.max(...times))}`;
+  return `${show(median(samples))}  (median of ${times.length}, ${range}), peak ${formatSize(peak(samples))}`;
 }
 
 function printRow(label: string, text: string): void {

@@ -7,6 +7,8 @@ export interface Scenario {
   rounds: number;
   /** The bar for url-vault's median time over the peer's. */
   maxRatio?: number;
+  /** In place of `maxRatio`, for samples that time one request: the bar for url-vault's rate over the peer's. */
+  minRateRatio?: number;
   /** The bar for url-vault's highest peak of memory. */
   maxPeakBytes?: number;
   /** Untimed. `dir` is empty, and is removed afterwards. */

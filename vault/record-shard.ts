@@ -24,6 +24,8 @@ export function hashKey(bytes: Uint8Array, start = 0, end = bytes.length): numbe
  */
 export class RecordShard {
   readonly file: string;
+  /** Counts the changes that `refresh` has found. */
+  version = 0;
   #fd: number | undefined;
   #seen: Stats | undefined;
   #hashes: number[] = [];
@@ -40,6 +42,7 @@ export class RecordShard {
     const stats = statSync(this.file, { throwIfNoEntry: false });
     const seen = this.#seen;
     if (stats?.ino === seen?.ino && stats?.size === seen?.size && stats?.mtimeMs === seen?.mtimeMs) return this;
+    this.version++;
     const appended = stats && seen && stats.ino === seen.ino && stats.size > seen.size && this.#tailHolds();
     if (!appended) this.close();
     try {

@@ -31,13 +31,18 @@ export class RecordStore {
   }
 
   get(key: string): VaultRecord | undefined {
-    return this.#findLast(key, (change) => change.key === key);
+    return this.findLast(key, (change) => change.key === key);
   }
 
   /** The record whose key a disk that folds letter case would take for this one. */
   getFolded(key: string): VaultRecord | undefined {
     const folded = foldName(key);
-    return this.get(key) ?? this.#findLast(key, (change) => foldName(change.key) === folded);
+    return this.get(key) ?? this.findLast(key, (change) => foldName(change.key) === folded);
+  }
+
+  /** A number that changes when this key's record does, and at times when another's does. */
+  versionNear(key: string): number {
+    return this.#shardOf(hashKey(Buffer.from(key))).refresh().version;
   }
 
   /** Every record, a shard at a time. `containing` is a shortcut that may leave out records without that text. */
@@ -77,7 +82,8 @@ export class RecordStore {
     for (const shard of this.#shards) shard.close();
   }
 
-  #findLast(key: string, test: (change: Change) => boolean): VaultRecord | undefined {
+  /** The newest line that `test` accepts, superseded or not, among those of this key in any case. */
+  findLast(key: string, test: (change: Change) => boolean): VaultRecord | undefined {
     const hash = hashKey(Buffer.from(key));
     const shard = this.#shardOf(hash);
     if (!this.#checked?.has(shard)) shard.refresh();

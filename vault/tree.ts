@@ -6,9 +6,9 @@ import { hashFile } from "./hash-file.ts";
 import { readJournal } from "./journal.ts";
 import { HASH_MARK, keyOf, SELF } from "./layout.ts";
 import { pythonPathOf } from "./python-layout.ts";
-import type { Body, VaultRecord } from "./record.ts";
+import type { Body, Change, VaultRecord } from "./record.ts";
 import { RecordStore } from "./record-store.ts";
-import { checkFormat, RECORDS, STAGING } from "./state.ts";
+import { checkFormat, isStaged, JOURNAL_FILE, RECORDS, STAGING } from "./state.ts";
 
 /** Small folders, so that threads which create files and the one that moves them out seldom wait for one lock. */
 const FILES_PER_FOLDER = 200;
@@ -19,6 +19,7 @@ export class Tree {
   readonly records: RecordStore;
   #stagingPrefix = newStagingPrefix();
   #staged = 0;
+  #journal: { version: string; changes: Map<string, Change> } | undefined;
 
   constructor(root: string) {
     this.root = resolve(root);
@@ -28,6 +29,19 @@ export class Tree {
 
   record(key: string): VaultRecord | undefined {
     return this.records.get(key);
+  }
+
+  /** The record as the files stand: a body that a writer has moved into place counts before it is recorded. */
+  current(key: string): VaultRecord | undefined {
+    // The journal first, since it goes only after the records have what it said.
+    const draft = this.#pending(key);
+    const record = this.record(key);
+    if (draft?.kind !== "body" || record?.kind !== "body") return record;
+    const bodies = record.bodies.map((body) => {
+      const next = draft.bodies.find(({ variant }) => variant === body.variant);
+      return next && isStaged(next.path) && !this.stat(next.path) ? { ...next, path: body.path } : body;
+    });
+    return { ...record, bodies };
   }
 
   /** Paths in the tree are normal already, and `join` shows in a profile of small files. */
@@ -98,13 +112,23 @@ export class Tree {
   /** Whether the file at a path without a hash in it (or the mirror, with a final `/`) belongs to a record. */
   claims(path: string): boolean {
     // The journal first: a body is in place before it has a record, and the journal goes only after that.
-    if (readJournal(this.root).some((change) => change.key === path)) return true;
+    if (this.#pending(path)) return true;
     const kind = this.records.getFolded(path)?.kind;
     return kind === "body" || kind === "mirror";
   }
 
   close(): void {
     this.records.close();
+  }
+
+  #pending(key: string): Change | undefined {
+    const stats = this.stat(JOURNAL_FILE);
+    if (!stats) return undefined;
+    const version = `${stats.ino} ${stats.size} ${stats.ctimeMs}`;
+    if (this.#journal?.version !== version) {
+      this.#journal = { version, changes: new Map(readJournal(this.root).map((change) => [change.key, change])) };
+    }
+    return this.#journal.changes.get(key);
   }
 }
 

@@ -1,0 +1,70 @@
+// The flags that `serve`, `exec` and `env` share.
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { printable } from "../core/printable.ts";
+import type { ProxyOptions } from "../servers/proxy/handler.ts";
+import { addTreeOptions, type TreeOptions } from "./tree-options.ts";
+
+export interface AddressFlags {
+  host: string;
+  port: number;
+}
+
+export interface ProxyFlags extends TreeOptions {
+  missLog?: string;
+  caDir: string;
+  online?: boolean;
+  queryFallback: boolean;
+}
+
+export function addAddressOptions(command: Command): Command {
+  return command
+    .option("--host <host>", "the proxy's address", "127.0.0.1")
+    .option("--port <port>", "the proxy's port", parsePort, 8080);
+}
+
+export function caDirOption(): Option {
+  const usual = join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "url-vault");
+  return new Option("--ca-dir <dir>", "where the proxy's CA is kept; its certificate is ca.pem there")
+    .default(usual, "~/.config/url-vault")
+    .argParser((dir) => resolve(dir));
+}
+
+export function addProxyOptions(command: Command): Command {
+  return addTreeOptions(command)
+    .option("--miss-log <file>", "where misses are logged (default: requests/offline-misses.yaml beside the config)")
+    .addOption(caDirOption())
+    .option("--online", "fetch and store what the tree lacks")
+    .option("--no-query-fallback", "do not answer a URL with a query by the URL without it");
+}
+
+/** With `--root`, a config is read if there is one, and need not be there unless it was named. */
+export async function proxyOptions(command: Command, { host, port }: AddressFlags): Promise<ProxyOptions> {
+  const flags = command.opts<ProxyFlags>();
+  const hasConfig =
+    flags.root === undefined || command.getOptionValueSource("config") === "cli" || existsSync(flags.config);
+  const warn = (message: string): void => void process.stderr.write(`${printable(message)}\n`);
+  const config = hasConfig ? await import("../pipeline/input/load-config.ts") : undefined;
+  const root = flags.root ?? config?.loadDestination(flags.config) ?? "";
+  if (!flags.online && !existsSync(root)) warn(`${root} does not exist yet, so every request is a miss until it does.`);
+  return {
+    root,
+    missLog: resolve(flags.missLog ?? join(dirname(flags.config), "requests/offline-misses.yaml")),
+    caDir: flags.caDir,
+    host,
+    port,
+    denyHosts: config?.loadDenyHosts(flags.config) ?? [],
+    queryFallback: flags.queryFallback,
+    online: flags.online
+      ? await (await import("./online-settings.ts")).onlineSettings(root, hasConfig ? flags.config : undefined)
+      : undefined,
+    warn,
+  };
+}
+
+function parsePort(text: string): number {
+  if (!/^\d+$/.test(text) || Number(text) > 65535) throw new InvalidArgumentError("Give a number from 0 to 65535.");
+  return Number(text);
+}

@@ -1,0 +1,37 @@
+import { once } from "node:events";
+import type { Command } from "commander";
+import { printable } from "../core/printable.ts";
+import { formatCount } from "../core/units.ts";
+import { startProxy } from "../servers/proxy/start-proxy.ts";
+import { interruptSignal } from "./interrupt.ts";
+import { type AddressFlags, addAddressOptions, addProxyOptions, proxyOptions } from "./proxy-options.ts";
+
+const HELP = `
+Examples:
+  url-vault serve --root /srv/vault                    serve a tree on 127.0.0.1:8080
+  url-vault serve --root /srv/vault --host 0.0.0.0     serve it to the whole network
+  url-vault serve --root tree --ca-dir ~/.mitmproxy    keep the CA that clients trust already
+
+In another shell, eval "$(url-vault env)" points clients at it.`;
+
+export function define(command: Command): void {
+  addAddressOptions(addProxyOptions(command))
+    .description("An HTTP and HTTPS proxy that answers from the tree, and logs what the tree lacks.")
+    .addHelpText("after", HELP)
+    .action(async (address: AddressFlags) => {
+      const signal = interruptSignal();
+      const options = await proxyOptions(command, address);
+      const proxy = await startProxy(options);
+      const lines = [
+        `Serving ${options.root} ${options.online ? "online" : "offline"} at ${proxy.url}`,
+        `CA certificate: ${proxy.authority.certificateFile}`,
+        `Miss log: ${options.missLog}`,
+      ];
+      process.stdout.write(`${lines.map(printable).join("\n")}\n`);
+      if (!signal.aborted) await once(signal, "abort");
+      await proxy.close();
+      const { hits, misses } = proxy.counts;
+      process.stderr.write(`Stopped after ${formatCount(hits, "hit")} and ${formatCount(misses, "miss", "misses")}.\n`);
+      signal.throwIfAborted();
+    });
+}

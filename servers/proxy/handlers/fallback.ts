@@ -1,0 +1,39 @@
+import { closeSync } from "node:fs";
+import { keyOf } from "../../../vault/layout.ts";
+import { type FoundBody, lookUp } from "../../../vault/look-up.ts";
+import { type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
+import { represent } from "../represent.ts";
+import { sendBody } from "../send-body.ts";
+
+const FALLBACK_HEADER = "x-url-vault-fallback";
+
+/** Sends a URL's body although the client's `Accept` rules out its type, as most origins would. */
+export function typeFallbackHandler(context: ProxyContext): Handler {
+  return (request) => {
+    const found = isRead(request) ? findBody(request.url, request, context) : undefined;
+    if (found && !found.unwanted) closeSync(found.fd);
+    return found?.unwanted === true && sendInstead(request, found, "type", context);
+  };
+}
+
+/** Answers a URL with a query by the URL without it, since many queries only defeat caches. */
+export function queryFallbackHandler(context: ProxyContext): Handler {
+  return (request) => {
+    const { url } = request;
+    if (!isRead(request) || !url.href.includes("?")) return false;
+    const found = findBody(new URL(url.origin + url.pathname), request, context);
+    return found !== undefined && sendInstead(request, found, "query", context);
+  };
+}
+
+function findBody(url: URL, { incoming }: ProxyRequest, { tree }: ProxyContext): FoundBody | undefined {
+  const found = lookUp(tree, url, keyOf("url", url), incoming.headers.accept);
+  return found?.kind === "body" ? found : undefined;
+}
+
+/** It is logged as a miss, so that the next trip brings the exact answer; and no client may keep this one till then. */
+function sendInstead(request: ProxyRequest, found: FoundBody, ignored: string, context: ProxyContext): true {
+  context.counts.hits++;
+  context.misses.note(request);
+  return sendBody(request, represent(found, { [FALLBACK_HEADER]: ignored, "cache-control": "no-store" }));
+}

@@ -1,0 +1,58 @@
+import { closeSync } from "node:fs";
+import { keyOf } from "../../../vault/layout.ts";
+import { lookUp } from "../../../vault/look-up.ts";
+import { CACHE_HEADER, type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
+import { HotBodies } from "../hot-bodies.ts";
+import { represent } from "../represent.ts";
+import { sendBody } from "../send-body.ts";
+import { sendText } from "../send-text.ts";
+
+/** Answers what the tree has for exactly this URL: a body, a redirect, or the origin's own 404. */
+export function hitHandler(context: ProxyContext): Handler {
+  const hot = new HotBodies(context.tree.records);
+  return (request) => {
+    if (!isRead(request)) return false;
+    const id = `${request.url.href} ${request.incoming.headers.accept ?? ""}`;
+    const known = hot.get(id);
+    const answered = known ? sendBody(request, known) : answerFromDisk(request, id, hot, context);
+    if (answered) context.counts.hits++;
+    return answered;
+  };
+}
+
+function answerFromDisk(request: ProxyRequest, id: string, hot: HotBodies, { tree, options }: ProxyContext): boolean {
+  const { url, incoming, response } = request;
+  const key = keyOf("url", url);
+  const found = lookUp(tree, url, key, incoming.headers.accept);
+  const damaged = (file: string): false => {
+    options.warn(`${file} is missing or damaged, so ${url.href} is a miss`);
+    return false;
+  };
+  switch (found?.kind) {
+    case undefined:
+      return false;
+    case "damaged":
+      return damaged(tree.absolute(found.path));
+    case "redirect": {
+      const location = URL.parse(found.location)?.href ?? "/";
+      return sendText(response, found.status, `Moved to ${location}\n`, { Location: location, [CACHE_HEADER]: "hit" });
+    }
+    case "absent":
+      // Online, the origin can be asked again.
+      if (options.online) return false;
+      return sendText(
+        response,
+        found.status,
+        `url-vault: the origin has no ${url.href}\nIt said so on ${found.fetched.slice(0, 10)}, and is asked again at each sync.\n`,
+        { [CACHE_HEADER]: "absent" },
+      );
+    case "body": {
+      if (found.unwanted) {
+        closeSync(found.fd);
+        return false;
+      }
+      const representation = hot.load(id, key, found, represent(found));
+      return representation ? sendBody(request, representation) : damaged(found.file);
+    }
+  }
+}

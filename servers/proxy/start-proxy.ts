@@ -1,0 +1,77 @@
+import { explain } from "../../core/error.ts";
+import { Tree } from "../../vault/tree.ts";
+import { listen } from "../listen.ts";
+import type { Handler, ProxyContext, ProxyOptions, ProxyRequest } from "./handler.ts";
+import { createHandlers } from "./handlers.ts";
+import { createListener } from "./listener.ts";
+import { Misses } from "./misses.ts";
+import { readRequest } from "./read-request.ts";
+import { sendText } from "./send-text.ts";
+import { tlsAcceptor } from "./tls/accept-tls.ts";
+import { loadAuthority } from "./tls/authority.ts";
+
+export interface RunningProxy extends Pick<ProxyContext, "authority" | "misses" | "counts"> {
+  /** `http://host:port` */
+  url: string;
+  /** Ends all connections, and writes the miss log for the last time. */
+  close(): Promise<void>;
+}
+
+export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
+  const tree = new Tree(options.root);
+  const authority = await loadAuthority(options.caDir);
+  const misses = await Misses.open(options, tree);
+  const closers: (() => Promise<void> | void)[] = [() => tree.close(), () => misses.close()];
+  const counts = { hits: 0, misses: 0 };
+  const handlers = await createHandlers({
+    options,
+    tree,
+    authority,
+    misses,
+    counts,
+    onClose: (action) => closers.push(action),
+  });
+  const { server, closeConnections } = createListener({
+    acceptTls: tlsAcceptor(authority, options.warn),
+    onRequest(incoming, response, arrival) {
+      let request: ProxyRequest;
+      try {
+        request = readRequest(incoming, response, arrival);
+      } catch (error) {
+        sendText(response, 400, `url-vault: ${explain(error)}\n`);
+        return;
+      }
+      answer(request, handlers, options.warn);
+    },
+  });
+  const close = async (): Promise<void> => {
+    server.close();
+    closeConnections();
+    for (const action of closers.toReversed()) await action();
+  };
+  try {
+    return { url: await listen(server, options.host, options.port), authority, misses, counts, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** Stays synchronous for as long as the handlers do, which for a hit is all the way. */
+function answer(request: ProxyRequest, handlers: readonly Handler[], warn: ProxyOptions["warn"]): void {
+  const fail = (error: unknown): void => {
+    warn(`${request.method} ${request.url.origin}${request.url.pathname}: ${explain(error)}`);
+    if (request.response.headersSent) request.response.destroy();
+    else sendText(request.response, 500, "url-vault could not answer. Its log says why.\n");
+  };
+  try {
+    for (const [index, handler] of handlers.entries()) {
+      const taken = handler(request);
+      if (taken === false) continue;
+      if (taken !== true) taken.then((done) => done || answer(request, handlers.slice(index + 1), warn), fail);
+      return;
+    }
+  } catch (error) {
+    fail(error);
+  }
+}

@@ -1,0 +1,17 @@
+import Negotiator from "negotiator";
+import type { Body } from "./record.ts";
+import { ANY_TYPE, acceptsOf, mediaTypeOf, normalizeAccept } from "./representation.ts";
+
+/**
+ * The representation for a client's `Accept`: the one that the origin gave for that header, or else the one that the
+ * client likes best. If it takes none of them, the first, as `unwanted`: most origins ignore the header too.
+ */
+export function chooseBody(bodies: readonly Body[], header: string | undefined): { body: Body; unwanted: boolean } {
+  const accept = normalizeAccept(header);
+  const first = bodies[0] as Body;
+  const known = bodies.find((body) => acceptsOf(body).includes(accept));
+  if (known || accept === ANY_TYPE) return { body: known ?? first, unwanted: false };
+  const types = bodies.map(({ headers }) => mediaTypeOf(headers) || "application/octet-stream");
+  const best = new Negotiator({ headers: { accept } }).mediaType(types);
+  return { body: bodies[types.indexOf(best ?? "")] ?? first, unwanted: best === undefined };
+}

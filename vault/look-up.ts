@@ -1,0 +1,62 @@
+import { closeSync } from "node:fs";
+import { chooseBody } from "./choose-body.ts";
+import { type OpenFile, openBody } from "./open-body.ts";
+import { type AbsentRecord, type Body, isSameRecord, type RedirectRecord } from "./record.ts";
+import type { Tree } from "./tree.ts";
+import { guessHeaders, openUnrecorded } from "./unrecorded.ts";
+
+export interface FoundBody extends OpenFile, Pick<Body, "status" | "headers"> {
+  kind: "body";
+  /** Absent for a file that has no record. */
+  sha256?: string;
+  /** The URL has several representations. */
+  varies: boolean;
+  /** The client's `Accept` rules this one out, and the origin has not been asked with it. */
+  unwanted: boolean;
+}
+
+/** A record whose file is missing, or has another size. */
+export interface Damaged {
+  kind: "damaged";
+  path: string;
+}
+
+export type Found = FoundBody | RedirectRecord | AbsentRecord | Damaged;
+
+/** A commit changes a URL twice at most while it is being opened. */
+const TRIES = 4;
+
+/** What the tree has for a URL, safe beside a writer: a body comes open, with the headers that belong to its bytes. */
+export function lookUp(tree: Tree, url: URL, key: string, accept: string | undefined): Found | undefined {
+  let record = tree.current(key);
+  for (let tries = 1; record?.kind === "body"; tries++) {
+    const { body, unwanted } = chooseBody(record.bodies, accept);
+    const opened = openBody(tree, body.path);
+    const after = tree.current(key);
+    if (isSameRecord(record, after) || tries === TRIES) {
+      const match = opened && (opened.stats.size === body.size ? body : earlierBody(tree, key, body, opened));
+      if (match) {
+        const { status, headers, sha256 } = match;
+        return { kind: "body", ...opened, status, headers, sha256, varies: record.bodies.length > 1, unwanted };
+      }
+      if (opened) closeSync(opened.fd);
+      return { kind: "damaged", path: body.path };
+    }
+    if (opened) closeSync(opened.fd);
+    record = after;
+  }
+  if (record?.kind === "redirect") return record;
+  const opened = openUnrecorded(tree, url, key);
+  if (!opened) return record?.kind === "absent" ? record : undefined;
+  return { kind: "body", ...opened, status: 200, headers: guessHeaders(url, opened), varies: false, unwanted: false };
+}
+
+/** rsync brings `.url-vault/` first, so for a while the file is the one that an earlier line of the records describes. */
+function earlierBody(tree: Tree, key: string, { path }: Body, { stats }: OpenFile): Body | undefined {
+  const fits = (body: Body): boolean => body.path === path && body.size === stats.size;
+  const earlier = tree.records.findLast(
+    key,
+    (change) => change.key === key && change.kind === "body" && change.bodies.some(fits),
+  );
+  return earlier?.kind === "body" ? earlier.bodies.find(fits) : undefined;
+}
