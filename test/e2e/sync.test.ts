@@ -2,8 +2,10 @@ import { chmodSync, existsSync, mkdirSync, readFileSync, statSync } from "node:f
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { afterTest } from "../support/cleanup.ts";
+import { cliPath, runProgram } from "../support/cli.ts";
 import { commit, makeRepository, startGitOrigin } from "../support/git-origin.ts";
 import { type Routes, startOrigin } from "../support/origin.ts";
+import { needs } from "../support/programs.ts";
 import { askedPaths, makeSite, missLog, numberedUrls } from "../support/site.ts";
 import { tempDir } from "../support/temp.ts";
 
