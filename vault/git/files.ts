@@ -5,21 +5,25 @@ import { isMissing } from "../../core/error.ts";
 import { replaceFile } from "../flush.ts";
 
 export function statIfThere(path: string): Stats | undefined {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false });
-  } catch (error) {
-    if (isMissing(error)) return undefined;
-    throw error;
+  return unlessMissing(() => lstatSync(path, { throwIfNoEntry: false }));
+}
+
+/** Whether a mirror has a plain file at a relative path, with no link on the way to it. */
+export function hasPlainFile(mirror: string, path: string): boolean {
+  for (let folder = dirname(path); folder !== "."; folder = dirname(folder)) {
+    if (!statIfThere(join(mirror, folder))?.isDirectory()) return false;
   }
+  return statIfThere(join(mirror, path))?.isFile() ?? false;
 }
 
 /** A plain file's bytes, as Latin-1. */
 export function readPlainFile(path: string): string | undefined {
-  return statIfThere(path)?.isFile() ? readFileSync(path, "latin1") : undefined;
+  return statIfThere(path)?.isFile() ? unlessMissing(() => readFileSync(path, "latin1")) : undefined;
 }
 
 export function listDirectory(path: string): Dirent[] {
-  return statIfThere(path)?.isDirectory() ? readdirSync(path, { withFileTypes: true }) : [];
+  if (!statIfThere(path)?.isDirectory()) return [];
+  return unlessMissing(() => readdirSync(path, { withFileTypes: true })) ?? [];
 }
 
 /** Gives a file this content for good, in one step for its readers. Writes nothing if it has it already. */
@@ -27,4 +31,14 @@ export async function updateFile(path: string, latin1: string): Promise<void> {
   if (readPlainFile(path) === latin1) return;
   if (statIfThere(path)?.isDirectory()) rmSync(path, { recursive: true });
   await replaceFile(path, Buffer.from(latin1, "latin1"), join(dirname(path), `tmp_${basename(path)}`));
+}
+
+/** A sync may remove a file between a reader's two calls. */
+function unlessMissing<T>(call: () => T): T | undefined {
+  try {
+    return call();
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw error;
+  }
 }

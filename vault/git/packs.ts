@@ -39,7 +39,11 @@ export async function movePacks(standIn: StandIn, mirror: string): Promise<strin
 
 /** Writes the list that dumb clients read, and by which `looksDamaged` misses a pack. */
 export async function writePackList(mirror: string, names = listPacks(mirror)): Promise<void> {
-  await updateFile(join(mirror, "objects/info/packs"), `${names.map((name) => `P ${name}.pack\n`).join("")}\n`);
+  await updateFile(join(mirror, "objects/info/packs"), formatPackList(names));
+}
+
+export function formatPackList(names: string[]): string {
+  return `${names.map((name) => `P ${name}.pack\n`).join("")}\n`;
 }
 
 /**

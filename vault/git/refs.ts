@@ -28,13 +28,13 @@ export function objectFormatOf(refs: Refs): ObjectFormat | undefined {
 export function readRefs(mirror: string): Refs {
   const refs: Refs = new Map();
   const add = (name: string, id: string) => isRefName(name) && isObjectId(id) && refs.set(name, id);
+  // Read first, since whoever packs them removes them only after writing `packed-refs`.
+  const loose = looseRefs(mirror, "refs").map((path) => ({ path, id: readPlainFile(join(mirror, path))?.trim() }));
   for (const line of readPlainFile(join(mirror, "packed-refs"))?.split(/\r?\n/) ?? []) {
     const [id = "", name = ""] = line.split(" ");
     add(name, id);
   }
-  for (const path of looseRefs(mirror, "refs")) {
-    add(Buffer.from(path).toString("latin1"), readPlainFile(join(mirror, path))?.trim() ?? "");
-  }
+  for (const { path, id = "" } of loose) add(Buffer.from(path).toString("latin1"), id);
   return refs;
 }
 

@@ -1,0 +1,63 @@
+// Git's dumb protocol. The lists are made for each request, since a copy's own may be stale or missing.
+import { join } from "node:path";
+import { hasPlainFile, readPlainFile } from "../../../vault/git/files.ts";
+import { formatPackList, listPacks } from "../../../vault/git/packs.ts";
+import { formatHead, PRIVATE_REFS, readHead, readRefs } from "../../../vault/git/refs.ts";
+import { openTreeFile } from "../../../vault/open-body.ts";
+import type { Tree } from "../../../vault/tree.ts";
+import { CACHE_HEADER, type ProxyRequest } from "../handler.ts";
+import { sendBody } from "../send-body.ts";
+import { sendText } from "../send-text.ts";
+import type { Turn } from "./git-queue.ts";
+
+/** Answers `info/refs`. It takes git to tell what each tag points to. */
+export async function sendRefList(request: ProxyRequest, { standIn }: Turn): Promise<void> {
+  await standIn.run(["update-server-info"]);
+  const lines = readPlainFile(join(standIn.gitDir, "info/refs"))?.split(/(?<=\n)/) ?? [];
+  sendList(request, lines.filter((line) => !line.includes(`\t${PRIVATE_REFS}`)).join(""));
+}
+
+/** What a tag points to comes from the mirror's own list, if that has the same tag. `mirror` is an absolute path. */
+export function sendRefListWithoutGit(request: ProxyRequest, mirror: string): void {
+  const stored = hasPlainFile(mirror, "info/refs") ? readPlainFile(join(mirror, "info/refs")) : undefined;
+  const tags = (stored ?? "").matchAll(/^([\da-f]+)\t(.+)\n([\da-f]+)\t\2\^\{\}$/gm);
+  const targets = new Map(Array.from(tags, ([, tag, , target]) => [tag, target]));
+  const refs = readRefs(mirror);
+  const names = [...refs.keys()].filter((name) => !name.startsWith(PRIVATE_REFS)).sort();
+  const lines = names.map((name) => {
+    const target = targets.get(refs.get(name));
+    return `${refs.get(name)}\t${name}\n${target ? `${target}\t${name}^{}\n` : ""}`;
+  });
+  sendList(request, lines.join(""));
+}
+
+/** Answers `HEAD` and what lies under `objects/`. `path` is the mirror's in the tree. */
+export function sendMirrorFile(request: ProxyRequest, tree: Tree, path: string, file: string): true {
+  const mirror = tree.absolute(path);
+  if (file === "HEAD") return sendList(request, formatHead(readHead(mirror)));
+  if (file === "objects/info/packs") {
+    const isSound = (name: string) =>
+      ["pack", "idx"].every((end) => hasPlainFile(mirror, `objects/pack/${name}.${end}`));
+    return sendList(request, formatPackList(listPacks(mirror).filter(isSound)));
+  }
+  // Carried alternates would send the client elsewhere.
+  const isObject = !file.startsWith("objects/info/") && hasPlainFile(mirror, file);
+  const opened = isObject ? openTreeFile(tree, `${path}/${file}`) : undefined;
+  if (!opened) {
+    return sendText(request.response, 404, `url-vault: the mirror has no ${file}\n`, { [CACHE_HEADER]: "hit" });
+  }
+  return sendBody(request, {
+    status: 200,
+    headers: ["Content-Type", "application/octet-stream", "Accept-Ranges", "bytes", CACHE_HEADER, "hit"],
+    validators: {},
+    size: opened.stats.size,
+    content: opened.fd,
+  });
+}
+
+function sendList(request: ProxyRequest, latin1: string): true {
+  const content = Buffer.from(latin1, "latin1");
+  const headers = ["Content-Type", "text/plain", "Cache-Control", "no-store", "X-Content-Type-Options", "nosniff"];
+  headers.push(CACHE_HEADER, "hit");
+  return sendBody(request, { status: 200, headers, validators: {}, size: content.length, content });
+}

@@ -1,0 +1,83 @@
+// Git's smart protocol over HTTP: gitprotocol-http(5), gitprotocol-v2(5).
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { killProcessTree } from "../../../vault/git/kill-process-tree.ts";
+import { PRIVATE_REFS } from "../../../vault/git/refs.ts";
+import { GitExit, isolatedEnvironment } from "../../../vault/git/run-git.ts";
+import { CACHE_HEADER, type ProxyRequest } from "../handler.ts";
+import type { Turn } from "./git-queue.ts";
+import { readWants } from "./read-wants.ts";
+import { Refusal } from "./refusal.ts";
+
+const SERVICE_LINE = "001e# service=git-upload-pack\n0000";
+const UPLOAD_PACK = ["-c", `uploadpack.hideRefs=${PRIVATE_REFS}`, "upload-pack", "--strict", "--stateless-rpc"];
+const MAX_STDERR_LENGTH = 4096;
+
+/** Answers `GET info/refs?service=git-upload-pack`. */
+export function sendAdvertisement(request: ProxyRequest, turn: Turn): Promise<void> {
+  return runUploadPack(request, turn, undefined);
+}
+
+/** Answers `POST git-upload-pack`. */
+export async function sendUploadPackResult(request: ProxyRequest, turn: Turn): Promise<void> {
+  try {
+    await runUploadPack(request, turn, await readWants(request.incoming, turn));
+  } catch (error) {
+    // Git says nothing at all only to a request that it cannot parse.
+    throw error instanceof GitExit && !request.response.headersSent ? new Refusal(400, error.message) : error;
+  }
+}
+
+async function runUploadPack(request: ProxyRequest, turn: Turn, wants: Buffer | undefined): Promise<void> {
+  const { response } = request;
+  const { standIn, signal, progress } = turn;
+  signal.throwIfAborted();
+  const protocol = protocolOf(request);
+  const git = spawn("git", [...UPLOAD_PACK, ...(wants ? [] : ["--advertise-refs"]), "."], {
+    cwd: standIn.gitDir,
+    env: { ...isolatedEnvironment(standIn.gitDir), GIT_PROTOCOL: protocol },
+  });
+  await once(git, "spawn");
+  const closed = new Promise<number | null>((resolve) => git.once("close", resolve));
+  const kill = (): void => killProcessTree(git);
+  signal.addEventListener("abort", kill);
+  let stderr = "";
+  git.stderr.on("data", (chunk: Buffer) => {
+    stderr = (stderr + chunk).slice(-MAX_STDERR_LENGTH);
+  });
+  // Git may give up before it has read it all.
+  git.stdin.on("error", () => {}).end(wants);
+
+  // Not before git's first byte, so that a failure to start can still be told by its status.
+  const begin = (): void => {
+    if (response.headersSent) return;
+    const type = `application/x-git-upload-pack-${wants ? "result" : "advertisement"}`;
+    response.writeHead(200, { "Content-Type": type, "Cache-Control": "no-store", [CACHE_HEADER]: "hit" });
+    if (!wants && !protocol.split(":").includes("version=2")) response.write(SERVICE_LINE);
+  };
+  try {
+    for await (const chunk of git.stdout) {
+      begin();
+      progress();
+      if (!response.write(chunk)) await once(response, "drain", { signal });
+    }
+  } catch (error) {
+    kill();
+    throw error;
+  } finally {
+    await closed;
+    signal.removeEventListener("abort", kill);
+  }
+  signal.throwIfAborted();
+  const status = await closed;
+  if (status === 0) begin();
+  // A git that fails has put its reason into the stream, and a broken connection would hide that from the client.
+  if (status !== null && response.headersSent) response.end();
+  if (status !== 0) throw new GitExit("upload-pack", "", stderr);
+}
+
+/** Colon-separated keys and values. A client that sends anything else gets protocol 0, as from an old server. */
+function protocolOf({ incoming }: ProxyRequest): string {
+  const value = String(incoming.headers["git-protocol"] ?? "");
+  return /^[\w.=:-]{1,256}$/.test(value) ? value : "";
+}
