@@ -23,6 +23,8 @@ export interface Miss extends Omit<ParsedUrl, "userinfo"> {
   lastSeen?: string;
   lastMethod?: string;
   accepts?: string[];
+  /** Keys that this release does not know. A writer keeps them; nothing may obey them. */
+  others?: Record<string, unknown>;
 }
 
 export interface MissLog {
@@ -33,4 +35,6 @@ export interface MissLog {
   skipped: number;
   /** False if the file as a whole could not be read. A writer must then not replace it. */
   readable: boolean;
+  /** As in an entry. */
+  others?: Record<string, unknown>;
 }

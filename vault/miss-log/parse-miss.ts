@@ -8,9 +8,10 @@ import { validateRequest } from "./validators.generated.js";
 
 /** The keys that the proxy adds to each URL. They do not change what is fetched, so a wrong one costs no URL. */
 export const BOOKKEEPING_KEYS = ["count", "first_seen", "last_seen", "last_method"];
+const ENTRY_KEYS = ["url", "kind", "accept", ...BOOKKEEPING_KEYS];
 
 /** Throws a `VaultError` for a bad entry. Takes only what an untrusted file may say: no hash, refs or credentials. */
-export function parseMiss({ value, line, fault }: ListEntry, listKind: UrlKind | undefined): Miss {
+export function parseMiss({ value, line, fault }: Omit<ListEntry, "locate">, listKind: UrlKind | undefined): Miss {
   if (fault) throw new VaultError("input", fault.message);
   const written = check(value);
   const kind = written.kind ?? listKind ?? guessKind(written.url);
@@ -20,7 +21,14 @@ export function parseMiss({ value, line, fault }: ListEntry, listKind: UrlKind |
     throw new VaultError("input", `${quote(href)} is not http or https`, { hint });
   }
   const { count, first_seen: firstSeen, last_seen: lastSeen, last_method: lastMethod } = written;
-  return { kind, url, href, line, count, firstSeen, lastSeen, lastMethod, accepts: acceptList(written.accept) };
+  const [accepts, others] = [acceptList(written.accept), otherKeys(written, ENTRY_KEYS)];
+  return { kind, url, href, line, count, firstSeen, lastSeen, lastMethod, accepts, others };
+}
+
+/** What a mapping holds besides the `known` keys; undefined if nothing. */
+export function otherKeys(mapping: object, known: readonly string[]): Record<string, unknown> | undefined {
+  if (Object.keys(mapping).every((key) => known.includes(key))) return undefined;
+  return Object.fromEntries(Object.entries(mapping).filter(([key]) => !known.includes(key)));
 }
 
 function check(value: unknown): WrittenMiss {

@@ -7,7 +7,7 @@ import { printable } from "../../core/printable.ts";
 import { isMapping, schemaFaults } from "../../core/schema-faults.ts";
 import type { UrlKind } from "../url.ts";
 import { MISS_LOG_VERSION, type MissLog } from "./miss.ts";
-import { BOOKKEEPING_KEYS, parseMiss } from "./parse-miss.ts";
+import { BOOKKEEPING_KEYS, otherKeys, parseMiss } from "./parse-miss.ts";
 import { validateMissLog } from "./validators.generated.js";
 
 /** A file that stops in mid-line must rest this long before it counts as hand-written, not as half copied. */
@@ -42,7 +42,8 @@ export async function readMissLog(file: string): Promise<MissLog> {
       const message = `this miss log is of version ${head.version}, so only what version ${MISS_LOG_VERSION} has is read`;
       warn(locate(["version"]).line, `${message}. Upgrade url-vault.`);
     }
-    if (!("requests" in head) && Object.keys(head).some((key) => key !== "kind" && key !== "version")) {
+    const others = otherKeys(head, ["version", "kind", "requests"]);
+    if (others && !("requests" in head)) {
       return giveUp(1, "it has no requests. If it is a prefetch list, name it in prefetch_files.");
     }
     const cut = mayBeCut(arrived, entries) ? entries.pop() : undefined;
@@ -60,7 +61,7 @@ export async function readMissLog(file: string): Promise<MissLog> {
         : "Copy it again or, if it is whole, end it with a line break.";
       warn(cut?.line ?? 1, `the file seems cut off, so its last entry is left for later. ${hint}`);
     }
-    return log;
+    return { ...log, others };
   } catch (error) {
     const { line, message } = faultOf(error);
     return isMissing(error) ? log : giveUp(line, message);

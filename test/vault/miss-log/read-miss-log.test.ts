@@ -42,7 +42,14 @@ test("a log cannot give credentials, a hash or refs, and wrong bookkeeping costs
     `kind: git\nrequests:\n- {url: "https://u:pw@example.org/a", sha256: x, exclude_refs: [refs/*], count: many, accept: a/b}\n`,
   );
   expect(JSON.parse(JSON.stringify(misses))).toEqual([
-    { kind: "git", url: "https://example.org/a", href: "https://example.org/a", line: 3, accepts: ["a/b"] },
+    {
+      kind: "git",
+      url: "https://example.org/a",
+      href: "https://example.org/a",
+      others: { sha256: "x", exclude_refs: ["refs/*"] },
+      line: 3,
+      accepts: ["a/b"],
+    },
   ]);
 });
 

@@ -1,0 +1,68 @@
+import { parseGitRequest } from "../../../vault/git-request.ts";
+import { secretParameter } from "../../../vault/miss-log/secret-parameter.ts";
+import { CACHE_HEADER, type Handler, type ProxyContext, type ProxyRequest } from "../handler.ts";
+import type { MissOutcome } from "../misses.ts";
+import { sendText } from "../send-text.ts";
+
+const NEXT_TRIP = "run `url-vault --once` there, and bring the tree back.";
+
+/** Takes every request. Always 404: on a 5xx npm waits for over a minute, and Go does not try its next source. */
+export function missHandler({ misses, counts }: ProxyContext): Handler {
+  return (request) => {
+    const outcome = misses.noteWithOutcome(request);
+    counts.misses++;
+    const text = `url-vault: ${describe(request, outcome).join("\n")}\n`;
+    return sendText(request.response, 404, text, { [CACHE_HEADER]: "miss" });
+  };
+}
+
+/** Git shows these lines to its user. They name no path of this machine, and no query that may hold a secret. */
+function describe({ url, method }: ProxyRequest, outcome: MissOutcome): string[] {
+  const secret = outcome === "logged" ? undefined : secretParameter(url);
+  const shown = secret === undefined ? url.href : `${url.origin}${url.pathname}?...`;
+  const repository = url.search === "?service=git-upload-pack" ? parseGitRequest(url)?.repository : undefined;
+  const lacking = `${repository ?? shown} is not in the vault.`;
+  switch (outcome) {
+    case "logged":
+      return [lacking, "The request was logged.", `To get it, carry the miss log to the connected side, ${NEXT_TRIP}`];
+    case "unwritable":
+      return [
+        lacking,
+        "The request was not logged yet: the miss log cannot be written. The proxy keeps it in memory and tries again.",
+        "Tell whoever runs the proxy; its output says why.",
+      ];
+    case "full":
+      return [
+        lacking,
+        "The request was not logged: the miss log is full.",
+        `Move the log to the connected side, ${NEXT_TRIP} Then ask again.`,
+      ];
+    case "secret":
+      return [
+        lacking,
+        `The request was not logged: its query holds a secret or a signature (${secret}), and miss logs are handed around.`,
+        "Ask for the URL that led to this one, or put this one in a prefetch list on the connected side.",
+      ];
+    case "denied":
+      return [
+        lacking,
+        `The request was not logged: ${url.host} is in deny_hosts. To get it, take the host off that list.`,
+      ];
+    case "probe":
+      return [lacking, "The request was not logged: git asks for such files in passing, and does without them."];
+    case "long":
+      return [lacking, "The request was not logged: the URL is too long to be stored."];
+    case "own":
+      return ["the proxy has no such page.", "The request was not logged. The status page is at /."];
+    case "push":
+      return [
+        "the vault is read-only, so nothing can be pushed to it.",
+        "The request was not logged. Push from the connected side.",
+      ];
+    case "method":
+      return [
+        `${method} ${shown} cannot be answered: the vault holds only what GET fetches.`,
+        "The request was not logged, and was sent nowhere. Run it on the connected side.",
+      ];
+  }
+}

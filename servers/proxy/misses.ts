@@ -1,0 +1,140 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { endpointOf, matchesAnyHost } from "../../core/hosts.ts";
+import { parseGitRequest } from "../../vault/git-request.ts";
+import { keyOf } from "../../vault/layout.ts";
+import { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
+import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
+import { Sweeper } from "../../vault/miss-log/sweeper.ts";
+import { ANY_TYPE } from "../../vault/representation.ts";
+import type { Tree } from "../../vault/tree.ts";
+import { MAX_URL_LENGTH } from "../../vault/url.ts";
+import { isRead, type ProxyOptions, type ProxyRequest } from "./handler.ts";
+
+export interface MissEntry {
+  url: string;
+  count: number;
+  /** Empty for an entry written by hand that has none. */
+  lastSeen: string;
+  /** How many of `count` came since this proxy started. */
+  countSinceStart: number;
+}
+
+/** Why a request is never logged. */
+type Exclusion = "method" | "push" | "probe" | "own" | "denied" | "secret" | "long";
+export type MissOutcome = "logged" | "unwritable" | "full" | Exclusion;
+
+const SAVE_EVERY_MS = 500;
+/** A long log is read while the proxy serves already. */
+const WAIT_AT_START_MS = 50;
+const SWEEP_AT_EXIT_MS = 200;
+/** What the schema allows, up to a length well above any browser's or registry client's. */
+const USABLE_ACCEPT = /^[ -~]{1,1024}$/;
+
+/** What the proxy lacked: decides what is logged, and keeps the log current. */
+export class Misses {
+  readonly #options: ProxyOptions;
+  readonly #log: MissLogWriter;
+  readonly #sweeper: Sweeper;
+  readonly #sinceStart = new Map<string, number>();
+  #timer: NodeJS.Timeout | undefined;
+  #closed = false;
+
+  static async open(options: ProxyOptions, tree: Tree): Promise<Misses> {
+    const misses = new Misses(options, tree);
+    await Promise.race([misses.#keepCurrent(), sleep(WAIT_AT_START_MS)]);
+    return misses;
+  }
+
+  private constructor(options: ProxyOptions, tree: Tree) {
+    this.#options = options;
+    this.#log = new MissLogWriter(options.missLog, (message) => options.warn(message));
+    this.#sweeper = new Sweeper(tree, this.#log);
+  }
+
+  /** Logs a request as a miss, unless it is of a kind that is never logged. Returns whether it did. */
+  note(request: ProxyRequest): boolean {
+    return this.noteWithOutcome(request) === "logged";
+  }
+
+  noteWithOutcome(request: ProxyRequest): MissOutcome {
+    const exclusion = exclusionOf(request, this.#options);
+    if (exclusion) return exclusion;
+    const { url, method, incoming } = request;
+    const accept = incoming.headers.accept?.replaceAll("\t", " ").trim() ?? ANY_TYPE;
+    const key = keyOf("url", url);
+    const now = timestamp();
+    const fits = this.#log.note({
+      key,
+      kind: "url",
+      href: url.href,
+      count: 1,
+      firstSeen: now,
+      lastSeen: now,
+      lastMethod: method,
+      accepts: accept !== ANY_TYPE && USABLE_ACCEPT.test(accept) ? [accept] : undefined,
+    });
+    if (!fits) return "full";
+    this.#sinceStart.set(key, (this.#sinceStart.get(key) ?? 0) + 1);
+    return this.#log.failing ? "unwritable" : "logged";
+  }
+
+  get size(): number {
+    return this.#log.entries.size;
+  }
+
+  /** The latest first. */
+  *entries(): Generator<MissEntry> {
+    const entries = [...this.#log.entries.values()].sort(({ lastSeen: a = "" }, { lastSeen: b = "" }) =>
+      a < b ? -1 : Number(a > b),
+    );
+    for (const { key, href, count, lastSeen = "" } of entries.reverse()) {
+      yield { url: href, count, lastSeen, countSinceStart: Math.min(count, this.#sinceStart.get(key) ?? 0) };
+    }
+  }
+
+  /** The log's text as of now, in pieces. */
+  render(): Generator<string> {
+    return this.#log.render();
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    clearTimeout(this.#timer);
+    await this.#log.save({ last: true });
+    await this.#sweeper.finish(SWEEP_AT_EXIT_MS);
+    await this.#log.save({ last: true });
+  }
+
+  async #keepCurrent(): Promise<void> {
+    await this.#log.save();
+    if (this.#closed) return;
+    this.#sweeper.poll();
+    const { entries } = this.#log;
+    if (this.#sinceStart.size > entries.size) {
+      for (const key of this.#sinceStart.keys()) if (!entries.has(key)) this.#sinceStart.delete(key);
+    }
+    this.#timer = setTimeout(() => this.#keepCurrent(), SAVE_EVERY_MS).unref();
+  }
+}
+
+function exclusionOf(request: ProxyRequest, { denyHosts }: ProxyOptions): Exclusion | undefined {
+  const { url } = request;
+  const gitFile = parseGitRequest(url)?.file;
+  if (gitFile && url.href.endsWith("git-receive-pack")) return "push";
+  if (!isRead(request)) return "method";
+  if (request.own) return "own";
+  if (gitFile && /^objects\/[\da-f]{2}\/|alternates$/.test(gitFile)) return "probe";
+  if (denyHosts.length > 0 && matchesAnyHost(denyHosts, endpointOf(url))) return "denied";
+  if (secretParameter(url) !== undefined) return "secret";
+  // Escaping has made it longer than any reader takes.
+  return url.href.length > MAX_URL_LENGTH ? "long" : undefined;
+}
+
+let clock = { second: 0, text: "" };
+
+/** Whole seconds, as the Python url-vault writes them. The entries of one second share the string. */
+function timestamp(): string {
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== clock.second) clock = { second, text: new Date(second * 1000).toISOString().replace(".000", "") };
+  return clock.text;
+}

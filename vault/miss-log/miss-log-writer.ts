@@ -1,0 +1,167 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { explain, VaultError } from "../../core/error.ts";
+import { displayPath, sentence } from "../../core/input-file.ts";
+import { formatCount, formatSize } from "../../core/units.ts";
+import { formatHead, formatMissLog, withText } from "./format-miss-log.ts";
+import { asideName, checkWritable, NO_FILE, removeStaleDrafts, replaceIfUnchanged, versionOf } from "./log-file.ts";
+import { type LoggedMiss, mergeSightings, type Sighting } from "./logged-miss.ts";
+
+export interface Limits {
+  entries: number;
+  bytes: number;
+}
+
+const LIMITS: Limits = { entries: 250_000, bytes: 64 * 1024 * 1024 };
+/** Each try that fails means that another writer has succeeded, so this is about how many may end at one moment. */
+const MAX_TRIES = 100;
+/** A file that cannot be read may be one that is being copied in. */
+const FAULT_REST_MS = 1000;
+
+/**
+ * Keeps a miss log that others may move, replace or write at any time. The file is the truth: what this process has
+ * noted or dropped since its last write is held apart, and applied to whatever the file holds by the next.
+ */
+export class MissLogWriter {
+  readonly #file: string;
+  readonly #warn: (message: string) => void;
+  readonly #limits: Limits;
+  /** The file at `#version`, with `#noted` and `#dropped` applied. */
+  #entries = new Map<string, LoggedMiss>();
+  #bytes = 0;
+  #head = formatHead();
+  #version = NO_FILE;
+  #fault: { message: string; seenAt: number } | undefined;
+  #noted = new Map<string, Sighting>();
+  /** With the text of each, since an entry that another writer has changed meanwhile must stay. */
+  #dropped = new Map<string, string>();
+  #saving: Promise<void> = Promise.resolve();
+  #failing = false;
+  #warnedFull = false;
+
+  constructor(file: string, warn: (message: string) => void, limits = LIMITS) {
+    this.#file = file;
+    this.#warn = warn;
+    this.#limits = limits;
+    removeStaleDrafts(file);
+  }
+
+  /** By key, the oldest first. */
+  get entries(): ReadonlyMap<string, LoggedMiss> {
+    return this.#entries;
+  }
+
+  /** Whether the last `save` failed. */
+  get failing(): boolean {
+    return this.#failing;
+  }
+
+  /** False if the log is full and lacks this URL. */
+  note(sighting: Sighting): boolean {
+    const { entries, bytes } = this.#limits;
+    if (!this.#entries.has(sighting.key) && (this.#entries.size >= entries || this.#bytes >= bytes)) {
+      if (!this.#warnedFull) {
+        const limit = `${formatCount(entries, "entry", "entries")} or ${formatSize(bytes)}`;
+        this.#warn(`${displayPath(this.#file)} is full (${limit}), so new URLs are not logged. Move it away.`);
+      }
+      this.#warnedFull = true;
+      return false;
+    }
+    this.#noted.set(sighting.key, mergeSightings(this.#noted.get(sighting.key), sighting));
+    this.#apply(sighting);
+    return true;
+  }
+
+  drop(key: string): void {
+    const entry = this.#entries.get(key);
+    if (!entry) return;
+    this.#remove(entry);
+    this.#noted.delete(key);
+    this.#dropped.set(key, entry.text);
+  }
+
+  /** The log's text as of now, in pieces. */
+  render(): Generator<string> {
+    return formatMissLog(this.#head, [...this.#entries.values()]);
+  }
+
+  /** Takes in others' changes, and writes this process's, if there are any. Never throws: it warns, once. */
+  save({ last = false } = {}): Promise<void> {
+    this.#saving = this.#saving.then(async () => {
+      try {
+        await this.#save(last);
+        this.#failing = false;
+      } catch (error) {
+        const problem = `cannot write the miss log ${displayPath(this.#file)}: ${sentence(explain(error))}`;
+        if (!this.#failing) this.#warn(`${problem} Misses are kept in memory until it can be written.`);
+        this.#failing = true;
+      }
+    });
+    return this.#saving;
+  }
+
+  async #save(last: boolean): Promise<void> {
+    for (let tries = 1; tries <= MAX_TRIES; tries++) {
+      const version = versionOf(this.#file);
+      if (version !== this.#version) await this.#load(version);
+      checkWritable(this.#file);
+      if (this.#noted.size + this.#dropped.size === 0 && !this.#fault) return;
+      if (this.#fault && !last && performance.now() - this.#fault.seenAt < FAULT_REST_MS) return;
+      if (await this.#write()) return;
+      await sleep(Math.random() * 5 * tries);
+    }
+    throw new VaultError("failed", "it keeps changing", { hint: "Give each proxy a log of its own." });
+  }
+
+  async #load(version: string): Promise<void> {
+    const { loadMissLog } = await import("./load-miss-log.ts");
+    const { head, entries, fault } = await loadMissLog(this.#file, this.#entries.values());
+    if (entries.size < this.#entries.size / 2) this.#warnedFull = false;
+    this.#version = version;
+    this.#head = head;
+    this.#fault = fault === undefined ? undefined : { message: fault, seenAt: performance.now() };
+    this.#entries = entries;
+    this.#bytes = 0;
+    for (const { text } of entries.values()) this.#bytes += text.length;
+    for (const [key, text] of this.#dropped) {
+      const entry = entries.get(key);
+      if (entry?.text === text) this.#remove(entry);
+      else this.#dropped.delete(key);
+    }
+    for (const sighting of this.#noted.values()) this.#apply(sighting);
+  }
+
+  /** False if the file has changed meanwhile. */
+  async #write(): Promise<boolean> {
+    const [noted, dropped, fault] = [this.#noted, this.#dropped, this.#fault];
+    this.#noted = new Map();
+    this.#dropped = new Map();
+    let version: string | undefined;
+    try {
+      const aside = fault && asideName(this.#file);
+      version = await replaceIfUnchanged(this.#file, this.#version, this.render(), aside);
+      if (version === undefined) return false;
+      if (aside) this.#warn(`${fault.message} The file is kept as ${displayPath(aside)}.`);
+      this.#version = version;
+      this.#fault = undefined;
+      return true;
+    } finally {
+      if (version === undefined) {
+        for (const [key, later] of this.#noted) noted.set(key, mergeSightings(noted.get(key), later));
+        this.#noted = noted;
+        this.#dropped = new Map([...dropped, ...this.#dropped]);
+      }
+    }
+  }
+
+  #apply(sighting: Sighting): void {
+    const earlier = this.#entries.get(sighting.key);
+    const entry = withText(mergeSightings(earlier, sighting));
+    this.#entries.set(entry.key, entry);
+    this.#bytes += entry.text.length - (earlier?.text.length ?? 0);
+  }
+
+  #remove({ key, text }: LoggedMiss): void {
+    this.#entries.delete(key);
+    this.#bytes -= text.length;
+  }
+}
