@@ -66,6 +66,10 @@ export class BatchApplier {
 
   #placeMirror(draft: MirrorRecord, old: Change | undefined): MirrorRecord {
     if (old?.kind === "mirror" && old.path === draft.path) return draft;
+    if (old?.kind === "mirror" && isStaged(draft.path) && this.#tree.stat(old.path)?.isDirectory()) {
+      this.#placer.overlayMirror(draft.path, old.path);
+      return { ...draft, path: old.path };
+    }
     const { path, aside } = this.#placer.placeMirror(draft.key, draft.path);
     if (aside !== undefined) this.#followMove(path, aside, draft.key);
     return { ...draft, path };

@@ -28,7 +28,10 @@ export function clearJournal(root: string): void {
 }
 
 /** A journal can arrive with a carried tree, so it gets the checks of a record, but for its staged paths. */
-function isDraft(change: unknown): change is Change {
-  const placed = JSON.stringify(change).replace(/"path":"\.url-vault\/tmp\/[\w-]+\/\d+"/g, '"path":"http/staged"');
+export function isDraft(change: unknown): change is Change {
+  const placed = JSON.stringify(change).replace(
+    /"path":"\.url-vault\/(?:tmp|incoming)\/[\w-]+\/\d+"/g,
+    '"path":"http/staged"',
+  );
   return parseLine(placed) !== undefined;
 }

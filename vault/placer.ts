@@ -1,6 +1,7 @@
 import { mkdirSync, renameSync, rmdirSync, rmSync } from "node:fs";
 import { posix } from "node:path";
 import { isMissing, VaultError } from "../core/error.ts";
+import { overlayMirror } from "./git/overlay-mirror.ts";
 import { isTreePath, pathOf, SELF, withHash } from "./layout.ts";
 import { type Kind, Listings } from "./listings.ts";
 import { pathsOf } from "./record.ts";
@@ -46,7 +47,7 @@ export class Placer {
     const aside = `${directory}/${withHash(name)}`;
     if (from !== path && this.#tree.stat(from)) {
       const kind = this.#kindOf(directory, name, key.slice(0, -1));
-      if (kind === "mirror") throw new VaultError("failed", `${this.#tree.absolute(path)} holds another mirror`);
+      // Also a mirror without a record: the Python url-vault's, on a tree that now gets bundles.
       if (kind) this.#move(path, aside);
       this.#move(from, path);
       this.#removeEmptyParents(from);
@@ -57,6 +58,12 @@ export class Placer {
     this.#newMirrors.add(path);
     this.#listings.add(directory, name, "mirror");
     return this.#tree.stat(aside) ? { path, aside } : { path };
+  }
+
+  overlayMirror(staged: string, path: string): void {
+    for (const directory of overlayMirror(this.#tree.absolute(staged), this.#tree.absolute(path))) {
+      this.#changed.add(posix.relative(this.#tree.root, directory));
+    }
   }
 
   removeBody(path: string): void {

@@ -13,6 +13,10 @@ interface Known {
   sources: Source[];
   /** When this answer was first seen, in ISO 8601. A refresh that finds no change writes nothing. */
   fetched: string;
+  /** The id of the tree whose bundle brought it. Absent: this tree's own. */
+  from?: string;
+  /** `verify` found its files damaged. Whatever replaces them writes a record without this. */
+  damaged?: true;
 }
 
 /** One representation of a URL. */

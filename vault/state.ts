@@ -15,10 +15,14 @@ export const RECORDS = `${STATE}/records`;
 export const STAGING = `${STATE}/tmp`;
 /** Interrupted downloads that a later try may resume. */
 export const PARTIAL = `${STATE}/partial`;
+/** A transaction's files. Unlike the staging folder, it outlives its writer once it is sealed. */
+export const INCOMING = `${STATE}/incoming`;
+/** A random name that a tree shares with its copies, by which a bundle tells whose it is. */
+export const ID_FILE = `${STATE}/id`;
 export const NESTING = `${STATE}/nesting`;
 
 export function isStaged(path: string): boolean {
-  return path.startsWith(`${STAGING}/`);
+  return path.startsWith(`${STAGING}/`) || path.startsWith(`${INCOMING}/`);
 }
 
 /** The directory that holds a body for the instant in which its path turns from a file into a directory. */

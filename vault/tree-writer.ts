@@ -1,13 +1,16 @@
+import { randomUUID } from "node:crypto";
 import { mkdirSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { VaultError } from "../core/error.ts";
 import { BatchApplier } from "./batch-applier.ts";
 import { flush, replaceFile } from "./flush.ts";
 import { clearJournal, readJournal, writeJournal } from "./journal.ts";
 import { lockTree, type TreeLock } from "./lock.ts";
 import { Placer } from "./placer.ts";
 import { type Change, pathsOf } from "./record.ts";
-import { checkFormat, FORMAT_FILE, isStaged, PARTIAL, RECORDS, STAGING, STATE, TREE_FORMAT } from "./state.ts";
+import { checkFormat, FORMAT_FILE, ID_FILE, isStaged, PARTIAL, RECORDS, STAGING, STATE, TREE_FORMAT } from "./state.ts";
 import { stopSyncHelper } from "./syncfs.ts";
+import { settleTransaction, Transaction } from "./transaction.ts";
 import { Tree } from "./tree.ts";
 
 /** How long a commit waits for others to share its flushes, and the 256 appends that any large batch costs. */
@@ -64,6 +67,18 @@ export class TreeWriter {
     });
   }
 
+  /** Commits all that `build` adds, or nothing if it throws, also across a kill. No other commit may be under way. */
+  async transact(build: (transaction: Transaction) => Promise<void>): Promise<void> {
+    try {
+      const transaction = new Transaction(this.tree);
+      await build(transaction);
+      this.#lock.check();
+      await transaction.seal();
+    } finally {
+      await this.#settleTransaction();
+    }
+  }
+
   /** Says that no more commits are about to come, so that those waiting need not wait for company. */
   hurry(): void {
     this.#hurried = this.#waiting.length > 0;
@@ -88,7 +103,10 @@ export class TreeWriter {
       await replaceFile(tree.absolute(FORMAT_FILE), `${TREE_FORMAT}\n`, tree.absolute(`${STAGING}/format`));
       await flush(tree.root, [tree.root, dirname(tree.root)]);
     }
+    if (!tree.stat(ID_FILE)?.size)
+      await replaceFile(tree.absolute(ID_FILE), `${randomUUID()}\n`, tree.absolute(`${STAGING}/id`));
     await this.#finishJournal();
+    await this.#settleTransaction();
     this.#emptyStaging();
     this.#dropOldPartials();
   }
@@ -142,6 +160,22 @@ export class TreeWriter {
     // A change that cannot be finished gets no record, so the next sync asks for it again.
     for (const change of changes) this.#attempt(applier, [change], () => {});
     await this.#record(applier);
+  }
+
+  #settleTransaction(): Promise<void> {
+    return settleTransaction(this.tree, async (changes) => {
+      // For readers, who learn from it which bodies are in place before their records.
+      await writeJournal(this.tree.root, changes);
+      this.#unfinished = true;
+      const applier = new BatchApplier(this.tree, this.#placer, true);
+      for (const change of changes) {
+        // A fault of the disk leaves the transaction for a writer that comes after it is mended.
+        this.#attempt(applier, [change], (error) => {
+          if (!(error instanceof VaultError)) throw error;
+        });
+      }
+      await this.#record(applier);
+    });
   }
 
   /** One commit's failure, such as a directory that may not be written, is not the batch's. */

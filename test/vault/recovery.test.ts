@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { keyOf } from "../../vault/layout.ts";
 import { Tree } from "../../vault/tree.ts";
+import { TreeWriter } from "../../vault/tree-writer.ts";
 import { filesUnder } from "../support/git-vault.ts";
 import { tempDir, writeFiles } from "../support/temp.ts";
 import { draft, keyFor, known, readStored, store, write } from "../support/writer.ts";
@@ -24,11 +25,11 @@ vi.mock("node:fs", async (original) => {
 const BEFORE = { "http://h/pkg": "old", "http://h/lib": "lib", "http://h/gone/x": "x", "http://h/app.git/config": "c" };
 const ADDED = { "http://h/pkg": "new", "http://h/pkg/-/a.tgz": "a", "http://h/lib/b": "b", "http://h/PKG": "P" };
 
-function batch(tree: Tree) {
+function batch(tree: Pick<Tree, "absolute" | "stagingPath">) {
   const path = tree.stagingPath();
   writeFiles(tree.absolute(path), { HEAD: "ref: refs/heads/main\n", "objects/info/packs": "" });
   return [
-    ...Object.entries(ADDED).map(([url, content]) => draft(tree, url, content)),
+    ...Object.entries(ADDED).map(([url, content]) => draft(tree as Tree, url, content)),
     { key: keyFor("http://h/gone/x"), kind: "removed" as const },
     { ...known("http://h/app"), key: keyOf("git", new URL("http://h/app")), kind: "mirror" as const, path },
   ];
@@ -42,7 +43,19 @@ function state(root: string) {
   return { records, whole, files: filesUnder(join(root, "http")), staged: readdirSync(join(root, ".url-vault/tmp")) };
 }
 
-test("whichever write a kill comes before, the next writer ends with all of the batch or none of it", async () => {
+async function transact(root: string) {
+  const writer = await TreeWriter.open(root);
+  await writer.transact(async (transaction) => {
+    const staging = { absolute: (path: string) => join(root, path), stagingPath: () => transaction.stagingPath() };
+    for (const change of batch(staging)) transaction.add(change);
+  });
+  await writer.close();
+}
+
+test.each([
+  ["batch", (root: string) => write(root, batch)],
+  ["transaction", transact],
+])("whichever write a kill comes before, the next writer ends with all of a %s or none of it", async (_, change) => {
   const root = tempDir();
   await store(root, BEFORE);
   const before = state(root);
@@ -54,7 +67,7 @@ test("whichever write a kill comes before, the next writer ends with all of the 
     disk.beforeWrite = snapshot;
   };
   disk.beforeWrite = snapshot;
-  await write(root, batch);
+  await change(root);
   disk.beforeWrite = undefined;
   const after = state(root);
   expect(after.whole).toBe(true);
@@ -89,5 +102,5 @@ test("a journal that came with a tree cannot move or claim a file outside it", a
   }));
   writeFiles(root, { ".url-vault/journal": JSON.stringify([...journal, null, 7]) });
   await store(root, {});
-  expect(filesUnder(dir)).toEqual(["secret", "tree/.url-vault/format"]);
+  expect(filesUnder(dir)).toEqual(["secret", "tree/.url-vault/format", "tree/.url-vault/id"]);
 });
