@@ -20,7 +20,7 @@ const RSA = { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" };
 export async function createAuthority(): Promise<string> {
   const keys = await newKeys();
   // Trust stores look a CA up by name, so two vaults' CAs must not share one.
-  const name = [{ O: ["url-vault"] }, { CN: [`url-vault CA ${randomBytes(4).toString("hex")}`] }];
+  const name: x509.JsonName = [{ O: ["url-vault"] }, { CN: [`url-vault CA ${randomBytes(4).toString("hex")}`] }];
   const certificate = await x509.X509CertificateGenerator.createSelfSigned({
     ...serialAndDates(CA_DAYS),
     name,
@@ -58,20 +58,28 @@ export async function leafIssuer(caPem: string, caKey: KeyObject): Promise<LeafI
   const key = keyPem(keys);
   const chain = above.length > 0 || ca.subject !== ca.issuer ? caPem : "";
   return async (host) => {
+    const subject: x509.JsonName = [{ O: ["url-vault"] }];
+    if (host.length <= MAX_COMMON_NAME) subject.push({ CN: [host] });
     const leaf = await x509.X509CertificateGenerator.create({
       ...serialAndDates(LEAF_DAYS),
-      subject: [{ O: ["url-vault"] }, ...(host.length <= MAX_COMMON_NAME ? [{ CN: [host] }] : [])],
+      subject,
       issuer: ca.subjectName,
       publicKey: keys.publicKey,
       signingKey,
       signingAlgorithm,
-      extensions: [
-        ...shared,
-        new x509.SubjectAlternativeNameExtension([{ type: isIP(host) ? "ip" : "dns", value: host }]),
-      ],
+      extensions: [...shared, new x509.SubjectAlternativeNameExtension(namesOf(host))],
     });
     return { key, cert: `${leaf.toString("pem")}\n${chain}` };
   };
+}
+
+function namesOf(host: string): x509.JsonGeneralNames {
+  if (!isIP(host)) return [{ type: "dns", value: host }];
+  // For an address behind a proxy, npm's https-proxy-agent passes Node no host, and Node then checks for "localhost".
+  return [
+    { type: "ip", value: host },
+    { type: "dns", value: "localhost" },
+  ];
 }
 
 function newKeys(): Promise<webcrypto.CryptoKeyPair> {
