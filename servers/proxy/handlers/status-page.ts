@@ -1,0 +1,64 @@
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import { type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
+import { sendText } from "../send-text.ts";
+import { addressUsed, isOwnName } from "../status/address.ts";
+import { overview, overviewForStrangers } from "../status/overview.ts";
+import { treeSearcher } from "../status/search-tree.ts";
+import { PRIVATE_HEADERS, sendPage } from "../status/send-page.ts";
+import { treeListing } from "../status/tree-listing.ts";
+
+type Routes = Record<string, (request: ProxyRequest) => true | Promise<true>>;
+
+/** Takes every request that is addressed to the proxy itself. */
+export function statusPageHandler(context: ProxyContext): Handler {
+  const routes = ownRoutes(context);
+  // Any site can point a name of its own at this proxy, and then read the answers. These tell nothing of the users.
+  const forAnyName: Routes = {
+    "/": (request) => sendPage(request.response, overviewForStrangers(context, request)),
+    "/ca.pem": (request) => sendCertificate(request, context),
+  };
+  return (request) => {
+    if (!request.own) return false;
+    const { url, response } = request;
+    if (!isRead(request)) return sendText(response, 405, "The status page only reads.\n", { Allow: "GET, HEAD" });
+    const route = (isOwnName(url, context.options.host) ? routes : forAnyName)[url.pathname];
+    if (route) return route(request);
+    return routes[url.pathname]
+      ? sendText(response, 403, "This is shown only at the proxy's IP address or own name. The page at / has a link.\n")
+      : sendText(response, 404, `This is url-vault's proxy. To set a client up, see ${addressUsed(request)}/\n`);
+  };
+}
+
+function ownRoutes(context: ProxyContext): Routes {
+  const started = new Date();
+  const search = treeSearcher(context.tree);
+  return {
+    "/": (request) => sendPage(request.response, overview(context, request, started)),
+    "/ca.pem": (request) => sendCertificate(request, context),
+    "/offline-misses.yaml": (request) => sendMissLog(request, context),
+    async "/tree"({ url, response }) {
+      const query = { text: url.searchParams.get("q") ?? "", after: url.searchParams.get("after") ?? "" };
+      const found = await search(query, () => response.destroyed);
+      return found ? sendPage(response, treeListing(query, found)) : true;
+    },
+  };
+}
+
+function sendCertificate({ response }: ProxyRequest, { authority }: ProxyContext): true {
+  return sendText(response, 200, authority.pem, {
+    "Content-Type": "application/x-pem-file",
+    "Content-Disposition": 'attachment; filename="url-vault-ca.pem"',
+  });
+}
+
+async function sendMissLog({ method, response }: ProxyRequest, { misses }: ProxyContext): Promise<true> {
+  response.writeHead(200, {
+    ...PRIVATE_HEADERS,
+    "Content-Type": "application/yaml",
+    "Content-Disposition": 'attachment; filename="offline-misses.yaml"',
+  });
+  // A failure has closed the response short of its last chunk, which is all that the client can be told.
+  await pipeline(Readable.from(method === "HEAD" ? [] : misses.render()), response).catch(() => {});
+  return true;
+}

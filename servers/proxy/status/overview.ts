@@ -1,0 +1,52 @@
+import { printable } from "../../../core/printable.ts";
+import { formatCount } from "../../../core/units.ts";
+import { type Html, html } from "../../html.ts";
+import type { ProxyContext, ProxyRequest } from "../handler.ts";
+import type { Misses } from "../misses.ts";
+import { addressUsed, ipAddress } from "./address.ts";
+import { figures, searchForm, time, urlCell } from "./parts.ts";
+import type { Page } from "./send-page.ts";
+import { setUpSteps } from "./set-up-steps.ts";
+
+const LATEST_MISSES = 15;
+
+/** The front page. It reads nothing from the tree, so it is quick at any size. */
+export function overview(context: ProxyContext, request: ProxyRequest, started: Date): Page {
+  const { options, counts, misses, authority } = context;
+  const asked = counts.hits + counts.misses;
+  const rate = asked === 0 ? "–" : `${Math.floor((100 * counts.hits) / asked)}%`;
+  const main = html`
+<p class="lead">Serving <code>${printable(options.root)}</code> <strong>${options.online ? "online" : "offline"}</strong> since ${time(started)}.</p>
+${figures({ Hits: counts.hits, Misses: counts.misses, "Hit rate": rate, "In the miss log": misses.size })}
+<section><h2>What the tree holds</h2>${searchForm("")}</section>
+<section><h2>What it lacks</h2>${missTable(misses)}</section>
+${setUpSteps(addressUsed(request), authority)}`;
+  return { name: "Status", main };
+}
+
+/** The front page under a name that the proxy does not know: enough to set a client up, and the way to the rest. */
+export function overviewForStrangers({ authority }: ProxyContext, request: ProxyRequest): Page {
+  const address = ipAddress(request);
+  const main = html`
+<p class="notice">The tree and the misses are at <a href="${address}/">${address}</a>. So that no other site can read them,
+they are not shown under the name <code>${request.url.hostname}</code>, unless the proxy is started with that name as
+its <code>--host</code>.</p>
+${setUpSteps(addressUsed(request), authority)}`;
+  return { main };
+}
+
+function missTable(misses: Misses): Html {
+  const rows: Html[] = [];
+  for (const { url, count, lastSeen } of misses.entries()) {
+    const row = html`<tr>${urlCell(url)}<td class="number">${formatCount(count, "time")}</td><td>${time(lastSeen)}</td></tr>`;
+    if (rows.push(row) === LATEST_MISSES) break;
+  }
+  if (rows.length === 0) return html`<p class="quiet">The miss log is empty.</p>`;
+  return html`<table>
+  <thead><tr><th>URL</th><th class="number">Asked for</th><th>Last</th></tr></thead>
+  <tbody>${rows}</tbody>
+</table>
+${misses.size > rows.length && html`<p class="quiet">The latest ${rows.length} of ${formatCount(misses.size, "URL")}.</p>`}
+<p class="action"><a class="button" href="/offline-misses.yaml">Download the miss log</a>
+<span class="quiet">On the connected side, put it in <code>requests/</code> and run <code>url-vault --once</code>.</span></p>`;
+}
