@@ -7,6 +7,7 @@ import { VaultError } from "../core/error.ts";
 import { printable } from "../core/printable.ts";
 import service from "../examples/systemd/url-vault.service";
 import timer from "../examples/systemd/url-vault.timer";
+import proxy from "../examples/systemd/url-vault-serve.service";
 import watcher from "../examples/systemd/url-vault-watch.service";
 import plugins from "../prefetch.d/neovim-plugins.yaml";
 
@@ -35,6 +36,7 @@ function init(dir: string): void {
     "systemd/url-vault.service": withCommand(service, configFile),
     "systemd/url-vault.timer": timer,
     "systemd/url-vault-watch.service": withCommand(watcher, configFile),
+    "systemd/url-vault-serve.service": withCommand(proxy, configFile),
   };
   mkdirSync(join(dir, "requests"), { recursive: true });
   for (const [name, text] of Object.entries(files)) {
@@ -68,9 +70,13 @@ function withSchemaPath(yaml: string): string {
 /** Names node too, since a service's PATH has neither a version manager's node nor npm's global folder. */
 function withCommand(unit: string, configFile: string): string {
   // systemd expands $VAR in arguments, but not in the program's own path.
-  const args = [installed("dist/url-vault.js"), "--config", configFile].map((arg) => arg.split("$").join("$$"));
-  const line = [process.execPath, ...args].map(systemdWord).join(" ");
-  return unit.replace(/(?<=^ExecStart=).* --config \S+/m, () => line);
+  const [script, config] = [installed("dist/url-vault.js"), configFile].map((arg) =>
+    systemdWord(arg.split("$").join("$$")),
+  );
+  return unit.replace(
+    /(?<=^ExecStart=)\S+ url-vault(.*) --config \S+/m,
+    (_, command: string) => `${systemdWord(process.execPath)} ${script}${command} --config ${config}`,
+  );
 }
 
 /** systemd.syntax(7), "Quoting", and systemd.unit(5), "Specifiers". */
@@ -93,5 +99,6 @@ Next:
   4. To refresh it every day:
        systemctl --user link ${shellWord(resolve(dir, "systemd"))}/url-vault*
        systemctl --user enable --now url-vault.timer
-     To fetch miss logs as they arrive too, enable url-vault-watch.service instead of the timer.`;
+     To fetch miss logs as they arrive too, enable url-vault-watch.service instead of the timer.
+  5. Carry the tree across, and there:  url-vault serve --root TREE   (or url-vault-serve.service)`;
 }

@@ -6,7 +6,7 @@ import { CHECKOUT, cliPath, runCli, runProgram } from "../support/cli.ts";
 import { needs } from "../support/programs.ts";
 import { tempDir } from "../support/temp.ts";
 
-const UNITS = ["url-vault-watch.service", "url-vault.service", "url-vault.timer"];
+const UNITS = ["url-vault-serve.service", "url-vault-watch.service", "url-vault.service", "url-vault.timer"];
 const AWKWARD = `it's 100% "my" $HOME $& \\vault`;
 const read = (...path) => readFileSync(join(...path), "utf8");
 
@@ -60,6 +60,7 @@ test("the units name this node, this installation and the new config, quoted for
   const command = (unit) => /^ExecStart=(.*)$/m.exec(read(dir, AWKWARD, "systemd", unit))[1];
   const config = `--config "${dir}/it's 100%% \\"my\\" $$HOME $$& \\\\vault/config.yaml"`;
   expect(command("url-vault.service")).toBe(`${command("url-vault-watch.service")} --once`);
+  expect(command("url-vault-serve.service")).toBe(command("url-vault-watch.service").replace(" --config", " serve$&"));
   for (const part of [process.execPath, cliPath(), config]) expect(command("url-vault.service")).toContain(part);
 });
 
