@@ -11,13 +11,16 @@ export interface FileOrigin {
   dir: string;
   /** The body bytes sent so far. */
   bytesSent(): number;
+  requestCount(): number;
   close(): Promise<void>;
 }
 
 /** A web server for a folder, on loopback. */
 export async function startFileOrigin(dir: string): Promise<FileOrigin> {
   let bytesSent = 0;
+  let requestCount = 0;
   const server = createServer(async (request, response) => {
+    requestCount++;
     const { pathname } = new URL(request.url ?? "/", "http://127.0.0.1");
     const body = await readFile(join(dir, pathname)).catch(() => undefined);
     if (!body) return response.writeHead(404).end();
@@ -31,6 +34,7 @@ export async function startFileOrigin(dir: string): Promise<FileOrigin> {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     dir,
     bytesSent: () => bytesSent,
+    requestCount: () => requestCount,
     async close() {
       await once(server.close(), "close");
     },

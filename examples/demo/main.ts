@@ -1,11 +1,11 @@
 // url-vault from end to end, against servers on loopback. All that it writes goes to a temporary folder.
 import { firstSync } from "./first-sync.ts";
-import { missLog } from "./miss-log.ts";
+import { fetchMisses, missOffline, succeedOffline } from "./round-trip.ts";
 import { type Act, openScene } from "./scene.ts";
 import { secondSync } from "./second-sync.ts";
 import { heading } from "./show.ts";
 
-const ACTS: Act[] = [firstSync, secondSync, missLog];
+const ACTS: Act[] = [firstSync, secondSync, missOffline, fetchMisses, succeedOffline];
 
 const scene = await openScene();
 try {

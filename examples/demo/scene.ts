@@ -1,16 +1,16 @@
 import { randomBytes } from "node:crypto";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { scratchFolder } from "../../scripts/scratch-folder.ts";
 import { commit, type GitOrigin, git, makeRepository, startGitOrigin } from "../../test/support/git-origin.ts";
 import { type FileOrigin, startFileOrigin } from "./file-origin.ts";
 
-/** What the acts share: a small internet, and the folder of the connected machine. */
+/** What the acts share: a small internet, and a folder on each side of the gap. */
 export interface Scene {
   files: FileOrigin;
   git: GitOrigin;
-  /** The connected side's working folder. */
   connected: string;
+  offline: string;
   close(): Promise<void>;
 }
 
@@ -36,14 +36,18 @@ export async function openScene(): Promise<Scene> {
   commit(repository, { "README.md": "# app\n" });
   commit(repository, { "app.sh": "echo hello from across the gap\n" });
   git(repository, "tag", "v1.0");
+  commit(makeRepository(join(dir, "git/team/lib.git")), { "lib.sh": "echo carried on request\n" });
 
   const connected = join(dir, "connected");
+  const offline = join(dir, "offline");
   mkdirSync(connected);
+  cpSync(join(import.meta.dirname, "download.mjs"), join(offline, "download.mjs"));
   const [files, gitOrigin] = await Promise.all([startFileOrigin(www), startGitOrigin(join(dir, "git"))]);
   return {
     files,
     git: gitOrigin,
     connected,
+    offline,
     async close() {
       await Promise.all([files.close(), gitOrigin.close()]);
     },

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { styleText } from "node:util";
 import { formatSize } from "../../core/units.ts";
 
@@ -17,21 +17,38 @@ export function say(text: string): void {
   console.log(`\n${styled("green", text)}`);
 }
 
-/** Runs a command, which must succeed. `url-vault` is the built one. */
+/** Runs a command, which must succeed. */
 export async function run(cwd: string, program: string, ...args: string[]): Promise<void> {
-  prompt([program, ...args].join(" "));
+  assert.equal(await attempt(cwd, program, ...args), 0, `${program} failed`);
+}
+
+/** Runs a command, and returns its exit status. `url-vault` is the built one. */
+export async function attempt(cwd: string, program: string, ...args: string[]): Promise<number> {
+  prompt(cwd, [program, ...args].join(" "));
   const [file, ...first] =
     program === "url-vault" ? ([process.execPath, BUILT_COMMAND] as const) : ([program] as const);
   const child = spawn(file, [...first, ...args], { cwd, stdio: ["ignore", "inherit", "inherit"] });
   const [status] = await once(child, "close");
-  assert.equal(status, 0, `${program} failed`);
+  return status;
+}
+
+/** Takes a file or a folder across the gap. */
+export function carry(from: string, to: string, name: string): void {
+  prompt(from, `cp -R ${name} ${join("..", basename(to), dirname(name))}/`);
+  cpSync(join(from, name), join(to, name), { recursive: true });
 }
 
 export function writeAndShow(cwd: string, name: string, text: string): void {
   mkdirSync(dirname(join(cwd, name)), { recursive: true });
   writeFileSync(join(cwd, name), text);
-  prompt(`cat ${name}`);
+  showFile(cwd, name);
+}
+
+export function showFile(cwd: string, name: string): string {
+  const text = readFileSync(join(cwd, name), "utf8");
+  prompt(cwd, `cat ${name}`);
   process.stdout.write(text);
+  return text;
 }
 
 export function showTree(cwd: string, name: string): void {
@@ -55,8 +72,8 @@ function showFolder(dir: string, indent: string): void {
   }
 }
 
-function prompt(command: string): void {
-  console.log(`\n${styled("cyan", `$ ${command}`)}`);
+function prompt(cwd: string, command: string): void {
+  console.log(`\n${styled("cyan", `${basename(cwd)}$ ${command}`)}`);
 }
 
 function styled(style: Parameters<typeof styleText>[0], text: string): string {

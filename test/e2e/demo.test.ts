@@ -13,6 +13,7 @@ test("the demo plays to its end whatever the user's proxy, and leaves nothing be
   expect(status, stdout + stderr).toBe(0);
   expect(stdout).toContain("app.git/  a bare mirror");
   expect(stdout).toContain("The web server sent 0 bytes");
+  expect(stdout).toContain("Both succeeded");
   expect(readdirSync(cwd)).toEqual([]);
   expect(readdirSync(temporary).filter((name) => name.startsWith("url-vault"))).toEqual([]);
 });
