@@ -8,7 +8,6 @@ import {
 } from "../vault/record.ts";
 import { acceptsOf, storedAccepts } from "../vault/representation.ts";
 import { isStaged } from "../vault/state.ts";
-import type { Tree } from "../vault/tree.ts";
 import { type Answer, ask } from "./fetch/ask.ts";
 import { type Answered, arrangeBodies } from "./fetch/representations.ts";
 import { isSameService } from "./http/credentials.ts";
@@ -19,6 +18,8 @@ import type { StageContext } from "./stage.ts";
 
 /** Bounds the requests that a miss log can cause for one URL. */
 const MAX_ACCEPTS = 16;
+/** Hashing this much does not hold up the proxy's other clients. */
+const QUICK_HASH_BYTES = 1024 * 1024;
 
 /** Brings one URL up to date: a request for each of its representations, conditional where one is held. */
 export async function fetch(job: FetchJob, outer: StageContext): Promise<Outcome> {
@@ -49,7 +50,7 @@ interface Representation {
 }
 
 async function refresh(job: FetchJob, old: VaultRecord | undefined, context: StageContext): Promise<Refreshed> {
-  const { tree } = context;
+  const { tree, observer } = context;
   const before = bodiesOf(old);
   const known = {
     key: job.key,
@@ -62,7 +63,7 @@ async function refresh(job: FetchJob, old: VaultRecord | undefined, context: Sta
     return { record: kept, result: { status: "unchanged" } };
   }
 
-  const wanted = representationsFor(job, old, tree);
+  const wanted = representationsFor(job, old, context);
   const accepts = storedAccepts(wanted.flatMap((representation) => representation.accepts));
   const answered: Answered = new Map();
   let trouble: Trouble | undefined;
@@ -74,8 +75,10 @@ async function refresh(job: FetchJob, old: VaultRecord | undefined, context: Sta
       current: [...answered.keys()],
       mayRedirect,
       knownRedirect: mayRedirect && old?.kind === "redirect" ? old : undefined,
+      observer: observer && representation.accepts.includes(observer.accept) ? observer : undefined,
     };
     const answer = await ask(job, question, context);
+    question.observer?.onAnswer(answer.kind === "body");
     if (answer.kind === "redirect") {
       const { status, to } = answer;
       return redirected(job, old, { ...known, kind: "redirect", status, location: to.href, accepts });
@@ -107,10 +110,17 @@ function bodiesOf(record: VaultRecord | undefined): Body[] {
 }
 
 /** One for each recorded body, and one for each new header. */
-function representationsFor(job: FetchJob, old: VaultRecord | undefined, tree: Tree): Representation[] {
+function representationsFor(
+  job: FetchJob,
+  old: VaultRecord | undefined,
+  { tree, observer }: StageContext,
+): Representation[] {
   // A hash names one body, whatever else was held or asked for.
   if (job.sha256 !== undefined) return [{ accepts: acceptsOf(job) }];
-  const recorded = bodiesOf(old).map((body) => ({ accepts: acceptsOf(body), body, isHeld: tree.holds(body) }));
+  // The proxy may be asking because it found wrong bytes of the right size, which a 304 would leave in place.
+  const isHeld = (body: Body): boolean =>
+    observer && body.size <= QUICK_HASH_BYTES ? tree.hasBytes(body) : tree.holds(body);
+  const recorded = bodiesOf(old).map((body) => ({ accepts: acceptsOf(body), body, isHeld: isHeld(body) }));
   // The first answer decides whether a redirect replaces them all, so it must be weighed against a held body.
   recorded.sort((a, b) => Number(b.isHeld) - Number(a.isHeld));
   const covered = recorded.flatMap(({ accepts }) => accepts);

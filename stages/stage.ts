@@ -1,4 +1,5 @@
 import type { Tree } from "../vault/tree.ts";
+import type { FetchObserver } from "./fetch/observer.ts";
 import type { HttpClient } from "./http/client.ts";
 import type { Job, Outcome } from "./job.ts";
 import type { StageSettings } from "./settings.ts";
@@ -12,6 +13,8 @@ export interface StageContext {
   signal: AbortSignal;
   /** Counts bytes as they arrive, for the progress display. */
   onBytes(count: number): void;
+  /** Set when a client of the proxy is waiting for this job. */
+  observer?: FetchObserver;
 }
 
 /** An error that a stage throws becomes a failed result; a `refused` one skips an untrusted job. */

@@ -62,6 +62,12 @@ export function loadDenyHosts(file: string): HostPattern[] {
   return loadPart(file, "deny_hosts", ({ written, place }) => readHosts("deny_hosts", written.deny_hosts, place));
 }
 
+/** What a config that sets nothing comes to. */
+export function defaultConfig(): Config {
+  const parsed = parseYaml("", []);
+  return readConfig({ written: {}, lists: parsed.lists, place: new Place(new Problems(), "", parsed) });
+}
+
 /** Parses the config and holds it (or `onlyKey` of it) to its schema. Throws if none of it can be read. */
 export function openConfig(given: string, problems: Problems, onlyKey?: keyof WrittenConfig): ConfigFile {
   const file = findConfig(given);

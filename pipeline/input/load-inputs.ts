@@ -30,7 +30,8 @@ export async function loadInputs(configFile: string, options: { lastGood?: Input
   return { ...own, missed, skipped, warnings: [...own.warnings, ...warnings] };
 }
 
-async function loadListed(configFile: string): Promise<Listed> {
+/** The operator's own part: the config and its prefetch lists. */
+export async function loadListed(configFile: string): Promise<Listed> {
   const problems = new Problems();
   const reader = new EntryReader(problems);
   const source = openConfig(configFile, problems);

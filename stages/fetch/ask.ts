@@ -4,6 +4,7 @@ import type { HttpResponse } from "../http/client.ts";
 import { type Failure, networkFailure, statusFailure } from "../http/failure.ts";
 import type { FetchJob } from "../job.ts";
 import type { StageContext } from "../stage.ts";
+import type { FetchObserver } from "./observer.ts";
 import { continuedLength, dropPartial, findPartial, type PartialBody } from "./partial.ts";
 import { receive } from "./receive.ts";
 import { extendRedirect, isDetour, keepsRedirect, type Redirect, withoutQuery } from "./redirect-rule.ts";
@@ -18,6 +19,7 @@ export interface Question {
   /** Whether the answer may be a redirect to store. */
   mayRedirect: boolean;
   knownRedirect?: RedirectRecord;
+  observer?: FetchObserver;
 }
 
 export type Answer =
@@ -30,7 +32,7 @@ const BODY_STATUSES = new Set([200, 203, 204, 206]);
 
 export async function ask(job: FetchJob, question: Question, context: StageContext): Promise<Answer> {
   const url = new URL(job.url);
-  const { accept, held, knownRedirect } = question;
+  const { accept, held, knownRedirect, observer } = question;
   const partial = findPartial(context.tree, job.key, accept);
   let redirect: Redirect | undefined;
   let response: HttpResponse;
@@ -59,13 +61,14 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
     return ask(job, question, context);
   }
   const answer = answerFromHeaders(url, response, redirect, question, total !== undefined);
+  if (observer) await observer.onResponse(response, answer?.kind !== "body" && !BODY_STATUSES.has(response.status));
   if (answer) {
     response.discard();
     return answer;
   }
   const resumed = partial && total !== undefined ? { ...partial, total } : undefined;
   if (partial && !resumed) dropPartial(context.tree, partial.path);
-  const body = await receive(response, { url, sha256: job.sha256, key: job.key, accept, resumed }, context);
+  const body = await receive(response, { url, sha256: job.sha256, key: job.key, accept, resumed, observer }, context);
   return "detail" in body ? { kind: "failure", ...body } : { kind: "body", body };
 }
 

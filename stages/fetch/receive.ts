@@ -6,6 +6,7 @@ import { type Failure, networkFailure } from "../http/failure.ts";
 import type { StageContext } from "../stage.ts";
 import { BodyFile } from "./body-file.ts";
 import { decodeBody, encodingOf } from "./decode.ts";
+import type { FetchObserver } from "./observer.ts";
 import { keepPartial, type PartialBody, partialPath, rangeValidator, stagePartial } from "./partial.ts";
 import { withoutQuery } from "./redirect-rule.ts";
 
@@ -18,6 +19,7 @@ export interface Transfer {
   accept: string;
   /** The part that the response continues. */
   resumed: PartialBody | undefined;
+  observer: FetchObserver | undefined;
 }
 
 /** A broken try that brought this much, or a fiftieth of the body, is progress. */
@@ -30,7 +32,8 @@ export async function receive(
   context: StageContext,
 ): Promise<Body | Failure> {
   const { tree } = context;
-  const { resumed } = transfer;
+  const { resumed, observer } = transfer;
+  const status = resumed ? 200 : response.status;
   const total = resumed ? resumed.total : declaredLength(response);
   const headers = resumed?.headers ?? response.headers;
   let file: BodyFile | undefined;
@@ -38,9 +41,14 @@ export async function receive(
     const opened = new BodyFile(context, resumed && stagePartial(tree, resumed));
     file = opened;
     opened.expect(total ?? opened.size);
+    // What an encoded body will be in the tree is known only at its end.
+    const onGrowth = encodingOf(headers)
+      ? undefined
+      : observer?.onBody({ file: opened.file, size: opened.size, total, status, headers });
     await response.read((chunk) => {
       opened.write(chunk);
       context.onBytes(chunk.length);
+      onGrowth?.(opened.size);
     });
   } catch (error) {
     response.discard();
@@ -53,7 +61,7 @@ export async function receive(
     const { path, size, sha256 } = await finish(file, [transfer.url, response.url], headers, transfer.sha256, context);
     if (path === file.path) file = undefined;
     const finalUrl = response.url === transfer.url ? undefined : withoutQuery(response.url);
-    return { path, size, sha256, status: resumed ? 200 : response.status, headers: replayedHeaders(headers), finalUrl };
+    return { path, size, sha256, status, headers: replayedHeaders(headers), finalUrl };
   } catch (error) {
     // A wrong hash or encoding may come from the part that was kept, so the whole deserves a try.
     return { ...networkFailure(error), retry: resumed ? {} : undefined };

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { writeFileSync } from "node:fs";
 import { isIP } from "node:net";
+import type { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
 import { errorCode, VaultError } from "../../core/error.ts";
 import { endpointOf, matchesAnyHost } from "../../core/hosts.ts";
@@ -13,7 +14,7 @@ import { Connections, resolvePublic } from "./connections.ts";
 import { type Access, credentialHeaders, mayUseCredentials } from "./credentials.ts";
 import { Exchange } from "./exchange.ts";
 import { loadNetrc } from "./netrc.ts";
-import { proxyFor } from "./proxy-variables.ts";
+import { type Environment, proxyFor } from "./proxy-variables.ts";
 import { extraCaFiles, trustedCertificates } from "./trust.ts";
 
 export interface HttpRequest {
@@ -26,8 +27,17 @@ export interface HttpRequest {
   onRedirect?(status: number, to: URL): boolean;
 }
 
+/** Another client's request, to be passed on as it is. */
+export interface ForwardedRequest extends Pick<HttpRequest, "url" | "access" | "signal"> {
+  method: string;
+  headers: Record<string, string>;
+  body?: Readable;
+  /** Whether to add the operator's credentials, where `access` may have them. */
+  lendCredentials: boolean;
+}
+
 /** The answer at the end of the redirects. Either `read` or `discard` must follow. */
-export type HttpResponse = Pick<Exchange, "url" | "status" | "headers" | "read" | "discard">;
+export type HttpResponse = Pick<Exchange, "url" | "status" | "headers" | "rawHeaders" | "read" | "discard">;
 
 /** What another program, such as git, needs to reach a URL by the same rules. */
 export interface Route {
@@ -47,12 +57,13 @@ export class HttpClient {
   readonly #settings: StageSettings;
   readonly #tree: Tree;
   readonly #connections: Connections;
-  /** A copy, since each read of `process.env` is a call into C++. */
-  readonly #env = { ...process.env };
+  readonly #env: Environment;
   #netrc: Map<string, string> | undefined;
   #caBundle: string | undefined;
 
-  constructor(settings: StageSettings, tree: Tree) {
+  /** `env` is a copy, since each read of `process.env` is a call into C++. */
+  constructor(settings: StageSettings, tree: Tree, env: Environment = { ...process.env }) {
+    this.#env = env;
     this.#settings = settings;
     this.#tree = tree;
     this.#connections = new Connections(settings);
@@ -61,17 +72,14 @@ export class HttpClient {
   async get({ url: first, access, headers, signal, onRedirect }: HttpRequest): Promise<HttpResponse> {
     this.checkHost(first, access);
     for (let url = first, hops = 0; hops <= MAX_REDIRECTS; hops++) {
-      const dispatcher = await this.#dispatcher(url, access);
       const sent = {
         "user-agent": `url-vault/${VERSION}`,
         ...(typeof headers === "function" ? headers(url) : headers),
-        ...this.#credentials(url, access, first),
       };
-      signal.throwIfAborted();
-      const exchange = new Exchange(url, signal);
-      const path = url.href.slice(url.origin.length);
-      dispatcher.dispatch({ origin: url.origin, path, method: "GET", headers: sent }, exchange);
-      await exchange.started;
+      const exchange = await this.#send(
+        { url, access, signal, method: "GET", headers: sent, lendCredentials: true },
+        first,
+      );
       const { location } = exchange.headers;
       if (!REDIRECTS.has(exchange.status) || location === undefined) return exchange;
       exchange.discard();
@@ -80,6 +88,12 @@ export class HttpClient {
       this.#checkNotDenied(url);
     }
     throw new VaultError("failed", `more than ${MAX_REDIRECTS} redirects`);
+  }
+
+  /** One request of any method. A redirect is its response. */
+  async forward(request: ForwardedRequest): Promise<HttpResponse> {
+    this.checkHost(request.url, request.access);
+    return this.#send(request, request.url);
   }
 
   async route(url: URL, access: Access, firstUrl = url): Promise<Route> {
@@ -116,6 +130,21 @@ export class HttpClient {
 
   close(): Promise<void> {
     return this.#connections.close();
+  }
+
+  async #send(request: ForwardedRequest, first: URL): Promise<Exchange> {
+    const { url, access, signal, method, body } = request;
+    const dispatcher = await this.#dispatcher(url, access);
+    const credentials = request.lendCredentials ? this.#credentials(url, access, first) : {};
+    signal.throwIfAborted();
+    const exchange = new Exchange(url, signal);
+    const path = url.href.slice(url.origin.length);
+    const headers = { ...request.headers, ...credentials };
+    dispatcher.dispatch({ origin: url.origin, path, method, headers, body }, exchange);
+    await exchange.started;
+    // A session that the operator's credentials opened is the operator's.
+    if (Object.keys(credentials).length > 0) exchange.rawHeaders["set-cookie"] = undefined;
+    return exchange;
   }
 
   async #dispatcher(url: URL, access: Access): Promise<Dispatcher> {

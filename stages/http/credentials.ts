@@ -50,6 +50,6 @@ export function basicAuthorization(userinfo: string): string {
   return `Basic ${Buffer.from(userinfo).toString("base64")}`;
 }
 
-function isLoopback(host: string): boolean {
+export function isLoopback(host: string): boolean {
   return host === "localhost" || host === "::1" || (isIP(host) === 4 && host.startsWith("127."));
 }

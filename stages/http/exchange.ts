@@ -14,6 +14,8 @@ export class Exchange implements Dispatcher.DispatchHandler {
   status = 0;
   /** Lower-case names; repeated headers are joined. */
   headers: Record<string, string> = {};
+  /** The same with repeated ones apart, as a `Set-Cookie` must stay when it is passed on. */
+  rawHeaders: Record<string, string | string[] | undefined> = {};
   readonly url: URL;
   /** Settles when the headers have arrived. */
   readonly started: Promise<void>;
@@ -60,6 +62,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
   onResponseStart(_: unknown, status: number, headers: Record<string, string | string[] | undefined>): void {
     if (status < 200) return;
     this.status = status;
+    this.rawHeaders = headers;
     for (const name in headers) {
       const value = headers[name];
       if (value !== undefined) this.headers[name] = typeof value === "string" ? value : [...new Set(value)].join(", ");

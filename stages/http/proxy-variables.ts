@@ -4,7 +4,7 @@ import { VaultError } from "../../core/error.ts";
 import { type Endpoint, endpointOf, parseHostPattern } from "../../core/hosts.ts";
 import { percentDecode } from "../../vault/url.ts";
 
-type Environment = Record<string, string | undefined>;
+export type Environment = Record<string, string | undefined>;
 
 /** The proxy for a URL, with its credentials properly escaped; undefined for a direct connection. */
 export function proxyFor(url: URL, env: Environment): URL | undefined {
@@ -13,6 +13,21 @@ export function proxyFor(url: URL, env: Environment): URL | undefined {
   if (name === undefined) return undefined;
   const exempt = (env.no_proxy || env.NO_PROXY || "").split(/[\s,]+/);
   return exempt.some((rule) => exempts(rule, endpointOf(url))) ? undefined : parseProxy(name, env[name] as string);
+}
+
+/** The environment without the proxy variables whose proxy `isUnwanted` picks. A malformed one stays, to be reported. */
+export async function withoutProxies(
+  env: Environment,
+  isUnwanted: (proxy: Endpoint) => Promise<boolean>,
+): Promise<Environment> {
+  const kept = { ...env };
+  for (const [name, value = ""] of Object.entries(env)) {
+    if (!/^(?:https?|all)_proxy$/i.test(name)) continue;
+    try {
+      if (await isUnwanted(endpointOf(parseProxy(name, value)))) delete kept[name];
+    } catch {}
+  }
+  return kept;
 }
 
 function parseProxy(name: string, value: string): URL {

@@ -1,0 +1,70 @@
+import { PassThrough } from "node:stream";
+import { errorCode, explain } from "../../../core/error.ts";
+import type { HttpResponse } from "../../../stages/http/client.ts";
+import { basicAuthorization } from "../../../stages/http/credentials.ts";
+import { networkFailure, statusFailure } from "../../../stages/http/failure.ts";
+import type { ProxyRequest } from "../handler.ts";
+import { requestHeaders, responseHeaders } from "./headers.ts";
+import { Reply } from "./reply.ts";
+import { hasBody, mayBorrowCredentials } from "./request-kinds.ts";
+import { CLIENT, type Fault, type Upstream } from "./upstream.ts";
+
+/**
+ * Streams a request to its origin and the answer back, and stores nothing. Either it returns a fault, with the response
+ * untouched, or it has called `onTaken` before the first byte of the answer.
+ */
+export async function forward(
+  request: ProxyRequest,
+  upstream: Upstream,
+  onTaken: () => void,
+): Promise<Fault | undefined> {
+  const { incoming, response } = request;
+  const reply = new Reply(request);
+  if (reply.signal.aborted) return void onTaken();
+  // undici destroys the body of a request that fails, and the client's must outlive that to hear why.
+  const body = hasBody(request) ? incoming.pipe(new PassThrough()) : undefined;
+  body?.on("error", () => {}).once("close", () => incoming.unpipe(body).resume());
+  let answer: HttpResponse;
+  try {
+    answer = await send(request, upstream, body, reply.signal);
+  } catch (error) {
+    body?.destroy();
+    if (reply.signal.aborted) return void onTaken();
+    if (errorCode(error) === "refused") return { kind: "refused", detail: explain(error) };
+    return { kind: "unreachable", detail: networkFailure(error).detail };
+  }
+  if (answer.status === 407) {
+    answer.discard();
+    return { kind: "unreachable", detail: statusFailure(answer).detail };
+  }
+  onTaken();
+  try {
+    response.writeHead(answer.status, responseHeaders(answer.rawHeaders));
+  } catch (error) {
+    answer.discard();
+    throw error;
+  }
+  await reply.send((write) => answer.read(write));
+  return undefined;
+}
+
+async function send(
+  request: ProxyRequest,
+  upstream: Upstream,
+  body: PassThrough | undefined,
+  signal: AbortSignal,
+): Promise<HttpResponse> {
+  const { url, method, userinfo, incoming } = request;
+  const headers = requestHeaders(incoming.headers);
+  if (userinfo !== undefined) headers.authorization ??= basicAuthorization(userinfo);
+  const http = await upstream.client(incoming.socket);
+  return http.forward({
+    url,
+    method,
+    headers,
+    body,
+    signal,
+    access: CLIENT,
+    lendCredentials: mayBorrowCredentials(request),
+  });
+}

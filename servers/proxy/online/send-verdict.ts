@@ -1,0 +1,38 @@
+// The answers that are given once a fetch has ended.
+import { closeSync } from "node:fs";
+import { keyOf } from "../../../vault/layout.ts";
+import { lookUp } from "../../../vault/look-up.ts";
+import type { Tree } from "../../../vault/tree.ts";
+import { CACHE_HEADER, type ProxyRequest } from "../handler.ts";
+import { represent } from "../represent.ts";
+import { sendBody } from "../send-body.ts";
+import { sendText } from "../send-text.ts";
+import type { ErrorPage } from "./flight.ts";
+import { type Mark, marked, responseHeaders } from "./headers.ts";
+import type { Fault } from "./upstream.ts";
+
+/** Returns false if the tree has no answer after all. */
+export function sendStored(request: ProxyRequest, tree: Tree, mark: Mark): boolean {
+  const { url, incoming, response } = request;
+  const found = lookUp(tree, url, keyOf("url", url), incoming.headers.accept);
+  if (found?.kind === "redirect") {
+    const { status, location } = found;
+    return sendText(response, status, `Moved to ${location}\n`, { Location: location, [CACHE_HEADER]: mark });
+  }
+  if (found?.kind !== "body") return false;
+  if (found.unwanted) {
+    closeSync(found.fd);
+    return false;
+  }
+  const representation = represent(found);
+  return sendBody(request, { ...representation, headers: marked(representation.headers, mark) });
+}
+
+export function sendErrorPage({ response }: ProxyRequest, { status, rawHeaders, body }: ErrorPage): void {
+  response.writeHead(status, responseHeaders({ ...rawHeaders, "content-length": `${body.length}` })).end(body);
+}
+
+export function sendFault({ url, response }: ProxyRequest, { kind, detail }: Fault): void {
+  const [status, verb] = kind === "refused" ? [403, "will not fetch"] : [502, "could not fetch"];
+  sendText(response, status, `url-vault ${verb} ${url.href}: ${detail}\n`, { [CACHE_HEADER]: "miss" });
+}
