@@ -3,6 +3,7 @@ import { VaultError } from "../core/error.ts";
 import { formatDuration } from "../core/units.ts";
 import type { Job, Outcome } from "../stages/job.ts";
 import { failedOutcome } from "../stages/run-job.ts";
+import { SLICE_MS } from "../stages/worker-protocol.ts";
 import { HostQueue } from "./host-queue.ts";
 import type { Config } from "./input/types.ts";
 import type { WorkerPool } from "./worker-pool.ts";
@@ -20,8 +21,8 @@ export interface SchedulerListener {
 }
 
 const MAX_BATCH = 64;
-/** Batches grow while they take less than this, which is half of a worker's slice. */
-const QUICK_MS = 50;
+/** Batches grow while they take less than this. */
+const QUICK_MS = SLICE_MS / 2;
 const FIRST_BACKOFF_MS = 500;
 const MAX_BACKOFF_MS = 30_000;
 /** After this many, a host's other jobs fail at once: thousands of time-outs would hold the run for days. */

@@ -29,6 +29,11 @@ export class WorkerPool {
   readonly #onOverrun = new Map<number, (outcomes: Outcome[]) => void>();
   #batches = 0;
   #commits = 0;
+  /**
+   * Quick jobs keep the main thread busy too, so a core is left to it until some job has taken a whole slice. On two
+   * cores, 20,000 small files take 5.2 s of CPU with one worker and 6.1 s with two, each of which warms up by itself.
+   */
+  #hasLongJobs = false;
 
   constructor(settings: StageSettings, workerFile = new URL("./stage-worker.js", import.meta.url).href) {
     this.#setup = { settings, counters: new BigInt64Array(new SharedArrayBuffer(COUNTERS * 8)) };
@@ -51,7 +56,10 @@ export class WorkerPool {
       kept = keep;
       for (; told < outcomes.length; told++) listener.onOutcome(jobs[told] as Job, outcomes[told] as Outcome);
     };
-    this.#onOverrun.set(id, (outcomes) => tell(outcomes, 1));
+    this.#onOverrun.set(id, (outcomes) => {
+      this.#hasLongJobs ||= outcomes.length === 0;
+      tell(outcomes, 1);
+    });
     const outcomes = await this.#send("shared", { id, commits: this.#commits, jobs }).catch(() => undefined);
     this.#onOverrun.delete(id);
     if (outcomes) tell(outcomes, 0);
@@ -109,9 +117,10 @@ export class WorkerPool {
       // Waiting on atomics would block the event loop that the other transfers and kept-alive sockets live on.
       atomics: "disabled",
       recordTiming: false,
-      loadBalancer(_, workers) {
+      loadBalancer: (_, workers) => {
+        const enough = this.#hasLongJobs ? maxThreads : maxThreads - 1;
         const [idlest] = workers.toSorted((a, b) => a.currentUsage - b.currentUsage);
-        return idlest && (idlest.currentUsage < BUSY || workers.length >= maxThreads) ? idlest : null;
+        return idlest && (idlest.currentUsage < BUSY || workers.length >= enough) ? idlest : null;
       },
     });
     pool.on("message", ({ batch, outcomes }: Overrun) => this.#onOverrun.get(batch)?.(outcomes));

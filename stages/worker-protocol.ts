@@ -16,6 +16,12 @@ export const STOP = 1;
 export const PAUSES = 2;
 export const COUNTERS = 3;
 
+/**
+ * A batch hands back its other jobs after this long, so that no small file waits long behind a large one. With 16
+ * batches in a thread, 100 ms held only some ten small files a message.
+ */
+export const SLICE_MS = 250;
+
 /** Jobs to run one after another. The answer has an outcome for each of the first so many; the rest are handed back. */
 export interface Batch {
   id: number;

@@ -7,15 +7,14 @@ import { HttpClient } from "./http/client.ts";
 import type { Outcome } from "./job.ts";
 import { runJob } from "./run-job.ts";
 import type { StageContext } from "./stage.ts";
-import { type Batch, BYTES, type Overrun, PAUSES, STOP, type WorkerSetup } from "./worker-protocol.ts";
+import { type Batch, BYTES, type Overrun, PAUSES, SLICE_MS, STOP, type WorkerSetup } from "./worker-protocol.ts";
 
-/** Long enough to share a message among dozens of small files, short enough that none waits behind a large one. */
-const SLICE_MS = 100;
+const STOP_CHECK_MS = 100;
 
 const { settings, counters } = workerData as WorkerSetup;
 const stopper = new AbortController();
 setMaxListeners(0, stopper.signal);
-setInterval(checkStop, SLICE_MS).unref();
+setInterval(checkStop, STOP_CHECK_MS).unref();
 
 const tree = new Tree(settings.root);
 let commitsSeen: number | undefined;

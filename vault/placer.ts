@@ -18,6 +18,8 @@ export class Placer {
   readonly #changed = new Set<string>();
   /** Placed in this batch, and so not yet in the records. */
   readonly #newMirrors = new Set<string>();
+  /** Where each parent path led. Adding bodies cannot change that; all else that alters the tree clears it. */
+  readonly #entered = new Map<string, string>();
 
   constructor(tree: Tree) {
     this.#tree = tree;
@@ -26,7 +28,7 @@ export class Placer {
 
   /** Moves a staged file, if it is still there, to the place of `key`. Returns the path to record. */
   placeBody(key: string, staged: string): { path: string; moved: boolean } {
-    const { directory, name: wanted } = this.#enterParents(key);
+    const { directory, name: wanted } = this.#enterParentsOnce(key);
     const name = this.#chooseName(directory, wanted, key);
     const path = `${directory}/${name}`;
     const isDirectory = this.#kindOf(directory, name, key) === "directory";
@@ -40,6 +42,7 @@ export class Placer {
   /** Moves a staged or adopted repository to the place of `key`. Bodies that had its name are set `aside`. */
   placeMirror(key: string, from: string): { path: string; aside?: string } {
     const { directory, name: wanted } = this.#enterParents(key);
+    this.#entered.clear();
     const hashed = withHash(wanted, true);
     const taken = this.#listings.hasFolded(directory, wanted) && !this.#listings.entry(directory, wanted);
     const name = taken || this.#listings.entry(directory, hashed) ? hashed : wanted;
@@ -89,6 +92,7 @@ export class Placer {
     const changed = [...this.#changed].map((directory) => this.#tree.absolute(directory));
     this.#changed.clear();
     this.#newMirrors.clear();
+    this.#entered.clear();
     this.#listings.age();
     return changed;
   }
@@ -96,6 +100,15 @@ export class Placer {
   /** After a failure, the listings may not match the disk. */
   forget(): void {
     this.#listings.clear();
+    this.#entered.clear();
+  }
+
+  #enterParentsOnce(key: string): { directory: string; name: string } {
+    const path = pathOf(key);
+    const parent = posix.dirname(path);
+    const directory = this.#entered.get(parent) ?? this.#enterParents(key).directory;
+    this.#entered.set(parent, directory);
+    return { directory, name: path.slice(parent.length + 1) };
   }
 
   #enterParents(key: string): { directory: string; name: string } {
@@ -180,6 +193,7 @@ export class Placer {
   }
 
   #unnote(path: string): void {
+    this.#entered.clear();
     this.#listings.remove(posix.dirname(path), posix.basename(path));
     this.#changed.add(posix.dirname(path));
   }

@@ -43,16 +43,16 @@ export class RecordShard {
     const seen = this.#seen;
     if (stats?.ino === seen?.ino && stats?.size === seen?.size && stats?.mtimeMs === seen?.mtimeMs) return this;
     this.version++;
-    const appended = stats && seen && stats.ino === seen.ino && stats.size > seen.size && this.#tailHolds();
-    if (!appended) this.close();
+    if (stats && seen && stats.ino === seen.ino && stats.size > seen.size && this.#indexAppended(stats)) return this;
+    this.close();
     try {
-      this.#fd ??= openSync(this.file, "r");
+      this.#fd = openSync(this.file, "r");
     } catch (error) {
       if (isMissing(error)) return this;
       throw error;
     }
     this.#seen = fstatSync(this.#fd);
-    this.#index(this.#read(this.#end, this.#seen.size));
+    this.#index(this.#read(0, this.#seen.size));
     return this;
   }
 
@@ -114,8 +114,14 @@ export class RecordShard {
     if (start > 0) this.#tail = Buffer.from(text.subarray(Math.max(0, start - TAIL_BYTES), start));
   }
 
-  #tailHolds(): boolean {
-    return this.#read(this.#end - this.#tail.length, this.#end).equals(this.#tail);
+  /** False if the file was not appended to. One read serves for both, since each thread does this 256 times a commit. */
+  #indexAppended(stats: Stats): boolean {
+    const known = this.#tail.length;
+    const text = this.#read(this.#end - known, stats.size);
+    if (!text.subarray(0, known).equals(this.#tail)) return false;
+    this.#seen = stats;
+    this.#index(text.subarray(known));
+    return true;
   }
 
   #read(start: number, end: number): Buffer {

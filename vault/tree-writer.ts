@@ -198,16 +198,19 @@ export class TreeWriter {
   }
 
   #stagedFiles(changes: readonly Change[]): string[] {
-    const files = changes.flatMap((change) =>
-      pathsOf(change)
-        .filter(isStaged)
-        .flatMap((path) => {
-          const top = this.tree.absolute(path);
-          if (change.kind !== "mirror" || !this.tree.stat(path)) return top;
-          return [top, ...readdirSync(top, { recursive: true, encoding: "utf8" }).map((name) => join(top, name))];
-        }),
-    );
-    return files.length > 0 ? [...new Set([...files, ...files.map(dirname), this.tree.absolute(STAGING)])] : [];
+    const files: string[] = [];
+    const folders = new Set<string>();
+    for (const change of changes) {
+      for (const path of pathsOf(change).filter(isStaged)) {
+        const top = this.tree.absolute(path);
+        files.push(top);
+        folders.add(dirname(path));
+        if (change.kind !== "mirror" || !this.tree.stat(path)) continue;
+        for (const name of readdirSync(top, { recursive: true, encoding: "utf8" })) files.push(join(top, name));
+      }
+    }
+    if (files.length > 0) folders.add(STAGING);
+    return files.concat(Array.from(folders, (folder) => this.tree.absolute(folder)));
   }
 
   #emptyStaging(): void {
