@@ -20,6 +20,7 @@ export function readRequest(
   incoming: IncomingMessage,
   response: ServerResponse,
   { scheme, tunnel }: Arrival,
+  ownHost: string,
 ): ProxyRequest {
   const target = incoming.url ?? "";
   const isPath = target.startsWith("/");
@@ -27,13 +28,13 @@ export function readRequest(
   if (isPath && /[/\\?#@]/.test(host)) throw new VaultError("input", "the Host header is not a host");
   // Joined as text: resolving `//other/x` against a base would take it for a host.
   const { url, userinfo } = parseUrl("url", isPath ? `${scheme}://${host}${target}` : target);
-  const own = (isPath && tunnel === undefined) || isOwnAddress(url, incoming.socket);
+  const own = (isPath && tunnel === undefined) || isOwnAddress(url, incoming.socket, ownHost);
   return { method: incoming.method ?? "GET", url, own, userinfo, incoming, response };
 }
 
 /** A browser that sends everything through the proxy asks it for its own page in this way. */
-function isOwnAddress(url: URL, socket: Socket): boolean {
+function isOwnAddress(url: URL, socket: Socket, ownHost: string): boolean {
   if (url.port === "" || Number(url.port) !== socket.localPort) return false;
   const { host } = endpointOf(url);
-  return OWN_NAMES.has(host) || host === socket.localAddress?.replace(/^::ffff:/, "");
+  return OWN_NAMES.has(host) || host === ownHost.toLowerCase() || host === socket.localAddress?.replace(/^::ffff:/, "");
 }

@@ -36,7 +36,7 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
     onRequest(incoming, response, arrival) {
       let request: ProxyRequest;
       try {
-        request = readRequest(incoming, response, arrival);
+        request = readRequest(incoming, response, arrival, options.host);
       } catch (error) {
         sendText(response, 400, `url-vault: ${explain(error)}\n`);
         return;

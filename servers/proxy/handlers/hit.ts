@@ -5,7 +5,7 @@ import { CACHE_HEADER, type Handler, isRead, type ProxyContext, type ProxyReques
 import { HotBodies } from "../hot-bodies.ts";
 import { represent } from "../represent.ts";
 import { sendBody } from "../send-body.ts";
-import { sendText } from "../send-text.ts";
+import { sendRedirect, sendText } from "../send-text.ts";
 
 /** Answers what the tree has for exactly this URL: a body, a redirect, or the origin's own 404. */
 export function hitHandler(context: ProxyContext): Handler {
@@ -33,10 +33,8 @@ function answerFromDisk(request: ProxyRequest, id: string, hot: HotBodies, { tre
       return false;
     case "damaged":
       return damaged(tree.absolute(found.path));
-    case "redirect": {
-      const location = URL.parse(found.location)?.href ?? "/";
-      return sendText(response, found.status, `Moved to ${location}\n`, { Location: location, [CACHE_HEADER]: "hit" });
-    }
+    case "redirect":
+      return sendRedirect(response, found, "hit");
     case "absent":
       // Online, the origin can be asked again.
       if (options.online) return false;

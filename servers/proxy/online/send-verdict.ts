@@ -6,7 +6,7 @@ import type { Tree } from "../../../vault/tree.ts";
 import { CACHE_HEADER, type ProxyRequest } from "../handler.ts";
 import { represent } from "../represent.ts";
 import { sendBody } from "../send-body.ts";
-import { sendText } from "../send-text.ts";
+import { sendRedirect, sendText } from "../send-text.ts";
 import type { ErrorPage } from "./flight.ts";
 import { type Mark, marked, responseHeaders } from "./headers.ts";
 import type { Fault } from "./upstream.ts";
@@ -15,10 +15,7 @@ import type { Fault } from "./upstream.ts";
 export function sendStored(request: ProxyRequest, tree: Tree, mark: Mark): boolean {
   const { url, incoming, response } = request;
   const found = lookUp(tree, url, keyOf("url", url), incoming.headers.accept);
-  if (found?.kind === "redirect") {
-    const { status, location } = found;
-    return sendText(response, status, `Moved to ${location}\n`, { Location: location, [CACHE_HEADER]: mark });
-  }
+  if (found?.kind === "redirect") return sendRedirect(response, found, mark);
   if (found?.kind !== "body") return false;
   if (found.unwanted) {
     closeSync(found.fd);
