@@ -106,5 +106,8 @@ function conditions(hop: URL, asked: URL, held?: Body, partial?: PartialBody): R
   }
   if (!held || held.finalUrl !== (hop === asked ? undefined : withoutQuery(hop))) return {};
   const { etag, "last-modified": modified } = held.headers;
-  return { ...(etag && { "if-none-match": etag }), ...(modified && dateIsSafe && { "if-modified-since": modified }) };
+  const headers: Record<string, string> = {};
+  if (etag) headers["if-none-match"] = etag;
+  if (modified && dateIsSafe) headers["if-modified-since"] = modified;
+  return headers;
 }

@@ -18,6 +18,7 @@ const MAX_HEADER_BYTES = 64 * 1024;
 export class Connections {
   readonly #settings: StageSettings;
   readonly #pools = new Map<string, Dispatcher>();
+  #newestKey: string | undefined;
   #secureContext: SecureContext | undefined;
 
   constructor(settings: StageSettings) {
@@ -79,6 +80,9 @@ export class Connections {
 
   #keep(key: string, create: () => Dispatcher): Dispatcher {
     const pool = this.#pools.get(key) ?? create();
+    // Moving a key to the end makes the map copy its table every few times.
+    if (key === this.#newestKey && this.#pools.has(key)) return pool;
+    this.#newestKey = key;
     this.#pools.delete(key);
     this.#pools.set(key, pool);
     if (this.#pools.size > MAX_POOLS) {

@@ -1,4 +1,5 @@
 import type { Dispatcher } from "undici";
+import { AbortListeners } from "./abort-listeners.ts";
 
 /** Called for each piece of a body. Returning a promise holds back the rest until it settles. */
 export type ChunkReader = (chunk: Buffer) => Promise<void> | void;
@@ -31,7 +32,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
     this.url = url;
     this.#signal = signal;
     this.started = this.#nextEvent();
-    signal.addEventListener("abort", this.#onAbort);
+    AbortListeners.of(signal).add(this.#onAbort);
   }
 
   /** Resolves once the whole body has been handed over. An error of `reader` ends the transfer. */
@@ -113,7 +114,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
   #finish(error: unknown): void {
     if (this.#end) return;
     this.#end = { error };
-    this.#signal.removeEventListener("abort", this.#onAbort);
+    AbortListeners.of(this.#signal).remove(this.#onAbort);
     if (error === undefined) this.#settle.resolve();
     else this.#settle.reject(error);
   }

@@ -8,7 +8,8 @@ export type Environment = Record<string, string | undefined>;
 
 /** The proxy for a URL, with its credentials properly escaped; undefined for a direct connection. */
 export function proxyFor(url: URL, env: Environment): URL | undefined {
-  const names = [`${url.protocol.slice(0, -1)}_proxy`, "all_proxy"].flatMap((name) => [name, name.toUpperCase()]);
+  const own = `${url.protocol.slice(0, -1)}_proxy`;
+  const names = [own, own.toUpperCase(), "all_proxy", "ALL_PROXY"];
   const name = names.find((candidate) => env[candidate]?.trim());
   if (name === undefined) return undefined;
   const exempt = (env.no_proxy || env.NO_PROXY || "").split(/[\s,]+/);

@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
@@ -47,3 +48,22 @@ test("a worker that cannot start fails its jobs with the reason, and nothing han
   expect(await run(["a"], ["b"])).toEqual(["a: its worker died: damaged", "b: its worker died: damaged"]);
   expect(await run(["later"])).toEqual(["later: its worker died: damaged"]);
 });
+
+test.runIf(availableParallelism() > 1)(
+  "a core is left to the main thread until a job takes a whole slice",
+  async () => {
+    const run = startPool(`
+    import { setTimeout as sleep } from "node:timers/promises";
+    import { parentPort, threadId } from "node:worker_threads";
+    export default async ({ id, jobs }) => {
+      if (jobs[0].url.endsWith("/long")) parentPort.postMessage({ batch: id, outcomes: [] });
+      await sleep(100);
+      return [{ result: { detail: threadId } }];
+    };`);
+    const cores = availableParallelism();
+    const threadsUsed = async () => new Set(await run(...Array(8 * cores).fill(["quick"]))).size;
+    expect(await threadsUsed()).toBeLessThan(cores);
+    await run(["long"]);
+    await expect.poll(threadsUsed, { timeout: 10_000 }).toBe(cores);
+  },
+);
