@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { downloads, KIB } from "../downloads.ts";
 import type { Scenario } from "../scenario.ts";
 
@@ -11,7 +12,12 @@ export const smallFiles: Scenario = {
 
 export const unchangedFiles: Scenario = {
   title: "the 20,000 files again, none of them changed",
-  peerName: "curl -Z -z, sync",
+  peerName: "the first sync",
   rounds: 5,
-  prepare: (dir) => downloads(dir, 20_000, 16 * KIB, { held: true }),
+  maxRatio: 0.6,
+  async prepare(dir) {
+    const again = await downloads(join(dir, "again"), 20_000, 16 * KIB, { held: true });
+    const first = await downloads(join(dir, "first"), 20_000, 16 * KIB);
+    return { ours: again.ours, peer: first.ours, close: () => again.close().finally(first.close) };
+  },
 };

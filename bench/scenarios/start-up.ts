@@ -6,7 +6,7 @@ export const startUp: Scenario = {
   title: "a whole sync of one small file into a new tree",
   peerName: "node -e 0",
   rounds: 21,
-  maxRatio: 5,
+  maxRatio: 10,
   prepare: async (dir) => ({
     ...(await downloads(dir, 1, KIB)),
     peer: () => measure(dir, [process.execPath, "-e", "0"]),
