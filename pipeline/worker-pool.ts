@@ -31,7 +31,7 @@ export class WorkerPool {
   #commits = 0;
   /**
    * Quick jobs keep the main thread busy too, so a core is left to it until some job has taken a whole slice. On two
-   * cores, 20,000 small files take 5.2 s of CPU with one worker and 6.1 s with two, each of which warms up by itself.
+   * cores, 20,000 small files take 6.8 s of CPU with one worker and 9.7 s with two, each of which warms up by itself.
    */
   #hasLongJobs = false;
 
