@@ -12,6 +12,7 @@ export interface CycleOptions extends ReportOptions {
   signal: AbortSignal;
   /** These jobs are left out, and the cycle's own are added to them. */
   done?: DoneJobs;
+  /** Set for a cycle that is for new entries only. */
   silentIfEmpty?: boolean;
   onStart?(admit: Admit): void;
 }
@@ -41,7 +42,10 @@ export async function runCycle(inputs: Inputs, options: CycleOptions): Promise<S
         return true;
       });
       await run.finish();
-      if (jobs.length > 0 || !options.silentIfEmpty) reporter.summarize(signal.aborted);
+      if (jobs.length === 0 && options.silentIfEmpty) return reporter.summary;
+      reporter.summarize(signal.aborted);
+      const scope = options.silentIfEmpty ? "new_entries" : "full";
+      await reporter.notes.save({ ...reporter.summary, scope, interrupted: signal.aborted });
       return reporter.summary;
     } finally {
       reporter.close();

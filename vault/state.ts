@@ -19,7 +19,12 @@ export const PARTIAL = `${STATE}/partial`;
 export const INCOMING = `${STATE}/incoming`;
 /** A random name that a tree shares with its copies, by which a bundle tells whose it is. */
 export const ID_FILE = `${STATE}/id`;
+export const LAST_SYNC_FILE = `${STATE}/last-sync.json`;
 export const NESTING = `${STATE}/nesting`;
+/** What `pack` has sent. */
+export const SENT = `${STATE}/sent`;
+/** What `unpack` has applied. A bare name, as a transaction takes it. */
+export const RECEIVED_NAME = "received.json";
 
 export function isStaged(path: string): boolean {
   return path.startsWith(`${STAGING}/`) || path.startsWith(`${INCOMING}/`);

@@ -2,6 +2,7 @@ import { LineWriter } from "../../core/line-writer.ts";
 import { LiveDisplay, printWarning } from "../../core/live-display.ts";
 import { formatDuration, formatSize } from "../../core/units.ts";
 import type { Job, Result, Status } from "../../stages/job.ts";
+import { SyncNotes } from "../../vault/last-sync.ts";
 import type { Change } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { jsonLine, plainLine } from "./lines.ts";
@@ -20,6 +21,7 @@ export interface Summary {
 /** Tells the user of one cycle: results on standard output, progress and warnings on standard error. */
 export class Reporter {
   readonly summary: Summary;
+  readonly notes: SyncNotes;
   readonly #tree: Tree;
   readonly #options: ReportOptions;
   readonly #progress = new Progress();
@@ -33,6 +35,7 @@ export class Reporter {
 
   constructor(tree: Tree, options: ReportOptions, skippedEntries: number) {
     this.#tree = tree;
+    this.notes = new SyncNotes(tree);
     this.#options = options;
     const counts = { new: 0, changed: 0, unchanged: 0, absent: 0, skipped: skippedEntries, failed: 0 };
     this.summary = { counts, bytes: 0 };
@@ -59,6 +62,7 @@ export class Reporter {
     const { status } = result;
     const { json, quiet } = this.#options;
     this.#progress.done++;
+    this.notes.note(job, result);
     this.summary.counts[status]++;
     this.summary.bytes += result.bytes ?? 0;
     if (status === "skipped" && !quiet) printWarning(`${job.askedBy}: skipped ${job.url}: ${result.detail}`);

@@ -1,0 +1,141 @@
+// What a cycle leaves for `status`. These shapes are stored and printed: see docs/upkeep.md before changing one.
+import { readFileSync } from "node:fs";
+import { explain, isMissing, VaultError } from "../core/error.ts";
+import { isMapping } from "../core/schema-faults.ts";
+import { replaceFile } from "./flush.ts";
+import { secretParameter } from "./miss-log/secret-parameter.ts";
+import { LAST_SYNC_FILE } from "./state.ts";
+import type { Tree } from "./tree.ts";
+import { type UrlKind, withoutCredentials } from "./url.ts";
+
+const VERSION = 1;
+const MAX_FAILURES = 1000;
+const MAX_DETAIL_LENGTH = 500;
+
+export interface SyncFailure {
+  kind: UrlKind;
+  url: string;
+  asked_by: string;
+  detail: string;
+  failed_at: string;
+}
+
+export interface LastSync {
+  started_at: string;
+  ended_at: string;
+  /** A watcher runs cycles for new entries between its full ones. */
+  scope: "full" | "new_entries";
+  interrupted: boolean;
+  /** When a full cycle last ran to its end. */
+  full_ended_at: string | null;
+  counts: Record<string, number>;
+  bytes: number;
+  /** Since that full cycle began, as far as nothing has mended them. */
+  failures: SyncFailure[];
+  failures_omitted: number;
+}
+
+/** Undefined if no cycle has left one. Throws if it cannot be read. */
+export function readLastSync(tree: Tree): LastSync | undefined {
+  const file = tree.absolute(LAST_SYNC_FILE);
+  let stored: unknown;
+  try {
+    stored = JSON.parse(readFileSync(file, "utf8"));
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    if (!(error instanceof SyntaxError)) throw new VaultError("input", explain(error), { cause: error });
+  }
+  const { version, ...rest } = isMapping(stored) ? stored : {};
+  if (version === VERSION && isLastSync(rest)) return rest;
+  throw typeof version === "number" && version > VERSION
+    ? new VaultError("input", `${file}: it is of version ${version}`, { hint: "Upgrade url-vault on this machine." })
+    : new VaultError("input", `${file}: it is damaged`, { hint: "The next sync replaces it." });
+}
+
+/** Gathers one cycle's failures, for the writer of the tree. */
+export class SyncNotes {
+  readonly #tree: Tree;
+  readonly #startedAt = new Date().toISOString();
+  readonly #before: LastSync | undefined;
+  /** Of earlier cycles, and not tried again yet. */
+  readonly #earlier: Map<string, SyncFailure>;
+  readonly #failures = new Map<string, SyncFailure>();
+
+  constructor(tree: Tree) {
+    this.#tree = tree;
+    try {
+      this.#before = readLastSync(tree);
+    } catch {
+      // It is about to be replaced.
+    }
+    this.#earlier = new Map(this.#before?.failures.map((failure) => [failureId(failure.kind, failure.url), failure]));
+  }
+
+  note(job: { key: string; url: string; askedBy: string }, result: { status: string; detail?: string }): void {
+    const failed = result.status === "failed";
+    if (!failed && this.#earlier.size + this.#failures.size === 0) return;
+    const kind = job.key.endsWith("/") ? "git" : "url";
+    const id = failureId(kind, job.url);
+    this.#earlier.delete(id);
+    this.#failures.delete(id);
+    if (!failed) return;
+    const detail = withoutSecrets(result.detail ?? "").slice(0, MAX_DETAIL_LENGTH);
+    const url = withoutSecrets(job.url);
+    this.#failures.set(id, { kind, url, asked_by: job.askedBy, detail, failed_at: new Date().toISOString() });
+  }
+
+  /** Never throws: the tree is whole without this file. */
+  async save({ scope, interrupted, counts, bytes }: Pick<LastSync, "scope" | "interrupted" | "counts" | "bytes">) {
+    const tree = this.#tree;
+    const now = new Date().toISOString();
+    const triedAll = scope === "full" && !interrupted;
+    const failures = [...this.#failures.values(), ...(triedAll ? [] : this.#earlier.values())];
+    const omittedBefore = triedAll ? 0 : (this.#before?.failures_omitted ?? 0);
+    const sync: LastSync = {
+      started_at: this.#startedAt,
+      ended_at: now,
+      scope,
+      interrupted,
+      full_ended_at: triedAll ? now : (this.#before?.full_ended_at ?? null),
+      counts,
+      bytes,
+      failures: failures.slice(0, MAX_FAILURES),
+      // Not the sum, since those omitted before may be the ones that have failed again.
+      failures_omitted: Math.max(omittedBefore, failures.length - MAX_FAILURES),
+    };
+    try {
+      const text = `${JSON.stringify({ version: VERSION, ...sync }, undefined, 2)}\n`;
+      await replaceFile(tree.absolute(LAST_SYNC_FILE), text, tree.absolute(tree.stagingPath()));
+    } catch {
+      // A full disk, most likely, which the cycle's own failures have told of.
+    }
+  }
+}
+
+/** The same for an entry and for the stored failure of its job. */
+export function failureId(kind: UrlKind, url: string): string {
+  return `${kind} ${withoutSecrets(url)}`;
+}
+
+/** Text whose URLs have lost their passwords, and any query that holds a token or a signature. */
+export function withoutSecrets(text: string): string {
+  return text.replace(/\bhttps?:\/\/\S+/g, (written) => {
+    const url = URL.parse(written);
+    const safe = url && !url.username && !url.password ? written : withoutCredentials(written);
+    return url && secretParameter(url) === undefined ? safe : safe.replace(/\?.*/, "?…");
+  });
+}
+
+function isLastSync(value: object): value is LastSync {
+  const sync: Partial<Record<keyof LastSync, unknown>> = value;
+  const isText = (item: unknown): boolean => typeof item === "string";
+  const isFailure = (item: unknown): boolean =>
+    isMapping(item) && [item.kind, item.url, item.asked_by, item.detail, item.failed_at].every(isText);
+  return (
+    [sync.started_at, sync.ended_at, sync.scope, sync.full_ended_at ?? ""].every(isText) &&
+    isMapping(sync.counts) &&
+    [sync.bytes, sync.failures_omitted, ...Object.values(sync.counts)].every(Number.isFinite) &&
+    Array.isArray(sync.failures) &&
+    sync.failures.every(isFailure)
+  );
+}
