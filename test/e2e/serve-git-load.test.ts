@@ -1,0 +1,142 @@
+import { execFileSync } from "node:child_process";
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { type IncomingMessage, request } from "node:http";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { expect, test, vi } from "vitest";
+import { listPacks, mergeSmallPacks } from "../../vault/git/packs.ts";
+import { StandIn } from "../../vault/git/stand-in.ts";
+import { afterTest } from "../support/cleanup.ts";
+import { commit, git } from "../support/git-origin.ts";
+import { gitVault } from "../support/git-vault.ts";
+import { needs } from "../support/programs.ts";
+import { serveMirror, WANTS, wanting } from "../support/served-mirror.ts";
+import { tempDir } from "../support/temp.ts";
+
+const PATIENCE = { timeout: 20_000, interval: 20 };
+
+/** A mirror whose pack is larger than the sockets' buffers, and clients that ask for it and do not read. */
+async function slowClients() {
+  const vault = await gitVault();
+  git(vault.repository, "config", "core.compression", "0");
+  const tip = commit(vault.repository, { large: randomBytes(16_000_000) });
+  await vault.sync();
+  const served = await serveMirror(vault);
+  const { port, running } = served.proxy;
+  const answers: IncomingMessage[] = [];
+
+  function ask(id = tip) {
+    const path = `${served.url}/git-upload-pack`;
+    const asking = request({ host: "127.0.0.1", port, path, method: "POST", headers: WANTS, agent: false });
+    afterTest(() => void asking.destroy());
+    asking.on("response", (answer) => answers.push(answer.on("error", () => {})));
+    return asking.on("error", () => {}).end(wanting(id));
+  }
+
+  /** How many live gits the proxy has started, directly or not. */
+  function gits() {
+    const listing = execFileSync(needs("ps"), ["-A", "-o", "pgid=,stat=,comm="], { encoding: "utf8" });
+    return listing.match(new RegExp(`^ *${running.pid} +[^Z ]\\S* .*git`, "gm"))?.length ?? 0;
+  }
+
+  return { ...served, vault, ask, answers, gits };
+}
+
+test("eight gits run while other clients wait, and a client that leaves takes its git along", async () => {
+  const { ask, answers, gits, standIns, proxy, url } = await slowClients();
+  const first = Array.from({ length: 8 }, () => ask());
+  await vi.waitUntil(() => answers.length === 8 && gits() === 16, PATIENCE);
+  const [waiting, impatient] = [ask(), ask()];
+  await Promise.all([once(waiting, "finish"), once(impatient, "finish")]);
+  expect((await proxy.get(`${url}/HEAD`)).status).toBe(200);
+  expect([standIns().length, answers.length]).toEqual([8, 8]);
+
+  impatient.destroy();
+  for (const asking of first) asking.destroy();
+  await vi.waitUntil(() => answers.length === 9, PATIENCE);
+  expect(Buffer.concat(await answers[8]!.toArray()).length).toBeGreaterThan(16_000_000);
+  await vi.waitFor(() => expect([gits(), standIns()]).toEqual([0, []]), PATIENCE);
+  expect(proxy.running.stderr).toBe("");
+});
+
+test("a proxy that stops leaves no git and no stand-in", async () => {
+  const { ask, gits, standIns, proxy } = await slowClients();
+  ask();
+  await vi.waitUntil(() => gits() === 2, PATIENCE);
+  expect(standIns()).toHaveLength(1);
+  await proxy.running.stop();
+  expect([gits(), standIns()]).toEqual([0, []]);
+});
+
+test("a request is answered although a sync merges the packs away under it", async () => {
+  const vault = await gitVault();
+  const mirror = join(vault.root, "http/127.0.0.1/app.git");
+  const tips = Array.from({ length: 21 }, () => {
+    const id = commit(vault.repository);
+    git(vault.repository, "repack", "-d");
+    return id;
+  });
+  git(vault.dir, "clone", "--mirror", vault.repository, mirror);
+  const { proxy, url, standIns } = await serveMirror(vault);
+  const path = `${url}/git-upload-pack`;
+  const asking = request({ host: "127.0.0.1", port: proxy.port, path, method: "POST", headers: WANTS, agent: false });
+  asking.flushHeaders();
+  await vi.waitUntil(() => standIns().length === 1, PATIENCE);
+  await proxy.get(`${url}/HEAD`);
+
+  const merger = new StandIn(tempDir());
+  merger.borrowFrom(mirror);
+  await mergeSmallPacks(merger, mirror);
+  expect(listPacks(mirror).length).toBeLessThan(3);
+  const [answer] = await once(asking.end(wanting(tips.at(-1)!)), "response");
+  const bytes = Buffer.concat(await answer.toArray());
+  expect(bytes.readUInt32BE(bytes.indexOf("PACK") + 8)).toBe(22 * 3);
+});
+
+test("clones go on while syncs rewrite the branch", async () => {
+  const vault = await gitVault();
+  await vault.sync();
+  const { clone } = await serveMirror(vault);
+  const tips = [vault.first];
+  let syncing = true;
+  const syncs = (async () => {
+    for (let round = 0; round < 2; round++) {
+      git(vault.repository, "reset", "--hard", vault.first);
+      tips.push(commit(vault.repository));
+      await vault.sync();
+    }
+  })().finally(() => {
+    syncing = false;
+  });
+  while (syncing) expect(tips).toContain(git(await clone(), "rev-parse", "HEAD"));
+  await syncs;
+  expect(git(await clone(), "rev-parse", "HEAD")).toBe(tips.at(-1));
+});
+
+test("a bad request is turned down with a reason, and the next one is answered", async () => {
+  const vault = await gitVault();
+  await vault.sync();
+  const { proxy, url, standIns } = await serveMirror(vault);
+  const post = (headers: object, body: string | Buffer) =>
+    proxy.get(`${url}/git-upload-pack`, { ...WANTS, connection: "keep-alive", ...headers }, "POST", body);
+  const huge = Buffer.alloc(33 * 1024 * 1024);
+  const zipped = { "content-encoding": "gzip" };
+  for (const [headers, body, status, reason] of [
+    [{}, "nonsense", 400, "protocol error"],
+    [zipped, "nonsense", 400, "not valid gzip"],
+    [{ "content-encoding": "br" }, "0000", 415, "gzip"],
+    [{ "content-type": "text/plain" }, "0000", 415, "type"],
+    [zipped, gzipSync(huge), 413, "32 MiB"],
+    [{}, huge, 413, "32 MiB"],
+    [{ "transfer-encoding": "chunked" }, huge, 413, "32 MiB"],
+    [{}, wanting(vault.first), 200, "PACK"],
+  ] as const) {
+    expect(await post(headers, body)).toMatchObject({ status, text: expect.stringContaining(reason) });
+  }
+  const advertised = async (protocol: string) =>
+    (await proxy.get(`${url}/info/refs?service=git-upload-pack`, { "git-protocol": protocol })).text;
+  expect(await advertised("other=1:version=2")).toMatch(/^000eversion 2\n/);
+  expect(await advertised("version=2:not valid")).toMatch(/^001e# service=git-upload-pack\n0000.* HEAD\0/);
+  await vi.waitFor(() => expect(standIns()).toEqual([]));
+});
