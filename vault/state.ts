@@ -21,6 +21,7 @@ export const INCOMING = `${STATE}/incoming`;
 export const ID_FILE = `${STATE}/id`;
 export const LAST_SYNC_FILE = `${STATE}/last-sync.json`;
 export const NESTING = `${STATE}/nesting`;
+export const TRUST_FILE = `${STATE}/trust.json`;
 /** What `pack` has sent. */
 export const SENT = `${STATE}/sent`;
 /** What `unpack` has applied. A bare name, as a transaction takes it. */

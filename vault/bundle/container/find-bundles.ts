@@ -1,0 +1,108 @@
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
+import { VaultError } from "../../../core/error.ts";
+import { type Part, partName, partsAmong, partsOf, seriesOf } from "./part-names.ts";
+
+/** The files of one bundle. */
+export interface BundleFiles {
+  /** For messages: the path as it was given, without a part's number. */
+  name: string;
+  parts: { file: string; size: number }[];
+  bytes: number;
+  /** Of a split bundle, the name that one more part would have. */
+  nextPart?: string;
+}
+
+/**
+ * Groups paths into bundles, each once. FILE, any one part, or all parts in any order and folders mean the same.
+ * Throws if a file, or a first or middle part, is missing. Only reading shows that a last part is.
+ */
+export function findBundles(paths: readonly string[]): BundleFiles[] {
+  const files = unique(paths.map(firstFileOf));
+  const numbered = unique(files.flatMap((file) => /^(.+)\.\d+$/s.exec(file)?.[1] ?? []));
+  const parts = partsAmong(unique([...files, ...numbered.flatMap(partsOf).map(({ file }) => file)]));
+  const given = new Set(files);
+  const partFiles = new Set(parts.map(({ file }) => file));
+  const wholes = files.filter((file) => !partFiles.has(file)).map((file) => describe(file, [file]));
+  const splits = groupBy(parts, seriesOf).flatMap((series) => {
+    const named = series.filter(({ file }) => given.has(file));
+    if (named.length === 0) return [];
+    // One number given twice: each folder has its own bundle of this name.
+    const isSeveral = new Set(named.map(({ number }) => number)).size < named.length;
+    if (isSeveral) return groupBy(series, ({ file }) => resolve(dirname(file))).map(joinParts);
+    return [joinParts([...series, ...named])];
+  });
+  return [...wholes, ...splits];
+}
+
+export function missingParts(name: string, missing: string[]): VaultError {
+  const shown = missing.slice(0, 10).join(", ") + (missing.length > 10 ? " and more" : "");
+  return new VaultError("input", `${name}: ${missing.length > 1 ? `parts ${shown} are` : `part ${shown} is`} missing`, {
+    hint: "Put all parts in one folder, or name each of them.",
+  });
+}
+
+function firstFileOf(path: string): string {
+  if (existsSync(path)) return path;
+  const [part] = partsOf(partsAmong([path])[0]?.stem ?? path);
+  if (part) return part.file;
+  throw new VaultError("input", `${path}: no such file`, { hint: "Check the path." });
+}
+
+/** Of two parts with one number, the later counts. */
+function joinParts(candidates: Part[]): BundleFiles {
+  const parts = [...new Map(candidates.map((part) => [part.number, part])).values()].sort(
+    (a, b) => a.number - b.number,
+  );
+  const { stem = "", digits = 3 } = parts[0] ?? {};
+  const nameOf = (number: number) => partName(basename(stem), number, digits);
+  const missing: string[] = [];
+  for (const [index, { number }] of parts.entries()) {
+    const after = parts[index - 1]?.number ?? 0;
+    for (let gap = after + 1; gap < number && missing.length <= 10; gap++) missing.push(nameOf(gap));
+  }
+  if (missing.length > 0) throw missingParts(stem, missing);
+  const files = parts.map(({ file }) => file);
+  const bundle = { ...describe(stem, files), nextPart: nameOf(parts.length + 1) };
+  checkSizes(bundle);
+  return bundle;
+}
+
+/** All parts have one size, but that the last may be smaller. */
+function checkSizes({ name, parts }: BundleFiles): void {
+  const [usual] = groupBy(parts.slice(0, -1), ({ size }) => String(size))
+    .sort((a, b) => b.length - a.length || (b[0]?.size ?? 0) - (a[0]?.size ?? 0))
+    .flat();
+  const odd =
+    usual && parts.find((part) => part.size > usual.size || (part.size < usual.size && part !== parts.at(-1)));
+  if (!odd) return;
+  const sizes = `${odd.file} has ${odd.size} bytes and ${usual.file} has ${usual.size}`;
+  throw new VaultError("input", `${name}: ${sizes}, so one is cut or is a part of another bundle`, {
+    hint: "Copy the parts again.",
+  });
+}
+
+function describe(name: string, files: string[]): BundleFiles {
+  const parts = files.map((file) => {
+    const stats = statSync(file);
+    if (stats.isFile()) return { file, size: stats.size };
+    throw new VaultError("input", `${file}: this is not a bundle, nor any regular file`, {
+      hint: 'Name the files that "url-vault pack" wrote.',
+    });
+  });
+  return { name, parts, bytes: parts.reduce((sum, { size }) => sum + size, 0) };
+}
+
+/** Of several spellings of a path, the first. */
+function unique(paths: string[]): string[] {
+  return groupBy(paths, (path) => resolve(path)).flatMap((same) => same.slice(0, 1));
+}
+
+function groupBy<T>(items: T[], keyOf: (item: T) => string): T[][] {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}

@@ -1,0 +1,34 @@
+import { hash } from "node:crypto";
+import { deflateRawSync, inflateRawSync } from "node:zlib";
+
+const BATCH_CHARACTERS = 1024 * 1024;
+
+/** The text of SHA256SUMS as it grows. It is held compressed, since a million members make 150 MB of it. */
+export class Sums {
+  /** Of the whole text, in bytes. */
+  size = 0;
+  readonly #batches: Buffer[] = [];
+  readonly #names = new Set<string>();
+  #text = "";
+
+  /** Notes a member's name. False if an earlier member had it. */
+  claim(name: string): boolean {
+    const before = this.#names.size;
+    return this.#names.add(hash("sha256", name, "buffer").toString("latin1", 0, 16)).size > before;
+  }
+
+  add(name: string, sha256: string): void {
+    const line = `${sha256}  ${name}\n`;
+    this.size += Buffer.byteLength(line);
+    this.#text += line;
+    if (this.#text.length < BATCH_CHARACTERS) return;
+    this.#batches.push(deflateRawSync(this.#text, { level: 1 }));
+    this.#text = "";
+  }
+
+  /** The text, in pieces of whole lines. */
+  *batches(): Generator<Buffer> {
+    for (const batch of this.#batches) yield inflateRawSync(batch);
+    yield Buffer.from(this.#text);
+  }
+}
