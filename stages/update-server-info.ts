@@ -1,14 +1,11 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { VaultError } from "../core/error.ts";
-import { updateFile } from "../vault/git/files.ts";
-import { writePackList } from "../vault/git/packs.ts";
 import { objectFormatOf, readRefs } from "../vault/git/refs.ts";
 import { StandIn } from "../vault/git/stand-in.ts";
+import { writeDumbLists } from "../vault/git/write-dumb-lists.ts";
 import type { UpdateServerInfoJob } from "./job.ts";
 import type { Stage } from "./stage.ts";
 
-/** Writes the two lists with which any static file server can serve a mirror, then records the update as complete. */
+/** Writes a mirror's lists for dumb clients, then records the update as complete. */
 export const updateServerInfo: Stage<UpdateServerInfoJob> = async (job, { tree, signal }) => {
   const record = tree.record(job.key);
   if (record?.kind !== "mirror") throw new VaultError("failed", "the tree has no mirror of this repository");
@@ -19,10 +16,7 @@ export const updateServerInfo: Stage<UpdateServerInfoJob> = async (job, { tree, 
     standIn.setFormat(objectFormatOf(refs) ?? "sha1");
     standIn.setRefs(refs);
     standIn.borrowFrom(mirror);
-    await standIn.run(["update-server-info"]);
-    // Packs first, so that a client never learns of a ref whose objects it cannot find.
-    await writePackList(mirror);
-    await updateFile(join(mirror, "info/refs"), readFileSync(join(standIn.gitDir, "info/refs"), "latin1"));
+    await writeDumbLists(standIn, mirror);
   } finally {
     standIn.remove();
   }

@@ -3,10 +3,12 @@ import { join } from "node:path";
 import { VaultError } from "../../core/error.ts";
 import { mirrorConfig } from "../../vault/git/config.ts";
 import { updateFile } from "../../vault/git/files.ts";
+import { danglingTips, keptRefs, presentTips, type Tips, tipsToKeep } from "../../vault/git/kept-refs.ts";
 import { hasLooseObjects, looksDamaged, mergeSmallPacks, movePacks } from "../../vault/git/packs.ts";
 import {
   formatHead,
   formatPackedRefs,
+  type ObjectFormat,
   objectFormatOf,
   PRIVATE_REFS,
   type Refs,
@@ -14,8 +16,9 @@ import {
 } from "../../vault/git/refs.ts";
 import type { StandIn } from "../../vault/git/stand-in.ts";
 import { tidyMirror } from "../../vault/git/tidy-mirror.ts";
+import type { RottenObjects } from "../../vault/verify/rotten-objects.ts";
 import type { Advertisement } from "./advertisement.ts";
-import { danglingTips, keptRefs, presentTips, type Tips, tipsToKeep, wholeTips } from "./kept-refs.ts";
+import { dropRotten, reindexPacks, salvageObjects, wholeAncestry } from "./mend-objects.ts";
 
 export interface MirrorUpdate {
   /** An absolute path, at which there may be nothing yet. */
@@ -24,6 +27,8 @@ export interface MirrorUpdate {
   advertisement: Advertisement;
   /** Another tool made the mirror, and has not kept refs to the commits that the origin dropped. */
   adopted: boolean;
+  /** `verify` has marked it. */
+  damaged?: boolean;
   /** Makes the stand-in on first use. */
   standIn(): StandIn;
   /** Fetches into the stand-in, and returns the bytes. */
@@ -52,12 +57,12 @@ export async function updateMirror(update: MirrorUpdate): Promise<Updated> {
     });
   }
   await updateFile(join(mirror, "config"), mirrorConfig(format, update.url));
-  const damaged = held.size > 0 && looksDamaged(mirror);
-  const changed = damaged || !matches(held, advertisement.refs);
+  const damage = await findDamage(update, held, format);
+  const changed = damage !== undefined || !matches(held, advertisement.refs);
   let transfer = { bytes: 0, repaired: false };
   if (changed || update.adopted) {
     update.standIn().setFormat(format);
-    transfer = await updateRefs(update, held, damaged);
+    transfer = await updateRefs(update, held, damage);
   }
   const head = readHead(mirror);
   const branch = advertisement.defaultBranch(head);
@@ -66,13 +71,22 @@ export async function updateMirror(update: MirrorUpdate): Promise<Updated> {
   return { ...transfer, changed: changed || transfer.repaired || branch !== head };
 }
 
-async function updateRefs(update: MirrorUpdate, held: Refs, damaged: boolean): Promise<Omit<Updated, "changed">> {
+/** Undefined if there is none. Rot takes long to find, so it is sought only for a reason, or in another tool's mirror. */
+async function findDamage(update: MirrorUpdate, held: Refs, format: ObjectFormat): Promise<RottenObjects | undefined> {
+  const isKnown = update.damaged || (held.size > 0 && looksDamaged(update.mirror));
+  if (!isKnown && !update.adopted) return undefined;
+  update.standIn().setFormat(format);
+  const rotten = await reindexPacks(update.mirror, update.standIn());
+  return isKnown || rotten.packs.length + rotten.loose.length > 0 ? rotten : undefined;
+}
+
+async function updateRefs(update: MirrorUpdate, held: Refs, damage?: RottenObjects): Promise<Omit<Updated, "changed">> {
   const { mirror, advertisement } = update;
   const standIn = update.standIn();
   standIn.borrowFrom(mirror);
   const heldIds = [...new Set(held.values())];
-  let former = await presentTips(heldIds, standIn);
-  const repaired = damaged || former.size < heldIds.length;
+  let former: Tips = damage ? new Map() : await presentTips(heldIds, standIn);
+  const repaired = damage !== undefined || former.size < heldIds.length;
   // Git takes a commit that it has for the whole history behind it, so a damaged mirror lends nothing.
   if (repaired) standIn.borrowFrom(undefined);
   else standIn.setRefs(held);
@@ -83,11 +97,14 @@ async function updateRefs(update: MirrorUpdate, held: Refs, damaged: boolean): P
   standIn.setRefs(advertisement.refs);
   // A dumb server sends objects one by one.
   if (hasLooseObjects(standIn.gitDir)) await standIn.run(["repack", "-a", "-d", "-l", "-n"]);
-  await movePacks(standIn, mirror);
+  if (damage?.packs.length) await salvageObjects(mirror, standIn);
+  const moved = await movePacks(standIn, mirror);
+  if (damage) await dropRotten(mirror, damage, moved);
   standIn.borrowFrom(mirror);
 
-  if (repaired) former = await wholeTips(await presentTips(heldIds, standIn), standIn);
-  const strays: Tips = repaired || update.adopted ? await wholeTips(await danglingTips(standIn), standIn) : new Map();
+  if (repaired) former = await wholeAncestry(await presentTips(heldIds, standIn), standIn);
+  const strays: Tips =
+    repaired || update.adopted ? await wholeAncestry(await danglingTips(standIn), standIn) : new Map();
   const kept = keptRefs(await tipsToKeep(new Map([...former, ...strays]), current, standIn));
   await updateFile(join(mirror, "packed-refs"), formatPackedRefs(new Map([...advertisement.refs, ...kept])));
   rmSync(join(mirror, "shallow"), { force: true });

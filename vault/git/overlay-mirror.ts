@@ -2,23 +2,41 @@ import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { listDirectory, statIfThere } from "./files.ts";
 
+const FOLDERS = ["info", "objects", "objects/info", "objects/pack", "refs"];
 /** Each comes after all that it refers to, so a reader never meets a ref without its objects. */
 const LISTS = ["config", "objects/info/packs", "packed-refs", "HEAD", "info/refs"];
+/** What another tool may have left that would contradict the new packs and refs. */
+const OUTDATED = [
+  "shallow",
+  "objects/pack/multi-pack-index",
+  "objects/info/commit-graph",
+  "objects/info/commit-graphs",
+];
 
 /**
  * Moves a staged mirror's packs and lists into an existing one, and returns the directories to flush. It can be repeated
- * after a kill. The mirror's own packs stay, but for those named by an empty file in the staged `spent/`.
+ * after a kill. The mirror's own objects stay, but for the files of packs and the folders of loose objects that are
+ * named by an empty file in the staged `spent/`.
  */
 export function overlayMirror(staged: string, mirror: string): string[] {
-  const directories = ["info", "objects/info", "objects/pack"].map((name) => join(mirror, name));
-  for (const directory of directories) mkdirSync(directory, { recursive: true });
+  const remove = (path: string) => rmSync(join(mirror, path), { recursive: true, force: true });
+  for (const folder of FOLDERS.filter((name) => !statIfThere(join(mirror, name))?.isDirectory())) {
+    // A link in its place would lead the writes out of the tree.
+    remove(folder);
+    mkdirSync(join(mirror, folder), { recursive: true });
+  }
   const names = listDirectory(join(staged, "objects/pack")).map(({ name }) => `objects/pack/${name}`);
   // A reader finds a pack by its index.
   const packs = [".pack", ".idx"].flatMap((extension) => names.filter((name) => name.endsWith(extension)));
-  for (const name of [...packs, ...LISTS]) {
-    if (statIfThere(join(staged, name))?.isFile()) renameSync(join(staged, name), join(mirror, name));
+  for (const name of [...packs, ...LISTS].filter((path) => statIfThere(join(staged, path))?.isFile())) {
+    if (statIfThere(join(mirror, name))?.isDirectory()) remove(name);
+    renameSync(join(staged, name), join(mirror, name));
   }
-  for (const { name } of listDirectory(join(staged, "spent")))
-    rmSync(join(mirror, "objects/pack", name), { force: true });
-  return [mirror, ...directories];
+  // A loose ref outranks `packed-refs`.
+  for (const { name } of listDirectory(join(mirror, "refs"))) remove(`refs/${name}`);
+  for (const path of OUTDATED) remove(path);
+  for (const { name } of listDirectory(join(staged, "spent"))) {
+    remove(/^[\da-f]{2}$/.test(name) ? `objects/${name}` : `objects/pack/${name}`);
+  }
+  return [mirror, ...FOLDERS.map((name) => join(mirror, name))];
 }

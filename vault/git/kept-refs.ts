@@ -1,7 +1,7 @@
 // Invariant 4: a commit that a mirror once held stays fetchable. Refs of url-vault's own hold what the origin dropped.
-import { PRIVATE_REFS, type Refs } from "../../vault/git/refs.ts";
-import { GitExit, outputLines } from "../../vault/git/run-git.ts";
-import type { StandIn } from "../../vault/git/stand-in.ts";
+import { PRIVATE_REFS, type Refs } from "./refs.ts";
+import { GitExit, outputLines } from "./run-git.ts";
+import type { StandIn } from "./stand-in.ts";
 
 /** Object types by id. */
 export type Tips = Map<string, string>;

@@ -1,0 +1,88 @@
+// The two git commands that stream a pack. `runGit` would hold it in memory, so these hand git the file itself.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { closeSync, openSync, readSync } from "node:fs";
+import { isMissing, VaultError } from "../../../core/error.ts";
+import { GitExit, isolatedEnvironment } from "../../git/run-git.ts";
+import type { StandIn } from "../../git/stand-in.ts";
+
+/** Faults of this machine, which must never be taken for damage to a pack or a mirror. */
+const LOCAL_FAULT = /No space left|quota exceeded|Out of diskspace|out of memory|File too large|Too many open files/i;
+
+export interface PackRequest {
+  tips: string[];
+  /** What these lead to is left out. */
+  without: string[];
+  /** Whether deltas may refer to what is left out. */
+  thin: boolean;
+  signal: AbortSignal | undefined;
+}
+
+/** Writes a pack of the stand-in's objects, and returns how many it has. */
+export async function writePack(standIn: StandIn, file: string, request: PackRequest): Promise<number> {
+  // With --shallow, git also leaves out the files of tips that are no ancestors, as after a squash or a rebase.
+  const args = ["pack-objects", "--revs", "--stdout", "--quiet", "--delta-base-offset"];
+  if (request.thin) args.push("--thin", "--shallow");
+  const lines = [...request.tips, ...request.without.map((id) => `^${id}`)];
+  const fd = openSync(file, "w+");
+  try {
+    await pipeGit(standIn, args, `${lines.join("\n")}\n`, fd, request.signal);
+    const count = Buffer.alloc(4);
+    readSync(fd, count, 0, 4, 8);
+    return count.readUInt32BE();
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** Checks a pack and adds it to the stand-in, with the bases of its deltas. False if some of those are not there. */
+export async function indexPack(standIn: StandIn, file: string, signal: AbortSignal | undefined): Promise<boolean> {
+  const fd = openSync(file, "r");
+  try {
+    await pipeGit(standIn, ["index-pack", "--stdin", "--fix-thin"], fd, "ignore", signal);
+    return true;
+  } catch (error) {
+    if (error instanceof GitExit && /unresolved delta/.test(error.stderr)) return false;
+    throw error;
+  } finally {
+    closeSync(fd);
+  }
+}
+
+async function pipeGit(
+  { gitDir }: StandIn,
+  args: string[],
+  input: string | number,
+  output: number | "ignore",
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  signal?.throwIfAborted();
+  const child = spawn("git", args, {
+    cwd: gitDir,
+    env: { ...isolatedEnvironment(gitDir), GIT_DIR: gitDir },
+    stdio: [typeof input === "number" ? input : "pipe", output, "pipe"],
+  });
+  let stderr = "";
+  child.stderr?.on("data", (chunk: Buffer) => {
+    stderr = (stderr + chunk.toString()).slice(-16_384);
+  });
+  // If git stops reading, its exit says why.
+  child.stdin?.on("error", () => {}).end(input);
+  const kill = () => child.kill("SIGKILL");
+  signal?.addEventListener("abort", kill);
+  try {
+    await once(child, "close");
+  } catch (error) {
+    if (!isMissing(error)) throw error;
+    throw new VaultError("failed", "git was not found", { hint: "Install it, or add it to PATH." });
+  } finally {
+    signal?.removeEventListener("abort", kill);
+  }
+  signal?.throwIfAborted();
+  if (child.exitCode === 0) return;
+  const fault = child.signalCode ? `ended by ${child.signalCode}` : LOCAL_FAULT.exec(stderr)?.[0];
+  if (!fault) throw new GitExit(args[0], "", stderr);
+  throw new VaultError("failed", `git ${args[0]}: ${fault}`, {
+    hint: "Check the free disk and memory, and run again.",
+  });
+}

@@ -1,0 +1,107 @@
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { VaultError } from "../../../core/error.ts";
+import { printable } from "../../../core/printable.ts";
+import { mirrorConfig } from "../../git/config.ts";
+import { listDirectory } from "../../git/files.ts";
+import { listPacks, movePacks } from "../../git/packs.ts";
+import {
+  formatHead,
+  formatPackedRefs,
+  isObjectId,
+  isRefName,
+  type ObjectFormat,
+  objectFormatOf,
+  type Refs,
+  readRefs,
+} from "../../git/refs.ts";
+import { GitExit } from "../../git/run-git.ts";
+import { StandIn } from "../../git/stand-in.ts";
+import { writeDumbLists } from "../../git/write-dumb-lists.ts";
+import { importObjects } from "./import-objects.ts";
+import { openLoan } from "./loan.ts";
+import { type MirrorState, tipsOf } from "./mirror-state.ts";
+
+/** Paths are absolute. `refs` and `head` are the last bundle's, and need not have been checked. */
+export interface MirrorImport extends MirrorState {
+  /** The record's, for the config and for messages. */
+  url: string;
+  /** Files from `exportPack`, oldest first; none if only refs moved. They are only read. */
+  packs: readonly string[];
+  /** The directory of the tree's recorded mirror of this key, if that directory exists. It is only read. */
+  far: string | undefined;
+  /** Where to build: from `Transaction.stagingPath`, which is then the path in the record to add. */
+  staged: string;
+  signal?: AbortSignal;
+}
+
+/**
+ * Checks refs and packs, and builds a directory that a transaction makes a new mirror, or lays over the far one. Packs
+ * that are whole by themselves replace the far mirror's, which mends it. Returns the refs that the mirror will have:
+ * the given ones, and kept ones for commits that only the far mirror held.
+ *
+ * After the transaction, call `tendMirror` for each mirror that had a `far`.
+ */
+export async function stageMirror(request: MirrorImport): Promise<Refs> {
+  const { url, staged, signal } = request;
+  const held: Refs = request.far ? readRefs(request.far) : new Map();
+  const format = checkRefs(request, held);
+  const loan = request.far ? openLoan(request.far) : undefined;
+  const far = request.far && loan ? { mirror: request.far, lender: loan.lender, tips: tipsOf(held) } : undefined;
+  const workshop = join(staged, "stand-in");
+  try {
+    const standIn = new StandIn(workshop, signal);
+    standIn.setFormat(format);
+    const packs = request.refs.size > 0 ? request.packs : [];
+    const { kept, standsAlone } = await importObjects({ standIn, url, packs, refs: request.refs, far, signal });
+    const refs = new Map([...kept, ...request.refs]);
+    for (const name of ["info", "objects/info", "objects/pack", "refs"]) {
+      mkdirSync(join(staged, name), { recursive: true });
+    }
+    const staying = far && !standsAlone ? listPacks(far.mirror) : [];
+    standIn.setRefs(refs);
+    await writeDumbLists(standIn, staged, [...new Set([...staying, ...listPacks(workshop)])].sort());
+    const added = await movePacks(standIn, staged);
+    if (far && standsAlone) markSpent(far.mirror, added, staged);
+    writeFileSync(join(staged, "config"), mirrorConfig(format, url), "latin1");
+    writeFileSync(join(staged, "packed-refs"), formatPackedRefs(refs), "latin1");
+    writeFileSync(join(staged, "HEAD"), formatHead(request.head), "latin1");
+    return refs;
+  } catch (error) {
+    if (!(error instanceof GitExit)) throw error;
+    throw new VaultError("input", `${url}: the bundle's git pack cannot be applied (${error.message})`, {
+      hint: 'Run "url-vault verify" on both sides, and pack again from a new receipt.',
+    });
+  } finally {
+    rmSync(workshop, { recursive: true, force: true, maxRetries: 3 });
+    loan?.end();
+  }
+}
+
+function checkRefs({ url, refs, head }: MirrorImport, held: Refs): ObjectFormat {
+  const refusal = (what: string, text: string) =>
+    new VaultError("input", `${url}: the bundle has ${what}: "${printable(text.slice(0, 200))}"`, {
+      hint: "Pack it again.",
+    });
+  const [first] = refs.values();
+  for (const [name, id] of refs) {
+    if (!isRefName(name)) throw refusal("a ref name that git does not allow", name);
+    if (!isObjectId(id) || id.length !== first?.length) throw refusal("a ref with a wrong object id", name);
+  }
+  if (head !== undefined && !isRefName(head)) throw refusal("a HEAD that names no ref", head);
+  const format = objectFormatOf(refs) ?? objectFormatOf(held) ?? "sha1";
+  if (format === (objectFormatOf(held) ?? format)) return format;
+  throw new VaultError("input", `${url}: the bundle's mirror uses ${format}, and this tree's does not`, {
+    hint: "Move this tree's mirror away, and unpack again.",
+  });
+}
+
+/** Names all of a mirror's objects for `overlayMirror` to remove, but for packs that are about to be overwritten. */
+function markSpent(mirror: string, added: string[], staged: string): void {
+  const namesIn = (folder: string) => listDirectory(join(mirror, folder)).map(({ name }) => name);
+  const fresh = new Set(added.flatMap((name) => [`${name}.pack`, `${name}.idx`]));
+  const packs = namesIn("objects/pack").filter((name) => name.startsWith("pack-") && !fresh.has(name));
+  const loose = namesIn("objects").filter((name) => /^[\da-f]{2}$/.test(name));
+  mkdirSync(join(staged, "spent"));
+  for (const name of [...packs, ...loose]) writeFileSync(join(staged, "spent", name), "");
+}

@@ -1,0 +1,28 @@
+import { mergeSmallPacks } from "../../git/packs.ts";
+import { objectFormatOf } from "../../git/refs.ts";
+import { GitExit } from "../../git/run-git.ts";
+import { StandIn } from "../../git/stand-in.ts";
+import { tidyMirror } from "../../git/tidy-mirror.ts";
+import type { Tree } from "../../tree.ts";
+
+/**
+ * Does for a mirror that a bundle has updated what a sync would: removes hooks and litter, and merges packs once they
+ * are many. It changes no ref and is safe to kill, so it follows the transaction. The caller holds the tree.
+ */
+export async function tendMirror(tree: Tree, key: string, signal?: AbortSignal): Promise<void> {
+  const record = tree.record(key);
+  if (record?.kind !== "mirror" || !tree.stat(record.path)?.isDirectory()) return;
+  const mirror = tree.absolute(record.path);
+  const refs = await tidyMirror(mirror);
+  const standIn = new StandIn(tree.absolute(tree.stagingPath()), signal);
+  try {
+    standIn.setFormat(objectFormatOf(refs) ?? "sha1");
+    standIn.borrowFrom(mirror);
+    await mergeSmallPacks(standIn, mirror);
+  } catch (error) {
+    // The bundle is applied, and the packs serve unmerged too. If one is rotten, `verify` says so.
+    if (!(error instanceof GitExit)) throw error;
+  } finally {
+    standIn.remove();
+  }
+}
