@@ -41,6 +41,8 @@ export interface ProxyRequest {
   own: boolean;
   /** The client wrote `user:password@` into the URL. */
   userinfo?: string;
+  /** Set by the hit handler: the tree has this URL, but only in a type that the client rules out. */
+  heldInOtherType?: boolean;
   incoming: IncomingMessage;
   response: ServerResponse;
 }

@@ -1,4 +1,3 @@
-import { closeSync } from "node:fs";
 import { keyOf } from "../../../vault/layout.ts";
 import { type FoundBody, lookUp } from "../../../vault/look-up.ts";
 import { type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
@@ -10,9 +9,8 @@ const FALLBACK_HEADER = "x-url-vault-fallback";
 /** Sends a URL's body although the client's `Accept` rules out its type, as most origins would. */
 export function typeFallbackHandler(context: ProxyContext): Handler {
   return (request) => {
-    const found = isRead(request) ? findBody(request.url, request, context) : undefined;
-    if (found && !found.unwanted) closeSync(found.fd);
-    return found?.unwanted === true && sendInstead(request, found, "type", context);
+    const found = request.heldInOtherType ? findBody(request.url, request, context) : undefined;
+    return found !== undefined && sendInstead(request, found, "type", context);
   };
 }
 

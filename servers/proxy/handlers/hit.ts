@@ -47,6 +47,7 @@ function answerFromDisk(request: ProxyRequest, id: string, hot: HotBodies, { tre
     case "body": {
       if (found.unwanted) {
         closeSync(found.fd);
+        request.heldInOtherType = true;
         return false;
       }
       const representation = hot.load(id, key, found, represent(found));
