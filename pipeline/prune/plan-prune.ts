@@ -1,0 +1,95 @@
+import { formatSize } from "../../core/units.ts";
+import type { Source, VaultRecord } from "../../vault/record.ts";
+import type { Tree } from "../../vault/tree.ts";
+import { sizeOf } from "../status/tally-tree.ts";
+import { matchesGlob } from "./matches-glob.ts";
+import type { Lists } from "./read-lists.ts";
+import { wantedKeys } from "./wanted-keys.ts";
+
+export interface Selectors {
+  /** In milliseconds. */
+  olderThan?: number;
+  largerThan?: number;
+  maxSize?: number;
+  /** A URL must fit one of them. */
+  match?: string[];
+}
+
+export type Reason = "unlisted" | (typeof REASONS)[keyof Selectors];
+const REASONS = { olderThan: "older_than", largerThan: "larger_than", match: "match", maxSize: "max_size" } as const;
+
+export interface Doomed extends Pick<VaultRecord, "key" | "url" | "fetched"> {
+  sources: Source[];
+  bytes: number;
+  /** What would make the next sync fetch it again. */
+  askedBy?: string;
+}
+
+export interface PrunePlan {
+  /** They hold for each of the removals. */
+  reasons: Reason[];
+  /** The largest first. */
+  removals: Doomed[];
+  warnings: string[];
+}
+
+/** What the selectors choose or, without any, what was dropped from the lists. It changes nothing. */
+export function planPrune(tree: Tree, lists: Lists, selectors: Selectors, treeBytes: () => number): PrunePlan {
+  const given = (Object.keys(REASONS) as (keyof Selectors)[]).filter((name) => selectors[name] !== undefined);
+  const warnings = [...lists.warnings];
+  // The config of a tree that is only served names nothing, and a copied tree's records are all its own.
+  const doubt = lists.doubt ?? (given.length === 0 && lists.listed.length === 0 ? "The lists name nothing" : undefined);
+  if (doubt) warnings.push(`${doubt}, so all that the lists once brought is kept.`);
+
+  const wanted = wantedKeys(tree, lists.listed);
+  let removals: Doomed[] = [];
+  for (const record of tree.records.all()) {
+    const isFromOwnLists = record.from === undefined && record.sources.includes("list");
+    if (wanted.has(record.key) || (doubt && isFromOwnLists)) continue;
+    if (!(given.length > 0 ? isSelected(record, selectors) : isFromOwnLists && record.sources.length === 1)) continue;
+    const { key, url, fetched, sources } = record;
+    const bytes = sizeOf(tree, record);
+    if (bytes > (selectors.largerThan ?? -1)) removals.push({ key, url, fetched, sources, bytes, askedBy: undefined });
+  }
+  if (selectors.maxSize !== undefined) removals = oldestBeyond(selectors.maxSize, treeBytes(), removals, warnings);
+
+  const targets = targetsOfRemaining(tree, removals, given.length > 0 ? "miss" : undefined);
+  if (given.length === 0) removals = removals.filter(({ key }) => !targets.has(key));
+  const missed = wantedKeys(tree, lists.missed);
+  for (const removal of removals) removal.askedBy = missed.get(removal.key) ?? targets.get(removal.key);
+  removals.sort((a, b) => b.bytes - a.bytes || (a.key < b.key ? -1 : 1));
+  return { reasons: given.length > 0 ? given.map((name) => REASONS[name]) : ["unlisted"], removals, warnings };
+}
+
+function isSelected({ url, fetched }: VaultRecord, { olderThan, match }: Selectors): boolean {
+  const isOld = olderThan === undefined || Date.now() - Date.parse(fetched) > olderThan;
+  return isOld && (match?.some((pattern) => matchesGlob(pattern, url)) ?? true);
+}
+
+function oldestBeyond(maxSize: number, treeBytes: number, candidates: Doomed[], warnings: string[]): Doomed[] {
+  const chosen: Doomed[] = [];
+  let left = treeBytes;
+  for (const candidate of candidates.sort((a, b) => (a.fetched < b.fetched ? -1 : Number(a.fetched > b.fetched)))) {
+    if (left <= maxSize) break;
+    chosen.push(candidate);
+    left -= candidate.bytes;
+  }
+  if (left > maxSize) {
+    warnings.push(
+      `${formatSize(left)} stay, more than --max-size: they are listed, not selected, or without a record.`,
+    );
+  }
+  return chosen;
+}
+
+/** Where the redirects that stay lead; with `source`, only those of them that have it. */
+function targetsOfRemaining(tree: Tree, removals: Doomed[], source: Source | undefined): Map<string, string> {
+  const going = new Set(removals.map(({ key }) => key));
+  function* remaining() {
+    for (const { kind, key, url, sources } of tree.records.all('"redirect"')) {
+      const parsed = kind === "redirect" && !going.has(key) && (!source || sources.includes(source)) && URL.parse(url);
+      if (parsed) yield { kind: "url" as const, url: parsed, askedBy: `the redirect from ${url}` };
+    }
+  }
+  return wantedKeys(tree, remaining());
+}

@@ -1,0 +1,32 @@
+import { displayPath } from "../../core/input-file.ts";
+import { findFiles } from "../input/find-files.ts";
+import { loadInputs, loadListed } from "../input/load-inputs.ts";
+import type { Inputs } from "../input/types.ts";
+import { findConfigOf, loadWithoutSecrets } from "../status/load-lists.ts";
+
+export interface Lists extends Pick<Inputs, "listed" | "missed" | "warnings"> {
+  /** Why `listed` may not be all that the operator wants. */
+  doubt?: string;
+}
+
+/** Throws if the config or a list is wrong, since nothing can then be known to be unwanted. */
+export async function readLists(root: string, config: string, isNamed: boolean): Promise<Lists> {
+  const { file, warning } = findConfigOf(root, config, isNamed);
+  if (file === undefined)
+    return { listed: [], missed: [], warnings: warning ? [warning] : [], doubt: "No config was read" };
+  const inputs = await loadWithoutSecrets(file, loadInputs);
+  const { listed, missed, warnings } = inputs;
+  return { listed, missed, warnings, doubt: await doubtAbout(inputs, file) };
+}
+
+async function doubtAbout({ config, warnings }: Inputs, file: string): Promise<string | undefined> {
+  // A misspelt `prefetch_files` is only a warning, and hides every list. Those of miss logs do not matter here.
+  if (warnings.length > 0 && (await loadWithoutSecrets(file, loadListed)).warnings.length > 0) {
+    return "The config or a list has a warning";
+  }
+  for (const path of config.prefetchFiles) {
+    // As does a share that is not mounted.
+    if (!(await findFiles(path))?.length) return `${displayPath(path)}, of prefetch_files, holds no list`;
+  }
+  return undefined;
+}

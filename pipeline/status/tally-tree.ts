@@ -1,0 +1,86 @@
+import { listDirectory, statIfThere } from "../../vault/git/files.ts";
+import { pathOf } from "../../vault/layout.ts";
+import type { VaultRecord } from "../../vault/record.ts";
+import type { Tree } from "../../vault/tree.ts";
+import { percentDecode } from "../../vault/url.ts";
+
+export interface Tally {
+  bytes: number;
+  files: number;
+  file_bytes: number;
+  mirrors: number;
+  mirror_bytes: number;
+  redirects: number;
+  absent: number;
+  /** Those of the files and mirrors that have no record. */
+  unrecorded: number;
+}
+
+export interface TreeTally {
+  totals: Tally;
+  /** The largest first. */
+  hosts: (Tally & { host: string })[];
+}
+
+/** What `holdings` yields. Only a thing without a record has its time as a `Date`. */
+export type Holdings = Iterable<
+  { id: string; kind: VaultRecord["kind"]; size?: number; fetched: string | Date } | undefined
+>;
+
+export function tallyTree(tree: Tree, holdings: Holdings): TreeTally {
+  const totals = emptyTally();
+  const byFolder = new Map<string, Tally>();
+  const add = (path: string, kind: VaultRecord["kind"], bytes: number, isRecorded: boolean): void => {
+    const folder = path.split("/", 2)[1] ?? "";
+    const own = byFolder.get(folder) ?? emptyTally();
+    byFolder.set(folder, own);
+    for (const tally of [totals, own]) {
+      tally[COUNTS[kind]]++;
+      tally.bytes += bytes;
+      tally[kind === "mirror" ? "mirror_bytes" : "file_bytes"] += bytes;
+      if (!isRecorded) tally.unrecorded++;
+    }
+  };
+  for (const holding of holdings) {
+    if (!holding) continue;
+    const { id, kind, size = 0, fetched } = holding;
+    const isRecorded = typeof fetched === "string";
+    if (kind !== "mirror") add(id, kind, size, isRecorded);
+    else if (!isRecorded) add(id, kind, directorySize(tree.absolute(id)), false);
+  }
+  // Apart, since only its record knows where a mirror lies.
+  for (const record of tree.records.all('"mirror"')) {
+    if (record.kind === "mirror") add(pathOf(record.key), "mirror", sizeOf(tree, record), true);
+  }
+  const hosts = Array.from(byFolder, ([folder, tally]) => ({ host: hostOf(folder), ...tally }));
+  return { totals, hosts: hosts.sort((a, b) => b.bytes - a.bytes || (a.host < b.host ? -1 : 1)) };
+}
+
+/** A mirror's record states no size, so its files are measured. */
+export function sizeOf(tree: Tree, record: VaultRecord): number {
+  if (record.kind === "mirror") return directorySize(tree.absolute(record.path));
+  return record.kind === "body" ? record.bodies.reduce((sum, body) => sum + body.size, 0) : 0;
+}
+
+/** The bytes of all files under a directory. Links are not followed. */
+export function directorySize(directory: string): number {
+  let bytes = 0;
+  for (const entry of listDirectory(directory)) {
+    const path = `${directory}/${entry.name}`;
+    if (entry.isDirectory()) bytes += directorySize(path);
+    else if (entry.isFile()) bytes += statIfThere(path)?.size ?? 0;
+  }
+  return bytes;
+}
+
+const COUNTS = { body: "files", mirror: "mirrors", redirect: "redirects", absent: "absent" } as const;
+
+function emptyTally(): Tally {
+  return { bytes: 0, files: 0, file_bytes: 0, mirrors: 0, mirror_bytes: 0, redirects: 0, absent: 0, unrecorded: 0 };
+}
+
+function hostOf(folder: string): string {
+  const [escaped = "", port] = folder.split("+");
+  const name = percentDecode(escaped).toString();
+  return (name.includes(":") ? `[${name}]` : name) + (port ? `:${port}` : "");
+}

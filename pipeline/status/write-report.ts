@@ -1,0 +1,45 @@
+// How `status` and `prune` print. Their lists can be long, so neither form is ever built as one string.
+import { LineWriter } from "../../core/line-writer.ts";
+import { printable } from "../../core/printable.ts";
+
+/** One JSON object, with a line for each item of its lists. */
+export function writeJson(report: object): void {
+  writeLines(jsonLines(report));
+}
+
+/** For people. */
+export function writeText(lines: string[]): void {
+  writeLines(lines.map(printable));
+}
+
+/** The first `limit` items as indented lines, and how many more there are. */
+export function capped<Item>(items: readonly Item[], limit: number, show: (item: Item) => string): string[] {
+  const lines = items.slice(0, limit).map((item) => `  ${show(item)}`);
+  const more = (items.length - limit).toLocaleString("en-US");
+  return items.length > limit ? [...lines, `  and ${more} more; --json lists all`] : lines;
+}
+
+function writeLines(lines: Iterable<string>): void {
+  const out = new LineWriter((text) => process.stdout.write(text));
+  for (const line of lines) out.line(line);
+  out.flush();
+}
+
+function* jsonLines(report: object): Generator<string> {
+  const comma = (index: number, all: unknown[]): string => (index < all.length - 1 ? "," : "");
+  const fields: [string, unknown][] = Object.entries(report);
+  yield "{";
+  for (const [place, [name, value]] of fields.entries()) {
+    if (Array.isArray(value) && value.length > 0) {
+      yield `  "${name}": [`;
+      for (const [index, item] of value.entries()) yield `    ${toJson(item)}${comma(index, value)}`;
+      yield `  ]${comma(place, fields)}`;
+    } else yield `  "${name}": ${toJson(value)}${comma(place, fields)}`;
+  }
+  yield "}";
+}
+
+/** In ASCII, of which a terminal obeys nothing. */
+function toJson(value: unknown): string {
+  return JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}

@@ -1,0 +1,23 @@
+import { keyOf } from "./layout.ts";
+import type { VaultRecord } from "./record.ts";
+import type { Tree } from "./tree.ts";
+import type { UrlKind } from "./url.ts";
+
+export interface Hop {
+  url: URL;
+  key: string;
+  record: VaultRecord | undefined;
+}
+
+/** A URL, and each that stored redirects lead on to. The last is a redirect only if it leads nowhere, or in a circle. */
+export function redirectChain(tree: Tree, kind: UrlKind, start: URL): Hop[] {
+  const hops = new Map<string, Hop>();
+  for (let url: URL | null = start; url; ) {
+    const key = keyOf(kind, url);
+    if (hops.has(key)) break;
+    const record = tree.record(key);
+    hops.set(key, { url, key, record });
+    url = record?.kind === "redirect" ? URL.parse(record.location) : null;
+  }
+  return [...hops.values()];
+}
