@@ -15,13 +15,16 @@ export interface FoundBody extends OpenFile, Pick<Body, "status" | "headers"> {
   unwanted: boolean;
 }
 
-/** A record whose file is missing, or has another size. */
+/** A record whose file is missing or has another size, or that `verify` has marked. */
 export interface Damaged {
   kind: "damaged";
   path: string;
 }
 
 export type Found = FoundBody | RedirectRecord | AbsentRecord | Damaged;
+
+/** A body up to this size is checked against its hash before it is served. */
+export const MAX_CHECKED_BYTES = 256 * 1024;
 
 /** A commit changes a URL twice at most while it is being opened. */
 const TRIES = 4;
@@ -31,6 +34,7 @@ export function lookUp(tree: Tree, url: URL, key: string, accept: string | undef
   let record = tree.current(key);
   for (let tries = 1; record?.kind === "body"; tries++) {
     const { body, unwanted } = chooseBody(record.bodies, accept);
+    if (record.damaged) return { kind: "damaged", path: body.path };
     const opened = openBody(tree, body.path);
     const after = tree.current(key);
     if (isSameRecord(record, after) || tries === TRIES) {

@@ -1,11 +1,10 @@
 import { hash } from "node:crypto";
 import { closeSync, readSync, type Stats, statSync } from "node:fs";
 import { LRUCache } from "lru-cache";
-import type { FoundBody } from "../../vault/look-up.ts";
+import { type FoundBody, MAX_CHECKED_BYTES } from "../../vault/look-up.ts";
 import type { RecordStore } from "../../vault/record-store.ts";
 import type { Representation } from "./send-body.ts";
 
-const MAX_BODY_BYTES = 256 * 1024;
 const MAX_TOTAL_BYTES = 96 * 1024 * 1024;
 /** What an entry costs besides its body. */
 const ENTRY_BYTES = 1500;
@@ -56,7 +55,7 @@ export class HotBodies {
   /** Reads a small body into memory, and closes its file. Undefined if the bytes are not the recorded ones. */
   load(id: string, key: string, found: FoundBody, representation: Representation): Representation | undefined {
     const { ino, size, ctimeMs } = found.stats;
-    if (size > MAX_BODY_BYTES) return representation;
+    if (size > MAX_CHECKED_BYTES) return representation;
     const content = Buffer.allocUnsafeSlow(size);
     try {
       if (readSync(found.fd, content, 0, size, 0) < size) return undefined;

@@ -3,13 +3,10 @@ import { closeSync, readFileSync } from "node:fs";
 import { findServedMirror } from "../git/find-served-mirror.ts";
 import { parseGitRequest } from "../git-request.ts";
 import { keyOf } from "../layout.ts";
-import { type Found, lookUp } from "../look-up.ts";
+import { type Found, lookUp, MAX_CHECKED_BYTES } from "../look-up.ts";
 import { acceptsOf } from "../representation.ts";
 import type { Tree } from "../tree.ts";
 import type { Sighting } from "./logged-miss.ts";
-
-/** The proxy checks the hash of a body up to this size, and takes a wrong one for a miss. */
-const MAX_CHECKED_BYTES = 256 * 1024;
 
 /** Whether none of the requests behind an entry would be a miss now. */
 export function isAnswered(tree: Tree, miss: Sighting): boolean {
