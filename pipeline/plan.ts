@@ -9,7 +9,7 @@ import type { Tree } from "../vault/tree.ts";
 import { parseUrl } from "../vault/url.ts";
 import type { Entry, Inputs } from "./input/types.ts";
 
-/** The jobs of a cycle, one for each URL: the lists, the miss logs, and all that a miss once brought. */
+/** The jobs of a cycle, one for each URL: the lists, the miss logs, all that a miss once brought, and all that is damaged. */
 export function planJobs(inputs: Inputs, tree: Tree): Job[] {
   return distinctJobs(wantedJobs(inputs, tree));
 }
@@ -33,6 +33,10 @@ function* wantedJobs({ config: { excludeRefs }, listed, missed }: Inputs, tree: 
   for (const record of tree.records.all('"miss"')) {
     const job = record.sources.includes("miss") ? jobForRecord(record, excludeRefs) : undefined;
     if (job) yield job;
+  }
+  for (const record of tree.records.all('"damaged"')) {
+    const job = record.damaged && jobForRecord(record, excludeRefs);
+    if (job) yield { ...job, askedBy: "verify", sources: record.sources };
   }
 }
 

@@ -59,7 +59,7 @@ async function refresh(job: FetchJob, old: VaultRecord | undefined, context: Sta
     fetched: new Date().toISOString(),
   };
   const kept = old && { ...old, sources: known.sources };
-  if (before.some((body) => body.sha256 === job.sha256 && tree.holds(body))) {
+  if (!old?.damaged && before.some((body) => body.sha256 === job.sha256 && tree.holds(body))) {
     return { record: kept, result: { status: "unchanged" } };
   }
 
@@ -96,6 +96,9 @@ async function refresh(job: FetchJob, old: VaultRecord | undefined, context: Sta
   const { key, url, sources } = known;
   const record: VaultRecord | undefined =
     bodies.length > 0 ? { key, url, sources, fetched, kind: "body", bodies } : kept;
+  // A body that could not be fetched again is as damaged as before.
+  if (record && old?.damaged && bodies.some((body) => !isStaged(body.path) && !tree.hasBytes(body)))
+    record.damaged = true;
   if (trouble?.kind === "failure") {
     return { record, result: { status: "failed", detail: trouble.detail }, retry: trouble.retry };
   }
@@ -119,7 +122,7 @@ function representationsFor(
   if (job.sha256 !== undefined) return [{ accepts: acceptsOf(job) }];
   // The proxy may be asking because it found wrong bytes of the right size, which a 304 would leave in place.
   const isHeld = (body: Body): boolean =>
-    observer && body.size <= QUICK_HASH_BYTES ? tree.hasBytes(body) : tree.holds(body);
+    old?.damaged || (observer && body.size <= QUICK_HASH_BYTES) ? tree.hasBytes(body) : tree.holds(body);
   const recorded = bodiesOf(old).map((body) => ({ accepts: acceptsOf(body), body, isHeld: isHeld(body) }));
   // The first answer decides whether a redirect replaces them all, so it must be weighed against a held body.
   recorded.sort((a, b) => Number(b.isHeld) - Number(a.isHeld));

@@ -53,6 +53,7 @@ async function mirror(
     mirror: directory,
     url: job.url,
     adopted,
+    damaged: before?.damaged,
     standIn,
   }).catch((error: unknown) => {
     if (held === undefined) rmSync(directory, { recursive: true, force: true });
@@ -63,7 +64,8 @@ async function mirror(
     action: actionOn(held),
     bytes,
   };
-  if (repaired) result.detail = "objects were missing, so it was fetched again in full";
+  if (repaired)
+    result.detail = `${before?.damaged ? "it was damaged" : "objects were missing"}, so it was fetched again in full`;
 
   const advertised = origin.advertisement.digest();
   const sources = mergeSources(stored?.sources, job.sources);

@@ -88,7 +88,13 @@ export class Tree {
   /** Whether a body is there with its recorded hash. */
   hasBytes(body: Body): boolean {
     const file = this.bodyFile(body.path);
-    return file?.stats.size === body.size && hashFile(this.absolute(file.path)).digest("hex") === body.sha256;
+    try {
+      return file?.stats.size === body.size && hashFile(this.absolute(file.path)).digest("hex") === body.sha256;
+    } catch (error) {
+      // A bad sector must not keep a fresh copy from taking the file's place.
+      if (errorCode(error) === "EIO") return false;
+      throw error;
+    }
   }
 
   /** The directory of a repository's mirror: the recorded one, or else one that the Python url-vault left. */

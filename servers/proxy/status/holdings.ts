@@ -1,9 +1,7 @@
-import { hash } from "node:crypto";
-import { type Dir, type Dirent, opendirSync } from "node:fs";
-import { errorCode } from "../../../core/error.ts";
-import { HASH_MARK, isTreePath, pathOf, SELF } from "../../../vault/layout.ts";
-import { pathsOf, type VaultRecord } from "../../../vault/record.ts";
+import { HASH_MARK, isTreePath, pathOf } from "../../../vault/layout.ts";
+import type { VaultRecord } from "../../../vault/record.ts";
 import type { Tree } from "../../../vault/tree.ts";
+import { ClaimedPaths, unclaimedFiles } from "../../../vault/unclaimed-files.ts";
 import { percentDecode } from "../../../vault/url.ts";
 
 export interface Holding {
@@ -20,27 +18,16 @@ export interface Holding {
  * over yields `undefined`, so that the caller can always pause.
  */
 export function* holdings(tree: Tree): Generator<Holding | undefined> {
-  const claimed = new PathSet();
+  const claimed = new ClaimedPaths();
   for (const record of tree.records.all()) {
     const { key, url, kind, fetched } = record;
     const end = kind === "mirror" ? "/" : "";
-    for (const path of pathsOf(record)) claimed.add(path + end);
+    claimed.add(record);
     const size = kind === "body" ? record.bodies.reduce((sum, body) => sum + body.size, 0) : undefined;
     yield { id: pathOf(key) + end, url, kind, size, fetched };
   }
-  for (const { name } of entriesOf(tree.root)) {
-    if (isTreePath(`${name}/host`) && tree.stat(name)?.isDirectory()) yield* unrecorded(tree, name, claimed);
-  }
-}
-
-function* unrecorded(tree: Tree, directory: string, claimed: PathSet): Generator<Holding | undefined> {
-  for (const entry of entriesOf(tree.absolute(directory))) {
-    const path = `${directory}/${entry.name}`;
-    if (claimed.has(entry.isDirectory() ? `${path}/` : entry.name === SELF ? directory : path)) yield undefined;
-    else if (entry.isDirectory() && !tree.isUnclaimedMirror(path)) {
-      yield undefined;
-      yield* unrecorded(tree, path, claimed);
-    } else yield path.includes(HASH_MARK) ? undefined : describe(tree, path);
+  for (const found of unclaimedFiles(tree, claimed)) {
+    yield found && isTreePath(found.path) && !found.path.includes(HASH_MARK) ? describe(tree, found.path) : undefined;
   }
 }
 
@@ -58,37 +45,4 @@ function likelyUrl(path: string): string {
     .replace(/^(\w+)\/([^/+]+)(?:\+(\d+))?/, (_, scheme, host, port) => `${scheme}://${host}${port ? `:${port}` : ""}`)
     .replace(/\/__self__$|(?<=\/)__(?:root|empty)__(?=\/|$)/g, "")
     .replace(/\/__query__\/([^/]*)/, (_, query: string) => `?${percentDecode(query)}`);
-}
-
-/** A few at a time, since one directory may hold a million. One that has gone, or may not be read, has none. */
-function* entriesOf(path: string): Generator<Dirent> {
-  let directory: Dir | undefined;
-  try {
-    directory = opendirSync(path);
-    for (let entry = directory.readSync(); entry; entry = directory.readSync()) yield entry;
-  } catch (error) {
-    if (!["ENOENT", "ENOTDIR", "EACCES"].includes(errorCode(error) ?? "")) throw error;
-  } finally {
-    directory?.closeSync();
-  }
-}
-
-/** Keeps 52 bits of each path's hash: eight bytes, where a `Set` would keep the text. */
-class PathSet {
-  readonly #buckets: number[][] = Array.from({ length: 16_384 }, () => []);
-
-  add(path: string): void {
-    const digest = digestOf(path);
-    this.#buckets[digest % this.#buckets.length]?.push(digest);
-  }
-
-  has(path: string): boolean {
-    const digest = digestOf(path);
-    return this.#buckets[digest % this.#buckets.length]?.includes(digest) ?? false;
-  }
-}
-
-/** Some disks list a name in another Unicode form than it was written in. */
-function digestOf(path: string): number {
-  return Number.parseInt(hash("sha256", path.normalize()).slice(0, 13), 16);
 }
