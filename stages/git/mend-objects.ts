@@ -2,6 +2,7 @@
 import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { listDirectory } from "../../vault/git/files.ts";
+import { presentTips, type Tips, wholeTips } from "../../vault/git/kept-refs.ts";
 import { listPacks, writePackList } from "../../vault/git/packs.ts";
 import { outputLines } from "../../vault/git/run-git.ts";
 import type { StandIn } from "../../vault/git/stand-in.ts";
@@ -11,7 +12,6 @@ import {
   type RottenObjects,
   unlessGitFails,
 } from "../../vault/verify/rotten-objects.ts";
-import { presentTips, type Tips, wholeTips } from "./kept-refs.ts";
 
 /** What is rotten, once each sound pack whose index was rotten or gone has a new one. The stand-in borrows nothing yet. */
 export async function reindexPacks(mirror: string, standIn: StandIn): Promise<RottenObjects> {
