@@ -5,9 +5,7 @@ import { planPrune, type Selectors } from "../pipeline/prune/plan-prune.ts";
 import { pruneLines } from "../pipeline/prune/prune-lines.ts";
 import { type Planner, previewPrune, pruneTree } from "../pipeline/prune/prune-tree.ts";
 import { readLists } from "../pipeline/prune/read-lists.ts";
-import { tallyTree } from "../pipeline/status/tally-tree.ts";
 import { writeJson, writeText } from "../pipeline/status/write-report.ts";
-import { holdings } from "../servers/proxy/status/holdings.ts";
 import { interruptSignal } from "./interrupt.ts";
 import { addTreeOptions, existingRoot, type TreeOptions } from "./tree-options.ts";
 
@@ -48,7 +46,7 @@ async function prune(options: Options, command: Command): Promise<void> {
   const root = await existingRoot(options);
   const makePlan: Planner = async (tree) => {
     const lists = await readLists(root, options.config, command.getOptionValueSource("config") === "cli");
-    return planPrune(tree, lists, options, () => tallyTree(tree, holdings(tree)).totals.bytes);
+    return planPrune(tree, lists, options);
   };
   const signal = options.yes ? interruptSignal() : undefined;
   const report = signal ? await pruneTree(root, makePlan, signal) : await previewPrune(root, makePlan);

@@ -7,7 +7,6 @@ import { gatherStatus } from "../pipeline/status/gather-status.ts";
 import { findConfigOf, loadWithoutSecrets } from "../pipeline/status/load-lists.ts";
 import { statusLines } from "../pipeline/status/status-lines.ts";
 import { writeJson, writeText } from "../pipeline/status/write-report.ts";
-import { holdings } from "../servers/proxy/status/holdings.ts";
 import { Tree } from "../vault/tree.ts";
 import { addTreeOptions, existingRoot, type TreeOptions } from "./tree-options.ts";
 
@@ -33,7 +32,7 @@ export function define(command: Command): void {
 async function status(options: TreeOptions & { json?: boolean }, command: Command): Promise<void> {
   const tree = new Tree(await existingRoot(options));
   const { inputs, warnings } = await readInputs(tree, options.config, command.getOptionValueSource("config") === "cli");
-  const report = gatherStatus(tree, holdings(tree), inputs, warnings);
+  const report = gatherStatus(tree, inputs, warnings);
   for (const warning of report.warnings) printWarning(warning);
   if (options.json) writeJson(report);
   else writeText(statusLines(report));

@@ -1,7 +1,7 @@
 import { formatSize } from "../../core/units.ts";
 import type { Source, VaultRecord } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { sizeOf } from "../status/tally-tree.ts";
+import { sizeOf, tallyTree } from "../status/tally-tree.ts";
 import { matchesGlob } from "./matches-glob.ts";
 import type { Lists } from "./read-lists.ts";
 import { wantedKeys } from "./wanted-keys.ts";
@@ -34,7 +34,7 @@ export interface PrunePlan {
 }
 
 /** What the selectors choose or, without any, what was dropped from the lists. It changes nothing. */
-export function planPrune(tree: Tree, lists: Lists, selectors: Selectors, treeBytes: () => number): PrunePlan {
+export function planPrune(tree: Tree, lists: Lists, selectors: Selectors): PrunePlan {
   const given = (Object.keys(REASONS) as (keyof Selectors)[]).filter((name) => selectors[name] !== undefined);
   const warnings = [...lists.warnings];
   // The config of a tree that is only served names nothing, and a copied tree's records are all its own.
@@ -51,7 +51,8 @@ export function planPrune(tree: Tree, lists: Lists, selectors: Selectors, treeBy
     const bytes = sizeOf(tree, record);
     if (bytes > (selectors.largerThan ?? -1)) removals.push({ key, url, fetched, sources, bytes, askedBy: undefined });
   }
-  if (selectors.maxSize !== undefined) removals = oldestBeyond(selectors.maxSize, treeBytes(), removals, warnings);
+  if (selectors.maxSize !== undefined)
+    removals = oldestBeyond(selectors.maxSize, tallyTree(tree).totals.bytes, removals, warnings);
 
   const targets = targetsOfRemaining(tree, removals, given.length > 0 ? "miss" : undefined);
   if (given.length === 0) removals = removals.filter(({ key }) => !targets.has(key));

@@ -5,7 +5,7 @@ import type { Tree } from "../../vault/tree.ts";
 import type { UrlKind } from "../../vault/url.ts";
 import type { Inputs } from "../input/types.ts";
 import { judgeEntry, type Lack, repositoryOf } from "./judge-entry.ts";
-import { type Holdings, type TreeTally, tallyTree } from "./tally-tree.ts";
+import { type TreeTally, tallyTree } from "./tally-tree.ts";
 
 export interface UnmetEntry {
   kind: UrlKind;
@@ -33,7 +33,7 @@ export interface TreeStatus extends TreeTally {
 }
 
 /** Only reads, and needs no lock. */
-export function gatherStatus(tree: Tree, holdings: Holdings, inputs: Inputs | undefined, said: string[]): TreeStatus {
+export function gatherStatus(tree: Tree, inputs: Inputs | undefined, said: string[]): TreeStatus {
   const warnings = [...said, ...(inputs?.warnings ?? [])];
   let lastSync: LastSync | undefined;
   try {
@@ -45,7 +45,7 @@ export function gatherStatus(tree: Tree, holdings: Holdings, inputs: Inputs | un
   return {
     version: 1,
     root: tree.root,
-    ...tallyTree(tree, holdings),
+    ...tallyTree(tree),
     damaged: findDamaged(tree),
     last_sync: lastSync ?? null,
     ...(inputs ? judgeEntries(tree, inputs, lastSync) : { entries: null, lacking: null, absent: null }),

@@ -1,7 +1,7 @@
 import { listDirectory, statIfThere } from "../../vault/git/files.ts";
-import { pathOf } from "../../vault/layout.ts";
 import type { VaultRecord } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
+import { ClaimedPaths, unclaimedFiles } from "../../vault/unclaimed-files.ts";
 import { percentDecode } from "../../vault/url.ts";
 
 export interface Tally {
@@ -22,12 +22,8 @@ export interface TreeTally {
   hosts: (Tally & { host: string })[];
 }
 
-/** What `holdings` yields. Only a thing without a record has its time as a `Date`. */
-export type Holdings = Iterable<
-  { id: string; kind: VaultRecord["kind"]; size?: number; fetched: string | Date } | undefined
->;
-
-export function tallyTree(tree: Tree, holdings: Holdings): TreeTally {
+/** Streams the records, and then the files and mirrors that have none. */
+export function tallyTree(tree: Tree): TreeTally {
   const totals = emptyTally();
   const byFolder = new Map<string, Tally>();
   const add = (path: string, kind: VaultRecord["kind"], bytes: number, isRecorded: boolean): void => {
@@ -41,16 +37,14 @@ export function tallyTree(tree: Tree, holdings: Holdings): TreeTally {
       if (!isRecorded) tally.unrecorded++;
     }
   };
-  for (const holding of holdings) {
-    if (!holding) continue;
-    const { id, kind, size = 0, fetched } = holding;
-    const isRecorded = typeof fetched === "string";
-    if (kind !== "mirror") add(id, kind, size, isRecorded);
-    else if (!isRecorded) add(id, kind, directorySize(tree.absolute(id)), false);
+  const claimed = new ClaimedPaths();
+  for (const record of tree.records.all()) {
+    claimed.add(record);
+    add(record.key, record.kind, sizeOf(tree, record), true);
   }
-  // Apart, since only its record knows where a mirror lies.
-  for (const record of tree.records.all('"mirror"')) {
-    if (record.kind === "mirror") add(pathOf(record.key), "mirror", sizeOf(tree, record), true);
+  for (const found of unclaimedFiles(tree, claimed)) {
+    if (found?.kind === "file") add(found.path, "body", tree.stat(found.path)?.size ?? 0, false);
+    if (found?.kind === "mirror") add(found.path, "mirror", directorySize(tree.absolute(found.path)), false);
   }
   const hosts = Array.from(byFolder, ([folder, tally]) => ({ host: hostOf(folder), ...tally }));
   return { totals, hosts: hosts.sort((a, b) => b.bytes - a.bytes || (a.host < b.host ? -1 : 1)) };
