@@ -14,8 +14,8 @@ const PARALLEL = 16;
 export const FILES_PER_FOLDER = 200;
 
 /**
- * url-vault and curl each fetch `count` files of `size` random bytes from nginx. With `held` they have them already,
- * and ask whether they changed. curl is followed by `sync`, since url-vault too ends with its files on disk for good.
+ * url-vault and curl each fetch `count` files of `size` random bytes from nginx. With `held` url-vault has them
+ * already. curl is followed by `sync`, since url-vault too ends with its files on disk for good.
  */
 export async function downloads(
   dir: string,
@@ -51,15 +51,11 @@ export async function downloads(
   }
 
   const sync = [...URL_VAULT, "--config", "config.yaml", "--once"];
-  const curl = (flags = ""): string[] => {
-    const parallel = `-Z --parallel-max ${PARALLEL} --parallel-immediate`;
-    return ["sh", "-c", `curl --no-progress-meter --fail --create-dirs ${parallel} ${flags} -K curl.conf && sync`];
-  };
-  if (held) for (const command of [sync, curl()]) await measure(dir, command);
+  const curl = `curl --no-progress-meter --fail --create-dirs -Z --parallel-max ${PARALLEL} --parallel-immediate -K curl.conf`;
+  if (held) await measure(dir, sync);
   return {
     ours: side("tree", `http/127.0.0.1+${new URL(nginx.url).port}`, sync),
-    // The list was written after the files, so its time makes every answer a 304.
-    peer: side("curl", ".", curl(held ? "--time-cond curl.conf" : "")),
+    peer: side("curl", ".", ["sh", "-c", `${curl} && sync`]),
     close: nginx.close,
     nginx,
   };

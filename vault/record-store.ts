@@ -37,6 +37,8 @@ export class RecordStore {
   /** The record whose key a disk that folds letter case would take for this one. */
   getFolded(key: string): VaultRecord | undefined {
     const folded = foldName(key);
+    // Even after `checkOnce`: this is how a file is proved to be nobody's, which a stale view cannot do.
+    this.#shardOf(hashKey(Buffer.from(key))).refresh();
     return this.get(key) ?? this.findLast(key, (change) => foldName(change.key) === folded);
   }
 
