@@ -11,7 +11,7 @@ import { StandIn } from "../../git/stand-in.ts";
 import { CHUNK_BYTES } from "../container/pace.ts";
 import { openLoan } from "./loan.ts";
 import { tipsOf } from "./mirror-state.ts";
-import { writePack } from "./pack-files.ts";
+import { indexPack, writePack } from "./pack-files.ts";
 
 export interface PackExport {
   /** An absolute path. The mirror is only read. */
@@ -53,9 +53,14 @@ export async function exportPack(request: PackExport): Promise<{ file: string; s
     const lacking = tips.find((id) => !present.has(id));
     if (lacking) throw new DamagedMirror(mirror, `it lacks ${lacking}`);
     const without = [...base].filter((id) => present.has(id));
-    const own = without.length === 0 ? await onlyPack(mirror, format, signal) : undefined;
-    const file = own ?? join(scratch, "pack");
+    // Git copies packed objects unchecked, and rot that only the far side finds costs a trip.
+    const isWhole = without.length === 0;
+    const packs = isWhole ? listPacks(mirror).map((name) => `objects/pack/${name}.pack`) : [];
+    for (const pack of packs) await checkPack(mirror, pack, format, signal);
+    const own = packs.length === 1 && !hasLooseObjects(mirror) ? packs[0] : undefined;
+    const file = own ? join(mirror, own) : join(scratch, "pack");
     if (!own && (await writePack(standIn, file, { tips, without, thin: true, signal })) === 0) return undefined;
+    if (!isWhole && !(await indexPack(standIn, file, signal))) throw new DamagedMirror(mirror, "objects are missing");
     return { file, size: statSync(file).size };
   } catch (error) {
     throw error instanceof GitExit ? new DamagedMirror(mirror, error.message) : error;
@@ -65,11 +70,9 @@ export async function exportPack(request: PackExport): Promise<{ file: string; s
   }
 }
 
-/** The pack that holds all of a mirror, if there is one. Its checksum is checked here, or rot would cost a trip. */
-async function onlyPack(mirror: string, format: ObjectFormat, signal?: AbortSignal): Promise<string | undefined> {
-  const [name, other] = listPacks(mirror);
-  const path = `objects/pack/${name}.pack`;
-  if (other || hasLooseObjects(mirror) || !hasPlainFile(mirror, path)) return undefined;
+/** By the checksum at its end, which is far quicker than having git unpack each object. */
+async function checkPack(mirror: string, path: string, format: ObjectFormat, signal?: AbortSignal): Promise<void> {
+  if (!hasPlainFile(mirror, path)) throw new DamagedMirror(mirror, `${path} is not a plain file`);
   const file = join(mirror, path);
   const trailerStart = statSync(file).size - (format === "sha1" ? 20 : 32);
   const hash = createHash(format);
@@ -82,6 +85,5 @@ async function onlyPack(mirror: string, format: ObjectFormat, signal?: AbortSign
     if (count < chunk.length) trailer.push(chunk.subarray(count));
     at += chunk.length;
   }
-  if (!hash.digest().equals(Buffer.concat(trailer))) throw new DamagedMirror(mirror, `${name}.pack is rotten`);
-  return file;
+  if (!hash.digest().equals(Buffer.concat(trailer))) throw new DamagedMirror(mirror, `${path} is rotten`);
 }
