@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { explain, VaultError } from "../core/error.ts";
 import { printWarning } from "../core/live-display.ts";
+import { findConfigOf } from "../pipeline/input/find-config-of.ts";
 import { loadInputs } from "../pipeline/input/load-inputs.ts";
 import type { Inputs } from "../pipeline/input/types.ts";
 import { gatherStatus } from "../pipeline/status/gather-status.ts";
-import { findConfigOf, loadWithoutSecrets } from "../pipeline/status/load-lists.ts";
 import { statusLines } from "../pipeline/status/status-lines.ts";
 import { writeJson, writeText } from "../pipeline/status/write-report.ts";
 import { Tree } from "../vault/tree.ts";
@@ -46,7 +46,7 @@ async function readInputs(
 ): Promise<{ inputs?: Inputs; warnings: string[] }> {
   try {
     const { file, warning } = findConfigOf(tree.root, config, isNamed);
-    const inputs = file === undefined ? undefined : await loadWithoutSecrets(file, loadInputs);
+    const inputs = file === undefined ? undefined : await loadInputs(file, { sendsNothing: true });
     return { inputs, warnings: warning ? [warning] : [] };
   } catch (error) {
     if (!(error instanceof VaultError)) throw error;

@@ -13,7 +13,7 @@ export interface CycleOptions extends ReportOptions {
   /** These jobs are left out, and the cycle's own are added to them. */
   done?: DoneJobs;
   /** Set for a cycle that is for new entries only. */
-  silentIfEmpty?: boolean;
+  onlyNewEntries?: boolean;
   onStart?(admit: Admit): void;
 }
 
@@ -42,9 +42,9 @@ export async function runCycle(inputs: Inputs, options: CycleOptions): Promise<S
         return true;
       });
       await run.finish();
-      if (jobs.length === 0 && options.silentIfEmpty) return reporter.summary;
+      if (jobs.length === 0 && options.onlyNewEntries) return reporter.summary;
       reporter.summarize(signal.aborted);
-      const scope = options.silentIfEmpty ? "new_entries" : "full";
+      const scope = options.onlyNewEntries ? "new_entries" : "full";
       await reporter.notes.save({ ...reporter.summary, scope, interrupted: signal.aborted });
       return reporter.summary;
     } finally {

@@ -41,7 +41,7 @@ export async function watchAndSync(load: LoadInputs, options: CycleOptions): Pro
       const done = recent?.done ?? new DoneJobs();
       let wakeAt: number;
       try {
-        await runCycle(inputs.current, { ...options, done, onStart, silentIfEmpty: recent !== undefined });
+        await runCycle(inputs.current, { ...options, done, onStart, onlyNewEntries: recent !== undefined });
         lastFull = recent ?? { root, endedAt: Date.now(), done };
         lastFault = undefined;
         wakeAt = lastFull.endedAt + inputs.current.config.updatePeriodMs;

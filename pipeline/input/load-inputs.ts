@@ -12,6 +12,11 @@ import { Place, Problems } from "./problems.ts";
 import type { Config, Entry, Inputs } from "./types.ts";
 import { validateList } from "./validators.generated.js";
 
+export interface LoadOptions {
+  /** The command makes no request, so the secrets and the CA that the config names need not be there. */
+  sendsNothing?: boolean;
+}
+
 type Listed = Pick<Inputs, "config" | "listed" | "warnings">;
 type Missed = Pick<Inputs, "missed" | "skipped" | "warnings">;
 
@@ -19,9 +24,12 @@ type Missed = Pick<Inputs, "missed" | "skipped" | "warnings">;
  * Reads the config, its prefetch lists and its miss logs. Whatever is wrong with the first two is thrown as one
  * `VaultError`, a line an error; given `lastGood`, those lines are warnings and its config and entries stay.
  */
-export async function loadInputs(configFile: string, options: { lastGood?: Inputs } = {}): Promise<Inputs> {
+export async function loadInputs(
+  configFile: string,
+  options: LoadOptions & { lastGood?: Inputs } = {},
+): Promise<Inputs> {
   const { lastGood } = options;
-  const own = await loadListed(configFile).catch((error: unknown): Listed => {
+  const own = await loadListed(configFile, options).catch((error: unknown): Listed => {
     if (!lastGood || !(error instanceof VaultError)) throw error;
     const kept = `${displayPath(configFile)}: the last good config and lists stay in use until this is mended.`;
     return { config: lastGood.config, listed: lastGood.listed, warnings: [...explain(error).split("\n"), kept] };
@@ -31,11 +39,13 @@ export async function loadInputs(configFile: string, options: { lastGood?: Input
 }
 
 /** The operator's own part: the config and its prefetch lists. */
-export async function loadListed(configFile: string): Promise<Listed> {
+export async function loadListed(configFile: string, { sendsNothing }: LoadOptions = {}): Promise<Listed> {
   const problems = new Problems();
   const reader = new EntryReader(problems);
   const source = openConfig(configFile, problems);
-  const config = readConfig(source);
+  const config = readConfig(
+    sendsNothing ? { ...source, written: { ...source.written, credentials: [], ca_file: undefined } } : source,
+  );
   for (const [key, entries] of source.lists) reader.read(config.file, entries, ENTRY_LISTS[key]);
   for (const file of await findLists(config, source)) {
     const list = problems.parse(file, (text) => parseList(file, text, "entries"));

@@ -1,8 +1,8 @@
 import { displayPath } from "../../core/input-file.ts";
+import { findConfigOf } from "../input/find-config-of.ts";
 import { findFiles } from "../input/find-files.ts";
 import { loadInputs, loadListed } from "../input/load-inputs.ts";
 import type { Inputs } from "../input/types.ts";
-import { findConfigOf, loadWithoutSecrets } from "../status/load-lists.ts";
 
 export interface Lists extends Pick<Inputs, "listed" | "missed" | "warnings"> {
   /** Why `listed` may not be all that the operator wants. */
@@ -14,14 +14,14 @@ export async function readLists(root: string, config: string, isNamed: boolean):
   const { file, warning } = findConfigOf(root, config, isNamed);
   if (file === undefined)
     return { listed: [], missed: [], warnings: warning ? [warning] : [], doubt: "No config was read" };
-  const inputs = await loadWithoutSecrets(file, loadInputs);
+  const inputs = await loadInputs(file, { sendsNothing: true });
   const { listed, missed, warnings } = inputs;
   return { listed, missed, warnings, doubt: await doubtAbout(inputs, file) };
 }
 
 async function doubtAbout({ config, warnings }: Inputs, file: string): Promise<string | undefined> {
   // A misspelt `prefetch_files` is only a warning, and hides every list. Those of miss logs do not matter here.
-  if (warnings.length > 0 && (await loadWithoutSecrets(file, loadListed)).warnings.length > 0) {
+  if (warnings.length > 0 && (await loadListed(file, { sendsNothing: true })).warnings.length > 0) {
     return "The config or a list has a warning";
   }
   for (const path of config.prefetchFiles) {
