@@ -12,6 +12,7 @@ import { largeFile } from "./scenarios/large-file.ts";
 import { hits, misses } from "./scenarios/serving.ts";
 import { smallFiles, unchangedFiles } from "./scenarios/small-files.ts";
 import { startUp } from "./scenarios/start-up.ts";
+import { verifyLarge, verifySmall } from "./scenarios/verify.ts";
 
 const SCENARIOS = new Map<string, Scenario>([
   ["small-files", smallFiles],
@@ -20,6 +21,8 @@ const SCENARIOS = new Map<string, Scenario>([
   ["start-up", startUp],
   ["hits", hits],
   ["misses", misses],
+  ["verify", verifyLarge],
+  ["verify-small", verifySmall],
 ]);
 
 try {
