@@ -1,0 +1,7 @@
+/** `pack` and `unpack` keep it up to date, and a display reads it when it draws. */
+export interface Progress {
+  doing: string;
+  /** Bytes. */
+  done: number;
+  total: number;
+}

@@ -1,0 +1,63 @@
+// An inventory as plain text, which a reviewer at the gap can see names nothing.
+import { VaultError } from "../../core/error.ts";
+import { faultOf, readInputText } from "../../core/input-file.ts";
+import { isObjectId } from "../git/refs.ts";
+import { DIGEST, digest, type Inventory, UNKNOWN } from "./inventory.ts";
+import { SOURCE } from "./manifest.ts";
+
+export interface Receipt {
+  inventory: Inventory;
+  /** The sequence of the latest bundle that the tree has had from each source. */
+  seen: Map<string, number>;
+}
+
+const TITLE = "url-vault receipt";
+const VERSION = "1";
+const SEEN = new RegExp(`^seen (${SOURCE}) (\\d{1,16})$`);
+const ENTRY = new RegExp(`^${DIGEST}(?: (?:${DIGEST}|${UNKNOWN})){2}(?: |$)`);
+
+export function formatReceipt({ inventory, seen }: Receipt): string {
+  const entries = Array.from(inventory, ([id, { record, bodies, tips }]) => [id, record, bodies, ...tips].join(" "));
+  const sources = Array.from(seen, ([source, sequence]) => `seen ${source} ${sequence}`);
+  const text = [`${TITLE} ${VERSION}`, ...sources.sort(), ...entries.sort()].join("\n");
+  return `${text}\nend ${digest(text)}\n`;
+}
+
+/** Reads one in any encoding and with any line ends. Blank lines and spaces around a line do not count. */
+export function readReceipt(file: string): Receipt {
+  const lines = readText(file)
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+  const title = lines[0] ?? "";
+  if (!title.startsWith(`${TITLE} `))
+    throw badReceipt(file, "this is neither a bundle nor a receipt", "Check the path.");
+  if (title !== `${TITLE} ${VERSION}`) {
+    const version = title.slice(TITLE.length + 1, TITLE.length + 21);
+    throw badReceipt(file, `the receipt has format ${version}, not ${VERSION}`, "Upgrade url-vault on this machine.");
+  }
+  const end = lines.pop();
+  if (!end?.startsWith("end ")) throw badReceipt(file, "the receipt is cut off");
+  if (end !== `end ${digest(lines.join("\n"))}`) throw badReceipt(file, "the receipt is damaged");
+  const receipt: Receipt = { inventory: new Map(), seen: new Map() };
+  for (const line of lines.slice(1)) {
+    const [, source, sequence] = SEEN.exec(line) ?? [];
+    const [id = "", record = "", bodies = "", ...tips] = line.split(" ");
+    if (source !== undefined) receipt.seen.set(source, Number(sequence));
+    else if (ENTRY.test(line) && tips.every(isObjectId)) receipt.inventory.set(id, { record, bodies, tips });
+    else throw badReceipt(file, "the receipt is damaged");
+  }
+  return receipt;
+}
+
+function readText(file: string): string {
+  try {
+    return readInputText(file);
+  } catch (error) {
+    throw new VaultError("input", `${file}: ${faultOf(error).message}`, { cause: error });
+  }
+}
+
+function badReceipt(file: string, what: string, hint = "Copy it again, or write another with url-vault receipt.") {
+  return new VaultError("input", `${file}: ${what}`, { hint });
+}
