@@ -22,7 +22,7 @@ export interface Act {
 
 const FILES = {
   "install.sh": "#!/bin/sh\necho installed\n",
-  "releases/tool-1.0.bin": randomBytes(300_000),
+  "releases/tool-1.0.bin": randomBytes(3_000_000),
   "releases/tool-1.1.bin": randomBytes(310_000),
 };
 
