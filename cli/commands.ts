@@ -1,12 +1,38 @@
 import type { Command } from "commander";
 
-export interface CommandRow {
-  summary: string;
-  /** Only the command that runs is loaded. */
-  load(): Promise<{ define(command: Command): void }>;
-}
+export type CommandTable = Record<string, CommandRow>;
 
-export const COMMANDS: Record<string, CommandRow> = {
+export type CommandRow = { summary: string; aliases?: string[] } & (
+  | {
+      /** Only the command that runs is loaded. */
+      load(): Promise<{ define(command: Command): void }>;
+    }
+  | { commands: CommandTable }
+);
+
+/** Under hoardy-web's names, so that `alias hoardy-web='url-vault archive'` works. */
+const ARCHIVE_COMMANDS: CommandTable = {
+  pprint: {
+    summary: "show captures to a person",
+    aliases: ["print", "inspect"],
+    load: () => import("./archive/pprint.ts"),
+  },
+  get: { summary: "print expressions of one capture", load: () => import("./archive/get.ts") },
+  run: {
+    summary: "run a command on files made from captures",
+    aliases: ["spawn"],
+    load: () => import("./archive/run.ts"),
+  },
+  stream: { summary: "print expressions of every capture", load: () => import("./archive/stream.ts") },
+  find: { summary: "print the paths of the inputs that match", load: () => import("./archive/find.ts") },
+  organize: {
+    summary: "move, copy or link captures to names made from them",
+    load: () => import("./archive/organize.ts"),
+  },
+  import: { summary: "convert archives of any format to WRR files", load: () => import("./archive/import.ts") },
+};
+
+export const COMMANDS: CommandTable = {
   sync: { summary: "fill the tree once (the same as --once)", load: () => import("./sync.ts") },
   serve: { summary: "answer clients from the tree, and log what it lacks", load: () => import("./serve.ts") },
   env: { summary: "print the variables that point clients at the proxy", load: () => import("./env.ts") },
@@ -20,6 +46,8 @@ export const COMMANDS: Record<string, CommandRow> = {
   verify: { summary: "check every body and mirror", load: () => import("./verify.ts") },
   prune: { summary: "remove what is no longer wanted", load: () => import("./prune.ts") },
   describe: { summary: "list a directory so that two copies can be compared", load: () => import("./describe.ts") },
+  archive: { summary: "read, query, convert and organize web archives", commands: ARCHIVE_COMMANDS },
+  ingest: { summary: "put the responses of web archives into the tree", load: () => import("./ingest.ts") },
   init: { summary: "write a starter config, lists and systemd units", load: () => import("./init.ts") },
   path: { summary: "print where a URL lies in the tree", load: () => import("./path.ts") },
 };

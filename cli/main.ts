@@ -3,7 +3,7 @@ import { Command, CommanderError } from "commander";
 import { errorCode, explain, VaultError } from "../core/error.ts";
 import { printable } from "../core/printable.ts";
 import { VERSION } from "../core/version.ts";
-import { COMMANDS } from "./commands.ts";
+import { COMMANDS, type CommandTable } from "./commands.ts";
 
 const EXIT_STATUSES: Record<string, number> = { usage: 2, locked: 75, interrupted: 130 };
 /** The flags that may stand before a command's name and take a value. Short ones may be joined, as in `-qc`. */
@@ -19,37 +19,47 @@ process.stdout.once("error", (error) => {
 });
 
 try {
-  await run(process.argv.slice(2));
+  await run(process.argv.slice(2), COMMANDS, "url-vault");
 } catch (error) {
   process.exitCode = report(error);
 }
 
-async function run(args: string[]): Promise<void> {
+/** `prefix` is the words that led to `table`, such as `url-vault archive`. */
+async function run(args: string[], table: CommandTable, prefix: string): Promise<void> {
   const at = args.findIndex((arg, index) => !arg.startsWith("-") && !VALUED_FLAG.test(args[index - 1] ?? ""));
-  const name = args[at];
-  if (name === "help") return run([...args.toSpliced(at, 1), "--help"]);
-  const row = name !== undefined && Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
-  if (name !== undefined && !row) throw await unknownCommand(name);
-  const command = new Command(row ? `url-vault ${name}` : "url-vault").exitOverride();
-  command.showHelpAfterError(`Run "${command.name()} --help" for the options.`);
-  command.configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) });
-  if (row) {
-    (await row.load()).define(command.summary(row.summary));
-  } else {
-    const list = Object.entries(COMMANDS).map(([other, { summary }]) => `  ${other.padEnd(10)}${summary}`);
-    command
-      .version(VERSION)
-      .usage("[options] | COMMAND [options]")
-      .addHelpText("after", `\nCommands:\n${list.join("\n")}`);
-    (await import("./sync.ts")).defineDefault(command);
-  }
-  await command.parseAsync(row ? args.toSpliced(at, 1) : args, { from: "user" });
+  const word = args[at];
+  if (word === undefined) return runUnnamed(args, table, prefix);
+  const rest = args.toSpliced(at, 1);
+  if (word === "help") return run([...rest, "--help"], table, prefix);
+  const [name, row] = Object.entries(table).find(([key, { aliases }]) => key === word || aliases?.includes(word)) ?? [];
+  if (!row) throw await unknownCommand(word, table, prefix);
+  if ("commands" in row) return run(rest, row.commands, `${prefix} ${name}`);
+  const command = newCommand(`${prefix} ${name}`).summary(row.summary);
+  (await row.load()).define(command);
+  await command.parseAsync(rest, { from: "user" });
 }
 
-async function unknownCommand(name: string): Promise<VaultError> {
-  const nearest = (await import("../core/nearest.ts")).nearestWord(name, Object.keys(COMMANDS));
-  const hint = nearest ? `Did you mean "${nearest}"?` : 'Run "url-vault --help" for the commands.';
-  return new VaultError("usage", `unknown command "${printable(name)}"`, { hint });
+async function runUnnamed(args: string[], table: CommandTable, prefix: string): Promise<void> {
+  const list = Object.entries(table).map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}`);
+  const command = newCommand(prefix)
+    .version(VERSION)
+    .addHelpText("after", `\nCommands:\n${list.join("\n")}`);
+  if (table === COMMANDS) (await import("./sync.ts")).defineDefault(command.usage("[options] | COMMAND [options]"));
+  else command.usage("COMMAND [options]").action(() => command.help({ error: true }));
+  await command.parseAsync(args, { from: "user" });
+}
+
+function newCommand(name: string): Command {
+  return new Command(name)
+    .exitOverride()
+    .showHelpAfterError(`Run "${name} --help" for the options.`)
+    .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) });
+}
+
+async function unknownCommand(word: string, table: CommandTable, prefix: string): Promise<VaultError> {
+  const nearest = (await import("../core/nearest.ts")).nearestWord(word, Object.keys(table));
+  const hint = nearest ? `Did you mean "${nearest}"?` : `Run "${prefix} --help" for the commands.`;
+  return new VaultError("usage", `unknown command "${printable(word)}"`, { hint });
 }
 
 function report(error: unknown): number {
