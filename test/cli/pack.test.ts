@@ -1,9 +1,21 @@
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
+import { pack } from "../../vault/bundle/pack.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
+import { startCli } from "../support/cli.ts";
 import { answersOf, remove, runReadOnly, shuttle, snapshot } from "../support/shuttle.ts";
 import { writeFiles } from "../support/temp.ts";
 import { draft, readStored, store, write } from "../support/writer.ts";
@@ -181,4 +193,41 @@ test.each(["empty", "copied"])("the receipt of a tree that is %s brings it up to
   expect(manifest.records).toBe(kind === "copied" ? 1 : 2);
   await s.unpack("x.tar");
   expect(answersOf(s.far)).toEqual(answersOf(s.near));
+});
+
+test("a bundle is newer than the last even if the clock was set back", async () => {
+  const s = shuttle();
+  await store(s.near, { [A]: "one" });
+  const clock = vi.spyOn(Date, "now").mockReturnValue(Date.now() + 86_400_000);
+  await pack(s.near, { to: s.file("1.tar"), warn: () => {} }).finally(() => clock.mockRestore());
+  await store(s.near, { [A]: "two" });
+  await s.pack("2.tar");
+  await s.unpack("2.tar", "1.tar");
+  expect(readStored(s.far, A)).toBe("two");
+});
+
+test.each(["SIGINT", "SIGKILL"])(
+  "after %s in mid-write, the old file stays and nothing is remembered",
+  async (signal) => {
+    const s = shuttle();
+    await store(s.near, { [A]: Buffer.alloc(100_000_000) });
+    writeFileSync(s.file("x.tar"), "precious");
+    const running = startCli(["pack", "--root", s.near, "--to", s.file("x.tar"), "--for", "lab"]);
+    await vi.waitUntil(() => readdirSync(s.dir).length > 1, { interval: 1, timeout: 20_000 });
+    expect((await running.stop(signal)).status).toBe(signal === "SIGINT" ? 130 : null);
+    expect(readFileSync(s.file("x.tar"), "utf8")).toBe("precious");
+    expect((await s.pack("x.tar", "--for", "lab")).stdout).toContain("a full bundle");
+    expect(readdirSync(s.dir)).toEqual(["x.tar"]);
+  },
+);
+
+test("a read-only tree that changes while it is packed gives no bundle", async () => {
+  const s = shuttle();
+  await store(s.near, { [A]: Buffer.alloc(100_000_000), [B]: "two" });
+  const packing = runReadOnly(s.near, ["pack", "--to", s.file("x.tar")]);
+  await vi.waitUntil(() => readdirSync(s.dir).length > 0, { interval: 1, timeout: 20_000 });
+  chmodSync(join(s.near, "https/example.test/b"), 0o644);
+  writeFiles(s.near, { "https/example.test/b": "changed" });
+  expect(await packing).toMatchObject({ status: 1, stderr: expect.stringContaining("is being changed") });
+  expect(readdirSync(s.dir)).toEqual([]);
 });
