@@ -1,0 +1,110 @@
+import { explain } from "../../core/error.ts";
+import { ArchiveError } from "./archive-error.ts";
+import { describeLimit, MAX_RECORD_BYTES } from "./limits.ts";
+
+/**
+ * Reads a stream by counts and by lines. What it returns are slices that stay valid.
+ * If the stream fails (a cut gzip), every byte before the fault is given first, and then an `ArchiveError`.
+ */
+export class ByteReader {
+  readonly file: string;
+  /** How many bytes have been consumed. */
+  offset = 0;
+  readonly #chunks: AsyncIterator<Buffer>;
+  #held: Buffer = Buffer.alloc(0);
+  #ended = false;
+  #fault: unknown;
+
+  constructor(input: AsyncIterable<Buffer>, file: string) {
+    this.#chunks = input[Symbol.asyncIterator]();
+    this.file = file;
+  }
+
+  /** Whether the stream ended, in good order, at this point. */
+  async atEnd(): Promise<boolean> {
+    if ((await this.peek(1)).length > 0) return false;
+    if (this.#fault) throw this.cut();
+    return true;
+  }
+
+  /** What lies ahead, not consumed: `count` bytes or more, and fewer only if the stream has no more. */
+  async peek(count: number): Promise<Buffer> {
+    let length = this.#held.length;
+    const pieces = length > 0 ? [this.#held] : [];
+    while (length < count && !this.#ended) {
+      const piece = await this.#pull();
+      if (piece.length > 0) pieces.push(piece);
+      length += piece.length;
+    }
+    this.#held = pieces.length > 1 ? Buffer.concat(pieces, length) : (pieces[0] ?? this.#held);
+    return this.#held;
+  }
+
+  /** Exactly `count` bytes. An error names `start`, which should be where their record began. */
+  async read(count: number, start = this.offset): Promise<Buffer> {
+    if (count > MAX_RECORD_BYTES) throw this.tooLarge(start);
+    if (this.#held.length < count && (await this.peek(count)).length < count) throw this.cut(start);
+    return this.take(count);
+  }
+
+  /** Exactly `count` bytes in pieces, of which none is kept: for a block of any size. */
+  async *pieces(count: number, start = this.offset): AsyncGenerator<Buffer> {
+    for (let left = count; left > 0; ) {
+      const { length } = await this.peek(1);
+      if (length === 0) throw this.cut(start);
+      const piece = this.take(Math.min(left, length));
+      left -= piece.length;
+      yield piece;
+    }
+  }
+
+  async skip(count: number, start = this.offset): Promise<void> {
+    for await (const _ of this.pieces(count, start));
+  }
+
+  /** Up to and with the next `delimiter`, or undefined (and nothing consumed) if it is not within `limit` bytes. */
+  async readThrough(delimiter: string, limit: number, start = this.offset): Promise<Buffer | undefined> {
+    for (let wanted = 1; ; ) {
+      const ahead = await this.peek(wanted);
+      const at = ahead.subarray(0, limit).indexOf(delimiter, 0, "latin1");
+      if (at >= 0) return this.take(at + delimiter.length);
+      if (ahead.length >= limit) return undefined;
+      if (ahead.length < wanted) throw this.cut(start);
+      wanted = Math.min(limit, ahead.length * 2);
+    }
+  }
+
+  /** Consumes bytes that `peek` has shown. */
+  take(count: number): Buffer {
+    const taken = this.#held.subarray(0, count);
+    this.#held = this.#held.subarray(taken.length);
+    this.offset += taken.length;
+    return taken;
+  }
+
+  /** The error for bytes that make no sense. */
+  error(what: string, start = this.offset): ArchiveError {
+    return new ArchiveError(this.file, start, what);
+  }
+
+  /** The error for a stream that ended, or failed, inside the record at `start`. */
+  cut(start = this.offset): ArchiveError {
+    const what = this.#fault ? explain(this.#fault) : "the file ends inside a record";
+    return new ArchiveError(this.file, start, what, { cause: this.#fault });
+  }
+
+  tooLarge(start = this.offset): ArchiveError {
+    return this.error(`a record is larger than ${describeLimit(MAX_RECORD_BYTES)}`, start);
+  }
+
+  async #pull(): Promise<Buffer> {
+    try {
+      const next = await this.#chunks.next();
+      if (!next.done) return next.value;
+    } catch (error) {
+      this.#fault = error;
+    }
+    this.#ended = true;
+    return Buffer.alloc(0);
+  }
+}
