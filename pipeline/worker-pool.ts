@@ -4,7 +4,6 @@ import { Piscina } from "piscina";
 import { explain, VaultError } from "../core/error.ts";
 import type { Job, Outcome } from "../stages/job.ts";
 import { failedOutcome } from "../stages/run-job.ts";
-import type { StageSettings } from "../stages/settings.ts";
 import { type Batch, BYTES, COUNTERS, type Overrun, STOP, type WorkerSetup } from "../stages/worker-protocol.ts";
 
 export interface BatchListener {
@@ -35,7 +34,7 @@ export class WorkerPool {
    */
   #hasLongJobs = false;
 
-  constructor(settings: StageSettings, workerFile = new URL("./stage-worker.js", import.meta.url).href) {
+  constructor(settings: WorkerSetup["settings"], workerFile = new URL("./stage-worker.js", import.meta.url).href) {
     this.#setup = { settings, counters: new BigInt64Array(new SharedArrayBuffer(COUNTERS * 8)) };
     this.#workerFile = workerFile;
     this.#start("shared");
@@ -107,6 +106,9 @@ export class WorkerPool {
 
   #start(role: Role): Pool {
     const maxThreads = role === "shared" ? availableParallelism() : 1;
+    // Local jobs never wait for a network, so one is enough to keep a thread busy.
+    const isLocal = "local" in this.#setup.settings;
+    const busy = isLocal ? 1 : BUSY;
     const pool: Pool = new Piscina({
       filename: this.#workerFile,
       workerData: this.#setup,
@@ -118,9 +120,9 @@ export class WorkerPool {
       atomics: "disabled",
       recordTiming: false,
       loadBalancer: (_, workers) => {
-        const enough = this.#hasLongJobs ? maxThreads : maxThreads - 1;
+        const enough = isLocal || this.#hasLongJobs ? maxThreads : maxThreads - 1;
         const [idlest] = workers.toSorted((a, b) => a.currentUsage - b.currentUsage);
-        return idlest && (idlest.currentUsage < BUSY || workers.length >= enough) ? idlest : null;
+        return idlest && (idlest.currentUsage < busy || workers.length >= enough) ? idlest : null;
       },
     });
     pool.on("message", ({ batch, outcomes }: Overrun) => this.#onOverrun.get(batch)?.(outcomes));

@@ -66,6 +66,8 @@ export interface Outcome {
   next?: Job[];
   /** Set beside a failed result if another try may go better. The orchestrator owns the count and the backoff. */
   retry?: Retry;
+  /** What a local job found, for the command that ran it. Plain JSON data, whose type the stage's file declares. */
+  data?: unknown;
 }
 
 export interface Retry {

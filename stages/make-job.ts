@@ -30,6 +30,11 @@ export function mirrorJob(
   };
 }
 
+/** What a job has that works on local files, and so has no URL and no host. */
+export function localJobBase(key: string): JobBase {
+  return { key, url: "", host: "", askedBy: "", sources: [], trusted: true };
+}
+
 export function jobId(job: Job): string {
   return `${job.stage} ${job.key}`;
 }

@@ -2,8 +2,14 @@
 import type { Job, Outcome } from "./job.ts";
 import type { StageSettings } from "./settings.ts";
 
+/** For jobs that use only the disk and the CPU. Their workers have no network, and a tree only if `root` names one. */
+export interface LocalSettings {
+  local: true;
+  root?: string;
+}
+
 export interface WorkerSetup {
-  settings: StageSettings;
+  settings: StageSettings | LocalSettings;
   /** Shared memory, indexed by the constants below: it reaches a busy worker at once, and costs no message. */
   counters: BigInt64Array;
 }

@@ -2,8 +2,6 @@
 import { setMaxListeners } from "node:events";
 import { parentPort, workerData } from "node:worker_threads";
 import { VaultError } from "../core/error.ts";
-import { Tree } from "../vault/tree.ts";
-import { HttpClient } from "./http/client.ts";
 import type { Outcome } from "./job.ts";
 import { runJob } from "./run-job.ts";
 import type { StageContext } from "./stage.ts";
@@ -16,12 +14,20 @@ const stopper = new AbortController();
 setMaxListeners(0, stopper.signal);
 setInterval(checkStop, STOP_CHECK_MS).unref();
 
-const tree = new Tree(settings.root);
+const tree = settings.root === undefined ? undefined : new (await import("../vault/tree.ts")).Tree(settings.root);
+const syncSettings = "local" in settings ? undefined : settings;
+const http = tree && syncSettings && new (await import("./http/client.ts")).HttpClient(syncSettings, tree);
 let commitsSeen: number | undefined;
 const context: StageContext = {
-  settings,
-  tree,
-  http: new HttpClient(settings, tree),
+  get settings() {
+    return syncSettings ?? lacks("settings");
+  },
+  get tree() {
+    return tree ?? lacks("tree");
+  },
+  get http() {
+    return http ?? lacks("network");
+  },
   signal: stopper.signal,
   onBytes: (count) => void Atomics.add(counters, BYTES, BigInt(count)),
 };
@@ -31,7 +37,7 @@ export default async function runBatch({ id, commits, jobs }: Batch): Promise<Ou
   const pauses = Atomics.load(counters, PAUSES);
   let overrun = false;
   // What these jobs depend on was committed before they were sent.
-  if (commits !== commitsSeen) tree.records.checkOnce();
+  if (commits !== commitsSeen) tree?.records.checkOnce();
   commitsSeen = commits;
   const timer = setTimeout(() => {
     overrun = true;
@@ -50,4 +56,8 @@ export default async function runBatch({ id, commits, jobs }: Batch): Promise<Ou
 
 function checkStop(): void {
   if (Atomics.load(counters, STOP) !== 0n) stopper.abort(new VaultError("interrupted", "interrupted"));
+}
+
+function lacks(what: string): never {
+  throw new Error(`this worker was started for local jobs, and has no ${what}`);
 }
