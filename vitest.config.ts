@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { dirname, extname, resolve } from "node:path";
 import { defineConfig, type Plugin } from "vitest/config";
 import { TEXT_EXTENSIONS } from "./scripts/text-assets.ts";
@@ -8,6 +9,8 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",
+    // Tests spend much of their time waiting for servers and timers, so even two cores can carry three files at once.
+    maxWorkers: Math.max(3, availableParallelism() - 1),
     // Tests start real processes, often on a busy machine: these limits are there to catch hangs.
     testTimeout: 60_000,
     hookTimeout: 60_000,
