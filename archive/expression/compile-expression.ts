@@ -1,0 +1,61 @@
+import { VaultError } from "../../core/error.ts";
+import { nearestWord } from "../../core/nearest.ts";
+import { printable } from "../../core/printable.ts";
+import { ATOMS } from "./atoms.ts";
+import { faultAt } from "./fault-at.ts";
+import { OPERATIONS } from "./operations.ts";
+import type { Operation, Step } from "./rows.ts";
+import type { Scope } from "./scope.ts";
+import { splitSteps, type Word, type Words } from "./split-steps.ts";
+import { type Value, ValueFault } from "./value.ts";
+
+export type Expression = (scope: Scope) => Value;
+
+const NONE_HINT = "Give None a default first, with es, eb, 0 or false.";
+
+/** Steps joined by `|`. The value starts as None, and each step makes the next from it. */
+export function compileExpression(text: string): Expression {
+  const steps = splitSteps(text).map((words) => ({ name: words[0].text, run: compileStep(text, words) }));
+  return (scope) => {
+    let value: Value = null;
+    for (const [index, { name, run }] of steps.entries()) {
+      try {
+        value = run(value, scope);
+      } catch (error) {
+        if (!(error instanceof ValueFault)) throw error;
+        const message = printable(`expression \`${text}\`, step ${index + 1} (${name}): ${error.message}`);
+        throw new VaultError("input", message, { hint: value === null ? NONE_HINT : undefined });
+      }
+    }
+    return value;
+  };
+}
+
+function compileStep(text: string, [name, ...given]: Words): Step {
+  const fault = ({ offset }: Word, message: string, hint?: string): VaultError =>
+    faultAt("expression", text, offset, message, hint);
+  const row = OPERATIONS.get(name.text) ?? atomStep(name.text);
+  if (!row) {
+    const nearest = nearestWord(name.text, [...OPERATIONS.keys(), ...ATOMS.keys()], Math.min(3, name.text.length / 2));
+    const hint = nearest ? `Did you mean ${nearest}?` : "docs/expressions.md lists them all.";
+    throw fault(name, `no atom or function is named "${name.text}"`, hint);
+  }
+
+  const usage = `Write it as: ${[name.text, ...row.parameters].join(" ")}`;
+  const [surplus, wanted] = [given[row.parameters.length], row.parameters[given.length]];
+  if (surplus) throw fault(surplus, `${name.text} has an argument too many`, usage);
+  if (wanted && !wanted.startsWith("[")) throw fault(name, `${name.text} lacks its argument ${wanted}`, usage);
+  try {
+    return row.compile(...given.map((word) => word.text));
+  } catch (error) {
+    if (error instanceof ValueFault) throw fault(given[0] ?? name, error.message, usage);
+    throw error instanceof VaultError ? fault(given[0] ?? name, error.message, error.hint) : error;
+  }
+}
+
+/** An atom fills in for None only, so that `a|b` is the first of the two that exists. */
+function atomStep(word: string): Pick<Operation, "parameters" | "compile"> | undefined {
+  // hoardy-web allows a dot before the name.
+  const name = word.replace(/^\./, "");
+  return ATOMS.has(name) ? { parameters: [], compile: () => (value, scope) => value ?? scope.atom(name) } : undefined;
+}

@@ -1,0 +1,32 @@
+import type { Datum } from "../capture.ts";
+
+/** Python's None, bool, int or float, str, bytes, and lists. An integer is a bigint only where a number would round. */
+export type Value = Datum;
+
+/** A value that a step cannot take. Whoever runs the step adds which one it was. */
+export class ValueFault extends Error {}
+
+/** As in Python: None, False, zero and whatever is empty are false. */
+export function isTruthy(value: Value): boolean {
+  if (value === null) return false;
+  if (Buffer.isBuffer(value) || Array.isArray(value)) return value.length > 0;
+  if (typeof value === "object") return Object.keys(value).length > 0;
+  return Number.isNaN(value) || Boolean(value);
+}
+
+export function isNumber(value: Value): value is number | bigint {
+  return typeof value === "number" || typeof value === "bigint";
+}
+
+export function wrongType(wanted: string, value: Value): ValueFault {
+  return new ValueFault(`it takes ${wanted}, not ${kindOf(value)}`);
+}
+
+function kindOf(value: Value): string {
+  if (value === null) return "None";
+  if (isNumber(value)) return "a number";
+  if (typeof value === "string") return "text";
+  if (typeof value === "boolean") return "a boolean";
+  if (Buffer.isBuffer(value)) return "bytes";
+  return Array.isArray(value) ? "a list" : "a map";
+}

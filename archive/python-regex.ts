@@ -1,0 +1,31 @@
+import { VaultError } from "../core/error.ts";
+import { printable } from "../core/printable.ts";
+import { parsePattern } from "./regex/parse-pattern.ts";
+import { writePattern } from "./regex/write-pattern.ts";
+
+export interface RegexOptions {
+  ignoreCase?: boolean;
+  /** Match all of the text, as `re.fullmatch` does. Without this or `atStart`, as `re.search`. */
+  whole?: boolean;
+  /** Match at the start of the text, as `re.match` does. */
+  atStart?: boolean;
+}
+
+/** A pattern of Python's `re` module as a RegExp that matches the same texts. It is neither global nor sticky. */
+export function pythonRegex(
+  pattern: string,
+  { ignoreCase = false, whole = false, atStart = false }: RegexOptions = {},
+): RegExp {
+  const { source, flags } = writePattern(parsePattern(pattern, ignoreCase));
+  try {
+    const regex = new RegExp(whole || atStart ? `^(?:${source})${whole ? "$" : ""}` : source, flags);
+    // V8 compiles on first use, and only then finds a pattern too large.
+    regex.test("");
+    return regex;
+  } catch (cause) {
+    throw new VaultError("usage", printable(`pattern \`${pattern}\` is too large`), {
+      hint: "Split it into several.",
+      cause,
+    });
+  }
+}

@@ -1,0 +1,43 @@
+import type { VaultError } from "../../core/error.ts";
+import { faultAt } from "../expression/fault-at.ts";
+
+/** A place in a pattern that is being read. */
+export class Cursor {
+  readonly #pattern: string;
+  offset = 0;
+
+  constructor(pattern: string) {
+    this.#pattern = pattern;
+  }
+
+  /** The next UTF-16 unit; empty at the end. */
+  get next(): string {
+    return this.#pattern.charAt(this.offset);
+  }
+
+  /** Moves past a match of `token`, which starts with `^`. */
+  take(token: RegExp): RegExpExecArray | null {
+    const match = token.exec(this.#pattern.slice(this.offset));
+    this.offset += match?.[0].length ?? 0;
+    return match;
+  }
+
+  takeCharacter(): string {
+    return this.take(/^./su)?.[0] ?? "";
+  }
+
+  wrong(fault: string, offset = this.offset): VaultError {
+    return faultAt(
+      "pattern",
+      this.#pattern,
+      offset,
+      fault,
+      "Patterns are Python's: a backslash makes a special character plain.",
+    );
+  }
+
+  /** For what Python can do and JavaScript cannot. */
+  unsupported(what: string, offset: number): VaultError {
+    return faultAt("pattern", this.#pattern, offset, `${what} is not supported`, "Write the pattern without it.");
+  }
+}
