@@ -74,6 +74,17 @@ export class ByteReader {
     }
   }
 
+  /** All that is left, and then the stream's own failure if it has one: for another reader to take over. */
+  async *rest(): AsyncGenerator<Buffer> {
+    for (let ahead = await this.peek(1); ahead.length > 0; ahead = await this.peek(1)) yield this.take(ahead.length);
+    if (this.#fault) throw this.#fault;
+  }
+
+  /** Why the stream failed, once it has. */
+  get fault(): unknown {
+    return this.#fault;
+  }
+
   /** Consumes bytes that `peek` has shown. */
   take(count: number): Buffer {
     const taken = this.#held.subarray(0, count);

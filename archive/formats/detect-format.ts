@@ -1,0 +1,23 @@
+import { existsSync } from "node:fs";
+import { STATE } from "../../vault/state.ts";
+import type { Format } from "../capture.ts";
+import { systemPath } from "../file-name.ts";
+
+/** How much of a file's start `detectFormat` looks at. */
+export const DETECTION_BYTES = 1024;
+
+/** By content alone, after any gzip is removed. A WRR file and a bundle start alike. */
+export function detectFormat(start: Buffer): Exclude<Format, "tree" | "wrrb"> | undefined {
+  if (start.subarray(0, 32).includes("WEBREQRES/") && start.readUInt8() >> 5 === 4) return "wrr";
+  const text = start.toString("latin1", 0, DETECTION_BYTES);
+  if (/^\s*WARC\/\d/.test(text)) return "warc";
+  if (/^\d{1,12}:\d{1,12}:/.test(text)) return "mitmproxy";
+  // Windows tools save JSON with a byte order mark, and some as UTF-16.
+  if (/^(?:\xef\xbb\xbf)?\s*\{|^(?:\xff\xfe|\xfe\xff)[\s\0]*\{/.test(text)) return "har";
+  return undefined;
+}
+
+/** A tree of the Python url-vault has no mark: its `https/` is also what `organize` makes. It has to be forced. */
+export function isTreeRoot(directory: string): boolean {
+  return existsSync(systemPath(`${directory}/${STATE}`));
+}
