@@ -1,5 +1,6 @@
 // What crosses between the orchestrator and the workers. All of it is plain JSON data.
 import type { Change, Source } from "../vault/record.ts";
+import type { ScanJob } from "./scan.ts";
 
 /** What every job has, whatever its stage. */
 export interface JobBase {
@@ -42,7 +43,7 @@ export interface UpdateServerInfoJob extends JobBase {
   advertised?: string;
 }
 
-export type Job = FetchJob | GitMirrorJob | UpdateServerInfoJob;
+export type Job = FetchJob | GitMirrorJob | UpdateServerInfoJob | ScanJob;
 
 export type Status = "new" | "changed" | "unchanged" | "absent" | "skipped" | "failed";
 

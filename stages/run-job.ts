@@ -17,6 +17,7 @@ const STAGES: { [J in Job as J["stage"]]: Row<J> } = {
     actions: ["update", "update"],
     load: async () => (await import("./update-server-info.ts")).updateServerInfo,
   },
+  scan: { actions: ["scan", "scan"], load: async () => (await import("./scan.ts")).scan },
 };
 
 const loaded = new Map<Job["stage"], Promise<Stage<Job>>>();

@@ -1,0 +1,49 @@
+import { errorCode, explain, VaultError } from "../core/error.ts";
+import { printable } from "../core/printable.ts";
+import { ArchiveError } from "./formats/archive-error.ts";
+
+export const ERROR_MODES = ["fail", "skip", "ignore"] as const;
+export type ErrorMode = (typeof ERROR_MODES)[number];
+
+/** What `--errors` does about an input that cannot be read or evaluated. */
+export class ErrorPolicy {
+  readonly #mode: ErrorMode;
+  readonly #warn: (line: string) => void;
+  #skipped = 0;
+
+  constructor(mode: ErrorMode, warn = warnOnStderr) {
+    this.#mode = mode;
+    this.#warn = warn;
+  }
+
+  /** Throws, or returns if the work is to go on. `file` is added to a message that does not name it. */
+  handle(error: unknown, file?: string): void {
+    this.handleFault(describeFault(error, file));
+  }
+
+  /** The same for what `describeFault` made of an error, perhaps on another thread. */
+  handleFault(message: string): void {
+    if (this.#mode === "fail") throw new VaultError("input", message);
+    if (this.#mode === "ignore") return;
+    this.#skipped++;
+    this.#warn(message);
+  }
+
+  /** Call when all is done: `skip` goes on, but does not end in success. */
+  finish(): void {
+    if (this.#skipped === 0) return;
+    throw new VaultError("failed", `went on after ${this.#skipped} ${this.#skipped === 1 ? "error" : "errors"}`);
+  }
+}
+
+/** An input's fault as text. A bug or an interruption is no fault of the input, and is thrown again. */
+export function describeFault(error: unknown, file = ""): string {
+  const code = errorCode(error);
+  if (code === undefined || code === "interrupted") throw error;
+  const text = explain(error);
+  return error instanceof ArchiveError || text.startsWith(file) ? text : `${printable(file)}: ${text}`;
+}
+
+export function warnOnStderr(text: string): void {
+  process.stderr.write(`${text.split("\n").map(printable).join("\n")}\n`);
+}

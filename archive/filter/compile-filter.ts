@@ -1,0 +1,53 @@
+import { VaultError } from "../../core/error.ts";
+import { printable } from "../../core/printable.ts";
+import type { Scope } from "../expression/scope.ts";
+import { compileTest, type Predicate } from "./compile-test.ts";
+import { FILTER_GROUPS, type FilterSpec } from "./filter-table.ts";
+
+export interface Filter {
+  (scope: Scope): boolean;
+  /** Of the values that select captures, those that have been tried: whether each has matched, by flag and value. */
+  readonly tally: Tally;
+}
+
+export type Tally = Map<string, boolean>;
+
+/** Throws a usage error for a bad pattern, date or expression. `nameOf` says what the user called a flag. */
+export function compileFilter(spec: FilterSpec, nameOf = (flag: string): string => `--${flag}`): Filter {
+  const tally: Tally = new Map();
+  const groups = FILTER_GROUPS.flatMap(({ flags, needs, negated }): Predicate[] => {
+    const tests = flags.flatMap(({ name, test }) =>
+      (spec.given[name] ?? []).map((value) => {
+        const label = `${nameOf(name)} "${printable(value)}"`;
+        const predicate = labelErrors(nameOf(name), () => compileTest(test, value, spec.letterCase));
+        return negated ? predicate : tallied(predicate, label, tally);
+      }),
+    );
+    if (tests.length === 0) return [];
+    if (needs === "all") return [(scope) => tests.every((test) => test(scope)) !== negated];
+    return [(scope) => tests.some((test) => test(scope)) !== negated];
+  });
+  return Object.assign((scope: Scope) => groups.every((passes) => passes(scope)), { tally });
+}
+
+/** A value that matches nothing is most often a typing error. */
+export function unmatchedWarnings(tally: Tally): string[] {
+  return [...tally].flatMap(([label, matched]) => (matched ? [] : `warning: ${label} selected nothing`));
+}
+
+function tallied(predicate: Predicate, label: string, tally: Tally): Predicate {
+  return (scope) => {
+    const matched = predicate(scope);
+    if (!tally.get(label)) tally.set(label, matched);
+    return matched;
+  };
+}
+
+function labelErrors(label: string, compile: () => Predicate): Predicate {
+  try {
+    return compile();
+  } catch (error) {
+    if (!(error instanceof VaultError)) throw error;
+    throw new VaultError("usage", `${label}: ${error.message}`, { hint: error.hint, cause: error });
+  }
+}

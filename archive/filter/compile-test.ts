@@ -1,0 +1,77 @@
+import { compileExpression } from "../expression/compile-expression.ts";
+import type { Scope } from "../expression/scope.ts";
+import { isTruthy } from "../expression/value.ts";
+import { canonicalMime } from "../mime/media-types.ts";
+import { pythonRegex } from "../python-regex.ts";
+import { netUrl } from "../url/captured-url.ts";
+import type { Field, FilterSpec, Test } from "./filter-table.ts";
+import { compileGrep } from "./grep.ts";
+import { parseDate } from "./parse-date.ts";
+
+export type Predicate = (scope: Scope) => boolean;
+
+interface FieldRule {
+  /** The ways to write a capture's value. Any of them may match. */
+  spellings(scope: Scope): string[];
+  /** A further one, for patterns only: a pattern cannot be brought to the normal form, as a text can. */
+  readable?(scope: Scope): string;
+  equal?(given: string): string;
+  prefix?(given: string): string;
+}
+
+const FIELDS: Record<Field, FieldRule> = {
+  protocol: { spellings: ({ capture }) => [capture.protocol] },
+  "request-method": { spellings: ({ capture }) => [capture.request.method] },
+  status: { spellings: (scope) => [String(scope.atom("status"))] },
+  url: {
+    spellings: ({ url }) => [url.net],
+    readable: ({ url }) => url.readable,
+    equal: netUrl,
+    // Short of a host, as in `https://`, there is nothing to normalize.
+    prefix: (given) => (/^[^/]+:\/\/[^/]/.test(given) ? netUrl(given) : given),
+  },
+  "request-mime": mimeRule("request_mime"),
+  "response-mime": mimeRule("response_mime"),
+};
+
+/** One value of one flag, as a test of a capture. */
+export function compileTest(test: Test, value: string, letterCase: FilterSpec["letterCase"]): Predicate {
+  switch (test.kind) {
+    case "time": {
+      const bound = parseDate(value);
+      const timeOf = (scope: Scope): number => Number(scope.atom("stime_ms"));
+      return test.relation === "before" ? (scope) => timeOf(scope) < bound : (scope) => timeOf(scope) > bound;
+    }
+    case "field":
+      return compileField(FIELDS[test.field], test.form, value);
+    case "grep":
+      return compileGrep(test, value, letterCase);
+    case "expression": {
+      const expression = compileExpression(value);
+      return (scope) => isTruthy(expression(scope));
+    }
+  }
+}
+
+function compileField(rule: FieldRule, form: "equal" | "prefix" | "re", value: string): Predicate {
+  const { spellings, readable } = rule;
+  if (form === "re") {
+    const regex = pythonRegex(value, { whole: true });
+    return (scope) =>
+      spellings(scope).some((text) => regex.test(text)) || (readable !== undefined && regex.test(readable(scope)));
+  }
+  const wanted = rule[form]?.(value) ?? value;
+  if (form === "equal") return (scope) => spellings(scope).includes(wanted);
+  return (scope) => spellings(scope).some((text) => text.startsWith(wanted));
+}
+
+function mimeRule(atom: string): FieldRule {
+  return {
+    spellings(scope) {
+      const type = scope.atom(atom);
+      return typeof type === "string" ? [type, canonicalMime(type)] : [];
+    },
+    equal: (given) => canonicalMime(given.toLowerCase()),
+    prefix: (given) => given.toLowerCase(),
+  };
+}

@@ -1,0 +1,52 @@
+import { VaultError } from "../../core/error.ts";
+import { compileFilter } from "./compile-filter.ts";
+import { CASE_FLAGS, FILTER_FLAGS, type FilterSpec } from "./filter-table.ts";
+
+/** Every key that `filterSpecFromKeys` reads: the long flags, with `_` for `-`. */
+export function filterKeys(prefix = ""): string[] {
+  const flags = FILTER_FLAGS.flatMap(({ name, aliases }) => [name, ...aliases]);
+  return [...flags.map((flag) => keyOf(flag, prefix)), ...Object.keys(CASE_FLAGS).map((flag) => keyOf(flag, ""))];
+}
+
+/** A config block's filters, checked. Its other keys are left to the caller. Errors start with the key's name. */
+export function filterSpecFromKeys(block: Record<string, unknown>, prefix = ""): FilterSpec {
+  const spec: FilterSpec = { given: {} };
+  for (const [flag, letterCase] of Object.entries(CASE_FLAGS)) {
+    const key = keyOf(flag, "");
+    const value = block[key] ?? false;
+    if (typeof value !== "boolean") throw new VaultError("input", `${key} must be true or false`);
+    if (value && spec.letterCase) throw new VaultError("input", `${key} contradicts another key about letter case`);
+    if (value) spec.letterCase = letterCase;
+  }
+  for (const { name, aliases } of FILTER_FLAGS) {
+    for (const key of [name, ...aliases].map((flag) => keyOf(flag, prefix))) {
+      if (block[key] === undefined) continue;
+      const values = valuesOf(block[key], key);
+      check({ given: { [name]: values } }, key);
+      spec.given[name] = [...(spec.given[name] ?? []), ...values];
+    }
+  }
+  return spec;
+}
+
+function keyOf(flag: string, prefix: string): string {
+  return (prefix ? `${prefix}-${flag}` : flag).replaceAll("-", "_");
+}
+
+function valuesOf(value: unknown, key: string): string[] {
+  const values: unknown[] = [value].flat();
+  // YAML reads `after: 2024` as a number. An empty list would filter nothing, which is hardly what was meant.
+  if (values.length > 0 && values.every((one) => typeof one === "string" || Number.isSafeInteger(one))) {
+    return values.map(String);
+  }
+  throw new VaultError("input", `${key} must be a text or a list of texts`, { hint: "Put the value in quotes." });
+}
+
+/** A wrong config has another exit status than a wrong command line. */
+function check(spec: FilterSpec, key: string): void {
+  try {
+    compileFilter(spec, () => key);
+  } catch (error) {
+    throw error instanceof VaultError ? new VaultError("input", error.message, { hint: error.hint }) : error;
+  }
+}

@@ -1,0 +1,67 @@
+import { ErrorPolicy, warnOnStderr } from "../../archive/error-policy.ts";
+import { type Tally, unmatchedWarnings } from "../../archive/filter/compile-filter.ts";
+import type { FilterSpec } from "../../archive/filter/filter-table.ts";
+import { inputFiles } from "../../archive/input-files.ts";
+import type { InputSpec } from "../../archive/input-spec.ts";
+import { VaultError } from "../../core/error.ts";
+import { localJobBase } from "../../stages/make-job.ts";
+import { type ScanJob, type ScanReport, scan } from "../../stages/scan.ts";
+import { scanBatches } from "./scan-batches.ts";
+
+/** Work that is over within these bounds is done before a worker would have started. */
+const ALONE = { batches: 16, ms: 50 };
+
+/** The absolute paths of the inputs that hold a matching capture: in order, and some at a time, as they are found. */
+export async function* scanInputs(input: InputSpec, filter: FilterSpec): AsyncGenerator<string[]> {
+  const errors = new ErrorPolicy(input.errors);
+  const tally: Tally = new Map();
+  const jobs = jobsOf(scanBatches(inputFiles(input)), input, filter);
+  for await (const report of runScans(jobs)) {
+    for (const [label, matched] of report.tally) if (!tally.get(label)) tally.set(label, matched);
+    let paths: string[] = [];
+    for (const finding of report.findings) {
+      if ("path" in finding) {
+        paths.push(finding.path);
+        continue;
+      }
+      yield paths;
+      paths = [];
+      errors.handleFault(finding.fault);
+    }
+    yield paths;
+  }
+  if (!input.quiet) unmatchedWarnings(tally).forEach(warnOnStderr);
+  errors.finish();
+}
+
+async function* jobsOf(
+  batches: AsyncIterable<string[]>,
+  { format, sniff, errors }: InputSpec,
+  filter: FilterSpec,
+): AsyncGenerator<ScanJob> {
+  let count = 0;
+  for await (const files of batches) {
+    yield { ...localJobBase(String(count++)), stage: "scan", files, format, sniff, errors, filter };
+  }
+}
+
+async function* runScans(jobs: AsyncGenerator<ScanJob>): AsyncGenerator<ScanReport> {
+  for (let count = 0, spentMs = 0; count < ALONE.batches && spentMs < ALONE.ms; count++) {
+    const next = await jobs.next();
+    if (next.done) return;
+    const start = performance.now();
+    const { data } = await scan(next.value, {});
+    spentMs += performance.now() - start;
+    yield data;
+  }
+  const { runLocalJobs } = await import("../run-local-jobs.ts");
+  for await (const { job, outcome } of runLocalJobs(jobs)) {
+    // Not a fault of one input, which `--errors` could pass over: the whole batch is unread.
+    if (!outcome.data) throw new VaultError("failed", `${describeBatch(job)}: ${outcome.result?.detail}`);
+    yield outcome.data as ScanReport;
+  }
+}
+
+function describeBatch({ files: [first, ...others] }: ScanJob): string {
+  return others.length > 0 ? `${first}, or one of the next ${others.length} inputs` : String(first);
+}

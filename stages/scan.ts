@@ -1,0 +1,60 @@
+// Reads a batch of archives, and tells which of them hold a capture that passes the filters.
+import { resolve } from "node:path";
+import { describeFault, type ErrorMode } from "../archive/error-policy.ts";
+import { Scope } from "../archive/expression/scope.ts";
+import { compileFilter, type Filter } from "../archive/filter/compile-filter.ts";
+import type { FilterSpec } from "../archive/filter/filter-table.ts";
+import type { LoadSpec } from "../archive/input-spec.ts";
+import { readCaptures } from "../archive/read-captures.ts";
+import type { JobBase, Outcome } from "./job.ts";
+
+export interface ScanJob extends JobBase, LoadSpec {
+  stage: "scan";
+  files: string[];
+  filter: FilterSpec;
+  errors: ErrorMode;
+}
+
+export type Finding = { path: string } | { fault: string };
+
+/** The `data` of a scan's outcome. */
+export interface ScanReport {
+  /** In the order of the inputs. */
+  findings: Finding[];
+  tally: [label: string, matched: boolean][];
+}
+
+export async function scan(
+  job: ScanJob,
+  { signal }: { signal?: AbortSignal },
+): Promise<Outcome & { data: ScanReport }> {
+  const filter = compileFilter(job.filter);
+  const findings: Finding[] = [];
+  for await (const finding of findingsOf(job, filter, signal)) {
+    findings.push(finding);
+    if ("fault" in finding && job.errors === "fail") break;
+  }
+  return { data: { findings, tally: [...filter.tally] } };
+}
+
+async function* findingsOf(job: ScanJob, filter: Filter, signal?: AbortSignal): AsyncGenerator<Finding> {
+  for (const file of job.files) {
+    let found: string | undefined;
+    try {
+      // A file that has matched is still read to its end, so that damage there is told.
+      for await (const capture of readCaptures(file, job.format)) {
+        signal?.throwIfAborted();
+        const path = capture.place.bodyFile ?? file;
+        try {
+          if (path === found || !filter(new Scope(capture, { sniff: job.sniff }))) continue;
+          found = path;
+          yield { path: resolve(path) };
+        } catch (error) {
+          yield { fault: describeFault(error, file) };
+        }
+      }
+    } catch (error) {
+      yield { fault: describeFault(error, file) };
+    }
+  }
+}
