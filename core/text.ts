@@ -34,9 +34,14 @@ const SIGNATURES: [firstBytes: RegExp, Encoding][] = [
  * A legacy code page is an error, since a wrong guess would turn a URL into another.
  */
 export function decodeText(bytes: Buffer): string {
-  const firstBytes = bytes.toString("hex", 0, 4);
-  const encoding = SIGNATURES.find(([signature]) => signature.test(firstBytes))?.[1] ?? "utf-8";
+  const encoding = textEncodingOf(bytes);
   return normalize(encoding === "utf-8" ? decodeUtf8(bytes) : decodeWide(bytes, encoding));
+}
+
+/** What the first four bytes of a text say of its encoding. */
+export function textEncodingOf(bytes: Buffer): Encoding {
+  const firstBytes = bytes.toString("hex", 0, 4);
+  return SIGNATURES.find(([signature]) => signature.test(firstBytes))?.[1] ?? "utf-8";
 }
 
 /** The position of `offset` in text whose first line is `firstLine`. */

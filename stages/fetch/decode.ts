@@ -3,23 +3,13 @@ import { closeSync, createReadStream, openSync, readSync } from "node:fs";
 import { pipeline, type Transform } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from "node:zlib";
 import { errorCode, VaultError } from "../../core/error.ts";
-import { mediaTypeOf } from "../../vault/representation.ts";
+import { encodingOf, isGzipFile, isRawDeflate, startsAsGzip } from "../../vault/content-encoding.ts";
 import type { StageContext } from "../stage.ts";
 import { BodyFile } from "./body-file.ts";
 
 /** Text compresses some 10 to 50 times; a bomb, a thousand times or more. */
 const MAX_RATIO = 200;
 const ALWAYS_ALLOWED_BYTES = 64 * 1024 * 1024;
-const ENCODINGS = /^(?:gzip|deflate|br|zstd|(?:x-)?compress)$/;
-const GZIP_NAME = /\.(?:gz|tgz|crate|apk)$/i;
-const GZIP_TYPE = /^application\/(?:x-)?(?:gzip|gunzip|tgz|gtar|compressed-tar)$/;
-
-export function encodingOf(headers: Record<string, string>): string | undefined {
-  const named = headers["content-encoding"]?.toLowerCase().replaceAll("x-gzip", "gzip").split(",");
-  // Misconfigured stores put a charset, "none" or "aws-chunked" here. Browsers take such a body as it is.
-  const real = named?.map((name) => name.trim()).filter((name) => ENCODINGS.test(name));
-  return real?.join(", ") || undefined;
-}
 
 /**
  * The decoded body in a new staged file, or undefined if the bytes as sent are the body. They are when a server labels
@@ -33,9 +23,8 @@ export async function decodeBody(
 ): Promise<BodyFile | undefined> {
   const encoding = encodingOf(headers);
   if (encoding === undefined || sent.size === 0) return undefined;
-  const isArchive = urls.some(({ pathname }) => GZIP_NAME.test(pathname)) || GZIP_TYPE.test(mediaTypeOf(headers));
   // Unless the server really did compress the archive a second time.
-  if (encoding === "gzip" && isArchive && !(await holdsGzip(sent.file))) return undefined;
+  if (encoding === "gzip" && isGzipFile(urls, headers) && !(await holdsGzip(sent.file))) return undefined;
   const limit = Math.max(ALWAYS_ALLOWED_BYTES, sent.size * MAX_RATIO);
   const decoder = decoderFor(encoding, sent.file);
   const decoded = new BodyFile(context);
@@ -56,8 +45,7 @@ export async function decodeBody(
 function decoderFor(encoding: string, file: string): Transform {
   if (encoding === "gzip") return createGunzip();
   if (encoding === "br") return createBrotliDecompress();
-  // "deflate" means the zlib format, whose first four bits are 8, but some servers send the raw stream.
-  if (encoding === "deflate") return (firstByte(file) & 0x0f) === 8 ? createInflate() : createInflateRaw();
+  if (encoding === "deflate") return isRawDeflate(firstByte(file)) ? createInflateRaw() : createInflate();
   throw new VaultError("failed", `the origin insists on Content-Encoding ${encoding}, which url-vault cannot decode`);
 }
 
@@ -71,7 +59,7 @@ async function holdsGzip(file: string): Promise<boolean> {
   } catch {
     // It is no gzip itself, so it holds none.
   }
-  return start[0] === 0x1f && start[1] === 0x8b && start[2] === 8;
+  return startsAsGzip(start);
 }
 
 /** The reader stays outside the pipeline, which would turn its errors into "aborted". The streams' own reach it. */

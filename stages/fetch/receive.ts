@@ -1,11 +1,12 @@
 import { VaultError } from "../../core/error.ts";
+import { encodingOf } from "../../vault/content-encoding.ts";
 import type { Body } from "../../vault/record.ts";
 import { replayedHeaders } from "../../vault/replayed-headers.ts";
 import type { HttpResponse } from "../http/client.ts";
 import { type Failure, networkFailure } from "../http/failure.ts";
 import type { StageContext } from "../stage.ts";
 import { BodyFile } from "./body-file.ts";
-import { decodeBody, encodingOf } from "./decode.ts";
+import { decodeBody } from "./decode.ts";
 import type { FetchObserver } from "./observer.ts";
 import { keepPartial, type PartialBody, partialPath, rangeValidator, stagePartial } from "./partial.ts";
 import { withoutQuery } from "./redirect-rule.ts";

@@ -1,0 +1,120 @@
+// HTTP Archive 1.2, with the fields that Chromium, Firefox, Safari, Playwright and mitmproxy add.
+import type { Capture, CapturedResponse, Datum, Header } from "../capture.ts";
+import type { ByteReader } from "./byte-reader.ts";
+import {
+  countOf,
+  type Fields,
+  fieldsOf,
+  isFields,
+  itemsOf,
+  optionalCount,
+  optionalText,
+  optionalTime,
+  parseAt,
+  textOf,
+  timeOfDate,
+  timeOfSeconds,
+} from "./fields.ts";
+import { type Charsets, requestPayload, responsePayload } from "./har-body.ts";
+import { itemsIn, keysIn, nextMark, openJson, readValue } from "./har-json.ts";
+
+export async function* readHar(input: AsyncIterable<Buffer>, file: string): AsyncGenerator<Capture> {
+  const reader = openJson(input, file);
+  const charsets = (await import("iconv-lite")).default;
+  let index = 0;
+  // Files joined with cat are read one after the other.
+  do {
+    for await (const { entry, start, agent } of readEntries(reader)) {
+      const exchange = parseAt(reader, start, () => exchangeOf(fieldsOf(entry, "the entry"), charsets));
+      yield { agent, ...exchange, place: { file, format: "har", index: index++ } };
+    }
+  } while (await nextMark(reader));
+}
+
+async function* readEntries(reader: ByteReader): AsyncGenerator<{ entry: unknown; start: number; agent: string }> {
+  const documentStart = reader.offset;
+  let agent = "HAR";
+  let hasEntries = false;
+  for await (const outer of keysIn(reader)) {
+    if (outer !== "log") {
+      await readValue(reader);
+      continue;
+    }
+    for await (const key of keysIn(reader)) {
+      if (key === "entries") {
+        hasEntries = true;
+        for await (const start of itemsIn(reader)) yield { entry: await readValue(reader), start, agent };
+        continue;
+      }
+      const value = await readValue(reader);
+      if (key === "creator" && isFields(value))
+        agent = [value.name, value.version].map(optionalText).filter(Boolean).join("/") || agent;
+    }
+  }
+  if (!hasEntries) throw reader.error("this is JSON, but no HAR file: it has no log.entries", documentStart);
+}
+
+function exchangeOf(entry: Fields, charsets: Charsets): Omit<Capture, "agent" | "place"> {
+  const asked = fieldsOf(entry.request, "the entry's request");
+  const answer = fieldsOf(entry.response ?? {}, "the entry's response");
+  const time = timeOfDate(entry.startedDateTime, "startedDateTime");
+  const finishTime = optionalTime(time + durationOf(entry.time)) ?? time;
+  const [method, url] = [textOf(asked.method, "request.method"), textOf(asked.url, "request.url")];
+  const error = optionalText(answer._error ?? answer._failureText ?? answer._errorMessage);
+  // A request that got no answer has status 0, or -1 from Playwright.
+  const code = answer.status === -1 ? 0 : countOf(answer.status ?? 0, "response.status");
+  let response: CapturedResponse | null = null;
+  if (code > 0) {
+    const receiving = durationOf(isFields(entry.timings) && entry.timings.receive);
+    response = {
+      time: Math.max(time, Math.round(finishTime - receiving)),
+      code,
+      reason: optionalText(answer.statusText) ?? "",
+      ...responsePayload(answer, responseHeadersOf(answer), { method, url, code, failed: Boolean(error) }, charsets),
+    };
+  }
+  const extra: Capture["extra"] = {};
+  if (error) extra.errors = [error];
+  if (entry._fromCache) extra.from_cache = true;
+  if (entry._webSocketMessages) extra.websocket = framesOf(entry._webSocketMessages, finishTime);
+  const request = { time, method, url, ...requestPayload(asked, headersOf(asked)) };
+  return { protocol: protocolOf(answer.httpVersion || asked.httpVersion), request, response, finishTime, extra };
+}
+
+/** Without HTTP/2's pseudo-headers, which repeat the method, URL and status. Chromium joins repeats with line ends. */
+function headersOf(message: Fields): Header[] {
+  return itemsOf(message.headers, "headers").flatMap((item) => {
+    const header = fieldsOf(item, "a header");
+    const name = textOf(header.name, "a header's name");
+    const value = typeof header.value === "number" ? String(header.value) : (optionalText(header.value) ?? "");
+    return name.startsWith(":") ? [] : value.split(/\r?\n/).map((line): Header => [name, line]);
+  });
+}
+
+function responseHeadersOf(response: Fields): Header[] {
+  const headers = headersOf(response);
+  const target = optionalText(response.redirectURL);
+  const hasLocation = headers.some(([name]) => name.toString().toLowerCase() === "location");
+  return target && !hasLocation ? [...headers, ["Location", target]] : headers;
+}
+
+/** A time that is not known is -1. */
+function durationOf(value: unknown): number {
+  return typeof value === "number" && value > 0 ? value : 0;
+}
+
+function protocolOf(version: unknown): string {
+  const name = optionalText(version)
+    ?.toUpperCase()
+    .replace(/^H(?=\d)/, "HTTP/");
+  return name?.startsWith("HTTP/") ? name : "HTTP/1.1";
+}
+
+/** As WRR has them: time, whether the client sent it, opcode, bytes. */
+function framesOf(messages: unknown, otherTime: number): Datum[] {
+  return itemsOf(messages, "_webSocketMessages").map((message) => {
+    const { time, type, opcode, data } = fieldsOf(message, "a WebSocket message");
+    const bytes = Buffer.from(optionalText(data) ?? "", opcode === 2 ? "base64" : "utf8");
+    return [timeOfSeconds(time) ?? otherTime, type === "send", optionalCount(opcode) ?? 1, bytes];
+  });
+}

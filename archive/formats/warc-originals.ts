@@ -1,0 +1,104 @@
+import { closeSync, createReadStream, mkdtempSync, openSync, readSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pipeline } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { startsAsGzip } from "../../vault/content-encoding.ts";
+import { ArchiveError } from "./archive-error.ts";
+import { ByteReader } from "./byte-reader.ts";
+import { readRecords, uriOf, type WarcHead, type WarcRecord } from "./warc-records.ts";
+
+type Spooled = Omit<WarcRecord, "block"> & { position: number; length: number };
+
+/**
+ * Finds the records that a file's revisits refer to. A stream cannot go back, so the first revisit costs two more
+ * passes over the file: one learns which records are meant, and one copies those to a temporary file.
+ */
+export class Originals {
+  readonly #file: string;
+  #spooled: Map<string, Spooled> | undefined;
+  #fd: number | undefined;
+
+  constructor(file: string) {
+    this.#file = file;
+  }
+
+  async find(revisit: WarcHead): Promise<WarcRecord | undefined> {
+    this.#spooled ??= await this.#spool();
+    for (const name of namesIn(revisit)) {
+      const found = this.#spooled.get(name);
+      if (!found || this.#fd === undefined) continue;
+      const block = Buffer.alloc(found.length);
+      readSync(this.#fd, block, 0, found.length, found.position);
+      return { ...found, block };
+    }
+    return undefined;
+  }
+
+  close(): void {
+    if (this.#fd !== undefined) closeSync(this.#fd);
+  }
+
+  async #spool(): Promise<Map<string, Spooled>> {
+    const spooled = new Map<string, Spooled>();
+    // A pipe can be read only once.
+    if (!statSync(this.#file, { throwIfNoEntry: false })?.isFile()) return spooled;
+    const missing = new Set<string>();
+    for await (const record of wholeRecords(this.#file, () => false))
+      if (record.type === "revisit") for (const name of namesIn(record)) missing.add(name);
+    const isMeant = (head: WarcHead): boolean => namesOf(head).some((name) => missing.has(name));
+    let position = 0;
+    for await (const { block, ...head } of wholeRecords(this.#file, isMeant)) {
+      if (!isMeant(head)) continue;
+      this.#fd ??= openNameless();
+      writeFileSync(this.#fd, block);
+      const place = { ...head, position, length: block.length };
+      for (const name of namesOf(head)) if (missing.delete(name)) spooled.set(name, place);
+      position += block.length;
+    }
+    return spooled;
+  }
+}
+
+/** The ways in which a revisit names its original, the surest first. */
+function namesIn({ fields, url }: WarcHead): string[] {
+  const target = uriOf(fields.get("warc-refers-to-target-uri")) || url;
+  const date = fields.get("warc-refers-to-date");
+  // In a revisit that stands for a 304, the digest may be that of the empty answer.
+  const digest = fields.get("warc-profile")?.includes("not-modified") ? "" : fields.get("warc-payload-digest");
+  return [uriOf(fields.get("warc-refers-to")), digest, date && `${target} ${date}`].flatMap((name) => name || []);
+}
+
+function namesOf({ fields, type, url }: WarcHead): string[] {
+  if (type !== "response" && type !== "resource") return [];
+  const names = [
+    uriOf(fields.get("warc-record-id")),
+    fields.get("warc-payload-digest"),
+    `${url} ${fields.get("warc-date")}`,
+  ];
+  return names.flatMap((name) => name || []);
+}
+
+/** Ends quietly at any damage, which the main pass reports when it gets there. */
+async function* wholeRecords(file: string, wanted: (head: WarcHead) => boolean): AsyncGenerator<WarcRecord> {
+  const [start] = await createReadStream(file, { end: 2 }).toArray();
+  const raw = createReadStream(file);
+  const input = start && startsAsGzip(start) ? pipeline(raw, createGunzip(), () => {}) : raw;
+  try {
+    yield* readRecords(new ByteReader(input, file), wanted);
+  } catch (error) {
+    if (!(error instanceof ArchiveError)) throw error;
+  } finally {
+    input.destroy();
+  }
+}
+
+/** It has no name once it is open, so nothing is left behind however the process ends. */
+function openNameless(): number {
+  const folder = mkdtempSync(join(tmpdir(), "url-vault-"));
+  try {
+    return openSync(join(folder, "originals"), "w+", 0o600);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

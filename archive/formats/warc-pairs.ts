@@ -1,0 +1,65 @@
+import { uriOf, type WarcRecord } from "./warc-records.ts";
+
+export interface Pair {
+  request?: WarcRecord;
+  /** A response, a revisit or a resource. */
+  answer?: WarcRecord;
+  /** Its request may have been lost to damage, so it need not have been a GET. */
+  isOrphan?: boolean;
+}
+
+/** How far apart a request and its response may be. Crawlers write them side by side, or nearly. */
+const MAX_WAITING = 64;
+const MAX_WAITING_BYTES = 32 * 1024 * 1024;
+
+/** Joins each request to its answer, whichever comes first, and keeps the file's order. */
+export async function* pairRecords(records: AsyncIterable<WarcRecord>): AsyncGenerator<Pair> {
+  const waiting: Pair[] = [];
+  let hasRequests = false;
+  try {
+    for await (const record of records) {
+      const [side, other] =
+        record.type === "request" ? (["request", "answer"] as const) : (["answer", "request"] as const);
+      hasRequests ||= side === "request";
+      const mate = waiting.findLast((pair) => !pair[side] && belongTogether(record, pair[other]));
+      if (mate) mate[side] = record;
+      else waiting.push({ [side]: record });
+      while (isFirstDue(waiting)) yield* waiting.splice(0, 1);
+    }
+  } catch (error) {
+    // A request alone would claim that no answer came.
+    for (const pair of waiting) if (pair.answer) yield { ...pair, isOrphan: hasRequests && !isWhole(pair) };
+    throw error;
+  }
+  yield* waiting;
+}
+
+function isFirstDue(waiting: Pair[]): boolean {
+  const [first] = waiting;
+  if (!first) return false;
+  if (isWhole(first) || waiting.length > MAX_WAITING) return true;
+  const bytes = waiting.reduce(
+    (sum, { request, answer }) => sum + (request?.block.length ?? 0) + (answer?.block.length ?? 0),
+    0,
+  );
+  return waiting.length > 1 && bytes > MAX_WAITING_BYTES;
+}
+
+function isWhole({ request, answer }: Pair): boolean {
+  return answer !== undefined && (request !== undefined || answer.type === "resource");
+}
+
+function belongTogether(a: WarcRecord, b: WarcRecord | undefined): boolean {
+  if (!b || a.type === "resource" || b.type === "resource") return false;
+  const [ofA, ofB] = [linksOf(a), linksOf(b)];
+  if (ofA.includes(idOf(b)) || ofB.includes(idOf(a))) return true;
+  return a.url === b.url && (ofA.length + ofB.length === 0 || ofA.some((id) => ofB.includes(id)));
+}
+
+function linksOf({ fields }: WarcRecord): string[] {
+  return fields.get("warc-concurrent-to")?.split(" ", MAX_WAITING).map(uriOf) ?? [];
+}
+
+function idOf({ fields }: WarcRecord): string {
+  return uriOf(fields.get("warc-record-id"));
+}

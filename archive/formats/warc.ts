@@ -1,0 +1,124 @@
+import type { Capture, CapturedRequest, CapturedResponse, Header } from "../capture.ts";
+import { ByteReader } from "./byte-reader.ts";
+import { emptyPayload, FRAMING, hasNoBody, payloadOf } from "./http-body.ts";
+import { Originals } from "./warc-originals.ts";
+import { type Pair, pairRecords } from "./warc-pairs.ts";
+import { parseHttp, readRecords, type WarcHead, type WarcRecord } from "./warc-records.ts";
+
+/** A response as it was sent. */
+interface Answer {
+  protocol: string;
+  code: number;
+  reason: string;
+  headers: Header[];
+  bytes: Buffer;
+  complete: boolean;
+}
+
+const EXCHANGE_TYPES = new Set(["request", "response", "revisit", "resource"]);
+const NOTHING = Buffer.alloc(0);
+
+export async function* readWarc(input: AsyncIterable<Buffer>, file: string): AsyncGenerator<Capture> {
+  let agent = "WARC";
+  async function* exchangeRecords(): AsyncGenerator<WarcRecord> {
+    const wanted = (head: WarcHead): boolean => head.type === "warcinfo" || isExchange(head);
+    for await (const record of readRecords(new ByteReader(input, file), wanted)) {
+      if (isExchange(record)) yield record;
+      else agent = /^software:[ \t]*(\S.*)/im.exec(record.block.toString("utf8", 0, 65_536))?.[1] ?? agent;
+    }
+  }
+  const originals = new Originals(file);
+  let index = 0;
+  try {
+    for await (const pair of pairRecords(exchangeRecords())) {
+      const original = pair.answer?.type === "revisit" ? await originals.find(pair.answer) : undefined;
+      yield { agent, ...exchangeOf(pair, original, file), place: { file, format: "warc", index: index++ } };
+    }
+  } finally {
+    originals.close();
+  }
+}
+
+/** Crawlers also record DNS answers, their logs and screenshots, under other schemes. */
+function isExchange({ type, url }: WarcHead): boolean {
+  return EXCHANGE_TYPES.has(type) && (type === "resource" ? /^(?:https?|ftps?):/i : /^https?:/i).test(url);
+}
+
+function exchangeOf(pair: Pair, original: WarcRecord | undefined, file: string): Omit<Capture, "agent" | "place"> {
+  const { answer: record } = pair;
+  const { url, time } = (record ?? pair.request) as WarcRecord;
+  const request = pair.request
+    ? requestOf(pair.request, file)
+    : { time, method: "GET", url, ...emptyPayload([]), complete: !pair.isOrphan };
+  let answer = record && answerIn(record);
+  const errors: string[] = [];
+  if (record?.type === "revisit") {
+    const first = original && answerIn(original);
+    answer = first ? revisited(answer, first) : answer && { ...answer, bytes: NOTHING, complete: false };
+    if (!first) errors.push("this revisit refers to a record that is not in the file");
+  } else if (record && !answer) errors.push("the response is not HTTP");
+  const truncated = record?.fields.get("warc-truncated");
+  if (truncated !== undefined && record?.type !== "revisit") errors.push(`truncated: ${truncated}`);
+
+  let response: CapturedResponse | null = null;
+  if (answer) {
+    const { code, reason, headers } = answer;
+    const payload = hasNoBody(request.method, code)
+      ? emptyPayload(headers)
+      : payloadOf({ ...answer, file, url, keepsChunks: true });
+    response = { time, code, reason, ...payload };
+  }
+  const extra: Capture["extra"] = errors.length > 0 ? { errors } : {};
+  return {
+    protocol: answer?.protocol ?? "HTTP/1.1",
+    request,
+    response,
+    finishTime: Math.max(time, request.time),
+    extra,
+  };
+}
+
+function requestOf(record: WarcRecord, file: string): CapturedRequest {
+  const { url, time } = record;
+  const { firstLine, headers, body } = parseHttp(record.block);
+  const complete = body !== undefined && isWhole(record);
+  const method = /^[\w-]+/.exec(firstLine)?.[0] ?? "GET";
+  return {
+    time,
+    method,
+    url,
+    ...payloadOf({ file, url, headers, bytes: body ?? NOTHING, complete, keepsChunks: true }),
+  };
+}
+
+function answerIn(record: WarcRecord): Answer | undefined {
+  if (record.type === "resource") {
+    const type = record.fields.get("content-type");
+    const headers: Header[] = type ? [["Content-Type", Buffer.from(type)]] : [];
+    return { protocol: "HTTP/1.1", code: 200, reason: "OK", headers, bytes: record.block, complete: isWhole(record) };
+  }
+  for (let rest = record.block; ; ) {
+    const { firstLine, headers, body } = parseHttp(rest);
+    const [, protocol, status, reason = ""] = /^(HTTP\/[\d.]+) +(\d{3})(?: +(.*))?$/is.exec(firstLine) ?? [];
+    if (!protocol) return undefined;
+    const code = Number(status);
+    rest = body ?? NOTHING;
+    // `100 Continue` and `103 Early Hints` come before the answer.
+    if (code < 200 && code !== 101 && rest.length > 0) continue;
+    return { protocol, code, reason, headers, bytes: rest, complete: body !== undefined && isWhole(record) };
+  }
+}
+
+/** The original's body under the revisit's own status and headers, unless those are a 304 or were left out. */
+function revisited(own: Answer | undefined, original: Answer): Answer {
+  if (!own || own.code === 304) return original;
+  const headers = [
+    ...own.headers.filter(([name]) => !FRAMING.test(name.toString())),
+    ...original.headers.filter(([name]) => FRAMING.test(name.toString())),
+  ];
+  return { ...own, headers, bytes: original.bytes, complete: original.complete };
+}
+
+function isWhole({ fields }: WarcRecord): boolean {
+  return !fields.has("warc-truncated") && !fields.has("warc-segment-number");
+}
