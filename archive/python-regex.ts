@@ -18,7 +18,7 @@ export function pythonRegex(
 ): RegExp {
   const { source, flags } = writePattern(parsePattern(pattern, ignoreCase));
   try {
-    const regex = new RegExp(whole || atStart ? `^(?:${source})${whole ? "$" : ""}` : source, flags);
+    const regex = new BoundedRegExp(whole || atStart ? `^(?:${source})${whole ? "$" : ""}` : source, flags);
     // V8 compiles on first use, and only then finds a pattern too large.
     regex.test("");
     return regex;
@@ -27,5 +27,17 @@ export function pythonRegex(
       hint: "Split it into several.",
       cause,
     });
+  }
+}
+
+/** V8's stack for backtracking ends after some millions of characters under one repeat. `test` goes through `exec`. */
+class BoundedRegExp extends RegExp {
+  override exec(text: string): RegExpExecArray | null {
+    try {
+      return super.exec(text);
+    } catch (cause) {
+      const hint = "Bound the repeat, as in .{0,1000}, or search for a shorter pattern.";
+      throw new VaultError("input", "a repeat in a pattern spans too much of a very long text", { hint, cause });
+    }
   }
 }

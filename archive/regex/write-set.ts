@@ -17,6 +17,10 @@ export function writeSet({ negated, ranges, categories, folding }: CharacterSet,
   const [only] = all;
   if (only && all.length === 1 && only[0] === only[1] && !negated && categories.length === 0) return writeCode(only[0]);
 
+  const letters = categories.map(({ letter }) => letter);
+  // The idiom [\s\S] for any character: a plain class repeats without filling the stack.
+  if (letters.some((letter) => letter < "a" && letters.includes(letter.toLowerCase()))) return negated ? "[]" : "[^]";
+
   const isOpposite = ({ letter }: Category): boolean => letter < "a";
   const members =
     writeRanges(all) +
