@@ -1,0 +1,34 @@
+import { VaultError } from "../../core/error.ts";
+import { printable } from "../../core/printable.ts";
+import { Scope } from "../expression/scope.ts";
+import { compileFilter } from "../filter/compile-filter.ts";
+import type { FilterSpec } from "../filter/filter-table.ts";
+import { ArchiveError } from "../formats/archive-error.ts";
+import type { LoadSpec } from "../input-spec.ts";
+import { readCaptures } from "../read-captures.ts";
+
+/** The one capture of a file that passes the filter, with the damage that follows it in the file, if any. */
+export async function onlyCapture(
+  file: string,
+  { format, sniff }: LoadSpec,
+  spec: FilterSpec,
+): Promise<{ scope: Scope; damage?: ArchiveError }> {
+  const filter = compileFilter(spec);
+  let found: Scope | undefined;
+  try {
+    for await (const capture of readCaptures(file, format)) {
+      const scope = new Scope(capture, { sniff });
+      if (!filter(scope)) continue;
+      if (found) {
+        const hint = "Choose one with filters such as --url, or print them all with stream.";
+        throw new VaultError("input", `${printable(file)}: more than one capture`, { hint });
+      }
+      found = scope;
+    }
+  } catch (error) {
+    if (found && error instanceof ArchiveError) return { scope: found, damage: error };
+    throw error;
+  }
+  if (found) return { scope: found };
+  throw new VaultError("input", `${printable(file)}: no capture matches`, { hint: "See what it holds with pprint." });
+}
