@@ -1,5 +1,6 @@
 // What crosses between the orchestrator and the workers. All of it is plain JSON data.
 import type { Change, Source } from "../vault/record.ts";
+import type { OrganizeJob } from "./organize.ts";
 import type { ScanJob } from "./scan.ts";
 
 /** What every job has, whatever its stage. */
@@ -43,7 +44,7 @@ export interface UpdateServerInfoJob extends JobBase {
   advertised?: string;
 }
 
-export type Job = FetchJob | GitMirrorJob | UpdateServerInfoJob | ScanJob;
+export type Job = FetchJob | GitMirrorJob | UpdateServerInfoJob | ScanJob | OrganizeJob;
 
 export type Status = "new" | "changed" | "unchanged" | "absent" | "skipped" | "failed";
 

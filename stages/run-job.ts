@@ -18,6 +18,7 @@ const STAGES: { [J in Job as J["stage"]]: Row<J> } = {
     load: async () => (await import("./update-server-info.ts")).updateServerInfo,
   },
   scan: { actions: ["scan", "scan"], load: async () => (await import("./scan.ts")).scan },
+  organize: { actions: ["organize", "organize"], load: async () => (await import("./organize.ts")).organize },
 };
 
 const loaded = new Map<Job["stage"], Promise<Stage<Job>>>();

@@ -1,0 +1,42 @@
+import { hash } from "node:crypto";
+import { readFileSync, statSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
+import { hashFile } from "../../vault/hash-file.ts";
+import { systemPath } from "../file-name.ts";
+import { MAX_RECORD_BYTES } from "../formats/limits.ts";
+import { BoundedMap } from "./bounded-map.ts";
+import type { Candidate } from "./candidate.ts";
+
+/** Tells duplicates by SHA-256: of a body as it is, and of a WRR file without its gzip, which differs between writers. */
+export class Digests {
+  readonly #known: BoundedMap<string>;
+
+  constructor(limit: number) {
+    this.#known = new BoundedMap(limit);
+  }
+
+  of(candidate: Candidate): string {
+    return candidate.digest ?? this.ofFile(candidate.file, candidate.kind);
+  }
+
+  ofFile(file: string, kind: Candidate["kind"]): string {
+    const { dev, ino, size, mtimeNs, birthtimeNs } = statSync(systemPath(file), { bigint: true });
+    const id = [kind === "body", file, dev, ino, size, mtimeNs, birthtimeNs].join(" ");
+    const digest =
+      this.#known.get(id) ??
+      (kind === "body" || size > MAX_RECORD_BYTES ? hashFile(systemPath(file)).digest("hex") : hashWrr(file));
+    this.#known.set(id, digest);
+    return digest;
+  }
+}
+
+function hashWrr(file: string): string {
+  const bytes = readFileSync(systemPath(file));
+  if (bytes[0] !== 0x1f) return hash("sha256", bytes);
+  try {
+    return hash("sha256", gunzipSync(bytes, { maxOutputLength: MAX_RECORD_BYTES }));
+  } catch {
+    // A damaged file is the duplicate only of the same damage.
+    return hash("sha256", bytes);
+  }
+}

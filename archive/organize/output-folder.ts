@@ -1,0 +1,109 @@
+import { existsSync, lstatSync, mkdirSync, realpathSync, type Stats, statSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { errorCode, isMissing, VaultError } from "../../core/error.ts";
+import { HASH_MARK, isTreePath, SELF, withHash } from "../../vault/layout.ts";
+import { STATE } from "../../vault/state.ts";
+import { decodeFileName, systemPath } from "../file-name.ts";
+import { isTreeRoot } from "../formats/detect-format.ts";
+import { BoundedMap } from "./bounded-map.ts";
+
+/** The folder that `--to` names. No link in it is ever followed to write, so nothing lands outside it. */
+export class OutputFolder {
+  /** Absolute, with no link in it. */
+  readonly root: string;
+  readonly #directories: BoundedMap<true>;
+  readonly #dryRun: boolean;
+
+  constructor(to: string, { cache, dryRun }: { cache: number; dryRun: boolean }) {
+    this.root = realPathOf(to);
+    refuseTree(this.root);
+    if (lookAt(this.root)?.isDirectory() === false) {
+      throw new VaultError("input", `${to}: not a directory`, { hint: "Choose another place for the output." });
+    }
+    // The directories of a dry run exist nowhere else.
+    this.#directories = new BoundedMap(dryRun ? Number.POSITIVE_INFINITY : cache);
+    this.#dryRun = dryRun;
+  }
+
+  /**
+   * The absolute path for a safe relative one. A directory whose name a file or link has gets `%~` after it; a file
+   * whose name a directory has is `__self__` in it. `isPlanned` tells of files that are yet to be written.
+   */
+  locate(relative: string, isPlanned: (path: string) => boolean): string {
+    const names = relative.split("/");
+    const last = names.pop() as string;
+    let path = this.root;
+    for (let name of names) {
+      while (isPlanned(join(path, name)) || this.#isDirectory(join(path, name)) === false) {
+        name = Buffer.byteLength(name) > 250 ? withHash(name) : name + HASH_MARK;
+      }
+      path = join(path, name);
+    }
+    path = join(path, last);
+    while (this.#isDirectory(path)) path = join(path, SELF + (last.endsWith(".wrr") ? ".wrr" : ""));
+    return path;
+  }
+
+  /** Makes the directories above a located path. */
+  prepare(path: string): void {
+    const parent = dirname(path);
+    if (this.#directories.has(parent)) return;
+    if (!this.#dryRun) mkdirSync(parent, { recursive: true });
+    for (let at = parent; at.length >= this.root.length && at !== dirname(at); at = dirname(at)) {
+      this.#directories.set(at, true);
+    }
+  }
+
+  /** Undefined if nothing is there. */
+  #isDirectory(path: string): boolean | undefined {
+    if (this.#directories.has(path)) return true;
+    const isDirectory = lookAt(path)?.isDirectory();
+    if (!isDirectory) return isDirectory;
+    if (isTreeRoot(path)) throw amongBodies(path, path);
+    this.#directories.set(path, true);
+    return true;
+  }
+}
+
+/** What is at a path, or with `follow` what a link there leads to. Undefined for nothing, and for a broken link. */
+export function lookAt(path: string, follow = false): Stats | undefined {
+  try {
+    return (follow ? statSync : lstatSync)(systemPath(path), { throwIfNoEntry: false });
+  } catch (error) {
+    if (isMissing(error) || errorCode(error) === "ELOOP") return undefined;
+    throw error;
+  }
+}
+
+/** The tree that a real path lies in, and the names that lead from its root to that path. */
+export function enclosingTree(path: string): { root: string; names: string[] } | undefined {
+  const names: string[] = [];
+  for (let root = path; root !== dirname(root); root = dirname(root)) {
+    if (isTreeRoot(root)) return { root, names };
+    names.unshift(basename(root));
+  }
+  return undefined;
+}
+
+/** Throws if output at `to` would mix with a tree's own files. `root` is a tree that may not exist yet. */
+export function refuseTree(to: string, root?: string): void {
+  const path = realPathOf(to);
+  const tree = root === undefined ? enclosingTree(path)?.root : realPathOf(root);
+  if (tree === undefined || !join(path, "/").startsWith(join(tree, "/"))) return;
+  const [top] = path.slice(tree.length + 1).split(/[/\\]/);
+  if (!top || top === STATE || isTreePath(`${top}/host`)) throw amongBodies(to, tree);
+}
+
+/** `realpath` for a path whose end may not exist yet. */
+export function realPathOf(given: string): string {
+  // Not resolved first: after a link, `..` is the parent of its target.
+  if (existsSync(systemPath(given))) return decodeFileName(realpathSync.native(systemPath(given), "buffer"));
+  const path = resolve(given);
+  return join(realPathOf(dirname(path)), basename(path));
+}
+
+function amongBodies(to: string, tree: string): VaultError {
+  return new VaultError("input", `${to}: the output would lie among the files of the tree ${tree}`, {
+    hint: "Choose a folder beside the tree.",
+  });
+}

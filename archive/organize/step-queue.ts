@@ -1,0 +1,77 @@
+import { applySteps, type Workplace } from "./apply-steps.ts";
+import type { Candidate, Step } from "./candidate.ts";
+import type { Limits } from "./limits.ts";
+
+export interface StepListener {
+  /** Before any of a batch is carried out. */
+  onPlanned?(steps: Step[]): void;
+  onDone(step: Step): void;
+  /** May throw, to stop the run. */
+  onError(error: unknown, candidate?: Candidate): void;
+}
+
+/** The steps that are decided and not yet on disk. In a dry run none ever is, so all are remembered. */
+export class StepQueue {
+  readonly #waiting = new Set<Step>();
+  readonly #arriving = new Map<string, Step>();
+  readonly #leaving = new Set<string>();
+  readonly #place: Workplace & { dryRun: boolean; limits: Limits };
+  readonly #listener: StepListener;
+
+  constructor(place: Workplace & { dryRun: boolean; limits: Limits }, listener: StepListener) {
+    this.#place = place;
+    this.#listener = listener;
+  }
+
+  /** The step that will write this path. */
+  arriving(path: string): Step | undefined {
+    return this.#arriving.get(path);
+  }
+
+  /** Whether a step will remove this input. */
+  isLeaving(entry: string): boolean {
+    return this.#leaving.has(entry);
+  }
+
+  add(step: Step): void {
+    if (step.kind !== "merge") {
+      const superseded = this.#arriving.get(step.path);
+      // A moved input is owed its removal, so its step runs even if it is replaced at once.
+      if (superseded && this.#place.action !== "move" && this.#waiting.delete(superseded)) step.kind = superseded.kind;
+      this.#arriving.set(step.path, step);
+    }
+    if (this.#place.action === "move") this.#leaving.add(step.candidate.entry);
+    this.#waiting.add(step);
+  }
+
+  /** Carries out the oldest steps, if the limits allow no more to wait. */
+  async trim(): Promise<void> {
+    const { defer, batch } = this.#place.limits;
+    while (this.#waiting.size >= defer + Math.max(1, batch)) await this.#applyBatch();
+  }
+
+  async drain(): Promise<void> {
+    while (this.#waiting.size > 0) await this.#applyBatch();
+  }
+
+  async #applyBatch(): Promise<void> {
+    const { dryRun, limits } = this.#place;
+    const steps: Step[] = [];
+    const vacated = new Set<string>();
+    for (const step of this.#waiting) {
+      // A name is free only once the batch that moves its holder is over.
+      if (vacated.has(step.path) || steps.push(step) >= limits.batch) break;
+      if (this.#leaving.has(step.candidate.entry)) vacated.add(step.candidate.entry);
+    }
+    for (const step of steps) this.#waiting.delete(step);
+    this.#listener.onPlanned?.(steps);
+    const errors = dryRun ? new Map<Step, unknown>() : await applySteps(steps, this.#place);
+    for (const step of steps) {
+      if (!errors.has(step)) this.#listener.onDone(step);
+      if (dryRun) continue;
+      if (this.#arriving.get(step.path) === step) this.#arriving.delete(step.path);
+      this.#leaving.delete(step.candidate.entry);
+    }
+    for (const [{ candidate }, error] of errors) this.#listener.onError(error, candidate);
+  }
+}

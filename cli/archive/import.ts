@@ -1,0 +1,46 @@
+import type { Command } from "commander";
+import type { Format } from "../../archive/capture.ts";
+import { addChoiceFlags } from "./choice-flags.ts";
+import { addInputOptions } from "./input-options.ts";
+import { addPlacingOptions } from "./placing-options.ts";
+
+const FORMATS = new Map<string, Format>([
+  ["wrrb", "wrrb"],
+  ["bundle", "wrrb"],
+  ["mitmproxy", "mitmproxy"],
+  ["mitmdump", "mitmproxy"],
+  ["har", "har"],
+  ["warc", "warc"],
+  ["tree", "tree"],
+]);
+
+export function define(command: Command): void {
+  command
+    .usage(`[${[...FORMATS.keys()].join("|")}] --to DIR [options] PATH...`)
+    .description(
+      "Write each capture that passes the filters as a WRR file of its own. Without a format's name, each input's " +
+        "format is told by its content. For an input that is called like a format, write ./har.",
+    );
+  const overwrites = addChoiceFlags(command, "Where a name is taken:", [
+    ["--no-overwrite", false, "other content under it is an error (default)"],
+    ["--no-overwrites", false, "the same"],
+    ["--overwrite-dangerously", true, "replace the file, in an output format without num"],
+  ]);
+  const compresses = addChoiceFlags(command, "Compression:", [
+    ["--compress", true, "gzip the files (default)"],
+    ["--no-compress", false, "leave them plain"],
+    ["--uncompressed", false, "the same"],
+  ]);
+  const inputSpec = addInputOptions(command);
+  const place = addPlacingOptions(command, "import", { defer: 0, batch: 1024 });
+  command.action(async () => {
+    const named = FORMATS.get(command.args[0] ?? "");
+    if (named) command.args.shift();
+    const input = inputSpec();
+    const replace = overwrites() ? "always" : "never";
+    await place(
+      { ...input, format: input.format ?? named },
+      { action: "copy", replace, convert: true, compress: compresses() },
+    );
+  });
+}

@@ -1,0 +1,40 @@
+import type { Command } from "commander";
+import type { Action } from "../../archive/organize/candidate.ts";
+import { VaultError } from "../../core/error.ts";
+import { addChoiceFlags } from "./choice-flags.ts";
+import { addInputOptions } from "./input-options.ts";
+import { addPlacingOptions } from "./placing-options.ts";
+
+export function define(command: Command): void {
+  command.description(
+    "Give each capture that passes the filters a name made from it. Duplicates are merged, and nothing is overwritten.",
+  );
+  const chosenAction = addChoiceFlags<Action>(command, "Action:", [
+    ["--move", "move", "move the files (default)"],
+    ["--copy", "copy", "copy them; a capture without a file of its own is written as WRR"],
+    ["--hardlink", "hardlink", "make hard links to them"],
+    ["--symlink", "symlink", "make symbolic links to them"],
+  ]);
+  const isLatest = addChoiceFlags(command, "Where a name is taken:", [
+    ["--no-overwrite", false, "other content under it is an error (default)"],
+    ["--no-overwrites", false, "the same"],
+    ["--keep", false, "the same"],
+    ["--latest", true, "with --symlink: the link goes to the latest capture; inputs are taken backwards"],
+  ]);
+  const inputSpec = addInputOptions(command);
+  const place = addPlacingOptions(command, "organize");
+  command.action(async () => {
+    const action = chosenAction() ?? "move";
+    const input = inputSpec();
+    if (!isLatest()) return place(input, { action, replace: "never" });
+    if (action !== "symlink") {
+      throw new VaultError("usage", `--latest with --${action} would destroy older captures`, {
+        hint: "Use --symlink.",
+      });
+    }
+    // The newest first saves replacing links, but a pipe cannot be reversed before it ends.
+    input.pathOrder ??= input.stdin0 ? "given" : "reversed";
+    input.walkOrder ??= "reversed";
+    await place(input, { action, replace: "older" });
+  });
+}

@@ -1,0 +1,130 @@
+import { createReadStream, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { createInterface } from "node:readline";
+import { describeFault, type ErrorMode } from "../../archive/error-policy.ts";
+import type { Tally } from "../../archive/filter/compile-filter.ts";
+import type { FilterSpec } from "../../archive/filter/filter-table.ts";
+import type { LoadSpec } from "../../archive/input-spec.ts";
+import type { Action } from "../../archive/organize/candidate.ts";
+import type { Limits } from "../../archive/organize/limits.ts";
+import { OutputFolder } from "../../archive/organize/output-folder.ts";
+import { Placer, type PlacerListener, type PlacerOptions } from "../../archive/organize/placer.ts";
+import { isInStaging, makeStaging, removeStaging } from "../../archive/organize/staging.ts";
+import { compileOutput } from "../../archive/output/compile-output.ts";
+import { VaultError } from "../../core/error.ts";
+import { localJobBase } from "../../stages/make-job.ts";
+import type { Finding, OrganizeInput, OrganizeJob, OrganizeReport } from "../../stages/organize.ts";
+import { stopSyncHelper } from "../../vault/syncfs.ts";
+import { runLocalJobs } from "../run-local-jobs.ts";
+import { scanBatches } from "./scan-batches.ts";
+
+export interface OrganizeSettings extends LoadSpec {
+  to: string;
+  action: Action;
+  output: string;
+  filter: FilterSpec;
+  replace: PlacerOptions["replace"];
+  errors: ErrorMode;
+  limits: Limits;
+  /** Write each capture anew, as `import` does. */
+  convert?: boolean;
+  compress?: boolean;
+  dryRun?: boolean;
+  /** Carry out the waiting steps whenever the inputs pause, as a pipe does. */
+  realTime?: boolean;
+}
+
+export interface OrganizeListener extends Omit<PlacerListener, "onError"> {
+  /** May throw, to stop the run. What was decided before is still carried out. */
+  onFault(message: string, id?: string): void;
+  /** All captures of these inputs have been decided on. */
+  onRead?(inputs: OrganizeInput[]): void;
+}
+
+const PAUSE_MS = 100;
+
+/** Workers read, filter and name. This thread places, in input order, so the result is that of a single thread. */
+export async function organizeInputs(
+  inputs: AsyncIterable<OrganizeInput> | Iterable<OrganizeInput>,
+  settings: OrganizeSettings,
+  listener: OrganizeListener,
+  { signal, tally = new Map() }: { signal: AbortSignal; tally?: Tally },
+): Promise<void> {
+  const { action, limits, replace, dryRun = false } = settings;
+  const output = compileOutput(settings.output);
+  const folder = new OutputFolder(settings.to, { cache: limits.cache, dryRun });
+  const staging = makeStaging(dryRun ? tmpdir() : folder.root);
+  const placer = new Placer(
+    folder,
+    { action, output, replace, dryRun, limits, staging },
+    {
+      ...listener,
+      onError: (error, candidate) => listener.onFault(describeFault(error), candidate?.id),
+    },
+  );
+  const outcomes = runLocalJobs(jobsOf(inputs, settings, staging), { signal });
+  try {
+    for await (const { job, outcome } of settings.realTime
+      ? withPauses(outcomes, () => placer.queue.drain())
+      : outcomes) {
+      signal.throwIfAborted();
+      const report = outcome.data as OrganizeReport | undefined;
+      if (!report) throw new VaultError("failed", `a batch of inputs was not read: ${outcome.result?.detail}`);
+      for (const [label, matched] of report.tally) if (!tally.get(label)) tally.set(label, matched);
+      for await (const finding of findingsOf(report)) {
+        signal.throwIfAborted();
+        if ("fault" in finding) listener.onFault(finding.fault, finding.id);
+        else await placer.place(finding);
+      }
+      listener.onRead?.(job.inputs);
+    }
+  } finally {
+    await placer.queue.drain().finally(() => {
+      removeStaging(staging);
+      stopSyncHelper(folder.root);
+    });
+  }
+}
+
+async function* jobsOf(
+  inputs: AsyncIterable<OrganizeInput> | Iterable<OrganizeInput>,
+  { action, output, filter, errors, format, sniff, convert = false, compress = true, dryRun = false }: OrganizeSettings,
+  staging: string,
+): AsyncGenerator<OrganizeJob> {
+  const shared = { action, output, filter, errors, format, sniff, convert, compress, dryRun, staging };
+  const outsideStaging = async function* (): AsyncGenerator<OrganizeInput> {
+    for await (const input of inputs) if (!isInStaging(input.file)) yield input;
+  };
+  let count = 0;
+  for await (const batch of scanBatches(outsideStaging())) {
+    yield { ...localJobBase(String(count++)), ...shared, stage: "organize", inputs: batch };
+  }
+}
+
+async function* findingsOf({ spool, findings }: OrganizeReport): AsyncGenerator<Finding> {
+  if (spool !== undefined) {
+    for await (const line of createInterface(createReadStream(spool))) yield JSON.parse(line) as Finding;
+    rmSync(spool);
+  }
+  yield* findings;
+}
+
+/** Runs `onPause` while the next item keeps it waiting. */
+async function* withPauses<T>(items: AsyncGenerator<T>, onPause: () => Promise<void>): AsyncGenerator<T> {
+  for (;;) {
+    const next = items.next();
+    let timer: NodeJS.Timeout | undefined;
+    const paused = new Promise<true>((resolve) => (timer = setTimeout(resolve, PAUSE_MS, true)));
+    if ((await Promise.race([next.catch(() => false), paused])) === true) await onPause();
+    clearTimeout(timer);
+    const { done, value } = await next;
+    if (done) return;
+    let isWanted = false;
+    try {
+      yield value;
+      isWanted = true;
+    } finally {
+      if (!isWanted) await items.return(undefined);
+    }
+  }
+}

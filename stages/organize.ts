@@ -1,0 +1,108 @@
+// Reads a batch of archives, and names the captures that pass the filters. It writes only into the staging folder.
+import { randomUUID } from "node:crypto";
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Capture } from "../archive/capture.ts";
+import { describeFault, type ErrorMode } from "../archive/error-policy.ts";
+import { Scope } from "../archive/expression/scope.ts";
+import { compileFilter, type Filter } from "../archive/filter/compile-filter.ts";
+import type { FilterSpec } from "../archive/filter/filter-table.ts";
+import { capturesOfRecord } from "../archive/formats/tree.ts";
+import type { LoadSpec } from "../archive/input-spec.ts";
+import type { Candidate } from "../archive/organize/candidate.ts";
+import { checkAction, type Making, makeCandidate } from "../archive/organize/make-candidate.ts";
+import { compileOutput, type Output } from "../archive/output/compile-output.ts";
+import { readCaptures } from "../archive/read-captures.ts";
+import type { VaultRecord } from "../vault/record.ts";
+import { Tree } from "../vault/tree.ts";
+import type { JobBase, Outcome } from "./job.ts";
+import type { StageContext } from "./stage.ts";
+
+export interface OrganizeInput {
+  file: string;
+  /** If `file` is a tree: the only record of it to read. */
+  record?: VaultRecord;
+  /** Comes back in each finding. */
+  id?: string;
+}
+
+export interface OrganizeJob extends JobBase, LoadSpec, Making {
+  stage: "organize";
+  inputs: OrganizeInput[];
+  filter: FilterSpec;
+  output: string;
+  errors: ErrorMode;
+}
+
+export type Finding = Candidate | { fault: string; id?: string };
+
+/** The `data` of the outcome. */
+export interface OrganizeReport {
+  /** A file with the earlier findings of a long job, a JSON line each. */
+  spool?: string;
+  /** In the order of the inputs. */
+  findings: Finding[];
+  tally: [label: string, matched: boolean][];
+}
+
+/** Past this they go to disk, so that memory does not grow with a bundle. */
+const MAX_FINDINGS = 1000;
+
+/** It only finds bodies, so it has no file open and nothing that goes stale. */
+let lastTree: Tree | undefined;
+
+export async function organize(job: OrganizeJob, { signal }: Pick<StageContext, "signal">): Promise<Outcome> {
+  const filter = compileFilter(job.filter);
+  const output = compileOutput(job.output);
+  const report: OrganizeReport = { findings: [], tally: [] };
+  reading: for (const input of job.inputs) {
+    for await (const finding of findingsOf(input, { job, filter, output, signal })) {
+      report.findings.push({ ...finding, id: input.id });
+      if ("fault" in finding && job.errors === "fail") break reading;
+      if (report.findings.length < MAX_FINDINGS) continue;
+      report.spool ??= join(job.staging, randomUUID());
+      appendFileSync(
+        report.spool,
+        report.findings
+          .splice(0)
+          .map((one) => `${JSON.stringify(one)}\n`)
+          .join(""),
+      );
+    }
+  }
+  return { data: { ...report, tally: [...filter.tally] } };
+}
+
+async function* findingsOf(
+  { file, record }: OrganizeInput,
+  { job, filter, output, signal }: { job: OrganizeJob; filter: Filter; output: Output; signal: AbortSignal },
+): AsyncGenerator<Finding> {
+  let last: Candidate | undefined;
+  try {
+    for await (const capture of record ? readRecord(file, record) : readCaptures(file, job.format)) {
+      signal.throwIfAborted();
+      checkAction(capture.place, job.action);
+      try {
+        const scope = new Scope(capture, { sniff: job.sniff });
+        const candidate = filter(scope) ? makeCandidate(capture, output.name(scope), job) : undefined;
+        if (!candidate || (!output.isNumbered && isVariantOf(last, candidate))) continue;
+        last = candidate;
+        yield candidate;
+      } catch (error) {
+        yield { fault: describeFault(error, file) };
+      }
+    }
+  } catch (error) {
+    yield { fault: describeFault(error, file) };
+  }
+}
+
+function readRecord(root: string, record: VaultRecord): Capture[] {
+  if (lastTree?.root !== root) lastTree = new Tree(root);
+  return capturesOfRecord(lastTree, record);
+}
+
+/** Where two representations of a URL in a tree get one name, the first has it. */
+function isVariantOf(first: Candidate | undefined, { key, name }: Candidate): boolean {
+  return key !== undefined && first?.key === key && first.name[0] === name[0];
+}
