@@ -1,11 +1,9 @@
 // HAR holds a body decoded, and text as Unicode whatever its charset was. This finds the bytes that were sent.
-import type Iconv from "iconv-lite";
+import iconv from "iconv-lite";
 import { encodingOf, startsAsGzip } from "../../vault/content-encoding.ts";
 import { contentOf, type Header } from "../capture.ts";
 import { type Fields, fieldsOf, isFields, itemsOf, malformed, optionalCount, optionalText } from "./fields.ts";
 import { emptyPayload, hasNoBody, isLabelledGzipFile, namedHeaders, type Payload, withLength } from "./http-body.ts";
-
-export type Charsets = Pick<typeof Iconv, "encode" | "decode" | "encodingExists">;
 
 export interface Asked {
   method: string;
@@ -29,7 +27,7 @@ export function requestPayload(request: Fields, headers: Header[]): Payload {
   return { headers: withLength(headers, complete ? bytes.length : undefined), complete, body: contentOf(bytes) };
 }
 
-export function responsePayload(response: Fields, given: Header[], asked: Asked, charsets: Charsets): Payload {
+export function responsePayload(response: Fields, given: Header[], asked: Asked): Payload {
   const content = fieldsOf(response.content ?? {}, "response.content");
   const text = optionalText(content.text);
   // With a 304, browsers give the body that they had cached.
@@ -41,7 +39,7 @@ export function responsePayload(response: Fields, given: Header[], asked: Asked,
   const type = named["content-type"] ?? (text ? optionalText(content.mimeType)?.match(/^\S+\/.*/)?.[0] : undefined);
   const isText = content.encoding !== "base64";
   const { bytes, relabel } = isText
-    ? encodeText(text ?? "", type ?? "", sent ?? size, charsets)
+    ? encodeText(text ?? "", type ?? "", sent ?? size)
     : { bytes: fromBase64(text ?? ""), relabel: false };
 
   // `size` counts the bytes that were sent or the text's in UTF-8, depending on the browser.
@@ -69,20 +67,20 @@ function sentLength(named: Record<string, string>): number | undefined {
  * The text in the charset that it declares, unless only another reading has the known length: browsers drop a
  * byte-order mark, and read unlabelled text as Windows-1252. What its charset cannot hold stays UTF-8, and says so.
  */
-function encodeText(text: string, type: string, length: number | undefined, charsets: Charsets) {
+function encodeText(text: string, type: string, length: number | undefined): { bytes: Buffer; relabel: boolean } {
   const utf8 = Buffer.from(text);
   const own = /html|xml|css/i.test(type) ? OWN_CHARSET.exec(text.slice(0, 1024))?.[1] : undefined;
   const label = HEADER_CHARSET.exec(type)?.[1] ?? own;
   const charset = label === undefined ? "utf-8" : charsetOf(label);
   const encode = (name: string): Buffer | undefined => {
-    if (!charsets.encodingExists(name)) return undefined;
-    const bytes = charsets.encode(text, name);
-    return charsets.decode(bytes, name) === text ? bytes : undefined;
+    if (!iconv.encodingExists(name)) return undefined;
+    const bytes = iconv.encode(text, name);
+    return iconv.decode(bytes, name) === text ? bytes : undefined;
   };
   if (charset !== "utf-8") {
     const bytes = encode(charset);
     const marked = bytes && /^utf-16/.test(charset) && bytes.length + 2 === length;
-    return { bytes: marked ? charsets.encode(text, charset, { addBOM: true }) : (bytes ?? utf8), relabel: !bytes };
+    return { bytes: marked ? iconv.encode(text, charset, { addBOM: true }) : (bytes ?? utf8), relabel: !bytes };
   }
   if (text && utf8.length + BOM.length === length) return { bytes: Buffer.concat([BOM, utf8]), relabel: false };
   const isSingleBytes = utf8.length !== length && text.length === length;

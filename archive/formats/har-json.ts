@@ -1,5 +1,6 @@
 // Walks a JSON document as it streams in, so that only one value of it is ever parsed and held.
 import { constants, isUtf8 } from "node:buffer";
+import iconv from "iconv-lite";
 import { textEncodingOf } from "../../core/text.ts";
 import { ArchiveError } from "./archive-error.ts";
 import { ByteReader } from "./byte-reader.ts";
@@ -121,16 +122,16 @@ async function* asUtf8(input: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     else {
       start = Buffer.concat([start, piece]);
       if (start.length < 4) continue;
-      convert = await converterFor(textEncodingOf(start));
+      convert = converterFor(textEncodingOf(start));
       yield convert(start);
     }
   }
   if (!convert) yield start;
 }
 
-async function converterFor(encoding: ReturnType<typeof textEncodingOf>): Promise<(bytes: Buffer) => Buffer> {
+function converterFor(encoding: ReturnType<typeof textEncodingOf>): (bytes: Buffer) => Buffer {
   if (encoding === "utf-8") return (bytes) => bytes;
-  const decoder = (await import("iconv-lite")).default.getDecoder(encoding);
+  const decoder = iconv.getDecoder(encoding);
   let half = "";
   return (bytes) => {
     const text = half + decoder.write(bytes);

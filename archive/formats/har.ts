@@ -15,17 +15,16 @@ import {
   timeOfDate,
   timeOfSeconds,
 } from "./fields.ts";
-import { type Charsets, requestPayload, responsePayload } from "./har-body.ts";
+import { requestPayload, responsePayload } from "./har-body.ts";
 import { itemsIn, keysIn, nextMark, openJson, readValue } from "./har-json.ts";
 
 export async function* readHar(input: AsyncIterable<Buffer>, file: string): AsyncGenerator<Capture> {
   const reader = openJson(input, file);
-  const charsets = (await import("iconv-lite")).default;
   let index = 0;
   // Files joined with cat are read one after the other.
   do {
     for await (const { entry, start, agent } of readEntries(reader)) {
-      const exchange = parseAt(reader, start, () => exchangeOf(fieldsOf(entry, "the entry"), charsets));
+      const exchange = parseAt(reader, start, () => exchangeOf(fieldsOf(entry, "the entry")));
       yield { agent, ...exchange, place: { file, format: "har", index: index++ } };
     }
   } while (await nextMark(reader));
@@ -54,7 +53,7 @@ async function* readEntries(reader: ByteReader): AsyncGenerator<{ entry: unknown
   if (!hasEntries) throw reader.error("this is JSON, but no HAR file: it has no log.entries", documentStart);
 }
 
-function exchangeOf(entry: Fields, charsets: Charsets): Omit<Capture, "agent" | "place"> {
+function exchangeOf(entry: Fields): Omit<Capture, "agent" | "place"> {
   const asked = fieldsOf(entry.request, "the entry's request");
   const answer = fieldsOf(entry.response ?? {}, "the entry's response");
   const time = timeOfDate(entry.startedDateTime, "startedDateTime");
@@ -70,7 +69,7 @@ function exchangeOf(entry: Fields, charsets: Charsets): Omit<Capture, "agent" | 
       time: Math.max(time, Math.round(finishTime - receiving)),
       code,
       reason: optionalText(answer.statusText) ?? "",
-      ...responsePayload(answer, responseHeadersOf(answer), { method, url, code, failed: Boolean(error) }, charsets),
+      ...responsePayload(answer, responseHeadersOf(answer), { method, url, code, failed: Boolean(error) }),
     };
   }
   const extra: Capture["extra"] = {};
