@@ -8,6 +8,7 @@ import { scratchFolder } from "../scripts/scratch-folder.ts";
 import type { Sample } from "./measure.ts";
 import { report } from "./report.ts";
 import type { Scenario } from "./scenario.ts";
+import { find } from "./scenarios/find.ts";
 import { largeFile } from "./scenarios/large-file.ts";
 import { hits, misses } from "./scenarios/serving.ts";
 import { smallFiles, unchangedFiles } from "./scenarios/small-files.ts";
@@ -23,6 +24,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ["misses", misses],
   ["verify", verifyLarge],
   ["verify-small", verifySmall],
+  ["find", find],
 ]);
 
 try {
