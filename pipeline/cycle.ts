@@ -1,6 +1,7 @@
-import type { Job } from "../stages/job.ts";
+import type { Job, Result } from "../stages/job.ts";
 import { isSameRecord } from "../vault/record.ts";
 import { TreeWriter } from "../vault/tree-writer.ts";
+import type { Block } from "./blocks/block.ts";
 import type { DoneJobs } from "./done-jobs.ts";
 import type { Inputs } from "./input/types.ts";
 import { JobRun } from "./job-run.ts";
@@ -20,7 +21,7 @@ export interface CycleOptions extends ReportOptions {
 /** Puts the new entries of later inputs at the front of a running cycle. Returns false if they need a cycle of their own. */
 export type Admit = (later: Inputs) => boolean;
 
-/** One sync: takes the tree, plans, runs, and gives the tree back. */
+/** One sync: takes the tree, plans, runs the jobs and then the blocks, and gives the tree back. */
 export async function runCycle(inputs: Inputs, options: CycleOptions): Promise<Summary> {
   const { signal, done } = options;
   const settings = stageSettings(inputs);
@@ -34,15 +35,28 @@ export async function runCycle(inputs: Inputs, options: CycleOptions): Promise<S
       const jobs = plan(inputs);
       const onConcluded = done?.note.bind(done);
       const run = new JobRun({ limits: inputs.config, pool, writer, reporter, signal, onConcluded });
+      let { blocks } = inputs.config;
       run.add(jobs);
       options.onStart?.((later) => {
         // The workers keep the settings that they started with.
         if (!run.isOpen || !isSameRecord(stageSettings(later), settings)) return false;
+        blocks = later.config.blocks;
         run.add(plan(later), true);
         return true;
       });
       await run.finish();
-      if (jobs.length === 0 && options.onlyNewEntries) return reporter.summary;
+      const isIdle = jobs.length === 0 && options.onlyNewEntries;
+      let hasNews = false;
+      if (blocks) {
+        const { runBlocks } = await import("./blocks/run-blocks.ts");
+        const tell = (block: Block, result: Result): void => {
+          if (isIdle && result.status === "unchanged") return;
+          hasNews = true;
+          reporter.finishBlock(block, result);
+        };
+        await runBlocks(blocks, { tree: writer.tree, signal, tell });
+      }
+      if (isIdle && !hasNews) return reporter.summary;
       reporter.summarize(signal.aborted);
       const scope = options.onlyNewEntries ? "new_entries" : "full";
       await reporter.notes.save({ ...reporter.summary, scope, interrupted: signal.aborted });

@@ -4,7 +4,7 @@ import { actionOf } from "../stages/run-job.ts";
 import { Tree } from "../vault/tree.ts";
 import type { Inputs } from "./input/types.ts";
 import { planJobs } from "./plan.ts";
-import { jsonLine, plainLine } from "./report/lines.ts";
+import { blockLine, jsonLine, plainLine } from "./report/lines.ts";
 import type { ReportOptions } from "./report/reporter.ts";
 
 /** Prints what a cycle would start with. It writes nothing, takes no lock, and makes no request or lookup. */
@@ -21,6 +21,11 @@ export function printPlan(inputs: Inputs, { json, quiet }: ReportOptions): void 
     const action = actionOf(job, isHeld);
     out.line(
       (json ? jsonLine : plainLine)(job, { status: "planned", action, detail: json ? undefined : job.askedBy }, tree),
+    );
+  }
+  for (const block of inputs.config.blocks ?? []) {
+    out.line(
+      blockLine(block, { status: "planned", action: block.kind, detail: json ? undefined : block.askedBy }, tree, json),
     );
   }
   out.flush();

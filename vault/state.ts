@@ -20,6 +20,8 @@ export const INCOMING = `${STATE}/incoming`;
 /** A random name that a tree shares with its copies, by which a bundle tells whose it is. */
 export const ID_FILE = `${STATE}/id`;
 export const LAST_SYNC_FILE = `${STATE}/last-sync.json`;
+/** What each of the config's blocks has handled. */
+export const BLOCKS = `${STATE}/blocks`;
 export const NESTING = `${STATE}/nesting`;
 export const TRUST_FILE = `${STATE}/trust.json`;
 /** What `pack` has sent. */

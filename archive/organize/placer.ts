@@ -19,11 +19,6 @@ export interface PlacerOptions {
   staging: string;
 }
 
-export interface PlacerListener extends StepListener {
-  /** No step is needed: `path` holds the candidate's content, or a later capture. */
-  onFound?(candidate: Candidate, path: string): void;
-}
-
 /** The numbers of one name that are known to be taken, from 0 on. It saves a URL's n-th capture n comparisons. */
 interface Family {
   count: number;
@@ -35,11 +30,11 @@ export class Placer {
   readonly queue: StepQueue;
   readonly #folder: OutputFolder;
   readonly #options: PlacerOptions;
-  readonly #listener: PlacerListener;
+  readonly #listener: StepListener;
   readonly #digests: Digests;
   readonly #families: BoundedMap<Family>;
 
-  constructor(folder: OutputFolder, options: PlacerOptions, listener: PlacerListener) {
+  constructor(folder: OutputFolder, options: PlacerOptions, listener: StepListener) {
     this.#folder = folder;
     this.#options = options;
     this.#listener = listener;

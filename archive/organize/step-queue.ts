@@ -5,6 +5,8 @@ import type { Limits } from "./limits.ts";
 export interface StepListener {
   /** Before any of a batch is carried out. */
   onPlanned?(steps: Step[]): void;
+  /** No step is needed: `path` has the candidate's content, or that of a later capture. */
+  onFound?(candidate: Candidate, path: string): void;
   onDone(step: Step): void;
   /** May throw, to stop the run. */
   onError(error: unknown, candidate?: Candidate): void;
@@ -12,6 +14,8 @@ export interface StepListener {
 
 /** The steps that are decided and not yet on disk. In a dry run none ever is, so all are remembered. */
 export class StepQueue {
+  /** An error has stopped a batch, so some steps were neither done nor told of. */
+  hasFailed = false;
   readonly #waiting = new Set<Step>();
   readonly #arriving = new Map<string, Step>();
   readonly #leaving = new Set<string>();
@@ -37,7 +41,10 @@ export class StepQueue {
     if (step.kind !== "merge") {
       const superseded = this.#arriving.get(step.path);
       // A moved input is owed its removal, so its step runs even if it is replaced at once.
-      if (superseded && this.#place.action !== "move" && this.#waiting.delete(superseded)) step.kind = superseded.kind;
+      if (superseded && this.#place.action !== "move" && this.#waiting.delete(superseded)) {
+        step.kind = superseded.kind;
+        this.#listener.onFound?.(superseded.candidate, step.path);
+      }
       this.#arriving.set(step.path, step);
     }
     if (this.#place.action === "move") this.#leaving.add(step.candidate.entry);
@@ -64,6 +71,8 @@ export class StepQueue {
       if (this.#leaving.has(step.candidate.entry)) vacated.add(step.candidate.entry);
     }
     for (const step of steps) this.#waiting.delete(step);
+    const hadFailed = this.hasFailed;
+    this.hasFailed = true;
     this.#listener.onPlanned?.(steps);
     const errors = dryRun ? new Map<Step, unknown>() : await applySteps(steps, this.#place);
     for (const step of steps) {
@@ -73,5 +82,6 @@ export class StepQueue {
       this.#leaving.delete(step.candidate.entry);
     }
     for (const [{ candidate }, error] of errors) this.#listener.onError(error, candidate);
+    this.hasFailed = hadFailed;
   }
 }

@@ -8,8 +8,9 @@ import type { LoadSpec } from "../../archive/input-spec.ts";
 import type { Action } from "../../archive/organize/candidate.ts";
 import type { Limits } from "../../archive/organize/limits.ts";
 import { OutputFolder } from "../../archive/organize/output-folder.ts";
-import { Placer, type PlacerListener, type PlacerOptions } from "../../archive/organize/placer.ts";
+import { Placer, type PlacerOptions } from "../../archive/organize/placer.ts";
 import { isInStaging, makeStaging, removeStaging } from "../../archive/organize/staging.ts";
+import type { StepListener } from "../../archive/organize/step-queue.ts";
 import { compileOutput } from "../../archive/output/compile-output.ts";
 import { VaultError } from "../../core/error.ts";
 import { localJobBase } from "../../stages/make-job.ts";
@@ -34,11 +35,11 @@ export interface OrganizeSettings extends LoadSpec {
   realTime?: boolean;
 }
 
-export interface OrganizeListener extends Omit<PlacerListener, "onError"> {
+export interface OrganizeListener extends Omit<StepListener, "onError"> {
   /** May throw, to stop the run. What was decided before is still carried out. */
   onFault(message: string, id?: string): void;
-  /** All captures of these inputs have been decided on. */
-  onRead?(inputs: OrganizeInput[]): void;
+  /** At the end, even of an interrupted run: each input with an `id` that has had all its steps and faults. */
+  onFinished?(id: string): void;
 }
 
 const PAUSE_MS = 100;
@@ -62,6 +63,7 @@ export async function organizeInputs(
       onError: (error, candidate) => listener.onFault(describeFault(error), candidate?.id),
     },
   );
+  const decided: string[] = [];
   const outcomes = runLocalJobs(jobsOf(inputs, settings, staging), { signal });
   try {
     for await (const { job, outcome } of settings.realTime
@@ -76,13 +78,14 @@ export async function organizeInputs(
         if ("fault" in finding) listener.onFault(finding.fault, finding.id);
         else await placer.place(finding);
       }
-      listener.onRead?.(job.inputs);
+      for (const { id } of job.inputs) if (id !== undefined) decided.push(id);
     }
   } finally {
     await placer.queue.drain().finally(() => {
       removeStaging(staging);
       stopSyncHelper(folder.root);
     });
+    if (!placer.queue.hasFailed) for (const id of decided) listener.onFinished?.(id);
   }
 }
 

@@ -7,6 +7,7 @@ import { isMapping } from "../../core/schema-faults.ts";
 import { parseYaml } from "../../core/yaml/parse-yaml.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import type { UrlKind } from "../../vault/url.ts";
+import type { BlockKind } from "../blocks/block.ts";
 import { expandPath } from "./expand.ts";
 import { Place, Problems } from "./problems.ts";
 import { readCredentials, type WrittenCredential } from "./read-credentials.ts";
@@ -26,7 +27,7 @@ import { validateConfig } from "./validators.generated.js";
 export const ENTRY_LISTS: Record<string, UrlKind | undefined> = { prefetch: undefined, repositories: "git" };
 
 /** The keys of schemas/config.schema.json, once they have passed it. The schema also holds the defaults. */
-interface WrittenConfig {
+interface WrittenConfig extends Partial<Record<BlockKind, Record<string, unknown>[]>> {
   destination_dir?: string;
   update_period?: string;
   max_parallel?: number;

@@ -5,6 +5,7 @@ import { printable } from "../../core/printable.ts";
 import { listOf } from "../../core/schema-faults.ts";
 import { readMissLog } from "../../vault/miss-log/read-miss-log.ts";
 import type { UrlKind } from "../../vault/url.ts";
+import { BLOCK_KINDS, type BlockKind } from "../blocks/block.ts";
 import { EntryReader } from "./entry-reader.ts";
 import { findFiles } from "./find-files.ts";
 import { type ConfigFile, ENTRY_LISTS, openConfig, readConfig } from "./load-config.ts";
@@ -46,6 +47,15 @@ export async function loadListed(configFile: string, { sendsNothing }: LoadOptio
   const config = readConfig(
     sendsNothing ? { ...source, written: { ...source.written, credentials: [], ca_file: undefined } } : source,
   );
+  for (const kind of Object.keys(BLOCK_KINDS) as BlockKind[]) {
+    const written = source.written[kind];
+    if (!written?.length) continue;
+    const { readBlocks } = await import("../blocks/read-blocks.ts");
+    config.blocks = [
+      ...(config.blocks ?? []),
+      ...(await readBlocks(kind, written, source.place, config.settings.root)),
+    ];
+  }
   for (const [key, entries] of source.lists) reader.read(config.file, entries, ENTRY_LISTS[key]);
   for (const file of await findLists(config, source)) {
     const list = problems.parse(file, (text) => parseList(file, text, "entries"));

@@ -84,8 +84,13 @@ export class Place {
     this.#problems.add("error", this.file, () => this.#source.locate(path), message);
   }
 
-  warnOfKey(key: string, message: string): void {
-    this.#problems.add("warning", this.file, () => this.#source.locate([key], "key"), message);
+  /** `file:line` */
+  lineOf(path: DataPath): string {
+    return `${displayPath(this.file)}:${this.#source.locate(path).line}`;
+  }
+
+  warnOfKey(key: string, message: string, within: DataPath = []): void {
+    this.#problems.add("warning", this.file, () => this.#source.locate([...within, key], "key"), message);
   }
 
   /** Reports what the schema finds, and returns the keys of a mapping that passed. Undefined for any other value. */
@@ -102,12 +107,12 @@ export class Place {
     return valid;
   }
 
-  warnOfUnknownKeys(value: object, known: readonly string[]): void {
+  warnOfUnknownKeys(value: object, known: readonly string[], within: DataPath = []): void {
     for (const key of Object.keys(value)) {
       // Keys that start with x- or a dot are the custom for holding anchors.
       if (known.includes(key) || /^(x-|\.|\$schema$)/.test(key)) continue;
       const nearest = closest(key.slice(0, 80).toLowerCase(), known);
-      this.warnOfKey(key, `unknown key ${show(key)} is ignored. The nearest known key is ${nearest}.`);
+      this.warnOfKey(key, `unknown key ${show(key)} is ignored. The nearest known key is ${nearest}.`, within);
     }
   }
 }

@@ -1,5 +1,6 @@
 import type { StageSettings } from "../../stages/settings.ts";
 import type { ParsedUrl, UrlKind } from "../../vault/url.ts";
+import type { Block } from "../blocks/block.ts";
 
 /** An entry of the config, a prefetch list or a miss log, checked. */
 export interface Entry extends ParsedUrl {
@@ -27,6 +28,8 @@ export interface Config {
   /** Files, folders or globs. */
   prefetchFiles: string[];
   requestFiles: string[];
+  /** What runs after each sync. Only `loadInputs` reads them. */
+  blocks?: Block[];
 }
 
 /** All that one cycle reads. */

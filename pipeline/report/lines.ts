@@ -5,6 +5,7 @@ import type { Job, Result, Status } from "../../stages/job.ts";
 import { pathOf, SELF } from "../../vault/layout.ts";
 import { type Change, pathsOf } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
+import type { Block } from "../blocks/block.ts";
 
 export interface Shown extends Omit<Result, "status"> {
   status: Status | "planned";
@@ -22,24 +23,44 @@ const LABELS = {
   planned: "PLAN",
 };
 
-export function plainLine(job: Job, { status, action, detail, stored }: Shown, tree: Tree): string {
-  const said = status === "unchanged" || status === "absent" ? [status, detail].filter(Boolean).join(": ") : detail;
-  return printable(`[${LABELS[status]}] ${action} ${job.url} -> ${fileOf(job, stored, tree)} :: ${said ?? "ok"}`);
+/** What a line is about. */
+interface Subject {
+  kind: string;
+  url: string;
+  path: string;
+  askedBy: string;
 }
 
-export function jsonLine(job: Job, { status, action, detail, bytes = 0, stored }: Shown, tree: Tree): string {
-  const kind = job.key.endsWith("/") ? "git" : "url";
-  const path = fileOf(job, stored, tree);
-  const line = JSON.stringify({
-    status,
-    kind,
-    action,
+export function plainLine(job: Job, shown: Shown, tree: Tree): string {
+  return asText(subjectOf(job, shown, tree), shown);
+}
+
+export function jsonLine(job: Job, shown: Shown, tree: Tree): string {
+  return asJson(subjectOf(job, shown, tree), shown);
+}
+
+/** A block's inputs stand where a job has its URL. */
+export function blockLine({ input, to, askedBy }: Block, shown: Shown, tree: Tree, json = false): string {
+  const url = (input.paths ?? [tree.root]).join(", ");
+  return (json ? asJson : asText)({ kind: "block", url, path: to, askedBy }, shown);
+}
+
+function subjectOf(job: Job, { stored }: Shown, tree: Tree): Subject {
+  return {
+    kind: job.key.endsWith("/") ? "git" : "url",
     url: job.url,
-    path,
-    bytes,
-    detail: detail ?? null,
-    asked_by: job.askedBy,
-  });
+    path: fileOf(job, stored, tree),
+    askedBy: job.askedBy,
+  };
+}
+
+function asText({ url, path }: Subject, { status, action, detail }: Shown): string {
+  const said = status === "unchanged" || status === "absent" ? [status, detail].filter(Boolean).join(": ") : detail;
+  return printable(`[${LABELS[status]}] ${action} ${url} -> ${path} :: ${said ?? "ok"}`);
+}
+
+function asJson({ kind, url, path, askedBy }: Subject, { status, action, detail, bytes = 0 }: Shown): string {
+  const line = JSON.stringify({ status, kind, action, url, path, bytes, detail: detail ?? null, asked_by: askedBy });
   return line.replace(/[^ -~]/g, escapeUnprintable);
 }
 

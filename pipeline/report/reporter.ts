@@ -5,7 +5,8 @@ import type { Job, Result, Status } from "../../stages/job.ts";
 import { SyncNotes } from "../../vault/last-sync.ts";
 import type { Change } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { jsonLine, plainLine } from "./lines.ts";
+import type { Block } from "../blocks/block.ts";
+import { blockLine, jsonLine, plainLine } from "./lines.ts";
 import { type Activity, Progress } from "./progress.ts";
 
 export interface ReportOptions {
@@ -70,6 +71,12 @@ export class Reporter {
     const onlyFailures = quiet || (this.#display && process.stdout.isTTY && !json);
     if (status === "failed" || !onlyFailures)
       this.#out.line((json ? jsonLine : plainLine)(job, { stored, ...result }, this.#tree));
+  }
+
+  finishBlock(block: Block, result: Result): void {
+    const { json, quiet } = this.#options;
+    this.summary.counts[result.status]++;
+    if (result.status === "failed" || !quiet) this.#out.line(blockLine(block, result, this.#tree, json));
   }
 
   pause(host: string, milliseconds: number, why: string): void {

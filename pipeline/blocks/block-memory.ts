@@ -1,0 +1,103 @@
+// What a block has handled. This shape is stored: see docs/tree-format.md before changing it.
+import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { isMissing, VaultError } from "../../core/error.ts";
+import { isMapping } from "../../core/schema-faults.ts";
+import { replaceFile } from "../../vault/flush.ts";
+import { BLOCKS } from "../../vault/state.ts";
+import type { Tree } from "../../vault/tree.ts";
+
+const VERSION = 1;
+
+/** An output. It may be removed only while it is still what `link` or `sha256` says. */
+export interface Made {
+  /** Relative to the block's `to`. */
+  path: string;
+  link?: string;
+  sha256?: string;
+}
+
+export interface Handled {
+  id: string;
+  /** Empty while the item is not done. */
+  stamp: string;
+  made: Made[];
+}
+
+/** A header and a JSON line an item, of which the last counts. Only the tree's writer may change it. */
+export class BlockMemory {
+  readonly items = new Map<string, Handled>();
+  readonly #tree: Tree;
+  readonly #file: string;
+  #isNew = true;
+
+  constructor(tree: Tree, name: string) {
+    this.#tree = tree;
+    this.#file = tree.absolute(`${BLOCKS}/${name}.jsonl`);
+    for (const line of linesOf(this.#file)) {
+      const value = parse(line);
+      if (isHandled(value)) this.items.set(value.id, value);
+      else if (isMapping(value) && typeof value.version === "number") this.#readHeader(value.version);
+    }
+  }
+
+  /** Outlasts a kill, but not a power cut. */
+  note(changed: Handled[]): void {
+    if (changed.length === 0) return;
+    mkdirSync(dirname(this.#file), { recursive: true });
+    for (const handled of changed) this.items.set(handled.id, handled);
+    // The first newline ends a line that a kill has torn.
+    appendFileSync(this.#file, this.#isNew ? textOf([{ version: VERSION }, ...changed]) : `\n${textOf(changed)}`);
+    this.#isNew = false;
+  }
+
+  /** Writes `items` as they stand, for good. */
+  async save(): Promise<void> {
+    mkdirSync(dirname(this.#file), { recursive: true });
+    const text = textOf([{ version: VERSION }, ...this.items.values()]);
+    await replaceFile(this.#file, text, this.#tree.absolute(this.#tree.stagingPath()));
+    this.#isNew = false;
+  }
+
+  #readHeader(version: number): void {
+    this.#isNew = false;
+    if (version <= VERSION) return;
+    throw new VaultError("input", `${this.#file} has format ${version}, not ${VERSION}`, {
+      hint: "Upgrade url-vault on this machine.",
+    });
+  }
+}
+
+function* linesOf(file: string): Generator<string> {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    if (isMissing(error)) return;
+    throw error;
+  }
+  for (let start = 0, end = bytes.indexOf(10); end !== -1; start = end + 1, end = bytes.indexOf(10, start)) {
+    if (end > start) yield bytes.toString("utf8", start, end);
+  }
+}
+
+function parse(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    // Its item is handled again.
+    return undefined;
+  }
+}
+
+function isHandled(value: unknown): value is Handled {
+  if (!isMapping(value) || typeof value.id !== "string" || typeof value.stamp !== "string") return false;
+  return (
+    Array.isArray(value.made) &&
+    value.made.every((made) => isMapping(made) && /^[^\0]+$/.test(made.path as string) && typeof made.path === "string")
+  );
+}
+
+function textOf(values: object[]): string {
+  return values.map((value) => `${JSON.stringify(value)}\n`).join("");
+}

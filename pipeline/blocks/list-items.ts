@@ -1,0 +1,41 @@
+import { hash } from "node:crypto";
+import { statSync } from "node:fs";
+import { isTreeRoot } from "../../archive/formats/detect-format.ts";
+import { lookAt, realPathOf } from "../../archive/organize/output-folder.ts";
+import { isInStaging } from "../../archive/organize/staging.ts";
+import { walkInputs } from "../../archive/walk-inputs.ts";
+import { Tree } from "../../vault/tree.ts";
+import type { Block, Item } from "./block.ts";
+
+/** All that a block's inputs hold now, without reading an archive or a body. */
+export function* listItems({ input, settings }: Block, own: Tree): Generator<Item> {
+  const paths = input.paths ?? [own.root];
+  // A disk that is not mounted must not look like one that was emptied.
+  for (const path of paths) statSync(path);
+  const common = JSON.stringify([settings, input.format, input.sniff]);
+  const stampOf = (...facts: unknown[]): string =>
+    hash("sha256", common + JSON.stringify(facts), "base64url").slice(0, 22);
+  for (const file of walkInputs(paths, { paths: input.pathOrder, walk: input.walkOrder, format: input.format })) {
+    const stats = lookAt(file, true);
+    if (stats?.isDirectory() && isTreeRoot(file)) yield* itemsOfTree(realPathOf(file), realPathOf(own.root), stampOf);
+    else if (!isInStaging(file)) yield { id: file, file, stamp: stampOf(stats?.size, stats?.mtimeMs) };
+  }
+}
+
+function* itemsOfTree(root: string, ownRoot: string, stampOf: (...facts: unknown[]) => string): Generator<Item> {
+  const tree = new Tree(root);
+  try {
+    for (const record of tree.records.all()) {
+      if (record.kind !== "body") continue;
+      // Where the file is counts too: it moves when its path becomes a directory, and the record does not tell.
+      const files = record.bodies.map(({ path }) => tree.bodyFile(path)?.path);
+      const bodies = record.bodies.filter((_, index) => files[index] !== undefined);
+      if (bodies.length === 0) continue;
+      const id = root === ownRoot ? record.key : `${root}/${record.key}`;
+      const stamp = stampOf(root, record.url, record.fetched, record.damaged, bodies, files);
+      yield { id, file: root, record: { ...record, bodies }, stamp };
+    }
+  } finally {
+    tree.close();
+  }
+}

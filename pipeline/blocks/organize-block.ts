@@ -1,0 +1,82 @@
+// The config's `organize:`, which is `url-vault archive organize` with a memory.
+import { filterKeys } from "../../archive/filter/filter-spec-from-keys.ts";
+import type { Action, Candidate } from "../../archive/organize/candidate.ts";
+import { type GivenLimits, LIMIT_FLAGS, limitsOf } from "../../archive/organize/limits.ts";
+import { compileOutput } from "../../archive/output/compile-output.ts";
+import schema from "../../schemas/config.schema.json" with { type: "json" };
+import { SELF } from "../../vault/layout.ts";
+import type { OrganizeListener, OrganizeSettings } from "../archive/organize-inputs.ts";
+import type { BlockReader, BlockRun, Item, WrittenBlock } from "./block.ts";
+import type { Made } from "./block-memory.ts";
+import { checked, readFilter } from "./read-blocks.ts";
+
+type Settings = Pick<OrganizeSettings, "action" | "output" | "filter" | "replace">;
+
+/** As the schema has them. */
+interface Values {
+  action?: Action;
+  output?: string;
+  latest?: boolean;
+  no_overwrite?: boolean;
+  lazy?: boolean;
+  inputs?: unknown;
+}
+
+export function readOrganizeBlock(written: WrittenBlock): ReturnType<BlockReader> {
+  const { place, path } = written;
+  const keys = schema.definitions.organize.properties;
+  const values: Values = written.values;
+  const { action = keys.action.default as Action, output = keys.output.default, latest } = values;
+  checked(written, "output", () => compileOutput(output));
+  if (latest && action !== "symlink") place.error([...path, "latest"], "latest works only with action: symlink");
+  if (latest && values.no_overwrite) place.error([...path, "latest"], "latest contradicts no_overwrite. Remove one.");
+  if (action === "move" && values.inputs === undefined) {
+    place.error([...path, "action"], "a tree's bodies cannot be moved. Use symlink, hardlink or copy, or set inputs.");
+  }
+  const limits: GivenLimits = { lazy: values.lazy };
+  for (const [flag, name] of Object.entries(LIMIT_FLAGS)) {
+    limits[name] = written.values[flag.replaceAll("-", "_")] as number | undefined;
+  }
+  const settings: Settings = { action, output, filter: readFilter(written), replace: latest ? "older" : "never" };
+  return {
+    keys: [...Object.keys(keys), ...filterKeys()],
+    settings,
+    run: (run) => organizeItems(run, settings, limits),
+  };
+}
+
+async function organizeItems(run: BlockRun, settings: Settings, limits: GivenLimits): Promise<void> {
+  const { organizeInputs } = await import("../archive/organize-inputs.ts");
+  const { to, input } = run.block;
+  const items = new Map<string | undefined, Item>(run.items.map((item) => [item.id, item]));
+  const claim = (outputs: { candidate: Candidate; path: string }[]): void => {
+    // A moved input is gone, and its file is no longer the block's to take back.
+    if (settings.action === "move") return;
+    run.claim(
+      outputs.map(({ candidate, path }) => {
+        const item = items.get(candidate.id) as Item;
+        return [item, { path, ...markOf(candidate, item, settings.action) }];
+      }),
+    );
+  };
+  const { format, sniff, errors } = input;
+  const listener: OrganizeListener = {
+    onPlanned: claim,
+    onFound: (candidate, path) => claim([{ candidate, path }]),
+    onDone: ({ kind }) => kind !== "merge" && run.onWritten(),
+    onFault: (message, id) => run.onFault(message, items.get(id)),
+    onFinished: (id) => run.onHandled(items.get(id) as Item),
+  };
+  await organizeInputs(run.items, { ...settings, to, format, sniff, errors, limits: limitsOf(limits) }, listener, {
+    signal: run.signal,
+  });
+}
+
+/** How to know the output again. A copy of an archive may be the last one, so it is never taken back. */
+function markOf({ file }: Candidate, { file: root, record }: Item, action: Action): Omit<Made, "path"> {
+  if (action === "symlink") return { link: file };
+  if (record?.kind !== "body") return {};
+  return {
+    sha256: record.bodies.find(({ path }) => [path, `${path}/${SELF}`].includes(file.slice(root.length + 1)))?.sha256,
+  };
+}

@@ -1,0 +1,95 @@
+// The keys that all kinds of block have. Loaded only for a config that has a block.
+import type { ErrorMode } from "../../archive/error-policy.ts";
+import { filterKeys, filterSpecFromKeys } from "../../archive/filter/filter-spec-from-keys.ts";
+import type { FilterSpec } from "../../archive/filter/filter-table.ts";
+import { refuseTree } from "../../archive/organize/output-folder.ts";
+import { errorCode, explain } from "../../core/error.ts";
+import { listOf } from "../../core/schema-faults.ts";
+import { expandPath } from "../input/expand.ts";
+import type { Place } from "../input/problems.ts";
+import type { OneOrMany } from "../input/read-values.ts";
+import { BLOCK_KINDS, type Block, type BlockKind, type WrittenBlock } from "./block.ts";
+
+const FORMATS = {
+  load_any: undefined,
+  load_wrr: "wrr",
+  load_wrrb: "wrrb",
+  load_mitmproxy: "mitmproxy",
+  load_har: "har",
+  load_warc: "warc",
+  load_tree: "tree",
+} as const;
+const SNIFFS = { sniff_default: "default", sniff_force: "force", sniff_paranoid: "paranoid" } as const;
+const PATH_ORDERS = { paths_given_order: "given", paths_sorted: "sorted", paths_reversed: "reversed" } as const;
+const WALK_ORDERS = { walk_fs_order: "fs", walk_sorted: "sorted", walk_reversed: "reversed" } as const;
+const CHOICE_KEYS = [FORMATS, SNIFFS, PATH_ORDERS, WALK_ORDERS].flatMap(Object.keys);
+
+/** The blocks under one key, which has passed the schema. The result is of use only if no error was reported. */
+export async function readBlocks(
+  kind: BlockKind,
+  list: Record<string, unknown>[],
+  place: Place,
+  root: string,
+): Promise<Block[]> {
+  const readOwnKeys = await BLOCK_KINDS[kind]();
+  return list.map((values, index) => {
+    const path = [kind, index];
+    const written = { values, place, path };
+    const { keys, ...work } = readOwnKeys(written);
+    place.warnOfUnknownKeys(values, [...keys, ...CHOICE_KEYS], path);
+    const to = expandPath(values.to as string, place, [...path, "to"]) ?? "";
+    if (to && root) checked(written, "to", () => refuseTree(to, root));
+    const given = values.inputs as OneOrMany;
+    const input = {
+      paths:
+        given === undefined
+          ? undefined
+          : listOf(given).flatMap((text, at) => expandPath(text, place, [...path, "inputs", at]) ?? []),
+      errors: (values.errors as ErrorMode | undefined) ?? "skip",
+      format: readChoice(written, FORMATS),
+      sniff: readChoice(written, SNIFFS),
+      pathOrder: readChoice(written, PATH_ORDERS),
+      walkOrder: readChoice(written, WALK_ORDERS),
+    };
+    return { ...work, kind, to, input, askedBy: place.lineOf(path) };
+  });
+}
+
+export function readFilter(written: WrittenBlock, prefix = ""): FilterSpec {
+  // Each key joins the good ones before it, so that an error points at its own.
+  let good: Record<string, unknown> = {};
+  for (const key of filterKeys(prefix).filter((name) => name in written.values)) {
+    const more = { ...good, [key]: written.values[key] };
+    if (checked(written, key, () => filterSpecFromKeys(more, prefix))) good = more;
+  }
+  return filterSpecFromKeys(good, prefix);
+}
+
+/** Reports what `read` throws at the value of `key`. */
+export function checked<Value>({ place, path }: WrittenBlock, key: string, read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (errorCode(error) === undefined) throw error;
+    // An expression's error draws a pointer on further lines.
+    const lines = explain(error).split("\n");
+    return place.error(
+      [...path, key],
+      lines
+        .filter((line) => !/^\s*\^+\s*$/.test(line))
+        .map((line) => line.trim())
+        .join(" "),
+    );
+  }
+}
+
+/** Flags of which one may be `true`. */
+function readChoice<Value>({ values, place, path }: WrittenBlock, choices: Record<string, Value>): Value | undefined {
+  let chosen: string | undefined;
+  for (const key of Object.keys(choices)) {
+    if (typeof (values[key] ?? false) !== "boolean") place.error([...path, key], `${key} must be true or false`);
+    else if (values[key] && chosen) place.error([...path, key], `${key} contradicts ${chosen}. Remove one.`);
+    else if (values[key]) chosen = key;
+  }
+  return chosen === undefined ? undefined : choices[chosen];
+}

@@ -1,0 +1,25 @@
+import { readlinkSync, rmdirSync, unlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { decodeFileName } from "../../archive/file-name.ts";
+import { lookAt, realPathOf } from "../../archive/organize/output-folder.ts";
+import { hashFile } from "../../vault/hash-file.ts";
+import type { Made } from "./block-memory.ts";
+
+/** Removes an output if it is still what the block made, and the directories that this empties. */
+export function retract(root: string, { path: relative, link, sha256 }: Made): boolean {
+  const path = join(root, relative);
+  const stats = lookAt(path);
+  // The memory travels with the tree, so its paths are not trusted.
+  if (!stats || !path.startsWith(join(root, "/")) || realPathOf(dirname(path)) !== dirname(path)) return false;
+  const isOurs = stats.isSymbolicLink()
+    ? decodeFileName(readlinkSync(path, "buffer")) === link
+    : stats.isFile() && sha256 !== undefined && hashFile(path).digest("hex") === sha256;
+  if (!isOurs) return false;
+  unlinkSync(path);
+  try {
+    for (let parent = dirname(path); parent !== root; parent = dirname(parent)) rmdirSync(parent);
+  } catch {
+    // It holds something else.
+  }
+  return true;
+}
