@@ -95,7 +95,8 @@ function indentJson(text: string): string | undefined {
     if (token === "[" || token === "{") depth++;
     if (token === "]" || token === "}") depth--;
     if (token === ":") return ": ";
-    if (token.length !== 1 || token.trim() === "") return token.trim();
+    if (token.startsWith('"')) return token;
+    if (token.length > 1 || token.trim() === "") return token.replace(/\s/g, "");
     return "]}".includes(token) ? newLine() + token : token + newLine();
   });
 }
