@@ -1,11 +1,10 @@
 import { closeSync, createReadStream, mkdtempSync, openSync, readSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { pipeline } from "node:stream";
-import { createGunzip } from "node:zlib";
-import { startsAsGzip } from "../../vault/content-encoding.ts";
+import { systemPath } from "../file-name.ts";
 import { ArchiveError } from "./archive-error.ts";
 import { ByteReader } from "./byte-reader.ts";
+import { gunzip, isGzip } from "./gunzip.ts";
 import { readRecords, uriOf, type WarcHead, type WarcRecord } from "./warc-records.ts";
 
 type Spooled = Omit<WarcRecord, "block"> & { position: number; length: number };
@@ -42,7 +41,7 @@ export class Originals {
   async #spool(): Promise<Map<string, Spooled>> {
     const spooled = new Map<string, Spooled>();
     // A pipe can be read only once.
-    if (!statSync(this.#file, { throwIfNoEntry: false })?.isFile()) return spooled;
+    if (!statSync(systemPath(this.#file), { throwIfNoEntry: false })?.isFile()) return spooled;
     const missing = new Set<string>();
     for await (const record of wholeRecords(this.#file, () => false))
       if (record.type === "revisit") for (const name of namesIn(record)) missing.add(name);
@@ -81,15 +80,15 @@ function namesOf({ fields, type, url }: WarcHead): string[] {
 
 /** Ends quietly at any damage, which the main pass reports when it gets there. */
 async function* wholeRecords(file: string, wanted: (head: WarcHead) => boolean): AsyncGenerator<WarcRecord> {
-  const [start] = await createReadStream(file, { end: 2 }).toArray();
-  const raw = createReadStream(file);
-  const input = start && startsAsGzip(start) ? pipeline(raw, createGunzip(), () => {}) : raw;
+  const stream = createReadStream(systemPath(file));
+  const raw = new ByteReader(stream, file);
   try {
+    const input = isGzip(await raw.peek(2)) ? gunzip(raw.rest()) : raw.rest();
     yield* readRecords(new ByteReader(input, file), wanted);
   } catch (error) {
     if (!(error instanceof ArchiveError)) throw error;
   } finally {
-    input.destroy();
+    stream.destroy();
   }
 }
 

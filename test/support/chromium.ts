@@ -6,7 +6,8 @@ import { afterTest } from "./cleanup.ts";
 import { needs } from "./programs.ts";
 import { tempDir } from "./temp.ts";
 
-interface ChromiumOptions extends Pick<BrowserContextOptions, "colorScheme" | "viewport" | "javaScriptEnabled"> {
+interface ChromiumOptions
+  extends Pick<BrowserContextOptions, "colorScheme" | "viewport" | "javaScriptEnabled" | "recordHar"> {
   /** Everything goes through it, loopback too, and its CA is imported as a user would import it. */
   proxy?: { url: string; caFile: string };
 }

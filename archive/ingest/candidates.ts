@@ -1,0 +1,110 @@
+import { createHash } from "node:crypto";
+import { closeSync, copyFileSync, openSync, rmSync, writeFileSync } from "node:fs";
+import { keyOf } from "../../vault/layout.ts";
+import type { Body } from "../../vault/record.ts";
+import { mediaTypeOf } from "../../vault/representation.ts";
+import { STAGING } from "../../vault/state.ts";
+import type { Tree } from "../../vault/tree.ts";
+import type { Content } from "../capture.ts";
+import type { BodyOffer, RedirectOffer } from "./read-offer.ts";
+
+/** A body that may go into a record: a staged one, or one that the tree holds. */
+export interface Candidate {
+  body: Body;
+  time: number;
+  /** Of a URL's bodies only those of the highest rank count, however new the others are. */
+  rank: number;
+  /** When each `Accept` header was last answered with this media type. */
+  accepts: Map<string, number>;
+}
+
+/** The best that the captures have for one URL. */
+export interface Captured {
+  url: URL;
+  /** One for each media type. */
+  bodies: Candidate[];
+  /** The last to each target. */
+  redirects: Map<string, RedirectOffer>;
+}
+
+export const Rank = { empty: 0, standIn: 1, full: 2 } as const;
+
+/** Gathers the latest answers in one pass. Bodies wait in the tree's staging folder, so memory holds none of them. */
+export class Candidates {
+  readonly byKey = new Map<string, Captured>();
+  readonly #tree: Tree;
+  /** Bodies are then decoded and hashed, but not written. */
+  readonly #dryRun: boolean;
+
+  constructor(tree: Tree, dryRun: boolean) {
+    this.#tree = tree;
+    this.#dryRun = dryRun;
+  }
+
+  /** Returns false for a stand-in that turns out to have no body. */
+  async add(offer: BodyOffer | RedirectOffer): Promise<boolean> {
+    const key = keyOf("url", offer.url);
+    const captured: Captured = this.byKey.get(key) ?? { url: offer.url, bodies: [], redirects: new Map() };
+    if (offer.kind === "body") {
+      if (!(await this.#addBody(offer, captured))) return false;
+    } else if (offer.time >= (captured.redirects.get(offer.to.href)?.time ?? offer.time)) {
+      captured.redirects.set(offer.to.href, offer);
+    }
+    this.byKey.set(key, captured);
+    return true;
+  }
+
+  /** The same bytes in a staged file of their own, for another URL. */
+  copy(body: Body): Body {
+    if (this.#dryRun) return body;
+    const path = this.#tree.stagingPath();
+    copyFileSync(this.#tree.absolute(body.path), this.#tree.absolute(path));
+    return { ...body, path };
+  }
+
+  async #addBody(
+    { time, status, headers, accept, content, isStandIn }: BodyOffer,
+    captured: Captured,
+  ): Promise<boolean> {
+    const rival = captured.bodies.find(({ body }) => mediaTypeOf(body.headers) === mediaTypeOf(headers));
+    const beats = (rank: number): boolean => !rival || rank > rival.rank || (rank === rival.rank && time >= rival.time);
+    const accepts = rival?.accepts ?? new Map<string, number>();
+    const best = isStandIn ? Rank.standIn : Rank.full;
+    if (beats(best)) {
+      const body = { ...(await this.#stage(content)), status, headers };
+      const rank = body.size === 0 ? Rank.empty : best;
+      const isVoid = isStandIn && body.size === 0;
+      const wins = !isVoid && beats(rank);
+      this.#drop(wins ? rival?.body : body);
+      if (isVoid) return false;
+      if (wins)
+        captured.bodies = [...captured.bodies.filter((other) => other !== rival), { body, time, rank, accepts }];
+    }
+    accepts.set(accept, Math.max(time, accepts.get(accept) ?? time));
+    return true;
+  }
+
+  async #stage(content: Content): Promise<Pick<Body, "path" | "size" | "sha256">> {
+    const path = this.#dryRun ? `${STAGING}/none` : this.#tree.stagingPath();
+    const fd = this.#dryRun ? undefined : openSync(this.#tree.absolute(path), "wx");
+    const hash = createHash("sha256");
+    let size = 0;
+    try {
+      for await (const piece of content.stream()) {
+        if (fd !== undefined) writeFileSync(fd, piece);
+        hash.update(piece);
+        size += piece.length;
+      }
+    } catch (error) {
+      this.#drop({ path });
+      throw error;
+    } finally {
+      if (fd !== undefined) closeSync(fd);
+    }
+    return { path, size, sha256: hash.digest("hex") };
+  }
+
+  #drop(body: Pick<Body, "path"> | undefined): void {
+    if (body && !this.#dryRun) rmSync(this.#tree.absolute(body.path));
+  }
+}

@@ -1,0 +1,119 @@
+import { explain, VaultError } from "../../core/error.ts";
+import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
+import { isSameRecord, pathsOf, type VaultRecord } from "../../vault/record.ts";
+import { isStaged } from "../../vault/state.ts";
+import { Tree } from "../../vault/tree.ts";
+import { TreeWriter } from "../../vault/tree-writer.ts";
+import type { Capture } from "../capture.ts";
+import { Candidates } from "./candidates.ts";
+import { planRecords } from "./plan-records.ts";
+import { type Reason, readOffer } from "./read-offer.ts";
+
+export interface IngestOptions {
+  dryRun?: boolean;
+  signal?: AbortSignal;
+  /** Is told of a body that cannot be decoded. If it throws, the reading ends there. */
+  onBadBody(error: VaultError, file: string): void;
+}
+
+export interface IngestResult {
+  /** How many were read, after the filters. */
+  captures: number;
+  changes: { action: "add" | "update"; url: string }[];
+  /** URLs for which the tree has the same answer, or a better one. */
+  unchanged: number;
+  /** Captures, by why they cannot be stored. */
+  leftOut: Record<Reason, number>;
+  failures: string[];
+}
+
+/** Puts the latest whole answers into the tree at `root`. If `captures` fails, what came before is stored. */
+export async function ingest(
+  root: string,
+  captures: AsyncIterable<Capture>,
+  options: IngestOptions,
+): Promise<IngestResult> {
+  const writer = options.dryRun ? undefined : await TreeWriter.open(root);
+  const tree = writer?.tree ?? new Tree(root);
+  const leftOut = { method: 0, url: 0, git: 0, status: 0, incomplete: 0, secret: 0 };
+  const result: IngestResult = { captures: 0, changes: [], unchanged: 0, leftOut, failures: [] };
+  try {
+    const candidates = new Candidates(tree, !writer);
+    for await (const capture of untilFailure(captures, result)) {
+      options.signal?.throwIfAborted();
+      result.captures++;
+      if (!(await gather(capture, candidates, result, options))) break;
+    }
+    options.signal?.throwIfAborted();
+    await store(candidates, tree, writer, result);
+    return result;
+  } finally {
+    if (writer) await writer.close();
+    else tree.close();
+  }
+}
+
+async function* untilFailure(captures: AsyncIterable<Capture>, { failures }: IngestResult): AsyncGenerator<Capture> {
+  try {
+    yield* captures;
+  } catch (error) {
+    if (!(error instanceof VaultError) || error.code === "usage") throw error;
+    failures.push(explain(error));
+  }
+}
+
+/** Returns whether to go on. */
+async function gather(
+  capture: Capture,
+  candidates: Candidates,
+  result: IngestResult,
+  options: IngestOptions,
+): Promise<boolean> {
+  const offer = readOffer(capture);
+  try {
+    if (typeof offer === "string") result.leftOut[offer]++;
+    else if (!(await candidates.add(offer))) result.leftOut.status++;
+    else if (secretParameter(offer.url)) result.leftOut.secret++;
+  } catch (error) {
+    if (!(error instanceof VaultError)) throw error;
+    try {
+      options.onBadBody(error, capture.place.file);
+    } catch (stop) {
+      result.failures.push(explain(stop));
+      return false;
+    }
+  }
+  return true;
+}
+
+async function store(
+  candidates: Candidates,
+  tree: Tree,
+  writer: TreeWriter | undefined,
+  result: IngestResult,
+): Promise<void> {
+  const planned = planRecords(candidates, tree);
+  const commits: Promise<void>[] = [];
+  const commit = async (record: VaultRecord, old: VaultRecord | undefined): Promise<void> => {
+    try {
+      await writer?.commit([record]);
+      if (old && !isNewAnswer(record, old)) result.unchanged++;
+      else result.changes.push({ action: old ? "update" : "add", url: record.url });
+    } catch (error) {
+      result.failures.push(`${record.url}: ${explain(error)}`);
+    }
+  };
+  for (const [key, { url }] of candidates.byKey) {
+    const [record, old] = [planned.get(key), tree.record(key)];
+    if (record && !isSameRecord(record, old)) commits.push(commit(record, old));
+    else if (!secretParameter(url)) result.unchanged++;
+  }
+  writer?.hurry();
+  await Promise.all(commits);
+}
+
+/** A record is also written for a newer time alone, by which a capture from in between is known to be older. */
+function isNewAnswer(record: VaultRecord, old: VaultRecord): boolean {
+  if (record.kind === "redirect") return old.kind !== "redirect" || old.location !== record.location;
+  return pathsOf(record).some(isStaged) || pathsOf(record).length !== pathsOf(old).length;
+}

@@ -1,0 +1,67 @@
+import type { Body, VaultRecord } from "../../vault/record.ts";
+import { acceptsOf, mediaTypeOf, storedAccepts } from "../../vault/representation.ts";
+import { isStaged } from "../../vault/state.ts";
+import type { Tree } from "../../vault/tree.ts";
+import { type Candidate, Rank } from "./candidates.ts";
+
+/**
+ * The bodies of a URL's next record, and the time of the newest; undefined if the record stays. Each media type gets
+ * its newest body, and each `Accept` header the type that last answered it. At equal times the tree wins, so that a
+ * second run changes nothing.
+ */
+export function mergeBodies(
+  offered: Candidate[],
+  old: VaultRecord | undefined,
+  tree: Tree,
+): { bodies: Body[]; time: number } | undefined {
+  const oldTime = old ? Date.parse(old.fetched) : Number.NEGATIVE_INFINITY;
+  const before = old?.kind === "body" ? old.bodies : [];
+  const held = before.map((body): Candidate => {
+    const accepts = new Map(acceptsOf(body).map((accept) => [accept, oldTime]));
+    return { body, time: oldTime, rank: body.size > 0 ? Rank.full : Rank.empty, accepts };
+  });
+  const isIntact = (body: Body): boolean => (old?.damaged ? tree.hasBytes(body) : tree.holds(body));
+  const isNewer = ({ time, rank }: Candidate): boolean =>
+    time > oldTime && (rank === Rank.full || old?.kind !== "redirect");
+  // Where the record has a full body, or is about to, older captures may add other media types to it.
+  const hasFull = [...held, ...offered.filter(isNewer)].some(({ rank }) => rank > Rank.empty);
+  const usable = offered.filter((candidate) => isNewer(candidate) || (hasFull && candidate.rank === Rank.full));
+  if (usable.length === 0) return undefined;
+  const top = Math.max(...[...held, ...usable].map(({ rank }) => rank));
+  const rivals = [...held, ...usable].filter(({ rank }) => rank === top).sort((a, b) => b.time - a.time);
+
+  const bodies: Body[] = [];
+  for (const [type, accepts] of acceptsByType(rivals)) {
+    const hasType = (body: Body): boolean => mediaTypeOf(body.headers) === type;
+    const ofType = rivals.map(({ body }) => body).filter(hasType);
+    const newest = ofType[0] as Body;
+    const was = before.find(hasType);
+    // The file that is there stays if it has these bytes. If it is damaged, any capture of them mends it.
+    const copy = ofType.find(({ sha256, path }) => sha256 === newest.sha256 && isStaged(path));
+    const path = was?.sha256 === newest.sha256 && isIntact(was) ? was.path : (copy ?? newest).path;
+    bodies.push({ ...newest, path, variant: was ? was.variant : type, accepts: storedAccepts(accepts) });
+  }
+  // The URL's own file goes to a new body if no other has it.
+  const heir = bodies.find((body) => !before.some(({ variant }) => variant === body.variant));
+  if (heir && bodies.every(({ variant }) => variant !== undefined)) heir.variant = undefined;
+  bodies.sort((a, b) => Number(b.variant === undefined) - Number(a.variant === undefined) || compareVariants(a, b));
+  return { bodies, time: Math.max(oldTime, rivals[0]?.time ?? oldTime) };
+}
+
+/** A type that no header brings any longer is not among them. */
+function acceptsByType(rivals: Candidate[]): Map<string, string[]> {
+  const answers = rivals.flatMap(({ body, accepts }) =>
+    [...accepts].map(([accept, time]) => ({ accept, time, type: mediaTypeOf(body.headers) })),
+  );
+  const byType = new Map<string, string[]>();
+  const taken = new Set<string>();
+  for (const { accept, type } of answers.sort((a, b) => b.time - a.time)) {
+    if (!taken.has(accept)) byType.set(type, [...(byType.get(type) ?? []), accept]);
+    taken.add(accept);
+  }
+  return byType;
+}
+
+function compareVariants(a: Body, b: Body): number {
+  return (a.variant ?? "") < (b.variant ?? "") ? -1 : 1;
+}

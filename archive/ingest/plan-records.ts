@@ -1,0 +1,124 @@
+import { keyOf } from "../../vault/layout.ts";
+import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
+import { type Body, mergeSources, type VaultRecord } from "../../vault/record.ts";
+import { mediaTypeOf, storedAccepts } from "../../vault/representation.ts";
+import { isStaged } from "../../vault/state.ts";
+import type { Tree } from "../../vault/tree.ts";
+import type { Candidate, Candidates, Captured } from "./candidates.ts";
+import { mergeBodies } from "./merge-bodies.ts";
+import type { RedirectOffer } from "./read-offer.ts";
+
+type Lookup = (key: string) => VaultRecord | undefined;
+
+const PERMANENT = new Set([301, 308]);
+/** As many as a browser follows. */
+const MAX_HOPS = 20;
+
+/** The record that each captured URL should have, where the captures have a say in it. */
+export function planRecords(candidates: Candidates, tree: Tree): Map<string, VaultRecord> {
+  const planned = new Map<string, VaultRecord>();
+  const redirects: RedirectOffer[] = [];
+  for (const [key, captured] of candidates.byKey) {
+    if (secretParameter(captured.url)) continue;
+    const old = tree.record(key);
+    const { bodies, redirect } = passSecrets(captured, old, candidates);
+    if (redirect) redirects.push(redirect);
+    const merged = mergeBodies(bodies, old, tree);
+    if (!merged) continue;
+    const isDamaged = old?.damaged && merged.bodies.some((body) => !isStaged(body.path) && !tree.hasBytes(body));
+    const known = { ...knownOf(captured.url, merged.time, old), damaged: isDamaged || undefined };
+    planned.set(key, { ...known, kind: "body", bodies: merged.bodies });
+  }
+  planRedirects(redirects, planned, (key) => planned.get(key) ?? tree.record(key));
+  return planned;
+}
+
+/**
+ * A URL with a secret must not be stored, not even as a target. So a redirect to one stands for what came next: a
+ * body, which the URL that was asked for gets, or a redirect onwards.
+ */
+function passSecrets(
+  captured: Captured,
+  old: VaultRecord | undefined,
+  candidates: Candidates,
+): { bodies: Candidate[]; redirect?: RedirectOffer } {
+  const own = captured.bodies;
+  for (const first of newestFirst(captured.redirects.values())) {
+    let hop: RedirectOffer | undefined = first;
+    for (let hops = 0; hop && hops < MAX_HOPS; hops++) {
+      const { to } = hop;
+      if (!secretParameter(to)) return { bodies: own, redirect: { ...first, to, status: hops ? 302 : first.status } };
+      const target = candidates.byKey.get(keyOf("url", to));
+      const [found] = newestFirst(target?.bodies ?? []);
+      if (found) {
+        const body = { ...found.body, finalUrl: to.origin + to.pathname };
+        const others = [...own.map((other) => other.body), ...(old?.kind === "body" ? old.bodies : [])];
+        // A page that is reached this way, where there was something else, is most likely a login form.
+        if (isPage(body) && others.some(({ finalUrl }) => finalUrl !== body.finalUrl)) break;
+        const accepts = new Map([[first.accept, found.time]]);
+        return { bodies: [...own, { ...found, body: candidates.copy(body), accepts }] };
+      }
+      [hop] = newestFirst(target?.redirects.values() ?? []);
+    }
+  }
+  return { bodies: own };
+}
+
+/** The newest goes first, so a loop loses its oldest hop. One that is refused may be right once others are in place. */
+function planRedirects(redirects: RedirectOffer[], planned: Map<string, VaultRecord>, current: Lookup): void {
+  for (let left = newestFirst(redirects), count = 0; left.length !== count; ) {
+    count = left.length;
+    left = left.filter((redirect) => {
+      const { url, time, status, to, accept } = redirect;
+      const key = keyOf("url", url);
+      const record = current(key);
+      if (record && Date.parse(record.fetched) >= time) return false;
+      if (!mayRedirect(redirect, current)) return true;
+      const accepts = storedAccepts([accept]);
+      planned.set(key, { ...knownOf(url, time, record), kind: "redirect", status, location: to.href, accepts });
+      return false;
+    });
+  }
+}
+
+/** Never in a circle; and in place of a body only if it leads to one, which is not a login form for all we can tell. */
+function mayRedirect({ url, to, status }: RedirectOffer, current: Lookup): boolean {
+  const key = keyOf("url", url);
+  const seen = new Set([key]);
+  let end: VaultRecord | undefined;
+  let isPermanent = PERMANENT.has(status);
+  for (let next: URL | null = to; next; next = end?.kind === "redirect" ? URL.parse(end.location) : null) {
+    const hop = keyOf("url", next);
+    if (seen.has(hop)) return false;
+    seen.add(hop);
+    end = current(hop);
+    if (end?.kind === "redirect") isPermanent &&= PERMANENT.has(end.status);
+  }
+  const record = current(key);
+  if (record?.kind !== "body" || record.bodies.every(({ size }) => size === 0)) return true;
+  return end?.kind === "body" && end.bodies.some(({ size }) => size > 0) && (isPermanent || !end.bodies.some(isPage));
+}
+
+function knownOf(
+  url: URL,
+  time: number,
+  old: VaultRecord | undefined,
+): Pick<VaultRecord, "key" | "url" | "sources" | "fetched" | "from"> {
+  const isNewer = !old || time > Date.parse(old.fetched);
+  return {
+    key: keyOf("url", url),
+    url: old?.url ?? url.href,
+    sources: mergeSources(old?.sources, ["hand"]),
+    fetched: isNewer ? new Date(time).toISOString() : old.fetched,
+    from: isNewer ? undefined : old.from,
+  };
+}
+
+function isPage({ headers }: Body): boolean {
+  return /^(?:text\/html|application\/xhtml\+xml)$/.test(mediaTypeOf(headers));
+}
+
+/** Of two at one time, the later in the input. */
+function newestFirst<T extends { time: number }>(items: Iterable<T>): T[] {
+  return [...items].reverse().sort((a, b) => b.time - a.time);
+}

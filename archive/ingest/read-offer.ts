@@ -1,0 +1,90 @@
+// What one capture has to offer a tree. Nothing that leaves this file holds a cookie or a password.
+import { VaultError } from "../../core/error.ts";
+import { parseGitRequest } from "../../vault/git-request.ts";
+import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
+import { replayedHeaders } from "../../vault/replayed-headers.ts";
+import { ANY_TYPE, mediaTypeOf, normalizeAccept } from "../../vault/representation.ts";
+import { parseUrl } from "../../vault/url.ts";
+import { bytesOf, type Capture, type Content, type Message } from "../capture.ts";
+import { namedHeaders } from "../formats/http-body.ts";
+
+export type Reason = "method" | "url" | "git" | "status" | "incomplete" | "secret";
+
+interface Seen {
+  url: URL;
+  /** In milliseconds since 1970. */
+  time: number;
+  status: number;
+  accept: string;
+}
+
+export interface BodyOffer extends Seen {
+  kind: "body";
+  headers: Record<string, string>;
+  content: Content;
+  /** From a 304 with the browser's cached copy, or a 206 of the whole: good only where there is no other body. */
+  isStandIn: boolean;
+}
+
+export interface RedirectOffer extends Seen {
+  kind: "redirect";
+  to: URL;
+}
+
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+const BODY_STATUSES = new Set([200, 203, 204]);
+const HEADER_VALUE = /^[\t\x20-\x7e\x80-\xff]*$/;
+
+/** The offer, or why there is none. */
+export function readOffer({ request, response }: Capture): BodyOffer | RedirectOffer | Reason {
+  if (request.method !== "GET") return "method";
+  const url = storableUrl(request.url);
+  if (!url) return "url";
+  if (!response || !request.complete) return "incomplete";
+  const headers = headersOf(response);
+  // Refs change, and objects belong in a mirror.
+  if (parseGitRequest(url) || mediaTypeOf(headers).startsWith("application/x-git-")) return "git";
+  const { code, time } = response;
+  const accept = normalizeAccept(headersOf(request).accept);
+  const seen = { url, time, accept: /^[ -~]{1,1024}$/.test(accept) ? accept : ANY_TYPE };
+  if (Number.isNaN(new Date(time).getTime())) return "incomplete";
+  if (REDIRECTS.has(code)) {
+    const location = Buffer.from(headers.location ?? "", "latin1").toString();
+    const to = location && storableUrl(URL.parse(location, url.href)?.href ?? "");
+    return to ? { ...seen, kind: "redirect", status: code, to } : "url";
+  }
+  const isStandIn = code === 304 || (code === 206 && isWholeRange(headers["content-range"]));
+  if (!isStandIn && !BODY_STATUSES.has(code)) return "status";
+  if (!response.complete) return "incomplete";
+  const kept = replayedHeaders(headers);
+  if (linksToSecret(kept.link, url)) delete kept.link;
+  return { ...seen, kind: "body", status: isStandIn ? 200 : code, headers: kept, content: response.body, isStandIn };
+}
+
+/** Without its user, password and fragment. */
+function storableUrl(text: string): URL | undefined {
+  try {
+    return parseUrl("url", text).url;
+  } catch (error) {
+    if (error instanceof VaultError) return undefined;
+    throw error;
+  }
+}
+
+/** As they would arrive over HTTP, a character a byte. One that could not be sent again is left out. */
+function headersOf({ headers }: Message): Record<string, string> {
+  const named = namedHeaders(headers.map(([name, value]) => [name, bytesOf(value)]));
+  return Object.fromEntries(Object.entries(named).filter(([, value]) => HEADER_VALUE.test(value)));
+}
+
+function isWholeRange(range: string | undefined): boolean {
+  const [, last, total] = /^bytes 0-(\d+)\/(\d+)$/.exec(range ?? "") ?? [];
+  return Number(last) + 1 === Number(total);
+}
+
+function linksToSecret(link: string | undefined, base: URL): boolean {
+  return [...(link ?? "").matchAll(/<([^<>]*)>/g)].some(([, target = ""]) => {
+    const url = URL.parse(target, base.href);
+    return url !== null && Boolean(url.username || url.password || secretParameter(url));
+  });
+}
