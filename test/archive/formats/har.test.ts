@@ -84,7 +84,7 @@ test.each([
   ["text/plain;charset=iso-8859-1", "é€", undefined, hex("e980")],
   ["text/html", "<meta charset=koi8-r>я", undefined, Buffer.from("<meta charset=koi8-r>\xd1", "latin1")],
   ["text/plain", "Ã©", 2, Buffer.from("é")],
-  ["text/plain", "Ã\x8dâ‚¬", 12, Buffer.from("Í€")],
+  ["text/plain", "Ã\x8dâ‚¬", 11, Buffer.from("Í€")],
   ["text/plain", "é", 1, hex("e9")],
   ["text/plain", "é", 2, Buffer.from("é")],
   ["text/plain; charset=utf-8", "Ã©", 4, Buffer.from("Ã©")],

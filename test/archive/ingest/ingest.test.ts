@@ -195,5 +195,5 @@ test("whatever was captured, a dry run foretells the run, a second run changes n
         "redirect",
       );
   });
-  await fc.assert(property, { seed: 5, numRuns: Number(process.env.RUNS ?? 30) });
-}, 200_000);
+  await fc.assert(property, { seed: 5, numRuns: 30 });
+});
