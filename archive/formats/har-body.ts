@@ -31,7 +31,7 @@ export function responsePayload(response: Fields, given: Header[], asked: Asked)
   if (isBare && !text) return emptyPayload(given);
   const named = namedHeaders(given);
   const sent = isBare ? undefined : sentLength(named);
-  const size = optionalCount(content.size);
+  const size = decodedSize(content, response.bodySize);
   const type = named["content-type"] ?? (text ? optionalText(content.mimeType)?.match(/^\S+\/.*/)?.[0] : undefined);
   const isText = content.encoding !== "base64";
   const { bytes, relabel } = isText
@@ -57,6 +57,12 @@ export function responsePayload(response: Fields, given: Header[], asked: Asked)
 /** `Content-Length`, where it is that of the decoded body. */
 function sentLength(named: Record<string, string>): number | undefined {
   return encodingOf(named) || named["transfer-encoding"] ? undefined : optionalCount(named["content-length"]);
+}
+
+/** mitmproxy gives the encoded size as both `size` and `bodySize`, which a `compression` other than 0 contradicts. */
+function decodedSize({ size, compression }: Fields, bodySize: unknown): number | undefined {
+  const isEncoded = typeof size === "number" && size > 0 && size === bodySize && typeof compression === "number";
+  return optionalCount(isEncoded ? size + compression : size);
 }
 
 function fromBase64(text: string): Buffer {

@@ -73,6 +73,7 @@ test.each([
   ["broken off", entry({ text: "abc" }, {}, { _error: "net::ERR_FAILED" }), false],
   ["binary, and saved as text", entry({ text: "\ufffdPNG", mimeType: "image/png" }), false],
   ["a gzip file that the browser unpacked", entry({ text: "tar" }, { "content-encoding": "gzip" }), false],
+  ["smaller than its gzip", entry({ size: 23, compression: -20, text: "abc" }, {}, { bodySize: 23 }), true],
   ["really empty", entry({ size: 0 }), true],
   ["not due", entry({}, { "content-length": "5" }, {}, { method: "HEAD" }), true],
 ])("a body that is %s is judged so", async (_, given, complete) => {
