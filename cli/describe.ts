@@ -1,9 +1,10 @@
 import { lstatSync } from "node:fs";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { explain } from "../core/error.ts";
 import { printWarning } from "../core/live-display.ts";
 import { VERSION } from "../core/version.ts";
 import { type DescribeOptions, describe } from "../vault/describe/describe.ts";
+import { wholeNumber } from "./whole-number.ts";
 
 interface Options extends Omit<DescribeOptions, "onError"> {
   markdown?: boolean;
@@ -32,7 +33,7 @@ export function define(command: Command): void {
     .option("-L, --dereference", "describe what symbolic links lead to")
     .addOption(alias("--follow-symlinks", "--dereference", { dereference: true }))
     .option("--dir-slash", "end each directory's name with /")
-    .option("--time-precision <digits>", "digits of a second in a time, up to 9", wholeNumber(9), 0)
+    .option("--time-precision <digits>", "digits of a second in a time, up to 9", wholeNumber(0, 9), 0)
     .option("--hash-length <digits>", "print only so much of each hash", wholeNumber())
     .addHelpText("after", `\nExamples:\n${EXAMPLES}`)
     .action(async (paths: string[], options: Options) => {
@@ -66,13 +67,6 @@ async function print(lines: Iterable<string>): Promise<void> {
 
 function alias(flag: string, meaning: string, values: Options): Option {
   return new Option(flag, `the same as ${meaning}`).implies(values);
-}
-
-function wholeNumber(max = Number.POSITIVE_INFINITY): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) <= max) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number${Number.isFinite(max) ? ` from 0 to ${max}` : ""}.`);
-  };
 }
 
 function markdownHelp(command: Command): string {

@@ -2,10 +2,11 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { printable } from "../core/printable.ts";
 import type { ProxyOptions } from "../servers/proxy/handler.ts";
 import { addTreeOptions, type TreeOptions } from "./tree-options.ts";
+import { wholeNumber } from "./whole-number.ts";
 
 export interface AddressFlags {
   host: string;
@@ -22,7 +23,7 @@ export interface ProxyFlags extends TreeOptions {
 export function addAddressOptions(command: Command): Command {
   return command
     .option("--host <host>", "the proxy's address", "127.0.0.1")
-    .option("--port <port>", "the proxy's port", parsePort, 8080);
+    .option("--port <port>", "the proxy's port", wholeNumber(0, 65535), 8080);
 }
 
 export function caDirOption(): Option {
@@ -62,9 +63,4 @@ export async function proxyOptions(command: Command, { host, port }: AddressFlag
       : undefined,
     warn,
   };
-}
-
-function parsePort(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65535) throw new InvalidArgumentError("Give a number from 0 to 65535.");
-  return Number(text);
 }

@@ -11,7 +11,7 @@ interface Known {
   url: string;
   /** Every reason it was ever asked for, sorted. */
   sources: Source[];
-  /** When this answer was first seen, in ISO 8601. A refresh that finds no change writes nothing. */
+  /** When this answer was fetched or captured, in ISO 8601. A refresh that finds no change leaves it. */
   fetched: string;
   /** The id of the tree whose bundle brought it. Absent: this tree's own. */
   from?: string;

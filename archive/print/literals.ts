@@ -16,6 +16,11 @@ export function pythonLiteral(value: Value, indent = ""): string {
   return layOut(value, pythonScalar, indent);
 }
 
+/** The same, on one line however long, as `repr` has it. */
+export function pythonLine(value: Value): string {
+  return layOut(value, pythonScalar, "", Number.POSITIVE_INFINITY);
+}
+
 /** Bytes become text, with U+FFFD for what is not UTF-8. */
 export function jsonLiteral(value: Value, indent = ""): string {
   return layOut(value, jsonScalar, indent);
@@ -36,15 +41,15 @@ export function escapeBytes(bytes: Buffer): string {
 }
 
 /** On one line if that fits, else an element a line. */
-function layOut(value: Value, scalar: (value: Scalar) => string, indent: string): string {
+function layOut(value: Value, scalar: (value: Scalar) => string, indent: string, maxWidth = WIDTH): string {
   if (value === null || typeof value !== "object" || Buffer.isBuffer(value)) return scalar(value);
   const inner = `${indent}  `;
   const [open, close] = Array.isArray(value) ? "[]" : "{}";
   const items = Array.isArray(value)
-    ? value.map((element) => layOut(element, scalar, inner))
-    : Object.entries(value).map(([key, element]) => `${scalar(key)}: ${layOut(element, scalar, inner)}`);
+    ? value.map((element) => layOut(element, scalar, inner, maxWidth))
+    : Object.entries(value).map(([key, element]) => `${scalar(key)}: ${layOut(element, scalar, inner, maxWidth)}`);
   const width = items.reduce((sum, item) => sum + item.length + 2, indent.length);
-  if (width <= WIDTH || items.length === 0) return `${open}${items.join(", ")}${close}`;
+  if (width <= maxWidth || items.length === 0) return `${open}${items.join(", ")}${close}`;
   return `${open}\n${inner}${items.join(`,\n${inner}`)}\n${indent}${close}`;
 }
 
@@ -62,7 +67,7 @@ function quote(escaped: string): string {
   return escaped.includes("'") && !escaped.includes('"') ? `"${escaped}"` : `'${escaped.replaceAll("'", "\\'")}'`;
 }
 
-function escapeCharacter(character: string): string {
+export function escapeCharacter(character: string): string {
   const code = character.codePointAt(0) ?? 0;
   const [letter, digits] = code < 0x100 ? ["x", 2] : code < 0x10000 ? ["u", 4] : ["U", 8];
   return NAMED[character] ?? `\\${letter}${code.toString(16).padStart(digits, "0")}`;

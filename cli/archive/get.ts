@@ -2,10 +2,10 @@ import { type Command, Option } from "commander";
 import { compileJoined, RESPONSE_BODY } from "../../archive/print/columns.ts";
 import { onlyCapture } from "../../archive/print/only-capture.ts";
 import { Output } from "../../archive/print/output.ts";
+import { wholeNumber } from "../whole-number.ts";
 import { addExpressionOptions } from "./expression-options.ts";
 import { addFilterOptions } from "./filter-options.ts";
 import { addLoadOptions } from "./input-options.ts";
-import { positiveNumber } from "./positive-number.ts";
 import { addTerminatorOptions } from "./terminator-options.ts";
 
 export function define(command: Command): void {
@@ -33,7 +33,7 @@ function addDescriptorOption(command: Command, expressions: () => string[]): () 
   const option = new Option("--expr-fd <number>", "print the expressions that follow to this file descriptor");
   const current = (): number => command.opts<{ exprFd: number }>().exprFd;
   command
-    .addOption(option.argParser(positiveNumber).default(1).helpGroup("Expressions:"))
+    .addOption(option.argParser(wholeNumber(1)).default(1).helpGroup("Expressions:"))
     .on("option:expr", (text: string) => groups.set(current(), [...(groups.get(current()) ?? []), text]));
   return () => (groups.size > 0 ? groups : new Map([[current(), expressions()]]));
 }

@@ -1,5 +1,5 @@
 // What `organize` and `import` share: the options that say where files go, and the run itself.
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { ErrorPolicy, warnOnStderr } from "../../archive/error-policy.ts";
 import { type Tally, unmatchedWarnings } from "../../archive/filter/compile-filter.ts";
 import { inputFiles } from "../../archive/input-files.ts";
@@ -15,6 +15,7 @@ import { printable } from "../../core/printable.ts";
 import { type OrganizeSettings, organizeInputs } from "../../pipeline/archive/organize-inputs.ts";
 import type { OrganizeInput } from "../../stages/organize.ts";
 import { interruptSignal } from "../interrupt.ts";
+import { wholeNumber } from "../whole-number.ts";
 import { addFilterOptions } from "./filter-options.ts";
 import { addPrintOptions } from "./terminator-options.ts";
 
@@ -69,8 +70,7 @@ function addLimitOptions(command: Command, defaults: GivenLimits): () => GivenLi
   for (const [flag, name] of Object.entries(LIMIT_FLAGS)) {
     const option = new Option(`--${flag} <n>`, `${LIMIT_HELP[name]} (default: ${given[name] ?? DEFAULT_LIMITS[name]})`);
     option.argParser((text) => {
-      if (!/^\d+$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 0 or more.");
-      given[name] = Number(text);
+      given[name] = wholeNumber()(text);
     });
     command.addOption(option.helpGroup("Batches:"));
   }

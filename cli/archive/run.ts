@@ -9,10 +9,10 @@ import { onlyCapture } from "../../archive/print/only-capture.ts";
 import { VaultError } from "../../core/error.ts";
 import { interruptSignal } from "../interrupt.ts";
 import { runChild } from "../run-child.ts";
+import { wholeNumber } from "../whole-number.ts";
 import { addExpressionOptions } from "./expression-options.ts";
 import { addFilterOptions } from "./filter-options.ts";
 import { addLoadOptions } from "./input-options.ts";
-import { positiveNumber } from "./positive-number.ts";
 import { addTerminatorOptions } from "./terminator-options.ts";
 
 export function define(command: Command): void {
@@ -21,7 +21,7 @@ export function define(command: Command): void {
     .usage("[options] [--] COMMAND [ARG...] PATH...")
     .argument("<COMMAND>", "a program, which is run without a shell")
     .argument("<ARG...>", "its arguments, and then the paths")
-    .option("-n, --num-args <number>", "how many of the last arguments are paths", positiveNumber, 1);
+    .option("-n, --num-args <number>", "how many of the last arguments are paths", wholeNumber(1), 1);
   const expressions = addExpressionOptions(command, RESPONSE_BODY);
   const separator = addTerminatorOptions(command, { word: "separated", optional: true });
   const load = addLoadOptions(command);
