@@ -1,0 +1,42 @@
+import { tokenize, tokenTypes } from "css-tree/tokenizer";
+
+export interface CssToken {
+  /** One of css-tree's `tokenTypes`. */
+  type: number;
+  start: number;
+  end: number;
+}
+
+const HEX_END = String.raw`(?:\r\n|[ \t\r\n\f])?`;
+const spelt = (letter: string, hex: string): string => String.raw`(?:\\?${letter}|\\0{0,4}${hex}${HEX_END})`;
+// Other escapes are matched only to be stepped over.
+const URL_OR_ESCAPE = new RegExp(
+  String.raw`(${spelt("u", "[57]5")}${spelt("r", "[57]2")}${spelt("l", "[46]c")}\()|\\[^]`,
+  "gi",
+);
+const ESCAPE = new RegExp(String.raw`\\(?:([\da-f]{1,6})${HEX_END}|\r\n|[\r\n\f]|([^])|$)`, "gi");
+
+/** The tokens that a browser sees, with blanks and comments (CSS Syntax 3, section 4). */
+export function cssTokens(text: string): CssToken[] {
+  // css-tree takes `\75rl(` for a function, stumbles on NUL and skips a byte-order mark; browsers do none of these.
+  // So it reads a copy, of the same length, in which they are mended.
+  const plain = text
+    .replace(/\0|^[\uFEFF\uFFFE]/g, "\uFFFD")
+    .replace(URL_OR_ESCAPE, (all, url?: string) => (url ? "url(".padEnd(all.length) : all));
+  const tokens: CssToken[] = [];
+  tokenize(plain, (type, start, end) => {
+    const last = tokens.at(-1);
+    // The blanks that pad a mended `url(` stand for the rest of its name.
+    if (last?.type === tokenTypes.Function && text[last.end - 1] !== "(") last.end = end;
+    else tokens.push({ type, start, end });
+  });
+  return tokens;
+}
+
+export function unescapeCss(text: string): string {
+  return text.replace(ESCAPE, (_, hex?: string, character?: string) => {
+    if (hex === undefined) return character ?? "";
+    const code = Number.parseInt(hex, 16);
+    return code === 0 || code > 0x10ffff ? "\uFFFD" : String.fromCodePoint(code).replace(/\p{Cs}/u, "\uFFFD");
+  });
+}
