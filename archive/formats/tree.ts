@@ -116,7 +116,8 @@ function noBody(): Content {
   return contentOf(Buffer.alloc(0));
 }
 
-function bodyAt(tree: Tree, path: string, size: number): Content {
+/** A body in a tree, which is opened only when it is read. */
+export function bodyAt(tree: Tree, path: string, size: number): Content {
   const open = (): OpenFile => {
     const opened = openBody(tree, path);
     if (opened?.stats.size === size) return opened;

@@ -1,0 +1,33 @@
+import type { Moment, Visit } from "./visit.ts";
+
+/** How well a visit can stand for its URL. A better one always wins, however far off its time is. */
+const Worth = { full: 0, empty: 1, cut: 2, failure: 3, otherMethod: 4, none: 5 } as const;
+
+/** Of equal visits, the first. */
+export function bestVisit(visits: Iterable<Visit>, moment: Moment): Visit | undefined {
+  let best: Visit | undefined;
+  for (const visit of visits) {
+    if (!best || (worth(visit) - worth(best) || distance(visit, moment) - distance(best, moment)) < 0) best = visit;
+  }
+  return best;
+}
+
+/** Whether it has an answer of its own: a 304 or a 206 only adds to what the browser had. */
+export function standsAlone({ code }: Visit): boolean {
+  return code >= 200 && code !== 304 && code !== 206;
+}
+
+function worth(visit: Visit): number {
+  if (!standsAlone(visit)) return Worth.none;
+  // `DOM` is the extension's snapshot of a page as it was shown.
+  if (visit.method !== "GET" && visit.method !== "DOM") return Worth.otherMethod;
+  if (visit.location) return Worth.full;
+  if (visit.code >= 500 || visit.code === 429) return Worth.failure;
+  if (visit.size === 0) return Worth.empty;
+  return visit.complete ? Worth.full : Worth.cut;
+}
+
+function distance({ time }: Visit, moment: Moment): number {
+  if (moment === "oldest") return time;
+  return moment === "latest" ? -time : Math.abs(time - moment);
+}

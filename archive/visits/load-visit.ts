@@ -1,0 +1,39 @@
+import { readFileSync } from "node:fs";
+import { relative } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { VaultError } from "../../core/error.ts";
+import { printable } from "../../core/printable.ts";
+import { Tree } from "../../vault/tree.ts";
+import type { Capture } from "../capture.ts";
+import { systemPath } from "../file-name.ts";
+import { isGzip } from "../formats/gunzip.ts";
+import { MAX_RECORD_BYTES } from "../formats/limits.ts";
+import { bodyAt } from "../formats/tree.ts";
+import { decodeWrr } from "../formats/wrr.ts";
+import { readSpooled } from "./spool.ts";
+import { exactUrl, type Visit } from "./visit.ts";
+
+/** A visit's capture, on any thread of the process whose `VisitIndex` made the visit and is still open. */
+export function loadVisit({ url, time, size, place, spooled }: Visit): Capture {
+  const bytes = spooled ? readSpooled(spooled) : readWrrFile(place.file);
+  const capture = bytes && decodeWrr(bytes, place.file);
+  if (capture?.request.time !== time || exactUrl(capture.request.url) !== url) {
+    throw new VaultError("failed", `${printable(place.file)}: the file has changed since it was indexed`, {
+      hint: "Run the command again.",
+    });
+  }
+  if (capture.response && place.bodyFile) {
+    const tree = new Tree(place.file);
+    capture.response.body = bodyAt(tree, relative(tree.root, place.bodyFile), size);
+  }
+  return { ...capture, place };
+}
+
+function readWrrFile(file: string): Buffer | undefined {
+  const bytes = readFileSync(systemPath(file));
+  try {
+    return isGzip(bytes) ? gunzipSync(bytes, { maxOutputLength: MAX_RECORD_BYTES }) : bytes;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,47 @@
+import { randomUUID } from "node:crypto";
+import { closeSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { explain, VaultError } from "../../core/error.ts";
+import type { Spooled } from "./visit.ts";
+
+/** A temporary file that only grows. It has no name, so it goes with the process, however that ends. */
+export class Spool {
+  #fd: number | undefined;
+  #end = 0;
+
+  append(bytes: Buffer): Spooled {
+    try {
+      this.#fd ??= openNameless();
+      for (let done = 0; done < bytes.length; ) {
+        done += writeSync(this.#fd, bytes, done, bytes.length - done, this.#end + done);
+      }
+    } catch (cause) {
+      throw new VaultError("failed", `cannot keep captures in ${tmpdir()}: ${explain(cause).replace(/\.$/, "")}`, {
+        hint: "TMPDIR names another folder.",
+        cause,
+      });
+    }
+    const offset = this.#end;
+    this.#end += bytes.length;
+    return { fd: this.#fd, offset, length: bytes.length };
+  }
+
+  close(): void {
+    if (this.#fd !== undefined) closeSync(this.#fd);
+    this.#fd = undefined;
+    this.#end = 0;
+  }
+}
+
+export function readSpooled({ fd, offset, length }: Spooled): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  return bytes.subarray(0, readSync(fd, bytes, 0, length, offset));
+}
+
+function openNameless(): number {
+  const path = join(tmpdir(), `url-vault-spool-${randomUUID()}`);
+  const fd = openSync(path, "wx+", 0o600);
+  unlinkSync(path);
+  return fd;
+}

@@ -1,0 +1,148 @@
+import { statSync } from "node:fs";
+import { type Capture, contentOf, headerOf } from "../capture.ts";
+import { ErrorPolicy } from "../error-policy.ts";
+import type { Scope } from "../expression/scope.ts";
+import { systemPath } from "../file-name.ts";
+import type { FilterSpec } from "../filter/filter-table.ts";
+import { encodeWrr } from "../formats/wrr.ts";
+import type { InputSpec } from "../input-spec.ts";
+import { selectCaptures } from "../select-captures.ts";
+import { netUrl } from "../url/captured-url.ts";
+import { bestVisit, standsAlone } from "./best-visit.ts";
+import { Spool } from "./spool.ts";
+import { exactUrl, type Moment, type Visit } from "./visit.ts";
+
+const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+/** As in browsers. */
+const MAX_REDIRECTS = 20;
+
+export interface FillOptions {
+  /** As for `selectCaptures`: whoever passes one calls `finish` on it. */
+  policy?: ErrorPolicy;
+  signal?: AbortSignal;
+  /** Sees each visit that is kept, while its capture is still in memory. */
+  onVisit?: (visit: Visit, scope: Scope) => void;
+}
+
+/** The visits of each URL. It holds no bodies: `loadVisit` reads them again, until the index is closed. */
+export class VisitIndex {
+  readonly #keep: Moment | undefined;
+  readonly #spool = new Spool();
+  readonly #byUrl = new Map<string, Visit[]>();
+  /** The exact URLs that share a `netUrl`. */
+  readonly #spellings = new Map<string, string[]>();
+
+  /** With `keep`, each URL has only its best visit for that moment. */
+  constructor(keep?: Moment) {
+    this.#keep = keep;
+  }
+
+  async fill(input: InputSpec, filter: FilterSpec, { policy, signal, onVisit }: FillOptions = {}): Promise<void> {
+    const errors = policy ?? new ErrorPolicy(input.errors);
+    for await (const scope of selectCaptures(input, filter, errors)) {
+      signal?.throwIfAborted();
+      try {
+        const visit = this.add(scope);
+        if (visit) onVisit?.(visit, scope);
+      } catch (error) {
+        errors.handle(error, scope.capture.place.file);
+      }
+    }
+    if (!policy) errors.finish();
+  }
+
+  /** Undefined if `keep` prefers a visit that is here already. */
+  add(scope: Scope): Visit | undefined {
+    const visit = describe(scope);
+    const known = this.#byUrl.get(visit.url);
+    if (known && this.#keep !== undefined && bestVisit([...known, visit], this.#keep) !== visit) return undefined;
+    if (!isWrrFile(scope.capture)) visit.spooled = this.#spool.append(encodeWrr(partToSpool(scope.capture)));
+    if (known && this.#keep === undefined) known.push(visit);
+    else this.#byUrl.set(visit.url, [visit]);
+    if (!known) {
+      const net = netUrl(visit.url);
+      this.#spellings.set(net, [...(this.#spellings.get(net) ?? []), visit.url]);
+    }
+    return visit;
+  }
+
+  /** In the order of their first visits in the input. */
+  urls(): IterableIterator<string> {
+    return this.#byUrl.keys();
+  }
+
+  /** Of exactly this URL, in the order of the input. */
+  visitsOf(url: string | URL): readonly Visit[] {
+    return (typeof url === "string" && this.#byUrl.get(url)) || this.#byUrl.get(exactUrl(url)) || [];
+  }
+
+  /** The best visit of this URL, or failing that, of another spelling of it. It may be a redirect. */
+  pick(url: string | URL, moment: Moment): Visit | undefined {
+    return this.#pick(exactUrl(url), moment, () => true);
+  }
+
+  /** The visit at the end of any stored redirects. Undefined if they leave the archive or only go round. */
+  follow(url: string | URL, moment: Moment): Visit | undefined {
+    const left = new Set<string>();
+    // A site that sets a cookie redirects back to where the browser was, and answers the second time.
+    const isNew = (visit: Visit): boolean => !visit.location || !left.has(visit.url);
+    let visit = this.pick(url, moment);
+    while (visit?.location) {
+      if (left.add(visit.url).size > MAX_REDIRECTS) return undefined;
+      visit = this.#pick(exactUrl(visit.location), moment, isNew);
+    }
+    return visit;
+  }
+
+  close(): void {
+    this.#spool.close();
+  }
+
+  #pick(url: string, moment: Moment, allows: (visit: Visit) => boolean): Visit | undefined {
+    const visitsOf = (spelling: string): Visit[] => this.#byUrl.get(spelling)?.filter(allows) ?? [];
+    const exact = bestVisit(visitsOf(url), moment);
+    if (exact && standsAlone(exact)) return exact;
+    return bestVisit([url, ...(this.#spellings.get(netUrl(url)) ?? [])].flatMap(visitsOf), moment);
+  }
+}
+
+function describe(scope: Scope): Visit {
+  const { request, response, place } = scope.capture;
+  const url = exactUrl(request.url);
+  const location = locationOf(scope.capture, url);
+  return {
+    url,
+    method: request.method,
+    time: request.time,
+    code: response?.code ?? 0,
+    type: scope.contentType("response")?.type ?? "",
+    size: sizeOf(scope.capture),
+    complete: response?.complete ?? false,
+    ...(location && { location }),
+    place,
+  };
+}
+
+function sizeOf({ response, place }: Capture): number {
+  if (!response) return 0;
+  return place.bodyFile ? Number(headerOf(response, "content-length")) : Buffer.byteLength(response.body.read());
+}
+
+function locationOf({ response }: Capture, base: string): string | undefined {
+  if (!response || !REDIRECTS.has(response.code)) return undefined;
+  // Browsers take the header's bytes for UTF-8.
+  const written = response.headers.findLast(([name]) => name.toString().toLowerCase() === "location")?.[1].toString();
+  if (written === undefined || !URL.canParse(written, base)) return undefined;
+  const { protocol, href } = new URL(written, base);
+  return protocol === "http:" || protocol === "https:" ? href : undefined;
+}
+
+/** A pipe cannot be read twice. */
+function isWrrFile({ place }: Capture): boolean {
+  return place.format === "wrr" && statSync(systemPath(place.file), { throwIfNoEntry: false })?.isFile() === true;
+}
+
+function partToSpool(capture: Capture): Capture {
+  const { response, place } = capture;
+  return response && place.bodyFile ? { ...capture, response: { ...response, body: contentOf("") } } : capture;
+}
