@@ -10,7 +10,9 @@ import { report } from "./report.ts";
 import type { Scenario } from "./scenario.ts";
 import { find } from "./scenarios/find.ts";
 import { largeFile } from "./scenarios/large-file.ts";
+import { mirror } from "./scenarios/mirror.ts";
 import { hits, misses } from "./scenarios/serving.ts";
+import { pack, unpack } from "./scenarios/shuttle.ts";
 import { smallFiles, unchangedFiles } from "./scenarios/small-files.ts";
 import { startUp } from "./scenarios/start-up.ts";
 import { verifyLarge, verifySmall } from "./scenarios/verify.ts";
@@ -24,7 +26,10 @@ const SCENARIOS = new Map<string, Scenario>([
   ["misses", misses],
   ["verify", verifyLarge],
   ["verify-small", verifySmall],
+  ["pack", pack],
+  ["unpack", unpack],
   ["find", find],
+  ["mirror", mirror],
 ]);
 
 try {

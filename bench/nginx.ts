@@ -18,6 +18,7 @@ export async function startNginx(dir: string): Promise<Server> {
     events {}
     http {
       access_log off; sendfile on; keepalive_requests 1000000; if_modified_since before;
+      types { text/html html; text/css css; text/javascript js; image/png png; image/svg+xml svg; }
       default_type application/octet-stream;
       ${temporaries.join(" ")}
       server { listen 127.0.0.1:${port}; root www; }

@@ -1,8 +1,6 @@
-import { randomBytes } from "node:crypto";
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { draft, write } from "../../test/support/writer.ts";
 import { MIB } from "../downloads.ts";
+import { fillTree } from "../fill-tree.ts";
 import { measure, URL_VAULT } from "../measure.ts";
 import type { Contest, Scenario } from "../scenario.ts";
 
@@ -24,15 +22,10 @@ export const verifySmall: Scenario = {
 /** Each side fails unless every file has its hash. */
 async function verifying(dir: string, count: number, size: number): Promise<Contest> {
   const root = join(dir, "vault");
-  const content = randomBytes(size);
-  const records = await write(root, (tree) =>
-    Array.from({ length: count }, (_, index) => draft(tree, `https://example.test/${index % 100}/${index}`, content)),
-  );
-  const bodies = records.flatMap((record) => (record.kind === "body" ? record.bodies : []));
-  writeFileSync(join(dir, "sums"), bodies.map(({ sha256, path }) => `${sha256}  vault/${path}\n`).join(""));
+  await fillTree(dir, count, size);
   return {
     ours: () => measure(dir, [...URL_VAULT, "verify", "--root", root]),
-    peer: () => measure(dir, ["sha256sum", "--check", "--quiet", "sums"]),
+    peer: () => measure(dir, ["sh", "-ec", "cd vault; exec sha256sum --check --quiet ../sums"]),
     close: async () => {},
   };
 }
