@@ -13,7 +13,8 @@ const MAX_FAILURES = 1000;
 const MAX_DETAIL_LENGTH = 500;
 
 export interface SyncFailure {
-  kind: UrlKind;
+  kind: UrlKind | "block";
+  /** For a block, its `to`. */
   url: string;
   asked_by: string;
   detail: string;
@@ -68,7 +69,7 @@ export class SyncNotes {
     } catch {
       // It is about to be replaced.
     }
-    this.#earlier = new Map(this.#before?.failures.map((failure) => [failureId(failure.kind, failure.url), failure]));
+    this.#earlier = new Map(this.#before?.failures.map((failure) => [idOf(failure), failure]));
   }
 
   note(job: { key: string; url: string; askedBy: string }, result: { status: string; detail?: string }): void {
@@ -78,10 +79,13 @@ export class SyncNotes {
     const id = failureId(kind, job.url);
     this.#earlier.delete(id);
     this.#failures.delete(id);
-    if (!failed) return;
-    const detail = withoutSecrets(result.detail ?? "").slice(0, MAX_DETAIL_LENGTH);
-    const url = withoutSecrets(job.url);
-    this.#failures.set(id, { kind, url, asked_by: job.askedBy, detail, failed_at: new Date().toISOString() });
+    if (failed) this.#add(kind, job.url, job.askedBy, result.detail);
+  }
+
+  /** A block tries again all that it failed at, and may fail at several things. */
+  noteBlock({ to, askedBy }: { to: string; askedBy: string }, result: { status: string; detail?: string }): void {
+    for (const [id, { kind, url }] of this.#earlier) if (kind === "block" && url === to) this.#earlier.delete(id);
+    if (result.status === "failed") this.#add("block", to, askedBy, result.detail);
   }
 
   /** Never throws: the tree is whole without this file. */
@@ -110,10 +114,21 @@ export class SyncNotes {
       // A full disk, most likely, which the cycle's own failures have told of.
     }
   }
+
+  #add(kind: SyncFailure["kind"], url: string, askedBy: string, detail = ""): void {
+    const failure = {
+      kind,
+      url: withoutSecrets(url),
+      asked_by: askedBy,
+      detail: withoutSecrets(detail).slice(0, MAX_DETAIL_LENGTH),
+      failed_at: new Date().toISOString(),
+    };
+    this.#failures.set(idOf(failure), failure);
+  }
 }
 
 /** The same for an entry and for the stored failure of its job. */
-export function failureId(kind: UrlKind, url: string): string {
+export function failureId(kind: SyncFailure["kind"], url: string): string {
   return `${kind} ${withoutSecrets(url)}`;
 }
 
@@ -124,6 +139,10 @@ export function withoutSecrets(text: string): string {
     const safe = url && !url.username && !url.password ? written : withoutCredentials(written);
     return url && secretParameter(url) === undefined ? safe : safe.replace(/\?.*/, "?…");
   });
+}
+
+function idOf({ kind, url, detail }: SyncFailure): string {
+  return kind === "block" ? `${failureId(kind, url)} ${detail}` : failureId(kind, url);
 }
 
 function isLastSync(value: object): value is LastSync {

@@ -75,6 +75,7 @@ export class Reporter {
 
   finishBlock(block: Block, result: Result): void {
     const { json, quiet } = this.#options;
+    this.notes.noteBlock(block, result);
     this.summary.counts[result.status]++;
     if (result.status === "failed" || !quiet) this.#out.line(blockLine(block, result, this.#tree, json));
   }

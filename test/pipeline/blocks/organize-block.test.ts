@@ -95,6 +95,19 @@ test("a clash of names fails the sync each time, and the rest is placed", async 
   expect(contents()).toEqual({ a: "mine", b: "two" });
 });
 
+test("status shows each failure of a block until it is mended", async () => {
+  const { organized, cli, write, out } = await setUp({ "/a": "one", "/b": "two" });
+  const failures = async () => JSON.parse((await cli("status --json")).stdout).last_sync.failures;
+  write({ "out/a": "mine", "out/b": "mine" });
+  await organized();
+  const failure = { kind: "block", url: out, detail: expect.stringContaining("other content") };
+  expect(await failures()).toMatchObject([failure, failure]);
+  expect((await cli("status")).stdout).toMatch(/2 failures:\n +config.yaml:\d+: .*out :: .*other content/);
+  fs.rmSync(out, { recursive: true });
+  await organized();
+  expect(await failures()).toEqual([]);
+});
+
 test("a tree's bodies are not moved, and get no output among them", async () => {
   const { organized, cli } = await setUp({ "/a": "one" });
   await organized();
