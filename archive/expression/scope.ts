@@ -1,4 +1,5 @@
 import type { Capture } from "../capture.ts";
+import type { Remap } from "../links/link.ts";
 import { ContentType, type SniffMode } from "../mime/content-type.ts";
 import { CapturedUrl } from "../url/captured-url.ts";
 import { ATOMS } from "./atoms.ts";
@@ -13,6 +14,8 @@ export interface ScopeOptions {
 export class Scope {
   readonly capture: Capture;
   readonly options: ScopeOptions;
+  /** Where `scrub` points links. Only a command that has local copies of their targets sets it. */
+  remap?: Remap;
   readonly #values = new Map<string, Value>();
   readonly #types: { request?: ContentType; response?: ContentType } = {};
   #url: CapturedUrl | undefined;

@@ -1,0 +1,53 @@
+import type { Command } from "commander";
+import { addChoiceFlags } from "./choice-flags.ts";
+
+export type RemapMode = keyof typeof MODES;
+
+const MODES = {
+  id: { flags: "--remap-id", scrub: "+all_refs", effect: "every link made absolute" },
+  void: { flags: "--remap-void", scrub: "-all_refs", effect: "every link made void" },
+  open: {
+    flags: "-k, --remap-open",
+    scrub: "*all_refs",
+    effect: "links to local copies, and to the web where there is none",
+  },
+  closed: {
+    flags: "--remap-closed",
+    scrub: "/all_refs",
+    effect: "links to local copies, and void where there is none",
+  },
+  semi: {
+    flags: "--remap-semi",
+    scrub: "*jumps,/actions,/reqs",
+    effect: "links to local copies; where there is none, jumps lead to the web and the rest is void",
+  },
+  all: { flags: "--remap-all", scrub: "&all_refs", effect: "links to local copies, even those that are yet to come" },
+};
+
+type Choice = [flags: string, expression: string, description: string];
+
+/** Adds a `--remap-*` flag for each mode, and `--no-remap`. Gives the expression that the last one given stands for. */
+export function addRemapOptions(command: Command, modes: RemapMode[], usual: RemapMode, extra = ""): () => string {
+  const raw = "response.body|eb";
+  const chosen = addChoiceFlags(command, "Expressions:", [
+    ["--raw-sbody", raw, "without --expr, the response's body as it is"],
+    ["--no-remap", raw, "the same as --raw-sbody"],
+    ...remapChoices(modes, usual, extra),
+  ]);
+  return () => chosen() ?? remapExpression(usual, extra);
+}
+
+/** For `addChoiceFlags`. `extra` is more options for `scrub`, such as `-inline_headers`. */
+export function remapChoices(modes: RemapMode[], usual?: RemapMode, extra = ""): Choice[] {
+  return modes.flatMap((mode): Choice[] => {
+    const { flags, effect } = MODES[mode];
+    const expression = remapExpression(mode, extra);
+    const description = `without --expr, the scrubbed body with ${effect}${mode === usual ? " (default)" : ""}`;
+    const alias: Choice[] = mode === "open" ? [["--convert-links", expression, "the same as --remap-open"]] : [];
+    return [[flags, expression, description], ...alias];
+  });
+}
+
+function remapExpression(mode: RemapMode, extra: string): string {
+  return `response.body|eb|scrub response ${MODES[mode].scrub}${extra && `,${extra}`}`;
+}
