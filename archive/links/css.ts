@@ -40,7 +40,11 @@ const END_TAG = /<\/(?=style|script|noscript|noembed|noframes|iframe|textarea|ti
  * All else stays as it is written, unless `layout` says otherwise.
  */
 export function rewriteCss(text: string, visit: CssVisitor, layout: CssLayout = {}): string {
-  const source = formatCss(text, layout).replace(END_TAG, "<\\/");
+  // The result is written as UTF-8: a browser that read it in the old charset could find other links in it.
+  const source = formatCss(text, layout)
+    .replace(/^\uFEFF+/, "")
+    .replace(/^@charset "(?!utf-8")[^"]*";/i, '@charset "utf-8";')
+    .replace(END_TAG, "<\\/");
   if (!/[(@]/.test(source)) return source;
   let [result, done] = ["", 0];
   for (const { start, end, form, written, expects } of findPlaces(source)) {
