@@ -15,6 +15,8 @@ export interface Made {
   path: string;
   link?: string;
   sha256?: string;
+  /** Its size and time when it was hashed. While they hold, it need not be hashed again. */
+  seen?: string;
 }
 
 export interface Handled {
@@ -22,6 +24,8 @@ export interface Handled {
   /** Empty while the item is not done. */
   stamp: string;
   made: Made[];
+  /** What else its kind of block needs to know of it. */
+  facts?: unknown;
 }
 
 /** A header and a JSON line an item, of which the last counts. Only the tree's writer may change it. */

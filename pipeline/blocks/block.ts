@@ -2,8 +2,9 @@
 import type { InputSpec } from "../../archive/input-spec.ts";
 import type { DataPath } from "../../core/schema-faults.ts";
 import type { OrganizeInput } from "../../stages/organize.ts";
+import type { Tree } from "../../vault/tree.ts";
 import type { Place } from "../input/problems.ts";
-import type { Made } from "./block-memory.ts";
+import type { BlockMemory } from "./block-memory.ts";
 
 /** The config's keys that hold blocks, in the order in which they run. A new kind is a file and a row here. */
 export const BLOCK_KINDS = {
@@ -19,12 +20,14 @@ export interface WrittenBlock {
   values: Record<string, unknown>;
   place: Place;
   path: DataPath;
+  /** The tree, which may not exist yet. Empty if the config names none. */
+  root: string;
 }
 
 export interface BlockWork {
   /** Plain data. When it changes, everything is handled again. */
   settings: unknown;
-  run(run: BlockRun): Promise<void>;
+  run(run: BlockRun): Promise<BlockTally>;
 }
 
 export interface Block extends BlockWork {
@@ -46,15 +49,18 @@ export interface Item extends OrganizeInput {
 
 export interface BlockRun {
   block: Block;
-  /** What is new or changed, or has lost its output. What was made from it before is gone. */
-  items: Item[];
+  /** Held by its writer. */
+  tree: Tree;
+  /** The block's `to`, with no link in it. */
+  root: string;
+  memory: BlockMemory;
   signal: AbortSignal;
-  /** Call before writing, so that after a kill it is known whose the files are. Their paths are absolute. */
-  claim(claims: [item: Item, made: Made][]): void;
-  /** A file was written. */
-  onWritten(): void;
-  /** All that this item needs is on disk. */
-  onHandled(item: Item): void;
-  /** Throws if the block is to stop. The item is tried again after the next sync. */
-  onFault(message: string, item?: Item): void;
+  /** Throws if the block is to stop. */
+  onFault(message: string): void;
+}
+
+/** In files. */
+export interface BlockTally {
+  written: number;
+  removed: number;
 }

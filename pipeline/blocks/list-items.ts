@@ -7,9 +7,9 @@ import { walkInputs } from "../../archive/walk-inputs.ts";
 import { Tree } from "../../vault/tree.ts";
 import type { Block, Item } from "./block.ts";
 
-/** All that a block's inputs hold now, without reading an archive or a body. */
-export function* listItems({ input, settings }: Block, own: Tree): Generator<Item> {
-  const paths = input.paths ?? [own.root];
+/** All that a block's inputs and the `further` ones hold now, without reading an archive or a body. */
+export function* listItems({ input, settings }: Block, own: Tree, further: string[] = []): Generator<Item> {
+  const paths = [...(input.paths ?? [own.root]), ...further];
   // A disk that is not mounted must not look like one that was emptied.
   for (const path of paths) statSync(path);
   const common = JSON.stringify([settings, input.format, input.sniff]);
@@ -26,12 +26,17 @@ function* itemsOfTree(root: string, ownRoot: string, stampOf: (...facts: unknown
   const tree = new Tree(root);
   try {
     for (const record of tree.records.all()) {
-      if (record.kind !== "body") continue;
+      const id = root === ownRoot ? record.key : `${root}/${record.key}`;
+      if (record.kind === "mirror") continue;
+      if (record.kind !== "body") {
+        const location = record.kind === "redirect" && record.location;
+        yield { id, file: root, record, stamp: stampOf(root, record.url, record.fetched, record.status, location) };
+        continue;
+      }
       // Where the file is counts too: it moves when its path becomes a directory, and the record does not tell.
       const files = record.bodies.map(({ path }) => tree.bodyFile(path)?.path);
       const bodies = record.bodies.filter((_, index) => files[index] !== undefined);
       if (bodies.length === 0) continue;
-      const id = root === ownRoot ? record.key : `${root}/${record.key}`;
       const stamp = stampOf(root, record.url, record.fetched, record.damaged, bodies, files);
       yield { id, file: root, record: { ...record, bodies }, stamp };
     }

@@ -6,8 +6,9 @@ import { compileOutput } from "../../archive/output/compile-output.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import { SELF } from "../../vault/layout.ts";
 import type { OrganizeListener, OrganizeSettings } from "../archive/organize-inputs.ts";
-import type { BlockReader, BlockRun, Item, WrittenBlock } from "./block.ts";
+import type { BlockReader, Item, WrittenBlock } from "./block.ts";
 import type { Made } from "./block-memory.ts";
+import { handleChanged, type ItemRun } from "./handle-changed.ts";
 import { checked, readFilter } from "./read-blocks.ts";
 
 type Settings = Pick<OrganizeSettings, "action" | "output" | "filter" | "replace">;
@@ -41,11 +42,11 @@ export function readOrganizeBlock(written: WrittenBlock): ReturnType<BlockReader
   return {
     keys: [...Object.keys(keys), ...filterKeys()],
     settings,
-    run: (run) => organizeItems(run, settings, limits),
+    run: (run) => handleChanged(run, (changed) => organizeItems(changed, settings, limits)),
   };
 }
 
-async function organizeItems(run: BlockRun, settings: Settings, limits: GivenLimits): Promise<void> {
+async function organizeItems(run: ItemRun, settings: Settings, limits: GivenLimits): Promise<void> {
   const { organizeInputs } = await import("../archive/organize-inputs.ts");
   const { to, input } = run.block;
   const items = new Map<string | undefined, Item>(run.items.map((item) => [item.id, item]));

@@ -34,17 +34,13 @@ export async function readBlocks(
   const readOwnKeys = await BLOCK_KINDS[kind]();
   return list.map((values, index) => {
     const path = [kind, index];
-    const written = { values, place, path };
+    const written = { values, place, path, root };
     const { keys, ...work } = readOwnKeys(written);
     place.warnOfUnknownKeys(values, [...keys, ...CHOICE_KEYS], path);
     const to = expandPath(values.to as string, place, [...path, "to"]) ?? "";
     if (to && root) checked(written, "to", () => refuseTree(to, root));
-    const given = values.inputs as OneOrMany;
     const input = {
-      paths:
-        given === undefined
-          ? undefined
-          : listOf(given).flatMap((text, at) => expandPath(text, place, [...path, "inputs", at]) ?? []),
+      paths: readPaths(written, "inputs"),
       errors: (values.errors as ErrorMode | undefined) ?? "skip",
       format: readChoice(written, FORMATS),
       sniff: readChoice(written, SNIFFS),
@@ -53,6 +49,11 @@ export async function readBlocks(
     };
     return { ...work, kind, to, input, askedBy: place.lineOf(path) };
   });
+}
+
+export function readPaths({ values, place, path }: WrittenBlock, key: string): string[] | undefined {
+  if (values[key] === undefined) return undefined;
+  return listOf(values[key] as OneOrMany).flatMap((text, at) => expandPath(text, place, [...path, key, at]) ?? []);
 }
 
 export function readFilter(written: WrittenBlock, prefix = ""): FilterSpec {
@@ -84,7 +85,10 @@ export function checked<Value>({ place, path }: WrittenBlock, key: string, read:
 }
 
 /** Flags of which one may be `true`. */
-function readChoice<Value>({ values, place, path }: WrittenBlock, choices: Record<string, Value>): Value | undefined {
+export function readChoice<Value>(
+  { values, place, path }: WrittenBlock,
+  choices: Record<string, Value>,
+): Value | undefined {
   let chosen: string | undefined;
   for (const key of Object.keys(choices)) {
     if (typeof (values[key] ?? false) !== "boolean") place.error([...path, key], `${key} must be true or false`);
