@@ -26,8 +26,8 @@ export function cssTokens(text: string): CssToken[] {
   const tokens: CssToken[] = [];
   tokenize(plain, (type, start, end) => {
     const last = tokens.at(-1);
-    // The blanks that pad a mended `url(` stand for the rest of its name.
-    if (last?.type === tokenTypes.Function && text[last.end - 1] !== "(") last.end = end;
+    // The blanks that pad a mended `url(` stand for the rest of its name, so they belong to its token.
+    if (type === tokenTypes.WhiteSpace && last?.type === tokenTypes.Function) last.end = end;
     else tokens.push({ type, start, end });
   });
   return tokens;
