@@ -40,7 +40,8 @@ function declaredInside(head: string, syntax: Syntax): string | undefined {
 
 function declaredInMeta(head: string): string | undefined {
   for (const [tag] of head.matchAll(/<!--.*?(?:-->|$)|<meta[\s/][^>]*/gis)) {
-    const declares = /^<meta/i.test(tag) && (/http-equiv/i.test(tag) || !/\scontent\s*=\s*["'][^"']*charset/i.test(tag));
+    const declares =
+      /^<meta/i.test(tag) && (/http-equiv/i.test(tag) || !/\scontent\s*=\s*["'][^"']*charset/i.test(tag));
     const encoding = declares ? encodingOf(CHARSET.exec(tag)?.[1]) : undefined;
     if (encoding) return encoding;
   }

@@ -8,6 +8,8 @@ export interface Link {
   role: "jump" | "action" | "requisite";
   /** What the place of the link says that its target is, such as a stylesheet. Absent: anything. */
   expects?: Kind[];
+  /** Set by scrub in its `&` mode: a missing target may be given the place where it would be. */
+  fallback?: boolean;
 }
 
 /** The text to write in a link's place, or undefined to make it void. */

@@ -1,0 +1,88 @@
+import { type DefaultTreeAdapterMap, defaultTreeAdapter, html, Parser, Token, Tokenizer } from "parse5";
+import { type Element, MAX_NESTING, type Markup } from "./html-tree.ts";
+
+/** Parses as a browser without scripts does, so that what `<noscript>` holds is markup. */
+export function parseHtml(text: string): Markup {
+  const elements: Element[] = [];
+  const parser = new ShallowParser({
+    scriptingEnabled: false,
+    treeAdapter: {
+      ...defaultTreeAdapter,
+      createElement(name, namespace, attributes) {
+        const element = defaultTreeAdapter.createElement(name, namespace, attributes);
+        elements.push(element);
+        return element;
+      },
+    },
+  });
+  parser.tokenizer = new StridingTokenizer(parser.options, parser);
+  parser.tokenizer.write(text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text, true);
+  return { nodes: parser.document.childNodes, elements };
+}
+
+class ShallowParser extends Parser<DefaultTreeAdapterMap> {
+  override onStartTag(token: Token.TagToken): void {
+    const open = this.openElements;
+    while (open.stackTop >= MAX_NESTING) {
+      const depth = open.stackTop;
+      const tagName = (open.current as Element).tagName.toLowerCase();
+      this.onEndTag({ ...token, type: Token.TokenType.END_TAG, tagName, tagID: html.getTagID(tagName), attrs: [] });
+      if (open.stackTop >= depth) break;
+    }
+    super.onStartTag(token);
+  }
+}
+
+const [LESS_THAN, GREATER_THAN, SLASH, SPACE, AMPERSAND] = [0x3c, 0x3e, 0x2f, 0x20, 0x26];
+const TEXT = /[^<&\0]*/y;
+const TAG_NAME = /[a-z][a-z\d]*/y;
+const ATTRIBUTE = / [a-z][a-z-]*="[^"&\0]*"/y;
+/** Checking for a repeated attribute is quadratic here; parse5 has a set for longer lists. */
+const MAX_ATTRIBUTES = 16;
+
+/**
+ * parse5 takes a step for each character, and makes a token of each word. This takes runs of text and plainly written
+ * tags in one step, and leaves all else to parse5.
+ */
+class StridingTokenizer extends Tokenizer {
+  protected override _stateData(code: number): void {
+    if (code === LESS_THAN && this.#takeTag()) return;
+    super._stateData(code);
+    if (code <= SPACE || code === LESS_THAN || code === AMPERSAND) return;
+    const input = this.preprocessor;
+    this.runEnd = endOf(TEXT, input.html, input.pos + 1);
+    input.pos = this.runEnd - 1;
+  }
+
+  #takeTag(): boolean {
+    const { html: text, pos } = this.preprocessor;
+    const closes = text.charCodeAt(pos + 1) === SLASH;
+    const start = pos + (closes ? 2 : 1);
+    const nameEnd = endOf(TAG_NAME, text, start);
+    if (nameEnd === start) return false;
+    const attrs: Token.Attribute[] = [];
+    let at = nameEnd;
+    while (text.charCodeAt(at) !== GREATER_THAN) {
+      const end = endOf(ATTRIBUTE, text, at);
+      if (end === at || attrs.length === MAX_ATTRIBUTES) return false;
+      const equals = text.indexOf("=", at);
+      const name = text.slice(at + 1, equals);
+      if (attrs.some((attribute) => attribute.name === name)) return false;
+      attrs.push({ name, value: text.slice(equals + 2, end - 1) });
+      at = end;
+    }
+    if (closes) this._createEndTagToken();
+    else this._createStartTagToken();
+    const token = this.currentToken as Token.TagToken;
+    token.tagName = text.slice(start, nameEnd);
+    token.attrs = attrs;
+    this.preprocessor.pos = at;
+    this.emitCurrentTagToken();
+    return true;
+  }
+}
+
+function endOf(pattern: RegExp, text: string, from: number): number {
+  pattern.lastIndex = from;
+  return pattern.test(text) ? pattern.lastIndex : from;
+}

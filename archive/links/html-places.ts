@@ -1,0 +1,111 @@
+import type { Kind } from "../mime/media-types.ts";
+import type { Dynamic } from "../scrub/options.ts";
+import { attributeOf, type Element } from "./html-tree.ts";
+import type { Link } from "./link.ts";
+import { STYLESHEET_INSTRUCTION } from "./xml-parse.ts";
+
+/** An attribute in which links stand. */
+export interface Place {
+  role: Link["role"];
+  /** How its value is written. Absent: one URL. */
+  form?: "list" | "srcset" | "refresh" | "css" | "html";
+  expects?: Kind[];
+  /** The option of scrub without which the attribute goes. */
+  needs?: Dynamic;
+}
+
+/** The place that an attribute is, if it is one. Both names are as `plainName` gives them. */
+export function placeOf(element: Element, tag: string, attribute: string): Place | undefined {
+  const row = PLACES.get(attribute);
+  const place = row?.get(tag) ?? row?.get("*");
+  return typeof place === "function" ? place(element) : place;
+}
+
+export function relationsOf(element: Element): string[] {
+  return attributeOf(element, "rel")?.toLowerCase().match(/\S+/g) ?? [];
+}
+
+export function httpEquivOf(element: Element): string | undefined {
+  return attributeOf(element, "http-equiv")?.trim().toLowerCase();
+}
+
+/** Relations that ask for something ahead of need. */
+export const HINTS =
+  /^((module)?preload|prefetch|prerender|preconnect|dns-prefetch|subresource|manifest|compression-dictionary)$/;
+
+const JUMP: Place = { role: "jump" };
+const ACTION: Place = { role: "action" };
+const ANYTHING: Place = { role: "requisite" };
+const requisite = (...expects: Kind[]): Place => ({ role: "requisite", expects });
+const [IMAGE, SHEET, SCRIPT] = [requisite("image"), requisite("css"), requisite("javascript")];
+const BEACONS: Place = { role: "action", form: "list", needs: "tracking" };
+const CSS: Place = { role: "requisite", form: "css" };
+const REFRESH: Place = { role: "jump", form: "refresh" };
+
+const SVG_REFERRERS = `use pattern lineargradient radialgradient filter textpath mpath tref cursor font-face-uri altglyph
+  glyphref color-profile animate set animatemotion animatetransform discard`;
+
+type Rule = Place | ((element: Element) => Place | undefined);
+
+/** `*` is any element that no other row names for the attribute. `href` covers `xlink:href`. */
+const ROWS: [attributes: string, elements: string, rule: Rule][] = [
+  ["href", "*", JUMP],
+  ["href", "base", () => undefined],
+  ["href", "link", placeOfLink],
+  ["href", STYLESHEET_INSTRUCTION, (element) => (isTransform(element) ? requisite("xml") : SHEET)],
+  ["href", `image feimage ${SVG_REFERRERS}`, IMAGE],
+  ["href src", "script", SCRIPT],
+  ["src", "*", ANYTHING],
+  ["src lowsrc dynsrc", "img image input", IMAGE],
+  ["src", "audio video bgsound", requisite("audio", "video")],
+  ["src", "track", requisite("text")],
+  ["srcset imagesrcset", "*", { ...IMAGE, form: "srcset" }],
+  ["poster background", "*", IMAGE],
+  ["srcdoc", "*", { role: "requisite", form: "html" }],
+  ["data", "object", ANYTHING],
+  ["code", "embed object applet", ANYTHING],
+  ["archive", "object applet", { ...ANYTHING, form: "list" }],
+  ["value", "param", (element) => (/^(src|data|movie|url|code)$/i.test(nameOf(element)) ? ANYTHING : undefined)],
+  ["manifest", "html", { ...ANYTHING, needs: "prefetches" }],
+  ["cite", "blockquote q del ins", JUMP],
+  ["longdesc", "img frame iframe", JUMP],
+  ["action", "form", ACTION],
+  ["formaction", "*", ACTION],
+  ["ping attributionsrc", "*", BEACONS],
+  ["content", "meta", (element) => (httpEquivOf(element) === "refresh" ? REFRESH : undefined)],
+  ["style", "*", { ...CSS, needs: "styles" }],
+  ["fill stroke filter mask clip-path cursor marker marker-start marker-mid marker-end", "*", CSS],
+  ["from to by values", "set animate animatecolor", CSS],
+];
+
+const PLACES = new Map<string, Map<string, Rule>>();
+for (const [attributes, elements, rule] of ROWS) {
+  for (const attribute of attributes.split(" ")) {
+    const row = PLACES.get(attribute) ?? new Map<string, Rule>();
+    for (const element of elements.split(/\s+/)) row.set(element, rule);
+    PLACES.set(attribute, row);
+  }
+}
+
+const PRELOADED = new Map(Object.entries({ style: SHEET, script: SCRIPT, image: IMAGE, font: requisite("font") }));
+
+function placeOfLink(element: Element): Place {
+  const relations = relationsOf(element);
+  const has = (pattern: RegExp): boolean => relations.some((relation) => pattern.test(relation));
+  if (has(/^stylesheet$/)) return SHEET;
+  if (has(/(^|-)icon(-|$)|^apple-touch-startup-image$/)) return IMAGE;
+  if (has(/^(modulepreload|serviceworker)$/)) return SCRIPT;
+  if (has(/^(pingback|webmention)$/)) return ACTION;
+  // These two name a host, and load nothing from it.
+  const loads = relations.some((name) => name === "import" || (HINTS.test(name) && !/connect|dns/.test(name)));
+  return loads ? (PRELOADED.get(attributeOf(element, "as") ?? "") ?? ANYTHING) : JUMP;
+}
+
+/** Whether a stylesheet instruction names XSLT, which can make any page, scripts and all. */
+export function isTransform(instruction: Element): boolean {
+  return (attributeOf(instruction, "type") ?? "text/css") !== "text/css";
+}
+
+function nameOf(element: Element): string {
+  return attributeOf(element, "name") ?? "";
+}

@@ -1,0 +1,53 @@
+import type { DefaultTreeAdapterTypes as Tree } from "parse5";
+import { defaultTreeAdapter, html } from "parse5";
+
+export type Element = Tree.Element;
+export type Node = Tree.ChildNode;
+export type Attribute = Element["attrs"][number];
+
+/**
+ * The name that rules go by: in lower case and without a prefix, whatever the namespace. A file may be read as HTML or
+ * as XML, and a second parse may put an element in another namespace, so no rule may depend on those.
+ */
+export function plainName(name: string): string {
+  let plain = PLAIN_NAMES.get(name);
+  if (plain === undefined) {
+    plain = name.slice(name.indexOf(":") + 1).toLowerCase();
+    if (PLAIN_NAMES.size < 1000 && name.length < 13) PLAIN_NAMES.set(name, plain);
+  }
+  return plain;
+}
+
+/** Only short names: V8 keeps a whole page alive for a slice of 13 characters or more. */
+const PLAIN_NAMES = new Map<string, string>();
+
+export function isElement(node: Node): node is Element {
+  return "tagName" in node;
+}
+
+export function attributeOf(element: Element, name: string): string | undefined {
+  return element.attrs.find((attribute) => attribute.name.toLowerCase() === name)?.value;
+}
+
+export function childrenOf(element: Element): Node[] {
+  return "content" in element ? (element as Tree.Template).content.childNodes : element.childNodes;
+}
+
+export function textOf(element: Element): string {
+  return element.childNodes.map((child) => ("value" in child ? child.value : "")).join("");
+}
+
+export function makeElement(name: string, attributes: Record<string, string>): Element {
+  const attrs = Object.entries(attributes).map(([name, value]) => ({ name, value }));
+  return defaultTreeAdapter.createElement(name, html.NS.HTML, attrs);
+}
+
+/** A parsed page, SVG image or XML document. */
+export interface Markup {
+  nodes: Node[];
+  /** In the order of their start tags, which spares a walk. */
+  elements: Element[];
+}
+
+/** As in Chromium. Past it elements become siblings, which bounds the parser's time and the stack of any walk. */
+export const MAX_NESTING = 512;

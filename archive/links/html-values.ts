@@ -1,0 +1,74 @@
+import { rewriteCss } from "./css.ts";
+import type { Place } from "./html-places.ts";
+import { attributeOf, type Element, type Markup, makeElement, plainName } from "./html-tree.ts";
+import type { Document, Link } from "./link.ts";
+
+/** Gives the text for a link's place, or undefined to make the link void. */
+export type Visit = (written: string, use: Pick<Link, "role" | "expects">) => string | undefined;
+
+/** Each level is parsed anew, so depth multiplies the work. */
+export const MAX_SRCDOC_DEPTH = 4;
+
+/** An attribute's value with each link as `visit` gives it. Undefined if no link is left. */
+export function rewriteValue(value: string, place: Place, visit: Visit): string | undefined {
+  switch (place.form) {
+    case "css":
+      return rewriteCss(value, (written, expects) => visit(written, { role: "requisite", expects }));
+    case "list":
+      return (value.match(/\S+/g) ?? []).flatMap((written) => visit(written, place) ?? []).join(" ") || undefined;
+    case "srcset":
+      return rewriteSrcset(value, (written) => visit(written, place));
+    case "refresh": {
+      const [, delay, written] = REFRESH.exec(value) ?? [];
+      if (!written) return delay;
+      const url = visit(/^["']/.test(written) ? (written.split(written.charAt(0))[1] ?? "") : written, place);
+      return url && `${delay}; url=${url}`;
+    }
+    default:
+      return visit(value, place);
+  }
+}
+
+/** The URL that a document's relative links start from. */
+export function baseOf({ elements }: Markup, url: URL): URL {
+  const base = elements.find((element) => plainName(element.tagName) === "base" && attributeOf(element, "href"));
+  const named = base && URL.parse(attributeOf(base, "href") ?? "", url.href);
+  return named && isWeb(named) ? named : url;
+}
+
+export function isWeb(url: URL): boolean {
+  return url.href.startsWith("http:") || url.href.startsWith("https:");
+}
+
+/** The headers that act on a page, as the elements that do the same. */
+export function headerElements(document: Document): Element[] {
+  const elements = ["content-security-policy", "default-style", "refresh", "x-ua-compatible"].flatMap((name) => {
+    const content = document.header(name);
+    return content ? [makeElement("meta", { "http-equiv": name, content })] : [];
+  });
+  for (const [, target = "", parameters = ""] of (document.header("link") ?? "").matchAll(LINK)) {
+    // A header's link does not depend on the page's `<base>`.
+    const attributes: Record<string, string> = { href: URL.parse(target, document.url.href)?.href ?? "" };
+    for (const [, name = "", quoted, bare = ""] of parameters.matchAll(PARAMETER)) {
+      if (/^(rel|as|type|media|title|sizes|hreflang)$/i.test(name)) attributes[name.toLowerCase()] ??= quoted ?? bare;
+    }
+    if (attributes.href && attributes.rel) elements.push(makeElement("link", attributes));
+  }
+  return elements;
+}
+
+// RFC 8288, section 3.
+const LINK = /<([^<>]*)>((?:"[^"]*"|[^,"])*)/g;
+const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"([^"]*)"|([^;\s]*))/g;
+// The HTML Standard: "shared declarative refresh steps" and "parse a srcset attribute".
+const REFRESH = /^\s*([\d.]+)(?:$|(?=[\s;,])\s*[;,]?\s*(?:url\s*=\s*)?(.*))/is;
+const CANDIDATE = /([^ \t\n\f\r,](?:[^ \t\n\f\r]*[^ \t\n\f\r,])?)(?:,+|((?:\([^)]*\)?|[^,(])*))/g;
+
+function rewriteSrcset(value: string, visit: (written: string) => string | undefined): string | undefined {
+  const candidates = [...value.matchAll(CANDIDATE)].flatMap(([, written = "", descriptors = ""]) => {
+    const url = /^[\s\w.+-]*$/.test(descriptors) ? visit(written) : undefined;
+    // A blank, or a comma at either end, would split the candidate in two.
+    return url ? `${url.replace(/\s|^,|,$/g, encodeURIComponent)} ${descriptors.trim()}`.trimEnd() : [];
+  });
+  return candidates.join(", ") || undefined;
+}

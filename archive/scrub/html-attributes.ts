@@ -1,0 +1,59 @@
+import { HINTS, type Place, placeOf, relationsOf } from "../links/html-places.ts";
+import { type Attribute, type Element, plainName } from "../links/html-tree.ts";
+import { rewriteValue, type Visit } from "../links/html-values.ts";
+import { escapeAttribute, isWritableName } from "./html-escape.ts";
+import { forbidsAttribute } from "./html-rules.ts";
+import type { ScrubOptions } from "./options.ts";
+
+/** What the attributes of one document are scrubbed with. */
+export interface AttributeContext {
+  options: ScrubOptions;
+  visit: Visit;
+  /** Whether `<base>` names another document, to which even `#part` then leads. */
+  rebased: boolean;
+  scrubSrcdoc(text: string): string;
+}
+
+/** An element's attributes as they are to be written, each after a blank. `tag` is its plain name. */
+export function scrubAttributes(element: Element, tag: string, context: AttributeContext): string {
+  let text = "";
+  for (const attribute of element.attrs) {
+    const { prefix, name } = attribute;
+    // The commonest by far, and never a link.
+    const value = name === "class" || name === "id" ? attribute.value : scrubValue(element, tag, attribute, context);
+    if (value !== undefined) text += ` ${prefix ? `${prefix}:` : ""}${name}="${escapeAttribute(value)}"`;
+  }
+  return text;
+}
+
+function scrubValue(
+  element: Element,
+  tag: string,
+  attribute: Attribute,
+  context: AttributeContext,
+): string | undefined {
+  const { options } = context;
+  const { value } = attribute;
+  if (!isWritableName(attribute.name)) return undefined;
+  if (attribute.prefix === "xmlns" || attribute.name.startsWith("xmlns:")) return value;
+  const name = plainName(attribute.name);
+  const place = placeOf(element, tag, name);
+  if (place) return place.needs && !options[place.needs] ? undefined : scrubPlace(value, name, place, context);
+  if (tag === "link" && name === "rel" && !options.prefetches) {
+    return relationsOf(element)
+      .filter((relation) => !HINTS.test(relation))
+      .join(" ");
+  }
+  return forbidsAttribute(tag, name, options) ? undefined : value;
+}
+
+function scrubPlace(value: string, name: string, place: Place, context: AttributeContext): string | undefined {
+  if (place.form === "html") return context.scrubSrcdoc(value);
+  if (place.form) return rewriteValue(value, place, context.visit);
+  const loads = place.role === "requisite";
+  if (name === "href" && value.startsWith("#") && (loads ? place.expects?.[0] === "image" : !context.rebased)) {
+    return value;
+  }
+  if (loads && value.trim() === "") return "";
+  return context.visit(value, place) ?? (loads ? "data:," : "javascript:void(0)");
+}

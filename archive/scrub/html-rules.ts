@@ -1,0 +1,122 @@
+import { HINTS, httpEquivOf, isTransform, placeOf, relationsOf } from "../links/html-places.ts";
+import { attributeOf, type Element, plainName } from "../links/html-tree.ts";
+import { STYLESHEET_INSTRUCTION } from "../links/xml-parse.ts";
+import type { ScrubOptions } from "./options.ts";
+
+/** `censor` removes an element and may say so; `drop` removes one that is replaced; `unwrap` leaves its content. */
+export type Verdict = "keep" | "censor" | "drop" | "unwrap";
+
+/** What becomes of an element. `tag` is its plain name. */
+export function judgeElement(element: Element, tag: string, options: ScrubOptions): Verdict {
+  switch (tag) {
+    case "script":
+    case "handler":
+      return keepIf(options.scripts);
+    case "style":
+      return keepIf(options.styles);
+    case STYLESHEET_INSTRUCTION:
+      return keepIf(options.styles && (options.scripts || !isTransform(element)));
+    case "iframe":
+    case "frame":
+    case "fencedframe":
+    case "portal":
+      return keepIf(options.iframes);
+    case "object":
+    case "embed":
+      return options.iframes ? "keep" : "unwrap";
+    case "applet":
+      return options.scripts ? "keep" : "unwrap";
+    case "noscript":
+      return options.interpretNoscript && !options.scripts ? "unwrap" : "keep";
+    case "base":
+      return attributeOf(element, "target") === undefined ? "drop" : "keep";
+    case "link":
+      return keepIf(allowsLink(element, options));
+    case "meta":
+      return judgeMeta(element, options);
+    case "set":
+    case "animate":
+    case "animatecolor":
+      return keepIf(!animatesLink(element));
+    default:
+      return "keep";
+  }
+}
+
+/** Whether an attribute that is no link must go. `name` is its plain name. */
+export function forbidsAttribute(tag: string, name: string, options: ScrubOptions): boolean {
+  switch (name) {
+    // Links are written resolved, so nothing may move their base.
+    case "base":
+    case "codebase":
+    case "href":
+      return true;
+    // The result is in UTF-8, and so is any sheet that it names.
+    case "charset":
+      return tag !== "script";
+    // A rewritten target has another digest, and a file cannot pass a check of origin.
+    case "integrity":
+    case "crossorigin":
+      return true;
+    case "browsingtopics":
+      return !options.tracking;
+    case "classid":
+      return !options.scripts;
+    default:
+      return !options.scripts && name.startsWith("on");
+  }
+}
+
+/** The policy that holds a page to the options even if a rule here fails. Undefined where scripts may run. */
+export function policyFor({ scripts, reqs }: ScrubOptions): string | undefined {
+  if (scripts) return undefined;
+  const closed = reqs !== "id" && reqs !== "open";
+  return `script-src 'none'${closed ? "; default-src 'self' file: data: 'unsafe-inline'" : ""}`;
+}
+
+function keepIf(allowed: boolean): Verdict {
+  return allowed ? "keep" : "censor";
+}
+
+function allowsLink(element: Element, options: ScrubOptions): boolean {
+  const relations = relationsOf(element);
+  if (relations.includes("stylesheet")) return options.styles;
+  return relations.every(
+    (relation) =>
+      (options.prefetches || !HINTS.test(relation)) &&
+      (options.scripts || !/^(import|serviceworker|modulepreload)$/.test(relation)) &&
+      (options.tracking || !/^(pingback|webmention)$/.test(relation)),
+  );
+}
+
+function judgeMeta(element: Element, options: ScrubOptions): Verdict {
+  switch (httpEquivOf(element)) {
+    case undefined:
+      return attributeOf(element, "charset") === undefined ? "keep" : "drop";
+    case "content-type":
+      return "drop";
+    case "refresh":
+      return keepIf(options.navigations);
+    // A page's policy names the places where its requisites were, and would block them anywhere else.
+    case "content-security-policy":
+      return keepIf(options.reqs === "id");
+    case "x-dns-prefetch-control":
+      return options.prefetches ? "keep" : "drop";
+    case "link":
+    case "set-cookie":
+    case "content-security-policy-report-only":
+      return "censor";
+    default:
+      return "keep";
+  }
+}
+
+/** An SVG animation can give any attribute a value that no rule has seen. */
+function animatesLink(element: Element): boolean {
+  return element.attrs.some(({ name, value }) => {
+    if (name.toLowerCase() !== "attributename") return false;
+    const target = plainName(value.trim());
+    const place = placeOf(element, "*", target);
+    return target.startsWith("on") || (place !== undefined && place.form !== "css");
+  });
+}

@@ -1,0 +1,198 @@
+import { html } from "parse5";
+import { rewriteCss } from "../links/css.ts";
+import { parseHtml } from "../links/html-parse.ts";
+import { childrenOf, type Element, isElement, type Markup, type Node, plainName, textOf } from "../links/html-tree.ts";
+import { baseOf, MAX_SRCDOC_DEPTH } from "../links/html-values.ts";
+import { STYLESHEET_INSTRUCTION } from "../links/xml-parse.ts";
+import { type AttributeContext, scrubAttributes } from "./html-attributes.ts";
+import { escapeCss, escapeText, isWritableName, writeComment } from "./html-escape.ts";
+import { writeDoctype, writeHeadStart } from "./html-head.ts";
+import { BLOCKS, hasOptionalEnd, hasOptionalStart, PREFORMATTED, VOID } from "./html-layout.ts";
+import { judgeElement } from "./html-rules.ts";
+import { linkMapper, type Scrubbing } from "./link-mapper.ts";
+import type { ScrubOptions } from "./options.ts";
+
+export interface Page extends Markup {
+  url: URL;
+  xml: boolean;
+  /** Elements that stand for its headers. */
+  headers: Element[];
+  /** The number of `srcdoc` attributes around it. */
+  depth: number;
+}
+
+/** Scrubs a page, an SVG image or other XML, and writes it, in one walk. The parsers bound the depth of the tree. */
+export function scrubMarkup(page: Page, scrubbing: Scrubbing): string {
+  return new Writer(page, scrubbing).write();
+}
+
+class Writer {
+  readonly #page: Page;
+  readonly #options: ScrubOptions;
+  readonly #context: AttributeContext;
+  #text = "";
+  #hasHead = false;
+  /** The number of open elements in which blanks are content. */
+  #preformatted = 0;
+  /** While indenting: blanks that are held back, and whether the last thing written was the tag of a block. */
+  #blank = false;
+  #afterBlock = false;
+
+  constructor(page: Page, scrubbing: Scrubbing) {
+    const base = baseOf(page, page.url);
+    const depth = page.depth + 1;
+    this.#page = page;
+    this.#options = scrubbing.options;
+    this.#context = {
+      options: scrubbing.options,
+      visit: linkMapper(base, scrubbing),
+      rebased: base.href !== page.url.href,
+      scrubSrcdoc: (text) =>
+        depth > MAX_SRCDOC_DEPTH
+          ? ""
+          : scrubMarkup({ ...parseHtml(text), url: base, xml: false, headers: [], depth }, scrubbing),
+    };
+  }
+
+  write(): string {
+    if (this.#page.xml) this.#text = '<?xml version="1.0" encoding="UTF-8"?>\n';
+    this.#nodes(this.#page.nodes, 0);
+    return this.#text;
+  }
+
+  #nodes(nodes: Node[], level: number): void {
+    for (let at = 0; at < nodes.length; at++) {
+      const node = nodes[at] as Node;
+      if (isElement(node)) this.#element(node, nodes[at + 1], level);
+      else if ("value" in node) this.#words(node.value, level);
+      else if ("data" in node) this.#comment(node.data);
+      else this.#text += writeDoctype(node, this.#page);
+    }
+  }
+
+  #element(element: Element, next: Node | undefined, level: number): void {
+    const [options, { xml }] = [this.#options, this.#page];
+    const tag = plainName(element.tagName);
+    const verdict = isWritableName(element.tagName) ? judgeElement(element, tag, options) : "unwrap";
+    if (verdict === "unwrap") this.#nodes(childrenOf(element), level);
+    if (verdict === "censor") this.#report(tag);
+    if (verdict !== "keep") return;
+
+    const attributes = scrubAttributes(element, tag, this.#context);
+    if (tag === STYLESHEET_INSTRUCTION) {
+      this.#text += `<${tag}${attributes}?>`;
+      return;
+    }
+    const isHtml = element.namespaceURI === html.NS.HTML;
+    // These two show raw text, which could not be escaped.
+    const name = isHtml && (tag === "xmp" || tag === "plaintext") ? "pre" : element.tagName;
+    const lean = isHtml && !options.optionalTags;
+    if (options.indent) this.#breakLine(level, tag);
+    if ((isHtml || xml) && VOID.has(name) && element.childNodes.length === 0) {
+      this.#text += `<${name}${attributes}${xml ? "/>" : ">"}`;
+      return;
+    }
+    if (!lean || !hasOptionalStart(element)) this.#text += `<${name}${attributes}>`;
+    const keepsBlanks = (options.indent || !options.whitespace) && PREFORMATTED.has(tag);
+    if (keepsBlanks) this.#preformatted++;
+    this.#content(element, tag, level + 1);
+    if (options.indent && element.childNodes.length > 0) this.#breakLine(level, tag);
+    if (keepsBlanks) this.#preformatted--;
+    if (!lean || !hasOptionalEnd(element, next)) this.#text += `</${name}>`;
+  }
+
+  #content(element: Element, tag: string, level: number): void {
+    switch (tag) {
+      case "style":
+        this.#text += this.#style(textOf(element));
+        return;
+      case "script":
+        this.#text += element.namespaceURI === html.NS.HTML ? textOf(element) : escapeText(textOf(element));
+        return;
+      // No browser shows what these hold.
+      case "iframe":
+      case "noembed":
+      case "noframes":
+        return;
+      case "head":
+        this.#head(level);
+        break;
+      case "pre":
+      case "listing":
+      case "textarea":
+      case "xmp":
+      case "plaintext":
+        // The parser drops a first line break.
+        if (element.namespaceURI === html.NS.HTML && textOf(element).startsWith("\n") && startsWithText(element)) {
+          this.#text += "\n";
+        }
+    }
+    this.#nodes(childrenOf(element), level);
+  }
+
+  #head(level: number): void {
+    if (this.#hasHead || this.#page.depth > 0) return;
+    this.#hasHead = true;
+    for (const tag of writeHeadStart(this.#page, this.#context)) {
+      if (this.#options.indent) this.#breakLine(level, "meta");
+      this.#text += tag;
+    }
+    this.#nodes(this.#page.headers, level);
+  }
+
+  #style(source: string): string {
+    const { visit } = this.#context;
+    // Escaping comes first too, so that links are looked for in the text that a browser will read.
+    const css = rewriteCss(
+      escapeCss(source),
+      (url, expects) => visit(url, { role: "requisite", expects }),
+      this.#options,
+    );
+    const safe = escapeCss(css);
+    return this.#page.xml && /[<&]|]]>/.test(safe) ? `/*<![CDATA[*/${safe.replaceAll("]]>", "]] >")}/*]]>*/` : safe;
+  }
+
+  #words(value: string, level: number): void {
+    const { whitespace, indent } = this.#options;
+    if ((whitespace && !indent) || this.#preformatted > 0) {
+      this.#text += escapeText(value);
+      return;
+    }
+    const text = whitespace ? value : value.replace(/[ \t\n\f\r]+/g, " ");
+    if (!indent) {
+      this.#text += escapeText(text);
+      return;
+    }
+    const start = text.search(/[^ \t\n\f\r]/);
+    if (start !== 0) this.#blank = true;
+    if (start < 0) return;
+    let end = text.length;
+    while (" \t\n\f\r".includes(text.charAt(end - 1))) end--;
+    this.#breakLine(level, "");
+    this.#text += escapeText(text.slice(start, end));
+    this.#blank = end < text.length;
+  }
+
+  /** Starts a new line before a tag or text, where that changes nothing that is shown. */
+  #breakLine(level: number, tag: string): void {
+    const isBlock = BLOCKS.has(tag);
+    const allowed = this.#blank || this.#afterBlock || isBlock || this.#options.debug;
+    if (allowed && this.#preformatted === 0 && this.#text !== "") this.#text += `\n${"  ".repeat(level)}`;
+    this.#blank = false;
+    this.#afterBlock = isBlock;
+  }
+
+  #comment(data: string): void {
+    if (!/^\s*\[if\b|\[endif\]\s*$/i.test(data)) this.#text += writeComment(data);
+    else if (!this.#options.iepragmas) this.#report("conditional comment");
+    else this.#text += `<!--${data}-->`;
+  }
+
+  #report(what: string): void {
+    if (this.#options.verbose) this.#text += writeComment(` url-vault removed: ${what} `);
+  }
+}
+
+function startsWithText(element: Element): boolean {
+  return element.childNodes[0]?.nodeName === "#text";
+}
