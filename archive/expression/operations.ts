@@ -12,6 +12,7 @@ import {
 import { quote, quotePlus, unquote, unquotePlus } from "../url/percent.ts";
 import { compare, textOrBytes, toBytes, toFloat, toInteger, toList, toText } from "./casts.ts";
 import { byName, type Operation, operation, type Step } from "./rows.ts";
+import { scrubStep } from "./scrub-step.ts";
 import { abbreviate, concatenate, lengthOf, replaceAll, slice } from "./sequences.ts";
 import { isTruthy, type Value, ValueFault, wrongType } from "./value.ts";
 
@@ -124,12 +125,21 @@ const URLS = [
   ),
 ];
 
+const DOCUMENTS = [
+  operation(
+    "scrub SIDE OPTIONS",
+    "The value, read as the body of the `request` or `response`, with links remapped and scripts removed. OPTIONS is `defaults` or [a list](offline-sites.md#what-scrub-does).",
+    scrubStep,
+  ),
+];
+
 export const OPERATION_GROUPS = {
   Constants: DEFAULTS,
   Tests: TESTS,
   Conversions: CONVERSIONS,
   "Text, bytes and lists": SEQUENCES,
   "Parts of URLs": URLS,
+  "Pages and sheets": DOCUMENTS,
 };
 
 export const OPERATIONS = byName(OPERATION_GROUPS);

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { REQUEST_BODY, RESPONSE_BODY, STRUCTURE } from "../../archive/print/columns.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
+import { remapChoices } from "./remap-options.ts";
 
 const HEADING = "Expressions:";
 
@@ -18,6 +19,7 @@ export function addExpressionOptions(command: Command, usual: typeof STRUCTURE |
   const chosen = addChoiceFlags(command, HEADING, [
     ...choices,
     ["--no-remap", RESPONSE_BODY, "the same as --raw-sbody"],
+    ...remapChoices(["id", "void"]),
   ]);
   return () => (given.length > 0 ? given : [chosen() ?? usual]);
 }

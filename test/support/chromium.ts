@@ -7,7 +7,7 @@ import { needs } from "./programs.ts";
 import { tempDir } from "./temp.ts";
 
 interface ChromiumOptions
-  extends Pick<BrowserContextOptions, "colorScheme" | "viewport" | "javaScriptEnabled" | "recordHar"> {
+  extends Pick<BrowserContextOptions, "colorScheme" | "viewport" | "javaScriptEnabled" | "recordHar" | "bypassCSP"> {
   /** Everything goes through it, loopback too, and its CA is imported as a user would import it. */
   proxy?: { url: string; caFile: string };
 }
