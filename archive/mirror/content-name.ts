@@ -1,0 +1,27 @@
+import { extname } from "node:path/posix";
+import { Scope } from "../expression/scope.ts";
+import { compileOutput } from "../output/compile-output.ts";
+import { safePath } from "../output/safe-path.ts";
+
+const DEFAULT =
+  "format:_content/sha256/%(content_sha256|take_prefix 1|to_hex)s/%(content_sha256|to_hex)s%(filepath_ext)s";
+
+/** `path` is the output's own name. */
+export type ContentName = (scope: Scope, content: Buffer, path: string) => string;
+
+/** Compiles `--content-output`, in which `content` is what was rendered. Throws a usage error for a wrong format. */
+export function compileContentName(format: string): ContentName {
+  const template = (format === "default" ? DEFAULT : format)
+    .replace(/%\(\s*content_sha256\b/g, "%(content|sha256")
+    .replace(/%\(\s*content\b/g, "%(response.body");
+  const output = compileOutput(template);
+  return ({ capture, options }, content, path) => {
+    const scope = new Scope(capture, options);
+    const extension = /^\.\w{1,8}$/.exec(extname(path))?.[0] ?? ".data";
+    scope.set("response.body", content);
+    scope.set("filepath_ext", extension);
+    // A browser goes by the extension of a symbolic link's target, so that must be the one that was judged safe.
+    const name = output.path(output.name(scope), 0);
+    return name.endsWith(extension) || extname(name) === "" ? name : safePath(name + extension);
+  };
+}

@@ -1,0 +1,82 @@
+import { hash } from "node:crypto";
+import { statSync } from "node:fs";
+import { headerOf } from "../capture.ts";
+import { type ErrorPolicy, warnOnStderr } from "../error-policy.ts";
+import type { Scope } from "../expression/scope.ts";
+import { compileFilter, unmatchedWarnings } from "../filter/compile-filter.ts";
+import type { FilterSpec } from "../filter/filter-table.ts";
+import { compileOutput, type Name } from "../output/compile-output.ts";
+import { scrubbedType } from "../scrub/scrub.ts";
+import type { Visit } from "../visits/visit.ts";
+import type { VisitIndex } from "../visits/visit-index.ts";
+import type { MirrorOptions, MirrorSpec } from "./spec.ts";
+
+/** What is noted of a visit while its capture is in memory. */
+export interface Note {
+  name: Name;
+  isRoot: boolean;
+  /** The type that `scrub` gives it. False if no expression scrubs. */
+  scrubbedAs: string | undefined | false;
+  /** Of the capture. Empty in a run without a memory. */
+  stamp: string;
+}
+
+const USABLE = ".(200|30[012378])C";
+const SUCCESS = ".[23]00C";
+
+/** Fills `index` from the inputs and then from the boring ones. */
+export async function indexInputs(
+  spec: MirrorSpec,
+  index: VisitIndex,
+  { signal, memory, policy, onIndexed }: MirrorOptions & { policy: ErrorPolicy; onIndexed(): void },
+): Promise<Map<Visit, Note>> {
+  const notes = new Map<Visit, Note>();
+  const output = compileOutput(spec.output);
+  const isRoot = compileFilter(
+    spec.queueAll ? spec.roots : withStatus(spec.roots, SUCCESS),
+    (flag) => `--root-${flag}`,
+  );
+  const filter = spec.indexAll ? spec.filter : withStatus(spec.filter, USABLE);
+  const scrubs = spec.expressions.some((text) => /\bscrub\b/.test(text));
+  const noteAs = (mayBeRoot: boolean) => (visit: Visit, scope: Scope) => {
+    notes.set(visit, {
+      name: output.name(scope),
+      isRoot: mayBeRoot && isRoot(scope),
+      scrubbedAs: scrubs && typeAfterScrub(visit, scope),
+      stamp: memory ? stampOf(visit, scope) : "",
+    });
+    onIndexed();
+  };
+  await index.fill(spec.input, filter, { policy, signal, onVisit: noteAs(true) });
+  if (spec.boring.length > 0) {
+    const boring = { ...spec.input, paths: spec.boring, stdin0: false, quiet: true };
+    await index.fill(boring, filter, { policy, signal, onVisit: noteAs(false) });
+  }
+  if (!spec.input.quiet) unmatchedWarnings(isRoot.tally).forEach(warnOnStderr);
+  return notes;
+}
+
+/** A status that the user names is allowed as well. */
+function withStatus(filter: FilterSpec, pattern: string): FilterSpec {
+  return { ...filter, given: { ...filter.given, "status-re": [...(filter.given["status-re"] ?? []), pattern] } };
+}
+
+function typeAfterScrub({ url }: Visit, { capture: { response } }: Scope): string | undefined {
+  if (!response || !URL.canParse(url)) return undefined;
+  return scrubbedType({
+    url: new URL(url),
+    get body() {
+      return response.body.read();
+    },
+    header: (name) => headerOf(response, name),
+  });
+}
+
+/** A tree's body is not read: a sync that changes it puts a new file in its place. */
+function stampOf({ url, method, time, code, size, place }: Visit, { capture: { response } }: Scope): string {
+  const body = place.bodyFile
+    ? statSync(place.bodyFile, { throwIfNoEntry: false })?.mtimeMs
+    : [time, hash("sha256", response?.body.read() ?? "")];
+  const headers = response?.headers.map((header) => header.map((part) => part.toString("latin1")));
+  return hash("sha256", JSON.stringify([url, method, code, size, headers, body]));
+}

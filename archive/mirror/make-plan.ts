@@ -1,0 +1,84 @@
+import { relative, sep } from "node:path";
+import { OutputFolder } from "../organize/output-folder.ts";
+import { compileOutput } from "../output/compile-output.ts";
+import { safePath } from "../output/safe-path.ts";
+import { netUrl } from "../url/captured-url.ts";
+import { bestVisit } from "../visits/best-visit.ts";
+import type { Moment, Visit } from "../visits/visit.ts";
+import type { VisitIndex } from "../visits/visit-index.ts";
+import type { Note } from "./index-inputs.ts";
+import { inertSuffix } from "./inert-suffix.ts";
+import type { Entry, Plan } from "./plan.ts";
+import type { MirrorSpec } from "./spec.ts";
+
+type Notes = Map<Visit, Note>;
+
+/** Chooses the visits and hands out all names, in an order that neither the inputs' nor the threads' can change. */
+export function makePlan(spec: MirrorSpec, index: VisitIndex, notes: Notes): { plan: Plan; roots: number[] } {
+  const moment: Moment = spec.visit === "all" ? "latest" : spec.visit;
+  const urls = [...index.urls()].sort();
+  const roots = urls.flatMap((url) => {
+    const visits = distinct(index.visitsOf(url).filter((visit) => notes.get(visit)?.isRoot));
+    return spec.visit === "all" ? visits : (bestVisit(visits, moment) ?? []);
+  });
+  const ends = urls.flatMap((url) => {
+    const usual = index.follow(url, moment);
+    if (!usual || !notes.has(usual)) return [];
+    const timed = spec.hybrid || spec.visit === "all" ? allEnds(index, url).filter((end) => notes.has(end)) : [];
+    return [{ url, usual, timed }];
+  });
+  const chosen = [...new Set([...roots, ...ends.map(({ usual }) => usual), ...ends.flatMap(({ timed }) => timed)])];
+  const ids = new Map(chosen.map((visit, id) => [visit, id]));
+  const idOf = (visit: Visit): number => ids.get(visit) as number;
+
+  const targets: Plan["targets"] = {};
+  for (const { url, usual, timed } of ends) {
+    targets[url] = { usual: idOf(usual), ...(timed.length > 1 && { timed: timed.map(idOf) }) };
+    targets[netUrl(url)] ??= targets[url];
+  }
+  const folder = new OutputFolder(spec.to, { cache: 0, dryRun: true });
+  const entries = nameEntries(chosen, notes, spec.output, folder);
+  return { plan: { spec, root: folder.root, entries, targets }, roots: roots.map(idOf) };
+}
+
+/** Every visit that a link to this URL leads to at some time. */
+function allEnds(index: VisitIndex, url: string): Visit[] {
+  const reached = new Set(index.visitsOf(url).map(({ time }) => index.follow(url, time)?.url));
+  const visits = [...reached].flatMap((end) => (end === undefined ? [] : index.visitsOf(end)));
+  return distinct(visits.filter(({ location }) => !location));
+}
+
+/** Oldest first, and only once if the inputs hold one capture twice. */
+function distinct(visits: Visit[]): Visit[] {
+  const byKey = new Map<string, Visit>();
+  for (const visit of visits) {
+    const key = [visit.url, visit.method, visit.time, visit.code, visit.size].join(" ");
+    if (!byKey.has(key)) byKey.set(key, visit);
+  }
+  return [...byKey.values()].sort((a, b) => a.time - b.time);
+}
+
+function nameEntries(visits: Visit[], notes: Notes, format: string, folder: OutputFolder): Entry[] {
+  const output = compileOutput(format);
+  const taken = new Set<string>();
+  const counts = new Map<string, number>();
+  return visits.map((visit) => {
+    const { name, scrubbedAs } = notes.get(visit) as Note;
+    const key = name.join("\0");
+    const tried = new Set<string>();
+    for (let num = counts.get(key) ?? 0; ; num++) {
+      const plain = output.path(name, num);
+      const suffix = scrubbedAs === false ? "" : inertSuffix(plain, scrubbedAs);
+      const path = folder.locate(suffix ? safePath(plain + suffix) : plain, (other) => taken.has(other));
+      // A format whose number makes no difference gives several visits one name. Their contents must then agree.
+      if (taken.has(path) && !tried.has(path)) {
+        tried.add(path);
+        continue;
+      }
+      counts.set(key, num + 1);
+      taken.add(path);
+      folder.prepare(path);
+      return { visit, path: relative(folder.root, path).replaceAll(sep, "/") };
+    }
+  });
+}

@@ -1,0 +1,131 @@
+import { copyFileSync, linkSync, readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, relative, sep } from "node:path";
+import { errorCode, VaultError } from "../../core/error.ts";
+import { lookAt, OutputFolder } from "../organize/output-folder.ts";
+import { makeStaging, removeStaging } from "../organize/staging.ts";
+import type { MirrorSpec } from "./spec.ts";
+
+export interface Placement {
+  change: "none" | "new" | "replaced";
+  /** Below the content folder. */
+  content?: string;
+}
+
+const DIRECTORIES = 8192;
+
+/** Puts rendered files in their places, each by one rename. Nothing else writes to a mirror. */
+export class MirrorFolder {
+  readonly #spec: MirrorSpec;
+  readonly #names: OutputFolder;
+  readonly #contents: OutputFolder;
+  readonly #stagings = new Map<string, string>();
+  /** For each name placed in this run, a file with its content. */
+  readonly #placed = new Map<string, string>();
+  readonly #stored = new Set<string>();
+
+  constructor(spec: MirrorSpec) {
+    const options = { cache: DIRECTORIES, dryRun: spec.dryRun };
+    const contentTo = spec.action === "copy" ? undefined : spec.contentTo;
+    this.#spec = spec;
+    this.#names = new OutputFolder(spec.to, options);
+    this.#contents = contentTo === undefined ? this.#names : new OutputFolder(contentTo, options);
+  }
+
+  /** Where rendered files wait: on the disk that they will stay on. */
+  get staging(): string {
+    return this.#stagingIn(this.#spec.dryRun ? tmpdir() : this.#contents.root);
+  }
+
+  absolute(path: string): string {
+    return join(this.#names.root, path);
+  }
+
+  has(path: string): boolean {
+    return lookAt(this.absolute(path), true) !== undefined;
+  }
+
+  /** `isOurs`: an earlier run is known to have written what is there. */
+  place(name: string, { staged, contentName }: { staged: string; contentName?: string }, isOurs: boolean): Placement {
+    const { existing, dryRun } = this.#spec;
+    const path = this.absolute(name);
+    const mayReplace = isOurs || existing === "overwrite";
+    const stored = contentName && this.#contents.locate(contentName, (other) => this.#placed.has(other));
+    const content = stored && relative(this.#contents.root, stored).replaceAll(sep, "/");
+    const earlier = this.#placed.get(path);
+    if (earlier && existing !== "skip" && !isSame(earlier, staged)) throw nameClash(path, "--output", "%(num)d");
+    if (earlier) return { change: "none", content };
+    const isTaken = lookAt(path) !== undefined;
+    const isDone = isTaken && isSame(path, staged);
+    if (isTaken && !isDone && !mayReplace) throw occupied(path);
+    if (!isDone && !dryRun) {
+      this.#names.prepare(path);
+      renameSync(stored ? this.#linkTo(this.#store(staged, stored, mayReplace), path) : staged, path);
+    }
+    this.#placed.set(path, dryRun ? staged : path);
+    if (!dryRun) rmSync(staged, { force: true });
+    return { change: isDone ? "none" : isTaken ? "replaced" : "new", content };
+  }
+
+  close(): void {
+    for (const folder of this.#stagings.values()) removeStaging(folder);
+  }
+
+  #store(staged: string, path: string, mayReplace: boolean): string {
+    const there = lookAt(path);
+    if (!(there?.isFile() && isSame(path, staged))) {
+      if (this.#stored.has(path) || this.#placed.has(path)) throw nameClash(path, "--content-output", "content_sha256");
+      if (there && !mayReplace) throw occupied(path);
+      this.#contents.prepare(path);
+      renameSync(staged, path);
+    }
+    this.#stored.add(path);
+    return path;
+  }
+
+  /** A new link, not yet at `path`. */
+  #linkTo(stored: string, path: string): string {
+    const link = join(this.#stagingIn(this.#names.root), "link");
+    rmSync(link, { force: true });
+    try {
+      if (this.#spec.action === "hardlink") linkSync(stored, link);
+      else if (stored === path) copyFileSync(stored, link);
+      else symlinkSync(relative(dirname(path), stored), link);
+    } catch (cause) {
+      const code = errorCode(cause);
+      // A file can have only so many names: 65,000 on ext4.
+      if (code === "EMLINK") copyFileSync(stored, link);
+      else if (code !== "EXDEV" && code !== "EPERM" && code !== "ENOTSUP") throw cause;
+      else {
+        const hint = code === "EXDEV" ? "They are on different disks: use --symlink or --copy." : "Use --copy.";
+        throw new VaultError("failed", `${path}: cannot be linked to ${stored}`, { hint, cause });
+      }
+    }
+    return link;
+  }
+
+  #stagingIn(parent: string): string {
+    const folder = this.#stagings.get(parent) ?? makeStaging(parent);
+    this.#stagings.set(parent, folder);
+    return folder;
+  }
+}
+
+function isSame(path: string, staged: string): boolean {
+  const there = lookAt(path, true);
+  return (
+    there?.isFile() === true && there.size === lookAt(staged)?.size && readFileSync(path).equals(readFileSync(staged))
+  );
+}
+
+function occupied(path: string): VaultError {
+  return new VaultError("input", `${path}: a file with other content is there`, {
+    hint: "Mirror to a new folder, or add --skip-existing or --overwrite-dangerously.",
+  });
+}
+
+function nameClash(path: string, flag: string, field: string): VaultError {
+  return new VaultError("input", `${path}: two captures with different content have this name`, {
+    hint: `Give ${flag} a format with ${field} in it.`,
+  });
+}

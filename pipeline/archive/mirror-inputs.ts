@@ -1,0 +1,93 @@
+import { availableParallelism } from "node:os";
+import { ErrorPolicy } from "../../archive/error-policy.ts";
+import { compileExpression } from "../../archive/expression/compile-expression.ts";
+import { compileContentName } from "../../archive/mirror/content-name.ts";
+import { indexInputs } from "../../archive/mirror/index-inputs.ts";
+import { makePlan } from "../../archive/mirror/make-plan.ts";
+import { MirrorFolder } from "../../archive/mirror/mirror-folder.ts";
+import type { MirrorOptions, MirrorProgress, MirrorResult, MirrorSpec } from "../../archive/mirror/spec.ts";
+import { compileOutput } from "../../archive/output/compile-output.ts";
+import type { Visit } from "../../archive/visits/visit.ts";
+import { VisitIndex } from "../../archive/visits/visit-index.ts";
+import { VaultError } from "../../core/error.ts";
+import { localJobBase } from "../../stages/make-job.ts";
+import type { MirrorJob, Rendered } from "../../stages/mirror.ts";
+import { runLocalJobs } from "../run-local-jobs.ts";
+import { MirrorWalk } from "./mirror-walk.ts";
+
+/** Some 30 ms of pages: enough to hide the cost of a message, and little enough that the threads end together. */
+const BATCH = { bytes: 256 * 1024, entries: 32 };
+
+/** Indexes and names on this thread, renders on the pool, and puts the results in place on this thread again. */
+export async function runMirror(spec: MirrorSpec, options: MirrorOptions = {}): Promise<MirrorResult> {
+  spec.expressions.forEach(compileExpression);
+  compileOutput(spec.output);
+  compileContentName(spec.contentOutput);
+  const { signal, workerFile, memory } = options;
+  const policy = new ErrorPolicy(spec.input.errors);
+  if (options.onFault) policy.handleFault = options.onFault;
+  const folder = new MirrorFolder(spec);
+  const index = new VisitIndex();
+  const progress: MirrorProgress = { indexed: 0, queued: 0, done: 0 };
+  const report = (change: Partial<MirrorProgress>): void => options.onProgress?.(Object.assign(progress, change));
+  let walk: MirrorWalk | undefined;
+  let pending = 0;
+  let onIdle = (): void => {};
+
+  async function* jobs(): AsyncGenerator<MirrorJob> {
+    // Threads start while the inputs are indexed, unless there may well be nothing for them to do.
+    const early = Object.keys(memory ?? {}).length > 0 ? 0 : availableParallelism();
+    for (let count = 0; count < early; count++) yield jobOf([], "", "");
+    const onIndexed = (): void => report({ indexed: progress.indexed + 1 });
+    const notes = await indexInputs(spec, index, { signal, memory, policy, onIndexed });
+    const { plan, roots } = makePlan(spec, index, notes);
+    walk = new MirrorWalk(plan, roots, {
+      ...options,
+      folder,
+      notes,
+      onFault: (message) => policy.handleFault(message),
+      onCount: (queued, done) => report({ queued, done }),
+    });
+    for (const { planFile, entries } of walk.waves()) {
+      pending = entries.length;
+      const idle = new Promise<void>((resolve) => (onIdle = resolve));
+      for (const ids of batchesOf(entries)) yield jobOf(ids, planFile, folder.staging);
+      await idle;
+    }
+  }
+
+  try {
+    for await (const { job, outcome } of runLocalJobs(jobs(), { signal, workerFile })) {
+      signal?.throwIfAborted();
+      if (!outcome.data) throw new VaultError("failed", `cannot render the mirror: ${outcome.result?.detail}`);
+      for (const rendered of outcome.data as Rendered[]) walk?.take(rendered);
+      pending -= job.ids.length;
+      if (pending === 0) onIdle();
+    }
+  } finally {
+    folder.close();
+    index.close();
+  }
+  policy.finish();
+  return (walk as MirrorWalk).result;
+}
+
+function jobOf(ids: number[], planFile: string, staging: string): MirrorJob {
+  return { ...localJobBase(ids.join()), stage: "mirror", ids, planFile, staging };
+}
+
+/** What pages wait for goes first, and then the big pages, so that no thread is left alone with one at the end. */
+function* batchesOf(entries: [id: number, visit: Visit][]): Generator<number[]> {
+  const isPage = ({ type }: Visit): number => Number(type.includes("html"));
+  let batch: number[] = [];
+  let bytes = 0;
+  for (const [id, { size }] of entries.toSorted(([, a], [, b]) => isPage(a) - isPage(b) || b.size - a.size)) {
+    batch.push(id);
+    bytes += size;
+    if (bytes < BATCH.bytes && batch.length < BATCH.entries) continue;
+    yield batch;
+    batch = [];
+    bytes = 0;
+  }
+  if (batch.length > 0) yield batch;
+}
