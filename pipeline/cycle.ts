@@ -5,7 +5,7 @@ import type { Block } from "./blocks/block.ts";
 import type { DoneJobs } from "./done-jobs.ts";
 import type { Inputs } from "./input/types.ts";
 import { JobRun } from "./job-run.ts";
-import { planJobs, stageSettings } from "./plan.ts";
+import { planJobs, stageSettings, withRequisites } from "./plan.ts";
 import { Reporter, type ReportOptions, type Summary } from "./report/reporter.ts";
 import { WorkerPool } from "./worker-pool.ts";
 
@@ -31,7 +31,8 @@ export async function runCycle(inputs: Inputs, options: CycleOptions): Promise<S
     const writer = await TreeWriter.open(settings.root);
     const reporter = new Reporter(writer.tree, options, inputs.skipped);
     try {
-      const plan = (from: Inputs): Job[] => planJobs(from, writer.tree).filter((job) => !done?.covers(job));
+      const plan = (from: Inputs): Job[] =>
+        withRequisites(planJobs(from, writer.tree).filter((job) => !done?.covers(job)));
       const jobs = plan(inputs);
       const onConcluded = done?.note.bind(done);
       const run = new JobRun({ limits: inputs.config, pool, writer, reporter, signal, onConcluded });

@@ -8,7 +8,8 @@ export class DoneJobs {
 
   /** Whether all that a job asks for has been done, by it or by others. */
   covers(job: Job): boolean {
-    return demandsOf(job).every((demand) => this.#met.has(demand));
+    const isMet = demandsOf(job).every((demand) => this.#met.has(demand));
+    return isMet && (job.needs ?? []).every((needed) => this.covers(needed));
   }
 
   /** A job that failed or was skipped is not done: the next change of the inputs may be what it needed. */

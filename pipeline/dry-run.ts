@@ -1,5 +1,6 @@
 import { LineWriter } from "../core/line-writer.ts";
 import { formatCount } from "../core/units.ts";
+import { jobId, storedKeyOf } from "../stages/make-job.ts";
 import { actionOf } from "../stages/run-job.ts";
 import { Tree } from "../vault/tree.ts";
 import type { Inputs } from "./input/types.ts";
@@ -11,11 +12,13 @@ import type { ReportOptions } from "./report/reporter.ts";
 export function printPlan(inputs: Inputs, { json, quiet }: ReportOptions): void {
   const tree = new Tree(inputs.config.settings.root);
   const out = new LineWriter((text) => process.stdout.write(text));
-  const jobs = planJobs(inputs, tree);
+  const planned = planJobs(inputs, tree);
+  const needed = new Set(planned.flatMap((job) => job.needs?.map(jobId) ?? []));
+  const jobs = planned.filter((job) => !needed.has(jobId(job)));
   if (quiet) return;
   let held = 0;
   for (const job of jobs) {
-    const record = tree.record(job.key);
+    const record = tree.record(storedKeyOf(job));
     const isHeld = record !== undefined && record.kind !== "absent";
     if (isHeld) held++;
     const action = actionOf(job, isHeld);

@@ -1,11 +1,12 @@
 import { explain } from "../core/error.ts";
-import type { Job, Outcome, Result } from "../stages/job.ts";
-import { jobId, mergeJobs } from "../stages/make-job.ts";
+import type { Job, Outcome, Result, Status } from "../stages/job.ts";
+import { jobId, mergeJobs, remainderOf } from "../stages/make-job.ts";
 import { actionOf } from "../stages/run-job.ts";
 import { isSameRecord } from "../vault/record.ts";
 import type { TreeWriter } from "../vault/tree-writer.ts";
 import type { Reporter } from "./report/reporter.ts";
 import { type Limits, Scheduler } from "./scheduler.ts";
+import { WaitingJobs } from "./waiting-jobs.ts";
 import type { WorkerPool } from "./worker-pool.ts";
 
 export interface RunParts {
@@ -17,14 +18,19 @@ export interface RunParts {
   onConcluded?(job: Job, result: Result | undefined): void;
 }
 
+const UNMET = new Set<Status>(["absent", "skipped", "failed"]);
+
 /** Runs jobs and all that follow from them. Each outcome is committed, then reported, and only then do its follow-ups start. */
 export class JobRun {
   readonly #parts: RunParts;
   readonly #scheduler: Scheduler;
   /** By id: all that has been asked of it so far. */
   readonly #asked = new Map<string, Job>();
-  /** The ids that have not concluded, and whether each goes ahead of the rest. */
-  readonly #open = new Map<string, boolean>();
+  /** The ids that have not concluded: what had been asked of each when it started, and whether it goes ahead of the rest. */
+  readonly #open = new Map<string, { started: Job; ahead: boolean }>();
+  /** By id: the jobs that were absent, were skipped or failed. */
+  readonly #unmet = new Map<string, Status>();
+  readonly #waiting = new WaitingJobs((id) => this.#open.has(id));
   /** Outcomes on their way into the tree and the report. */
   readonly #landing = new Set<Promise<void>>();
   #ended = false;
@@ -37,6 +43,8 @@ export class JobRun {
       onOutcome: (job, outcome) => {
         if (outcome.changes?.length) void this.#commit(job, outcome, (committed) => this.#conclude(job, committed));
         else this.#conclude(job, outcome);
+        // The writer gathers commits for a while, which is time lost if a job waits for nothing else.
+        if (this.#waiting.isAmongLast(jobId(job), this.#landing.size)) writer.hurry();
       },
       onRetry: async (job, outcome) => {
         if (outcome.changes?.length) await this.#commit(job, outcome);
@@ -82,13 +90,25 @@ export class JobRun {
     const merged = earlier ? mergeJobs([earlier, job]) : job;
     if (earlier && isSameRecord(earlier, merged)) return;
     this.#asked.set(id, merged);
-    if (!this.#open.has(id)) this.#start(id, merged, ahead);
+    if (!this.#open.has(id)) this.#start(id, merged, ahead, earlier);
   }
 
-  #start(id: string, job: Job, ahead: boolean): void {
-    this.#open.set(id, ahead);
+  #start(id: string, job: Job, ahead: boolean, ran?: Job): void {
+    this.#open.set(id, { started: job, ahead });
     this.#parts.reporter.expect();
-    this.#scheduler.add(job, ahead);
+    const { needs } = job;
+    if (!needs) {
+      this.#scheduler.add(ran ? remainderOf(job, ran, this.#unmet.get(id)) : job, ahead);
+      return;
+    }
+    for (const needed of needs) this.#ask(needed, ahead);
+    this.#waiting.add(needs, () => {
+      const unmet = needs.flatMap((needed) => {
+        const status = this.#unmet.get(jobId(needed));
+        return status ? [[needed.key, status] as const] : [];
+      });
+      this.#scheduler.add({ ...job, needs: undefined, unmet: Object.fromEntries(unmet) }, ahead);
+    });
   }
 
   #commit(job: Job, outcome: Outcome, then?: (committed: Outcome) => void): Promise<void> {
@@ -113,11 +133,16 @@ export class JobRun {
     reporter.finish(job, signal.aborted && result?.status === "failed" ? undefined : result, changes);
     onConcluded?.(job, result);
     const id = jobId(job);
-    const ahead = this.#open.get(id) ?? false;
+    const { started, ahead } = this.#open.get(id) ?? { started: job, ahead: false };
     const asked = this.#asked.get(id) ?? job;
     this.#open.delete(id);
-    if (asked !== job) this.#start(id, asked, ahead);
+    if (result && UNMET.has(result.status)) this.#unmet.set(id, result.status);
+    else if (result) this.#unmet.delete(id);
+    // A round carries all that its work has seen so far: kept, a long series of them would fill the memory.
+    if (started.needs) this.#asked.delete(id);
+    else if (asked !== started) this.#start(id, asked, ahead, started);
     for (const follower of next) this.#ask(follower, ahead);
+    this.#waiting.conclude(id, next);
     if (this.#open.size > 0) return;
     this.#ended = true;
     this.#onEnd();

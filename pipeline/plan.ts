@@ -1,4 +1,5 @@
 import { type Endpoint, endpointOf } from "../core/hosts.ts";
+import { requisitesJob, siteJob } from "../stages/crawl/crawl-job.ts";
 import type { Job } from "../stages/job.ts";
 import { type Asker, distinctJobs, fetchJob, mirrorJob } from "../stages/make-job.ts";
 import type { StageSettings } from "../stages/settings.ts";
@@ -14,6 +15,12 @@ export function planJobs(inputs: Inputs, tree: Tree): Job[] {
   return distinctJobs(wantedJobs(inputs, tree));
 }
 
+/** Adds the job that brings the requisites of the misses among `jobs`. */
+export function withRequisites(jobs: Job[]): Job[] {
+  const misses = jobs.filter((job) => job.stage === "fetch").filter((job) => job.sources.includes("miss"));
+  return misses.length > 0 ? [...jobs, requisitesJob(misses)] : jobs;
+}
+
 /** The config's settings, with the hosts that the operator's own entries name. */
 export function stageSettings({ config, listed }: Inputs): StageSettings {
   const hosts = new Map<string, Endpoint>();
@@ -27,8 +34,11 @@ const LIST: Asker["sources"] = ["list"];
 const MISS: Asker["sources"] = ["miss"];
 
 function* wantedJobs({ config: { excludeRefs }, listed, missed }: Inputs, tree: Tree): Generator<Job> {
-  for (const entry of listed)
-    yield jobFor(entry, { askedBy: entry.askedBy, sources: LIST, trusted: true }, excludeRefs);
+  for (const entry of listed) {
+    const job = jobFor(entry, { askedBy: entry.askedBy, sources: LIST, trusted: true }, excludeRefs);
+    yield job;
+    if (entry.site && job.stage === "fetch") yield siteJob(job, entry.site);
+  }
   for (const entry of missed) yield jobForMiss(entry, excludeRefs);
   for (const record of tree.records.all('"miss"')) {
     const job = record.sources.includes("miss") ? jobForRecord(record, excludeRefs) : undefined;

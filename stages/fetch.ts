@@ -32,6 +32,7 @@ export async function fetch(job: FetchJob, outer: StageContext): Promise<Outcome
     },
   };
   const old = context.tree.record(job.key);
+  if (job.isRepeat) return repeated(job, old);
   const { record, result, next, retry } = await refresh(job, old, context);
   const action = old?.kind === "body" || old?.kind === "redirect" ? "refresh" : "download";
   return { result: { action, bytes, ...result }, changes: record && changesTo(old, record), next, retry };
@@ -47,6 +48,12 @@ interface Representation {
   body?: Body;
   /** Whether the tree still has that body. */
   isHeld?: boolean;
+}
+
+function repeated(job: FetchJob, old: VaultRecord | undefined): Outcome {
+  if (!old) return {};
+  const changes = changesTo(old, { ...old, sources: mergeSources(old.sources, job.sources) });
+  return { changes, next: old.kind === "redirect" ? [targetJob(job, old)] : undefined };
 }
 
 async function refresh(job: FetchJob, old: VaultRecord | undefined, context: StageContext): Promise<Refreshed> {
@@ -138,6 +145,8 @@ function representationsFor(
 function notFound(job: FetchJob, record: VaultRecord | undefined, absent: AbsentRecord): Refreshed {
   const { detail } = statusFailure({ status: absent.status, headers: {} });
   if (job.trusted) return { record, result: { status: "failed", detail } };
+  // The offline side takes only these two for "there is no such file".
+  if (absent.status !== 404 && absent.status !== 410) return { record, result: { status: "absent", detail } };
   if (!record || record.kind === "absent") return { record: absent, result: { status: "absent", detail } };
   return { record, result: { status: "absent", detail: `${detail}; the held copy stays` } };
 }
@@ -145,15 +154,19 @@ function notFound(job: FetchJob, record: VaultRecord | undefined, absent: Absent
 function redirected(job: FetchJob, old: VaultRecord | undefined, record: RedirectRecord): Refreshed {
   const isSame = old?.kind === "redirect" && old.location === record.location && old.status === record.status;
   const status = isSame ? "unchanged" : old && old.kind !== "absent" ? "changed" : "new";
-  const target = new URL(record.location);
-  const redirectedFrom = job.redirectedFrom ?? job.url;
-  // The job may be merged with an entry for the target, which would take a password from here for its own.
-  const userinfo = isSameService(new URL(redirectedFrom), target) ? job.userinfo : undefined;
   return {
     record: isSame ? { ...record, fetched: old.fetched } : record,
     result: { status, detail: `redirects to ${record.location}` },
-    next: [{ ...fetchJob(target, job), accepts: record.accepts, userinfo, redirectedFrom }],
+    next: [targetJob(job, record)],
   };
+}
+
+function targetJob(job: FetchJob, { location, accepts }: RedirectRecord): FetchJob {
+  const target = new URL(location);
+  const redirectedFrom = job.redirectedFrom ?? job.url;
+  // The job may be merged with an entry for the target, which would take a password from here for its own.
+  const { userinfo, listedSite }: Partial<FetchJob> = isSameService(new URL(redirectedFrom), target) ? job : {};
+  return { ...fetchJob(target, job), accepts, userinfo, listedSite, redirectedFrom, optional: job.optional };
 }
 
 /** Nothing if nothing differs, so that a refresh of an unchanged tree writes nothing. */

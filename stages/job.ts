@@ -1,5 +1,7 @@
 // What crosses between the orchestrator and the workers. All of it is plain JSON data.
 import type { Change, Source } from "../vault/record.ts";
+import type { CrawlJob } from "./crawl/crawl-job.ts";
+import type { MirrorJob } from "./mirror.ts";
 import type { OrganizeJob } from "./organize.ts";
 import type { ScanJob } from "./scan.ts";
 
@@ -20,6 +22,15 @@ export interface JobBase {
   userinfo?: string;
   /** The URL whose stored redirect led here. Credentials are given as if that redirect were being followed. */
   redirectedFrom?: string;
+  /** The operator's site that links here. An untrusted job may use the credentials of that service, and only there. */
+  listedSite?: string;
+  /**
+   * Jobs to run first, with all that follows from them. Work that shares a budget goes in rounds: each needs a
+   * batch of jobs, and hands what is left of the budget to the next.
+   */
+  needs?: Job[];
+  /** The orchestrator puts this in place of `needs`: by key, those that were absent, were skipped or failed. */
+  unmet?: Record<string, Status>;
 }
 
 export interface FetchJob extends JobBase {
@@ -28,6 +39,10 @@ export interface FetchJob extends JobBase {
   accepts?: string[];
   /** Lower-case hex. */
   sha256?: string;
+  /** Any refusal by the origin (4xx) means that there is no such file. */
+  optional?: boolean;
+  /** This cycle has fetched it already, so only its record's sources are brought up to date. */
+  isRepeat?: boolean;
 }
 
 export interface GitMirrorJob extends JobBase {
@@ -44,7 +59,7 @@ export interface UpdateServerInfoJob extends JobBase {
   advertised?: string;
 }
 
-export type Job = FetchJob | GitMirrorJob | UpdateServerInfoJob | ScanJob | OrganizeJob;
+export type Job = FetchJob | CrawlJob | GitMirrorJob | UpdateServerInfoJob | ScanJob | OrganizeJob | MirrorJob;
 
 export type Status = "new" | "changed" | "unchanged" | "absent" | "skipped" | "failed";
 

@@ -1,10 +1,10 @@
 // Jobs from URLs, for the planner and for stages that yield more work.
 import { endpointOf } from "../core/hosts.ts";
 import { keyOf } from "../vault/layout.ts";
-import { mergeSources } from "../vault/record.ts";
+import { isSameRecord, mergeSources } from "../vault/record.ts";
 import { acceptsOf, storedAccepts } from "../vault/representation.ts";
 import type { ParsedUrl } from "../vault/url.ts";
-import type { FetchJob, GitMirrorJob, Job, JobBase } from "./job.ts";
+import type { FetchJob, GitMirrorJob, Job, JobBase, Status } from "./job.ts";
 
 /** On whose behalf a job runs. */
 export type Asker = Pick<JobBase, "askedBy" | "sources" | "trusted">;
@@ -39,6 +39,11 @@ export function jobId(job: Job): string {
   return `${job.stage} ${job.key}`;
 }
 
+/** The key of what a job's URL names in the tree. */
+export function storedKeyOf(job: Job): string {
+  return job.stage === "crawl" && job.site ? keyOf("url", new URL(job.url)) : job.key;
+}
+
 /** One job for each id, in the order in which the ids first appear. */
 export function distinctJobs<J extends Job>(jobs: Iterable<J>): J[] {
   const groups = new Map<string, [J, ...J[]]>();
@@ -60,7 +65,9 @@ export function mergeJobs<J extends Job>(jobs: readonly [J, ...J[]]): J {
   const userinfo = all.find((job) => job.userinfo && job.redirectedFrom === lead.redirectedFrom)?.userinfo;
   // `miss_hosts` spares a redirect's target, also when it is planned from its own record first.
   const redirectedFrom = lead.trusted ? lead.redirectedFrom : all.find((job) => job.redirectedFrom)?.redirectedFrom;
-  const merged = { ...lead, userinfo, redirectedFrom, sources: mergeSources(all.flatMap((job) => job.sources)) };
+  const listedSite = lead.trusted ? undefined : all.find((job) => job.listedSite)?.listedSite;
+  const sources = mergeSources(all.flatMap((job) => job.sources));
+  const merged = { ...lead, userinfo, redirectedFrom, listedSite, sources };
   if (lead.stage === "fetch") {
     const fetches = all.filter((job) => job.stage === "fetch");
     const sha256 = fetches.find((job) => job.sha256)?.sha256;
@@ -69,6 +76,16 @@ export function mergeJobs<J extends Job>(jobs: readonly [J, ...J[]]): J {
   // If the operator said that this is a repository, an origin that is none is a failure.
   const otherwise = lead.trusted ? [] : all.flatMap((job) => (job.stage === "git-mirror" && job.otherwise) || []);
   return otherwise.length > 0 ? { ...merged, otherwise: distinctJobs(otherwise) } : merged;
+}
+
+/** What is left to do of `asked`, after `ran`, with the same id, has ended with `status`. */
+export function remainderOf(asked: Job, ran: Job, status: Status | undefined): Job {
+  if (asked.stage !== "fetch" || ran.stage !== "fetch" || status === "failed" || status === "skipped") return asked;
+  const request = ({ trusted, userinfo, sha256, accepts, listedSite }: FetchJob): unknown[] => {
+    // An origin may hide from a request without credentials that it has the file.
+    return [trusted, userinfo, sha256, accepts, status === "absent" && listedSite];
+  };
+  return isSameRecord(request(asked), request(ran)) ? { ...asked, isRepeat: true } : asked;
 }
 
 function hostOf(url: URL): string {

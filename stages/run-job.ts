@@ -12,6 +12,7 @@ type Row<J extends Job> = {
 /** A new stage is a file and a row here. */
 const STAGES: { [J in Job as J["stage"]]: Row<J> } = {
   fetch: { actions: ["download", "refresh"], load: async () => (await import("./fetch.ts")).fetch },
+  crawl: { actions: ["crawl", "crawl"], load: async () => (await import("./crawl.ts")).crawl },
   "git-mirror": { actions: ["clone", "update"], load: async () => (await import("./git-mirror.ts")).gitMirror },
   "update-server-info": {
     actions: ["update", "update"],
@@ -19,6 +20,7 @@ const STAGES: { [J in Job as J["stage"]]: Row<J> } = {
   },
   scan: { actions: ["scan", "scan"], load: async () => (await import("./scan.ts")).scan },
   organize: { actions: ["organize", "organize"], load: async () => (await import("./organize.ts")).organize },
+  mirror: { actions: ["mirror", "mirror"], load: async () => (await import("./mirror.ts")).mirror },
 };
 
 const loaded = new Map<Job["stage"], Promise<Stage<Job>>>();

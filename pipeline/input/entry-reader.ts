@@ -1,27 +1,35 @@
 import { explain } from "../../core/error.ts";
 import { displayPath, type ListEntry } from "../../core/input-file.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping, listOf } from "../../core/schema-faults.ts";
+import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { acceptList, guessKind, parseEntryUrl } from "../../vault/entry-url.ts";
 import { keyOf } from "../../vault/layout.ts";
-import type { UrlKind } from "../../vault/url.ts";
 import { nearKey, Place, type Problems, show } from "./problems.ts";
 import { type OneOrMany, readRefPatterns } from "./read-values.ts";
-import type { Entry } from "./types.ts";
+import type { Entry, EntryKind } from "./types.ts";
 import { validateEntry } from "./validators.generated.js";
 
 interface WrittenEntry {
-  kind?: UrlKind;
+  kind?: EntryKind;
   url?: string;
   sha256?: string;
   accept?: OneOrMany;
   exclude_refs?: OneOrMany;
+  depth?: number;
+  include?: OneOrMany;
+  exclude?: OneOrMany;
+  robots?: boolean;
+  max_pages?: number;
 }
 
+const SITE_KEYS = ["depth", "include", "exclude", "robots", "max_pages"] as const;
+
 /** The keys that only one kind takes. */
-const KEY_KINDS: [keyof WrittenEntry, UrlKind][] = [
+const KEY_KINDS: [keyof WrittenEntry, EntryKind][] = [
   ["sha256", "url"],
   ["accept", "url"],
   ["exclude_refs", "git"],
+  ...SITE_KEYS.map((key): [keyof WrittenEntry, EntryKind] => [key, "site"]),
 ];
 
 /** Checks and gathers the operator's entries, from all files. */
@@ -34,7 +42,7 @@ export class EntryReader {
     this.#problems = problems;
   }
 
-  read(file: string, list: readonly ListEntry[], listKind?: UrlKind): void {
+  read(file: string, list: readonly ListEntry[], listKind?: EntryKind): void {
     const name = displayPath(file);
     for (const source of list) {
       const { fault } = source;
@@ -60,7 +68,7 @@ export class EntryReader {
   }
 }
 
-function readEntry(value: unknown, listKind: UrlKind | undefined, askedBy: string, place: Place): Entry | undefined {
+function readEntry(value: unknown, listKind: EntryKind | undefined, askedBy: string, place: Place): Entry | undefined {
   const written: WrittenEntry | undefined =
     typeof value === "string" ? { url: value } : place.validate(validateEntry, value, "the entry");
   if (written?.url === undefined) return undefined;
@@ -75,7 +83,9 @@ function readEntry(value: unknown, listKind: UrlKind | undefined, askedBy: strin
   if (typo) place.warnOfKey(typo, `${show(typo)} is ignored, so this download is not checked. Write sha256.`);
   const excludeRefs = written.exclude_refs === undefined ? undefined : readRefPatterns(written.exclude_refs, place);
   try {
-    const entry: Entry = { kind, askedBy, ...parseEntryUrl(kind, written.url) };
+    const urlKind = kind === "site" ? "url" : kind;
+    const entry: Entry = { kind: urlKind, askedBy, ...parseEntryUrl(urlKind, written.url) };
+    if (kind === "site") entry.site = readSite(written, place);
     const accepts = acceptList(written.accept);
     if (written.sha256) entry.sha256 = written.sha256.trim().toLowerCase();
     if (accepts) entry.accepts = accepts;
@@ -84,4 +94,11 @@ function readEntry(value: unknown, listKind: UrlKind | undefined, askedBy: strin
   } catch (error) {
     return place.error(["url"], explain(error));
   }
+}
+
+function readSite(written: WrittenEntry, place: Place): SiteRules {
+  // A slip in one of these would crawl far more than was meant.
+  place.warnOfUnknownKeys(written, ["kind", "url", "name", ...KEY_KINDS.map(([key]) => key)]);
+  const { depth = 20, robots = true, max_pages: maxPages = 10_000 } = written;
+  return { depth, include: listOf(written.include), exclude: listOf(written.exclude), robots, maxPages };
 }

@@ -4,13 +4,12 @@ import { parseList } from "../../core/parse-list.ts";
 import { printable } from "../../core/printable.ts";
 import { listOf } from "../../core/schema-faults.ts";
 import { readMissLog } from "../../vault/miss-log/read-miss-log.ts";
-import type { UrlKind } from "../../vault/url.ts";
 import { BLOCK_KINDS, type BlockKind } from "../blocks/block.ts";
 import { EntryReader } from "./entry-reader.ts";
 import { findFiles } from "./find-files.ts";
 import { type ConfigFile, ENTRY_LISTS, openConfig, readConfig } from "./load-config.ts";
 import { Place, Problems } from "./problems.ts";
-import type { Config, Entry, Inputs } from "./types.ts";
+import type { Config, Entry, EntryKind, Inputs } from "./types.ts";
 import { validateList } from "./validators.generated.js";
 
 export interface LoadOptions {
@@ -63,7 +62,7 @@ export async function loadListed(configFile: string, { sendsNothing }: LoadOptio
     const place = new Place(problems, file, list);
     const head = list.faults.length > 0 ? undefined : place.validate(validateList, list.value, "the file");
     if (head) place.warnOfUnknownKeys(head, ["kind", "entries"]);
-    reader.read(file, list.entries, (head?.kind as UrlKind | null | undefined) ?? undefined);
+    reader.read(file, list.entries, (head?.kind as EntryKind | null | undefined) ?? undefined);
   }
   problems.throwIfAny();
   return { config, listed: reader.entries, warnings: problems.lines("warning") };

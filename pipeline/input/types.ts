@@ -1,6 +1,10 @@
+import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import type { StageSettings } from "../../stages/settings.ts";
 import type { ParsedUrl, UrlKind } from "../../vault/url.ts";
 import type { Block } from "../blocks/block.ts";
+
+/** What `kind` may say in the config and the prefetch lists. */
+export type EntryKind = UrlKind | "site";
 
 /** An entry of the config, a prefetch list or a miss log, checked. */
 export interface Entry extends ParsedUrl {
@@ -13,6 +17,8 @@ export interface Entry extends ParsedUrl {
   accepts?: string[];
   /** `exclude_refs`, which replaces the config's. */
   excludeRefs?: string[];
+  /** Set for `kind: site`, which is an entry of kind url whose links are followed. */
+  site?: SiteRules;
 }
 
 /** The config, checked, with defaults filled in and paths made absolute. */

@@ -1,8 +1,8 @@
+import { matchesGlob } from "../../core/matches-glob.ts";
 import { formatSize } from "../../core/units.ts";
 import type { Source, VaultRecord } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { sizeOf, tallyTree } from "../status/tally-tree.ts";
-import { matchesGlob } from "./matches-glob.ts";
 import type { Lists } from "./read-lists.ts";
 import { wantedKeys } from "./wanted-keys.ts";
 

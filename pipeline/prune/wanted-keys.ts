@@ -1,3 +1,7 @@
+import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
+import { heldVisits } from "../../stages/crawl/held-visits.ts";
+import { robotsUrl } from "../../stages/crawl/robots.ts";
+import { SiteScope } from "../../stages/crawl/site-scope.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
@@ -10,14 +14,21 @@ import { repositoryOf } from "../status/judge-entry.ts";
  */
 export function wantedKeys(
   tree: Tree,
-  entries: Iterable<Pick<Entry, "kind" | "url" | "askedBy">>,
+  entries: Iterable<Pick<Entry, "kind" | "url" | "askedBy" | "site">>,
 ): Map<string, string> {
   const wanted = new Map<string, string>();
   for (const entry of entries) {
-    const keys = redirectChain(tree, entry.kind, entry.url).map(({ key }) => key);
+    const urls = entry.site ? urlsOfSite(tree, entry.url, entry.site) : [entry.url];
+    const keys = urls.flatMap((url) => redirectChain(tree, entry.kind, url)).map(({ key }) => key);
     const repository = repositoryOf(entry);
     if (repository) keys.push(keyOf("git", repository));
     for (const key of keys) if (!wanted.has(key)) wanted.set(key, entry.askedBy);
   }
   return wanted;
+}
+
+/** robots.txt and the cap limit what is asked of the origin, not what may be kept. */
+function urlsOfSite(tree: Tree, start: URL, rules: SiteRules): URL[] {
+  const scope = new SiteScope(tree, start, { ...rules, maxPages: Number.POSITIVE_INFINITY });
+  return [robotsUrl(scope.home.url), ...Array.from(heldVisits(tree, start, "", scope), ({ url }) => new URL(url))];
 }

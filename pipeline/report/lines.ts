@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { printable } from "../../core/printable.ts";
 import type { Job, Result, Status } from "../../stages/job.ts";
+import { storedKeyOf } from "../../stages/make-job.ts";
 import { pathOf, SELF } from "../../vault/layout.ts";
 import { type Change, pathsOf } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
@@ -47,9 +48,9 @@ export function blockLine({ input, to, askedBy }: Block, shown: Shown, tree: Tre
 
 function subjectOf(job: Job, { stored }: Shown, tree: Tree): Subject {
   return {
-    kind: job.key.endsWith("/") ? "git" : "url",
+    kind: job.stage === "crawl" ? "site" : job.key.endsWith("/") ? "git" : "url",
     url: job.url,
-    path: fileOf(job, stored, tree),
+    path: job.stage === "crawl" && !job.site ? tree.root : fileOf(storedKeyOf(job), stored, tree),
     askedBy: job.askedBy,
   };
 }
@@ -70,7 +71,7 @@ function escapeUnprintable(character: string): string {
 }
 
 /** Where the job's body or mirror is, or else where it would go. */
-function fileOf({ key }: Job, stored: Change[] | undefined, tree: Tree): string {
+function fileOf(key: string, stored: Change[] | undefined, tree: Tree): string {
   const [path] = pathsOf(stored?.find((change) => change.key === key) ?? tree.record(key));
   const file = tree.absolute(path ?? pathOf(key));
   return existsSync(`${file}/${SELF}`) ? `${file}/${SELF}` : file;

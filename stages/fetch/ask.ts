@@ -60,7 +60,7 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
     dropPartial(context.tree, partial.path);
     return ask(job, question, context);
   }
-  const answer = answerFromHeaders(url, response, redirect, question, total !== undefined);
+  const answer = refusalOf(job, response) ?? answerFromHeaders(url, response, redirect, question, total !== undefined);
   if (observer) await observer.onResponse(response, answer?.kind !== "body" && !BODY_STATUSES.has(response.status));
   if (answer) {
     response.discard();
@@ -70,6 +70,11 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
   if (partial && !resumed) dropPartial(context.tree, partial.path);
   const body = await receive(response, { url, sha256: job.sha256, key: job.key, accept, resumed, observer }, context);
   return "detail" in body ? { kind: "failure", ...body } : { kind: "body", body };
+}
+
+/** A 429 asks for patience, and says nothing about the file. */
+function refusalOf({ optional }: FetchJob, { status }: HttpResponse): Answer | undefined {
+  return optional && status >= 400 && status < 500 && status !== 429 ? { kind: "absent", status } : undefined;
 }
 
 /** The answer, unless the response's body is needed for it. */

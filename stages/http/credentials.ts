@@ -4,14 +4,14 @@ import { endpointOf, matchesAnyHost, matchesHost } from "../../core/hosts.ts";
 import type { JobBase } from "../job.ts";
 import type { StageSettings } from "../settings.ts";
 
-export type Access = Pick<JobBase, "trusted" | "sources" | "userinfo" | "redirectedFrom">;
+export type Access = Pick<JobBase, "trusted" | "sources" | "userinfo" | "redirectedFrom" | "listedSite">;
 
 export function mayUseCredentials(
   url: URL,
   access: Access,
   { allowHosts }: Pick<StageSettings, "allowHosts">,
 ): boolean {
-  if (access.trusted) return true;
+  if (isOperatorsOwn(url, access)) return true;
   const endpoint = endpointOf(url);
   // Else a miss for `http://` would put the token of an https host on the wire in clear.
   const inClear = url.protocol === "http:" && !isLoopback(endpoint.host);
@@ -37,7 +37,8 @@ export function credentialHeaders(
   for (const { host, headers: given } of settings.credentials) {
     if (matchesHost(host, endpoint) && !(needsPort && host.port === undefined)) Object.assign(headers, given);
   }
-  if (access.userinfo !== undefined && sameService) headers.authorization = basicAuthorization(access.userinfo);
+  if (access.userinfo !== undefined && sameService && isOperatorsOwn(url, access))
+    headers.authorization = basicAuthorization(access.userinfo);
   return headers;
 }
 
@@ -52,4 +53,8 @@ export function basicAuthorization(userinfo: string): string {
 
 export function isLoopback(host: string): boolean {
   return host === "localhost" || host === "::1" || (isIP(host) === 4 && host.startsWith("127."));
+}
+
+function isOperatorsOwn(url: URL, { trusted, listedSite }: Access): boolean {
+  return trusted || (listedSite !== undefined && isSameService(new URL(listedSite), url));
 }

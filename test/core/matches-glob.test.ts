@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { matchesGlob } from "../../../pipeline/prune/matches-glob.ts";
+import { matchesGlob } from "../../core/matches-glob.ts";
 
 test("a pattern fits as the regular expression does in which only * is special", () => {
   const text = (letters: string) => fc.string({ unit: fc.constantFrom(...letters), maxLength: 6 });

@@ -1,0 +1,58 @@
+import { setImmediate } from "node:timers/promises";
+import { keyOf } from "../vault/layout.ts";
+import { type CrawlJob, nextRound } from "./crawl/crawl-job.ts";
+import { robotsRule, robotsUrl, storedRobots } from "./crawl/robots.ts";
+import { SiteScope } from "./crawl/site-scope.ts";
+import { Walk } from "./crawl/walk.ts";
+import { isSameService } from "./http/credentials.ts";
+import type { FetchJob, Outcome } from "./job.ts";
+import { fetchJob } from "./make-job.ts";
+import type { StageContext } from "./stage.ts";
+
+/** How long to parse before the transfers that share this thread get a turn. */
+const TURN_MS = 20;
+
+/** Reads what the round before had fetched, and yields the next round. It has a result only if it left something out. */
+export async function crawl(job: CrawlJob, context: StageContext): Promise<Outcome> {
+  const { tree } = context;
+  const { site, robotsText, unmet } = job;
+  if (!site) return follow(job, undefined, context);
+  const scope = new SiteScope(tree, new URL(job.url), site, robotsRule(robotsText ?? ""));
+  const { home } = scope;
+  // The fetch has told of its failure.
+  if (home.record?.kind !== "body") return {};
+  if (!site.robots || site.depth === 0 || robotsText !== undefined) return follow(job, scope, context);
+
+  const robots = robotsUrl(home.url);
+  if (job.round === 0) return { next: [nextRound(job, [{ ...linkJob(robots, job.askedBy, job), optional: true }])] };
+  // RFC 9309, 2.3.1: a 4xx allows everything, and a robots.txt that cannot be reached allows nothing.
+  const status = unmet?.[keyOf("url", robots)];
+  if (status === undefined || status === "absent") {
+    return crawl({ ...job, robotsText: status ? "" : storedRobots(tree, home.url) }, context);
+  }
+  const detail = `${robots.href} could not be read, so no link is followed. To crawl without it, set robots: false.`;
+  return { result: { status: "failed", action: "crawl", detail } };
+}
+
+async function follow(job: CrawlJob, scope: SiteScope | undefined, { tree, signal }: StageContext): Promise<Outcome> {
+  const walk = new Walk(tree, job.frontier, scope);
+  let turnEnds = performance.now() + TURN_MS;
+  for (const visit of job.frontier.visits) {
+    walk.read(visit);
+    if (performance.now() < turnEnds) continue;
+    await setImmediate();
+    signal.throwIfAborted();
+    turnEnds = performance.now() + TURN_MS;
+  }
+  const needs = walk.advance(job.askedBy).map(({ url, askedBy }) => linkJob(new URL(url), askedBy, job));
+  const { frontier } = walk;
+  if (needs.length > 0) return { next: [nextRound(job, needs, frontier)] };
+  if (frontier.notes.length === 0) return {};
+  return { result: { status: "skipped", action: "crawl", detail: frontier.notes.join("; ") } };
+}
+
+/** A link is never trusted. Only one that stays at the listed site's own service may use that site's credentials. */
+function linkJob(url: URL, askedBy: string, { site, sources, url: listed, userinfo }: CrawlJob): FetchJob {
+  const job = fetchJob(url, { askedBy, sources, trusted: false });
+  return site && isSameService(new URL(listed), url) ? { ...job, listedSite: listed, userinfo } : job;
+}

@@ -1,0 +1,25 @@
+import robotsParser from "robots-parser";
+import { redirectChain } from "../../vault/redirect-chain.ts";
+import type { Tree } from "../../vault/tree.ts";
+import { readStored } from "./read-stored.ts";
+
+/** RFC 9309, 2.5: a parser may stop after 500 KiB. */
+const MAX_ROBOTS_BYTES = 512 * 1024;
+
+export function robotsUrl(page: URL): URL {
+  return new URL("/robots.txt", page);
+}
+
+/** The text of the robots.txt that the tree holds for a page's origin. Empty if it holds none. */
+export function storedRobots(tree: Tree, page: URL): string {
+  const record = redirectChain(tree, "url", robotsUrl(page)).at(-1)?.record;
+  const body = record?.kind === "body" ? record.bodies[0] : undefined;
+  return new TextDecoder().decode(body && readStored(tree, body, MAX_ROBOTS_BYTES));
+}
+
+/** Whether a robots.txt lets url-vault ask for a URL. It is applied to whichever origin that URL has. */
+export function robotsRule(text: string): (url: URL) => boolean {
+  const origin = "http://site.invalid";
+  const robots = robotsParser(`${origin}/robots.txt`, text);
+  return (url) => !robots.isDisallowed(origin + url.pathname + url.search, "url-vault");
+}

@@ -1,0 +1,128 @@
+import { findLinks } from "../../archive/links/find-links.ts";
+import type { Link } from "../../archive/links/link.ts";
+import { formatCount, formatSize } from "../../core/units.ts";
+import { keyOf } from "../../vault/layout.ts";
+import { type Hop, redirectChain } from "../../vault/redirect-chain.ts";
+import { mediaTypeOf } from "../../vault/representation.ts";
+import type { Tree } from "../../vault/tree.ts";
+import { MAX_URL_LENGTH, parseUrl } from "../../vault/url.ts";
+import type { Frontier, Visit } from "./crawl-job.ts";
+import { readStored } from "./read-stored.ts";
+import type { SiteScope } from "./site-scope.ts";
+
+/** A parsed document takes many times its size in memory. */
+const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024;
+/** These three end what an origin can make up without end, such as a stylesheet that imports a new one. */
+const MAX_NESTING = 8;
+const MAX_DOCUMENT_REQUISITES = 5000;
+const MAX_REQUISITES = 100_000;
+const MAX_NOTES = 5;
+/** Without a type, a browser looks at the content. */
+const LINKING_TYPES = /^(?:text\/html|application\/xhtml\+xml|text\/css|image\/svg\+xml|)$/;
+
+/**
+ * Follows links through what the tree holds, breadth first and in the order of the documents. So a page's depth is
+ * that of its shortest way, and a cap picks the same pages, in whatever order the origin answered.
+ */
+export class Walk {
+  readonly #tree: Tree;
+  readonly #scope: SiteScope | undefined;
+  readonly #state: Frontier;
+  readonly #asked: Set<string>;
+  readonly #read: Set<string>;
+  readonly #jumps: Set<string>;
+  #found: Visit[] = [];
+
+  /** Without a scope it follows no jump. */
+  constructor(tree: Tree, frontier: Frontier, scope?: SiteScope) {
+    this.#tree = tree;
+    this.#scope = scope;
+    this.#state = { ...frontier, notes: [...frontier.notes] };
+    this.#asked = new Set(frontier.asked);
+    this.#read = new Set(frontier.read);
+    this.#jumps = new Set(frontier.jumps);
+  }
+
+  get frontier(): Frontier {
+    return { ...this.#state, asked: [...this.#asked], read: [...this.#read], jumps: [...this.#jumps] };
+  }
+
+  /** Takes note of the links of a visit that has been fetched. */
+  read(visit: Visit): void {
+    const scope = this.#scope;
+    const hop = redirectChain(this.#tree, "url", new URL(visit.url)).at(-1) as Hop;
+    const isPage = scope !== undefined && (hop.key === scope.home.key || scope.hasPage(hop.url));
+    const hasLeftSite = scope !== undefined && visit.nesting === 0 && !isPage;
+    if (hasLeftSite || this.#read.has(hop.key)) return;
+    this.#read.add(hop.key);
+    // A frame within the site counts as a part of its page.
+    const followsJumps = isPage && this.#state.depth < scope.rules.depth;
+    const before = this.#found.length;
+    for (const { url: linked, role } of this.#linksOf(hop)) {
+      if (role === "action" || (role === "jump" && !followsJumps) || linked.href.length > MAX_URL_LENGTH) continue;
+      // This drops the fragment, and a password that the link has.
+      const { url } = parseUrl("url", linked.href);
+      if (role === "requisite") this.#addRequisite(url, visit, this.#found.length - before);
+      else if (!this.#jumps.has(url.href) && scope?.hasPage(url)) this.#jumps.add(url.href);
+    }
+  }
+
+  /** What to fetch and read next: the requisites just found, or else the next level of pages. Empty at the end. */
+  advance(askedBy: string): Visit[] {
+    this.#state.visits = this.#found.length > 0 ? this.#found : this.#nextLevel(askedBy);
+    this.#found = [];
+    return this.#state.visits;
+  }
+
+  #nextLevel(askedBy: string): Visit[] {
+    const maxPages = this.#scope?.rules.maxPages ?? 0;
+    const visits: Visit[] = [];
+    for (const url of this.#jumps) {
+      const key = keyOf("url", new URL(url));
+      if (this.#asked.has(key) || this.#read.has(key)) continue;
+      if (this.#state.pages >= maxPages) {
+        this.#note(`the site has more than ${formatCount(maxPages, "page")}; raise max_pages to get the rest`);
+        break;
+      }
+      this.#state.pages++;
+      this.#asked.add(key);
+      visits.push({ url, nesting: 0, askedBy });
+    }
+    this.#jumps.clear();
+    this.#state.depth++;
+    return visits;
+  }
+
+  #addRequisite(url: URL, { url: holder, nesting, askedBy }: Visit, siblings: number): void {
+    const key = keyOf("url", url);
+    if (this.#asked.has(key) || this.#scope?.excludes(url)) return;
+    if (nesting >= MAX_NESTING) this.#note(`requisites are nested more than ${MAX_NESTING} deep at ${holder}`);
+    else if (siblings >= MAX_DOCUMENT_REQUISITES) this.#note(`${holder} has more than ${siblings} requisites`);
+    else if (this.#state.requisites >= MAX_REQUISITES) this.#note(`there are more than ${MAX_REQUISITES} requisites`);
+    else {
+      this.#state.requisites++;
+      this.#asked.add(key);
+      this.#found.push({ url: url.href, nesting: nesting + 1, askedBy });
+    }
+  }
+
+  #linksOf({ url, record }: Hop): Link[] {
+    if (record?.kind !== "body") return [];
+    return record.bodies.flatMap((stored) => {
+      const type = mediaTypeOf(stored.headers);
+      if (!LINKING_TYPES.test(type)) return [];
+      if (stored.size > MAX_DOCUMENT_BYTES) {
+        if (type) this.#note(`${url.href} is over ${formatSize(MAX_DOCUMENT_BYTES)}, so its links are not followed`);
+        return [];
+      }
+      const body = readStored(this.#tree, stored, MAX_DOCUMENT_BYTES);
+      return body ? findLinks({ url, body, header: (name) => stored.headers[name] }) : [];
+    });
+  }
+
+  #note(text: string): void {
+    const { notes } = this.#state;
+    // The cap on pages is told whatever else was.
+    if (!notes.includes(text) && (notes.length < MAX_NOTES || text.includes("max_pages"))) notes.push(text);
+  }
+}

@@ -1,0 +1,183 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { runCli } from "../support/cli.ts";
+import { type Origin, type Routes, startOrigin } from "../support/origin.ts";
+import { page, redirect, testVault } from "../support/vault.ts";
+
+const links = (...targets: string[]) => page(targets.map((target) => `<a href="${target}">x</a>`).join(""));
+const css = (body: string) => ({ body, headers: { "content-type": "text/css" } });
+const asked = (origin: Origin) => origin.requests.map(({ path }) => path).sort();
+const site = (url: string, more = {}) => ({ prefetch: [{ kind: "site", url, robots: false, ...more }] });
+
+test("a site brings the pages under its prefix and all their requisites, each once, and later only what is new", async () => {
+  const cdn = await startOrigin({ "/font.woff": "font" });
+  const unlisted = await startOrigin({});
+  const routes: Routes = {
+    "/d/": page(`<link rel=stylesheet href=/s.css><iframe src=frame></iframe><img src="${unlisted.url}/i.png">
+      <a href="a#top">a</a><a href=gone>b</a><a href=/outside>c</a><form action=post></form>`),
+    "/d/a": links("./", "a"),
+    "/d/frame": page("<img src=/f.png><a href=framed>x</a>"),
+    "/d/framed": links(),
+    "/f.png": "png",
+    "/s.css": css('@import "t.css";'),
+    "/t.css": css(`@font-face { src: url(${cdn.url}/font.woff) }`),
+  };
+  const origin = await startOrigin(routes);
+  const vault = testVault({
+    prefetch: [{ kind: "site", url: `${origin.url}/d/` }, `${origin.url}/d/a`],
+    allow_hosts: [cdn.host],
+  });
+  const first = await vault.sync();
+  expect(first.exit).toBe(0);
+  expect(asked(origin)).toEqual([...Object.keys(routes), "/d/gone", "/robots.txt"].sort());
+  expect(new Set(first.results.map(({ url }) => url)).size).toBe(first.results.length);
+  expect(vault.text(`${cdn.url}/font.woff`)).toBe("font");
+  expect(first.said(`${origin.url}/d/gone`)).toMatch(/^absent/);
+  expect([first.said(`${unlisted.url}/i.png`), unlisted.requests]).toEqual([expect.stringMatching(/^skipped/), []]);
+
+  origin.requests.length = 0;
+  await vault.sync();
+  expect(origin.bodyBytes).toBe(0);
+  Object.assign(routes, { "/d/framed": links("new"), "/d/new": links() });
+  expect((await vault.sync()).said(`${origin.url}/d/new`)).toBe("new");
+});
+
+test("depth counts the shortest way, and the cap takes the first pages, however slow they are", async () => {
+  const origin = await startOrigin({
+    "/": links("slow", "quick"),
+    "/slow": () => sleep(200, links("target")),
+    "/quick": links("detour"),
+    "/detour": links("target"),
+    "/target": links("last"),
+    "/last": links("beyond"),
+  });
+  await testVault(site(origin.url, { depth: 3 })).sync();
+  expect(asked(origin)).toEqual(["/", "/detour", "/last", "/quick", "/slow", "/target"]);
+  origin.requests.length = 0;
+  const capped = await testVault(site(origin.url, { max_pages: 4 })).sync();
+  expect(asked(origin)).toEqual(["/", "/quick", "/slow", "/target"]);
+  expect([capped.exit, capped.said(`${origin.url}/`)]).toEqual([0, expect.stringContaining("raise max_pages")]);
+});
+
+test("a start that redirects moves the prefix, and a later redirect does not lead out of it", async () => {
+  const origin = await startOrigin({
+    "/docs": redirect("/v2/", 301),
+    "/v2/": links("away", "sub/", "sub", "/other"),
+    "/v2/away": redirect("/blog/"),
+    "/v2/sub": redirect("/v2/sub/", 301),
+    "/v2/sub/": links(),
+    "/blog/": links("post", "/v2/hidden"),
+  });
+  const { results } = await testVault(site(`${origin.url}/docs`)).sync();
+  const paths = results.map(({ url }) => new URL(url).pathname).sort();
+  expect(paths).toEqual(["/blog/", "/docs", "/v2/", "/v2/away", "/v2/sub", "/v2/sub/"]);
+});
+
+test("include narrows the pages, and exclude also drops requisites", async () => {
+  const origin = await startOrigin({
+    "/": page("<a href=en/a>a</a><a href=en/old/b>b</a><a href=fr/a>c</a><img src=i.png><img src=v.gif>"),
+  });
+  await testVault(site(origin.url, { include: "/en/*", exclude: ["*/old/*", "*.gif"] })).sync();
+  expect(asked(origin)).toEqual(["/", "/en/a", "/i.png"]);
+});
+
+test("robots.txt is obeyed; a 4xx allows all, even after rules were held, and a 5xx nothing", async () => {
+  const routes: Routes = { "/": links("a", "b"), "/robots.txt": "User-agent: url-vault\nDisallow: /b\n" };
+  const origin = await startOrigin(routes);
+  const vault = testVault(site(origin.url, { robots: true }));
+  const crawl = async () => [
+    (await vault.sync()).exit,
+    ...origin.requests
+      .splice(0)
+      .map(({ path }) => path)
+      .sort(),
+  ];
+  expect(await crawl()).toEqual([0, "/", "/a", "/robots.txt"]);
+  routes["/robots.txt"] = { status: 403 };
+  expect(await crawl()).toEqual([0, "/", "/a", "/b", "/robots.txt"]);
+  routes["/robots.txt"] = { status: 500 };
+  expect(await crawl()).toEqual([1, "/", "/robots.txt"]);
+});
+
+test("a site's password goes to its own pages, and follows no link or redirect elsewhere", async () => {
+  const other = await startOrigin(() => "image");
+  const origin = await startOrigin({
+    "/": page(`<a href=a>a</a><img src="${other.url}/linked"><img src=moved>`),
+    "/a": links(),
+    "/moved": redirect(`${other.url}/redirected`),
+  });
+  const vault = testVault({ ...site(`http://me:secret@${origin.host}/`), allow_hosts: [other.host] });
+  expect((await vault.sync()).output).not.toContain("secret");
+  expect(origin.requests.map(({ headers }) => headers.authorization)).toEqual(
+    Array(3).fill(`Basic ${btoa("me:secret")}`),
+  );
+  expect(other.requests.map(({ headers }) => headers.authorization)).toEqual([undefined, undefined]);
+});
+
+test("stylesheets that import new ones without end are cut off, and that is told", async () => {
+  const origin = await startOrigin(({ url }) =>
+    url === "/" ? page("<link rel=stylesheet href=s>") : css(`@import "${url}x";`),
+  );
+  const { said } = await testVault(site(origin.url)).sync();
+  expect([said(`${origin.url}/`), origin.requests.length]).toEqual([expect.stringContaining("nested more than 8"), 9]);
+});
+
+test("a missed page brings its requisites within miss_hosts, but not its jumps, and they stay refreshed", async () => {
+  const other = await startOrigin({});
+  const routes: Routes = {
+    "/p": redirect("/p/", 301),
+    "/p/": page(`<link rel=stylesheet href=s.css><img src="${other.url}/i.png"><a href=next>x</a>`),
+    "/p/s.css": css("a { background: url(i.png) }"),
+    "/p/i.png": "one",
+  };
+  const origin = await startOrigin(routes);
+  const vault = testVault({ allow_hosts: [origin.host, other.host], miss_hosts: [origin.host] });
+  vault.miss(`${origin.url}/p`);
+  await vault.sync();
+  expect([[...new Set(asked(origin))], other.requests]).toEqual([Object.keys(routes).sort(), []]);
+  vault.miss();
+  routes["/p/i.png"] = "two";
+  await vault.sync();
+  expect(vault.text(`${origin.url}/p/i.png`)).toBe("two");
+});
+
+test("what both a miss and a site ask for is fetched once, and has both as its sources", async () => {
+  const origin = await startOrigin({ "/": links("a"), "/a": links() });
+  const vault = testVault(site(origin.url));
+  vault.miss(`${origin.url}/a`);
+  expect((await vault.sync()).results).toHaveLength(2);
+  expect([asked(origin), vault.record(`${origin.url}/a`).sources]).toEqual([
+    ["/", "/a"],
+    ["list", "miss"],
+  ]);
+});
+
+test("prune keeps all that a site still leads to, and a dry run shows the site as one line", async () => {
+  const routes: Routes = {
+    "/": links("a", "b"),
+    "/a": page("<img src=i>"),
+    "/b": links(),
+    "/i": "i",
+    "/robots.txt": "",
+  };
+  const origin = await startOrigin(routes);
+  const vault = testVault(site(origin.url, { robots: true }));
+  await vault.sync();
+  routes["/"] = links("a");
+  await vault.sync();
+  const pruned = await runCli(["prune", "--config", join(vault.dir, "config.yaml"), "--json"]);
+  expect(JSON.parse(pruned.stdout).removals.map(({ url }) => url)).toEqual([`${origin.url}/b`]);
+  const plan = await runCli([...vault.args, "--dry-run"]);
+  expect(JSON.parse(plan.stdout)).toMatchObject({ kind: "site", action: "crawl", path: vault.file(`${origin.url}/`) });
+});
+
+test("a wrong site entry is told with its line and column", async () => {
+  const vault = testVault({ prefetch: [{ kind: "site", url: "http://127.0.0.1:1/", depth: -1, exclude: ["old"] }] });
+  const { exit, output } = await vault.sync();
+  const column = readFileSync(join(vault.dir, "config.yaml"), "utf8").indexOf(":-1") + 2;
+  expect(exit).toBe(1);
+  expect(output).toContain(`config.yaml:1:${column}: depth must be a whole number, 0 or more, not -1`);
+  expect(output).toContain("must start with /, * or https://");
+});
