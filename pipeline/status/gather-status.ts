@@ -3,12 +3,12 @@ import { explain, VaultError } from "../../core/error.ts";
 import { failureId, type LastSync, readLastSync, withoutSecrets } from "../../vault/last-sync.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { UrlKind } from "../../vault/url.ts";
-import type { Inputs } from "../input/types.ts";
+import type { EntryKind, Inputs } from "../input/types.ts";
 import { judgeEntry, type Lack, repositoryOf } from "./judge-entry.ts";
 import { type TreeTally, tallyTree } from "./tally-tree.ts";
 
 export interface UnmetEntry {
-  kind: UrlKind;
+  kind: EntryKind;
   url: string;
   source: "list" | "miss";
   asked_by: string;
@@ -72,7 +72,13 @@ function judgeEntries(tree: Tree, { listed, missed }: Inputs, lastSync: LastSync
       if (state === "held") continue;
       const { kind, href, askedBy } = entry;
       const redirectsTo = target ? withoutSecrets(target.href) : null;
-      const unmet = { kind, url: withoutSecrets(href), source, asked_by: askedBy, redirects_to: redirectsTo };
+      const unmet: UnmetEntry = {
+        kind: entry.site ? "site" : kind,
+        url: withoutSecrets(href),
+        source,
+        asked_by: askedBy,
+        redirects_to: redirectsTo,
+      };
       const failure =
         failures.get(failureId(kind, target?.href ?? href)) ??
         failures.get(failureId("git", repositoryOf(entry)?.href ?? ""));

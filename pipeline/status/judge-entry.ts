@@ -1,4 +1,8 @@
 import { closeSync } from "node:fs";
+import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
+import { heldVisits } from "../../stages/crawl/held-visits.ts";
+import { robotsRule, storedRobots } from "../../stages/crawl/robots.ts";
+import { SiteScope } from "../../stages/crawl/site-scope.ts";
 import { findServedMirror } from "../../vault/git/find-served-mirror.ts";
 import { parseGitRequest } from "../../vault/git-request.ts";
 import { hashFile } from "../../vault/hash-file.ts";
@@ -9,7 +13,7 @@ import { type Hop, redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Entry } from "../input/types.ts";
 
-export type Lack = "missing" | "damaged" | "other_sha256" | "other_type" | "redirect_loop";
+export type Lack = "missing" | "damaged" | "other_sha256" | "other_type" | "redirect_loop" | "incomplete";
 
 export interface Verdict {
   state: "held" | "absent" | Lack;
@@ -21,12 +25,24 @@ export interface Verdict {
 export function judgeEntry(tree: Tree, entry: Entry): Verdict {
   const chain = redirectChain(tree, entry.kind, entry.url);
   const end = chain.at(-1) as Hop;
-  return { state: stateOf(tree, entry, end), target: chain.length > 1 ? end.url : undefined };
+  const state = stateOf(tree, entry, end);
+  const isIncomplete = state === "held" && entry.site && lacksPages(tree, entry.url, end.url, entry.site);
+  return { state: isIncomplete ? "incomplete" : state, target: chain.length > 1 ? end.url : undefined };
 }
 
 /** The repository that an entry asks for, by its kind or as a request that git made. */
 export function repositoryOf({ kind, url }: Pick<Entry, "kind" | "url">): URL | undefined {
   return kind === "git" ? url : parseGitRequest(url)?.repository;
+}
+
+/** What other origins have is left aside: the host rules may forbid it, and then no sync would ever bring it. */
+function lacksPages(tree: Tree, start: URL, home: URL, rules: SiteRules): boolean {
+  const scope = new SiteScope(tree, start, rules, robotsRule(rules.robots ? storedRobots(tree, home) : ""));
+  for (const visit of heldVisits(tree, start, "", scope)) {
+    const url = new URL(visit.url);
+    if (url.origin === home.origin && !tree.record(keyOf("url", url))) return true;
+  }
+  return false;
 }
 
 function stateOf(tree: Tree, { kind, accepts, sha256 }: Entry, hop: Hop): Verdict["state"] {

@@ -3,6 +3,8 @@ import { redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { readStored } from "./read-stored.ts";
 
+/** The package's types declare a default export, while its module is the function itself. */
+const parseRobots = robotsParser as typeof robotsParser & typeof robotsParser.default;
 /** RFC 9309, 2.5: a parser may stop after 500 KiB. */
 const MAX_ROBOTS_BYTES = 512 * 1024;
 
@@ -20,6 +22,6 @@ export function storedRobots(tree: Tree, page: URL): string {
 /** Whether a robots.txt lets url-vault ask for a URL. It is applied to whichever origin that URL has. */
 export function robotsRule(text: string): (url: URL) => boolean {
   const origin = "http://site.invalid";
-  const robots = robotsParser(`${origin}/robots.txt`, text);
+  const robots = parseRobots(`${origin}/robots.txt`, text);
   return (url) => !robots.isDisallowed(origin + url.pathname + url.search, "url-vault");
 }

@@ -1,9 +1,10 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { runCli } from "../support/cli.ts";
+import { runCli, startCli } from "../support/cli.ts";
 import { type Origin, type Routes, startOrigin } from "../support/origin.ts";
+import { startProxy } from "../support/proxy.ts";
 import { page, redirect, testVault } from "../support/vault.ts";
 
 const links = (...targets: string[]) => page(targets.map((target) => `<a href="${target}">x</a>`).join(""));
@@ -180,4 +181,57 @@ test("a wrong site entry is told with its line and column", async () => {
   expect(exit).toBe(1);
   expect(output).toContain(`config.yaml:1:${column}: depth must be a whole number, 0 or more, not -1`);
   expect(output).toContain("must start with /, * or https://");
+});
+
+test("status calls a site incomplete until the tree has all its pages", async () => {
+  const routes: Routes = { "/": links("a", "b"), "/a": { status: 500 }, "/robots.txt": "User-agent: *\nDisallow: /b" };
+  const origin = await startOrigin(routes);
+  const vault = testVault(site(origin.url, { robots: true }));
+  const lacking = async () => {
+    await vault.sync();
+    return JSON.parse((await runCli(["status", "--config", join(vault.dir, "config.yaml"), "--json"])).stdout).lacking;
+  };
+  expect(await lacking()).toMatchObject([{ kind: "site", reason: "incomplete" }]);
+  routes["/a"] = links();
+  expect(await lacking()).toEqual([]);
+});
+
+test("what was crawled is a plain hit for the Accept headers of a browser", async () => {
+  const origin = await startOrigin({
+    "/": page("<link rel=stylesheet href=s.css><img src=i.png><img src=gone.png>"),
+    "/s.css": css("a {}"),
+    "/i.png": { body: "png", headers: { "content-type": "image/png" } },
+  });
+  const vault = testVault(site(origin.url));
+  await vault.sync();
+  const proxy = await startProxy(vault.root);
+  const image = "image/avif,image/webp,image/apng,image/svg+xml,image/*,*/*;q=0.8";
+  const accepts = {
+    "/": "text/html,application/xhtml+xml,application/xml;q=0.9,image/avif,image/webp,*/*;q=0.8",
+    "/s.css": "text/css,*/*;q=0.1",
+    "/i.png": image,
+    "/gone.png": image,
+  };
+  const answers = await Promise.all(
+    Object.entries(accepts).map(([path, accept]) => proxy.get(origin.url + path, { accept })),
+  );
+  await proxy.running.stop();
+  expect(answers.map(({ status }) => status)).toEqual([200, 200, 200, 404]);
+  expect(existsSync(proxy.missLog) ? readFileSync(proxy.missLog, "utf8") : "").not.toContain(origin.host);
+});
+
+test("the watcher crawls a site again when its entry changes, and not for another entry", async () => {
+  const origin = await startOrigin({ "/": links("a"), "/a": links("b"), "/b": links(), "/file": "file" });
+  const vault = testVault();
+  vault.configure(site(origin.url, { depth: 1 }));
+  const watcher = startCli(["--config", join(vault.dir, "config.yaml")]);
+  await watcher.waitFor(/ failed; /);
+  const deeper = site(origin.url, { depth: 2 });
+  vault.configure(deeper);
+  await watcher.waitFor(/ failed; /, { times: 2 });
+  expect(asked(origin)).toContain("/b");
+  origin.requests.length = 0;
+  vault.configure({ prefetch: [...deeper.prefetch, `${origin.url}/file`] });
+  await watcher.waitFor(/ failed; /, { times: 3 });
+  expect(asked(origin)).toEqual(["/file"]);
 });
