@@ -3,7 +3,7 @@ import { rewriteCss } from "./css.ts";
 import { decodeDocument } from "./decode-document.ts";
 import { parseHtml } from "./html-parse.ts";
 import { placeOf } from "./html-places.ts";
-import { type Markup, plainName, textOf } from "./html-tree.ts";
+import { type Markup, plainAttributeName, plainName, textOf } from "./html-tree.ts";
 import { baseOf, headerElements, isWeb, MAX_SRCDOC_DEPTH, rewriteValue, type Visit } from "./html-values.ts";
 import type { Document, Link } from "./link.ts";
 import { parseXml } from "./xml-parse.ts";
@@ -28,7 +28,7 @@ function findInMarkup(markup: Markup, url: URL, links: Link[], depth: number): v
     const tag = plainName(element.tagName);
     if (tag === "style") findInCss(textOf(element), visit);
     for (const { name, value, prefix } of element.attrs) {
-      const place = placeOf(element, tag, plainName(name));
+      const place = placeOf(element, tag, plainAttributeName(name));
       if (!place || prefix === "xmlns" || name.startsWith("xmlns:")) continue;
       if (place.form !== "html") rewriteValue(value, place, visit);
       else if (depth < MAX_SRCDOC_DEPTH) findInMarkup(parseHtml(value), base, links, depth + 1);

@@ -14,7 +14,7 @@ export interface Place {
   needs?: Dynamic;
 }
 
-/** The place that an attribute is, if it is one. Both names are as `plainName` gives them. */
+/** The place that an attribute is, if it is one. Both names are plain: see `plainName`. */
 export function placeOf(element: Element, tag: string, attribute: string): Place | undefined {
   const row = PLACES.get(attribute);
   const place = row?.get(tag) ?? row?.get("*");

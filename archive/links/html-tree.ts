@@ -21,6 +21,12 @@ export function plainName(name: string): string {
 /** Only short names: V8 keeps a whole page alive for a slice of 13 characters or more. */
 const PLAIN_NAMES = new Map<string, string>();
 
+/** As `plainName`, but a prefix makes another attribute, such as a framework's `:src`, unless it may be XLink's. */
+export function plainAttributeName(name: string): string {
+  const plain = plainName(name);
+  return plain.length === name.length || /^[^:]+:(href|base)$/i.test(name) ? plain : name;
+}
+
 export function isElement(node: Node): node is Element {
   return "tagName" in node;
 }

@@ -1,5 +1,5 @@
 import { HINTS, type Place, placeOf, relationsOf } from "../links/html-places.ts";
-import { type Attribute, type Element, plainName } from "../links/html-tree.ts";
+import { type Attribute, type Element, plainAttributeName } from "../links/html-tree.ts";
 import { rewriteValue, type Visit } from "../links/html-values.ts";
 import { escapeAttribute, isWritableName } from "./html-escape.ts";
 import { forbidsAttribute } from "./html-rules.ts";
@@ -36,7 +36,7 @@ function scrubValue(
   const { value } = attribute;
   if (!isWritableName(attribute.name)) return undefined;
   if (attribute.prefix === "xmlns" || attribute.name.startsWith("xmlns:")) return value;
-  const name = plainName(attribute.name);
+  const name = plainAttributeName(attribute.name);
   const place = placeOf(element, tag, name);
   if (place) return place.needs && !options[place.needs] ? undefined : scrubPlace(value, name, place, context);
   if (tag === "link" && name === "rel" && !options.prefetches) {
