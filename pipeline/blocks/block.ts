@@ -9,6 +9,7 @@ import type { BlockMemory } from "./block-memory.ts";
 /** The config's keys that hold blocks, in the order in which they run. A new kind is a file and a row here. */
 export const BLOCK_KINDS = {
   organize: async (): Promise<BlockReader> => (await import("./organize-block.ts")).readOrganizeBlock,
+  mirror: async (): Promise<BlockReader> => (await import("./mirror-block.ts")).readMirrorBlock,
 };
 
 export type BlockKind = keyof typeof BLOCK_KINDS;

@@ -1,0 +1,118 @@
+// A page depends on all that it links to, so a mirror remembers by output and not by input.
+import { hash } from "node:crypto";
+import { readlinkSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
+import { decodeFileName } from "../../archive/file-name.ts";
+import type { MirrorMemory, MirrorSpec, RememberedOutput } from "../../archive/mirror/spec.ts";
+import { lookAt, realPathOf } from "../../archive/organize/output-folder.ts";
+import { isMapping } from "../../core/schema-faults.ts";
+import { hashFile } from "../../vault/hash-file.ts";
+import { runMirror } from "../archive/mirror-inputs.ts";
+import type { BlockRun, BlockTally } from "./block.ts";
+import type { Handled, Made } from "./block-memory.ts";
+import { listItems } from "./list-items.ts";
+import { retract } from "./retract.ts";
+
+export type MirrorSettings = Omit<MirrorSpec, "input" | "to">;
+
+/** The id, which no output has, of the line that stamps the inputs of the last run that went well. */
+const INPUTS = "";
+
+/** Renders what has changed, and takes back what is no longer wanted. */
+export async function updateMirror(run: BlockRun, settings: MirrorSettings): Promise<BlockTally> {
+  const { block, tree, root, memory, signal } = run;
+  const stamps = Array.from(listItems(block, tree, settings.boring), ({ id, stamp }) => `${stamp} ${id}`);
+  const stamp = hash("sha256", JSON.stringify([block.input, stamps.sort()]), "base64url");
+  const before = [...memory.items.values()].filter(({ id }) => id !== INPUTS);
+  const tally = { written: 0, removed: 0 };
+  if (memory.items.get(INPUTS)?.stamp === stamp && before.every(({ id }) => lookAt(join(root, id), true))) return tally;
+
+  memory.note([{ id: INPUTS, stamp: "", made: [] }]);
+  let isWhole = true;
+  const spec = {
+    ...settings,
+    to: root,
+    input: { ...block.input, paths: block.input.paths ?? [tree.root], quiet: true },
+  };
+  const result = await runMirror(spec, {
+    signal,
+    memory: recall(root, before),
+    onWritten({ path, url }) {
+      tally.written++;
+      // At once, so that after a kill it is known whose the file is.
+      const id = relative(root, path);
+      memory.note([{ id, stamp: "", made: describe(root, id), facts: { url, links: [] } }]);
+    },
+    onFault(message) {
+      isWhole = false;
+      run.onFault(message);
+    },
+  });
+
+  const contentRoot = realPathOf(settings.contentTo ?? root);
+  const contents = before.flatMap(({ made }) => made.slice(1));
+  for (const [id, { stamp, ...facts }] of Object.entries(result.memory)) {
+    const [known] = memory.items.get(id)?.made ?? [];
+    const [file] = known && known.seen === seenAt(join(root, id)) ? [known] : describe(root, id);
+    // A link that had the right content was left as it was, wherever new content would go.
+    const content = file?.link
+      ? resolve(root, dirname(id), file.link)
+      : facts.content && join(contentRoot, facts.content);
+    const made: Made[] = file ? [file] : [];
+    if (file && content) made.push({ path: relative(root, content), sha256: file.sha256 });
+    memory.items.set(id, { id, stamp, made, facts });
+  }
+  // After a fault, an output may seem unwanted only because its input could not be read.
+  if (isWhole) {
+    for (const { id, made } of before.filter(({ id }) => !Object.hasOwn(result.memory, id))) {
+      if (made[0] && isUntouched(root, made[0]) && retract(root, made[0])) tally.removed++;
+      memory.items.delete(id);
+    }
+    memory.items.set(INPUTS, { id: INPUTS, stamp, made: [] });
+  }
+  const used = new Set([...memory.items.values()].flatMap(({ made }) => made.map(({ path }) => path)));
+  for (const content of contents) if (!used.has(content.path)) retract(root, content);
+  await memory.save();
+  return tally;
+}
+
+/** The outputs that may be replaced: a file that someone has changed is no longer among them. */
+function recall(root: string, handled: Handled[]): MirrorMemory {
+  return Object.fromEntries(
+    handled.flatMap(({ id, stamp, made: [file], facts }) =>
+      isFacts(facts) && file?.path === id && isUntouched(root, file) ? [[id, { ...facts, stamp }]] : [],
+    ),
+  );
+}
+
+function isUntouched(root: string, made: Made): boolean {
+  const stats = lookAt(join(root, made.path));
+  if (!stats) return true;
+  if (stats.isSymbolicLink() && linkAt(join(root, made.path)) !== made.link) return false;
+  const seen = seenAt(join(root, made.path));
+  if (seen === undefined) return stats.isSymbolicLink();
+  return seen === made.seen || hashFile(join(root, made.path)).digest("hex") === made.sha256;
+}
+
+/** How to know an output again. Empty if it is not there. */
+function describe(root: string, id: string): Made[] {
+  const path = join(root, id);
+  const seen = seenAt(path);
+  if (seen === undefined) return [];
+  const link = lookAt(path)?.isSymbolicLink() ? linkAt(path) : undefined;
+  return [{ path: id, link, sha256: hashFile(path).digest("hex"), seen }];
+}
+
+function seenAt(path: string): string | undefined {
+  const stats = lookAt(path, true);
+  return stats?.isFile() ? `${stats.size} ${stats.mtimeMs}` : undefined;
+}
+
+function linkAt(path: string): string {
+  return decodeFileName(readlinkSync(path, "buffer"));
+}
+
+function isFacts(facts: unknown): facts is Omit<RememberedOutput, "stamp"> {
+  if (!isMapping(facts) || typeof facts.url !== "string" || !Array.isArray(facts.links)) return false;
+  return facts.links.every((link) => Array.isArray(link) && typeof link[0] === "string");
+}
