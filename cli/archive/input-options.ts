@@ -6,7 +6,7 @@ import { allowAbbreviations } from "./abbreviations.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 
 /** Adds `PATH...` as the last argument, and how to find and read those. Call the result in the command's action. */
-export function addInputOptions(command: Command): () => InputSpec {
+export function addInputOptions(command: Command, { optional = false } = {}): () => InputSpec {
   const position = command.registeredArguments.length;
   command.argument("[PATH...]", "archives, trees, and directories to search for them");
   for (const option of [
@@ -32,7 +32,7 @@ export function addInputOptions(command: Command): () => InputSpec {
   return () => {
     const { stdin0, errors, quiet } = command.opts<{ stdin0?: boolean; errors: ErrorMode; quiet?: boolean }>();
     const paths = command.args.slice(position);
-    if (paths.length === 0 && !stdin0) {
+    if (paths.length === 0 && !stdin0 && !optional) {
       throw new VaultError("usage", "no input", { hint: "Name a file or a directory, or use --stdin0." });
     }
     return { ...loadSpec(), paths, stdin0, errors, quiet, pathOrder: pathOrder(), walkOrder: walkOrder() };

@@ -32,22 +32,31 @@ export function sendPage(response: ServerResponse, { name, main }: Page): true {
   const links = Object.entries(NAVIGATION).map(
     ([label, path]) => html`<a href="${path}" aria-current="${label === name ? "page" : "false"}">${label}</a>`,
   );
+  return sendFramed(response, 200, { title: name ?? "Set-up", nav: name && html`${links}`, main });
+}
+
+/** A page in the look, and under the policy, of all of url-vault's own. */
+export function sendFramed(
+  response: ServerResponse,
+  status: number,
+  { title, nav, main }: { title: string; nav?: Html; main: Html },
+): true {
   const page = html`<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${name ?? "Set-up"} · url-vault</title>
+<title>${title} · url-vault</title>
 <link rel="icon" href="data:,">
 <style>${new Html(style)}</style>
 </head>
 <body>
-<header><h1>url-vault</h1>${name && html`<nav>${links}</nav>`}</header>
+<header><h1>url-vault</h1>${nav && html`<nav>${nav}</nav>`}</header>
 <main>${main}</main>
 </body>
 </html>
 `;
-  return sendText(response, 200, page.text, {
+  return sendText(response, status, page.text, {
     ...PRIVATE_HEADERS,
     "Content-Type": "text/html; charset=utf-8",
     "Content-Security-Policy": POLICY,

@@ -1,0 +1,65 @@
+import { once } from "node:events";
+import type { Command } from "commander";
+import { ErrorPolicy, warnOnStderr } from "../../archive/error-policy.ts";
+import type { Scope } from "../../archive/expression/scope.ts";
+import { compileFilter } from "../../archive/filter/compile-filter.ts";
+import { VisitIndex } from "../../archive/visits/visit-index.ts";
+import { printable } from "../../core/printable.ts";
+import { formatCount } from "../../core/units.ts";
+import { DumpStore } from "../../servers/replay/dump-store.ts";
+import { visitSender } from "../../servers/replay/send-visit.ts";
+import { startReplay } from "../../servers/replay/start-replay.ts";
+import { interruptSignal } from "../interrupt.ts";
+import { addServeOptions, type ServeSettings } from "./serve-options.ts";
+
+const HELP = `
+Examples:
+  url-vault archive serve /srv/vault site.warc.gz    replay these at http://127.0.0.1:3210/
+  url-vault archive serve --implicit --to raw        keep what the Hoardy-Web extension sends, and replay it`;
+
+export function define(command: Command): void {
+  command.description("Replay archives in a browser, and take dumps from the Hoardy-Web extension.");
+  const settings = addServeOptions(command);
+  command.addHelpText("after", HELP).action(async () => {
+    const chosen = settings();
+    const index = new VisitIndex(chosen.keep);
+    await serve(chosen, index).finally(() => index.close());
+  });
+}
+
+async function serve(settings: ServeSettings, index: VisitIndex): Promise<void> {
+  const { host, port, input, filter, keep, replays, terminator, maxBytes } = settings;
+  const signal = interruptSignal();
+  const log = (line: string): unknown => input.quiet || process.stderr.write(`${printable(line)}\n`);
+  const sendVisit = visitSender(settings.rendering);
+  const store = settings.dumps && new DumpStore(settings.dumps);
+  const paths = store && settings.implicit ? [store.root, ...input.paths] : input.paths;
+  // With a policy of its own, what `--errors skip` has reported does not keep the server from starting.
+  await index.fill({ ...input, paths }, filter, { signal, policy: new ErrorPolicy(input.errors) });
+
+  const passes = compileFilter(filter);
+  const onStored = (scope: Scope, isNew: boolean): void => {
+    const { request, place } = scope.capture;
+    const isIndexed = !isNew && index.visitsOf(request.url).some((visit) => visit.place.file === place.file);
+    if (replays && !isIndexed && passes(scope)) index.add(scope);
+    if (isNew) log(`archived ${request.url} -> ${place.file}`);
+    if (isNew && terminator) process.stdout.write(place.file + terminator);
+  };
+  const server = await startReplay({
+    host,
+    port,
+    replaying: replays ? { index, keep, sendVisit } : undefined,
+    archiving: store && { store, maxBytes, sniff: input.sniff, onStored },
+    onAnswered: ({ method, url }, status) => log(`${status} ${method} ${url}`),
+    onFault: warnOnStderr,
+  });
+  const doing = [
+    replays && `Replaying ${formatCount([...index.urls()].length, "URL")}`,
+    store && `${replays ? "archiving" : "Archiving"} to ${store.root}`,
+  ];
+  // Standard output is for the paths of new files.
+  process.stderr.write(`${printable(doing.filter(Boolean).join(" and "))} at ${server.url}/\n`);
+  if (!signal.aborted) await once(signal, "abort");
+  await server.close();
+  signal.throwIfAborted();
+}

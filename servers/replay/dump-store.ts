@@ -1,0 +1,105 @@
+import { hash } from "node:crypto";
+import { mkdirSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { gzip } from "node:zlib";
+import type { Scope } from "../../archive/expression/scope.ts";
+import { limitsOf } from "../../archive/organize/limits.ts";
+import { OutputFolder } from "../../archive/organize/output-folder.ts";
+import { Placer } from "../../archive/organize/placer.ts";
+import { makeStaging, removeStaging } from "../../archive/organize/staging.ts";
+import { compileOutput, type Output } from "../../archive/output/compile-output.ts";
+import { safePath } from "../../archive/output/safe-path.ts";
+import { VaultError } from "../../core/error.ts";
+import { printable } from "../../core/printable.ts";
+import { flush } from "../../vault/flush.ts";
+
+export interface DumpOptions {
+  to: string;
+  /** An alias or a format, as for `organize`. */
+  output: string;
+  compress: boolean;
+  defaultBucket: string;
+  ignoreBuckets: boolean;
+}
+
+const LIMITS = limitsOf({ defer: 0, batch: 1 });
+const FOLDER = { cache: LIMITS.cache, dryRun: false };
+
+/** The folder of `--archive-to`. It remembers nothing of the disk, so `organize --move` may empty it at any time. */
+export class DumpStore {
+  /** Absolute, with no link in it. */
+  readonly root: string;
+  readonly #options: DumpOptions;
+  readonly #output: Output;
+  #last: Promise<unknown> = Promise.resolve();
+
+  /** Makes the folder, and clears it of what a killed server left half written. */
+  constructor(options: DumpOptions) {
+    const { defaultBucket } = options;
+    if (!defaultBucket || bucketName(defaultBucket) !== defaultBucket) {
+      throw new VaultError("usage", `"${printable(defaultBucket)}" is not the name of a bucket`, {
+        hint: "Use up to 60 letters, digits, spaces, - and _.",
+      });
+    }
+    this.#options = options;
+    this.#output = compileOutput(options.output);
+    this.root = new OutputFolder(options.to, FOLDER).root;
+    removeStaging(makeStaging(this.root));
+  }
+
+  /** Resolves once the dump and its name would survive a power cut. A dump that is sent twice is stored once. */
+  store(bytes: Buffer, scope: Scope, bucket: string): Promise<{ path: string; isNew: boolean }> {
+    const { ignoreBuckets, defaultBucket } = this.#options;
+    const folder = join(this.root, safePath((!ignoreBuckets && bucketName(bucket)) || defaultBucket));
+    // One at a time, or two dumps could choose one name.
+    const stored = this.#last.then(() => this.#place(bytes, scope, new OutputFolder(folder, FOLDER)));
+    this.#last = stored.catch(() => {});
+    return stored;
+  }
+
+  async idle(): Promise<void> {
+    await this.#last;
+  }
+
+  async #place(bytes: Buffer, scope: Scope, folder: OutputFolder): Promise<{ path: string; isNew: boolean }> {
+    const { request, response, finishTime } = scope.capture;
+    const name = this.#output.name(scope);
+    const top = dirname(mkdirSync(this.root, { recursive: true }) ?? this.root);
+    const staging = makeStaging(this.root);
+    const result = { path: "", isNew: false };
+    const placer = new Placer(
+      folder,
+      { action: "copy", output: this.#output, replace: "never", dryRun: false, limits: LIMITS, staging },
+      {
+        onDone: ({ path }) => Object.assign(result, { path, isNew: true }),
+        onFound: (_, path) => Object.assign(result, { path }),
+        onError(error) {
+          throw error;
+        },
+      },
+    );
+    try {
+      const file = join(staging, "dump");
+      await writeFile(file, this.#options.compress ? await promisify(gzip)(bytes) : bytes);
+      const known = { name, url: request.url, time: response?.time ?? finishTime, digest: hash("sha256", bytes) };
+      await placer.place({ ...known, kind: "made", file, entry: "the dump" });
+      await placer.queue.drain();
+    } finally {
+      removeStaging(staging);
+    }
+    // The placer flushes a copy's content, but not its name.
+    await flush(this.root, pathsUpTo(result.path, top));
+    return result;
+  }
+}
+
+/** What is left of a client's text: 60 characters fit in a file's name in any script. */
+function bucketName(text: string): string {
+  return (text.match(/[\p{L}\p{N}_ -]/gu) ?? []).slice(0, 60).join("");
+}
+
+function pathsUpTo(path: string, top: string): string[] {
+  return path === top || path === dirname(path) ? [path] : [path, ...pathsUpTo(dirname(path), top)];
+}

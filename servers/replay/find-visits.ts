@@ -1,0 +1,41 @@
+import type { Interval } from "../../archive/visits/parse-interval.ts";
+import { exactUrl, type Visit } from "../../archive/visits/visit.ts";
+import type { VisitIndex } from "../../archive/visits/visit-index.ts";
+import { matchesGlob } from "../../core/matches-glob.ts";
+
+export interface Found {
+  url: string;
+  /** The newest first. */
+  visits: Visit[];
+}
+
+/** The URLs that match a pattern, sorted. It may leave out the scheme. */
+export function findVisits(index: VisitIndex, pattern: string, interval?: Interval): Found[] {
+  const glob = pattern.includes("*") ? pattern : exactUrl(pattern);
+  const isWanted = (url: string): boolean =>
+    matchesGlob(glob, url) || matchesGlob(glob, url.replace(/^https?:\/\//, ""));
+  const isInTime = ({ time }: Visit): boolean => !interval || (time >= interval.start && time < interval.end);
+  return [...index.urls()]
+    .filter(isWanted)
+    .sort()
+    .map((url) => ({
+      url,
+      visits: index
+        .visitsOf(url)
+        .filter(isInTime)
+        .sort((a, b) => b.time - a.time),
+    }))
+    .filter(({ visits }) => visits.length > 0);
+}
+
+/** The narrowest pattern around a URL that matches anything: its own path, then each folder above it. */
+export function findSimilar(index: VisitIndex, url: string): { pattern: string; found: Found[] } {
+  const place = url.replace(/^[a-z]+:\/\/(?:www\.)?|[?#].*/gi, "");
+  // Each try reads the whole index.
+  const names = place.split("/").filter(Boolean).slice(0, 12);
+  for (; ; names.pop()) {
+    const pattern = `*${names.join("/")}*`;
+    const found = findVisits(index, pattern);
+    if (found.length > 0 || names.length <= 1) return { pattern, found };
+  }
+}

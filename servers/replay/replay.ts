@@ -1,0 +1,64 @@
+import type { ServerResponse } from "node:http";
+import type { Link } from "../../archive/links/link.ts";
+import { standsAlone } from "../../archive/visits/best-visit.ts";
+import { exactUrl, type Visit } from "../../archive/visits/visit.ts";
+import type { VisitIndex } from "../../archive/visits/visit-index.ts";
+import { explain, VaultError } from "../../core/error.ts";
+import { sendText } from "../proxy/send-text.ts";
+import { type Address, addressOf, intervalOf, momentOf, stampOf } from "./address.ts";
+import { findVisits } from "./find-visits.ts";
+import { sendNotFound, sendVisitList } from "./pages.ts";
+import type { SendVisit } from "./send-visit.ts";
+
+/** Answers a request under `/web/`. */
+export function replay(
+  response: ServerResponse,
+  address: Address,
+  index: VisitIndex,
+  sendVisit: SendVisit,
+): true | Promise<true> {
+  const { selector, target } = address;
+  const fault = selectorFault(selector);
+  if (fault) return sendText(response, 400, `${fault} Or write -inf, +inf or *.\n`);
+  const list = (pattern: string, during: string): true =>
+    sendVisitList(response, index, pattern, findVisits(index, pattern, intervalOf(during)));
+  if (selector.endsWith("*")) return list(target || "*", selector);
+
+  const moment = momentOf(selector);
+  const spellings = /^[a-z][a-z\d+.-]*:\/\//i.test(target) ? [target] : [`https://${target}`, `http://${target}`];
+  const first = spellings.map((url) => index.pick(url, moment)).find(Boolean);
+  if (!first && target.includes("*")) return list(target, "*");
+  if (!first) return sendNotFound(response, index, target, "No visit to this URL was captured.");
+  if (!standsAlone(first)) {
+    return sendNotFound(response, index, target, "It was visited, but no answer was captured that is whole in itself.");
+  }
+
+  const last = index.follow(first.url, moment);
+  if (last?.url === first.url) return sendVisit(response, last, (link) => remap(link, last, index));
+  const next = new URL(first.location ?? first.url);
+  // Straight to the end of the chain, so that the browser never meets a loop.
+  if (last) return redirect(response, selector, last.url + next.hash);
+  if (!index.pick(next, moment)) return redirect(response, selector, next.href);
+  return sendNotFound(response, index, target, `It redirects to ${next.href}, and from there to no captured page.`);
+}
+
+function selectorFault(selector: string): string | undefined {
+  try {
+    (selector.endsWith("*") ? intervalOf : momentOf)(selector);
+    return undefined;
+  } catch (error) {
+    if (error instanceof VaultError) return explain(error);
+    throw error;
+  }
+}
+
+/** Never the captured 301, which a browser would remember when the archive has moved on. */
+function redirect(response: ServerResponse, selector: string, url: string): true {
+  return sendText(response, 302, `Moved to ${url}\n`, { Location: addressOf(selector, url) });
+}
+
+/** Links keep the page's time, so that it gets the styles and images that it had then. */
+function remap({ url, role, fallback }: Link, page: Visit, index: VisitIndex): string | undefined {
+  if (role === "jump" && url.hash !== "" && exactUrl(url) === page.url) return url.hash;
+  return fallback || index.pick(url, page.time) ? addressOf(stampOf(page.time), url.href) : undefined;
+}

@@ -1,0 +1,111 @@
+import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
+import { pipeline } from "node:stream/promises";
+import { bytesOf, contentOf, headerOf, type Message } from "../../archive/capture.ts";
+import { Scope, type ScopeOptions } from "../../archive/expression/scope.ts";
+import { splitSteps } from "../../archive/expression/split-steps.ts";
+import type { Remap } from "../../archive/links/link.ts";
+import { ContentType } from "../../archive/mime/content-type.ts";
+import { compileJoined, REQUEST_BODY, RESPONSE_BODY } from "../../archive/print/columns.ts";
+import { scrubbedType } from "../../archive/scrub/scrub.ts";
+import { loadVisit } from "../../archive/visits/load-visit.ts";
+import type { Visit } from "../../archive/visits/visit.ts";
+import { errorCode } from "../../core/error.ts";
+
+export interface Rendering extends ScopeOptions {
+  /** Their values, joined by `separator`, are an answer's body. */
+  expressions: string[];
+  separator: string;
+  /** Whether the harmless ones of the captured headers are sent. */
+  withHeaders: boolean;
+}
+
+export type SendVisit = (response: ServerResponse, visit: Visit, remap: Remap) => Promise<true>;
+
+/**
+ * It holds for unscrubbed content too. Without `allow-same-origin`, a page's own images would be another site's
+ * requests, which the guard refuses; without `allow-scripts`, nothing can use that origin.
+ */
+const POLICY = [
+  "sandbox allow-same-origin allow-downloads allow-popups allow-top-navigation-by-user-activation",
+  "default-src 'none'",
+  "style-src 'self' data: 'unsafe-inline'",
+  ...["img", "font", "media", "frame"].map((sort) => `${sort}-src 'self' data:`),
+  "form-action 'none'",
+  "base-uri 'self'",
+  "frame-ancestors 'self'",
+].join("; ");
+
+const CONFINING = {
+  "Content-Security-Policy": POLICY,
+  "Referrer-Policy": "no-referrer",
+  "X-DNS-Prefetch-Control": "off",
+};
+
+/** Any other header could set state for the whole archive, loosen the policy, or describe bytes that have changed. */
+const REPLAYED = ["content-disposition", "content-language", "last-modified"];
+
+/** Larger bodies are downloads, not pages. They stream as they are. */
+const MAX_SCRUBBED_BYTES = 64 * 1024 * 1024;
+
+/** Throws a usage error for a bad expression. */
+export function visitSender({ expressions, separator, withHeaders, sniff }: Rendering): SendVisit {
+  const piecesOf = compileJoined(expressions, separator);
+  const only = expressions.length === 1 ? expressions[0] : undefined;
+  const steps = only?.includes("|") ? splitSteps(only).map(([name]) => name.text) : [];
+  const scrubs = steps.join("|") === `${RESPONSE_BODY}|scrub`;
+  return async (response, visit, remap) => {
+    const scope = new Scope(loadVisit(visit), { sniff });
+    const { request, response: captured } = scope.capture;
+    scope.remap = remap;
+    // The message whose body is sent, scrubbed or not. What other expressions make has no type but its own.
+    const message = only === REQUEST_BODY ? request : scrubs || only === RESPONSE_BODY ? captured : null;
+    const head = (type: string, length: number): ServerResponse =>
+      response.writeHead(message === captured && visit.code < 600 ? visit.code : 200, {
+        ...(message && withHeaders && replayedHeaders(message)),
+        ...CONFINING,
+        "Content-Type": type,
+        "Content-Length": length,
+      });
+    if (captured && message === captured && visit.size > MAX_SCRUBBED_BYTES) {
+      await stream(captured.body.stream(), head(plainType(captured), visit.size));
+      return true;
+    }
+    const pieces: Buffer[] = [];
+    for await (const piece of piecesOf(scope)) pieces.push(bytesOf(piece));
+    const body = Buffer.concat(pieces);
+    const rewritten = scrubs && message ? typeAfterScrub(message, visit.url) : undefined;
+    const type = rewritten ?? plainType(message ?? { time: 0, headers: [], complete: true, body: contentOf(body) });
+    head(type, body.length).end(body);
+    return true;
+  };
+}
+
+function typeAfterScrub(message: Message, url: string): string | undefined {
+  return scrubbedType({ url: new URL(url), body: message.body.read(), header: (name) => headerOf(message, name) });
+}
+
+/** Browsers are forbidden to guess, so a body without a declared type gets the one that it shows. */
+function plainType(message: Message): string {
+  const declared = headerOf(message, "content-type");
+  if (isSendable(declared) && declared.includes("/")) return declared;
+  const { type, charset } = new ContentType({ ...message, headers: [] });
+  return charset ? `${type}; charset=${charset}` : type;
+}
+
+function replayedHeaders(message: Message): OutgoingHttpHeaders {
+  return Object.fromEntries(
+    REPLAYED.map((name) => [name, headerOf(message, name)]).filter(([, value]) => isSendable(value)),
+  );
+}
+
+function isSendable(value: string | undefined): value is string {
+  return value !== undefined && /^[ -~]{1,1000}$/.test(value);
+}
+
+async function stream(pieces: AsyncIterable<Buffer>, response: ServerResponse): Promise<void> {
+  try {
+    await pipeline(response.req.method === "HEAD" ? [] : pieces, response);
+  } catch (error) {
+    if (errorCode(error) !== "ERR_STREAM_PREMATURE_CLOSE") throw error;
+  }
+}

@@ -1,0 +1,114 @@
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { Moment } from "../../archive/visits/visit.ts";
+import type { VisitIndex } from "../../archive/visits/visit-index.ts";
+import { explain } from "../../core/error.ts";
+import { listen } from "../listen.ts";
+import { sendText } from "../proxy/send-text.ts";
+import { PRIVATE_HEADERS } from "../proxy/status/send-page.ts";
+import { parseAddress } from "./address.ts";
+import type { DumpStore } from "./dump-store.ts";
+import { findVisits } from "./find-visits.ts";
+import { whyNotRead } from "./guard.ts";
+import { sendArchiveOnly, sendIndexPage, sendVisitList } from "./pages.ts";
+import { dumpReceiver, type Receiving } from "./receive-dump.ts";
+import { replay } from "./replay.ts";
+import type { SendVisit } from "./send-visit.ts";
+
+export interface ReplayOptions {
+  host: string;
+  port: number;
+  /** Absent: nothing is replayed. `keep` is what the index was made with. */
+  replaying?: { index: VisitIndex; keep?: Moment; sendVisit: SendVisit };
+  /** Absent: no dump is taken. */
+  archiving?: Receiving & { store: DumpStore };
+  onAnswered(request: IncomingMessage, status: number): void;
+  onFault(message: string): void;
+}
+
+export interface ReplayServer {
+  url: string;
+  /** Waits for the dump that is being written. */
+  close(): Promise<void>;
+}
+
+const DUMP_PATH = "/pwebarc/dump";
+
+export async function startReplay(options: ReplayOptions): Promise<ReplayServer> {
+  const route = router(options);
+  const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
+    for (const [name, value] of Object.entries(PRIVATE_HEADERS)) response.setHeader(name, value);
+    try {
+      await route(request, response);
+      options.onAnswered(request, response.statusCode);
+    } catch (error) {
+      if (request.errored) return;
+      options.onFault(`${request.url}: ${explain(error)}`);
+      if (response.headersSent) response.destroy();
+      else sendText(response, 500, `${explain(error)}\n`);
+    }
+  };
+  // With its own listener for `Expect`, a dump that is too large is refused before it is sent.
+  const server = createServer({ maxHeaderSize: 256 * 1024 }, answer).on("checkContinue", answer);
+  return {
+    url: await listen(server, options.host, options.port),
+    async close() {
+      server.close();
+      await options.archiving?.store.idle();
+      server.closeAllConnections();
+    },
+  };
+}
+
+function router(options: ReplayOptions): (request: IncomingMessage, response: ServerResponse) => true | Promise<true> {
+  const { host, replaying, archiving } = options;
+  const receiveDump = archiving && dumpReceiver(archiving.store, archiving);
+  return (request, response) => {
+    const { method = "", url = "" } = request;
+    const refusal = whyNotRead(request, host);
+    if (refusal) return sendText(response, 403, `${refusal}\n`);
+    const [path = ""] = url.split("?");
+    const query = new URLSearchParams(url.slice(path.length));
+    const allowed = path === DUMP_PATH ? ["POST"] : ["GET", "HEAD"];
+    if (!allowed.includes(method))
+      return sendText(response, 405, `Use ${allowed[0]}.\n`, { Allow: allowed.join(", ") });
+    if (path === DUMP_PATH) {
+      if (receiveDump) return receiveDump(request, response, query);
+      return sendText(response, 403, "This server takes no dumps. Start it with --archive-to DIR.\n");
+    }
+    if (path === "/hoardy-web/server-info") {
+      return sendText(response, 200, `${JSON.stringify(serverInfo(options))}\n`, {
+        "Content-Type": "application/json",
+      });
+    }
+    if (path === "/") return replaying ? search(response, replaying.index, query) : sendArchiveOnly(response);
+    const address = parseAddress(url);
+    if (!address)
+      return sendText(response, 404, "Nothing is here. The archive is at /, and replay at /web/+inf/URL.\n");
+    if (!replaying) return sendText(response, 403, "This server replays nothing: it runs with --no-replay.\n");
+    return replay(response, address, replaying.index, replaying.sendVisit);
+  };
+}
+
+function search(response: ServerResponse, index: VisitIndex, query: URLSearchParams): true {
+  const text = query.get("q")?.trim();
+  if (!text) return sendIndexPage(response, index);
+  // URLs are kept as browsers send them.
+  const sent = text.replace(/[^!-~]+/gu, encodeURIComponent);
+  return sendVisitList(response, index, text, findVisits(index, sent.includes("*") ? sent : `*${sent}*`));
+}
+
+/** The extension tells what a server can do by the keys that are present. */
+function serverInfo({ replaying, archiving }: ReplayOptions): object {
+  const keep = replaying?.keep;
+  const ideal = typeof keep === "number" ? `@${keep / 1000}` : keep && { oldest: "-inf", latest: "+inf" }[keep];
+  return {
+    version: 1,
+    ...(archiving && { dump_wrr: DUMP_PATH }),
+    ...(replaying && {
+      index_ideal: ideal ?? null,
+      replay_oldest: "/web/-inf/{url}",
+      replay_latest: "/web/+inf/{url}",
+      ...(keep === undefined && { replay_any: "/web/{timestamp}/{url}" }),
+    }),
+  };
+}
