@@ -10,6 +10,11 @@ export type CommandRow = { summary: string; aliases?: string[] } & (
   | { commands: CommandTable }
 );
 
+const MIRROR: CommandRow = {
+  summary: "make a static offline site of captures",
+  load: () => import("./archive/mirror.ts"),
+};
+
 /** Under hoardy-web's names, so that `alias hoardy-web='url-vault archive'` works. */
 const ARCHIVE_COMMANDS: CommandTable = {
   pprint: {
@@ -30,6 +35,12 @@ const ARCHIVE_COMMANDS: CommandTable = {
     load: () => import("./archive/organize.ts"),
   },
   import: { summary: "convert archives of any format to WRR files", load: () => import("./archive/import.ts") },
+  mirror: MIRROR,
+  export: { summary: "the older home of mirror", commands: { mirror: MIRROR } },
+  serve: {
+    summary: "replay captures over HTTP, and take new ones from a browser",
+    load: () => import("./archive/serve.ts"),
+  },
 };
 
 export const COMMANDS: CommandTable = {
