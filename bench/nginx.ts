@@ -17,7 +17,7 @@ export async function startNginx(dir: string): Promise<Server> {
     daemon off; master_process off; pid nginx.pid; error_log stderr;
     events {}
     http {
-      access_log off; sendfile on; keepalive_requests 1000000; if_modified_since before;
+      access_log off; log_not_found off; sendfile on; keepalive_requests 1000000; if_modified_since before;
       types { text/html html; text/css css; text/javascript js; image/png png; image/svg+xml svg; }
       default_type application/octet-stream;
       ${temporaries.join(" ")}
