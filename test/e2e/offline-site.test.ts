@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { lookup } from "mime-types";
 import type { Page } from "playwright-core";
 import { expect, test } from "vitest";
@@ -51,7 +51,7 @@ test("a crawled manual looks like the original through the proxy, in a mirror an
   const url = `${origin.url}/tutorial/`;
   const scripted = await readTutorial((await openPage()).page, url);
   const still = await readTutorial((await openPage({ javaScriptEnabled: false })).page, url);
-  // Its scripts draw a handle on the sidebar, so a picture tells whether they ran.
+  // Its scripts restyle the sidebar, so a picture tells whether they ran.
   expect(scripted[0].equals(still[0])).toBe(false);
   const { tree, mirror, replay } = await carry(url);
   await origin.close();
@@ -122,7 +122,13 @@ test("the hostile site runs nothing and reaches nobody from a mirror or in repla
     await page.goto(start);
     const links = await page.locator("a").evaluateAll((all) => all.map((link) => link.href));
     expect(links).toHaveLength(pages.length);
-    // Otherwise a mirror of empty pages would pass.
+    // Otherwise missing or empty pages would pass.
+    for (const link of links) {
+      const isThere = link.startsWith("file:")
+        ? existsSync(fileURLToPath(link))
+        : link.startsWith(replay.home) && (await page.request.get(link)).ok();
+      expect(isThere, link).toBe(true);
+    }
     await page.goto(links[pages.indexOf("clicks.html")]);
     expect(await page.locator(".click").count()).toBeGreaterThan(5);
     return provoke(page, links);
