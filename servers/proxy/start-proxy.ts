@@ -1,12 +1,12 @@
 import { explain } from "../../core/error.ts";
 import { Tree } from "../../vault/tree.ts";
 import { listen } from "../listen.ts";
+import { sendText } from "../send-text.ts";
 import type { Handler, ProxyContext, ProxyOptions, ProxyRequest } from "./handler.ts";
 import { createHandlers } from "./handlers.ts";
 import { createListener } from "./listener.ts";
 import { Misses } from "./misses.ts";
 import { readRequest } from "./read-request.ts";
-import { sendText } from "./send-text.ts";
 import { tlsAcceptor } from "./tls/accept-tls.ts";
 import { loadAuthority } from "./tls/authority.ts";
 

@@ -1,7 +1,7 @@
 // An archive holds what its owner has read, logged in or not, and any page in the owner's browser can send requests
 // here. Browsers say who is asking in headers that no page can set; curl and its like send none of them.
 import type { IncomingMessage } from "node:http";
-import { isOwnName } from "../proxy/status/address.ts";
+import { isOwnName } from "../own-name.ts";
 
 const EXTENSION = /^(?:chrome|moz|safari-web)-extension:\/\/[\w-]+$/;
 

@@ -5,8 +5,8 @@ import type { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { printable } from "../../core/printable.ts";
 import { formatCount, formatSize } from "../../core/units.ts";
 import { type Html, html } from "../html.ts";
-import { figures, time } from "../proxy/status/parts.ts";
-import { sendFramed } from "../proxy/status/send-page.ts";
+import { figures, time } from "../page-parts.ts";
+import { sendFramed } from "../send-framed.ts";
 import { addressOf, momentOf, stampOf } from "./address.ts";
 import { type Found, findSimilar } from "./find-visits.ts";
 

@@ -4,7 +4,7 @@ import { Scope, type ScopeOptions } from "../../archive/expression/scope.ts";
 import { gunzipSmall, isGzip } from "../../archive/formats/gunzip.ts";
 import { describeLimit, MAX_RECORD_BYTES } from "../../archive/formats/limits.ts";
 import { decodeWrr } from "../../archive/formats/wrr.ts";
-import { sendText } from "../proxy/send-text.ts";
+import { sendText } from "../send-text.ts";
 import type { DumpStore } from "./dump-store.ts";
 import { mayDump } from "./guard.ts";
 

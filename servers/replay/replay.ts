@@ -4,7 +4,7 @@ import { standsAlone } from "../../archive/visits/best-visit.ts";
 import { exactUrl, type Visit } from "../../archive/visits/visit.ts";
 import type { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { explain, VaultError } from "../../core/error.ts";
-import { sendText } from "../proxy/send-text.ts";
+import { sendText } from "../send-text.ts";
 import { type Address, addressOf, intervalOf, momentOf, stampOf } from "./address.ts";
 import { findVisits } from "./find-visits.ts";
 import { sendNotFound, sendVisitList } from "./pages.ts";

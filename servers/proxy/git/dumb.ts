@@ -5,9 +5,9 @@ import { formatPackList, listPacks } from "../../../vault/git/packs.ts";
 import { formatHead, PRIVATE_REFS, readHead, readRefs } from "../../../vault/git/refs.ts";
 import { openTreeFile } from "../../../vault/open-body.ts";
 import type { Tree } from "../../../vault/tree.ts";
+import { sendText } from "../../send-text.ts";
 import { CACHE_HEADER, type ProxyRequest } from "../handler.ts";
 import { sendBody } from "../send-body.ts";
-import { sendText } from "../send-text.ts";
 import type { Turn } from "./git-queue.ts";
 
 /** Answers `info/refs`. It takes git to tell what each tag points to. */

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { errorCode, explain } from "../../../core/error.ts";
+import { sendText } from "../../send-text.ts";
 import { isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
-import { sendText } from "../send-text.ts";
 import { sendMirrorFile, sendRefList, sendRefListWithoutGit } from "./dumb.ts";
 import { GitQueue } from "./git-queue.ts";
 import { Refusal } from "./refusal.ts";

@@ -1,9 +1,9 @@
 import { findServedMirror } from "../../../vault/git/find-served-mirror.ts";
 import { parseGitRequest } from "../../../vault/git-request.ts";
 import { keyOf } from "../../../vault/layout.ts";
+import { sendText } from "../../send-text.ts";
 import { MirrorServer } from "../git/mirror-server.ts";
 import { CACHE_HEADER, type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
-import { sendText } from "../send-text.ts";
 
 /** Answers git's requests for a repository that the tree mirrors, or knows not to exist. */
 export function gitHandler(context: ProxyContext): Handler {

@@ -1,11 +1,12 @@
 import { closeSync } from "node:fs";
 import { keyOf } from "../../../vault/layout.ts";
 import { lookUp } from "../../../vault/look-up.ts";
+import { sendText } from "../../send-text.ts";
 import { CACHE_HEADER, type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
 import { HotBodies } from "../hot-bodies.ts";
 import { represent } from "../represent.ts";
 import { sendBody } from "../send-body.ts";
-import { sendRedirect, sendText } from "../send-text.ts";
+import { sendRedirect } from "../send-redirect.ts";
 
 /** Answers what the tree has for exactly this URL: a body, a redirect, or the origin's own 404. */
 export function hitHandler(context: ProxyContext): Handler {

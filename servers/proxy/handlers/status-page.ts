@@ -1,11 +1,13 @@
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
+import { isOwnName } from "../../own-name.ts";
+import { PRIVATE_HEADERS } from "../../send-framed.ts";
+import { sendText } from "../../send-text.ts";
 import { type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
-import { sendText } from "../send-text.ts";
-import { addressUsed, isOwnName } from "../status/address.ts";
+import { addressUsed } from "../status/address.ts";
 import { overview, overviewForStrangers } from "../status/overview.ts";
 import { treeSearcher } from "../status/search-tree.ts";
-import { PRIVATE_HEADERS, sendPage } from "../status/send-page.ts";
+import { sendPage } from "../status/send-page.ts";
 import { treeListing } from "../status/tree-listing.ts";
 
 type Routes = Record<string, (request: ProxyRequest) => true | Promise<true>>;

@@ -1,10 +1,11 @@
 import { printable } from "../../../core/printable.ts";
 import { formatCount } from "../../../core/units.ts";
 import { type Html, html } from "../../html.ts";
+import { figures, time } from "../../page-parts.ts";
 import type { ProxyContext, ProxyRequest } from "../handler.ts";
 import type { Misses } from "../misses.ts";
 import { addressUsed, ipAddress } from "./address.ts";
-import { figures, searchForm, time, urlCell } from "./parts.ts";
+import { searchForm, urlCell } from "./parts.ts";
 import type { Page } from "./send-page.ts";
 import { setUpSteps } from "./set-up-steps.ts";
 

@@ -1,7 +1,8 @@
 import { formatCount, formatSize } from "../../../core/units.ts";
 import { type Html, html } from "../../html.ts";
+import { figures, time } from "../../page-parts.ts";
 import type { Holding } from "./holdings.ts";
-import { figures, searchForm, time, urlCell } from "./parts.ts";
+import { searchForm, urlCell } from "./parts.ts";
 import type { SearchResult, TreeQuery } from "./search-tree.ts";
 import type { Page } from "./send-page.ts";
 
