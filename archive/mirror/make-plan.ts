@@ -9,12 +9,17 @@ import type { VisitIndex } from "../visits/visit-index.ts";
 import type { Note } from "./index-inputs.ts";
 import { inertSuffix } from "./inert-suffix.ts";
 import type { Entry, Plan } from "./plan.ts";
-import type { MirrorSpec } from "./spec.ts";
+import type { MirrorMemory, MirrorSpec } from "./spec.ts";
 
 type Notes = Map<Visit, Note>;
 
 /** Chooses the visits and hands out all names, in an order that neither the inputs' nor the threads' can change. */
-export function makePlan(spec: MirrorSpec, index: VisitIndex, notes: Notes): { plan: Plan; roots: number[] } {
+export function makePlan(
+  spec: MirrorSpec,
+  index: VisitIndex,
+  notes: Notes,
+  memory: MirrorMemory = {},
+): { plan: Plan; roots: number[] } {
   const moment: Moment = spec.visit === "all" ? "latest" : spec.visit;
   const urls = [...index.urls()].sort();
   const roots = urls.flatMap((url) => {
@@ -37,7 +42,7 @@ export function makePlan(spec: MirrorSpec, index: VisitIndex, notes: Notes): { p
     targets[netUrl(url)] ??= targets[url];
   }
   const folder = new OutputFolder(spec.to, { cache: 0, dryRun: true });
-  const entries = nameEntries(chosen, notes, spec.output, folder);
+  const entries = nameEntries(chosen, notes, spec.output, folder, memory);
   return { plan: { spec, root: folder.root, entries, targets }, roots: roots.map(idOf) };
 }
 
@@ -58,27 +63,54 @@ function distinct(visits: Visit[]): Visit[] {
   return [...byKey.values()].sort((a, b) => a.time - b.time);
 }
 
-function nameEntries(visits: Visit[], notes: Notes, format: string, folder: OutputFolder): Entry[] {
+/** A URL keeps the number that it had, so that bookmarks hold. The others get the lowest that is free. */
+function nameEntries(
+  visits: Visit[],
+  notes: Notes,
+  format: string,
+  folder: OutputFolder,
+  memory: MirrorMemory,
+): Entry[] {
   const output = compileOutput(format);
   const taken = new Set<string>();
-  const counts = new Map<string, number>();
-  return visits.map((visit) => {
+  const pathOf = (visit: Visit, num: number): string => {
     const { name, scrubbedAs } = notes.get(visit) as Note;
-    const key = name.join("\0");
+    const plain = output.path(name, num);
+    const suffix = scrubbedAs === false ? "" : inertSuffix(plain, scrubbedAs);
+    return folder.locate(suffix ? safePath(plain + suffix) : plain, (other) => taken.has(other));
+  };
+  const take = (visit: Visit, path: string, num: number): Entry => {
+    taken.add(path);
+    folder.prepare(path);
+    return { visit, path: relative(folder.root, path).replaceAll(sep, "/"), num };
+  };
+
+  const former = new Map<string, number[]>();
+  for (const { url, num = 0 } of Object.values(memory)) former.set(url, [...(former.get(url) ?? []), num]);
+  const kept = visits.map((visit) => {
+    const num = former
+      .get(visit.url)
+      ?.sort((a, b) => a - b)
+      .shift();
+    if (num === undefined) return undefined;
+    const path = pathOf(visit, num);
+    return taken.has(path) ? undefined : take(visit, path, num);
+  });
+
+  const counts = new Map<string, number>();
+  const takeNext = (visit: Visit): Entry => {
+    const key = (notes.get(visit) as Note).name.join("\0");
     const tried = new Set<string>();
     for (let num = counts.get(key) ?? 0; ; num++) {
-      const plain = output.path(name, num);
-      const suffix = scrubbedAs === false ? "" : inertSuffix(plain, scrubbedAs);
-      const path = folder.locate(suffix ? safePath(plain + suffix) : plain, (other) => taken.has(other));
+      const path = pathOf(visit, num);
       // A format whose number makes no difference gives several visits one name. Their contents must then agree.
       if (taken.has(path) && !tried.has(path)) {
         tried.add(path);
         continue;
       }
       counts.set(key, num + 1);
-      taken.add(path);
-      folder.prepare(path);
-      return { visit, path: relative(folder.root, path).replaceAll(sep, "/") };
+      return take(visit, path, num);
     }
-  });
+  };
+  return visits.map((visit, index) => kept[index] ?? takeNext(visit));
 }

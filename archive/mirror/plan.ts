@@ -9,6 +9,8 @@ export interface Entry {
   visit: Visit;
   /** Below the output folder, with `/`. */
   path: string;
+  /** The `num` in that name. */
+  num: number;
 }
 
 /** All that is decided before anything is rendered. Plain JSON, which each thread reads once. */

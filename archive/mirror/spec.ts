@@ -71,6 +71,8 @@ export interface RememberedOutput {
   stamp: string;
   /** The URL as captured. */
   url: string;
+  /** The `num` in its name. */
+  num?: number;
   /** Each link, without its fragment, with the path below `to` that it led to, or null if the mirror lacked it. */
   links: [url: string, role: "jump" | "action" | "requisite", target: string | null][];
   /** With `hardlink` and `symlink`: its file below `contentTo`. */

@@ -40,7 +40,7 @@ export async function runMirror(spec: MirrorSpec, options: MirrorOptions = {}): 
     for (let count = 0; count < early; count++) yield jobOf([], "", "");
     const onIndexed = (): void => report({ indexed: progress.indexed + 1 });
     const notes = await indexInputs(spec, index, { signal, memory, policy, onIndexed });
-    const { plan, roots } = makePlan(spec, index, notes);
+    const { plan, roots } = makePlan(spec, index, notes, memory);
     walk = new MirrorWalk(plan, roots, {
       ...options,
       folder,

@@ -137,7 +137,7 @@ export class MirrorWalk {
   }
 
   #describe(id: number, links: FoundLink[]): RememberedOutput {
-    const { visit } = this.#entry(id);
+    const { visit, num } = this.#entry(id);
     const targetOf = ([url, role]: FoundLink): string | null => {
       const target = this.#findTarget(url, role, visit);
       return target?.isMirrored ? this.#entry(target.id).path : null;
@@ -145,6 +145,7 @@ export class MirrorWalk {
     return {
       stamp: hash("sha256", this.#options + this.#context.notes.get(visit)?.stamp).slice(0, 32),
       url: visit.url,
+      num,
       links: links.map((link) => [...link, targetOf(link)]),
     };
   }

@@ -79,6 +79,21 @@ test("a page is written again when its link gains or loses a target", async () =
   expect(outputs()).toEqual(["a", "c"]);
 });
 
+test("a name stays with its URL when others come to want it, or let it go", async () => {
+  const pages: Record<string, string> = { "/m": "<p>page m" };
+  const { rewritten, contents, cli } = await setUp(pages, { output: "format:page.%(num)d", raw_sbody: true });
+  await rewritten();
+  Object.assign(pages, { "/a": "<p>page a", "/b": "<p>page b", "/z": "<p>page z", "/m": "<p>newer m" });
+  await rewritten();
+  const { "page.0": first, ...others } = contents();
+  expect(first).toBe("<p>newer m");
+  delete pages["/m"];
+  await rewritten();
+  await cli("prune", "--yes", "--match", "*/m");
+  expect(await rewritten()).toEqual([]);
+  expect(contents()).toEqual(others);
+});
+
 test("a file that the block did not make, or that was changed since, is neither replaced nor removed", async () => {
   const pages = { "/a": "<p>one", "/b": "<p>two", "/c": "<p>three" };
   const { sync, contents, write, origin, cli } = await setUp(pages, { action: "copy", raw_sbody: true });
