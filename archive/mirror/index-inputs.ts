@@ -1,12 +1,11 @@
 import { hash } from "node:crypto";
 import { statSync } from "node:fs";
-import { headerOf } from "../capture.ts";
 import { type ErrorPolicy, warnOnStderr } from "../error-policy.ts";
 import type { Scope } from "../expression/scope.ts";
 import { compileFilter, unmatchedWarnings } from "../filter/compile-filter.ts";
-import type { FilterSpec } from "../filter/filter-table.ts";
 import { compileOutput, type Name } from "../output/compile-output.ts";
-import { scrubbedType } from "../scrub/scrub.ts";
+import { typeAfterScrub } from "../scrub/type-after-scrub.ts";
+import { usableFilter, withStatus } from "../visits/usable-filter.ts";
 import type { Visit } from "../visits/visit.ts";
 import type { VisitIndex } from "../visits/visit-index.ts";
 import type { MirrorOptions, MirrorSpec } from "./spec.ts";
@@ -21,7 +20,6 @@ export interface Note {
   stamp: string;
 }
 
-const USABLE = ".(200|30[012378])C";
 const SUCCESS = ".[23]00C";
 
 /** Fills `index` from the inputs and then from the boring ones. */
@@ -36,13 +34,13 @@ export async function indexInputs(
     spec.queueAll ? spec.roots : withStatus(spec.roots, SUCCESS),
     (flag) => `--root-${flag}`,
   );
-  const filter = spec.indexAll ? spec.filter : withStatus(spec.filter, USABLE);
+  const filter = spec.indexAll ? spec.filter : usableFilter(spec.filter);
   const scrubs = spec.expressions.some((text) => /\bscrub\b/.test(text));
   const noteAs = (mayBeRoot: boolean) => (visit: Visit, scope: Scope) => {
     notes.set(visit, {
       name: output.name(scope),
       isRoot: mayBeRoot && isRoot(scope),
-      scrubbedAs: scrubs && typeAfterScrub(visit, scope),
+      scrubbedAs: scrubs && (scope.capture.response ? typeAfterScrub(scope.capture.response, visit.url) : undefined),
       stamp: memory ? stampOf(visit, scope) : "",
     });
     onIndexed();
@@ -54,22 +52,6 @@ export async function indexInputs(
   }
   if (!spec.input.quiet) unmatchedWarnings(isRoot.tally).forEach(warnOnStderr);
   return notes;
-}
-
-/** A status that the user names is allowed as well. */
-function withStatus(filter: FilterSpec, pattern: string): FilterSpec {
-  return { ...filter, given: { ...filter.given, "status-re": [...(filter.given["status-re"] ?? []), pattern] } };
-}
-
-function typeAfterScrub({ url }: Visit, { capture: { response } }: Scope): string | undefined {
-  if (!response || !URL.canParse(url)) return undefined;
-  return scrubbedType({
-    url: new URL(url),
-    get body() {
-      return response.body.read();
-    },
-    header: (name) => headerOf(response, name),
-  });
 }
 
 /** A tree's body is not read: a sync that changes it puts a new file in its place. */

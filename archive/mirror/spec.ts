@@ -1,8 +1,10 @@
 // What to mirror, and how. All of it is plain data: the command and the config's block each make a spec, and call
 //
 //   runMirror(spec: MirrorSpec, options?: MirrorOptions): Promise<MirrorResult>    (pipeline/archive/mirror-inputs.ts)
+
 import type { FilterSpec } from "../filter/filter-table.ts";
 import type { InputSpec } from "../input-spec.ts";
+import { remapExpression } from "../scrub/remap-modes.ts";
 
 export interface MirrorSpec {
   input: InputSpec;
@@ -40,11 +42,6 @@ export interface MirrorSpec {
   dryRun: boolean;
 }
 
-/** The expression of `--remap-all` is `scrubbing("&all_refs")`. */
-export function scrubbing(options: string): string {
-  return `response.body|eb|scrub response ${options}`;
-}
-
 export const MIRROR_DEFAULTS: Omit<MirrorSpec, "input" | "to"> = {
   boring: [],
   filter: { given: {} },
@@ -54,7 +51,7 @@ export const MIRROR_DEFAULTS: Omit<MirrorSpec, "input" | "to"> = {
   depth: 0,
   visit: "latest",
   hybrid: false,
-  expressions: [scrubbing("&all_refs")],
+  expressions: [remapExpression("all")],
   separator: "\n",
   output: "hupq_n",
   action: "hardlink",

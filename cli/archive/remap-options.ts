@@ -1,27 +1,23 @@
 import type { Command } from "commander";
+import { type RemapMode, remapExpression } from "../../archive/scrub/remap-modes.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 
-export type RemapMode = keyof typeof MODES;
-
 const MODES = {
-  id: { flags: "--remap-id", scrub: "+all_refs", effect: "every link made absolute" },
-  void: { flags: "--remap-void", scrub: "-all_refs", effect: "every link made void" },
+  id: { flags: "--remap-id", effect: "every link made absolute" },
+  void: { flags: "--remap-void", effect: "every link made void" },
   open: {
     flags: "-k, --remap-open",
-    scrub: "*all_refs",
     effect: "links to local copies, and to the web where there is none",
   },
   closed: {
     flags: "--remap-closed",
-    scrub: "/all_refs",
     effect: "links to local copies, and void where there is none",
   },
   semi: {
     flags: "--remap-semi",
-    scrub: "*jumps,/actions,/reqs",
     effect: "links to local copies; where there is none, jumps lead to the web and the rest is void",
   },
-  all: { flags: "--remap-all", scrub: "&all_refs", effect: "links to local copies, even those that are yet to come" },
+  all: { flags: "--remap-all", effect: "links to local copies, even those that are yet to come" },
 };
 
 type Choice = [flags: string, expression: string, description: string];
@@ -46,8 +42,4 @@ export function remapChoices(modes: RemapMode[], usual?: RemapMode, extra = ""):
     const alias: Choice[] = mode === "open" ? [["--convert-links", expression, "the same as --remap-open"]] : [];
     return [[flags, expression, description], ...alias];
   });
-}
-
-function remapExpression(mode: RemapMode, extra: string): string {
-  return `response.body|eb|scrub response ${MODES[mode].scrub}${extra && `,${extra}`}`;
 }

@@ -3,10 +3,11 @@ import { compileExpression } from "../../archive/expression/compile-expression.t
 import { filterKeys } from "../../archive/filter/filter-spec-from-keys.ts";
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
 import { compileContentName } from "../../archive/mirror/content-name.ts";
-import { MIRROR_DEFAULTS, type MirrorSpec, scrubbing } from "../../archive/mirror/spec.ts";
+import { MIRROR_DEFAULTS, type MirrorSpec } from "../../archive/mirror/spec.ts";
 import { refuseTree } from "../../archive/organize/output-folder.ts";
 import { compileOutput } from "../../archive/output/compile-output.ts";
 import { REQUEST_BODY, RESPONSE_BODY } from "../../archive/print/columns.ts";
+import { remapExpression } from "../../archive/scrub/remap-modes.ts";
 import { parseInterval } from "../../archive/visits/parse-interval.ts";
 import { listOf } from "../../core/schema-faults.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
@@ -33,13 +34,13 @@ const BODIES = {
   raw_qbody: REQUEST_BODY,
   raw_sbody: RESPONSE_BODY,
   no_remap: RESPONSE_BODY,
-  remap_id: scrubbing("+all_refs"),
-  remap_void: scrubbing("-all_refs"),
-  remap_open: scrubbing("*all_refs"),
-  convert_links: scrubbing("*all_refs"),
-  remap_closed: scrubbing("/all_refs"),
-  remap_semi: scrubbing("*jumps,/actions,/reqs"),
-  remap_all: scrubbing("&all_refs"),
+  remap_id: remapExpression("id"),
+  remap_void: remapExpression("void"),
+  remap_open: remapExpression("open"),
+  convert_links: remapExpression("open"),
+  remap_closed: remapExpression("closed"),
+  remap_semi: remapExpression("semi"),
+  remap_all: remapExpression("all"),
 };
 const VISITS: Record<string, Visit> = {
   latest: { visit: "latest", hybrid: false },

@@ -6,7 +6,7 @@ import { splitSteps } from "../../archive/expression/split-steps.ts";
 import type { Remap } from "../../archive/links/link.ts";
 import { ContentType } from "../../archive/mime/content-type.ts";
 import { compileJoined, REQUEST_BODY, RESPONSE_BODY } from "../../archive/print/columns.ts";
-import { scrubbedType } from "../../archive/scrub/scrub.ts";
+import { typeAfterScrub } from "../../archive/scrub/type-after-scrub.ts";
 import { loadVisit } from "../../archive/visits/load-visit.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import { errorCode } from "../../core/error.ts";
@@ -78,10 +78,6 @@ export function visitSender({ expressions, separator, withHeaders, sniff }: Rend
     head(type, body.length).end(body);
     return true;
   };
-}
-
-function typeAfterScrub(message: Message, url: string): string | undefined {
-  return scrubbedType({ url: new URL(url), body: message.body.read(), header: (name) => headerOf(message, name) });
 }
 
 /** Browsers are forbidden to guess, so a body without a declared type gets the one that it shows. */

@@ -2,7 +2,8 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { MIRROR_DEFAULTS, scrubbing } from "../../../archive/mirror/spec.ts";
+import { MIRROR_DEFAULTS } from "../../../archive/mirror/spec.ts";
+import { remapExpression } from "../../../archive/scrub/remap-modes.ts";
 import { runMirror } from "../../../pipeline/archive/mirror-inputs.ts";
 import { type Sample, wrrFile } from "../../support/captures.ts";
 import { cliPath } from "../../support/cli.ts";
@@ -17,7 +18,7 @@ const page = (name: string, body: string): Sample => ({
 test("with a memory, only what is missing, has changed or links elsewhere is rendered", async () => {
   const dir = tempDir();
   const input = { paths: [join(dir, "in.wrrb")], errors: "fail" as const };
-  const spec = { ...MIRROR_DEFAULTS, input, to: join(dir, "out"), expressions: [scrubbing("/all_refs")] };
+  const spec = { ...MIRROR_DEFAULTS, input, to: join(dir, "out"), expressions: [remapExpression("closed")] };
   const workerFile = pathToFileURL(join(dirname(cliPath()), "stage-worker.js")).href;
   let memory = {};
   const rendered = async (...samples: Sample[]) => {
