@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { listPacks } from "../../vault/git/packs.ts";
@@ -79,7 +79,8 @@ test("an update that was killed before it wrote its lists is no damage", async (
   commit(repository);
   await sync();
   for (const [file, bytes] of lists) writeFileSync(file, bytes);
-  edit(join(mirror, "packed-refs"), (text) => text);
+  // The worst case: both were written within one tick of the disk's clock.
+  for (const name of ["packed-refs", "info/refs"]) utimesSync(join(mirror, name), 1e9, 1e9);
   expect(await verify(root)).toMatchObject({ status: 0, found: [] });
 });
 

@@ -104,9 +104,10 @@ async function checkListedRefs(mirror: string, listed: Refs, refs: Refs, standIn
   const [first] = differing;
   if (!first) return [];
   const timeOf = (name: string): number => statIfThere(join(mirror, name))?.mtimeMs ?? 0;
+  // Equal times tell nothing, since file times are coarse.
   // If the list may merely be behind, all that it names must still be reachable, since no update drops a commit.
   const isBehind =
-    timeOf("info/refs") < timeOf("packed-refs") || differing.every(([name]) => name.startsWith(PRIVATE_REFS));
+    timeOf("info/refs") <= timeOf("packed-refs") || differing.every(([name]) => name.startsWith(PRIVATE_REFS));
   const input = [...differing.map(([, id]) => id), ...Array.from(refs.values(), (id) => `^${id}`)];
   if (isBehind && (await unlessGitFails(standIn.run(["rev-list", "-1", "--stdin"], { input }))) === "") return [];
   return [rotten(`packed-refs and info/refs disagree on ${formatCount(differing.length, "ref")}: ${shown(first[0])}`)];
