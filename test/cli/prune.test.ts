@@ -3,13 +3,13 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
+import { runCli } from "../support/cli.ts";
 import { commit, makeRepository, startGitOrigin } from "../support/git-origin.ts";
 import { startOrigin } from "../support/origin.ts";
-import { startWarmProxy } from "../support/proxy.ts";
+import { startProxy } from "../support/proxy.ts";
 import { makeSite, missLog } from "../support/site.ts";
 import { tempDir } from "../support/temp.ts";
 import { page, redirect } from "../support/vault.ts";
-import { runWarm } from "../support/warm-cli.ts";
 import { draft, known, write } from "../support/writer.ts";
 
 const at = (name: string) => `http://a.test/${name}`;
@@ -41,7 +41,7 @@ async function filledSite(config: object = {}, files = {}) {
       ...more,
     })),
   );
-  const prune = (...flags: string[]) => runWarm(["prune", ...flags], { cwd: site.dir });
+  const prune = (...flags: string[]) => runCli(["prune", ...flags], { cwd: site.dir });
   return { ...site, root, prune, all: namesIn(root) };
 }
 
@@ -91,9 +91,9 @@ test.each([
 test("without a config of its own, a tree keeps all that its lists brought", async () => {
   const site = await filledSite();
   const other = makeSite({ prefetch: [at("else")] }, { "tree/x": "" });
-  const { stderr } = await runWarm(["prune", "--yes", "--root", site.root], { cwd: other.dir });
+  const { stderr } = await runCli(["prune", "--yes", "--root", site.root], { cwd: other.dir });
   expect([stderr, namesIn(site.root)]).toEqual([expect.stringContaining("for another tree"), site.all]);
-  await runWarm(["prune", "--yes", "--root", site.root, "--match", "*"]);
+  await runCli(["prune", "--yes", "--root", site.root, "--match", "*"]);
   expect(namesIn(site.root)).toEqual(["both", "dropped", "listed"]);
 });
 
@@ -127,10 +127,10 @@ test("after a real sync, a dropped mirror and /pkg/x go, while /pkg and a redire
   });
   expect((await site.sync()).status).toBe(0);
   site.configure(kept);
-  const { stdout } = await runWarm(["prune", "--yes", "--json", "--match", "*"], { cwd: site.dir });
+  const { stdout } = await runCli(["prune", "--yes", "--json", "--match", "*"], { cwd: site.dir });
   expect(JSON.parse(stdout).removals.map(nameOf)).toEqual(["dropped", "x"]);
   expect(readdirSync(join(site.dir, "tree/http", git.host.replace(":", "+")))).toEqual(["kept.git"]);
-  const proxy = await startWarmProxy(join(site.dir, "tree"));
+  const proxy = await startProxy(join(site.dir, "tree"));
   const answers = await Promise.all(["/pkg", "/docs/", "/pkg/x"].map((path) => proxy.get(origin.url + path)));
   expect(answers.map(({ status, text }) => status === 200 && text)).toEqual(["pkg", "docs", false]);
 });
@@ -144,11 +144,11 @@ test("a held tree can be previewed, but not pruned", async () => {
 
 test("a folder without records is left as it is", async () => {
   const root = tempDir({ "https/a.test/a": "a" });
-  const { stdout } = await runWarm(["prune", "--yes", "--root", root, "--match", "*"]);
+  const { stdout } = await runCli(["prune", "--yes", "--root", root, "--match", "*"]);
   expect([stdout, readdirSync(root)]).toEqual(["Nothing to remove.\n", ["https"]]);
 });
 
 test.each(["--older-than 30", "--max-size lots", "--match a.test"])("%s is wrong usage", async (flags) => {
-  const { status, stderr } = await runWarm(["prune", "--root", tempDir(), ...flags.split(" ")]);
+  const { status, stderr } = await runCli(["prune", "--root", tempDir(), ...flags.split(" ")]);
   expect([status, stderr]).toEqual([2, expect.stringContaining("is invalid")]);
 });

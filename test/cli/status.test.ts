@@ -4,17 +4,16 @@ import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import { afterTest } from "../support/cleanup.ts";
-import { cliPath, runProgram } from "../support/cli.ts";
+import { cliPath, runCli, runProgram } from "../support/cli.ts";
 import { commit, makeRepository, startGitOrigin } from "../support/git-origin.ts";
 import { startOrigin } from "../support/origin.ts";
 import { needs } from "../support/programs.ts";
 import { makeSite, missLog } from "../support/site.ts";
 import { tempDir } from "../support/temp.ts";
-import { runWarm } from "../support/warm-cli.ts";
 import { draft, known, store, write } from "../support/writer.ts";
 
 const statusOf = async (cwd: string, ...flags: string[]) =>
-  JSON.parse((await runWarm(["status", "--json", ...flags], { cwd })).stdout);
+  JSON.parse((await runCli(["status", "--json", ...flags], { cwd })).stdout);
 const statsUnder = (dir: string) =>
   readdirSync(dir, { recursive: true, encoding: "utf8" }).map((name) => ({ name, stats: statSync(join(dir, name)) }));
 
@@ -48,7 +47,7 @@ test("after a sync it tells sizes by host, the failures, and what is lacking or 
     { ...broken, reason: "missing", last_failure: expect.stringContaining("500") },
   ]);
   expect(status.absent).toMatchObject([{ url: `${origin.url}/gone`, asked_by: "requests/m.yaml:3" }]);
-  const { stdout } = await runWarm(["status"], { cwd: site.dir });
+  const { stdout } = await runCli(["status"], { cwd: site.dir });
   expect(stdout).toContain(`list.txt:2: ${broken.url} :: not in the tree (`);
   expect(stdout + readFileSync(join(site.dir, "tree/.url-vault/last-sync.json"))).not.toContain("hush");
 });
@@ -155,7 +154,7 @@ test("a tree of the Python url-vault is counted, and answers for its entries", a
 
 test("a wrong list is an error, and the tree is still shown", async () => {
   const site = makeSite({ prefetch_files: ["nowhere"] }, { "tree/https/a.test/a": "123" });
-  const { status, stdout, stderr } = await runWarm(["status"], { cwd: site.dir });
+  const { status, stdout, stderr } = await runCli(["status"], { cwd: site.dir });
   expect([status, stdout, stderr]).toEqual([
     1,
     expect.stringContaining("holds 3 B"),
@@ -165,6 +164,6 @@ test("a wrong list is an error, and the tree is still shown", async () => {
 
 test("long lists are capped for people, and whole in JSON", async () => {
   const site = makeSite({ prefetch: Array.from({ length: 50 }, (_, n) => `http://a.test/${n}`) }, { "tree/x": "" });
-  expect((await runWarm(["status"], { cwd: site.dir })).stdout).toContain("and 30 more");
+  expect((await runCli(["status"], { cwd: site.dir })).stdout).toContain("and 30 more");
   expect((await statusOf(site.dir)).lacking).toHaveLength(50);
 });

@@ -2,13 +2,12 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { afterTest } from "../support/cleanup.ts";
-import { CHECKOUT, cliPath, runProgram, startProgram } from "../support/cli.ts";
+import { CHECKOUT, cliPath, runCli, runProgram, startProgram } from "../support/cli.ts";
 import { type Routes, startOrigin } from "../support/origin.ts";
 import { needs } from "../support/programs.ts";
 import { makeGate, makeSite, missLog, numberedUrls } from "../support/site.ts";
 import { tempDir } from "../support/temp.ts";
 import { startCrateRegistry } from "../support/trips/crate-registry.ts";
-import { runWarm } from "../support/warm-cli.ts";
 
 /** A site whose next sync has one result of each status. */
 async function siteOfEveryStatus() {
@@ -138,13 +137,13 @@ describe("--dry-run", () => {
     const { stdout, stderr } = await site.sync("--dry-run");
     expect(stdout).toContain("1 job planned: 0 to fetch, 1 to refresh");
     expect(stderr).toMatch(/^requests\/log.yaml:1: this log's packages are not fetched, .* expand: false/);
-    const status = JSON.parse((await runWarm(["status", "--json"], { cwd: site.dir })).stdout);
+    const status = JSON.parse((await runCli(["status", "--json"], { cwd: site.dir })).stdout);
     expect(status.lacking).toMatchObject([{ url: "crate:b", reason: "expand_off" }]);
   });
 
   test("plans the shipped config without a warning", async () => {
     const root = join(tempDir(), "tree");
-    const { status, stdout, stderr } = await runWarm(["--once", "--dry-run", "--root", root], { cwd: CHECKOUT });
+    const { status, stdout, stderr } = await runCli(["--once", "--dry-run", "--root", root], { cwd: CHECKOUT });
     expect([status, stderr, existsSync(root)]).toEqual([0, "", false]);
     expect(stdout.match(/^\[PLAN\] clone /gm)?.length).toBeGreaterThan(20);
   });

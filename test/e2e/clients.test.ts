@@ -11,7 +11,7 @@ import { commit, git, makeRepository, startGitOrigin } from "../support/git-orig
 import { type Routes, startOrigin } from "../support/origin.ts";
 import { npmRoutes, pipRoutes } from "../support/packages.ts";
 import { needs } from "../support/programs.ts";
-import { startWarmProxy } from "../support/proxy.ts";
+import { startProxy } from "../support/proxy.ts";
 import { tempDir } from "../support/temp.ts";
 import { testCertificate } from "../support/tls.ts";
 import { page as htmlPage, testVault } from "../support/vault.ts";
@@ -24,7 +24,7 @@ async function syncAndServe(config: object) {
   const vault = testVault();
   const { exit, output } = await vault.sync(config);
   expect(exit, output).toBe(0);
-  const proxy = await startWarmProxy(vault.root);
+  const proxy = await startProxy(vault.root);
   const cwd = tempDir({ "package.json": "{}" });
   async function run(program: string, ...args: string[]) {
     const env = { ...NO_PIP_SETTINGS, ...clientVariables(proxy.url, proxy.caFile) };

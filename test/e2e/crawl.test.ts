@@ -2,11 +2,10 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { startCli } from "../support/cli.ts";
+import { runCli, startCli } from "../support/cli.ts";
 import { type Origin, type Routes, startOrigin } from "../support/origin.ts";
 import { startProxy } from "../support/proxy.ts";
 import { page, redirect, testVault } from "../support/vault.ts";
-import { runWarm } from "../support/warm-cli.ts";
 
 const links = (...targets: string[]) => page(targets.map((target) => `<a href="${target}">x</a>`).join(""));
 const css = (body: string) => ({ body, headers: { "content-type": "text/css" } });
@@ -169,9 +168,9 @@ test("prune keeps all that a site still leads to, and a dry run shows the site a
   await vault.sync();
   routes["/"] = links("a");
   await vault.sync();
-  const pruned = await runWarm(["prune", "--config", join(vault.dir, "config.yaml"), "--json"]);
+  const pruned = await runCli(["prune", "--config", join(vault.dir, "config.yaml"), "--json"]);
   expect(JSON.parse(pruned.stdout).removals.map(({ url }) => url)).toEqual([`${origin.url}/b`]);
-  const plan = await runWarm([...vault.args, "--dry-run"]);
+  const plan = await runCli([...vault.args, "--dry-run"]);
   expect(JSON.parse(plan.stdout)).toMatchObject({ kind: "site", action: "crawl", path: vault.file(`${origin.url}/`) });
 });
 
@@ -190,7 +189,7 @@ test("status calls a site incomplete until the tree has all its pages", async ()
   const vault = testVault(site(origin.url, { robots: true }));
   const lacking = async () => {
     await vault.sync();
-    return JSON.parse((await runWarm(["status", "--config", join(vault.dir, "config.yaml"), "--json"])).stdout).lacking;
+    return JSON.parse((await runCli(["status", "--config", join(vault.dir, "config.yaml"), "--json"])).stdout).lacking;
   };
   expect(await lacking()).toMatchObject([{ kind: "site", reason: "incomplete" }]);
   routes["/a"] = links();

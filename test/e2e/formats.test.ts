@@ -6,14 +6,13 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { CONFIG, LARGE, ORIGIN, startFormatsOrigin, TARBALL } from "../fixtures/formats/origin.ts";
 import { afterTest } from "../support/cleanup.ts";
-import { CHECKOUT, runProgram } from "../support/cli.ts";
+import { CHECKOUT, runCli, runProgram } from "../support/cli.ts";
 import { git, gitAsync } from "../support/git-origin.ts";
 import { needs } from "../support/programs.ts";
 import { startProxy } from "../support/proxy.ts";
 import { answersOf } from "../support/shuttle.ts";
 import { tempDir } from "../support/temp.ts";
 import { oidOf } from "../support/trips/git-server.ts";
-import { runWarm } from "../support/warm-cli.ts";
 
 const FOLDER = join(CHECKOUT, "test/fixtures/formats");
 const SETS = readdirSync(FOLDER).filter((name) => /^\d{4}-/.test(name));
@@ -28,7 +27,7 @@ describe.each(SETS)("the files of %s", (set) => {
     cpSync(join(FOLDER, set), cwd, { recursive: true });
     execFileSync("tar", ["--no-same-owner", "-xf", "tree.tar"], { cwd });
     async function run(...args: string[]) {
-      const result = await runWarm(args, { cwd });
+      const result = await runCli(args, { cwd });
       expect(result.status, result.stderr).toBe(0);
       expect(result.stderr).not.toMatch(/warning/i);
       return result.stdout;

@@ -5,13 +5,13 @@ import { lookup } from "mime-types";
 import type { Page } from "playwright-core";
 import { expect, test } from "vitest";
 import { openPage } from "../support/chromium.ts";
+import { runCli } from "../support/cli.ts";
 import { provoke, startHostileSite } from "../support/hostile-site.ts";
 import { filesBelow } from "../support/listing.ts";
 import { startOrigin } from "../support/origin.ts";
 import { needsFolder } from "../support/programs.ts";
 import { startProxy } from "../support/proxy.ts";
 import { makeSite } from "../support/site.ts";
-import { runWarm } from "../support/warm-cli.ts";
 
 /** Crawls a site, and gives the address of its first page in a mirror and in replay. */
 async function carry(url: string) {
@@ -19,7 +19,7 @@ async function carry(url: string) {
   const synced = await site.sync();
   expect(synced.status, synced.stdout + synced.stderr).toBe(0);
   const [tree, mirror] = [join(site.dir, "tree"), join(site.dir, "mirror")];
-  const mirrored = await runWarm(["archive", "mirror", "--to", mirror, tree]);
+  const mirrored = await runCli(["archive", "mirror", "--to", mirror, tree]);
   expect(mirrored.status, mirrored.stderr).toBe(0);
   const first = filesBelow(mirror).find((name) => name.includes(`${new URL(url).pathname}index.`));
   const server = site.start("archive", "serve", "--port", "0", tree);

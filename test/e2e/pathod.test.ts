@@ -2,12 +2,11 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { openPage } from "../support/chromium.ts";
-import { CHECKOUT, cliPath, runProgram, startCli } from "../support/cli.ts";
+import { CHECKOUT, cliPath, runCli, runProgram, startCli } from "../support/cli.ts";
 import { askFor, testPathod } from "../support/pathod.ts";
 import { needs } from "../support/programs.ts";
 import { tempDir, writeFiles } from "../support/temp.ts";
 import { testCertificate } from "../support/tls.ts";
-import { runWarm } from "../support/warm-cli.ts";
 
 async function startCommand(flags: string[]) {
   const running = startCli(["pathod", "-p", "0", ...flags]);
@@ -36,7 +35,7 @@ test("pathoc prints each answer of a pathod with the user's certificate, and fai
   const dir = tempDir({ "both.pem": Buffer.from(`\ufeff${key}${cert}`.replaceAll("\n", "\r\n"), "utf16le") });
   const { url } = await startCommand(["--cert", join(dir, "both.pem")]);
   const specs = ['get:"/p/404:b@9:d47"', "get:/:d3", 'get:"/p/200:b@2k"'];
-  expect(await runWarm(["pathoc", "-q", "--ca", caFile, url, ...specs])).toEqual({
+  expect(await runCli(["pathoc", "-q", "--ca", caFile, url, ...specs])).toEqual({
     status: 1,
     stdout: "404 Not Found: 2 bytes\n200 OK: 2,048 bytes\n",
     stderr: `${specs[0]}: the connection ended 7 bytes before the end of the body\n${specs[1]}: disconnected, as the spec says\n`,
@@ -65,7 +64,7 @@ test("wrong usage is explained before anything is sent", async () => {
     [["pathoc", "-k", pathod.url, "get:/p/200"], "are for TLS"],
     [["pathod", "-p", "0", "-a", "/foo"], "Write REGEX=SPEC"],
   ] as const) {
-    expect(await runWarm([...args])).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+    expect(await runCli([...args])).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
   }
   expect(pathod.log()).toEqual([]);
 });

@@ -8,7 +8,7 @@ import { clientVariables } from "../../servers/proxy/client-variables.ts";
 import { runProgram } from "../support/cli.ts";
 import { startOrigin } from "../support/origin.ts";
 import { needs } from "../support/programs.ts";
-import { startWarmProxy } from "../support/proxy.ts";
+import { startProxy } from "../support/proxy.ts";
 import { tempDir } from "../support/temp.ts";
 
 const DAY_MS = 86_400_000;
@@ -22,7 +22,7 @@ http.request(proxy, { method: "CONNECT", path: host }).end().on("connect", (_, s
 
 async function setUp() {
   const files = ["localhost", "127.0.0.1", LONG_NAME].map((host) => [`https/${host}/a.txt`, "hello"]);
-  const proxy = await startWarmProxy(tempDir(Object.fromEntries(files)));
+  const proxy = await startProxy(tempDir(Object.fromEntries(files)));
   const { port } = await startOrigin({});
   const ca = readFileSync(proxy.caFile, "utf8");
 

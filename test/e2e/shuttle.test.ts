@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { readRefs } from "../../vault/git/refs.ts";
 import { commit, git, gitAsync } from "../support/git-origin.ts";
 import { filesHolding, gitVault } from "../support/git-vault.ts";
-import { startWarmProxy } from "../support/proxy.ts";
+import { startProxy } from "../support/proxy.ts";
 import { answersOf, remove, shuttle } from "../support/shuttle.ts";
 import { tempDir } from "../support/temp.ts";
 import { store, write } from "../support/writer.ts";
@@ -38,7 +38,7 @@ test("a changed 400 kB file and a commit in a 5 MB repository make under 500 kB,
   expect((await s.unpack("2.tar", "0.tar", "1.tar")).stderr).toBe("");
   expect(answersOf(s.far)).toEqual(answersOf(s.near));
   git(farMirror, "fsck", "--full");
-  const proxy = await startWarmProxy(s.far);
+  const proxy = await startProxy(s.far);
   const clone = tempDir();
   await gitAsync(clone, ["-c", `http.proxy=${proxy.url}`, "clone", vault.url, "."]);
   expect(git(clone, "rev-parse", "HEAD")).toBe(tip);
@@ -97,7 +97,7 @@ test("a running serve answers throughout an unpack, and then with the new bodies
   await store(s.near, { [FILE]: "the new one", [`${FILE}/below`]: "added" });
   await remove(s.near, `${FILE}2`);
   await s.pack("2.tar", "--for", "lab");
-  const proxy = await startWarmProxy(s.far);
+  const proxy = await startProxy(s.far);
   const seen = new Set([(await proxy.get(FILE)).text]);
   let done = false;
   const unpacking = s.unpack("2.tar").finally(() => (done = true));

@@ -15,13 +15,13 @@ import { expect, test } from "vitest";
 import { writeJournal } from "../../vault/journal.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import { runAsUser } from "../support/as-user.ts";
+import { runCli } from "../support/cli.ts";
 import { describePath } from "../support/describe.ts";
 import { startOrigin } from "../support/origin.ts";
-import { startWarmProxy } from "../support/proxy.ts";
+import { startProxy } from "../support/proxy.ts";
 import { tempDir, writeFiles } from "../support/temp.ts";
 import { testVault } from "../support/vault.ts";
 import { flipByte, verify } from "../support/verify.ts";
-import { runWarm } from "../support/warm-cli.ts";
 import { draft, keyFor, store } from "../support/writer.ts";
 
 const SITE = "https://example.test";
@@ -39,7 +39,7 @@ test("a whole tree passes unchanged, and what is unrecorded is named but is no d
   writeFileSync(file("stray\x1b"), "");
   symlinkSync("empty", file("link"));
   const before = describePath(root);
-  const { status, stdout, stderr } = await runWarm(["verify", "--root", root]);
+  const { status, stdout, stderr } = await runCli(["verify", "--root", root]);
   expect(stdout.split("\n").sort()).toEqual([
     "",
     "Checked 4 files (5.0 MiB) and 0 mirrors: no damage, 2 unrecorded.",
@@ -47,7 +47,7 @@ test("a whole tree passes unchanged, and what is unrecorded is named but is no d
     `[UNRECORDED] link ${FOLDER}/link`,
   ]);
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
-  expect(await runWarm(["verify", "-q", "--root", root])).toEqual({ status: 0, stdout: "", stderr: "" });
+  expect(await runCli(["verify", "-q", "--root", root])).toEqual({ status: 0, stdout: "", stderr: "" });
   expect(describePath(root)).toEqual(before);
 });
 
@@ -82,7 +82,7 @@ test("the next sync mends a rotten body of the same size, a pinned one, a missin
   ]);
   expect(stderr).toMatch(/connected side.*--once.*\n.*offline side.*receipt/);
   expect(status).toBe(1);
-  const proxy = await startWarmProxy(vault.root);
+  const proxy = await startProxy(vault.root);
   expect((await proxy.get(url("rotten"))).status).toBe(404);
 
   expect((await vault.sync(list(["rotten", "pinned", "missing", "good"]))).exit).toBe(0);
@@ -203,7 +203,7 @@ test("a line that a kill tore, and the next writer wrote again, is no damage", a
 test("a tree without records passes, stays as it is, and is not listed at length", async () => {
   const root = tempDir();
   writeFiles(root, Object.fromEntries(Array.from({ length: 25 }, (_, index) => [`${FOLDER}/${index}`, ""])));
-  const { status, stdout } = await runWarm(["verify", "--root", root]);
+  const { status, stdout } = await runCli(["verify", "--root", root]);
   expect(stdout).toMatch(/^(.*\n){20}\[UNRECORDED\] and 5 more.*\nChecked .* no damage, 25 unrecorded\.\n$/);
   expect(status).toBe(0);
   expect(readdirSync(root)).toEqual(["https"]);

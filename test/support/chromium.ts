@@ -3,7 +3,8 @@ import { mkdirSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Browser, type BrowserContextOptions, chromium } from "playwright-core";
-import { afterEachFile, afterTest } from "./cleanup.ts";
+import { afterAll } from "vitest";
+import { afterTest } from "./cleanup.ts";
 import { needs } from "./programs.ts";
 
 interface ChromiumOptions
@@ -36,11 +37,7 @@ const FLAGS = [
 /** Serves all of a file's pages that need no proxy. Each has a context of its own, so they share no cache or socket. */
 let shared: Promise<Browser> | undefined;
 
-afterEachFile(async () => {
-  const browser = shared;
-  shared = undefined;
-  await (await browser)?.close();
-});
+afterAll(async () => (await shared)?.close());
 
 /** A page in the Chromium on PATH, closed after the test. `complaints` gathers its console's errors. */
 export async function openPage({ proxy, ...options }: ChromiumOptions = {}) {

@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { join } from "node:path";
 import { inject, vi } from "vitest";
 import { afterTest } from "./cleanup.ts";
@@ -87,16 +87,6 @@ export function startProgram(program: string, args: string[], options: RunOption
     killGroup(child.pid);
     await exited;
   });
-  return asRunning(child, output, exited);
-}
-
-/** `output` grows as the child prints. */
-export function asRunning(child: ChildProcess, output: Omit<RunResult, "status">, exited: Promise<RunResult>): Running {
-  let ended = false;
-  const end = () => {
-    ended = true;
-  };
-  exited.then(end, end);
   return {
     pid: child.pid!,
     exited,
@@ -125,7 +115,7 @@ function count(text: string, pattern: string | RegExp): number {
   return text.match(new RegExp(pattern, `${pattern.flags.replace("g", "")}g`))?.length ?? 0;
 }
 
-export function killGroup(pid: number): void {
+function killGroup(pid: number): void {
   try {
     process.kill(-pid, "SIGKILL");
   } catch {

@@ -6,9 +6,9 @@ import { keyOf, pathOf } from "../../vault/layout.ts";
 import { parseUrl } from "../../vault/url.ts";
 import { afterTest } from "./cleanup.ts";
 import type { RunOptions } from "./cli.ts";
+import { runCli } from "./cli.ts";
 import { commit, type GitOriginOptions, makeRepository, startGitOrigin } from "./git-origin.ts";
 import { tempDir, writeFiles } from "./temp.ts";
-import { runWarm } from "./warm-cli.ts";
 
 export async function gitVault(options: GitOriginOptions = {}) {
   const dir = tempDir();
@@ -36,7 +36,7 @@ export async function gitVault(options: GitOriginOptions = {}) {
 
   async function sync(config: object = {}, env: RunOptions["env"] = {}) {
     configure(config);
-    const run = await runWarm(args, { env });
+    const run = await runCli(args, { env });
     const lines = run.stdout.split("\n").filter(Boolean);
     const results = lines.map((line) => JSON.parse(line)).filter((line) => line.url);
     if (results.length === 0) throw new Error(`No result was printed:\n${run.stdout}${run.stderr}`);

@@ -2,13 +2,12 @@ import { type IncomingHttpHeaders, request } from "node:http";
 import { join } from "node:path";
 import { type RunOptions, startCli } from "./cli.ts";
 import { tempDir } from "./temp.ts";
-import { startWarm } from "./warm-cli.ts";
 
 /** The built command's proxy on a free port, stopped after the test. */
-export async function startProxy(root: string, flags: string[] = [], options: RunOptions = {}, start = startCli) {
+export async function startProxy(root: string, flags: string[] = [], options: RunOptions = {}) {
   const dir = tempDir();
   const [missLog, caDir] = [join(dir, "misses.yaml"), join(dir, "ca")];
-  const running = start(
+  const running = startCli(
     ["serve", "--root", root, "--port", "0", "--miss-log", missLog, "--ca-dir", caDir, ...flags],
     options,
   );
@@ -34,9 +33,4 @@ export async function startProxy(root: string, flags: string[] = [], options: Ru
   }
 
   return { running, url, port, missLog, caDir, caFile, get };
-}
-
-/** `startProxy` at a fraction of the cost, in the process of warm-cli.ts. */
-export function startWarmProxy(root: string, flags: string[] = [], options: RunOptions = {}) {
-  return startProxy(root, flags, options, startWarm);
 }

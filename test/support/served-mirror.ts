@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { RunOptions } from "./cli.ts";
 import { gitAsync } from "./git-origin.ts";
 import type { gitVault } from "./git-vault.ts";
-import { startWarmProxy } from "./proxy.ts";
+import { startProxy } from "./proxy.ts";
 import { tempDir } from "./temp.ts";
 
 export const DUMB = { GIT_SMART_HTTP: "0" };
@@ -15,7 +15,7 @@ export const wanting = (id: string) => `0032want ${id}\n00000009done\n`;
 
 export async function serveMirror(vault: Awaited<ReturnType<typeof gitVault>>, env: RunOptions["env"] = {}) {
   const temp = tempDir();
-  const proxy = await startWarmProxy(vault.root, [], { env: { TMPDIR: temp, ...env } });
+  const proxy = await startProxy(vault.root, [], { env: { TMPDIR: temp, ...env } });
   const settings = { http_proxy: proxy.url, https_proxy: proxy.url, GIT_SSL_CAINFO: proxy.caFile };
   const client = (dir: string, args: string[], more = {}) => gitAsync(dir, args, { ...settings, ...more });
   /** The origin speaks only http, so whatever comes over https came from the proxy. */

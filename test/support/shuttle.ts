@@ -4,11 +4,10 @@ import { mkdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { Tree } from "../../vault/tree.ts";
-import { cliPath, runProgram } from "./cli.ts";
+import { cliPath, runCli, runProgram } from "./cli.ts";
 import { filesUnder } from "./git-vault.ts";
 import { needs } from "./programs.ts";
 import { tempDir } from "./temp.ts";
-import { runWarm } from "./warm-cli.ts";
 import { keyFor, write } from "./writer.ts";
 
 /** Commands run in `dir`, so a bundle's bare name is its path. */
@@ -16,7 +15,7 @@ export function shuttle(near = join(tempDir(), "near")) {
   const dir = tempDir();
   const far = join(dir, "far");
   mkdirSync(near, { recursive: true });
-  const run = (...args: string[]) => runWarm(args, { cwd: dir });
+  const run = (...args: string[]) => runCli(args, { cwd: dir });
   async function succeed(...args: string[]) {
     const result = await run(...args);
     expect(result, args.join(" ")).toMatchObject({ status: 0 });

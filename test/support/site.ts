@@ -1,10 +1,9 @@
 // The connected side as a user sets it up: a folder with a config, beside which the tree grows.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { startCli } from "./cli.ts";
+import { runCli, startCli } from "./cli.ts";
 import type { Origin } from "./origin.ts";
 import { tempDir, writeFiles } from "./temp.ts";
-import { runWarm, startWarm } from "./warm-cli.ts";
 
 /** `config` holds the keys of config.yaml. The tree is `tree/`, and miss logs are read from `requests/`. */
 export function makeSite(config: object, files: Record<string, string | Uint8Array> = {}) {
@@ -22,8 +21,8 @@ export function makeSite(config: object, files: Record<string, string | Uint8Arr
     fileOf,
     read: (origin: Pick<Origin, "port">, path: string) => readFileSync(fileOf(origin, path), "utf8"),
     write: (more: Record<string, string>) => writeFiles(dir, more),
-    sync: (...flags: string[]) => runWarm(["--once", ...flags], { cwd: dir }),
-    watch: () => startWarm([], { cwd: dir }),
+    sync: (...flags: string[]) => runCli(["--once", ...flags], { cwd: dir }),
+    watch: () => startCli([], { cwd: dir }),
     start: (...args: string[]) => startCli(args, { cwd: dir }),
   };
 }

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { keyOf } from "../../vault/layout.ts";
 import { Tree } from "../../vault/tree.ts";
 import type { RunOptions } from "./cli.ts";
+import { runCli } from "./cli.ts";
 import { tempDir, writeFiles } from "./temp.ts";
-import { runWarm } from "./warm-cli.ts";
 
 /** `base` is the part of the config that every run shares. */
 export function testVault(base: object = {}) {
@@ -20,7 +20,7 @@ export function testVault(base: object = {}) {
 
   async function sync(config: object = {}, env: RunOptions["env"] = {}) {
     configure(config);
-    const run = await runWarm(args, { env });
+    const run = await runCli(args, { env });
     const output = run.stdout + run.stderr;
     const results = run.stdout
       .split("\n")

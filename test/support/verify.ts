@@ -1,9 +1,9 @@
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
-import { runWarm } from "./warm-cli.ts";
+import { runCli } from "./cli.ts";
 
 /** Runs `verify --json`. `found` has `problem kind path` for each finding. */
-export async function verify(root: string, run = runWarm) {
-  const { status, stdout, stderr } = await run(["verify", "--json", "--root", root]);
+export async function verify(root: string) {
+  const { status, stdout, stderr } = await runCli(["verify", "--json", "--root", root]);
   const findings = stdout
     .split("\n")
     .filter(Boolean)

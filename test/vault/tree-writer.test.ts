@@ -51,7 +51,7 @@ test("different URLs never share a file, in whatever order they arrive, even on 
       const all = readdirSync(join(root, "http"), { recursive: true, encoding: "utf8" });
       expect(new Set(all.map(foldName)).size).toBe(all.length);
     }),
-    { seed: 2, numRuns: 15 },
+    { seed: 2, numRuns: 30 },
   );
 });
 

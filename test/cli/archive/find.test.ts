@@ -5,7 +5,6 @@ import { expect, onTestFinished, test } from "vitest";
 import { wrrFile } from "../../support/captures.ts";
 import { cliPath, runCli } from "../../support/cli.ts";
 import { tempDir } from "../../support/temp.ts";
-import { runWarm } from "../../support/warm-cli.ts";
 import { draft, write } from "../../support/writer.ts";
 
 const THREE = { "a.wrr": wrrFile({}), "d/b.wrr": wrrFile({ code: 404 }), "d/c.wrr": wrrFile({ method: "POST" }) };
@@ -17,7 +16,7 @@ const MANY = Object.fromEntries(
 
 async function find(files, args: string[], input?: string) {
   const cwd = realpathSync(tempDir(files));
-  const result = await (input === undefined ? runWarm : runCli)(["archive", "find", ...args], { cwd, input });
+  const result = await runCli(["archive", "find", ...args], { cwd, input });
   return { ...result, stdout: result.stdout.replaceAll(`${cwd}/`, "/") };
 }
 

@@ -3,10 +3,9 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { type Sample, wrrFile } from "../../support/captures.ts";
-import { cliPath, runProgram } from "../../support/cli.ts";
+import { cliPath, runCli, runProgram } from "../../support/cli.ts";
 import { filesBelow } from "../../support/listing.ts";
 import { tempDir } from "../../support/temp.ts";
-import { runWarm } from "../../support/warm-cli.ts";
 
 const SITE = "https://example.org/";
 const typed = (path: string, type: string, body: string, year = 2020): Sample => ({
@@ -24,7 +23,7 @@ const style = (to: string) => `<link rel="stylesheet" href="${to}">`;
 function setUp(...samples: Sample[]) {
   const dir = tempDir({ "in.wrrb": wrrFile(...samples) });
   const run = (line = "") =>
-    runWarm(["archive", "mirror", "--to", "out", ...line.split(" ").filter(Boolean), "in.wrrb"], { cwd: dir });
+    runCli(["archive", "mirror", "--to", "out", ...line.split(" ").filter(Boolean), "in.wrrb"], { cwd: dir });
   const read = (name: string) => fs.readFileSync(join(dir, "out/example.org", name), "utf8");
   return {
     dir,

@@ -7,10 +7,9 @@ import { gunzipSync } from "node:zlib";
 import { expect, test, vi } from "vitest";
 import { type Sample, wrrFile } from "../../support/captures.ts";
 import { afterTest } from "../../support/cleanup.ts";
-import { cliPath } from "../../support/cli.ts";
+import { cliPath, runCli } from "../../support/cli.ts";
 import { filesBelow } from "../../support/listing.ts";
 import { tempDir } from "../../support/temp.ts";
-import { runWarm } from "../../support/warm-cli.ts";
 
 const URL_A = "https://example.org/a.txt";
 const version = (n: number, url = URL_A): Sample => ({ url, time: Date.UTC(2025, 0, 1) + n * 1000, body: `v${n}` });
@@ -18,7 +17,7 @@ const hasOtherDisk = fs.existsSync("/dev/shm") && fs.statSync("/dev/shm").dev !=
 
 function setUp(files: Record<string, Uint8Array | string>) {
   const dir = tempDir(files);
-  const run = (line: string, ...more: string[]) => runWarm(["archive", ...line.split(" "), ...more], { cwd: dir });
+  const run = (line: string, ...more: string[]) => runCli(["archive", ...line.split(" "), ...more], { cwd: dir });
   return {
     dir,
     run,

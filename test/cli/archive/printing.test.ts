@@ -5,7 +5,6 @@ import { CborCursor } from "../../../archive/formats/cbor-cursor.ts";
 import { wrrFile } from "../../support/captures.ts";
 import { cliPath, runCli, runProgram, startCli } from "../../support/cli.ts";
 import { tempDir } from "../../support/temp.ts";
-import { runWarm } from "../../support/warm-cli.ts";
 
 const BINARY = Buffer.from([0, 0xff, 0x27, 0x5c, 10]);
 const CONTROLS = "\x1b[2J\r\u009b1A";
@@ -24,8 +23,7 @@ const cwd = tempDir({
   "many.wrrb": wrrFile(...Array.from({ length: 20 }, () => ({ body: randomBytes(50_000) }))),
 });
 
-// `run` hands its streams and signals to a child, so it needs a process of its own.
-const archive = (...args: string[]) => (args[0] === "run" ? runCli : runWarm)(["archive", ...args], { cwd });
+const archive = (...args: string[]) => runCli(["archive", ...args], { cwd });
 const printed = async (...args: string[]) => (await archive(...args)).stdout;
 const shell = (line: string) =>
   runProgram("bash", ["-c", line], { cwd, env: { A: `${process.execPath} ${cliPath()} archive`, OUT: tempDir() } });

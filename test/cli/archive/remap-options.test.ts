@@ -1,15 +1,15 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { wrrFile } from "../../support/captures.ts";
+import { runCli } from "../../support/cli.ts";
 import { tempDir } from "../../support/temp.ts";
-import { runWarm } from "../../support/warm-cli.ts";
 
 const PAGE = '<!doctype html><img src="a.png"><script>alert(1)</script>';
 
 function archive(...args: string[]) {
   const headers = [[Buffer.from("Content-Type"), Buffer.from("text/html")]];
   const dir = tempDir({ "page.wrr": wrrFile({ url: "http://site.test/d/", headers, body: PAGE }) });
-  return runWarm(["archive", ...args, join(dir, "page.wrr")]);
+  return runCli(["archive", ...args, join(dir, "page.wrr")]);
 }
 
 test.each([

@@ -1,10 +1,10 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { runCli } from "../../support/cli.ts";
 import { filesBelow } from "../../support/listing.ts";
 import { type Routes, startOrigin } from "../../support/origin.ts";
 import { makeSite } from "../../support/site.ts";
-import { runWarm } from "../../support/warm-cli.ts";
 
 const BY_PATH = "format:%(mq_npath|replace / _)s";
 
@@ -41,7 +41,7 @@ async function setUp(pages: Record<string, string>, block: object = {}) {
     read,
     sync,
     contents: (dir = out) => Object.fromEntries(outputs(dir).map((name) => [name, read(name, dir)])),
-    cli: (...args: string[]) => runWarm(args, { cwd: site.dir }),
+    cli: (...args: string[]) => runCli(args, { cwd: site.dir }),
     /** The files that a sync writes. */
     async rewritten(more: object = {}) {
       const before = versions();

@@ -2,10 +2,10 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { wrrFile } from "../../support/captures.ts";
+import { runCli } from "../../support/cli.ts";
 import { filesBelow } from "../../support/listing.ts";
 import { type Routes, startOrigin } from "../../support/origin.ts";
 import { makeSite, missLog } from "../../support/site.ts";
-import { runWarm } from "../../support/warm-cli.ts";
 
 const BY_PATH = "format:%(mq_npath|replace / _)s";
 
@@ -22,7 +22,7 @@ async function setUp(routes: Routes, block: object = {}) {
     origin,
     out,
     configure,
-    cli: (line: string) => runWarm(line.split(" "), { cwd: site.dir }),
+    cli: (line: string) => runCli(line.split(" "), { cwd: site.dir }),
     contents: (dir = out) =>
       Object.fromEntries(filesBelow(dir).map((name) => [name, fs.readFileSync(join(dir, name), "utf8")])),
     /** What the block's last line says. */
@@ -122,7 +122,7 @@ test("archives are inputs too, relative to the config, and a missing folder remo
     { organize: [{ to: "out", inputs: "raw", output: "hupq" }] },
     { "raw/1.wrr": wrrFile({ url: "https://example.org/a.txt" }) },
   );
-  const sync = () => runWarm(["--once", "--json", "--config", join(site.dir, "config.yaml")]);
+  const sync = () => runCli(["--once", "--json", "--config", join(site.dir, "config.yaml")]);
   expect(JSON.parse((await sync()).stdout)).toMatchObject({ status: "new", kind: "block", action: "organize" });
   fs.renameSync(join(site.dir, "raw"), join(site.dir, "away"));
   expect((await sync()).status).toBe(1);

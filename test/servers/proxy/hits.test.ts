@@ -8,7 +8,7 @@ import { writeJournal } from "../../../vault/journal.ts";
 import { nestingPath } from "../../../vault/state.ts";
 import { Tree } from "../../../vault/tree.ts";
 import { runCli } from "../../support/cli.ts";
-import { startWarmProxy } from "../../support/proxy.ts";
+import { startProxy } from "../../support/proxy.ts";
 import { tempDir, writeFiles } from "../../support/temp.ts";
 import { draft, known, stageBody, store, write } from "../../support/writer.ts";
 
@@ -28,7 +28,7 @@ test.each([
 ])("a %s hit has its recorded headers, and honours HEAD, ranges and conditions", async (_, size) => {
   const [root, body, url] = [tempDir(), randomBytes(size), "https://h/file"];
   await write(root, (tree) => [draft(tree, url, body, { headers: HEADERS })]);
-  const { get } = await startWarmProxy(root);
+  const { get } = await startProxy(root);
   const whole = await get(url);
   expect(whole.headers).toMatchObject({ ...HEADERS, "x-url-vault-cache": "hit", "content-length": `${size}` });
   expect(whole.body.equals(body)).toBe(true);
@@ -75,7 +75,7 @@ test("a representation is chosen by Accept, each with its exact type", async () 
     ];
     return [{ ...known(url), kind: "body", bodies }];
   });
-  const { get } = await startWarmProxy(root);
+  const { get } = await startProxy(root);
   expect(await get(url, { accept: `${json}, text/html; q=0.01` })).toMatchObject({
     text: "json",
     headers: { "content-type": json, vary: "Accept" },
@@ -95,7 +95,7 @@ test("a recorded redirect is replayed, and so is the origin's own 404", async ()
     { ...known("https://h/docs"), kind: "redirect", status: 301, location: "https://h/docs/" },
     { ...known("https://h/gone"), kind: "absent", status: 410 },
   ]);
-  const { get } = await startWarmProxy(root);
+  const { get } = await startProxy(root);
   expect(await get("https://h/docs")).toMatchObject({ status: 301, headers: { location: "https://h/docs/" } });
   expect(await get("https://h/gone")).toMatchObject({ status: 410, headers: { "x-url-vault-cache": "absent" } });
 });
@@ -103,7 +103,7 @@ test("a recorded redirect is replayed, and so is the origin's own 404", async ()
 test("a query that the tree lacks falls back, says so and is logged, unless that is turned off", async () => {
   const root = tempDir();
   await store(root, { "https://h/a.js": "plain", "https://h/a.js?v=1": "exact" });
-  const { get, running, missLog } = await startWarmProxy(root);
+  const { get, running, missLog } = await startProxy(root);
   const exact = await get("https://h/a.js?v=1");
   expect([exact.text, exact.headers["x-url-vault-fallback"]]).toEqual(["exact", undefined]);
   expect(await get("https://h/a.js?v=2")).toMatchObject({
@@ -112,7 +112,7 @@ test("a query that the tree lacks falls back, says so and is logged, unless that
   });
   expect((await running.stop()).status).toBe(130);
   expect(readFileSync(missLog, "utf8").match(/https:[^\s"']+/g)).toEqual(["https://h/a.js?v=2"]);
-  expect((await (await startWarmProxy(root, ["--no-query-fallback"])).get("https://h/a.js?v=2")).status).toBe(404);
+  expect((await (await startProxy(root, ["--no-query-fallback"])).get("https://h/a.js?v=2")).status).toBe(404);
 });
 
 test("no spelling of a URL, and no link in the tree, reaches outside it or into .url-vault", async () => {
@@ -129,7 +129,7 @@ test("no spelling of a URL, and no link in the tree, reaches outside it or into 
     loop: "loop",
   };
   for (const [name, target] of Object.entries(links)) symlinkSync(target, join(root, "http/h", name));
-  const { get } = await startWarmProxy(root);
+  const { get } = await startProxy(root);
   const paths = [
     "swapped",
     "dir/file",
@@ -164,7 +164,7 @@ test("a tree of the Python url-vault is served as it stands, but never with anot
     "https/h/app/config": "password",
   });
   await store(root, { "https://h/claimed": "of port 443" });
-  const { get } = await startWarmProxy(root);
+  const { get } = await startProxy(root);
   const typeOf = async (url: string) => (await get(url)).headers["content-type"];
   expect(await typeOf("https://h:8443/simple/zope.interface/")).toBe("text/html");
   expect(await typeOf("https://h/@scope%2fname")).toBe("application/json");
@@ -181,7 +181,7 @@ test("a writer's commits are served at once, and every answer meanwhile is whole
       ...(n === 5 ? [draft(tree, `${url}/below`)] : []),
     ]);
   await version(0);
-  const { get } = await startWarmProxy(root);
+  const { get } = await startProxy(root);
   let writing = true;
   const reading = (async () => {
     while (writing) {
@@ -207,7 +207,7 @@ test("a tree that a killed writer left, and that nobody may repair, is served ri
   const between = join(root, nestingPath("http/h/nested"), "__self__");
   mkdirSync(dirname(between), { recursive: true });
   renameSync(join(root, "http/h/nested"), between);
-  const { get } = await startWarmProxy(root);
+  const { get } = await startProxy(root);
   const texts = await Promise.all(
     ["moved", "waiting", "nested"].map(async (name) => (await get(`http://h/${name}`)).text),
   );
@@ -220,13 +220,13 @@ test("while a copy has brought the records but not yet the body, the old body is
   cpSync(near, far, { recursive: true });
   await store(near, { "http://h/a": "newer" });
   cpSync(join(near, ".url-vault"), join(far, ".url-vault"), { recursive: true });
-  expect((await (await startWarmProxy(far)).get("http://h/a")).text).toBe("old");
+  expect((await (await startProxy(far)).get("http://h/a")).text).toBe("old");
 });
 
 test("a body that was cut, altered or lost is a miss, and the operator is told", async () => {
   const root = tempDir();
   await store(root, { "http://h/cut": "whole", "http://h/rot": "whole", "http://h/lost": "whole" });
-  const { get, running } = await startWarmProxy(root);
+  const { get, running } = await startProxy(root);
   expect((await get("http://h/cut")).text).toBe("whole");
   writeFileSync(join(root, "http/h/cut"), "who");
   writeFileSync(join(root, "http/h/rot"), "whale");
@@ -242,7 +242,7 @@ test("pipelined requests are answered in order, an h2c upgrade is ignored, and b
     root,
     Object.fromEntries(numbers.map((n) => [`http://h/${n}`, `${" ".repeat(n % 3 ? 0 : 500_000)}<${n}>`])),
   );
-  const { port } = await startWarmProxy(root);
+  const { port } = await startProxy(root);
   const ask = (target: string, more = "") => `GET ${target} HTTP/1.1\r\nHost: h\r\n${more}\r\n`;
   const pipelined = numbers.map((n) => ask(`http://h/${n}`, n === 9 ? "Connection: close\r\n" : "")).join("");
   expect((await raw(port, pipelined)).match(/<\d>/g)).toEqual(numbers.map((n) => `<${n}>`));
@@ -259,7 +259,7 @@ test.runIf(process.platform === "linux")(
   async () => {
     const root = tempDir();
     await store(root, { "http://h/big": Buffer.alloc(30_000_000) });
-    const { port, running, get } = await startWarmProxy(root);
+    const { port, running, get } = await startProxy(root);
     await get("http://h/big", {}, "HEAD");
     const open = () => readdirSync(`/proc/${running.pid}/fd`).length;
     const before = open();
@@ -274,7 +274,7 @@ test.runIf(process.platform === "linux")(
 
 test("a port that is taken, or is no port, is a clear error", async () => {
   const root = tempDir();
-  const { port, caDir } = await startWarmProxy(root);
+  const { port, caDir } = await startProxy(root);
   const serve = (text: string) => runCli(["serve", "--root", root, "--ca-dir", caDir, "--port", text]);
   expect(await serve(`${port}`)).toMatchObject({ status: 1, stderr: expect.stringContaining("the port is in use") });
   expect((await serve("http")).status).toBe(2);

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { keyOf } from "../../../vault/layout.ts";
 import { readMissLog } from "../../../vault/miss-log/read-miss-log.ts";
 import { runProgram } from "../../support/cli.ts";
-import { startWarmProxy } from "../../support/proxy.ts";
+import { startProxy } from "../../support/proxy.ts";
 import { tempDir, writeFiles } from "../../support/temp.ts";
 import { draft, known, store, write } from "../../support/writer.ts";
 
@@ -16,7 +16,7 @@ const logged = async (file: string) => (await readMissLog(file)).misses.map(({ h
 const soon = (file: string) => expect.poll(() => logged(file), { timeout: 15_000 });
 
 test("a miss is a 404 that says what to do, and is in the log while the proxy runs", async () => {
-  const { get, missLog, running } = await startWarmProxy(tempDir());
+  const { get, missLog, running } = await startProxy(tempDir());
   const { status, headers, text } = await get(`${ORIGIN}/a`, { accept: "*/*" });
   expect(status).toBe(404);
   expect(headers).toMatchObject({ "cache-control": "no-store", "x-url-vault-cache": "miss" });
@@ -33,7 +33,7 @@ test("a miss is a 404 that says what to do, and is in the log while the proxy ru
 
 test("what is never logged gets a 404 that says why", async () => {
   const cwd = tempDir({ "config.yaml": "destination_dir: tree\ndeny_hosts: ['127.0.0.1:7']\n" });
-  const { get, missLog, running } = await startWarmProxy(tempDir(), ["--config", join(cwd, "config.yaml")]);
+  const { get, missLog, running } = await startProxy(tempDir(), ["--config", join(cwd, "config.yaml")]);
   for (const [url, why, method] of [
     [`${ORIGIN}/-/npm/v1/security/advisories/bulk`, "only what GET fetches", "POST"],
     [`${ORIGIN}/a?access_token=hunter2`, "a secret or a signature (access_token)"],
@@ -52,7 +52,7 @@ test("what is never logged gets a 404 that says why", async () => {
 });
 
 test("a request with credentials is logged without them", async () => {
-  const { get, missLog, running } = await startWarmProxy(tempDir());
+  const { get, missLog, running } = await startProxy(tempDir());
   await get("http://me:hunter2@127.0.0.1:9/a", { authorization: "Bearer hunter2", cookie: "id=hunter2" });
   await running.stop();
   expect(await logged(missLog)).toEqual(["/a"]);
@@ -61,7 +61,7 @@ test("a request with credentials is logged without them", async () => {
 
 test("with a log that cannot be written the proxy warns once, serves on, and does not claim to log", async () => {
   const root = tempDir({ file: "", "http/127.0.0.1+9/held": "held" });
-  const { get, running } = await startWarmProxy(root, ["--miss-log", join(root, "file/m.yaml")]);
+  const { get, running } = await startProxy(root, ["--miss-log", join(root, "file/m.yaml")]);
   await running.waitFor("cannot write the miss log");
   expect((await get(`${ORIGIN}/a`)).text).toContain("not logged yet");
   expect((await get(`${ORIGIN}/held`)).text).toBe("held");
@@ -70,7 +70,7 @@ test("with a log that cannot be written the proxy warns once, serves on, and doe
 
 test("proxies that share a log and end together keep each other's counts", async () => {
   const [root, missLog] = [tempDir(), join(tempDir(), "m.yaml")];
-  const proxies = await Promise.all([0, 1, 2].map(() => startWarmProxy(root, ["--miss-log", missLog])));
+  const proxies = await Promise.all([0, 1, 2].map(() => startProxy(root, ["--miss-log", missLog])));
   for (let round = 0; round < 30; round++) await Promise.all(proxies.map(({ get }) => get(`${ORIGIN}/${round % 2}`)));
   await Promise.all(proxies.map(({ running }) => running.stop()));
   expect((await readMissLog(missLog)).misses.map(({ count }) => count)).toEqual([45, 45]);
@@ -78,7 +78,7 @@ test("proxies that share a log and end together keep each other's counts", async
 
 test("entries drop out once the tree answers all of their requests, with no further request", async () => {
   const root = tempDir();
-  const { get, missLog } = await startWarmProxy(root);
+  const { get, missLog } = await startProxy(root);
   const paths = ["/body", "/body?v=1", "/moved", "/absent", "/html", `/none/${REFS}`, `/r/${REFS}`, "/by-hand"];
   for (const path of paths) await get(ORIGIN + path);
   await get(`${ORIGIN}/html`, { accept: "application/json" });
@@ -103,7 +103,7 @@ test("at the start answered entries drop out, but not one whose body has wrong b
   await store(root, { [`${ORIGIN}/good`]: "good", [`${ORIGIN}/bad`]: "good" });
   writeFileSync(join(root, "http/127.0.0.1+9/bad"), "evil");
   const missLog = join(tempDir({ "m.yaml": `requests:\n- ${ORIGIN}/bad\n- ${ORIGIN}/good\n` }), "m.yaml");
-  const { get, running } = await startWarmProxy(root, ["--miss-log", missLog]);
+  const { get, running } = await startProxy(root, ["--miss-log", missLog]);
   await soon(missLog).toEqual(["/bad"]);
   expect((await get(`${ORIGIN}/bad`)).status).toBe(404);
   await running.stop();

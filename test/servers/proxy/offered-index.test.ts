@@ -27,15 +27,10 @@ const storeIndex = (root: string, url = URL_A) =>
 const release = (root: string, item: string) => write(root, (tree) => [offering(tree.record(keyFor(URL_A)), [item])]);
 const versionsIn = ({ text }) => Object.keys(JSON.parse(text).versions);
 
-test("lengths, ranges and conditions are those of what is offered, follow each release, and hide no damage", async () => {
+test("lengths, ranges and conditions are those of what is offered, and follow each release", async () => {
   const root = tempDir();
   await storeIndex(root);
-  const spoilt = `${URL_A}-spoilt`;
-  await storeIndex(root, spoilt);
-  writeFileSync(join(root, keyFor(spoilt)), INDEX.replace("1.0.0", "9.0.0"));
   const { get } = await startProxy(root);
-  expect((await get(spoilt)).status).toBe(404);
-
   const [first, ...others] = await Promise.all(Array.from({ length: 8 }, () => get(URL_A)));
   const { body, headers } = first;
   const { etag } = headers;
@@ -71,6 +66,15 @@ test("lengths, ranges and conditions are those of what is offered, follow each r
   expect(versionsIn(await get(URL_A))).toEqual(["1.0.0", "2.0.0"]);
   await release(root, "3.0.0");
   await expect.poll(() => get(URL_A), { timeout: 20_000 }).toMatchObject({ text: INDEX, headers: HEADERS });
+});
+
+test("an index whose bytes are not the recorded ones is a miss", async () => {
+  const root = tempDir();
+  await storeIndex(root);
+  writeFileSync(join(root, keyFor(URL_A)), INDEX.replace("1.0.0", "9.0.0"));
+  const { get, running } = await startProxy(root);
+  expect((await get(URL_A)).status).toBe(404);
+  await running.waitFor("is missing or damaged");
 });
 
 test("what is withheld crosses in a bundle, and so does a release that changes no file", async () => {

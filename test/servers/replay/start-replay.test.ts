@@ -7,9 +7,9 @@ import { expect, test } from "vitest";
 import { encodeWrr } from "../../../archive/formats/wrr.ts";
 import { makeCapture, type Sample, wrrFile } from "../../support/captures.ts";
 import { openPage } from "../../support/chromium.ts";
+import { runCli, startCli } from "../../support/cli.ts";
 import { startOrigin } from "../../support/origin.ts";
 import { tempDir } from "../../support/temp.ts";
-import { runWarm, startWarm } from "../../support/warm-cli.ts";
 
 const SITE = "https://example.test/";
 const LATEST = `/web/+inf/${SITE}`;
@@ -39,7 +39,7 @@ const SAMPLES = [
 ];
 
 async function serve(...args: string[]) {
-  const running = startWarm(["archive", "serve", "--port", "0", ...args]);
+  const running = startCli(["archive", "serve", "--port", "0", ...args]);
   await running.waitFor(/ at http:\S+\/\n/);
   const url = / at (http:\S+)\/\n/.exec(running.stderr)![1];
   // Not fetch, which would send headers of its own and keep Host to itself.
@@ -172,7 +172,7 @@ test.each([
   [["--implicit"], "--implicit has no folder"],
   [["--no-replay", "-t", "raw", "-i"], "--no-replay reads no input"],
 ])("%j is refused with a reason", async (args, reason) => {
-  expect((await runWarm(["archive", "serve", "--port", "0", ...args])).stderr).toContain(reason);
+  expect((await runCli(["archive", "serve", "--port", "0", ...args])).stderr).toContain(reason);
 });
 
 test("in Chromium a page has the styles of its time, and other sites can only link to it", async () => {

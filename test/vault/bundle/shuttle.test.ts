@@ -82,5 +82,5 @@ async function play(steps) {
 
 test("after any changes, deltas, and losses mended by receipts, the far tree answers exactly as the near one", async () => {
   const steps = fc.array(step, { minLength: 8, maxLength: 24, size: "max" });
-  await fc.assert(fc.asyncProperty(steps, play), { seed: 4, numRuns: 12 });
+  await fc.assert(fc.asyncProperty(steps, play), { seed: 4, numRuns: 25 });
 }, 120_000);

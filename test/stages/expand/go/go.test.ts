@@ -71,20 +71,21 @@ test("each kind of query gives the version that real go chooses, past retracted 
   expect(await lackedBy(LIB, `go get ${cases.map(({ path, query }) => `${path}@${query}`).join(" ")}`)).toEqual([]);
 });
 
-test("at a proxy that nothing names, a missed list brings three lines, and any other miss its version", async () => {
+test.each([
+  ["@v/list", ["v0.8.1", "v0.9.3", "v1.1.0"]],
+  ["@latest", ["v1.1.0"]],
+  ["@v/v1.0.0.info", ["v1.0.0"]],
+  ["@v/v1.0.0.mod", ["v1.0.0"]],
+  ["@v/v1.0.0.zip", ["v1.0.0"]],
+])("a miss for %s, at a proxy that nothing names, brings %j with what they need", async (file, versions) => {
   const { proxy, vault } = await setUp({ folder: "/repo/corp.go/" });
-  const files = ["@v/list", "@latest", "@v/v1.0.0.info", "@v/v1.0.0.mod", "@v/v1.0.0.zip"];
   proxy.publish(BELOW, "v1.0.0");
-  for (const version of ["v0.7.0", "v0.8.1", "v0.9.0", "v0.9.3"]) proxy.publish("example.test/M0", version);
-  for (const index of files.keys()) {
-    proxy.publish(`example.test/M${index}`, "v1.0.0", { requires: [`${BELOW} v1.0.0`] });
-    proxy.publish(`example.test/M${index}`, "v1.1.0");
+  for (const version of ["v0.7.0", "v0.8.1", "v0.9.0", "v0.9.3", "v1.0.0", "v1.1.0"]) {
+    proxy.publish("example.test/Lib", version, { requires: [`${BELOW} v1.0.0`] });
   }
-  const misses = files.map((file, index) => `${proxy.base}example.test/%21m${index}/${file}`);
-  expect((await vault.sync({ misses })).troubles).toEqual([]);
-  expect(proxy.downloaded().join(" ").replaceAll("example.test/", "")).toBe(
-    "!m0@v0.8.1 !m0@v0.9.3 !m0@v1.1.0 !m1@v1.1.0 !m2@v1.0.0 !m3@v1.0.0 !m4@v1.0.0 below@v1.0.0",
-  );
+  const { troubles } = await vault.sync({ misses: [`${proxy.base}example.test/%21lib/${file}`] });
+  expect(troubles).toEqual([]);
+  expect(proxy.downloaded()).toEqual([...versions.map((version) => `example.test/!lib@${version}`), `${BELOW}@v1.0.0`]);
 });
 
 test("a page at a URL that only looks like Go's brings nothing more", async () => {
