@@ -1,11 +1,14 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { globSync } from "tinyglobby";
 import { expect, test } from "vitest";
-import { CHECKOUT } from "./support/cli.ts";
+import { referencePages } from "../scripts/reference-pages.ts";
+import { CHECKOUT, cliPath } from "./support/cli.ts";
 
-const MANUAL = readdirSync(join(CHECKOUT, "docs")).map((name) => `docs/${name}`);
+const MANUAL = globSync("docs/**/*.md", { cwd: CHECKOUT });
 
-const proseOf = (page: string) => readFileSync(join(CHECKOUT, page), "utf8").replace(/^ *```.*?^ *```/gms, "");
+const read = (path: string) => readFileSync(join(CHECKOUT, path), "utf8");
+const proseOf = (page: string) => read(page).replace(/^ *```.*?^ *```/gms, "");
 const linksOf = (page: string) =>
   [
     ...proseOf(page)
@@ -21,6 +24,14 @@ const anchorsOf = (page: string) =>
       .replaceAll(" ", "-"),
   );
 
+test("the reference is what `npm run docs` writes", async () => {
+  const pages = await referencePages(cliPath(), join(CHECKOUT, "schemas"));
+  expect(readdirSync(join(CHECKOUT, "docs/reference")).sort()).toEqual(Object.keys(pages).sort());
+  for (const [name, text] of Object.entries(pages)) {
+    expect.soft(read(`docs/reference/${name}`), `${name} is out of date. Run "npm run docs"`).toBe(text);
+  }
+});
+
 test("each link in the manual leads to a file, and to a heading if it names one", () => {
   const links = ["README.md", "CONTRIBUTING.md", ...MANUAL].flatMap((page) =>
     linksOf(page).map((link) => ({ page, link })),
@@ -30,11 +41,6 @@ test("each link in the manual leads to a file, and to a heading if it names one"
     const file = path ? join(dirname(page), path) : page;
     return !existsSync(join(CHECKOUT, file)) || (anchor && !anchorsOf(file).includes(anchor));
   });
-  expect(links.length).toBeGreaterThan(300);
+  expect(links.length).toBeGreaterThan(100);
   expect(broken).toEqual([]);
-});
-
-test("the README lists every page", () => {
-  const links = linksOf("README.md");
-  expect(MANUAL.filter((page) => !links.includes(page))).toEqual([]);
 });

@@ -37,7 +37,7 @@ function compileStep(text: string, [name, ...given]: Words): Step {
   const row = OPERATIONS.get(name.text) ?? atomStep(name.text);
   if (!row) {
     const nearest = nearestWord(name.text, [...OPERATIONS.keys(), ...ATOMS.keys()], Math.min(3, name.text.length / 2));
-    const hint = nearest ? `Did you mean ${nearest}?` : "docs/expressions.md lists them all.";
+    const hint = nearest ? `Did you mean ${nearest}?` : "docs/reference/expressions.md lists them all.";
     throw fault(name, `no atom or function is named "${name.text}"`, hint);
   }
 

@@ -128,7 +128,7 @@ const URLS = [
 const DOCUMENTS = [
   operation(
     "scrub SIDE OPTIONS",
-    "The value, read as the body of the `request` or `response`, with links remapped and scripts removed. OPTIONS is `defaults` or [a list](offline-sites.md#what-scrub-does).",
+    "The value, read as the body of the `request` or `response`, with links remapped and scripts removed. OPTIONS is `defaults` or [a list](../archives/scrub.md).",
     scrubStep,
   ),
 ];

@@ -1,4 +1,4 @@
-// The shape of the tables that define the language. The reference in docs/ is written from them.
+// The shape of the tables that define the language. The reference in docs/reference/ is generated from them.
 import type { Scope } from "./scope.ts";
 import type { Value } from "./value.ts";
 

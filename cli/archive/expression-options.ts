@@ -8,7 +8,10 @@ const HEADING = "Expressions:";
 /** Adds `--expr`, and the flags that choose what stands in for it. Gives the expressions, of which there is always one. */
 export function addExpressionOptions(command: Command, usual: typeof STRUCTURE | typeof RESPONSE_BODY): () => string[] {
   const given: string[] = [];
-  const option = new Option("-e, --expr <expression>", "what to compute; may be repeated (see docs/expressions.md)");
+  const option = new Option(
+    "-e, --expr <expression>",
+    "what to compute; may be repeated (see docs/reference/expressions.md)",
+  );
   command.addOption(option.helpGroup(HEADING)).on("option:expr", (text: string) => given.push(text));
   const choices: [flags: string, value: string, description: string][] = [
     ["--structure", STRUCTURE, "without --expr, the whole capture"],

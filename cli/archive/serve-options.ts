@@ -130,7 +130,10 @@ function addRenderingOptions(command: Command): () => Rendering {
     ["--mirror", false, "send no captured header but the type"],
   ]);
   const given: string[] = [];
-  const option = new Option("-e, --expr <expression>", "what to send; may be repeated (see docs/expressions.md)");
+  const option = new Option(
+    "-e, --expr <expression>",
+    "what to send; may be repeated (see docs/reference/expressions.md)",
+  );
   command.addOption(option.helpGroup("Expressions:")).on("option:expr", (text: string) => given.push(text));
   const usual = addRemapOptions(command, ["id", "void", "semi", "all"], "all");
   const raw = addChoiceFlags(command, "Expressions:", [
