@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { explain, VaultError } from "../core/error.ts";
+import { type ParsedUrl, parseUrl, type UrlKind } from "../core/url.ts";
 import { guessKind } from "../vault/entry-url.ts";
 import { keyOf, pathOf } from "../vault/layout.ts";
-import { type ParsedUrl, parseUrl, type UrlKind } from "../vault/url.ts";
 
 export function define(command: Command): void {
   command

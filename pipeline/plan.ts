@@ -1,4 +1,5 @@
 import { type Endpoint, endpointOf } from "../core/hosts.ts";
+import { parseUrl } from "../core/url.ts";
 import { afterSuites, withSuites } from "../stages/apt-suite/suite-job.ts";
 import { requisitesJob, siteJob } from "../stages/crawl/crawl-job.ts";
 import { listedExpansion, missedExpansion } from "../stages/expand/expand-job.ts";
@@ -11,7 +12,6 @@ import { keyOf } from "../vault/layout.ts";
 import type { VaultRecord } from "../vault/record.ts";
 import { acceptsOf, normalizeAccept, storedAccepts } from "../vault/representation.ts";
 import type { Tree } from "../vault/tree.ts";
-import { parseUrl } from "../vault/url.ts";
 import type { Entry, Inputs } from "./input/types.ts";
 
 /** The jobs of a cycle, one for each URL: the lists, the miss logs, all that a miss once brought, and all that is damaged. */

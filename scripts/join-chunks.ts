@@ -11,7 +11,7 @@ export const STEPS = [
   ["cli/main.ts"],
   ["cli/sync.ts", "pipeline/worker-pool.ts"],
   ["pipeline/input/load-inputs.ts", "pipeline/cycle.ts"],
-  ["stages/worker.ts", "stages/http/client.ts", "stages/fetch.ts"],
+  ["stages/worker.ts", "net/client.ts", "stages/fetch.ts"],
 ];
 
 /** Another command may get a little more code than it asked for, but never one of these. */
@@ -20,7 +20,7 @@ export const HEAVY = [
   "pipeline/input/load-config.ts",
   "pipeline/worker-pool.ts",
   "stages/expand/stored.ts",
-  "stages/http/client.ts",
+  "net/client.ts",
   "vault/miss-log/parse-miss.ts",
   "vault/tree.ts",
   "vault/tree-writer.ts",

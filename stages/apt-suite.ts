@@ -1,9 +1,9 @@
 import { errorCode, explain } from "../core/error.ts";
 import { formatCount } from "../core/units.ts";
+import { percentDecode } from "../core/url.ts";
 import { type Body, mergeSources, type Source } from "../vault/record.ts";
 import { ANY_TYPE, acceptsOf, storedAccepts } from "../vault/representation.ts";
 import { isStaged } from "../vault/state.ts";
-import { percentDecode } from "../vault/url.ts";
 import { carryOver } from "./apt-suite/carry-over.ts";
 import { Draft, SetError } from "./apt-suite/draft.ts";
 import { type Choice, fetchMembers, usualStems } from "./apt-suite/fetch-members.ts";

@@ -1,13 +1,13 @@
+import { takeTurns } from "../core/take-turns.ts";
+import { isSameService } from "../net/credentials.ts";
 import { keyOf } from "../vault/layout.ts";
 import type { CrawlJob } from "./crawl/crawl-job.ts";
 import { robotsRule, robotsUrl, storedRobots } from "./crawl/robots.ts";
 import { SiteScope } from "./crawl/site-scope.ts";
 import { Walk } from "./crawl/walk.ts";
-import { isSameService } from "./http/credentials.ts";
 import type { FetchJob, Outcome } from "./job.ts";
 import { fetchJob, nextRound } from "./make-job.ts";
 import type { StageContext } from "./stage.ts";
-import { takeTurns } from "./take-turns.ts";
 
 /** Reads what the round before had fetched, and yields the next round. It has a result only if it left something out. */
 export async function crawl(job: CrawlJob, context: StageContext): Promise<Outcome> {

@@ -1,3 +1,4 @@
+import { takeTurns } from "../core/take-turns.ts";
 import { formatCount, formatSize } from "../core/units.ts";
 import type { ExpandJob } from "./expand/expand-job.ts";
 import { type Node, nameOf, reachable } from "./expand/graph.ts";
@@ -9,7 +10,6 @@ import type { Download } from "./expand/want.ts";
 import type { FetchJob, Job, Outcome, Result } from "./job.ts";
 import { distinctJobs, nextRound } from "./make-job.ts";
 import type { StageContext } from "./stage.ts";
-import { takeTurns } from "./take-turns.ts";
 
 /** Reads what the round before had fetched, and yields the next round. The last one tells what could not be had. */
 export async function expand(job: ExpandJob, { tree, settings, signal }: StageContext): Promise<Outcome> {

@@ -1,4 +1,6 @@
-import { parseLfsUrl } from "../vault/git/lfs-url.ts";
+import { parseLfsUrl } from "../git/lfs-url.ts";
+import { isSameService } from "../net/credentials.ts";
+import { statusFailure } from "../net/failure.ts";
 import {
   type AbsentRecord,
   type Body,
@@ -16,8 +18,6 @@ import { namesHash } from "./fetch/integrity.ts";
 import { type Answered, arrangeBodies } from "./fetch/representations.ts";
 import { settled } from "./fetch/settled.ts";
 import { withheldAfter } from "./fetch/withheld-after.ts";
-import { isSameService } from "./http/credentials.ts";
-import { statusFailure } from "./http/failure.ts";
 import type { FetchJob, Outcome, Result } from "./job.ts";
 import { fetchJob } from "./make-job.ts";
 import type { StageContext } from "./stage.ts";

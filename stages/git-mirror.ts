@@ -1,17 +1,17 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { explain, VaultError } from "../core/error.ts";
-import { statIfThere } from "../vault/git/files.ts";
-import { linksOf } from "../vault/git/links.ts";
-import { StandIn } from "../vault/git/stand-in.ts";
+import { parseUrl } from "../core/url.ts";
+import { statIfThere } from "../git/files.ts";
+import { StandIn } from "../git/stand-in.ts";
+import type { Failure } from "../net/failure.ts";
+import { linksOf } from "../vault/mirror-links.ts";
 import { isSameRecord, type MirrorRecord, mergeSources } from "../vault/record.ts";
-import { parseUrl } from "../vault/url.ts";
-import { OriginError } from "./git/git-failure.ts";
-import { linkedJobs } from "./git/linked-jobs.ts";
-import { type NoOrigin, type Origin, openOrigin } from "./git/origin.ts";
-import { snapshotOf, type UpdatedLinks, updateLinks } from "./git/update-links.ts";
-import { updateMirror } from "./git/update-mirror.ts";
-import type { Failure } from "./http/failure.ts";
+import { OriginError } from "./git-mirror/git-failure.ts";
+import { linkedJobs } from "./git-mirror/linked-jobs.ts";
+import { type NoOrigin, type Origin, openOrigin } from "./git-mirror/origin.ts";
+import { snapshotOf, type UpdatedLinks, updateLinks } from "./git-mirror/update-links.ts";
+import { updateMirror } from "./git-mirror/update-mirror.ts";
 import type { GitMirrorJob, Job, Outcome, Result } from "./job.ts";
 import type { Stage, StageContext } from "./stage.ts";
 

@@ -1,5 +1,5 @@
 // What crosses between the orchestrator and the workers. All of it is plain JSON data.
-import type { Links } from "../vault/git/links.ts";
+import type { Links } from "../vault/mirror-links.ts";
 import type { Change, Source } from "../vault/record.ts";
 import type { AptSuiteJob } from "./apt-suite/suite-job.ts";
 import type { CrawlJob } from "./crawl/crawl-job.ts";

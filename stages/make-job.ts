@@ -1,9 +1,9 @@
 // Jobs from URLs, for the planner and for stages that yield more work.
 import { endpointOf } from "../core/hosts.ts";
+import type { ParsedUrl } from "../core/url.ts";
 import { keyOf } from "../vault/layout.ts";
 import { isSameRecord, mergeSources } from "../vault/record.ts";
 import { acceptsOf, storedAccepts } from "../vault/representation.ts";
-import type { ParsedUrl } from "../vault/url.ts";
 import type { FetchJob, GitMirrorJob, GitSwitches, Job, JobBase, Status } from "./job.ts";
 
 /** On whose behalf a job runs. */

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describeFault } from "../archive/error-policy.ts";
 import type { Plan } from "../archive/mirror/plan.ts";
 import { type FoundLink, makeRenderer } from "../archive/mirror/renderer.ts";
-import { flush } from "../vault/flush.ts";
+import { flush } from "../core/flush.ts";
 import type { JobBase, Outcome } from "./job.ts";
 
 export interface MirrorJob extends JobBase {

@@ -1,6 +1,6 @@
+import type { HttpClient } from "../net/client.ts";
 import type { Tree } from "../vault/tree.ts";
 import type { FetchObserver } from "./fetch/observer.ts";
-import type { HttpClient } from "./http/client.ts";
 import type { Job, Outcome } from "./job.ts";
 import type { StageSettings } from "./settings.ts";
 

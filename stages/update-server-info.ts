@@ -1,7 +1,7 @@
 import { VaultError } from "../core/error.ts";
-import { objectFormatOf, readRefs } from "../vault/git/refs.ts";
-import { StandIn } from "../vault/git/stand-in.ts";
-import { writeDumbLists } from "../vault/git/write-dumb-lists.ts";
+import { objectFormatOf, readRefs } from "../git/refs.ts";
+import { StandIn } from "../git/stand-in.ts";
+import { writeDumbLists } from "../git/write-dumb-lists.ts";
 import type { UpdateServerInfoJob } from "./job.ts";
 import type { Stage } from "./stage.ts";
 

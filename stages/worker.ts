@@ -2,8 +2,8 @@
 import { setMaxListeners } from "node:events";
 import { parentPort, workerData } from "node:worker_threads";
 import { VaultError } from "../core/error.ts";
+import type { HttpClient } from "../net/client.ts";
 import { Tree } from "../vault/tree.ts";
-import type { HttpClient } from "./http/client.ts";
 import type { Outcome } from "./job.ts";
 import { runJob } from "./run-job.ts";
 import type { StageSettings } from "./settings.ts";
@@ -27,7 +27,7 @@ setMaxListeners(0, stopper.signal);
 setInterval(checkStop, STOP_CHECK_MS).unref();
 
 // A sync's thread loads this while it waits for its settings.
-const network = settings && "local" in settings ? undefined : await import("./http/client.ts");
+const network = settings && "local" in settings ? undefined : await import("../net/client.ts");
 let tree: Tree | undefined;
 let syncSettings: StageSettings | undefined;
 let http: HttpClient | undefined;

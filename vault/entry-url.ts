@@ -1,6 +1,6 @@
 import { VaultError } from "../core/error.ts";
 import { listOf } from "../core/schema-faults.ts";
-import { MAX_URL_LENGTH, type ParsedUrl, parseUrl, type UrlKind } from "./url.ts";
+import { MAX_URL_LENGTH, type ParsedUrl, parseUrl, type UrlKind } from "../core/url.ts";
 
 const GIT_FORM =
   /^(?:(?:ssh|git):\/\/|[^\s/@:]+@[^\s/]+:|[\w-]+\.[\w.-]+:(?!\d+(?:\/|$)))|^\w+:\/\/[^/?#]+\/[^?#]*\.git\/?$/i;

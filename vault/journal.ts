@@ -2,7 +2,7 @@
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isMissing, writingTo } from "../core/error.ts";
-import { flush } from "./flush.ts";
+import { flush } from "../core/flush.ts";
 import type { Change } from "./record.ts";
 import { parseLine } from "./record-line.ts";
 import { JOURNAL_FILE, STATE } from "./state.ts";

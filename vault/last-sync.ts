@@ -1,13 +1,13 @@
 // What a cycle leaves for `status`. These shapes are stored and printed: see docs/upkeep.md before changing one.
 import { readFileSync } from "node:fs";
 import { explain, isMissing, VaultError } from "../core/error.ts";
+import { replaceFile } from "../core/flush.ts";
 import { isMapping } from "../core/schema-faults.ts";
-import { replaceFile } from "./flush.ts";
+import type { UrlKind } from "../core/url.ts";
+import { withoutCredentials } from "../core/url-credentials.ts";
 import { secretParameter } from "./miss-log/secret-parameter.ts";
 import { LAST_SYNC_FILE } from "./state.ts";
 import type { Tree } from "./tree.ts";
-import type { UrlKind } from "./url.ts";
-import { withoutCredentials } from "./url-credentials.ts";
 
 const VERSION = 1;
 const MAX_FAILURES = 1000;

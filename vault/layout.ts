@@ -1,7 +1,7 @@
 // The path rules of the tree, as pure functions. docs/tree-format.md states them for people.
 import { isUtf8 } from "node:buffer";
 import { hash } from "node:crypto";
-import { percentDecode, type UrlKind } from "./url.ts";
+import { percentDecode, type UrlKind } from "../core/url.ts";
 
 export const SELF = "__self__";
 const ROOT = "__root__";

@@ -1,9 +1,9 @@
 // One reading of a package entry, for the operator's lists and for miss logs.
 import { VaultError } from "../core/error.ts";
 import { quote } from "../core/input-file.ts";
+import { parseUrl } from "../core/url.ts";
+import { withoutCredentials } from "../core/url-credentials.ts";
 import { PACKAGE_KINDS, type PackageEntry, type PackageKind } from "./package-entry.ts";
-import { parseUrl } from "./url.ts";
-import { withoutCredentials } from "./url-credentials.ts";
 
 const MAX_LENGTH = 512;
 

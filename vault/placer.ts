@@ -2,7 +2,7 @@ import { mkdirSync, renameSync, rmdirSync, rmSync } from "node:fs";
 import { posix } from "node:path";
 import { isMissing, VaultError } from "../core/error.ts";
 import { makeFolder } from "../core/make-folder.ts";
-import { overlayMirror } from "./git/overlay-mirror.ts";
+import { overlayMirror } from "../git/overlay-mirror.ts";
 import { isTreePath, pathOf, SELF, withHash } from "./layout.ts";
 import { type Kind, Listings } from "./listings.ts";
 import { pathsOf } from "./record.ts";

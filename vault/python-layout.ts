@@ -1,5 +1,5 @@
+import { percentDecode, type UrlKind } from "../core/url.ts";
 import { HASH_MARK, isTreePath } from "./layout.ts";
-import { percentDecode, type UrlKind } from "./url.ts";
 
 /** Where the Python url-vault keeps a URL: no port, no final slash, everything decoded. Undefined if nowhere safe. */
 export function pythonPathOf(kind: UrlKind, url: URL): string | undefined {

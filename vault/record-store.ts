@@ -1,7 +1,7 @@
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import { writingTo } from "../core/error.ts";
-import { replaceFile } from "./flush.ts";
+import { replaceFile } from "../core/flush.ts";
 import { foldName } from "./layout.ts";
 import type { Change, VaultRecord } from "./record.ts";
 import { formatLine } from "./record-line.ts";

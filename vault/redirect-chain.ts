@@ -1,7 +1,7 @@
+import type { UrlKind } from "../core/url.ts";
 import { keyOf } from "./layout.ts";
 import type { VaultRecord } from "./record.ts";
 import type { Tree } from "./tree.ts";
-import type { UrlKind } from "./url.ts";
 
 export interface Hop {
   url: URL;

@@ -3,8 +3,8 @@
 import { appendFileSync, createReadStream, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { flush } from "../core/flush.ts";
 import { makeFolder } from "../core/make-folder.ts";
-import { flush } from "./flush.ts";
 import { isDraft } from "./journal.ts";
 import type { Change } from "./record.ts";
 import { INCOMING, STATE } from "./state.ts";

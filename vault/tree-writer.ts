@@ -3,15 +3,15 @@ import { readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { atFile, isDiskFull, VaultError } from "../core/error.ts";
+import { flush, replaceFile } from "../core/flush.ts";
 import { makeFolder } from "../core/make-folder.ts";
+import { stopSyncHelper } from "../core/syncfs.ts";
 import { BatchApplier } from "./batch-applier.ts";
-import { flush, replaceFile } from "./flush.ts";
 import { clearJournal, readJournal, writeJournal } from "./journal.ts";
 import { lockTree, type TreeLock } from "./lock.ts";
 import { Placer } from "./placer.ts";
 import { type Change, pathsOf } from "./record.ts";
 import { checkFormat, FORMAT_FILE, ID_FILE, isStaged, PARTIAL, RECORDS, STAGING, STATE, TREE_FORMAT } from "./state.ts";
-import { stopSyncHelper } from "./syncfs.ts";
 import { settleTransaction, Transaction } from "./transaction.ts";
 import { Tree } from "./tree.ts";
 

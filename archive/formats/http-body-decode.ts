@@ -1,8 +1,8 @@
 import * as zlib from "node:zlib";
 import { errorCode, explain, VaultError } from "../../core/error.ts";
 import { printable } from "../../core/printable.ts";
+import { withoutCredentials } from "../../core/url-credentials.ts";
 import { isRawDeflate } from "../../vault/content-encoding.ts";
-import { withoutCredentials } from "../../vault/url-credentials.ts";
 import type { Content } from "../capture.ts";
 import { zstdPieces } from "./http-body-zstd.ts";
 import { describeLimit, MAX_BODY_BYTES } from "./limits.ts";

@@ -2,11 +2,11 @@
 
 import { VaultError } from "../../core/error.ts";
 import { HEADER_VALUE, REDIRECTS } from "../../core/http.ts";
+import { parseUrl } from "../../core/url.ts";
 import { parseGitRequest } from "../../vault/git-request.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
 import { replayedHeaders } from "../../vault/replayed-headers.ts";
 import { ANY_TYPE, mediaTypeOf, normalizeAccept } from "../../vault/representation.ts";
-import { parseUrl } from "../../vault/url.ts";
 import { bytesOf, type Capture, type Content, type Message } from "../capture.ts";
 import { namedHeaders } from "../formats/http-body.ts";
 

@@ -1,6 +1,6 @@
 import { type DefaultTreeAdapterMap, defaultTreeAdapter, html, Parser, Token, Tokenizer } from "parse5";
+import { checkTagCount } from "../../core/markup-limit.ts";
 import { type Element, MAX_NESTING, type Markup } from "./html-tree.ts";
-import { checkTagCount } from "./markup-limit.ts";
 
 /** Parses as a browser without scripts does, so that what `<noscript>` holds is markup. */
 export function parseHtml(text: string): Markup {

@@ -1,7 +1,7 @@
 import { defaultTreeAdapter as adapter, html, parseFragment } from "parse5";
 import { SaxesParser } from "saxes";
+import { checkTagCount } from "../../core/markup-limit.ts";
 import { type Element, MAX_NESTING, type Markup, makeElement } from "./html-tree.ts";
-import { checkTagCount } from "./markup-limit.ts";
 
 /** The tag name under which that processing instruction stands in the tree. */
 export const STYLESHEET_INSTRUCTION = "?xml-stylesheet";

@@ -2,8 +2,8 @@ import { linkSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync 
 import { tmpdir } from "node:os";
 import { dirname, join, relative, sep } from "node:path";
 import { errorCode, VaultError } from "../../core/error.ts";
-import { flush, withDirectories } from "../../vault/flush.ts";
-import { stopSyncHelper } from "../../vault/syncfs.ts";
+import { flush, withDirectories } from "../../core/flush.ts";
+import { stopSyncHelper } from "../../core/syncfs.ts";
 import { lookAt, OutputFolder } from "../organize/output-folder.ts";
 import { makeStaging, removeStaging } from "../organize/staging.ts";
 import type { MirrorSpec } from "./spec.ts";

@@ -14,7 +14,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { errorCode, VaultError } from "../../core/error.ts";
-import { flush, withDirectories } from "../../vault/flush.ts";
+import { flush, withDirectories } from "../../core/flush.ts";
 import { systemPath } from "../file-name.ts";
 import type { Action, Step } from "./candidate.ts";
 import type { Digests } from "./digests.ts";

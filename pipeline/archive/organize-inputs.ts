@@ -14,9 +14,9 @@ import { isInStaging, makeStaging, removeStaging } from "../../archive/organize/
 import type { StepListener } from "../../archive/organize/step-queue.ts";
 import { compileOutput } from "../../archive/output/compile-output.ts";
 import { VaultError } from "../../core/error.ts";
+import { stopSyncHelper } from "../../core/syncfs.ts";
 import { localJobBase } from "../../stages/make-job.ts";
 import type { Finding, OrganizeInput, OrganizeJob, OrganizeReport } from "../../stages/organize.ts";
-import { stopSyncHelper } from "../../vault/syncfs.ts";
 import { runLocalJobs } from "../run-local-jobs.ts";
 import { scanBatches } from "./scan-batches.ts";
 

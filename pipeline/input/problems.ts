@@ -14,8 +14,8 @@ import { printable } from "../../core/printable.ts";
 import { type DataPath, isMapping, schemaFaults, type Validator } from "../../core/schema-faults.ts";
 import { type Position, positionAt, TextError } from "../../core/text.ts";
 import { formatCount } from "../../core/units.ts";
-import { MAX_URL_LENGTH } from "../../vault/url.ts";
-import { withoutCredentials } from "../../vault/url-credentials.ts";
+import { MAX_URL_LENGTH } from "../../core/url.ts";
+import { withoutCredentials } from "../../core/url-credentials.ts";
 
 /** More than this is one mistake made many times, and would push the first lines off the screen. */
 const MAX_SHOWN = 50;

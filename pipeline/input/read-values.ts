@@ -4,7 +4,7 @@ import { explain } from "../../core/error.ts";
 import { type HostPattern, parseHostPattern } from "../../core/hosts.ts";
 import { type DataPath, listOf } from "../../core/schema-faults.ts";
 import { parseDuration, parseSize } from "../../core/units.ts";
-import { readCertificates } from "../../stages/http/trust.ts";
+import { readCertificates } from "../../net/trust.ts";
 import { expandPath } from "./expand.ts";
 import { type Place, show } from "./problems.ts";
 

@@ -1,12 +1,12 @@
 // These shapes are what `prune --json` prints. Programs read them, so they keep their names.
 import { rmSync } from "node:fs";
 import { explain } from "../../core/error.ts";
+import type { UrlKind } from "../../core/url.ts";
 import { withoutSecrets } from "../../vault/last-sync.ts";
 import type { Source } from "../../vault/record.ts";
 import { checkFormat, PARTIAL } from "../../vault/state.ts";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
-import type { UrlKind } from "../../vault/url.ts";
 import { directorySize } from "../status/tally-tree.ts";
 import type { Doomed, PrunePlan, Reason } from "./plan-prune.ts";
 

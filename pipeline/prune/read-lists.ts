@@ -1,6 +1,6 @@
 import { displayPath } from "../../core/input-file.ts";
 import type { PackageOptions } from "../../stages/expand/options.ts";
-import type { LinkSettings } from "../../stages/git/linked-jobs.ts";
+import type { LinkSettings } from "../../stages/git-mirror/linked-jobs.ts";
 import { findConfigOf } from "../input/find-config-of.ts";
 import { findFiles } from "../input/find-files.ts";
 import { loadInputs, loadListed } from "../input/load-inputs.ts";

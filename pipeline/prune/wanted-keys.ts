@@ -1,13 +1,13 @@
+import { parseUrl } from "../../core/url.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { heldVisits } from "../../stages/crawl/held-visits.ts";
 import { robotsUrl } from "../../stages/crawl/robots.ts";
 import { SiteScope } from "../../stages/crawl/site-scope.ts";
-import { heldLinks } from "../../stages/git/held-links.ts";
-import type { LinkSettings } from "../../stages/git/linked-jobs.ts";
+import { heldLinks } from "../../stages/git-mirror/held-links.ts";
+import type { LinkSettings } from "../../stages/git-mirror/linked-jobs.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { parseUrl } from "../../vault/url.ts";
 import type { Entry } from "../input/types.ts";
 import { repositoryOf } from "../status/judge-entry.ts";
 

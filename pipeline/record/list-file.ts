@@ -7,10 +7,10 @@ import { VaultError } from "../../core/error.ts";
 import { displayPath, faultOf, readInputText } from "../../core/input-file.ts";
 import { makeFolder } from "../../core/make-folder.ts";
 import { isMapping } from "../../core/schema-faults.ts";
+import { parseUrl, type UrlKind } from "../../core/url.ts";
 import { guessKind } from "../../vault/entry-url.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { ANY_TYPE, normalizeAccept, storedAccepts } from "../../vault/representation.ts";
-import { parseUrl, type UrlKind } from "../../vault/url.ts";
 import { findFiles } from "../input/find-files.ts";
 import type { Config } from "../input/types.ts";
 

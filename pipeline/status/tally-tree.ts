@@ -1,8 +1,8 @@
-import { listDirectory, statIfThere } from "../../vault/git/files.ts";
+import { percentDecode } from "../../core/url.ts";
+import { listDirectory, statIfThere } from "../../git/files.ts";
 import type { VaultRecord } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { ClaimedPaths, unclaimedFiles } from "../../vault/unclaimed-files.ts";
-import { percentDecode } from "../../vault/url.ts";
 
 export interface Tally {
   bytes: number;

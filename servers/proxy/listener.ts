@@ -1,7 +1,7 @@
 import { createServer as createHttpServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer, type Server, type Socket } from "node:net";
 import { endpointOf } from "../../core/hosts.ts";
-import { MAX_URL_LENGTH } from "../../vault/url.ts";
+import { MAX_URL_LENGTH } from "../../core/url.ts";
 import { type Connection, Connections } from "../connections.ts";
 import type { Gate } from "./auth/gate.ts";
 import type { Arrival } from "./read-request.ts";

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { endpointOf, matchesAnyHost } from "../../core/hosts.ts";
+import { MAX_URL_LENGTH } from "../../core/url.ts";
 import { DEFAULT_PACKAGE_OPTIONS } from "../../stages/expand/options.ts";
 import { parseGitRequest } from "../../vault/git-request.ts";
 import { keyOf } from "../../vault/layout.ts";
@@ -9,7 +10,6 @@ import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
 import { Sweeper } from "../../vault/miss-log/sweeper.ts";
 import { ANY_TYPE } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { MAX_URL_LENGTH } from "../../vault/url.ts";
 import { isRead, type ProxyOptions, type ProxyRequest } from "./handler.ts";
 import { PackageSweeper } from "./package-sweeper.ts";
 

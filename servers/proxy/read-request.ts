@@ -3,7 +3,7 @@ import type { Socket } from "node:net";
 import { hostname } from "node:os";
 import { VaultError } from "../../core/error.ts";
 import { endpointOf } from "../../core/hosts.ts";
-import { parseUrl } from "../../vault/url.ts";
+import { parseUrl } from "../../core/url.ts";
 import type { ProxyOptions, ProxyRequest } from "./handler.ts";
 import { atOrigin } from "./reverse/mirror.ts";
 import { ipAddress, isPlainHost, REVERSE_STATUS_FOLDER } from "./status/address.ts";

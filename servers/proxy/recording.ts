@@ -1,9 +1,9 @@
+import { MAX_URL_LENGTH, type UrlKind } from "../../core/url.ts";
 import { type GitRequest, parseGitRequest } from "../../vault/git-request.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
 import { ANY_TYPE, normalizeAccept } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { MAX_URL_LENGTH, type UrlKind } from "../../vault/url.ts";
 import { isRead, type ProxyRequest } from "./handler.ts";
 import { USABLE_ACCEPT } from "./misses.ts";
 import { hasCredentials, wantsDocument } from "./online/request-kinds.ts";

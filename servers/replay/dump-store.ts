@@ -11,9 +11,9 @@ import { makeStaging, removeStaging } from "../../archive/organize/staging.ts";
 import { compileOutput, type Output } from "../../archive/output/compile-output.ts";
 import { safePath } from "../../archive/output/safe-path.ts";
 import { VaultError } from "../../core/error.ts";
+import { flush } from "../../core/flush.ts";
 import { makeFolder } from "../../core/make-folder.ts";
 import { printable } from "../../core/printable.ts";
-import { flush } from "../../vault/flush.ts";
 
 export interface DumpOptions {
   to: string;

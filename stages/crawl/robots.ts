@@ -1,7 +1,7 @@
 import robotsParser from "robots-parser";
+import { readStored } from "../../vault/read-body.ts";
 import { redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { readStored } from "./read-stored.ts";
 
 /** The package's types declare a default export, while its module is the function itself. */
 const parseRobots = robotsParser as typeof robotsParser & typeof robotsParser.default;

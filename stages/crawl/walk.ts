@@ -2,13 +2,13 @@ import { findLinks } from "../../archive/links/find-links.ts";
 import type { Link } from "../../archive/links/link.ts";
 import { VaultError } from "../../core/error.ts";
 import { formatCount, formatSize } from "../../core/units.ts";
+import { MAX_URL_LENGTH, parseUrl } from "../../core/url.ts";
 import { keyOf } from "../../vault/layout.ts";
+import { readStored } from "../../vault/read-body.ts";
 import { type Hop, redirectChain } from "../../vault/redirect-chain.ts";
 import { mediaTypeOf } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { MAX_URL_LENGTH, parseUrl } from "../../vault/url.ts";
 import type { Frontier, Visit } from "./crawl-job.ts";
-import { readStored } from "./read-stored.ts";
 import type { SiteScope } from "./site-scope.ts";
 
 /** A parsed document takes many times its size in memory. */

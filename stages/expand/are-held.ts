@@ -1,6 +1,6 @@
+import { takeTurns } from "../../core/take-turns.ts";
 import type { PackageEntry } from "../../vault/package-entry.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { takeTurns } from "../take-turns.ts";
 import { heldWalk } from "./held-walk.ts";
 import { type PackageOptions, withRegistry } from "./options.ts";
 

@@ -1,8 +1,8 @@
 import { VaultError } from "../../core/error.ts";
+import { parseUrl } from "../../core/url.ts";
+import { isSameService } from "../../net/credentials.ts";
 import { normalizeAccept, storedAccepts } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { parseUrl } from "../../vault/url.ts";
-import { isSameService } from "../http/credentials.ts";
 import type { FetchJob, Job } from "../job.ts";
 import { type Asker, fetchJob, jobId, mirrorJob } from "../make-job.ts";
 import type { ExpandJob } from "./expand-job.ts";

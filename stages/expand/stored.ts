@@ -3,11 +3,11 @@ import { VaultError } from "../../core/error.ts";
 import { occursOver } from "../../core/occurs-over.ts";
 import { formatSize } from "../../core/units.ts";
 import { chooseBody } from "../../vault/choose-body.ts";
+import { readStored } from "../../vault/read-body.ts";
 import type { Body } from "../../vault/record.ts";
 import { redirectChain } from "../../vault/redirect-chain.ts";
 import { mediaTypeOf } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { readStored } from "../crawl/read-stored.ts";
 
 /** The largest documents of the npm registry have about 100 MiB. */
 export const MAX_INDEX_BYTES = 256 * 1024 * 1024;

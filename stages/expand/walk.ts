@@ -1,8 +1,8 @@
 import { explain } from "../../core/error.ts";
+import { parseUrl } from "../../core/url.ts";
 import { PACKAGE_KINDS, type PackageKind } from "../../vault/package-entry.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { parseUrl } from "../../vault/url.ts";
-import { holdsCommit } from "../git/held-links.ts";
+import { holdsCommit } from "../git-mirror/held-links.ts";
 import type { Ecosystem, Step } from "./ecosystem.ts";
 import { ECOSYSTEMS } from "./ecosystems.ts";
 import type { ExpandJob } from "./expand-job.ts";

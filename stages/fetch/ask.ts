@@ -1,9 +1,9 @@
-import { parseLfsUrl } from "../../vault/git/lfs-url.ts";
+import { parseLfsUrl } from "../../git/lfs-url.ts";
+import type { HttpRequest, HttpResponse } from "../../net/client.ts";
+import { type Failure, networkFailure, statusFailure } from "../../net/failure.ts";
+import { getLfsObject } from "../../net/lfs-batch.ts";
 import type { Body, RedirectRecord } from "../../vault/record.ts";
 import { mediaTypeOf } from "../../vault/representation.ts";
-import { getLfsObject } from "../git/get-lfs-object.ts";
-import type { HttpRequest, HttpResponse } from "../http/client.ts";
-import { type Failure, networkFailure, statusFailure } from "../http/failure.ts";
 import type { FetchJob } from "../job.ts";
 import type { StageContext } from "../stage.ts";
 import type { FetchObserver } from "./observer.ts";

@@ -1,4 +1,4 @@
-import type { HttpResponse } from "../http/client.ts";
+import type { HttpResponse } from "../../net/client.ts";
 
 /** Lets the proxy answer a client while the fetch runs. It hears of one request only: the one for its `accept`. */
 export interface FetchObserver {

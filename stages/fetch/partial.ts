@@ -2,11 +2,11 @@
 
 import { hash } from "node:crypto";
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { flush } from "../../core/flush.ts";
 import { makeFolder } from "../../core/make-folder.ts";
-import { flush } from "../../vault/flush.ts";
+import type { HttpResponse } from "../../net/client.ts";
 import { PARTIAL } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { HttpResponse } from "../http/client.ts";
 
 export interface PartialBody {
   /** Relative to the tree. */

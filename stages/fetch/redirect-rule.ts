@@ -1,8 +1,8 @@
 import { PERMANENT_REDIRECTS } from "../../core/http.ts";
+import type { HttpResponse } from "../../net/client.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Body } from "../../vault/record.ts";
 import { isPage, mediaTypeOf } from "../../vault/representation.ts";
-import type { HttpResponse } from "../http/client.ts";
 
 /** A chain of redirects, as one. */
 export interface Redirect {

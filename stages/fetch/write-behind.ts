@@ -1,6 +1,6 @@
 import { fdatasync, writev } from "node:fs";
 import { promisify } from "node:util";
-import { cannotFlush } from "../../vault/flush.ts";
+import { cannotFlush } from "../../core/flush.ts";
 
 /** Written in one call. As much again may gather meanwhile, and then the transfer waits. */
 const PIECE_BYTES = 1024 * 1024;

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { listPacks } from "../../vault/git/packs.ts";
+import { listPacks } from "../../git/packs.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { afterTest } from "../support/cleanup.ts";
 import { commit, git, makeRepository } from "../support/git-origin.ts";

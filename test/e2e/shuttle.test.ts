@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { rmSync, statSync } from "node:fs";
 import { join, relative } from "node:path";
 import { expect, test } from "vitest";
-import { readRefs } from "../../vault/git/refs.ts";
+import { readRefs } from "../../git/refs.ts";
 import { commit, git, gitAsync } from "../support/git-origin.ts";
 import { filesHolding, gitVault } from "../support/git-vault.ts";
 import { startProxy } from "../support/proxy.ts";

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { mkdirSync, readFileSync, rmSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { listPacks } from "../../vault/git/packs.ts";
+import { listPacks } from "../../git/packs.ts";
 import { describePath } from "../support/describe.ts";
 import { commit, git, makeRepository } from "../support/git-origin.ts";
 import { gitVault, sharedGitVault } from "../support/git-vault.ts";

@@ -2,8 +2,8 @@
 import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll } from "vitest";
+import { parseUrl } from "../../core/url.ts";
 import { keyOf, pathOf } from "../../vault/layout.ts";
-import { parseUrl } from "../../vault/url.ts";
 import { afterTest } from "./cleanup.ts";
 import type { RunOptions } from "./cli.ts";
 import { runCli } from "./cli.ts";

@@ -1,11 +1,11 @@
 // Fills a tree without an origin, through the real writer.
 import { hash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
+import { parseUrl } from "../../core/url.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Body, BodyRecord } from "../../vault/record.ts";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
-import { parseUrl } from "../../vault/url.ts";
 
 export const keyFor = (url: string) => keyOf("url", parseUrl("url", url).url);
 

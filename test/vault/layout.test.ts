@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { parseUrl } from "../../core/url.ts";
+import { withoutCredentials } from "../../core/url-credentials.ts";
 import { foldName, isTreePath, keyOf, pathOf } from "../../vault/layout.ts";
 import { pythonPathOf } from "../../vault/python-layout.ts";
-import { parseUrl } from "../../vault/url.ts";
-import { withoutCredentials } from "../../vault/url-credentials.ts";
 
 const path = (url: string, kind: "url" | "git" = "url") => pathOf(keyOf(kind, parseUrl(kind, url).url));
 

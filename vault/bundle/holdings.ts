@@ -1,4 +1,4 @@
-import { looksDamaged } from "../git/packs.ts";
+import { looksDamaged } from "../../git/packs.ts";
 import type { VaultRecord } from "../record.ts";
 import type { Tree } from "../tree.ts";
 import { type Entry, entryOf, type Inventory, idOf } from "./inventory.ts";

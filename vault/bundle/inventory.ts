@@ -1,6 +1,6 @@
 // What a tree holds, in a few bytes a record and without a URL. Two inventories are all that a delta needs.
 import { createHash, hash } from "node:crypto";
-import { PRIVATE_REFS } from "../git/refs.ts";
+import { PRIVATE_REFS } from "../../git/refs.ts";
 import type { Portable } from "./portable.ts";
 
 export interface Entry {

@@ -1,7 +1,8 @@
 // A record as it travels: without what is local to a tree, and with a mirror's refs.
 import { validateHeaderName } from "node:http";
 import { explain } from "../../core/error.ts";
-import { isObjectId, isRefName, readHead, readRefs } from "../git/refs.ts";
+import { parseUrl } from "../../core/url.ts";
+import { isObjectId, isRefName, readHead, readRefs } from "../../git/refs.ts";
 import { isTreePath, keyOf } from "../layout.ts";
 import {
   type AbsentRecord,
@@ -14,7 +15,6 @@ import {
 } from "../record.ts";
 import { parseLine } from "../record-line.ts";
 import type { Tree } from "../tree.ts";
-import { parseUrl } from "../url.ts";
 
 const LINE_BREAK = /[\0\r\n]/;
 

@@ -1,7 +1,7 @@
 // An inventory as plain text, which a reviewer at the gap can see names nothing.
 import { VaultError } from "../../core/error.ts";
 import { faultOf, readInputText } from "../../core/input-file.ts";
-import { isObjectId } from "../git/refs.ts";
+import { isObjectId } from "../../git/refs.ts";
 import { DIGEST, digest, type Inventory, UNKNOWN, UNKNOWN_ENTRY } from "./inventory.ts";
 import { SOURCE } from "./manifest.ts";
 

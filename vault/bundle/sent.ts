@@ -2,8 +2,8 @@
 
 import { readdirSync, rmSync } from "node:fs";
 import { VaultError } from "../../core/error.ts";
+import { flush, replaceFile } from "../../core/flush.ts";
 import { makeFolder } from "../../core/make-folder.ts";
-import { flush, replaceFile } from "../flush.ts";
 import { SENT, STATE } from "../state.ts";
 import type { Tree } from "../tree.ts";
 import { type Inventory, stateOf } from "./inventory.ts";

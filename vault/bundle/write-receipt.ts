@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { VaultError } from "../../core/error.ts";
-import { replaceFile } from "../flush.ts";
+import { replaceFile } from "../../core/flush.ts";
 import { RECEIVED_NAME } from "../state.ts";
 import { holdTree } from "./hold-tree.ts";
 import { holdingsOf } from "./holdings.ts";

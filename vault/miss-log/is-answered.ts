@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { closeSync, readFileSync } from "node:fs";
-import { findServedMirror } from "../git/find-served-mirror.ts";
+import { findServedMirror } from "../find-served-mirror.ts";
 import { parseGitRequest } from "../git-request.ts";
 import { keyOf } from "../layout.ts";
 import { type Found, lookUp, MAX_CHECKED_BYTES } from "../look-up.ts";

@@ -1,9 +1,9 @@
 import { VaultError } from "../../core/error.ts";
 import { type ListEntry, quote } from "../../core/input-file.ts";
 import { schemaFaults } from "../../core/schema-faults.ts";
+import { MAX_URL_LENGTH, type UrlKind } from "../../core/url.ts";
+import { withoutCredentials } from "../../core/url-credentials.ts";
 import { acceptList, guessKind, parseEntryUrl } from "../entry-url.ts";
-import { MAX_URL_LENGTH, type UrlKind } from "../url.ts";
-import { withoutCredentials } from "../url-credentials.ts";
 import type { Miss, WrittenMiss } from "./miss.ts";
 import { validateRequest } from "./validators.generated.js";
 

@@ -1,9 +1,9 @@
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
 import { schemaFaults } from "../../core/schema-faults.ts";
+import { specWithoutCredentials, withoutCredentials } from "../../core/url-credentials.ts";
 import type { PackageEntry } from "../package-entry.ts";
 import { parsePackage, parseRegistry } from "../parse-package-entry.ts";
-import { specWithoutCredentials, withoutCredentials } from "../url-credentials.ts";
 import type { MissedPackage } from "./miss.ts";
 import { otherKeys } from "./parse-miss.ts";
 import { validateMissedPackage } from "./validators.generated.js";

@@ -6,7 +6,7 @@ import { parseList } from "../../core/parse-list.ts";
 import { printable } from "../../core/printable.ts";
 import { isMapping, schemaFaults } from "../../core/schema-faults.ts";
 import { formatCount } from "../../core/units.ts";
-import type { UrlKind } from "../url.ts";
+import type { UrlKind } from "../../core/url.ts";
 import { MAX_PACKAGES, MISS_LOG_VERSION, type MissLog } from "./miss.ts";
 import { BOOKKEEPING_KEYS, otherKeys, parseMiss } from "./parse-miss.ts";
 import { parseMissedPackage } from "./parse-missed-package.ts";

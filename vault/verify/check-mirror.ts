@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { temporaryFolder } from "../../core/temporary.ts";
 import { formatCount } from "../../core/units.ts";
-import { listDirectory, readPlainFile, statIfThere } from "../git/files.ts";
-import { lendObjects } from "../git/lend-objects.ts";
-import { listPacks } from "../git/packs.ts";
-import { isObjectId, isRefName, objectFormatOf, PRIVATE_REFS, type Refs, readHead, readRefs } from "../git/refs.ts";
-import { GitExit, unlessGitFails } from "../git/run-git.ts";
-import { StandIn } from "../git/stand-in.ts";
+import { listDirectory, readPlainFile, statIfThere } from "../../git/files.ts";
+import { lendObjects } from "../../git/lend-objects.ts";
+import { listPacks } from "../../git/packs.ts";
+import { isObjectId, isRefName, objectFormatOf, PRIVATE_REFS, type Refs, readHead, readRefs } from "../../git/refs.ts";
+import { GitExit, unlessGitFails } from "../../git/run-git.ts";
+import { StandIn } from "../../git/stand-in.ts";
 import { type Fault, faultOf } from "./finding.ts";
 import { findRottenObjects } from "./rotten-objects.ts";
 

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { listDirectory } from "../git/files.ts";
+import { listDirectory } from "../../git/files.ts";
 import type { Change, VaultRecord } from "../record.ts";
 import { parseLine } from "../record-line.ts";
 import { hashKey } from "../record-shard.ts";

@@ -4,11 +4,11 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { createInflate } from "node:zlib";
 import { errorCode } from "../../core/error.ts";
-import { hasPlainFile, listDirectory } from "../git/files.ts";
-import { listPacks } from "../git/packs.ts";
-import { isObjectId } from "../git/refs.ts";
-import { unlessGitFails } from "../git/run-git.ts";
-import type { StandIn } from "../git/stand-in.ts";
+import { hasPlainFile, listDirectory } from "../../git/files.ts";
+import { listPacks } from "../../git/packs.ts";
+import { isObjectId } from "../../git/refs.ts";
+import { unlessGitFails } from "../../git/run-git.ts";
+import type { StandIn } from "../../git/stand-in.ts";
 
 export interface RottenObjects {
   /** Names, as `listPacks` gives them. */

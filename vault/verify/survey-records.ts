@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
-import { flush, replaceFile } from "../flush.ts";
+import { flush, replaceFile } from "../../core/flush.ts";
 import type { VaultRecord } from "../record.ts";
 import { JOURNAL_FILE, RECORDS } from "../state.ts";
 import type { Tree } from "../tree.ts";

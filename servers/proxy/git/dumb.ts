@@ -1,8 +1,8 @@
 // Git's dumb protocol. The lists are made for each request, since a copy's own may be stale or missing.
 import { join } from "node:path";
-import { hasPlainFile, readPlainFile } from "../../../vault/git/files.ts";
-import { formatPackList, listPacks } from "../../../vault/git/packs.ts";
-import { formatHead, PRIVATE_REFS, readHead, readRefs } from "../../../vault/git/refs.ts";
+import { hasPlainFile, readPlainFile } from "../../../git/files.ts";
+import { formatPackList, listPacks } from "../../../git/packs.ts";
+import { formatHead, PRIVATE_REFS, readHead, readRefs } from "../../../git/refs.ts";
 import { openTreeFile } from "../../../vault/open-body.ts";
 import type { Tree } from "../../../vault/tree.ts";
 import { sendText } from "../../send-text.ts";

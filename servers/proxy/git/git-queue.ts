@@ -1,8 +1,8 @@
 import PQueue from "p-queue";
 import { temporaryFolder } from "../../../core/temporary.ts";
-import { lendObjects } from "../../../vault/git/lend-objects.ts";
-import { objectFormatOf, readHead, readRefs } from "../../../vault/git/refs.ts";
-import { StandIn } from "../../../vault/git/stand-in.ts";
+import { lendObjects } from "../../../git/lend-objects.ts";
+import { objectFormatOf, readHead, readRefs } from "../../../git/refs.ts";
+import { StandIn } from "../../../git/stand-in.ts";
 import type { ProxyRequest } from "../handler.ts";
 import { busy } from "./refusal.ts";
 

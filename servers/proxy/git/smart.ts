@@ -1,9 +1,9 @@
 // Git's smart protocol over HTTP: gitprotocol-http(5), gitprotocol-v2(5).
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { killProcessTree } from "../../../vault/git/kill-process-tree.ts";
-import { PRIVATE_REFS } from "../../../vault/git/refs.ts";
-import { GitExit, isolatedEnvironment } from "../../../vault/git/run-git.ts";
+import { killProcessTree } from "../../../git/kill-process-tree.ts";
+import { PRIVATE_REFS } from "../../../git/refs.ts";
+import { GitExit, isolatedEnvironment } from "../../../git/run-git.ts";
 import { CACHE_HEADER, type ProxyRequest } from "../handler.ts";
 import type { Turn } from "./git-queue.ts";
 import type { Wants } from "./read-wants.ts";

@@ -1,4 +1,4 @@
-import { findServedMirror } from "../../../vault/git/find-served-mirror.ts";
+import { findServedMirror } from "../../../vault/find-served-mirror.ts";
 import { parseGitRequest } from "../../../vault/git-request.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { sendText } from "../../send-text.ts";

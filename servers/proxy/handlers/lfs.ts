@@ -1,6 +1,6 @@
 // The server's side of git-lfs's docs/api/batch.md. The objects themselves are bodies, which the hit handler sends.
 import { closeSync } from "node:fs";
-import { LFS_TYPE, lfsUrl } from "../../../vault/git/lfs-url.ts";
+import { LFS_TYPE, lfsUrl } from "../../../git/lfs-url.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { lookUp } from "../../../vault/look-up.ts";
 import { ANY_TYPE } from "../../../vault/representation.ts";

@@ -1,5 +1,5 @@
 import { errorCode, explain } from "../../../core/error.ts";
-import { networkFailure } from "../../../stages/http/failure.ts";
+import { networkFailure } from "../../../net/failure.ts";
 import type { Fault } from "./upstream.ts";
 
 export function faultOf(error: unknown): Fault {

@@ -1,5 +1,5 @@
+import type { HttpResponse } from "../../../net/client.ts";
 import type { FetchObserver, StagedBody } from "../../../stages/fetch/observer.ts";
-import type { HttpResponse } from "../../../stages/http/client.ts";
 import { GrowingBody } from "./growing-body.ts";
 import type { Fault } from "./upstream.ts";
 

@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { explain, VaultError } from "../../../core/error.ts";
-import type { HttpClient } from "../../../stages/http/client.ts";
+import type { HttpClient } from "../../../net/client.ts";
 import type { FetchJob } from "../../../stages/job.ts";
 import { fetchJob } from "../../../stages/make-job.ts";
 import { runJob } from "../../../stages/run-job.ts";

@@ -1,7 +1,7 @@
 import type { PassThrough } from "node:stream";
-import type { HttpResponse } from "../../../stages/http/client.ts";
-import { basicAuthorization } from "../../../stages/http/credentials.ts";
-import { statusFailure } from "../../../stages/http/failure.ts";
+import type { HttpResponse } from "../../../net/client.ts";
+import { basicAuthorization } from "../../../net/credentials.ts";
+import { statusFailure } from "../../../net/failure.ts";
 import type { ProxyRequest } from "../handler.ts";
 import { copyOfBody } from "./copy-of-body.ts";
 import { faultOf } from "./fault-of.ts";

@@ -1,7 +1,8 @@
 // The documents whose links a client follows. No hash of any of them is published, so they may be changed; each is
 // told by its place and its shape, so that a file which merely holds the origin's URL never is.
-import { LFS_TYPE } from "../../../vault/git/lfs-url.ts";
-import { percentDecode } from "../../../vault/url.ts";
+
+import { percentDecode } from "../../../core/url.ts";
+import { LFS_TYPE } from "../../../git/lfs-url.ts";
 import type { Question } from "../rewrite/rewriter.ts";
 
 /** Gives the link that a client of the proxy is to follow. */

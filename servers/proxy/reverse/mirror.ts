@@ -1,6 +1,6 @@
 // Reverse mode's one rule: which URL of the origin a URL of the proxy stands for, and back.
 
-/** The tree keeps LFS objects here, at the root of a host whatever the base (vault/git/lfs-url.ts). */
+/** The tree keeps LFS objects here, at the root of a host whatever the base (git/lfs-url.ts). */
 const LFS_FOLDER = "/__lfs__";
 
 /** `asked` has been parsed, so its path holds no `..`. Joined as text, so that `//other/x` stays a path. */

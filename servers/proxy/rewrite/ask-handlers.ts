@@ -2,7 +2,7 @@
 import { createServer, request as httpRequest, type IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
 import { type Duplex, duplexPair, pipeline } from "node:stream";
-import { MAX_URL_LENGTH } from "../../../vault/url.ts";
+import { MAX_URL_LENGTH } from "../../../core/url.ts";
 import type { ProxyRequest } from "../handler.ts";
 import { endToEnd } from "../online/headers.ts";
 import type { Answer, Question } from "./rewriter.ts";

@@ -1,7 +1,7 @@
 import { validateHeaderValue } from "node:http";
 import { Readable } from "node:stream";
 import { explain } from "../../../core/error.ts";
-import { parseUrl } from "../../../vault/url.ts";
+import { parseUrl } from "../../../core/url.ts";
 import type { Share } from "../../memory-pool.ts";
 import type { ProxyRequest } from "../handler.ts";
 import { endToEnd } from "../online/headers.ts";

@@ -1,9 +1,9 @@
 import { readdir } from "node:fs/promises";
 import { setImmediate } from "node:timers/promises";
 import { isMissing } from "../../../core/error.ts";
+import { parseUrl, percentDecode } from "../../../core/url.ts";
 import { HASH_MARK, keyOf, SELF, withHash } from "../../../vault/layout.ts";
 import type { Tree } from "../../../vault/tree.ts";
-import { parseUrl, percentDecode } from "../../../vault/url.ts";
 import { likelyUrl } from "../status/holdings.ts";
 
 const MAX_LISTED = 100_000;

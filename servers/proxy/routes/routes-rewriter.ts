@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { atFile, VaultError } from "../../../core/error.ts";
 import { decodeText, TextError } from "../../../core/text.ts";
-import { parseUrl } from "../../../vault/url.ts";
+import { parseUrl } from "../../../core/url.ts";
 import { sendText } from "../../send-text.ts";
 import { answer } from "../answer.ts";
 import { CACHE_HEADER, type Handler, type ProxyContext, type ProxyRequest } from "../handler.ts";

@@ -1,8 +1,8 @@
+import { percentDecode } from "../../../core/url.ts";
 import { HASH_MARK, isTreePath, pathOf } from "../../../vault/layout.ts";
 import type { VaultRecord } from "../../../vault/record.ts";
 import type { Tree } from "../../../vault/tree.ts";
 import { ClaimedPaths, unclaimedFiles } from "../../../vault/unclaimed-files.ts";
-import { percentDecode } from "../../../vault/url.ts";
 
 export interface Holding {
   /** Unique, short enough for a link, and sorts as the tree does. */

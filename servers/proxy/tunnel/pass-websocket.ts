@@ -3,7 +3,7 @@ import type { Socket } from "node:net";
 import { pipeline } from "node:stream/promises";
 import { VaultError } from "../../../core/error.ts";
 import { endpointOf } from "../../../core/hosts.ts";
-import { basicAuthorization } from "../../../stages/http/credentials.ts";
+import { basicAuthorization } from "../../../net/credentials.ts";
 import type { ProxyOptions, ProxyRequest } from "../handler.ts";
 import { faultOf } from "../online/fault-of.ts";
 import { endToEnd, responseHeaders } from "../online/headers.ts";

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import type { TLSSocket } from "node:tls";
 import { type Endpoint, endpointOf } from "../../../core/hosts.ts";
-import { authorityOf } from "../../../stages/http/proxy-handshake.ts";
+import { authorityOf } from "../../../net/proxy-handshake.ts";
 import type { ProxyOptions } from "../handler.ts";
 import type { ListenerHooks } from "../listener.ts";
 import { faultOf } from "../online/fault-of.ts";

@@ -1,5 +1,5 @@
 // A crate in a repository. In place of a version it has its source as Cargo.lock writes it: `git+URL?branch=NAME`.
-import { isObjectId } from "../../../vault/git/refs.ts";
+import { isObjectId } from "../../../git/refs.ts";
 import type { Repository } from "../want.ts";
 import type { Declared } from "./manifest.ts";
 

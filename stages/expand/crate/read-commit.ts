@@ -3,9 +3,9 @@
 import { LRUCache } from "lru-cache";
 import { VaultError } from "../../../core/error.ts";
 import { formatSize } from "../../../core/units.ts";
-import { readBlobs } from "../../../vault/git/read-blobs.ts";
-import { readRefs } from "../../../vault/git/refs.ts";
-import type { StandIn } from "../../../vault/git/stand-in.ts";
+import { readBlobs } from "../../../git/read-blobs.ts";
+import { readRefs } from "../../../git/refs.ts";
+import type { StandIn } from "../../../git/stand-in.ts";
 import { commitOf, readMirror } from "../read-mirror.ts";
 
 const MAX_BYTES = 32 * 1024 * 1024;

@@ -1,6 +1,6 @@
+import { percentDecode } from "../../../core/url.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import type { Tree } from "../../../vault/tree.ts";
-import { percentDecode } from "../../../vault/url.ts";
 import { suiteJob } from "../../apt-suite/suite-job.ts";
 import type { Ecosystem, Step } from "../ecosystem.ts";
 import type { Want } from "../want.ts";

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { readInputText } from "../../../core/input-file.ts";
-import { parseUrl } from "../../../vault/url.ts";
+import { parseUrl } from "../../../core/url.ts";
 import { PUBLIC_DATABASE } from "./checksum-database.ts";
 
 export interface GoSettings {

@@ -1,6 +1,6 @@
 // Packages that come from no registry, so that only their own package.json says what they need.
 import { quote } from "../../../core/input-file.ts";
-import { isObjectId } from "../../../vault/git/refs.ts";
+import { isObjectId } from "../../../git/refs.ts";
 import type { Step } from "../ecosystem.ts";
 import { tableOf } from "../fields.ts";
 import type { Want } from "../want.ts";

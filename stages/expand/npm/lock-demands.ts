@@ -1,5 +1,5 @@
 import semver from "semver";
-import { isObjectId } from "../../../vault/git/refs.ts";
+import { isObjectId } from "../../../git/refs.ts";
 import type { Located, Project } from "../ecosystem.ts";
 import type { Table } from "../fields.ts";
 import type { Demand } from "../want.ts";

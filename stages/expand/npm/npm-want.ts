@@ -1,5 +1,5 @@
 import { quote } from "../../../core/input-file.ts";
-import { specWithoutCredentials, withoutCredentials } from "../../../vault/url-credentials.ts";
+import { specWithoutCredentials, withoutCredentials } from "../../../core/url-credentials.ts";
 import type { Want } from "../want.ts";
 import { parseSpec } from "./parse-spec.ts";
 import { type Registries, registryFor } from "./registry-urls.ts";

@@ -1,6 +1,6 @@
 // Where things are in a registry, and which registry a URL belongs to. A registry is a base URL with a final slash.
 import semver from "semver";
-import { percentDecode } from "../../../vault/url.ts";
+import { percentDecode } from "../../../core/url.ts";
 
 export const NPM_REGISTRY = "https://registry.npmjs.org/";
 /** Yarn's default: the same packages under another name. */

@@ -1,5 +1,5 @@
 import { VaultError } from "../../../core/error.ts";
-import { withoutCredentials } from "../../../vault/url-credentials.ts";
+import { withoutCredentials } from "../../../core/url-credentials.ts";
 import type { Step } from "../ecosystem.ts";
 import type { Stored } from "../stored.ts";
 import type { Download } from "../want.ts";

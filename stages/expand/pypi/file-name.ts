@@ -1,5 +1,5 @@
 // The names of projects, and of their wheels and source archives.
-import { percentDecode } from "../../../vault/url.ts";
+import { percentDecode } from "../../../core/url.ts";
 import { parseVersion } from "./specifier.ts";
 import type { WheelTags } from "./target.ts";
 

@@ -3,9 +3,9 @@
 import { posix } from "node:path";
 import { LRUCache } from "lru-cache";
 import { VaultError } from "../../../core/error.ts";
-import { isObjectId, readRefs } from "../../../vault/git/refs.ts";
-import type { StandIn } from "../../../vault/git/stand-in.ts";
-import { percentDecode } from "../../../vault/url.ts";
+import { percentDecode } from "../../../core/url.ts";
+import { isObjectId, readRefs } from "../../../git/refs.ts";
+import type { StandIn } from "../../../git/stand-in.ts";
 import type { Step } from "../ecosystem.ts";
 import { commitOf, readMirror } from "../read-mirror.ts";
 import { MAX_METADATA_BYTES, type Metadata, type SourceFiles, sourceMetadata } from "./metadata.ts";

@@ -1,8 +1,8 @@
 // What one run of pip is asked for, and how that is written as a want.
 import { VaultError } from "../../../core/error.ts";
 import { quote } from "../../../core/input-file.ts";
-import { parseUrl } from "../../../vault/url.ts";
-import { withoutCredentials } from "../../../vault/url-credentials.ts";
+import { parseUrl } from "../../../core/url.ts";
+import { withoutCredentials } from "../../../core/url-credentials.ts";
 import { textOf } from "../fields.ts";
 import type { Want } from "../want.ts";
 import { formatRequirement, parseRequirement, type Requirement, spell } from "./requirement.ts";

@@ -2,8 +2,8 @@
 
 import { quote } from "../../../core/input-file.ts";
 import { TextError } from "../../../core/text.ts";
-import { isObjectId } from "../../../vault/git/refs.ts";
-import { specWithoutCredentials } from "../../../vault/url-credentials.ts";
+import { specWithoutCredentials } from "../../../core/url-credentials.ts";
+import { isObjectId } from "../../../git/refs.ts";
 import type { Located, Project } from "../ecosystem.ts";
 import { listOf, type Table, tableOf, textOf } from "../fields.ts";
 import type { Demand } from "../want.ts";

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { specWithoutCredentials } from "../../../vault/url-credentials.ts";
+import { specWithoutCredentials } from "../../../core/url-credentials.ts";
 import type { Located, Project } from "../ecosystem.ts";
 import { normalizeName, parseFileName } from "./file-name.ts";
 import { remoteIndex } from "./index-settings.ts";

@@ -5,7 +5,7 @@ import { dirname, resolve } from "node:path";
 import { VaultError } from "../../../core/error.ts";
 import { displayPath, quote } from "../../../core/input-file.ts";
 import { TextError } from "../../../core/text.ts";
-import { specWithoutCredentials } from "../../../vault/url-credentials.ts";
+import { specWithoutCredentials } from "../../../core/url-credentials.ts";
 import { readIfThere } from "../project-file.ts";
 import { parseArguments } from "./arguments.ts";
 import type { Order, Place } from "./order.ts";

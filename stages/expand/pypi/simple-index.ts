@@ -1,7 +1,7 @@
 // A project's page of the simple repository API, as HTML (PEP 503) or as JSON (PEP 691).
 
 import { type Token, Tokenizer } from "parse5";
-import { hasTooManyTags } from "../../../archive/links/markup-limit.ts";
+import { hasTooManyTags } from "../../../core/markup-limit.ts";
 import { acceptsOf } from "../../../vault/representation.ts";
 import type { IndexFormat } from "../ecosystem.ts";
 import { jsonTable, listOf, type Table, tableOf, textOf } from "../fields.ts";

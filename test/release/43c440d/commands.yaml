@@ -1,31 +1,245 @@
-(command): [archive, archive export, archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, describe, env, exec, ingest, init, keygen, pack, path, pathoc, pathod, prune, receipt, record, serve, status, sync, trust, unpack, url-vault, verify]
-(needs no argument): [archive, archive export, archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, describe, env, ingest, init, pathod, prune, serve, status, sync, trust, url-vault, verify]
-(operand 1): [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, describe, exec, ingest, path, pathoc, record, trust, unpack]
-(operand 1) may be left out: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, describe, ingest, trust]
-(operand 1) may be repeated: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, describe, ingest, trust, unpack]
+(command):
+  [
+    archive,
+    archive export,
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    describe,
+    env,
+    exec,
+    ingest,
+    init,
+    keygen,
+    pack,
+    path,
+    pathoc,
+    pathod,
+    prune,
+    receipt,
+    record,
+    serve,
+    status,
+    sync,
+    trust,
+    unpack,
+    url-vault,
+    verify,
+  ]
+(needs no argument):
+  [
+    archive,
+    archive export,
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    describe,
+    env,
+    ingest,
+    init,
+    pathod,
+    prune,
+    serve,
+    status,
+    sync,
+    trust,
+    url-vault,
+    verify,
+  ]
+(operand 1):
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    describe,
+    exec,
+    ingest,
+    path,
+    pathoc,
+    record,
+    trust,
+    unpack,
+  ]
+(operand 1) may be left out:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    describe,
+    ingest,
+    trust,
+  ]
+(operand 1) may be repeated:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    describe,
+    ingest,
+    trust,
+    unpack,
+  ]
 (operand 2): [archive run, archive spawn, exec, pathoc, record]
 (operand 2) may be left out: [exec, record]
 (operand 2) may be repeated: [archive run, archive spawn, exec, pathoc, record]
 --abridged: [archive inspect, archive pprint, archive print, archive stream]
 --absolute: [archive export mirror, archive mirror]
---after <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--after <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --all: [archive export mirror, archive mirror, archive serve]
 --anchor <value>: [pathod]
---and <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--and <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --archive-to <value>: [archive serve]
 --batch-number <value>: [archive import, archive organize]
---before <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--before <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --boring <value>: [archive export mirror, archive mirror]
 --ca <value>: [pathoc]
 --ca-dir <value>: [env, exec, pathod, record, serve]
 --cache-number <value>: [archive import, archive organize]
---case-sensitive: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--case-sensitive:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --cert <value>: [pathod]
 --cert-name <value>: [pathod]
 --compress: [archive import, archive serve]
---config <value>: [env, exec, ingest, pack, prune, receipt, record, serve, status, sync, trust, unpack, url-vault, verify]
+--config <value>:
+  [env, exec, ingest, pack, prune, receipt, record, serve, status, sync, trust, unpack, url-vault, verify]
 --content-output <value>: [archive export mirror, archive mirror]
 --content-to <value>: [archive export mirror, archive mirror]
 --convert-links: [archive export mirror, archive mirror]
@@ -37,12 +251,66 @@
 --dereference: [describe]
 --dir-slash: [describe]
 --directory <value>: [pathoc, pathod]
---dry-run: [archive export mirror, archive import, archive mirror, archive organize, ingest, pack, sync, unpack, url-vault]
---errors <value>: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
---errors=fail: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
---errors=ignore: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
---errors=skip: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
---expr <value>: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
+--dry-run:
+  [archive export mirror, archive import, archive mirror, archive organize, ingest, pack, sync, unpack, url-vault]
+--errors <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
+--errors=fail:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
+--errors=ignore:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
+--errors=skip:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
+--expr <value>:
+  [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
 --expr-fd <value>: [archive get]
 --follow-symlinks: [describe]
 --for <value>: [pack]
@@ -52,15 +320,63 @@
 --format=py: [archive stream]
 --format=raw: [archive stream]
 --full: [describe]
---grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --hardlink: [archive export mirror, archive mirror, archive organize]
 --hash-length <value>: [describe]
 --host <value>: [archive serve, env, serve]
 --htpasswd <value>: [serve]
 --ignore <value>: [serve]
 --ignore-buckets: [archive serve]
---ignore-case: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--ignore-case:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --ignore-profiles: [archive serve]
 --ignore-some-inputs: [archive export mirror, archive mirror, archive serve]
 --implicit: [archive serve]
@@ -78,23 +394,184 @@
 --latest-hybrid: [archive export mirror, archive mirror]
 --lazy: [archive import, archive organize]
 --lf-separated: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn]
---lf-terminated: [archive export mirror, archive find, archive import, archive mirror, archive organize, archive serve, archive stream]
+--lf-terminated:
+  [archive export mirror, archive find, archive import, archive mirror, archive organize, archive serve, archive stream]
 --listen <value>: [pathod]
 --literal: [describe]
---load-any: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---load-har: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---load-mitmproxy: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---load-tree: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---load-warc: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---load-wrr: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---load-wrrb: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--load-any:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--load-har:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--load-mitmproxy:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--load-tree:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--load-warc:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--load-wrr:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--load-wrrb:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --markdown: [describe]
 --match <value>: [prune]
 --max-memory <value>: [archive import, archive organize, archive serve]
 --max-size <value>: [prune]
---method <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---method-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---method-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--method <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--method-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--method-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --mirror: [archive serve]
 --mirror-to <value>: [archive export mirror, archive mirror]
 --miss-log <value>: [exec, serve]
@@ -109,66 +586,915 @@
 --no-print: [archive export mirror, archive import, archive mirror, archive organize, archive serve]
 --no-proxy-for <value>: [env, exec, record]
 --no-query-fallback: [exec, serve]
---no-remap: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
+--no-remap:
+  [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
 --no-replay: [archive serve]
 --no-sizes: [describe]
 --no-upstream-cert: [serve]
 --nonanonymous: [serve]
---not-after <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-before <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-method <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-method-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-method-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-protocol <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-protocol-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-protocol-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-body-and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-body-and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-body-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-body-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-body-or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-body-or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-headers-and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-headers-and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-headers-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-headers-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-headers-or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-headers-or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-method <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-method-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-method-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-mime <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-mime-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-request-mime-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-body-and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-body-and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-body-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-body-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-body-or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-body-or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-headers-and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-headers-and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-headers-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-headers-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-headers-or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-headers-or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-mime <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-mime-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-response-mime-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--not-after <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-before <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-method <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-method-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-method-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-protocol <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-protocol-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-protocol-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-body-and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-body-and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-body-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-body-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-body-or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-body-or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-headers-and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-headers-and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-headers-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-headers-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-headers-or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-headers-or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-method <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-method-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-method-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-mime <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-mime-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-request-mime-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-body-and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-body-and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-body-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-body-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-body-or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-body-or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-headers-and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-headers-and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-headers-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-headers-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-headers-or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-headers-or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-mime <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-mime-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-response-mime-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --not-separated: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn]
---not-status <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-status-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-status-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--not-status <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-status-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-status-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --not-terminated: [archive stream]
---not-url <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-url-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---not-url-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--not-url <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-url-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--not-url-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --num-args <value>: [archive run, archive spawn]
 --numbers: [describe]
 --older-than <value>: [prune]
@@ -176,70 +1502,774 @@
 --oldest-hybrid: [archive export mirror, archive mirror]
 --once: [sync, url-vault]
 --online: [exec, serve]
---or <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--or <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --organize-to <value>: [archive organize]
 --output <value>: [archive export mirror, archive import, archive mirror, archive organize, archive serve]
 --overwrite-dangerously: [archive export mirror, archive import, archive mirror]
 --partial: [archive export mirror, archive mirror]
---paths-given-order: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
---paths-reversed: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
---paths-sorted: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
+--paths-given-order:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
+--paths-reversed:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
+--paths-sorted:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
 --port <value>: [archive serve, env, pathod, serve]
---protocol <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---protocol-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---protocol-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--protocol <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--protocol-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--protocol-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --proxy <value>: [pathoc]
 --queue-all-indexed: [archive export mirror, archive mirror]
---quiet: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest, pack, pathoc, receipt, sync, unpack, url-vault, verify]
---raw-qbody: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
---raw-sbody: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
+--quiet:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+    pack,
+    pathoc,
+    receipt,
+    sync,
+    unpack,
+    url-vault,
+    verify,
+  ]
+--raw-qbody:
+  [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
+--raw-sbody:
+  [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
 --receipt <value>: [unpack]
 --relative: [archive export mirror, archive mirror, describe]
 --relative-hardlinks: [describe]
 --remap-all: [archive export mirror, archive mirror, archive serve]
 --remap-closed: [archive export mirror, archive mirror]
---remap-id: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
+--remap-id:
+  [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
 --remap-open: [archive export mirror, archive mirror]
 --remap-semi: [archive export mirror, archive mirror, archive serve]
---remap-void: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
+--remap-void:
+  [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
 --remove: [trust]
---request-body-and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-body-and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-body-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-body-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-body-or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-body-or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-headers-and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-headers-and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-headers-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-headers-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-headers-or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-headers-or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-method <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-method-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-method-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-mime <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-mime-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---request-mime-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-body-and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-body-and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-body-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-body-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-body-or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-body-or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-headers-and-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-headers-and-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-headers-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-headers-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-headers-or-grep <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-headers-or-grep-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-mime <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-mime-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---response-mime-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--request-body-and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-body-and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-body-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-body-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-body-or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-body-or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-headers-and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-headers-and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-headers-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-headers-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-headers-or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-headers-or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-method <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-method-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-method-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-mime <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-mime-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--request-mime-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-body-and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-body-and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-body-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-body-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-body-or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-body-or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-headers-and-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-headers-and-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-headers-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-headers-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-headers-or-grep <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-headers-or-grep-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-mime <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-mime-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--response-mime-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --reverse <value>: [serve]
---root <value>: [archive export mirror, archive mirror, exec, ingest, pack, prune, receipt, record, serve, status, sync, trust, unpack, url-vault, verify]
+--root <value>:
+  [
+    archive export mirror,
+    archive mirror,
+    exec,
+    ingest,
+    pack,
+    prune,
+    receipt,
+    record,
+    serve,
+    status,
+    sync,
+    trust,
+    unpack,
+    url-vault,
+    verify,
+  ]
 --root-after <value>: [archive export mirror, archive mirror]
 --root-and <value>: [archive export mirror, archive mirror]
 --root-and-grep <value>: [archive export mirror, archive mirror]
@@ -362,16 +2392,141 @@
 --size-limit <value>: [pathod]
 --skip-existing: [archive export mirror, archive mirror]
 --skip-some-indexed: [archive export mirror, archive mirror]
---smart-case: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---sniff-default: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---sniff-force: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---sniff-paranoid: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--smart-case:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--sniff-default:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--sniff-force:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--sniff-paranoid:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --socks: [serve]
 --split <value>: [pack]
---status <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---status-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---status-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---stdin0: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
+--status <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--status-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--status-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--stdin0:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
 --stickyauth <value>: [serve]
 --stickycookie <value>: [serve]
 --stream <value>: [serve]
@@ -381,21 +2536,120 @@
 --time-precision <value>: [describe]
 --timeout <value>: [pathoc, pathod]
 --tls: [pathod]
---to <value>: [archive export mirror, archive import, archive mirror, archive organize, archive serve, keygen, pack, receipt, record]
+--to <value>:
+  [
+    archive export mirror,
+    archive import,
+    archive mirror,
+    archive organize,
+    archive serve,
+    keygen,
+    pack,
+    receipt,
+    record,
+  ]
 --unabridged: [archive inspect, archive pprint, archive print, archive stream]
 --uncompressed: [archive import, archive serve]
 --upstream <value>: [serve]
---url <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---url-prefix <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
---url-re <value>: [archive export mirror, archive find, archive get, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive run, archive serve, archive spawn, archive stream, ingest]
+--url <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--url-prefix <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
+--url-re <value>:
+  [
+    archive export mirror,
+    archive find,
+    archive get,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive run,
+    archive serve,
+    archive spawn,
+    archive stream,
+    ingest,
+  ]
 --version: [archive, archive export, describe, url-vault]
---walk-fs-order: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
---walk-reversed: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
---walk-sorted: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest]
+--walk-fs-order:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
+--walk-reversed:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
+--walk-sorted:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+  ]
 --web: [archive serve]
 --yes: [prune]
 --zero-separated: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn]
---zero-terminated: [archive export mirror, archive find, archive import, archive mirror, archive organize, archive serve, archive stream]
+--zero-terminated:
+  [archive export mirror, archive find, archive import, archive mirror, archive organize, archive serve, archive stream]
 -L is --dereference: [describe]
 -R is --reverse: [serve]
 -U is --upstream: [serve]
@@ -404,22 +2658,45 @@
 -c is --config: [env, exec, ingest, pack, prune, receipt, record, serve, status, sync, trust, unpack, url-vault, verify]
 -d is --depth: [archive export mirror, archive mirror]
 -d is --directory: [pathoc, pathod]
--e is --expr: [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
+-e is --expr:
+  [archive export mirror, archive get, archive mirror, archive run, archive serve, archive spawn, archive stream]
 -i is --implicit: [archive serve]
 -k is --insecure: [pathoc]
 -k is --remap-open: [archive export mirror, archive mirror]
 -l is --lf-separated: [archive get, archive run, archive spawn]
--l is --lf-terminated: [archive export mirror, archive find, archive import, archive mirror, archive organize, archive serve, archive stream]
+-l is --lf-terminated:
+  [archive export mirror, archive find, archive import, archive mirror, archive organize, archive serve, archive stream]
 -l is --listen: [pathod]
 -n is --dry-run: [ingest, pack, sync, unpack, url-vault]
 -n is --num-args: [archive run, archive spawn]
 -o is --output: [archive export mirror, archive import, archive mirror, archive organize, archive serve]
 -p is --port: [env, pathod, serve]
--q is --quiet: [archive export mirror, archive find, archive import, archive inspect, archive mirror, archive organize, archive pprint, archive print, archive serve, archive stream, ingest, pack, pathoc, receipt, sync, unpack, url-vault, verify]
+-q is --quiet:
+  [
+    archive export mirror,
+    archive find,
+    archive import,
+    archive inspect,
+    archive mirror,
+    archive organize,
+    archive pprint,
+    archive print,
+    archive serve,
+    archive stream,
+    ingest,
+    pack,
+    pathoc,
+    receipt,
+    sync,
+    unpack,
+    url-vault,
+    verify,
+  ]
 -r is --root: [archive export mirror, archive mirror]
 -t is --stickycookie: [serve]
 -t is --to: [archive export mirror, archive import, archive mirror, archive organize, archive serve]
 -u is --stickyauth: [serve]
 -u is --unabridged: [archive inspect, archive pprint, archive print, archive stream]
 -z is --zero-separated: [archive get, archive run, archive spawn]
--z is --zero-terminated: [archive export mirror, archive find, archive import, archive mirror, archive organize, archive serve, archive stream]
+-z is --zero-terminated:
+  [archive export mirror, archive find, archive import, archive mirror, archive organize, archive serve, archive stream]

@@ -1,5 +1,6 @@
 // The parsers of the ecosystems: lock files, indexes, manifests and requirements.
 import { hash } from "node:crypto";
+import { parseUrl } from "../../../core/url.ts";
 import { readLazyLock } from "../../../pipeline/input/read-lazy-lock.ts";
 import { parseGitSource } from "../../../stages/expand/crate/git-source.ts";
 import { indexFormat as crateIndex } from "../../../stages/expand/crate/index-file.ts";
@@ -28,7 +29,6 @@ import { Stored } from "../../../stages/expand/stored.ts";
 import { parseToml } from "../../../stages/expand/toml.ts";
 import { PACKAGE_KINDS, type PackageKind } from "../../../vault/package-entry.ts";
 import { isPackageKind, parsePackage } from "../../../vault/parse-package-entry.ts";
-import { parseUrl } from "../../../vault/url.ts";
 import { bytes, fileOf, fromJson, SHA1, SHA256, scratchFolder, type Targets, target } from "./target.ts";
 
 const SRI = `sha512-${"A".repeat(86)}==`;

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { closeSync, openSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { VaultError } from "../../../core/error.ts";
-import { flush } from "../../flush.ts";
+import { flush } from "../../../core/flush.ts";
 import { CHUNK_BYTES } from "./pace.ts";
 import { filesStartingWith, partName, partsAmong, partsOf } from "./part-names.ts";
 import { BLOCK } from "./tar-header.ts";

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { VaultError } from "../../../core/error.ts";
-import { danglingTips, keptRefs, presentTips, type Tips, tipsToKeep, wholeTips } from "../../git/kept-refs.ts";
-import { looksDamaged } from "../../git/packs.ts";
-import type { Refs } from "../../git/refs.ts";
-import { GitExit } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import { danglingTips, keptRefs, presentTips, type Tips, tipsToKeep, wholeTips } from "../../../git/kept-refs.ts";
+import { looksDamaged } from "../../../git/packs.ts";
+import type { Refs } from "../../../git/refs.ts";
+import { GitExit } from "../../../git/run-git.ts";
+import type { StandIn } from "../../../git/stand-in.ts";
 import { tipsOf } from "./mirror-state.ts";
 import { indexPack, writePack } from "./pack-files.ts";
 

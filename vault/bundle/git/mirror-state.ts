@@ -1,4 +1,4 @@
-import { type Refs, readHead, readRefs } from "../../git/refs.ts";
+import { type Refs, readHead, readRefs } from "../../../git/refs.ts";
 
 /** All that a bundle says of a mirror besides its objects. */
 export interface MirrorState {

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { VaultError } from "../../../core/error.ts";
 import { makeFolder } from "../../../core/make-folder.ts";
 import { printable } from "../../../core/printable.ts";
-import { mirrorConfig } from "../../git/config.ts";
-import { listDirectory } from "../../git/files.ts";
-import { listPacks, movePacks } from "../../git/packs.ts";
+import { mirrorConfig } from "../../../git/config.ts";
+import { listDirectory } from "../../../git/files.ts";
+import { listPacks, movePacks } from "../../../git/packs.ts";
 import {
   formatHead,
   formatPackedRefs,
@@ -15,10 +15,10 @@ import {
   objectFormatOf,
   type Refs,
   readRefs,
-} from "../../git/refs.ts";
-import { GitExit } from "../../git/run-git.ts";
-import { StandIn } from "../../git/stand-in.ts";
-import { writeDumbLists } from "../../git/write-dumb-lists.ts";
+} from "../../../git/refs.ts";
+import { GitExit } from "../../../git/run-git.ts";
+import { StandIn } from "../../../git/stand-in.ts";
+import { writeDumbLists } from "../../../git/write-dumb-lists.ts";
 import { importObjects } from "./import-objects.ts";
 import { openLoan } from "./loan.ts";
 import { type MirrorState, tipsOf } from "./mirror-state.ts";

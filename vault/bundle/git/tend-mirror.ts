@@ -1,10 +1,10 @@
 import { isDiskFull } from "../../../core/error.ts";
-import { MachineFault } from "../../git/machine-fault.ts";
-import { mergeSmallPacks } from "../../git/packs.ts";
-import { objectFormatOf } from "../../git/refs.ts";
-import { GitExit } from "../../git/run-git.ts";
-import { StandIn } from "../../git/stand-in.ts";
-import { tidyMirror } from "../../git/tidy-mirror.ts";
+import { MachineFault } from "../../../git/machine-fault.ts";
+import { mergeSmallPacks } from "../../../git/packs.ts";
+import { objectFormatOf } from "../../../git/refs.ts";
+import { GitExit } from "../../../git/run-git.ts";
+import { StandIn } from "../../../git/stand-in.ts";
+import { tidyMirror } from "../../../git/tidy-mirror.ts";
 import type { Tree } from "../../tree.ts";
 
 /**

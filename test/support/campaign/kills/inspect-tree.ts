@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { hash } from "node:crypto";
 import { closeSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { readHead, readRefs } from "../../../../vault/git/refs.ts";
+import { readHead, readRefs } from "../../../../git/refs.ts";
 import { lookUp } from "../../../../vault/look-up.ts";
 import type { VaultRecord } from "../../../../vault/record.ts";
 import { INCOMING, JOURNAL_FILE } from "../../../../vault/state.ts";

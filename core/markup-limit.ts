@@ -1,0 +1,15 @@
+import { VaultError } from "./error.ts";
+import { occursOver } from "./occurs-over.ts";
+import { formatCount } from "./units.ts";
+
+/** An element takes some 350 bytes of memory, for as little as three of text. */
+const MAX_TAGS = 2_000_000;
+
+export function hasTooManyTags(text: string): boolean {
+  return occursOver(text, "<", MAX_TAGS);
+}
+
+export function checkTagCount(text: string): void {
+  if (!hasTooManyTags(text)) return;
+  throw new VaultError("input", `the document has more than ${formatCount(MAX_TAGS, "tag")}`);
+}

@@ -1,0 +1,55 @@
+// Invariant 7: which of the operator's credentials a request may carry.
+import { endpointOf, isLoopback, matchesAnyHost, matchesHost } from "../core/hosts.ts";
+import type { JobBase } from "../stages/job.ts";
+import type { StageSettings } from "../stages/settings.ts";
+
+export type Access = Pick<JobBase, "trusted" | "sources" | "userinfo" | "redirectedFrom" | "listedSite">;
+
+export function mayUseCredentials(
+  url: URL,
+  access: Access,
+  { allowHosts }: Pick<StageSettings, "allowHosts">,
+): boolean {
+  if (isOperatorsOwn(url, access)) return true;
+  const endpoint = endpointOf(url);
+  // Else a miss for `http://` would put the token of an https host on the wire in clear.
+  const inClear = url.protocol === "http:" && !isLoopback(endpoint.host);
+  return matchesAnyHost(inClear ? allowHosts.filter(({ port }) => port !== undefined) : allowHosts, endpoint);
+}
+
+/** The headers for `url`, which is `first` or a place that `first` redirects to. */
+export function credentialHeaders(
+  url: URL,
+  first: URL,
+  access: Access,
+  settings: Pick<StageSettings, "allowHosts" | "credentials">,
+  netrc: () => Map<string, string>,
+): Record<string, string> {
+  if (!mayUseCredentials(url, access, settings)) return {};
+  const endpoint = endpointOf(url);
+  const sameService = isSameService(first, url);
+  // A redirect to another port, or to plain http, reaches a service that only an entry with its port can mean.
+  const needsPort = !sameService && (url.protocol === "http:" || url.hostname === first.hostname);
+  const headers: Record<string, string> = {};
+  const login = needsPort ? undefined : netrc().get(endpoint.host);
+  if (login !== undefined) headers.authorization = basicAuthorization(login);
+  for (const { host, headers: given } of settings.credentials) {
+    if (matchesHost(host, endpoint) && !(needsPort && host.port === undefined)) Object.assign(headers, given);
+  }
+  if (access.userinfo !== undefined && sameService && isOperatorsOwn(url, access))
+    headers.authorization = basicAuthorization(access.userinfo);
+  return headers;
+}
+
+/** Whether a redirect stays at its origin, or only moves it into TLS. */
+export function isSameService(from: URL, to: URL): boolean {
+  return to.origin === from.origin || (to.protocol === "https:" && to.host === from.host);
+}
+
+export function basicAuthorization(userinfo: string): string {
+  return `Basic ${Buffer.from(userinfo).toString("base64")}`;
+}
+
+function isOperatorsOwn(url: URL, { trusted, listedSite }: Access): boolean {
+  return trusted || (listedSite !== undefined && isSameService(new URL(listedSite), url));
+}

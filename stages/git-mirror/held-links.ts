@@ -1,0 +1,50 @@
+// Follows a mirror's links as a sync would, but only through the records. It starts no git and makes no request.
+
+import { parseUrl } from "../../core/url.ts";
+import { keyOf } from "../../vault/layout.ts";
+import { linksOf } from "../../vault/mirror-links.ts";
+import type { Tree } from "../../vault/tree.ts";
+import type { GitSwitches } from "../job.ts";
+import { mirrorJob } from "../make-job.ts";
+import { type LinkedJob, type LinkSettings, lfsJobs, submoduleJob, switchesOf } from "./linked-jobs.ts";
+
+export interface HeldLinks {
+  /** Of the repository's submodules and LFS objects, at any depth. */
+  keys: string[];
+  /** Whether the tree has all of them that a checkout needs, or knows that the origin lacks them. */
+  isWhole: boolean;
+}
+
+export function heldLinks(tree: Tree, repository: URL, entry: GitSwitches, settings: LinkSettings): HeldLinks {
+  if (!linksOf(tree.record(keyOf("git", repository)))) return { keys: [], isWhole: true };
+  const asker = { askedBy: "", sources: [], trusted: true };
+  const first = mirrorJob({ url: repository, href: repository.href }, asker, []);
+  const jobs = new Map<string, LinkedJob>([[first.key, { ...first, submodules: entry.submodules, lfs: entry.lfs }]]);
+  let isWhole = true;
+  for (const job of jobs.values()) {
+    if (job.stage !== "git-mirror") continue;
+    const links = linksOf(tree.record(job.key));
+    const { submodules = true, lfs = true } = switchesOf(job, settings);
+    const wanted = (submodules && links?.submodules) || [];
+    const mirrors = wanted.flatMap((submodule) => submoduleJob(job, submodule, { tree, settings }) ?? []);
+    for (const next of [...mirrors, ...(lfs ? lfsJobs(job, links) : [])]) {
+      isWhole &&= job.optional || next.optional || isMet(next, tree);
+      if (!jobs.has(next.key)) jobs.set(next.key, next);
+    }
+  }
+  return { keys: [...jobs.keys()].slice(1), isWhole };
+}
+
+/** Whether a sync has pinned the commit, if one is named, and so has read what it links to. */
+export function holdsCommit(tree: Tree, { url, commit }: { url: string; commit?: string }): boolean {
+  const links = linksOf(tree.record(keyOf("git", parseUrl("git", url).url)));
+  return commit === undefined || (links?.pinned?.includes(commit) ?? false);
+}
+
+function isMet(job: LinkedJob, tree: Tree): boolean {
+  const record = tree.record(job.key);
+  if (!record || record.damaged) return false;
+  if (record.kind === "body") return record.bodies.every((body) => tree.holds(body));
+  if (record.kind !== "mirror") return true;
+  return tree.stat(record.path) !== undefined && !(job.stage === "git-mirror" && job.gitlinks);
+}

@@ -1,0 +1,88 @@
+// Rids a mirror of rotten files, and keeps all that can still be read: it may hold commits that the origin has dropped.
+
+import { renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { listDirectory } from "../../git/files.ts";
+import { presentTips, type Tips, wholeTips } from "../../git/kept-refs.ts";
+import { listPacks, writePackList } from "../../git/packs.ts";
+import { outputLines, unlessGitFails } from "../../git/run-git.ts";
+import type { StandIn } from "../../git/stand-in.ts";
+import { findRottenObjects, isSoundPack, type RottenObjects } from "../../vault/verify/rotten-objects.ts";
+
+/** What is rotten, once each sound pack whose index was rotten or gone has a new one. The stand-in borrows nothing yet. */
+export async function reindexPacks(mirror: string, standIn: StandIn): Promise<RottenObjects> {
+  const { packs, loose } = await findRottenObjects(mirror, standIn);
+  const directory = join(mirror, "objects/pack");
+  const indexed = listPacks(mirror);
+  const all = listDirectory(directory).flatMap(({ name }) => /^(pack-[\da-f]+)\.pack$/.exec(name)?.[1] ?? []);
+  const rotten: string[] = [];
+  for (const name of all.filter((other) => packs.includes(other) || !indexed.includes(other))) {
+    const index = join(standIn.gitDir, `${name}.idx`);
+    const made = await unlessGitFails(standIn.run(["index-pack", "-o", index, join(directory, `${name}.pack`)]));
+    if (made === undefined) rotten.push(name);
+    else renameSync(index, join(directory, `${name}.idx`));
+  }
+  return { packs: rotten, loose };
+}
+
+/** Copies into the stand-in, which has all that the origin has, the other objects of the mirror that can be read. */
+export async function salvageObjects(mirror: string, standIn: StandIn): Promise<void> {
+  const list = ["cat-file", "--batch-all-objects", "--batch-check=%(objectname)"];
+  const fetched = new Set(outputLines(await standIn.run(list)));
+  standIn.borrowFrom(mirror);
+  const ids = outputLines((await unlessGitFails(standIn.run(list))) ?? "").filter((id) => !fetched.has(id));
+  await packReadable(ids, mirror, standIn);
+}
+
+/** `replaced` are the packs that have just moved in: the same objects, packed alike, get the same name. */
+export async function dropRotten(mirror: string, { packs, loose }: RottenObjects, replaced: string[]): Promise<void> {
+  const spent = packs.filter((name) => !replaced.includes(name));
+  const remaining = listPacks(mirror).filter((name) => !spent.includes(name));
+  await writePackList(mirror, remaining);
+  for (const { name } of listDirectory(join(mirror, "objects/pack"))) {
+    const pack = /^(pack-[\da-f]+)\./.exec(name)?.[1];
+    if (pack && !remaining.includes(pack)) rmSync(join(mirror, "objects/pack", name));
+  }
+  for (const path of loose) rmSync(join(mirror, path));
+}
+
+/** The tips that are whole, and behind each other one the nearest commits that are. */
+export async function wholeAncestry(tips: Tips, standIn: StandIn): Promise<Tips> {
+  const kept: Tips = new Map();
+  const seen = new Set(tips.keys());
+  for (let next = tips; next.size > 0; ) {
+    for (const [id, type] of await wholeTips(next, standIn)) kept.set(id, type);
+    const parents: string[] = [];
+    for (const id of [...next.keys()].filter((tip) => !kept.has(tip))) {
+      const text = (await unlessGitFails(standIn.run(["cat-file", "-p", id])))?.split("\n\n")[0] ?? "";
+      for (const [, parent = ""] of text.matchAll(/^(?:parent|object) (\w+)$/gm)) {
+        if (!seen.has(parent)) parents.push(parent);
+        seen.add(parent);
+      }
+    }
+    next = await presentTips(parents, standIn);
+  }
+  return kept;
+}
+
+/** Git gives up at the first object that it cannot read, so those are found by halving. */
+async function packReadable(ids: string[], mirror: string, standIn: StandIn): Promise<void> {
+  if (ids.length === 0) return;
+  const base = join(standIn.objects, "pack/pack");
+  const packing = standIn.run(["pack-objects", "--no-reuse-object", "--delta-base-offset", base], { input: ids });
+  const id = (await unlessGitFails(packing))?.trim();
+  if (id !== undefined) {
+    // A rotten index can pass one object off as another.
+    standIn.borrowFrom(undefined);
+    const isSound = await isSoundPack(standIn.gitDir, `pack-${id}`, standIn);
+    standIn.borrowFrom(mirror);
+    if (isSound) return;
+    for (const extension of ["idx", "pack"]) rmSync(`${base}-${id}.${extension}`);
+  }
+  // A pack that is cut off has no object that git will read, and halving would try them one by one.
+  const types = standIn.run(["cat-file", "--batch-check=%(objectname) %(objecttype)"], { input: ids });
+  const gone = new Set((await unlessGitFails(types))?.match(/^\w+(?= missing$)/gm));
+  const rest = ids.length > 1 ? ids.filter((other) => !gone.has(other)) : [];
+  await packReadable(rest.splice(0, rest.length / 2), mirror, standIn);
+  await packReadable(rest, mirror, standIn);
+}

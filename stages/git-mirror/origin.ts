@@ -1,0 +1,47 @@
+import { VaultError } from "../../core/error.ts";
+import type { StandIn } from "../../git/stand-in.ts";
+import type { GitMirrorJob } from "../job.ts";
+import type { StageContext } from "../stage.ts";
+import type { Advertisement } from "./advertisement.ts";
+import { type Probe, probe } from "./probe.ts";
+import { httpRemote, isRewritten, operatorRemote, type Remote } from "./remote.ts";
+import { fetchObjects, listRemote } from "./transfer.ts";
+
+export interface Origin {
+  kind: "open";
+  advertisement: Advertisement;
+  /** Fetches into the stand-in, and returns the bytes. */
+  fetch(ids: string[]): Promise<number>;
+}
+
+export type NoOrigin = Extract<Probe, { kind: "failed" | "no-repository" }>;
+
+/** Learns what a repository has, in the cheapest way that its URL allows. */
+export async function openOrigin(
+  url: URL,
+  job: GitMirrorJob,
+  standIn: () => StandIn,
+  context: StageContext,
+): Promise<Origin | NoOrigin> {
+  const askGit = async (remote: Remote): Promise<Origin> => ({
+    kind: "open",
+    advertisement: await listRemote(remote, job.excludeRefs, standIn(), context),
+    fetch: (ids) => fetchObjects(remote, ids, standIn(), context),
+  });
+  if (!url.protocol.startsWith("http")) {
+    if (!job.trusted)
+      throw new VaultError("refused", "a miss may ask only for http and https", { hint: "Add it to a list." });
+    context.http.checkHost(url, job);
+    return askGit(await operatorRemote(job.url, standIn()));
+  }
+  const found = await probe(url, job, context);
+  if (found.kind === "listed") {
+    const fetch = async (ids: string[]) =>
+      fetchObjects(await httpRemote(found.url, url, job, standIn(), context), ids, standIn(), context);
+    return { kind: "open", advertisement: found.advertisement, fetch };
+  }
+  if (found.kind === "ask-git") return askGit(await httpRemote(found.url, url, job, standIn(), context));
+  return job.trusted && (await isRewritten(job.url, standIn()))
+    ? askGit(await operatorRemote(job.url, standIn()))
+    : found;
+}

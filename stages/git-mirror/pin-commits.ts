@@ -1,0 +1,62 @@
+import { join } from "node:path";
+import { updateFile } from "../../git/files.ts";
+import { keptRefs, presentTips, type Tips, tipsToKeep, wholeTips } from "../../git/kept-refs.ts";
+import { mergeSmallPacks, movePacks } from "../../git/packs.ts";
+import { formatPackedRefs, isObjectId, type Refs } from "../../git/refs.ts";
+import type { StandIn } from "../../git/stand-in.ts";
+import { NO_SUCH_OBJECT, OriginError } from "./git-failure.ts";
+import type { Origin } from "./origin.ts";
+import { packLooseObjects } from "./update-mirror.ts";
+
+export interface Pinned {
+  held: string[];
+  bytes: number;
+  /** Whether the mirror has got a ref for one of them. */
+  changed: boolean;
+}
+
+/** Fetches by id the commits that a mirror lacks, and keeps them. The stand-in has the mirror's `refs` and objects. */
+export async function pinCommits(
+  commits: string[],
+  mirror: string,
+  refs: Refs,
+  origin: Origin,
+  standIn: StandIn,
+): Promise<Pinned> {
+  // Anything else would reach git as a refspec.
+  const ids = commits.filter(isObjectId);
+  let whole = await wholeCommits(ids, standIn);
+  const missing = ids.filter((id) => !whole.has(id));
+  const bytes = await fetchThoseThere(missing, origin);
+  if (missing.length > 0) {
+    await packLooseObjects(standIn, keptRefs((await wholeCommits(missing, standIn)).keys()));
+    standIn.setRefs(refs);
+    await movePacks(standIn, mirror);
+    whole = await wholeCommits(ids, standIn);
+  }
+  const kept = keptRefs(await tipsToKeep(whole, new Set(refs.values()), standIn));
+  if (kept.size > 0) {
+    await updateFile(join(mirror, "packed-refs"), formatPackedRefs(new Map([...refs, ...kept])));
+    await mergeSmallPacks(standIn, mirror);
+  }
+  return { held: [...whole.keys()], bytes, changed: kept.size > 0 };
+}
+
+async function wholeCommits(ids: string[], standIn: StandIn): Promise<Tips> {
+  const present = [...(await presentTips(ids, standIn))];
+  const commits = present.filter(([id, type]) => ids.includes(id) && (type === "commit" || type === "tag"));
+  return wholeTips(new Map(commits), standIn);
+}
+
+/** One id that the origin lacks spoils a whole request, so those are found by halving. */
+async function fetchThoseThere(ids: string[], origin: Origin): Promise<number> {
+  if (ids.length === 0) return 0;
+  try {
+    return await origin.fetch(ids);
+  } catch (error) {
+    if (!(error instanceof OriginError) || error.failure !== NO_SUCH_OBJECT) throw error;
+    if (ids.length === 1) return 0;
+    const half = ids.length >> 1;
+    return (await fetchThoseThere(ids.slice(0, half), origin)) + (await fetchThoseThere(ids.slice(half), origin));
+  }
+}

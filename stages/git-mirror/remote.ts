@@ -1,0 +1,116 @@
+// How git reaches an origin: with what credentials, through which proxy, at which addresses, and never with a prompt.
+import { isIP } from "node:net";
+import { VaultError } from "../../core/error.ts";
+import { endpointOf } from "../../core/hosts.ts";
+import { type GitConfig, isolatedEnvironment, neutralEnvironment } from "../../git/run-git.ts";
+import type { StandIn } from "../../git/stand-in.ts";
+import type { Route } from "../../net/client.ts";
+import type { GitMirrorJob } from "../job.ts";
+import type { StageContext } from "../stage.ts";
+
+export interface Remote {
+  /** Without credentials: it is an argument. */
+  url: string;
+  env: NodeJS.ProcessEnv;
+  config: GitConfig;
+}
+
+/** The variables by which an operator tells git how to reach origins. The others would point it at another repository. */
+const OPERATOR_VARIABLES = /^GIT_(?:SSH|SSL_(?!NO_VERIFY)|PROXY_|CONFIG_(?:GLOBAL|SYSTEM|NOSYSTEM|COUNT|KEY_|VALUE_))/;
+
+const NO_PROMPTS = {
+  GIT_TERMINAL_PROMPT: "0",
+  // Empty, it also turns off core.askPass and git's use of SSH_ASKPASS.
+  GIT_ASKPASS: "",
+  GCM_INTERACTIVE: "never",
+  // For an ssh behind a wrapper, to which BatchMode cannot be passed: ask a program that declines, not the terminal.
+  SSH_ASKPASS: "false",
+  SSH_ASKPASS_REQUIRE: "force",
+};
+
+/** `url` is where the probe of `firstUrl` ended. Git gets the route that url-vault's own requests take. */
+export async function httpRemote(
+  url: URL,
+  firstUrl: URL,
+  job: GitMirrorJob,
+  standIn: StandIn,
+  context: StageContext,
+): Promise<Remote> {
+  const route = await context.http.route(url, job, firstUrl);
+  const pins = pinsFor(url, route);
+  // An older git would ignore the pins without a word.
+  await requireGit(standIn, pins.length > 0 ? 37 : 32);
+  const base = route.mayUseCredentials ? operatorEnvironment() : isolatedEnvironment(standIn.gitDir);
+  const env = Object.fromEntries(Object.entries(base).filter(([name]) => !/^(?:https?|all|no)_proxy$/i.test(name)));
+  const caFile = context.http.caBundleFile() ?? process.env.GIT_SSL_CAINFO;
+  if (caFile) Object.assign(env, { GIT_SSL_CAINFO: caFile, GIT_PROXY_SSL_CAINFO: caFile });
+  const headers = Object.entries(route.headers).map(([name, value]) => `${name}: ${value}`);
+  // Git would carry the headers to any host, and check none. A private repository redirects only once git has logged in.
+  const mayRedirect = job.trusted && headers.length === 0 && context.settings.denyHosts.length === 0;
+  const settings: GitConfig = [
+    ["followRedirects", mayRedirect ? "initial" : "false"],
+    ["proxy", route.proxy ?? ""],
+    ["proxyAuthMethod", "basic"],
+    ["lowSpeedLimit", "1"],
+    ["lowSpeedTime", String(Math.ceil(context.settings.timeoutMs / 1000))],
+    ...pins.map((pin): GitConfig[number] => ["curloptResolve", pin]),
+  ];
+  if (!route.mayUseCredentials) settings.push(["emptyAuth", "false"]);
+  // The scoped form outranks the operator's settings for that host; the plain one holds if git cannot parse the scope.
+  const config = ["http", `http.${url.href}`].flatMap((section) =>
+    settings.map(([key, value]): GitConfig[number] => [`${section}.${key}`, value]),
+  );
+  // The empty value drops the operator's own headers, which might hold a second Authorization.
+  if (route.headers.authorization) headers.unshift("");
+  for (const header of headers) config.push([`http.${url.href}.extraHeader`, header]);
+  // Git hands a proxy's password to the credential helpers, which may write it to a file.
+  if (route.proxy?.includes("@")) config.push([`credential.${new URL(route.proxy).origin}.helper`, ""]);
+  if (job.trusted) return { url: url.href, env: await withSsh(env, standIn), config };
+  return { url: url.href, env: { ...env, ...NO_PROMPTS, GIT_ALLOW_PROTOCOL: "http:https" }, config };
+}
+
+/** For a URL of the operator's that only git can reach: ssh, git, or one that their git config rewrites. */
+export async function operatorRemote(url: string, standIn: StandIn): Promise<Remote> {
+  await requireGit(standIn, 32);
+  return { url, env: await withSsh(operatorEnvironment(), standIn), config: [] };
+}
+
+/** Whether an `insteadOf` of the operator's sends git somewhere else. */
+export async function isRewritten(url: string, standIn: StandIn): Promise<boolean> {
+  return (await standIn.run(["ls-remote", "--get-url", url], { env: operatorEnvironment() })).trim() !== url;
+}
+
+function operatorEnvironment(): NodeJS.ProcessEnv {
+  const own = Object.entries(process.env).filter(([name]) => OPERATOR_VARIABLES.test(name));
+  return { ...neutralEnvironment(), ...Object.fromEntries(own) };
+}
+
+async function withSsh(base: NodeJS.ProcessEnv, standIn: StandIn): Promise<NodeJS.ProcessEnv> {
+  const env = { ...base, ...NO_PROMPTS, GIT_ALLOW_PROTOCOL: "http:https:ssh:git" };
+  const command = base.GIT_SSH_COMMAND || (await configuredSsh(base, standIn)) || (base.GIT_SSH ? "" : "ssh");
+  // Only OpenSSH takes the option. Of two values it keeps the first, so the operator's own stands.
+  return /^(?:\S*\/)?ssh(?:\s|$)/.test(command) ? { ...env, GIT_SSH_COMMAND: `${command} -o BatchMode=yes` } : env;
+}
+
+async function configuredSsh(env: NodeJS.ProcessEnv, standIn: StandIn): Promise<string> {
+  const value = await standIn.run(["config", "--default=", "--get", "core.sshCommand"], { env });
+  return Buffer.from(value, "latin1").toString().trim();
+}
+
+function pinsFor(url: URL, { addresses }: Route): string[] {
+  const { host, port } = endpointOf(url);
+  if (!addresses || isIP(host)) return [];
+  const list = addresses.map((address) => (isIP(address) === 6 ? `[${address}]` : address));
+  return [`${url.hostname}:${port}:${list.join(",")}`];
+}
+
+let version: string | undefined;
+
+async function requireGit(standIn: StandIn, neededMinor: number): Promise<void> {
+  version ??= /\d+\.\d+/.exec(await standIn.run(["version"]))?.[0] ?? "";
+  const [major = 0, minor = 0] = version.split(".").map(Number);
+  if (major > 2 || (major === 2 && minor >= neededMinor)) return;
+  throw new VaultError("failed", `git ${version} is too old for this`, {
+    hint: `Install git 2.${neededMinor} or newer.`,
+  });
+}

@@ -1,0 +1,177 @@
+// Pinned commits, submodules and LFS objects, through the real planner, stages and writer in this thread.
+import { join } from "node:path";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { parseUrl } from "../../../core/url.ts";
+import { lfsUrl } from "../../../git/lfs-url.ts";
+import { wantedKeys } from "../../../pipeline/prune/wanted-keys.ts";
+import { heldLinks } from "../../../stages/git-mirror/held-links.ts";
+import { submoduleJob } from "../../../stages/git-mirror/linked-jobs.ts";
+import { mergeJobs, mirrorJob } from "../../../stages/make-job.ts";
+import { keyOf } from "../../../vault/layout.ts";
+import { afterTest } from "../../support/cleanup.ts";
+import { expandingVault } from "../../support/expand.ts";
+import { git } from "../../support/git-origin.ts";
+import { filesHolding, gitVault } from "../../support/git-vault.ts";
+import { tempDir } from "../../support/temp.ts";
+import { oidOf, startGitServer } from "../../support/trips/git-server.ts";
+
+async function start(auth?: string) {
+  const server = await startGitServer(tempDir(), auth);
+  afterTest(server.close);
+  return server;
+}
+
+async function setUp(auth?: string) {
+  const server = await start(auth);
+  const vault = expandingVault();
+  const url = `${server.url}/app`;
+  const written = auth ? url.replace("//", `//${auth}@`) : url;
+  const sync = (commit?: string, settings = {}) =>
+    vault.sync({ listed: [{ repository: { url: written, commit } }], settings: { allowHosts: [], ...settings } });
+  const mirror = (name: string) => vault.tree.findMirror(new URL(`${server.url}/${name}`));
+  const typeIn = (name: string, id: string) => git(join(vault.root, mirror(name)), "cat-file", "-t", id);
+  return { server, vault, url, sync, mirror, typeIn };
+}
+
+test("a pinned commit that no ref leads to is fetched with its submodule and objects, and outlives an update", async () => {
+  const { server, vault, url, sync, mirror, typeIn } = await setUp();
+  const lib = server.publish("lib");
+  server.publish("app");
+  const contents = { submodules: { lib: { url: "../lib", commit: lib } }, large: { "a.bin": "pinned" } };
+  const pinned = server.publishAside("app", contents);
+  await sync();
+  expect(mirror("lib")).toBeUndefined();
+  expect(await vault.isWhole({ repository: { url, commit: pinned } })).toBe(false);
+
+  expect((await sync(pinned)).troubles).toEqual([]);
+  expect(await vault.isWhole({ repository: { url, commit: pinned } })).toBe(true);
+  server.publish("app");
+  await sync();
+  expect(git(join(vault.root, mirror("app")), "for-each-ref", "--contains", pinned)).toContain("refs/url-vault/kept/");
+  expect(typeIn("lib", lib)).toBe("commit");
+  expect(filesHolding(join(vault.root, "http"), "pinned").filter((name) => name.includes("__lfs__"))).toHaveLength(1);
+  const ofLockFile = new Map([[keyOf("git", new URL(url)), "lock:1"]]);
+  expect(wantedKeys(vault.tree, [], ofLockFile).size).toBe(3);
+});
+
+test("a pinned commit that the origin lacks is a failure that names it, and the refs still come", async () => {
+  const { server, sync, typeIn } = await setUp();
+  const tip = server.publish("app");
+  expect((await sync("1".repeat(40))).troubles[0]).toContain(`the origin has no commit ${"1".repeat(40)}`);
+  expect(typeIn("app", tip)).toBe("commit");
+});
+
+test("a cycle of submodules ends, and when nothing has changed each costs one request and no process", async () => {
+  const { server, sync, typeIn } = await setUp();
+  const first = server.publish("app");
+  const aside = server.publishAside("app", {});
+  const links = { up: { url: "../app", commit: aside }, lost: { url: "../app", commit: "2".repeat(40) } };
+  const lib = server.publish("lib", { submodules: links, large: { "a.bin": "large" } });
+  server.publish("app", { submodules: { lib: { url: "../lib", commit: lib } } });
+  const { troubles, results } = await sync(first);
+  expect(troubles).toEqual([]);
+  expect(results.map(({ detail }) => detail).join()).toContain(`no commit ${"2".repeat(40)}, which a parent names`);
+  expect(typeIn("app", aside)).toBe("commit");
+
+  const runs = vi.spyOn((await import("../../../git/stand-in.ts")).StandIn.prototype, "run");
+  onTestFinished(() => runs.mockRestore());
+  const heard = server.requests.length;
+  await sync(first);
+  expect(runs.mock.calls).toEqual([]);
+  expect(server.requests.length - heard).toBe(2);
+});
+
+test("a submodule that only history has is mirrored, and is skipped if its origin fails", async () => {
+  const { server, sync, mirror } = await setUp();
+  const gone = await start("me:other");
+  const lib = server.publish("lib");
+  server.publish("app", {
+    submodules: { a: { url: "../lib", commit: lib }, b: { url: `${gone.url}/b`, commit: lib } },
+  });
+  server.publish("app", { submodules: {} });
+  const { troubles } = await sync(undefined, { allowHosts: [{ host: "127.0.0.1" }] });
+  expect(troubles).toEqual([expect.stringMatching(/^skipped .*\/b: .*other commits/)]);
+  expect(mirror("lib")).toBeDefined();
+});
+
+test("an LFS object with other bytes than its name says is not stored", async () => {
+  const { server, vault, url, sync } = await setUp();
+  server.publish("app", { large: { "a.bin": "right", "b.bin": "lost" } });
+  server.lfs.objects.set(oidOf("right"), "wrong");
+  server.lfs.objects.delete(oidOf("lost"));
+  const { troubles, results } = await sync();
+  expect(troubles[0]).toContain("sha256 mismatch");
+  expect(results.filter(({ status }) => status === "absent")).toHaveLength(1);
+  expect(vault.paths()).toEqual([]);
+  expect(heldLinks(vault.tree, new URL(url), {}, {}).isWhole).toBe(false);
+
+  const missed = lfsUrl(`${url}.git/info/lfs`, oidOf("right"), 5).href;
+  expect((await vault.sync({ misses: [missed] })).troubles[0]).toContain("sha256 mismatch");
+});
+
+test("a private address that .gitmodules, .lfsconfig or a batch's answer names is not contacted", async () => {
+  const { server, sync } = await setUp();
+  const other = await start();
+  const lib = server.publish("lib", { large: { "a.bin": "stored elsewhere" } });
+  server.lfs.storage = other.url;
+  server.publish("app", {
+    files: { ".lfsconfig": `[lfs]\nurl = ${other.url}/lfs\n` },
+    large: { "b.bin": "served elsewhere" },
+    submodules: { a: { url: `${other.url}/a`, commit: lib }, lib: { url: "../lib", commit: lib } },
+  });
+  const { troubles } = await sync();
+  expect(troubles.filter((line) => /^skipped .*allow_hosts/.test(line))).toHaveLength(3);
+  expect(other.requests).toEqual([]);
+});
+
+test("a repository's password serves its own host's submodules and objects, and reaches no other host or file", async () => {
+  const { server, vault, sync, mirror } = await setUp("me:hunter2");
+  const other = await start();
+  const far = other.publish("far");
+  const near = server.publish("near", { large: { "a.bin": "private" } });
+  other.lfs.objects.set(oidOf("private"), "private");
+  server.lfs.storage = other.url;
+  const submodules = { near: { url: "../near", commit: near }, far: { url: `${other.url}/far`, commit: far } };
+  server.publish("app", { submodules });
+  const { troubles, results } = await sync(undefined, { allowHosts: [{ host: "127.0.0.1" }] });
+  expect(troubles).toEqual([]);
+  expect([mirror("near"), ...vault.paths()]).toEqual([expect.any(String), expect.stringContaining(oidOf("private"))]);
+  expect(other.requests.filter(({ headers }) => headers.authorization)).toEqual([]);
+  expect([...filesHolding(vault.root, "hunter2"), ...filesHolding(vault.root, "s3cret")]).toEqual([]);
+  expect(JSON.stringify(results)).not.toMatch(/hunter2|s3cret/);
+});
+
+test("a submodule's ssh URL is asked for over https, unless the operator has listed it", () => {
+  const { tree } = expandingVault();
+  const asker = { askedBy: "", sources: [], trusted: true };
+  const parent = mirrorJob(parseUrl("git", "git@git.example:org/app.git"), asker, []);
+  const submodule = { url: "git@git.example:org/lib.git", commits: [] };
+  const listedRemotes = { [keyOf("git", parseUrl("git", submodule.url).url)]: "me@git.example:org/lib" };
+  expect([{}, { listedRemotes }].map((settings) => submoduleJob(parent, submodule, { tree, settings }))).toMatchObject([
+    { url: "https://git.example/org/lib.git", trusted: false },
+    { url: "me@git.example:org/lib", trusted: true },
+  ]);
+});
+
+test("an entry's no holds against a lock file's silence, but one parent's no does not hold for another parent", () => {
+  const job = (trusted: boolean, lfs?: boolean) => ({
+    ...mirrorJob(parseUrl("git", "https://git.example/lib"), { askedBy: "", sources: [], trusted }, []),
+    lfs,
+  });
+  expect(mergeJobs([job(true), job(true, false), job(false, true)]).lfs).toBe(false);
+  expect(mergeJobs([job(false, false), job(false)]).lfs).toBeUndefined();
+});
+
+test("an entry's switches count before the config's, and hold for its submodules", async () => {
+  const server = await start();
+  const { sync } = await gitVault();
+  const lib = server.publish("lib", { large: { "b.bin": "lib's" } });
+  server.publish("app", { submodules: { lib: { url: "../lib", commit: lib } }, large: { "a.bin": "app's" } });
+  const brought = async (config: object, entry: object) => {
+    const { results } = await sync({ ...config, repositories: [{ url: `${server.url}/app`, ...entry }] });
+    return results.map(({ url }) => (url.includes("__lfs__") ? "object" : url.slice(-3))).sort();
+  };
+  expect(await brought({ submodules: false }, { lfs: false })).toEqual(["app"]);
+  expect(await brought({ submodules: false }, { submodules: true, lfs: false })).toEqual(["app", "lib"]);
+  expect(await brought({ lfs: false }, { lfs: true })).toEqual(["app", "lib", "object", "object"]);
+});
