@@ -55,10 +55,10 @@ async function logWanted(argv: string[], options: ProxyOptions): Promise<string[
   const warn = (message: string): void => options.warn(`url-vault: ${message}`);
   try {
     const packages = (await options.loadPackageOptions?.()) ?? DEFAULT_PACKAGE_OPTIONS;
-    const { readCommand } = await import("../pipeline/input/read-command.ts");
+    const { readCommand } = await import("../commands/exec/read-command.ts");
     const demands = await readCommand(argv, { options: packages, folder: process.cwd(), env: process.env, warn });
     if (demands.length === 0) return [];
-    const { logDemands } = await import("../servers/proxy/log-demands.ts");
+    const { logDemands } = await import("../commands/exec/log-requests.ts");
     return await logDemands(demands, options, packages);
   } catch (error) {
     // The exit status stays the command's.

@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { planPrune, type Selectors } from "../commands/prune/plan-prune.ts";
+import { pruneLines } from "../commands/prune/prune-lines.ts";
+import { type Planner, previewPrune, pruneTree } from "../commands/prune/prune-tree.ts";
+import { readLists } from "../commands/prune/read-lists.ts";
+import { writeJson, writeText } from "../commands/status/write-report.ts";
 import { printWarning } from "../core/live-display.ts";
 import { parseDuration, parseSize } from "../core/units.ts";
-import { planPrune, type Selectors } from "../pipeline/prune/plan-prune.ts";
-import { pruneLines } from "../pipeline/prune/prune-lines.ts";
-import { type Planner, previewPrune, pruneTree } from "../pipeline/prune/prune-tree.ts";
-import { readLists } from "../pipeline/prune/read-lists.ts";
-import { writeJson, writeText } from "../pipeline/status/write-report.ts";
 import { interruptSignal } from "./interrupt.ts";
 import { addTreeOptions, existingRoot, type TreeOptions } from "./tree-options.ts";
 

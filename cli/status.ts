@@ -1,12 +1,12 @@
 import type { Command } from "commander";
+import { gatherStatus } from "../commands/status/gather-status.ts";
+import { statusLines } from "../commands/status/status-lines.ts";
+import { writeJson, writeText } from "../commands/status/write-report.ts";
 import { explain, VaultError } from "../core/error.ts";
 import { printWarning } from "../core/live-display.ts";
 import { findConfigOf } from "../pipeline/input/find-config-of.ts";
 import { loadInputs } from "../pipeline/input/load-inputs.ts";
 import type { Inputs } from "../pipeline/input/types.ts";
-import { gatherStatus } from "../pipeline/status/gather-status.ts";
-import { statusLines } from "../pipeline/status/status-lines.ts";
-import { writeJson, writeText } from "../pipeline/status/write-report.ts";
 import { Tree } from "../vault/tree.ts";
 import { addTreeOptions, existingRoot, type TreeOptions } from "./tree-options.ts";
 

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
+import type { Verdict } from "../commands/verify/verify.ts";
 import { LineWriter } from "../core/line-writer.ts";
 import { printWarning } from "../core/live-display.ts";
 import { printable } from "../core/printable.ts";
 import { formatCount, formatSize } from "../core/units.ts";
-import type { Verdict } from "../pipeline/verify.ts";
 import type { Finding } from "../vault/verify/finding.ts";
 import { interruptSignal } from "./interrupt.ts";
 import { addTreeOptions, existingRoot, type TreeOptions } from "./tree-options.ts";
@@ -38,7 +38,7 @@ async function verify(options: Options): Promise<void> {
   const out = new LineWriter((text) => process.stdout.write(text));
   const print = (finding: Finding): void => out.line(json ? formatJson(finding) : formatFinding(finding));
   const unrecorded: Finding[] = [];
-  const { verifyTree } = await import("../pipeline/verify.ts");
+  const { verifyTree } = await import("../commands/verify/verify.ts");
   const verdict = await verifyTree(root, {
     signal,
     showProgress: !quiet && !(json && process.stdout.isTTY),

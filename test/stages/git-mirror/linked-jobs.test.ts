@@ -1,9 +1,9 @@
 // Pinned commits, submodules and LFS objects, through the real planner, stages and writer in this thread.
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { wantedKeys } from "../../../commands/prune/wanted-keys.ts";
 import { parseUrl } from "../../../core/url.ts";
 import { lfsUrl } from "../../../git/lfs-url.ts";
-import { wantedKeys } from "../../../pipeline/prune/wanted-keys.ts";
 import { heldLinks } from "../../../stages/git-mirror/held-links.ts";
 import { submoduleJob } from "../../../stages/git-mirror/linked-jobs.ts";
 import { mergeJobs, mirrorJob } from "../../../stages/make-job.ts";

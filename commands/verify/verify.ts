@@ -1,16 +1,16 @@
 import { setImmediate } from "node:timers/promises";
-import { errorCode, explain } from "../core/error.ts";
-import { LiveDisplay, progressBar } from "../core/live-display.ts";
-import { formatCount, formatSize } from "../core/units.ts";
-import type { VaultRecord } from "../vault/record.ts";
-import { STATE } from "../vault/state.ts";
-import { Tree } from "../vault/tree.ts";
-import { TreeWriter } from "../vault/tree-writer.ts";
-import { ClaimedPaths, type Unclaimed, unclaimedFiles } from "../vault/unclaimed-files.ts";
-import type { Finding } from "../vault/verify/finding.ts";
-import { dropLostLines, surveyRecords } from "../vault/verify/survey-records.ts";
-import { Checker, type Suspect } from "./verify-checker.ts";
-import { confirmUnlocked, isClaimedSince } from "./verify-unlocked.ts";
+import { errorCode, explain } from "../../core/error.ts";
+import { LiveDisplay, progressBar } from "../../core/live-display.ts";
+import { formatCount, formatSize } from "../../core/units.ts";
+import type { VaultRecord } from "../../vault/record.ts";
+import { STATE } from "../../vault/state.ts";
+import { Tree } from "../../vault/tree.ts";
+import { TreeWriter } from "../../vault/tree-writer.ts";
+import { ClaimedPaths, type Unclaimed, unclaimedFiles } from "../../vault/unclaimed-files.ts";
+import type { Finding } from "../../vault/verify/finding.ts";
+import { dropLostLines, surveyRecords } from "../../vault/verify/survey-records.ts";
+import { Checker, type Suspect } from "./checker.ts";
+import { confirmUnlocked, isClaimedSince } from "./unlocked.ts";
 
 export interface VerifyOptions {
   signal: AbortSignal;

@@ -1,11 +1,11 @@
 import { availableParallelism } from "node:os";
 import PQueue from "p-queue";
 import { Piscina } from "piscina";
-import type { BodyRecord, MirrorRecord } from "../vault/record.ts";
-import type { Tree } from "../vault/tree.ts";
-import { checkMirror, mirrorStamp } from "../vault/verify/check-mirror.ts";
-import type { Finding } from "../vault/verify/finding.ts";
-import type { Faulty, HashTask } from "./verify-worker.ts";
+import type { BodyRecord, MirrorRecord } from "../../vault/record.ts";
+import type { Tree } from "../../vault/tree.ts";
+import { checkMirror, mirrorStamp } from "../../vault/verify/check-mirror.ts";
+import type { Finding } from "../../vault/verify/finding.ts";
+import type { Faulty, HashTask } from "./worker.ts";
 
 /** What a check found wrong, and the state of the tree that it went by. */
 export interface Suspect {
@@ -26,7 +26,7 @@ export class Checker {
   mirrorsChecked = 0;
 
   static async start(tree: Tree, signal: AbortSignal): Promise<Checker> {
-    return new Checker(tree, signal, (await import("./verify-worker.ts")).WORKER_FILE);
+    return new Checker(tree, signal, (await import("./worker.ts")).WORKER_FILE);
   }
 
   private constructor(tree: Tree, signal: AbortSignal, filename: string) {

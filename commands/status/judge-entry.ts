@@ -1,4 +1,5 @@
 import { closeSync } from "node:fs";
+import type { Entry } from "../../pipeline/input/types.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { heldVisits } from "../../stages/crawl/held-visits.ts";
 import { robotsRule, storedRobots } from "../../stages/crawl/robots.ts";
@@ -13,7 +14,6 @@ import { lookUp } from "../../vault/look-up.ts";
 import { isAnswered } from "../../vault/miss-log/is-answered.ts";
 import { type Hop, redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { Entry } from "../input/types.ts";
 
 export type Lack =
   "missing" | "damaged" | "other_sha256" | "other_type" | "redirect_loop" | "incomplete" | "lacks_files" | "expand_off";

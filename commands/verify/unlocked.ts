@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { readJournal } from "../vault/journal.ts";
-import { isSameRecord } from "../vault/record.ts";
-import { JOURNAL_FILE } from "../vault/state.ts";
-import type { Tree } from "../vault/tree.ts";
-import type { Checker, Suspect } from "./verify-checker.ts";
+import { readJournal } from "../../vault/journal.ts";
+import { isSameRecord } from "../../vault/record.ts";
+import { JOURNAL_FILE } from "../../vault/state.ts";
+import type { Tree } from "../../vault/tree.ts";
+import type { Checker, Suspect } from "./checker.ts";
 
 const ROUNDS = 3;
 const POLL_MS = 100;

@@ -1,12 +1,12 @@
 // These shapes are what `status --json` prints. Programs read them, so they keep their names.
 import { explain, VaultError } from "../../core/error.ts";
 import type { UrlKind } from "../../core/url.ts";
+import type { Inputs } from "../../pipeline/input/types.ts";
+import { stageSettings } from "../../pipeline/plan.ts";
 import { nameOf } from "../../stages/expand/graph.ts";
 import { heldWalk } from "../../stages/expand/held-walk.ts";
 import { failureId, type LastSync, readLastSync, withoutSecrets } from "../../vault/last-sync.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { Inputs } from "../input/types.ts";
-import { stageSettings } from "../plan.ts";
 import { judgeEntry, type Lack, repositoryOf } from "./judge-entry.ts";
 import { type TreeTally, tallyTree } from "./tally-tree.ts";
 

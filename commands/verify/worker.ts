@@ -1,9 +1,9 @@
 // What a hashing thread runs. Load it only with `import()`: that makes it a file of its own in the build.
-import type { BodyRecord } from "../vault/record.ts";
-import { Tree } from "../vault/tree.ts";
-import { checkBodies } from "../vault/verify/check-bodies.ts";
-import type { Finding } from "../vault/verify/finding.ts";
-import { readShard } from "../vault/verify/read-shard.ts";
+import type { BodyRecord } from "../../vault/record.ts";
+import { Tree } from "../../vault/tree.ts";
+import { checkBodies } from "../../vault/verify/check-bodies.ts";
+import type { Finding } from "../../vault/verify/finding.ts";
+import { readShard } from "../../vault/verify/read-shard.ts";
 
 export const WORKER_FILE = import.meta.url;
 

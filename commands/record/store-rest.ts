@@ -1,14 +1,14 @@
+import type { Entry, Inputs } from "../../pipeline/input/types.ts";
+import { JobRun } from "../../pipeline/job-run.ts";
+import { offerListed } from "../../pipeline/offer-listed.ts";
+import { jobFor, stageSettings } from "../../pipeline/plan.ts";
+import { Reporter } from "../../pipeline/report/reporter.ts";
+import { WorkerPool } from "../../pipeline/worker-pool.ts";
 import { Stored } from "../../stages/expand/stored.ts";
 import type { Asker } from "../../stages/make-job.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
-import type { Entry, Inputs } from "../input/types.ts";
-import { JobRun } from "../job-run.ts";
-import { offerListed } from "../offer-listed.ts";
-import { jobFor, stageSettings } from "../plan.ts";
-import { Reporter } from "../report/reporter.ts";
-import { WorkerPool } from "../worker-pool.ts";
 import type { Listable } from "./list-file.ts";
 
 /** As the sync of the list will ask, but kept from `prune` even if no config reads that list. */

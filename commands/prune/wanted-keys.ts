@@ -1,4 +1,5 @@
 import { parseUrl } from "../../core/url.ts";
+import type { Entry } from "../../pipeline/input/types.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { heldVisits } from "../../stages/crawl/held-visits.ts";
 import { robotsUrl } from "../../stages/crawl/robots.ts";
@@ -8,7 +9,6 @@ import type { LinkSettings } from "../../stages/git-mirror/linked-jobs.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { Entry } from "../input/types.ts";
 import { repositoryOf } from "../status/judge-entry.ts";
 
 /**

@@ -2,7 +2,7 @@ import { chmodSync, lstatSync, readFileSync, statSync, symlinkSync } from "node:
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { addToList, checkList, type Listable } from "../../../pipeline/record/list-file.ts";
+import { addToList, checkList, type Listable } from "../../../commands/record/list-file.ts";
 import { tempDir } from "../../support/temp.ts";
 
 const listOf = (content: string | Uint8Array) => join(tempDir({ "list.yaml": content }), "list.yaml");

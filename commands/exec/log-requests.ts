@@ -1,6 +1,7 @@
 import { explain, VaultError } from "../../core/error.ts";
 import { endpointOf, matchesAnyHost } from "../../core/hosts.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
+import type { ProxyOptions } from "../../servers/proxy/handler.ts";
 import { areHeld } from "../../stages/expand/are-held.ts";
 import type { PackageOptions } from "../../stages/expand/options.ts";
 import type { Demand, Want } from "../../stages/expand/want.ts";
@@ -14,7 +15,6 @@ import { parseMissedPackage } from "../../vault/miss-log/parse-missed-package.ts
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
 import { describePackage, type PackageEntry } from "../../vault/package-entry.ts";
 import { Tree } from "../../vault/tree.ts";
-import type { ProxyOptions } from "./handler.ts";
 
 type Options = Pick<ProxyOptions, "root" | "missLog" | "denyHosts" | "warn">;
 
