@@ -5,7 +5,7 @@ import type { Block } from "./blocks/block.ts";
 import type { DoneJobs } from "./done-jobs.ts";
 import type { Inputs } from "./input/types.ts";
 import { JobRun } from "./job-run.ts";
-import { offerListed } from "./offer-listed.ts";
+import { offerListed } from "./packages/release-withheld.ts";
 import { followingMisses, planJobs, stageSettings } from "./plan.ts";
 import { Reporter, type ReportOptions, type Summary } from "./report/reporter.ts";
 import { WorkerPool } from "./worker-pool.ts";

@@ -1,9 +1,9 @@
 import { LineWriter } from "../core/line-writer.ts";
 import { formatCount } from "../core/units.ts";
-import { listedExpansion } from "../stages/expand/expand-job.ts";
-import { nameOf } from "../stages/expand/graph.ts";
-import { heldWalk } from "../stages/expand/held-walk.ts";
+import { heldWalk } from "../resolve/check-stored.ts";
+import { nameOf } from "../resolve/graph.ts";
 import { jobId, storedKeyOf } from "../stages/make-job.ts";
+import { listedExpansion } from "../stages/resolve/resolve-job.ts";
 import { actionOf } from "../stages/run-job.ts";
 import { Tree } from "../vault/tree.ts";
 import type { Inputs } from "./input/types.ts";

@@ -1,11 +1,11 @@
 import { type Endpoint, endpointOf } from "../core/hosts.ts";
 import { parseUrl } from "../core/url.ts";
-import { afterSuites, withSuites } from "../stages/apt-suite/suite-job.ts";
+import type { Asked } from "../ecosystems/shared/request.ts";
 import { requisitesJob, siteJob } from "../stages/crawl/crawl-job.ts";
-import { listedExpansion, missedExpansion } from "../stages/expand/expand-job.ts";
-import type { Asked } from "../stages/expand/want.ts";
+import { afterSuites, withSuites } from "../stages/index-set/index-set-job.ts";
 import type { Job } from "../stages/job.ts";
 import { type Asker, distinctJobs, fetchJob, mirrorJob } from "../stages/make-job.ts";
+import { listedExpansion, missedExpansion } from "../stages/resolve/resolve-job.ts";
 import type { StageSettings } from "../stages/settings.ts";
 import { parseGitRequest } from "../vault/git-request.ts";
 import { keyOf } from "../vault/layout.ts";

@@ -19,7 +19,7 @@ export const HEAVY = [
   "core/yaml/parse-yaml.ts",
   "pipeline/input/load-config.ts",
   "pipeline/worker-pool.ts",
-  "stages/expand/stored.ts",
+  "ecosystems/shared/stored-file.ts",
   "net/client.ts",
   "vault/miss-log/parse-miss.ts",
   "vault/tree.ts",

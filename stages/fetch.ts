@@ -1,6 +1,7 @@
 import { parseLfsUrl } from "../git/lfs-url.ts";
 import { isSameService } from "../net/credentials.ts";
 import { statusFailure } from "../net/failure.ts";
+import { withheldAfter } from "../resolve/withheld-after.ts";
 import {
   type AbsentRecord,
   type Body,
@@ -17,7 +18,6 @@ import { type Answer, ask } from "./fetch/ask.ts";
 import { namesHash } from "./fetch/integrity.ts";
 import { type Answered, arrangeBodies } from "./fetch/representations.ts";
 import { settled } from "./fetch/settled.ts";
-import { withheldAfter } from "./fetch/withheld-after.ts";
 import type { FetchJob, Outcome, Result } from "./job.ts";
 import { fetchJob } from "./make-job.ts";
 import type { StageContext } from "./stage.ts";

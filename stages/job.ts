@@ -1,11 +1,11 @@
 // What crosses between the orchestrator and the workers. All of it is plain JSON data.
 import type { Links } from "../vault/mirror-links.ts";
 import type { Change, Source } from "../vault/record.ts";
-import type { AptSuiteJob } from "./apt-suite/suite-job.ts";
 import type { CrawlJob } from "./crawl/crawl-job.ts";
-import type { ExpandJob } from "./expand/expand-job.ts";
+import type { AptSuiteJob } from "./index-set/index-set-job.ts";
 import type { MirrorJob } from "./mirror.ts";
 import type { OrganizeJob } from "./organize.ts";
+import type { ExpandJob } from "./resolve/resolve-job.ts";
 import type { ScanJob } from "./scan.ts";
 
 /** What every job has, whatever its stage. */

@@ -12,9 +12,12 @@ type Row<J extends Job> = {
 /** A new stage is a file and a row here. */
 const STAGES: { [J in Job as J["stage"]]: Row<J> } = {
   fetch: { actions: ["download", "refresh"], load: async () => (await import("./fetch.ts")).fetch },
-  "apt-suite": { actions: ["download", "refresh"], load: async () => (await import("./apt-suite.ts")).aptSuite },
+  "apt-suite": {
+    actions: ["download", "refresh"],
+    load: async () => (await import("../ecosystems/deb/refresh-suite.ts")).aptSuite,
+  },
   crawl: { actions: ["crawl", "crawl"], load: async () => (await import("./crawl.ts")).crawl },
-  expand: { actions: ["expand", "expand"], load: async () => (await import("./expand.ts")).expand },
+  expand: { actions: ["expand", "expand"], load: async () => (await import("./resolve.ts")).expand },
   "git-mirror": { actions: ["clone", "update"], load: async () => (await import("./git-mirror.ts")).gitMirror },
   "update-server-info": {
     actions: ["update", "update"],

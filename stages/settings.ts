@@ -1,5 +1,5 @@
 import type { HostPattern } from "../core/hosts.ts";
-import type { PackageOptions } from "./expand/options.ts";
+import type { PackageOptions } from "../ecosystems/shared/options.ts";
 import type { GitSwitches } from "./job.ts";
 
 /** The part of the config that stages obey. Plain data, handed to each worker once. */

@@ -1,19 +1,19 @@
 import { explain, VaultError } from "../../core/error.ts";
 import { endpointOf, matchesAnyHost } from "../../core/hosts.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
+import type { PackageOptions } from "../../ecosystems/shared/options.ts";
+import type { Demand, Want } from "../../ecosystems/shared/request.ts";
+import { areHeld } from "../../resolve/are-held.ts";
+import { isAnswered } from "../../resolve/is-served.ts";
 import type { ProxyOptions } from "../../servers/proxy/handler.ts";
-import { areHeld } from "../../stages/expand/are-held.ts";
-import type { PackageOptions } from "../../stages/expand/options.ts";
-import type { Demand, Want } from "../../stages/expand/want.ts";
 import { withoutSecrets } from "../../vault/last-sync.ts";
 import { keyOf } from "../../vault/layout.ts";
-import { isAnswered } from "../../vault/miss-log/is-answered.ts";
 import { type Sighting, timestamp } from "../../vault/miss-log/logged-miss.ts";
 import { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { parseMiss } from "../../vault/miss-log/parse-miss.ts";
 import { parseMissedPackage } from "../../vault/miss-log/parse-missed-package.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
-import { describePackage, type PackageEntry } from "../../vault/package-entry.ts";
+import { describePackage, type PackageEntry } from "../../vault/package-spec.ts";
 import { Tree } from "../../vault/tree.ts";
 
 type Options = Pick<ProxyOptions, "root" | "missLog" | "denyHosts" | "warn">;

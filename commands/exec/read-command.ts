@@ -1,8 +1,8 @@
 import { explain } from "../../core/error.ts";
-import type { Project } from "../../stages/expand/ecosystem.ts";
-import { ECOSYSTEMS } from "../../stages/expand/ecosystems.ts";
-import type { Demand } from "../../stages/expand/want.ts";
-import { PACKAGE_KINDS } from "../../vault/package-entry.ts";
+import { ECOSYSTEMS } from "../../ecosystems/registry.ts";
+import type { Project } from "../../ecosystems/shared/ecosystem.ts";
+import type { Demand } from "../../ecosystems/shared/request.ts";
+import { PACKAGE_KINDS } from "../../vault/package-spec.ts";
 
 /** What a command may ask for, in any ecosystem. A project that cannot be read is a warning, and spoils no other. */
 export async function readCommand(argv: readonly string[], project: Project): Promise<Demand[]> {

@@ -1,6 +1,6 @@
 import { matchesGlob } from "../../core/matches-glob.ts";
 import { formatSize } from "../../core/units.ts";
-import { heldWalk } from "../../stages/expand/held-walk.ts";
+import { heldWalk } from "../../resolve/check-stored.ts";
 import type { Source, VaultRecord } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { sizeOf, tallyTree } from "../status/tally-tree.ts";

@@ -1,10 +1,10 @@
 import { displayPath } from "../../core/input-file.ts";
+import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import { findConfigOf } from "../../pipeline/input/find-config-of.ts";
 import { findFiles } from "../../pipeline/input/find-files.ts";
 import { loadInputs, loadListed } from "../../pipeline/input/load-inputs.ts";
 import type { Inputs } from "../../pipeline/input/types.ts";
 import { stageSettings } from "../../pipeline/plan.ts";
-import type { PackageOptions } from "../../stages/expand/options.ts";
 import type { LinkSettings } from "../../stages/git-mirror/linked-jobs.ts";
 
 export interface Lists extends Pick<Inputs, "listed" | "missed" | "listedPackages" | "missedPackages" | "warnings"> {

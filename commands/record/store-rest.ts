@@ -1,10 +1,10 @@
+import { Stored } from "../../ecosystems/shared/stored-file.ts";
 import type { Entry, Inputs } from "../../pipeline/input/types.ts";
 import { JobRun } from "../../pipeline/job-run.ts";
-import { offerListed } from "../../pipeline/offer-listed.ts";
+import { offerListed } from "../../pipeline/packages/release-withheld.ts";
 import { jobFor, stageSettings } from "../../pipeline/plan.ts";
 import { Reporter } from "../../pipeline/report/reporter.ts";
 import { WorkerPool } from "../../pipeline/worker-pool.ts";
-import { Stored } from "../../stages/expand/stored.ts";
 import type { Asker } from "../../stages/make-job.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Tree } from "../../vault/tree.ts";

@@ -1,5 +1,6 @@
 import { closeSync } from "node:fs";
 import type { Entry } from "../../pipeline/input/types.ts";
+import { isAnswered } from "../../resolve/is-served.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { heldVisits } from "../../stages/crawl/held-visits.ts";
 import { robotsRule, storedRobots } from "../../stages/crawl/robots.ts";
@@ -11,7 +12,6 @@ import { parseGitRequest } from "../../vault/git-request.ts";
 import { hashFile } from "../../vault/hash-file.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { lookUp } from "../../vault/look-up.ts";
-import { isAnswered } from "../../vault/miss-log/is-answered.ts";
 import { type Hop, redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
 

@@ -1,11 +1,11 @@
 import { explain } from "../../core/error.ts";
 import { displayPath, type ListEntry } from "../../core/input-file.ts";
 import { isMapping, listOf } from "../../core/schema-faults.ts";
+import { isPackageKind } from "../../ecosystems/parse-spec.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { acceptList, guessKind, parseEntryUrl } from "../../vault/entry-url.ts";
 import { keyOf } from "../../vault/layout.ts";
-import type { PackageEntry, PackageKind } from "../../vault/package-entry.ts";
-import { isPackageKind } from "../../vault/parse-package-entry.ts";
+import type { PackageEntry, PackageKind } from "../../vault/package-spec.ts";
 import { nearKey, Place, type Problems, show } from "./problems.ts";
 import { isPackageEntry, readPackageEntry } from "./read-package-entry.ts";
 import { type OneOrMany, readRefPatterns } from "./read-values.ts";

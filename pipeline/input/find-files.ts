@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { isMissing } from "../../core/error.ts";
-import { lockKindOf } from "./lock-names.ts";
+import { lockKindOf } from "../../ecosystems/lock-files.ts";
 import type { Config } from "./types.ts";
 
 const GLOB = /[*?[{]/;

@@ -3,7 +3,7 @@ import { displayPath, faultOf } from "../../core/input-file.ts";
 import { parseList } from "../../core/parse-list.ts";
 import { printable } from "../../core/printable.ts";
 import { isMapping, listOf } from "../../core/schema-faults.ts";
-import { DEFAULT_PACKAGE_OPTIONS, type PackageOptions, withRegistry } from "../../stages/expand/options.ts";
+import { DEFAULT_PACKAGE_OPTIONS, type PackageOptions, withRegistry } from "../../ecosystems/shared/options.ts";
 import { readMissLog } from "../../vault/miss-log/read-miss-log.ts";
 import { BLOCK_KINDS, type BlockKind } from "../blocks/block.ts";
 import { EntryReader } from "./entry-reader.ts";

@@ -1,7 +1,7 @@
 import { explain } from "../../core/error.ts";
 import { isMapping } from "../../core/schema-faults.ts";
-import type { PackageEntry, PackageKind } from "../../vault/package-entry.ts";
-import { isPackageKind, parsePackage } from "../../vault/parse-package-entry.ts";
+import { isPackageKind, parsePackage } from "../../ecosystems/parse-spec.ts";
+import type { PackageEntry, PackageKind } from "../../vault/package-spec.ts";
 import type { Place } from "./problems.ts";
 import { readRegistry } from "./read-package-options.ts";
 import type { EntryKind } from "./types.ts";

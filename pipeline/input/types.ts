@@ -1,9 +1,9 @@
 import type { ParsedUrl, UrlKind } from "../../core/url.ts";
+import type { Asked } from "../../ecosystems/shared/request.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
-import type { Asked } from "../../stages/expand/want.ts";
 import type { GitSwitches } from "../../stages/job.ts";
 import type { StageSettings } from "../../stages/settings.ts";
-import type { PackageKind } from "../../vault/package-entry.ts";
+import type { PackageKind } from "../../vault/package-spec.ts";
 import type { Block } from "../blocks/block.ts";
 
 /** What `kind` may say in the config and the prefetch lists. */

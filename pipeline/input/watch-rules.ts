@@ -1,6 +1,6 @@
 import { basename, extname, relative, sep } from "node:path";
+import { lockKindOf } from "../../ecosystems/lock-files.ts";
 import { globBase, isInputFile, watchRoots } from "./find-files.ts";
-import { lockKindOf } from "./lock-names.ts";
 import type { Config } from "./types.ts";
 
 /** Which paths a change of the inputs can show at. */

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { HostPattern } from "../../core/hosts.ts";
-import type { PackageOptions } from "../../stages/expand/options.ts";
+import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import type { StageSettings } from "../../stages/settings.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Misses } from "./misses.ts";

@@ -1,7 +1,7 @@
-import type { PackageOptions } from "../../stages/expand/options.ts";
+import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import type { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
-import { recordsVersion } from "../../vault/miss-log/sweeper.ts";
 import type { Tree } from "../../vault/tree.ts";
+import { recordsVersion } from "./miss-sweeper.ts";
 
 /** As a multiple of the time that the last sweep took. */
 const REST = 4;
@@ -46,7 +46,7 @@ export class PackageSweeper {
     if (due.length === 0) return;
     this.#checked = { records, lines: new Set(this.#log.packages.keys()) };
     try {
-      const { areHeld } = await import("../../stages/expand/are-held.ts");
+      const { areHeld } = await import("../../resolve/are-held.ts");
       const entries = due.map(([, entry]) => entry);
       const held = await areHeld(this.#tree, await this.#loadOptions(), entries, this.#stop.signal);
       for (const [index, [line]] of due.entries()) if (held[index]) this.#log.dropPackage(line);

@@ -58,7 +58,7 @@ function prefixOf(hash: string): string {
 
 async function compute(prefix: string, file: string, url: string): Promise<string> {
   if (prefix !== "h1:") return prefix + hashFile(file, createHash(prefix.slice(0, -1))).digest("base64");
-  const { dirhash } = await import("../expand/go/dirhash.ts");
+  const { dirhash } = await import("../../ecosystems/go/dirhash.ts");
   try {
     return await dirhash(file, new URL(url));
   } catch (error) {

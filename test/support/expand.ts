@@ -1,13 +1,13 @@
 // Wants and misses through the real planner, stages and writer, in this thread: a sync takes some milliseconds.
 import { join } from "node:path";
 import { parseUrl } from "../../core/url.ts";
+import { DEFAULT_PACKAGE_OPTIONS, type PackageOptions } from "../../ecosystems/shared/options.ts";
+import type { Demand, Want } from "../../ecosystems/shared/request.ts";
+import { Stored } from "../../ecosystems/shared/stored-file.ts";
 import { HttpClient } from "../../net/client.ts";
 import { JobRun } from "../../pipeline/job-run.ts";
 import { followingMisses, planJobs, stageSettings } from "../../pipeline/plan.ts";
-import { heldWalk } from "../../stages/expand/held-walk.ts";
-import { DEFAULT_PACKAGE_OPTIONS, type PackageOptions } from "../../stages/expand/options.ts";
-import { Stored } from "../../stages/expand/stored.ts";
-import type { Demand, Want } from "../../stages/expand/want.ts";
+import { heldWalk } from "../../resolve/check-stored.ts";
 import { runJob } from "../../stages/run-job.ts";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";

@@ -1,4 +1,4 @@
-import type { PackageEntry } from "../package-entry.ts";
+import type { PackageEntry } from "../package-spec.ts";
 import { MAX_PACKAGES } from "./miss.ts";
 
 /** By each one's line in the file. */

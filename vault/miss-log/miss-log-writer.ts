@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { explain, VaultError } from "../../core/error.ts";
 import { displayPath, sentence } from "../../core/input-file.ts";
 import { formatCount, formatSize } from "../../core/units.ts";
-import type { PackageEntry } from "../package-entry.ts";
+import type { PackageEntry } from "../package-spec.ts";
 import { formatHead, formatMissLog, formatPackage, withText } from "./format-miss-log.ts";
 import { asideName, checkWritable, NO_FILE, removeStaleDrafts, replaceIfUnchanged, versionOf } from "./log-file.ts";
 import { type LoggedMiss, mergeSightings, type Sighting } from "./logged-miss.ts";

@@ -1,5 +1,5 @@
 import type { ParsedUrl, UrlKind } from "../../core/url.ts";
-import type { PackageEntry } from "../package-entry.ts";
+import type { PackageEntry } from "../package-spec.ts";
 
 /** The format that this release writes and fully understands. A log without `version` is of format 1. */
 export const MISS_LOG_VERSION = 1;

@@ -3,7 +3,7 @@ import { type FoundBody, lookUp } from "../../../vault/look-up.ts";
 import { type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
 import { represent } from "../represent.ts";
 import { sendBody } from "../send-body.ts";
-import { sendOffered } from "../send-offered.ts";
+import { sendOffered } from "../send-filtered-index.ts";
 
 const FALLBACK_HEADER = "x-url-vault-fallback";
 

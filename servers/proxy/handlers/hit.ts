@@ -6,7 +6,7 @@ import { CACHE_HEADER, type Handler, isRead, type ProxyContext, type ProxyReques
 import { HotBodies } from "../hot-bodies.ts";
 import { represent } from "../represent.ts";
 import { sendBody } from "../send-body.ts";
-import { sendOffered } from "../send-offered.ts";
+import { sendOffered } from "../send-filtered-index.ts";
 import { sendRedirect } from "../send-redirect.ts";
 
 /** Answers what the tree has for exactly this URL: a body, a redirect, or the origin's own 404. */

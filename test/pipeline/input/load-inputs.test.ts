@@ -2,11 +2,11 @@ import { readFileSync, realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
 import { loadDestination } from "../../../pipeline/input/load-config.ts";
 import { loadInputs } from "../../../pipeline/input/load-inputs.ts";
 import { loadProxyConfig } from "../../../pipeline/input/load-proxy-config.ts";
 import schema from "../../../schemas/config.schema.json" with { type: "json" };
-import { DEFAULT_PACKAGE_OPTIONS } from "../../../stages/expand/options.ts";
 import { tempDir, writeFiles } from "../../support/temp.ts";
 
 const A = "https://example.org/a";

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { MissLogWriter } from "../../../vault/miss-log/miss-log-writer.ts";
 import { parseMissedPackage } from "../../../vault/miss-log/parse-missed-package.ts";
 import { readMissLog } from "../../../vault/miss-log/read-miss-log.ts";
-import type { PackageEntry } from "../../../vault/package-entry.ts";
+import type { PackageEntry } from "../../../vault/package-spec.ts";
 import { tempDir } from "../../support/temp.ts";
 
 const npm = (name: string): PackageEntry => ({ kind: "npm", name });

@@ -1,0 +1,34 @@
+// A crate in a repository. In place of a version it has its source as Cargo.lock writes it: `git+URL?branch=NAME`.
+import { isObjectId } from "../../git/refs.ts";
+import type { Repository } from "../shared/request.ts";
+import type { Declared } from "./manifest.ts";
+
+/** The name for `cargo install --git URL`, which names no crate. */
+export const ANY_CRATE = "_";
+
+const PREFIXES = { branch: "refs/heads/", tag: "refs/tags/", rev: "" };
+const SELECTORS = ["branch", "tag", "rev"] as const;
+
+export interface GitSource {
+  url: string;
+  /** A ref, or a commit's id or the start of one. Absent: the default branch. */
+  revision?: string;
+}
+
+export function formatGitSource(declared: Declared): string {
+  const key = SELECTORS.find((selector) => declared[selector]);
+  return `git+${declared.git}${key ? `?${key}=${encodeURIComponent(declared[key] ?? "")}` : ""}`;
+}
+
+/** Undefined if it is some other source, or a version. */
+export function parseGitSource(text: string): GitSource | undefined {
+  const [, url, query, commit] = /^git\+([^?#]*)([^#]*)#?(.*)/s.exec(text) ?? [];
+  if (url === undefined) return undefined;
+  const given = new URLSearchParams(query);
+  const key = SELECTORS.find((selector) => given.get(selector));
+  return { url, revision: commit || (key && PREFIXES[key] + given.get(key)) };
+}
+
+export function repositoryOf({ url, revision }: GitSource): Repository {
+  return revision && isObjectId(revision) ? { url, commit: revision } : { url };
+}

@@ -1,0 +1,94 @@
+// A crate's file in a sparse index: one line of JSON for each version.
+import semver, { type SemVer } from "semver";
+import type { IndexFormat } from "../shared/ecosystem.ts";
+import { jsonTable, listOf, numberOf, type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
+import type { Stored } from "../shared/stored-file.ts";
+import { isCrateName } from "./crate-name.ts";
+import { placeOfIndex } from "./registry.ts";
+
+/** cargo passes over lines of a later schema. */
+const LAST_SCHEMA = 2;
+
+export interface Release {
+  name: string;
+  /** As published, with any build metadata. */
+  version: string;
+  order: SemVer;
+  checksum: string;
+  yanked: boolean;
+  /** The `N` of the oldest Rust 1.N that builds it; 0 if it does not say. */
+  rustMinor: number;
+  /** Those for development are left out: cargo never resolves them for a dependency. */
+  dependencies: Dependency[];
+  features: Map<string, string[]>;
+}
+
+export interface Dependency {
+  /** What features call it. It differs from `name` if the dependency is renamed. */
+  alias: string;
+  name: string;
+  requirement: string;
+  /** With `default`, unless that is turned off. */
+  features: string[];
+  optional: boolean;
+  /** The index of another registry. */
+  index?: string;
+}
+
+export const indexFormat: IndexFormat = {
+  items(index) {
+    const releases = placeOfIndex(index.url) ? index.parsed(readReleases) : [];
+    return releases.length > 0 ? new Map(releases.map(({ version }) => [version, undefined])) : undefined;
+  },
+  // Yanked rather than left out: a lock file then still asks for the .crate, and the miss is logged.
+  without(index, withheld) {
+    const mark = (line: string): string => {
+      const fields = jsonTable(line);
+      return withheld.has(textOf(fields.vers) ?? "") ? JSON.stringify({ ...fields, yanked: true }) : line;
+    };
+    return (index.lines() ?? []).map(mark).join("\n");
+  },
+};
+
+/** The newest first. Like cargo, it passes over a line that it cannot read. */
+export function readReleases(index: Stored): Release[] {
+  if (!index.head.includes('{"') && !index.head.includes('{ "')) return [];
+  return (index.lines() ?? [])
+    .flatMap((line) => releaseOf(jsonTable(line)) ?? [])
+    .sort((a, b) => b.order.compare(a.order));
+}
+
+function releaseOf(fields: Table): Release | undefined {
+  const [name = "", version = "", checksum = ""] = [fields.name, fields.vers, fields.cksum].map(textOf);
+  const order = /^\d\S*$/.test(version) ? semver.parse(version) : null;
+  if (!order || !isCrateName(name) || !/^[\da-f]{64}$/.test(checksum) || numberOf(fields.v) > LAST_SCHEMA) return;
+  const features = new Map<string, string[]>();
+  for (const [feature, values] of [fields.features, fields.features2].map(tableOf).flatMap(Object.entries)) {
+    features.set(feature, [...(features.get(feature) ?? []), ...textsOf(values)]);
+  }
+  return {
+    name,
+    version,
+    order,
+    checksum,
+    yanked: fields.yanked === true,
+    rustMinor: Number(/^1\.(\d+)/.exec(textOf(fields.rust_version) ?? "")?.[1] ?? 0),
+    dependencies: listOf(fields.deps)
+      .map(tableOf)
+      .filter(({ kind }) => kind !== "dev")
+      .map(dependencyOf),
+    features,
+  };
+}
+
+function dependencyOf(fields: Table): Dependency {
+  const alias = textOf(fields.name) ?? "";
+  return {
+    alias,
+    name: textOf(fields.package) ?? alias,
+    requirement: textOf(fields.req) ?? "*",
+    features: [...textsOf(fields.features).filter(Boolean), ...(fields.default_features === false ? [] : ["default"])],
+    optional: fields.optional === true,
+    index: textOf(fields.registry),
+  };
+}

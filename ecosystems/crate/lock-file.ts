@@ -1,0 +1,46 @@
+import { quote } from "../../core/input-file.ts";
+import { START, TextError } from "../../core/text.ts";
+import { listOf, numberOf, tableOf, textOf } from "../shared/fields.ts";
+import type { Want } from "../shared/request.ts";
+import { parseToml } from "../shared/toml.ts";
+
+const LAST_FORMAT = 4;
+
+export interface LockedPackage {
+  name: string;
+  version: string;
+  /** `sparse+URL` or `git+URL#COMMIT`, or the bare URL of an index in git. */
+  source: string;
+  checksum?: string;
+  line?: number;
+}
+
+/** The packages of a Cargo.lock, but for those of the workspace itself. */
+export function parseLockFile(text: string): LockedPackage[] {
+  const lock = parseToml(text);
+  if (numberOf(lock.version) > LAST_FORMAT) {
+    throw new TextError(START, `Cargo.lock has format ${lock.version}, after ${LAST_FORMAT}`, "Update url-vault.");
+  }
+  if (!Array.isArray(lock.package) && lock.root === undefined) {
+    throw new TextError(START, "this Cargo.lock has no [[package]]", "Make it anew with cargo generate-lockfile.");
+  }
+  const lines = text.split("\n").flatMap((line, at) => (line.trim().startsWith("[[package]]") ? [at + 1] : []));
+  return listOf(lock.package).flatMap((entry, at) => {
+    const fields = tableOf(entry);
+    const [name, version, source] = [fields.name, fields.version, fields.source].map(textOf);
+    const line = lines[at];
+    if (!name || !version) {
+      const what = `${name ? quote(name) : "a package"} lacks its name or version`;
+      throw new TextError({ line: line ?? 1, column: 1 }, what, "Make the file anew with cargo generate-lockfile.");
+    }
+    if (source === undefined) return [];
+    // Format 1 keeps checksums in a table of their own, and may say "<none>".
+    const stated = textOf(fields.checksum ?? tableOf(lock.metadata)[`checksum ${name} ${version} (${source})`]);
+    const checksum = stated === "<none>" ? undefined : stated;
+    return [{ name, version, source: source.replace(/^registry\+/, ""), checksum, line }];
+  });
+}
+
+export function lockedWant({ name, version, checksum }: LockedPackage, registry: string): Want {
+  return { kind: "crate", name, version, registry, locked: true, ...(checksum && { detail: checksum }) };
+}

@@ -1,0 +1,86 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import type { Located, Project, ProjectReader } from "../shared/ecosystem.ts";
+import { readIfThere } from "../shared/project-file.ts";
+import type { Demand } from "../shared/request.ts";
+import { CargoConfig, CRATES_IO_NAME } from "./cargo-config.ts";
+import { type CargoCommand, parseCargoCommand } from "./command-line.ts";
+import { withFeatures } from "./crate-name.ts";
+import { formatGitSource, parseGitSource, repositoryOf } from "./git-source.ts";
+import { type LockedPackage, lockedWant, parseLockFile } from "./lock-file.ts";
+import { type Declared, foldersUpFrom, MANIFEST } from "./manifest.ts";
+import { CRATES_IO } from "./registry.ts";
+import { parseRequirement } from "./requirement.ts";
+import { readWorkspace } from "./workspace.ts";
+
+const LOCK_FILE = "Cargo.lock";
+
+export const reader: ProjectReader = {
+  readLock(name, text, project) {
+    if (basename(name) !== LOCK_FILE) return undefined;
+    const config = new CargoConfig(project);
+    return parseLockFile(text).flatMap((locked): Located[] =>
+      lockedDemands(locked, config).map((demand) => ({ ...demand, line: locked.line })),
+    );
+  },
+
+  readCommand(argv, project) {
+    const command = parseCargoCommand(argv);
+    const folder = packageFolder(command, project);
+    if (!command && !folder) return [];
+    const config = new CargoConfig(project, command);
+    return [
+      ...(command?.named ?? []).flatMap((declared) => declaredDemands(declared, config, config.defaultName)),
+      ...(folder ? workspaceDemands(folder, config, command) : []),
+    ];
+  },
+};
+
+/** cargo looks upwards for a manifest. Of another program, such as make, only its own folder says anything. */
+function packageFolder(command: CargoCommand | undefined, { folder }: Project): string | undefined {
+  const withManifest = (folders: string[]): string | undefined => folders.find((at) => existsSync(join(at, MANIFEST)));
+  if (!command) return withManifest([folder]);
+  if (command.action === "install") return command.path && withManifest([resolve(folder, command.path)]);
+  return withManifest(command.manifestPath ? [dirname(resolve(folder, command.manifestPath))] : foldersUpFrom(folder));
+}
+
+function workspaceDemands(folder: string, config: CargoConfig, command: CargoCommand | undefined): Demand[] {
+  const { root, dependencies } = readWorkspace(folder);
+  const packages = readIfThere(join(root, LOCK_FILE), parseLockFile) ?? [];
+  const resolvesAnew = ["update", "generate-lockfile", "install"].includes(command?.action ?? "") && !command?.locked;
+  const isLocked = (declared: Declared): boolean => packages.some((locked) => meets(locked, declared));
+  return [
+    ...packages.flatMap((locked) => lockedDemands(locked, config)),
+    ...dependencies
+      .filter((declared) => resolvesAnew || !isLocked(declared))
+      .flatMap((declared) => declaredDemands(declared, config, CRATES_IO_NAME)),
+  ];
+}
+
+function meets({ name, version, source }: LockedPackage, declared: Declared): boolean {
+  if (name !== declared.name) return false;
+  if (!declared.git) return parseRequirement(declared.requirement ?? "*")?.test(version) === true;
+  // Without its commit, a locked source says what the manifest asked for at the time.
+  return isDeepStrictEqual(parseGitSource(source.replace(/#.*/, "")), parseGitSource(formatGitSource(declared)));
+}
+
+function lockedDemands(locked: LockedPackage, config: CargoConfig): Demand[] {
+  const source = parseGitSource(locked.source);
+  if (source) return [{ repository: repositoryOf(source) }];
+  const registry = config.registryFor(locked.source, locked.line);
+  return registry ? [{ want: lockedWant(locked, registry) }] : [];
+}
+
+function declaredDemands(declared: Declared, config: CargoConfig, usualRegistry: string): Demand[] {
+  const name = declared.features ? withFeatures(declared.name, declared.features) : declared.name;
+  if (declared.git) {
+    const registry = config.registryFor(CRATES_IO);
+    if (registry) return [{ want: { kind: "crate", name, version: formatGitSource(declared), registry } }];
+    return [{ repository: repositoryOf({ url: declared.git, revision: declared.rev }) }];
+  }
+  const index = declared.index ?? config.indexOf(declared.registry ?? usualRegistry);
+  const registry = index && config.registryFor(index);
+  if (!registry) return [];
+  return [{ want: { kind: "crate", name, ...(declared.requirement && { version: declared.requirement }), registry } }];
+}

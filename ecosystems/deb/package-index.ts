@@ -1,0 +1,99 @@
+import { createReadStream } from "node:fs";
+import { pipeline, Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { LRUCache } from "lru-cache";
+import xz from "xz-decompress";
+import { explain, VaultError } from "../../core/error.ts";
+import { formatCount, formatSize } from "../../core/units.ts";
+import { parseRelations } from "./relation.ts";
+
+/** The fields of a stanza that resolving needs, with lower-case names. */
+export type Stanza = Record<"package" | "version" | "architecture" | "filename", string> &
+  Partial<
+    Record<
+      "depends" | "pre-depends" | "recommends" | "provides" | "multi-arch" | "priority" | "size" | "sha256",
+      string
+    >
+  >;
+
+/** A `Packages` file. It is shared: never change it. */
+export interface PackageIndex {
+  byName: Map<string, Stanza[]>;
+  byProvided: Map<string, Stanza[]>;
+}
+
+export interface IndexFile {
+  /** Its ending gives the compression. */
+  url: string;
+  /** An absolute path. */
+  file: string;
+  sha256: string;
+}
+
+export const READABLE_COMPRESSIONS = [".xz", ".gz", ""];
+
+/** Debian's largest has 50 MB, Ubuntu's 75 MB. */
+const MAX_BYTES = 512 * 1024 * 1024;
+const MAX_STANZA_BYTES = 4 * 1024 * 1024;
+const MAX_STANZAS = 1_000_000;
+/** How xz-decompress tells of a dictionary over 64 MiB, which is what `xz -9` takes. */
+const XZ_MEMORY_FAULT = /error code 4$/;
+const FIELD =
+  /^(package|version|architecture|filename|depends|pre-depends|recommends|provides|multi-arch|priority|size|sha256):(.*(?:\n[ \t].*)*)/gim;
+
+/** Sized by names: Debian's main has 63,000 for each architecture. */
+const indexes = new LRUCache<string, PackageIndex>({ maxSize: 400_000 });
+
+export async function readPackageIndex(source: IndexFile): Promise<PackageIndex> {
+  const known = indexes.get(source.sha256);
+  if (known) return known;
+  const index: PackageIndex = { byName: new Map(), byProvided: new Map() };
+  try {
+    let count = 0;
+    for await (const text of stanzasOf(source)) {
+      if (++count > MAX_STANZAS) throw new Error(`it has more than ${formatCount(MAX_STANZAS, "entry", "entries")}`);
+      addStanza(index, text);
+    }
+  } catch (error) {
+    const why = XZ_MEMORY_FAULT.test(explain(error)) ? "its xz dictionary is over 64 MiB" : explain(error);
+    throw new VaultError("failed", `${source.url} is no readable package index: ${why}`, { cause: error });
+  }
+  indexes.set(source.sha256, index, { size: index.byName.size + 100 });
+  return index;
+}
+
+async function* stanzasOf(source: IndexFile): AsyncGenerator<string> {
+  let rest = "";
+  let bytes = 0;
+  for await (const chunk of decompress(source)) {
+    bytes += chunk.length;
+    if (bytes > MAX_BYTES) throw new Error(`it unpacks to over ${formatSize(MAX_BYTES)}`);
+    if (rest.length > MAX_STANZA_BYTES) throw new Error(`an entry has over ${formatSize(MAX_STANZA_BYTES)}`);
+    // All that is read from it is ASCII, so no character can be cut in two.
+    const texts = (rest + Buffer.from(chunk).toString("latin1").replaceAll("\r", "")).split("\n\n");
+    rest = texts.pop() ?? "";
+    yield* texts;
+  }
+  yield rest;
+}
+
+function decompress({ url, file }: IndexFile): AsyncIterable<Uint8Array> {
+  const stream = createReadStream(file);
+  if (url.endsWith(".xz")) return new xz.XzReadableStream(Readable.toWeb(stream) as ReadableStream<Uint8Array>);
+  return url.endsWith(".gz") ? pipeline(stream, createGunzip(), () => {}) : stream;
+}
+
+function addStanza({ byName, byProvided }: PackageIndex, text: string): void {
+  const fields: Record<string, string> = {};
+  for (const [, name = "", value = ""] of text.matchAll(FIELD)) fields[name.toLowerCase()] = value.trim();
+  if (!fields.package || !fields.version || !fields.architecture || !fields.filename) return;
+  const stanza = fields as Stanza;
+  append(byName, stanza.package.toLowerCase(), stanza);
+  if (stanza.provides) for (const { name } of parseRelations(stanza.provides).flat()) append(byProvided, name, stanza);
+}
+
+function append(map: Map<string, Stanza[]>, name: string, stanza: Stanza): void {
+  const stanzas = map.get(name);
+  if (stanzas) stanzas.push(stanza);
+  else map.set(name, [stanza]);
+}

@@ -1,0 +1,88 @@
+import { spawnSync } from "node:child_process";
+import { basename } from "node:path";
+import type { Project, ProjectReader } from "../shared/ecosystem.ts";
+import type { Demand } from "../shared/request.ts";
+import { wantedRelation } from "./relation.ts";
+
+/** apt has no lock file. */
+export const reader: ProjectReader = { readLock: () => undefined, readCommand };
+
+interface AptCall {
+  /** The `-o` and `-c` options, which may name other sources. */
+  settings: string[];
+  /** The verb, and what follows it. */
+  operands: string[];
+}
+
+const PROGRAMS = ["apt", "apt-get"];
+const SHELLS = ["sh", "bash", "dash", "zsh"];
+const WRAPPERS = ["sudo", "doas", "env", "nice", "time", "eatmydata", "then", "do"];
+const SETTINGS = ["-o", "--option", "-c", "--config-file"];
+const WITH_VALUE = [...SETTINGS, "-t", "--target-release", "--default-release", "-a", "--host-architecture"];
+const INSTALLS = ["install", "reinstall"];
+const WORD = /(?:[^\s;&|()<>"'\\]|\\.|"[^"]*"|'[^']*')+|[;&|()<>\n]/gs;
+
+function readCommand(argv: readonly string[], project: Project): Demand[] {
+  const calls = aptCalls(argv).filter(({ operands: [verb = ""] }) => INSTALLS.includes(verb) || verb === "update");
+  const wants = calls.flatMap(({ operands }) => operands.slice(1).flatMap(wantOf));
+  const settings = new Map(calls.map(({ settings }) => [settings.join("\0"), settings]));
+  return [...[...settings.values()].flatMap((options) => indexesAskedFor(options, project)), ...wants];
+}
+
+function aptCalls(words: readonly string[]): AptCall[] {
+  const [first = ""] = words;
+  const isWrapped = WRAPPERS.includes(basename(first)) || /^\w+=/.test(first);
+  const at = words.findIndex((word) => [...PROGRAMS, ...SHELLS].includes(basename(word)));
+  if (at < 0 || (at > 0 && !isWrapped)) return [];
+  const [program = "", ...rest] = words.slice(at);
+  if (PROGRAMS.includes(basename(program))) return [parseCall(rest)];
+  const flag = rest.findIndex((word) => /^-[a-z]+$/.test(word) && word.includes("c"));
+  return flag < 0 ? [] : commandsOf(rest[flag + 1] ?? "").flatMap(aptCalls);
+}
+
+/** A script's simple commands. Nothing is expanded: a word with a `$` is no package's name, and drops out later. */
+function commandsOf(script: string): string[][] {
+  const commands: string[][] = [[]];
+  const text = script
+    .replaceAll("\\\n", "")
+    .replace(/(?:^|[ \t])#.*/gm, "")
+    .replace(/ \d>/g, " >");
+  for (const word of text.match(WORD) ?? []) {
+    if (/^[;&|()<>\n]$/.test(word)) commands.push([]);
+    else commands.at(-1)?.push(word.replace(/\\(.)|"([^"]*)"|'([^']*)'/gs, "$1$2$3"));
+  }
+  return commands;
+}
+
+function parseCall(words: readonly string[]): AptCall {
+  const call: AptCall = { settings: [], operands: [] };
+  for (const [index, word] of words.entries()) {
+    const before = words[index - 1] ?? "";
+    if (SETTINGS.includes(before)) call.settings.push(before, word);
+    else if (/^(?:-[oc]|--option=|--config-file=)./.test(word)) call.settings.push(word);
+    else if (!WITH_VALUE.includes(before) && !word.startsWith("-")) call.operands.push(word);
+  }
+  return call;
+}
+
+/** `name`, `name:i386`, `name=1.2` or `name/suite`; not a file, a pattern, or `name-`, which removes. */
+function wantOf(operand: string): Demand[] {
+  const [, name = "", version] = /^([^=/]+)(?:=(.+)|\/.+)?$/.exec(operand) ?? [];
+  if (operand.endsWith(".deb") || name.endsWith("-") || !wantedRelation(name, version)) return [];
+  return [{ want: { kind: "deb", name, ...(version && { version }) } }];
+}
+
+/**
+ * What `apt-get update` would ask for on this machine, whether or not the command gets that far. With `--print-uris`
+ * apt only reads its settings.
+ */
+function indexesAskedFor(settings: string[], { env, folder }: Project): Demand[] {
+  const args = [...settings, "-o", "Dir::Cache::pkgcache=", "-o", "Dir::Cache::srcpkgcache=", "--print-uris", "update"];
+  const { stdout } = spawnSync("apt-get", args, { env, cwd: folder, encoding: "utf8", timeout: 10_000 });
+  return Array.from((stdout ?? "").matchAll(/^'(https?:\S+)' /gm)).flatMap(([, text = ""]) => {
+    const url = URL.parse(text);
+    // Only the Release file tells whether apt wants the lists of `all`, which Debian's other lists repeat.
+    if (!url || /(?:binary|Contents|Components|Commands)-all\b/.test(url.pathname)) return [];
+    return [{ download: { url: url.origin + url.pathname, optional: true } }];
+  });
+}

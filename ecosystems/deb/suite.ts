@@ -1,0 +1,63 @@
+import type { Tree } from "../../vault/tree.ts";
+import { Stored } from "../shared/stored-file.ts";
+import type { IndexFile } from "./package-index.ts";
+import { MAX_RELEASE_BYTES, parseRelease, RELEASE_NAMES, type Release, SIGNATURE_NAME } from "./release.ts";
+
+/** A folder with a Release file: under `dists/`, or a flat repository. */
+export interface Suite {
+  /** With a final slash. */
+  url: string;
+  release: Release;
+  /** A listed file, if it is at hand with the listed bytes. */
+  member(path: string): IndexFile | undefined;
+}
+
+/** Finding the suites reads all records, and every want needs them. */
+const found = new WeakMap<Tree, { version: number; suites: Suite[] }>();
+
+export function heldSuites(tree: Tree): Suite[] {
+  const version = tree.records.version();
+  const known = found.get(tree);
+  if (known?.version === version) return known.suites;
+  const folders = new Set(Array.from(tree.records.all('Release"'), ({ url }) => suiteNamedBy(url) ?? []).flat());
+  const suites = [...folders].sort().flatMap((url) => heldSuite(tree, url) ?? []);
+  found.set(tree, { version, suites });
+  return suites;
+}
+
+export function heldSuite(tree: Tree, url: string): Suite | undefined {
+  const find = (path: string): Stored | undefined => Stored.find(tree, new URL(url + path));
+  const release = RELEASE_NAMES.map((name) => find(name)?.parsed(readRelease)).find(Boolean);
+  if (!release) return undefined;
+  const member = (path: string): IndexFile | undefined => {
+    const stored = find(path);
+    const { size, sha256 = stored?.body.sha256 } = release.files.get(path) ?? {};
+    if (!stored || stored.body.size !== size || stored.body.sha256 !== sha256) return undefined;
+    return { url: url + path, file: stored.file, sha256: stored.body.sha256 };
+  };
+  return { url, release, member };
+}
+
+/** The folder, if the URL has the name of a suite's Release file or signature. */
+export function suiteNamedBy(url: string): string | undefined {
+  const folder = url.slice(0, url.lastIndexOf("/") + 1);
+  if (![...RELEASE_NAMES, SIGNATURE_NAME].includes(url.slice(folder.length))) return undefined;
+  // Each architecture's folder has a small file of the same name.
+  const isInner = folder.includes("/dists/") && /\/(?:binary-[\w-]+|source)\/$/.test(folder);
+  return /^https?:[^?#]*$/.test(folder) && URL.canParse(folder) && !isInner ? folder : undefined;
+}
+
+/** Where a stanza's `Filename` leads. */
+export function fileUrlOf({ url }: Suite, filename: string): string {
+  const dists = url.lastIndexOf("/dists/");
+  const path = filename.replace(/^(?:\.?\/)+/, "").replace(/[%?#\\]/g, encodeURIComponent);
+  if (dists >= 0) return new URL(url.slice(0, dists + 1) + path).href;
+  // A flat source `deb URL sub/` counts from URL, which only the folders that the path repeats can tell.
+  const folders = path.split("/").slice(0, -1);
+  while (folders.length > 0 && !url.endsWith(`/${folders.join("/")}/`)) folders.pop();
+  return new URL(url + path.split("/").slice(folders.length).join("/")).href;
+}
+
+function readRelease(stored: Stored): Release | undefined {
+  return stored.body.size > MAX_RELEASE_BYTES ? undefined : parseRelease(stored.text());
+}

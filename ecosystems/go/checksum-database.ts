@@ -1,0 +1,72 @@
+// https://go.dev/ref/mod#checksum-database. Signatures are left to the client, which has the key.
+import type { Step } from "../shared/ecosystem.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../shared/options.ts";
+import type { Stored } from "../shared/stored-file.ts";
+import { escapeCase, idOf, type Module, unescapeCase } from "./module.ts";
+import { heldNames, heldOrigins } from "./stored-folders.ts";
+import { bringTiles, type Proof } from "./tiles.ts";
+
+export const PUBLIC_DATABASE = "sum.golang.org";
+
+export interface Lookup extends Proof {
+  /** By `path@version` for the zip, and `path@version/go.mod`. */
+  hashes: Map<string, string>;
+}
+
+/**
+ * The base URLs of the databases in which clients of this proxy look up this module. A lookup tells a module's name,
+ * so a database is asked directly only if the module is public, or if a client has asked it for that module.
+ */
+export function databasesFor(proxy: string, path: string, step: Step): string[] {
+  const names = new Set([PUBLIC_DATABASE, ...heldNames(step.tree, `${proxy}sumdb/`).filter(isDatabaseName)]);
+  const proxied = [...names]
+    .map((name) => `${proxy}sumdb/${name}/`)
+    .filter((base) => step.read({ url: `${base}supported`, optional: true, immutable: true }));
+  const direct = heldOrigins(step.tree).filter((origin) => hasLookedUp(origin, path, step));
+  const isPublic = proxy === DEFAULT_PACKAGE_OPTIONS.registries.go && proxied.length === 0;
+  return [...new Set([...proxied, ...direct, ...(isPublic ? [`https://${PUBLIC_DATABASE}/`] : [])])];
+}
+
+/** Brings the modules' records with their proofs, and returns their hashes. A private module has none. */
+export function lookUp(databases: string[], modules: Module[], step: Step): Map<string, string> {
+  const asked = databases.map((database) => ({
+    database,
+    downloads: modules.map((module) => ({ url: lookupUrl(database, module), immutable: true, optional: true })),
+  }));
+  for (const download of asked.flatMap(({ downloads }) => downloads)) step.bring(download);
+  const hashes = asked.flatMap(({ database, downloads }) => {
+    const lookups = downloads.flatMap((download) => step.read(download)?.parsed(lookupOf) ?? []);
+    bringTiles(database, lookups, step);
+    return lookups.flatMap((lookup) => [...lookup.hashes]);
+  });
+  return new Map(hashes);
+}
+
+export function lookupUrl(database: string, module: Module): string {
+  return `${database}lookup/${escapeCase(idOf(module))}`;
+}
+
+/** For `Stored.parsed`. A lookup is a record's number, its lines of go.sum, and a signed head. */
+export function lookupOf({ head }: Stored): Lookup | undefined {
+  const [, record, lines = "", size] =
+    /^(\d{1,15})\n((?:.+\n)+)\ngo\.sum database tree\n(\d{1,15})\n/.exec(head.toString()) ?? [];
+  if (!(Number(record) < Number(size))) return undefined;
+  const hashes = new Map<string, string>();
+  for (const [, path, version, hash = ""] of lines.matchAll(/^(\S+) (\S+) (h1:[\w+/]{43}=)$/gm)) {
+    hashes.set(`${path}@${version}`, hash);
+  }
+  return { record: Number(record), size: Number(size), hashes };
+}
+
+export function isDatabaseName(name: string): boolean {
+  return /^[a-z\d][\w.-]*$/i.test(name);
+}
+
+function hasLookedUp(database: string, path: string, step: Step): boolean {
+  const cut = path.lastIndexOf("/") + 1;
+  const names = heldNames(step.tree, `${database}lookup/${escapeCase(path.slice(0, cut))}`);
+  return names
+    .map(unescapeCase)
+    .filter((name) => name.startsWith(`${path.slice(cut)}@`))
+    .some((name) => step.held(`${database}lookup/${escapeCase(path.slice(0, cut) + name)}`)?.parsed(lookupOf));
+}

@@ -1,0 +1,117 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { readInputText } from "../../core/input-file.ts";
+import type { Project, ProjectReader } from "../shared/ecosystem.ts";
+import type { Demand, Want } from "../shared/request.ts";
+import { isDatabaseName, lookupUrl, PUBLIC_DATABASE } from "./checksum-database.ts";
+import { type GoSettings, readGoSettings } from "./go-settings.ts";
+import { isModulePath, isVersion, prefixesOf } from "./module.ts";
+import { parseGoMod } from "./parse-go-mod.ts";
+import { readGoSum } from "./read-go-sum.ts";
+
+export const reader: ProjectReader = {
+  readLock(name, text, project) {
+    const isGoSum = ["go.sum", "go.work.sum"].includes(basename(name));
+    return isGoSum
+      ? readGoSum(text, join(project.folder, basename(name).replace("go.sum", "go.mod")), project)
+      : undefined;
+  },
+  readCommand,
+};
+
+/** The flags of go get, install and run whose value may be the next word. */
+const TAKES_VALUE =
+  /^--?(?:C|o|p|exec|tags|mod|modfile|overlay|pgo|pkgdir|toolexec|buildmode|compiler|installsuffix|covermode|coverpkg|(?:asm|gccgo|gc|ld)flags)$/;
+
+interface GoCommand {
+  /** For `go mod`, the word after it. */
+  verb?: string;
+  /** Each as `-name=value`. */
+  flags: string[];
+  operands: string[];
+}
+
+function readCommand(argv: readonly string[], project: Project): Demand[] {
+  const command = parseCommand(argv);
+  if (!command.verb && !findUp(project.folder, "go.mod") && !findUp(project.folder, "go.work")) return [];
+  const settings = readGoSettings(project.env ?? {});
+  if (!settings) return [];
+  const named = namedWants(command);
+  // With a version, install and run disregard the project.
+  const standsAlone = named.length > 0 && ["install", "run"].includes(command.verb ?? "");
+  const wants = [
+    ...named,
+    ...(standsAlone ? [] : projectWants([...settings.flags, ...command.flags], settings, project)),
+  ]
+    .filter(({ name }) => settings.isProxied(name))
+    .map((want) => (settings.proxy ? { ...want, registry: settings.proxy } : want));
+  return [...wants.map((want) => ({ want })), ...databaseDemands(wants, settings, project)];
+}
+
+function parseCommand([program = "", ...args]: readonly string[]): GoCommand {
+  const flags: string[] = [];
+  const words: string[] = [];
+  if (!/^go(?:1[\w.]*|\.exe)?$/.test(basename(program))) return { flags, operands: [] };
+  // What follows the package of `go run` is for that program.
+  while (args.length > 0 && !(words[0] === "run" && words.length === 2)) {
+    const word = args.shift() ?? "";
+    if (word.startsWith("-")) flags.push(TAKES_VALUE.test(word) ? `${word}=${args.shift()}` : word);
+    else words.push(word);
+  }
+  const [verb, ...operands] = words[0] === "mod" ? words.slice(1) : words;
+  return { verb, flags, operands };
+}
+
+function namedWants({ verb = "", operands }: GoCommand): Want[] {
+  if (!["get", "install", "run", "download"].includes(verb)) return [];
+  return operands.flatMap((operand): Want[] => {
+    const [name = "", version] = operand.split("@");
+    const isRemote = prefixesOf(name).length > 0 && (version !== undefined || verb === "get");
+    // `patch` goes by the project's own version, so the client's miss must tell.
+    if (!isRemote || version === "none" || version === "patch") return [];
+    return [version ? { kind: "go", name, version } : { kind: "go", name }];
+  });
+}
+
+function projectWants(flags: string[], settings: GoSettings, project: Project): Want[] {
+  const flag = (name: string): string | undefined =>
+    flags.findLast((word) => word.replace(/^--?/, "").startsWith(`${name}=`))?.replace(/^[^=]*=/, "");
+  const folder = resolve(project.folder, flag("C") ?? ".");
+  const workspace = settings.workspace === "off" ? undefined : settings.workspace || findUp(folder, "go.work");
+  const main = workspace ?? findUp(folder, "go.mod");
+  if (!main) return [];
+  const hasVendor = existsSync(join(dirname(main), "vendor/modules.txt"));
+  if ((flag("mod") ?? (hasVendor ? "vendor" : "")) === "vendor") return [];
+
+  const modFile = flag("modfile");
+  const used = workspace && parseGoMod(textOf(workspace)).uses.map((use) => resolve(dirname(main), use, "go.mod"));
+  const files = used ? [main, ...used] : [modFile ? resolve(folder, modFile) : main];
+  const own = new Set(files.map((file) => parseGoMod(textOf(file)).path));
+  return files
+    .flatMap((file) => readGoSum(textOf(`${file.replace(/\.mod$/, "")}.sum`), file, project))
+    .map(({ want }) => want)
+    .filter((want) => want.locked || !own.has(want.name));
+}
+
+/** A want cannot name a checksum database. These URLs, once in the tree, show the sync which one is in use. */
+function databaseDemands(wants: Want[], { database, proxy, isChecked }: GoSettings, project: Project): Demand[] {
+  const checked = wants.filter(({ name, locked }) => !locked && isChecked(name));
+  if (!database || checked.length === 0) return [];
+  const { name, url } = database;
+  const modules = checked
+    .map(({ name: path, version = "" }) => ({ path, version }))
+    .filter(({ path, version }) => isModulePath(path) && isVersion(version));
+  const probe = `${proxy ?? project.options.registries.go}sumdb/${name}/supported`;
+  const probes = name !== PUBLIC_DATABASE && isDatabaseName(name) ? [probe] : [];
+  const urls = url ? modules.map((module) => lookupUrl(url, module)) : probes;
+  return urls.map((url) => ({ download: { url, optional: true, immutable: true } }));
+}
+
+function findUp(folder: string, name: string): string | undefined {
+  if (existsSync(join(folder, name))) return join(folder, name);
+  return dirname(folder) === folder ? undefined : findUp(dirname(folder), name);
+}
+
+function textOf(file: string): string {
+  return existsSync(file) ? readInputText(file) : "";
+}

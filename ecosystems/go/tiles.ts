@@ -1,0 +1,77 @@
+// The tiles of hashes with which Go proves a record, and that one signed head of the log extends another.
+// Go proves all against the newest head that it has ever seen, so any held head may meet any held record.
+import type { Step } from "../shared/ecosystem.ts";
+import type { Download } from "../shared/request.ts";
+import { heldNames } from "./stored-folders.ts";
+
+/** A record's number, and the size of the log in the head that came with it. */
+export interface Proof {
+  record: number;
+  size: number;
+}
+
+interface Tile {
+  level: number;
+  index: number;
+  width: number;
+}
+
+const FULL = 256;
+
+export function bringTiles(database: string, proofs: Proof[], step: Step): void {
+  const download = (tile: Tile): Download => ({ url: `${database}tile/8/${pathOf(tile)}`, immutable: true });
+  const edges = [...new Set(proofs.map(({ size }) => size))].flatMap(edgeTiles);
+  const partial = (tile: Tile): Download => ({ ...download(tile), optional: true });
+  for (const tile of edges) step.bring(partial(tile));
+  // A database may drop a partial tile once it is full. Go then cuts it from the full one.
+  const dropped = edges.filter((tile) => !step.read(partial(tile))).map((tile) => ({ ...tile, width: FULL }));
+
+  // Read after this want's own edges have come: of two wants in one sync, the later then sees the heads of both.
+  const held = heldNames(step.tree, `${database}tile/8/`, { recursive: true }).flatMap((path) => parseTile(path) ?? []);
+  const largest = [...held, ...dropped].reduce((most, tile) => Math.max(most, endOf(tile)), 0);
+  const leaves = [
+    ...proofs.flatMap(({ record, size }) => [record, size - 1]),
+    ...held.filter(({ width }) => width < FULL).map((tile) => endOf(tile) - 1),
+  ];
+  const size = proofs.reduce((most, proof) => Math.max(most, proof.size), largest);
+  const full = [...dropped, ...[...new Set(leaves)].flatMap((leaf) => fullTilesAbove(leaf, size))];
+  for (const tile of full) step.bring(download(tile));
+}
+
+/** From a path below `tile/8/`, such as `0/x001/234.p/56`. */
+export function parseTile(path: string): Tile | undefined {
+  const [, level, index, width = FULL] = /^([0-5])\/((?:x\d{3}\/){0,3}\d{3})(?:\.p\/(\d{1,3}))?$/.exec(path) ?? [];
+  if (index === undefined) return undefined;
+  const tile = { level: Number(level), index: Number(index.replace(/\D/g, "")), width: Number(width) };
+  return tile.width > 0 && tile.width <= FULL && Number.isSafeInteger(endOf(tile)) ? tile : undefined;
+}
+
+function pathOf({ level, index, width }: Tile): string {
+  const digits = String(index);
+  const groups = digits.padStart(Math.ceil(digits.length / 3) * 3, "0").replace(/\d{3}(?=\d)/g, "x$&/");
+  return `${level}/${groups}${width < FULL ? `.p/${width}` : ""}`;
+}
+
+/** How many records the log must have for this tile to exist. */
+function endOf({ level, index, width }: Tile): number {
+  return (index * FULL + width) * FULL ** level;
+}
+
+/** The partial tiles from which the root hash of a log of this size is computed. */
+function edgeTiles(size: number): Tile[] {
+  const tiles: Tile[] = [];
+  for (let level = 0, hashes = size; hashes > 0; level++, hashes = Math.floor(hashes / FULL)) {
+    if (hashes % FULL > 0) tiles.push({ level, index: Math.floor(hashes / FULL), width: hashes % FULL });
+  }
+  return tiles;
+}
+
+/** The way from a leaf up to the edge. */
+function fullTilesAbove(leaf: number, size: number): Tile[] {
+  const tiles: Tile[] = [];
+  for (let level = 0; ; level++) {
+    const tile = { level, index: Math.floor(leaf / FULL ** (level + 1)), width: FULL };
+    if (endOf(tile) > size) return tiles;
+    tiles.push(tile);
+  }
+}

@@ -1,0 +1,46 @@
+// A module's `@v/list`, and the `.info` and `@latest` documents.
+
+import semver from "semver";
+import { parseBoundedJson } from "../../core/json-limits.ts";
+import type { IndexFormat } from "../shared/ecosystem.ts";
+import type { Stored } from "../shared/stored-file.ts";
+import { isPseudoVersion, isVersion } from "./module.ts";
+
+export const versionList: IndexFormat = {
+  items(index) {
+    const versions = index.url.pathname.endsWith("/@v/list") ? index.parsed(versionsOf) : undefined;
+    return versions && new Map(versions.map((version) => [version, undefined]));
+  },
+  without(index, withheld) {
+    const lines = index.lines() ?? [];
+    return lines.filter((line) => !withheld.has(firstWord(line))).join("\n");
+  },
+};
+
+/** Lowest first. Undefined if it has text and no version, as a login page has. */
+export function versionsOf(list: Stored): string[] | undefined {
+  const words = list.lines()?.map(firstWord).filter(Boolean);
+  if (!words) return undefined;
+  const versions = words.filter(isVersion);
+  return words.length > 0 && versions.length === 0 ? undefined : semver.sort(versions);
+}
+
+/** What a query chooses among. */
+export function taggedVersions(list: Stored): string[] {
+  return (list.parsed(versionsOf) ?? []).filter((version) => !isPseudoVersion(version));
+}
+
+export function versionInInfo(info: Stored | undefined): string | undefined {
+  const text = info?.text() ?? "";
+  try {
+    const { Version: version } = parseBoundedJson(text) as { Version?: unknown };
+    return typeof version === "string" && isVersion(version) ? version : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A time may follow the version. */
+function firstWord(line: string): string {
+  return /\S+/.exec(line)?.[0] ?? "";
+}

@@ -1,0 +1,14 @@
+import { textOf } from "../shared/fields.ts";
+
+const STRONGEST_FIRST = ["sha512", "sha384", "sha256", "sha1"];
+
+/** The hashes that npm would check: those of the strongest kind in `integrity`, or else the older SHA-1 in hex. */
+export function integrityOf(integrity: unknown, shasum?: unknown): string | undefined {
+  const hashes = (textOf(integrity) ?? "").split(/\s+/).map((hash) => hash.split("?")[0] ?? "");
+  for (const kind of STRONGEST_FIRST) {
+    const ofKind = hashes.filter((hash) => hash.startsWith(`${kind}-`));
+    if (ofKind.length > 0) return ofKind.join(" ");
+  }
+  const hex = textOf(shasum) ?? "";
+  return /^[\da-f]{40}$/i.test(hex) ? `sha1-${Buffer.from(hex, "hex").toString("base64")}` : undefined;
+}

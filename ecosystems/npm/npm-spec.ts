@@ -1,0 +1,50 @@
+import { quote } from "../../core/input-file.ts";
+import { specWithoutCredentials, withoutCredentials } from "../../core/url-credentials.ts";
+import type { Want } from "../shared/request.ts";
+import { parseSpec } from "./parse-spec.ts";
+import { type Registries, registryFor } from "./registry-urls.ts";
+
+/** `Want.detail` for npm. */
+export interface Detail {
+  /** It is installed only on the platforms that it names. */
+  optional?: true;
+  /** A lock file's hash, which outranks the registry's. */
+  integrity?: string;
+  /** Where its dependencies are, if a project has registries for scopes. */
+  registries?: Registries;
+  /** The registry may be one for a scope alone. If it lacks the package, the configured one is asked. */
+  isGuess?: true;
+}
+
+export function detailOf(want: Want): Detail {
+  return (want.detail ?? {}) as Detail;
+}
+
+/** Equal packages give equal JSON, so that each is worked on once. */
+export function npmWant(name: string, version: string, registry: string, detail: Detail = {}): Want {
+  const { optional, integrity, registries, isGuess } = detail;
+  const want: Want = { kind: "npm", name, version, registry };
+  return optional || integrity || registries || isGuess
+    ? { ...want, detail: { optional, integrity, registries, isGuess } }
+    : want;
+}
+
+/** The want for `"name": "text"` in a package.json. "project" if there is nothing to bring, undefined if it is wrong. */
+export function wantFor(
+  name: string,
+  text: string,
+  registries: Registries,
+  detail: Detail = {},
+): Want | "project" | undefined {
+  const spec = parseSpec(name, text);
+  if (spec === undefined || spec.from === "project") return spec?.from;
+  const full = { ...detail, registries: Object.keys(registries.scopes).length > 0 ? registries : undefined };
+  if (spec.from === "registry") return npmWant(spec.name, spec.range, registryFor(spec.name, registries), full);
+  // Wants are shown, and go into miss logs.
+  return npmWant(name, specWithoutCredentials(text), registries.default, full);
+}
+
+/** For people, about what `wantFor` finds wrong. */
+export function unknownForm(name: string, text: string): string {
+  return `${quote(`${name}@${withoutCredentials(text)}`)}, which is in no form that npm takes`;
+}

@@ -1,0 +1,78 @@
+// The files that say what a package needs, out of a tarball or a mirror.
+
+import { posix } from "node:path";
+import { constants, gunzipSync } from "node:zlib";
+import semver from "semver";
+import { isGzip } from "../../archive/formats/gunzip.ts";
+import { VaultError } from "../../core/error.ts";
+import { formatSize } from "../../core/units.ts";
+import { type Refs, readHead, readRefs } from "../../git/refs.ts";
+import { GitExit } from "../../git/run-git.ts";
+import { readMirror } from "../shared/read-mirror.ts";
+import { readTar } from "../shared/read-tar.ts";
+import type { Stored } from "../shared/stored-file.ts";
+import type { GitSpec } from "./parse-spec.ts";
+
+const NAMES = ["package.json", "npm-shrinkwrap.json", "package-lock.json"];
+const MAX_FILE_BYTES = 32 * 1024 * 1024;
+
+/** Texts by name. */
+export type PackageFiles = Map<string, string>;
+
+/** Whether it starts as the output of `npm pack` does. */
+export function isPacked(stored: Stored): boolean {
+  try {
+    return (
+      isGzip(stored.head) && gunzipSync(stored.head, { finishFlush: constants.Z_SYNC_FLUSH }).indexOf("package/") === 0
+    );
+  } catch {
+    return false;
+  }
+}
+
+export function filesInTarball(tarball: Stored): Promise<PackageFiles> {
+  return tarball.parsed(unpack);
+}
+
+/** Undefined if the mirror, at an absolute path, has no such ref. */
+export async function filesInMirror(
+  mirror: string,
+  spec: GitSpec,
+): Promise<{ commit: string; files: PackageFiles } | undefined> {
+  const refs = readRefs(mirror);
+  const ref = spec.range === undefined ? (spec.ref ?? "HEAD") : newestTag(refs, spec.range);
+  if (ref === undefined || !/^\w[^\s:]*$/.test(ref)) return undefined;
+  return readMirror(mirror, refs, async (git) => {
+    const ask = (...args: string[]): Promise<string | undefined> =>
+      git.run(args).catch((error: unknown) => (error instanceof GitExit ? undefined : Promise.reject(error)));
+    git.setRefs(refs);
+    git.setHead(readHead(mirror));
+    const commit = (await ask("rev-parse", "--verify", `${ref}^{commit}`))?.trim();
+    if (!commit) return undefined;
+    const files: PackageFiles = new Map();
+    for (const name of NAMES) {
+      const blob = `${commit}:${posix.join(spec.folder ?? "", name)}`;
+      const size = Number(await ask("cat-file", "-s", blob));
+      if (size > MAX_FILE_BYTES) {
+        throw new VaultError("failed", `${name} in ${spec.url} is over ${formatSize(MAX_FILE_BYTES)}`);
+      }
+      const bytes = size > 0 ? await ask("cat-file", "blob", blob) : undefined;
+      if (bytes) files.set(name, new TextDecoder().decode(Buffer.from(bytes, "latin1")));
+    }
+    return { commit, files };
+  });
+}
+
+async function unpack({ file, url }: Stored): Promise<PackageFiles> {
+  // Clients drop the top folder, whatever its name.
+  const nameOf = (path: string): string => path.slice(path.indexOf("/") + 1);
+  const limits = { maxBytes: MAX_FILE_BYTES, limit: NAMES.length };
+  const members = await readTar(file, url.href, (path) => NAMES.includes(nameOf(path)), limits);
+  return new Map([...members].map(([path, bytes]) => [nameOf(path), new TextDecoder().decode(bytes)]));
+}
+
+function newestTag(refs: Refs, range: string): string | undefined {
+  const tags = [...refs.keys()].flatMap((name) => /^refs\/tags\/(.+)/.exec(name)?.[1] ?? []);
+  const tag = semver.maxSatisfying(tags, range, true);
+  return tag === null ? undefined : `refs/tags/${tag}`;
+}

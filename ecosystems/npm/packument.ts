@@ -1,0 +1,77 @@
+// A registry's document of one package: all its versions, and the tags that name some.
+import semver from "semver";
+import { isMapping } from "../../core/schema-faults.ts";
+import type { IndexFormat } from "../shared/ecosystem.ts";
+import { type Table, tableOf, textOf } from "../shared/fields.ts";
+import type { Stored } from "../shared/stored-file.ts";
+import { parseFields, textEntries } from "./manifest.ts";
+
+export interface Packument {
+  name: string;
+  tags: Map<string, string>;
+  /** Newest first. */
+  versions: Map<string, Table>;
+  /** When each version was published. */
+  times: Table;
+}
+
+/** Undefined for any other body. */
+export function readPackument(stored: Stored): Packument | undefined {
+  return mayBeMetadata(stored) ? stored.parsed(parsePackument) : undefined;
+}
+
+/** Tells most other bodies apart by their first bytes. */
+export function mayBeMetadata({ head }: Stored): boolean {
+  const start = head.toString().trimStart();
+  return start.startsWith("{") && /"(?:_id|name|versions|dist-tags)"/.test(start);
+}
+
+export const packumentFormat: IndexFormat = {
+  items(index) {
+    const versions = readPackument(index)?.versions;
+    return versions && new Map([...versions].map(([version, { dist }]) => [version, textOf(tableOf(dist).tarball)]));
+  },
+
+  without(index, withheld) {
+    const document = parseFields(index.text()) ?? {};
+    const kept = (value: unknown): Table =>
+      Object.fromEntries(Object.entries(tableOf(value)).filter(([version]) => !withheld.has(version)));
+    const versions = kept(document.versions);
+    const offered = newestFirst(Object.keys(versions));
+    const tags = textEntries(document["dist-tags"]).map(([tag, version]) => [
+      tag,
+      withheld.has(version) ? standInFor(tag, version, offered) : version,
+    ]);
+    const time = isMapping(document.time) ? kept(document.time) : document.time;
+    return JSON.stringify({ ...document, "dist-tags": Object.fromEntries(tags), versions, time });
+  },
+};
+
+function parsePackument(stored: Stored): Packument | undefined {
+  const { name, versions, time, "dist-tags": tags } = parseFields(stored.text()) ?? {};
+  if (typeof name !== "string" || !isMapping(versions)) return undefined;
+  const installable = Object.keys(versions).filter((version) => isMapping(tableOf(versions[version]).dist));
+  if (installable.length === 0 && !isMapping(tags)) return undefined;
+  return {
+    name,
+    tags: new Map(textEntries(tags)),
+    times: tableOf(time),
+    versions: new Map(newestFirst(installable).map((version) => [version, tableOf(versions[version])])),
+  };
+}
+
+function newestFirst(versions: string[]): string[] {
+  const parsed = versions.flatMap((version) => semver.parse(version, true) ?? []);
+  return parsed.sort((a, b) => b.compare(a)).map(({ raw }) => raw);
+}
+
+/** The version that the tag most likely named before. Clients fail without `latest`, so that one takes any. */
+function standInFor(tag: string, version: string, offered: string[]): string | undefined {
+  const channelOf = (other: string): unknown => {
+    const first = semver.prerelease(other, true)?.[0];
+    return typeof first === "number" ? 0 : first;
+  };
+  const earlier = semver.valid(version, true) ? offered.filter((other) => semver.lt(other, version, true)) : offered;
+  const alike = earlier.find((other) => channelOf(other) === channelOf(version));
+  return alike ?? (tag === "latest" ? (earlier[0] ?? offered[0]) : undefined);
+}

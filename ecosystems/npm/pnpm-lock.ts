@@ -1,0 +1,66 @@
+// pnpm-lock.yaml, versions 5 to 9.
+import { VaultError } from "../../core/error.ts";
+import { numberOf, type Table, tableOf, textOf } from "../shared/fields.ts";
+import { integrityOf } from "./integrity.ts";
+import { lineFinder } from "./line-finder.ts";
+import type { LockEntry } from "./lock-requests.ts";
+import { splitDescriptor } from "./parse-spec.ts";
+import { yamlFields } from "./yaml-fields.ts";
+
+const HINT = "Have pnpm write it again: pnpm install --lockfile-only.";
+
+export function readPnpmLock(text: string): LockEntry[] {
+  // What pnpm needs for itself may come first, as a document of its own.
+  const second = /\n---\n(?=\s*lockfileVersion)/g;
+  second.lastIndex = text.indexOf("lockfileVersion");
+  const end = second.exec(text)?.index;
+  if (end === undefined) return readDocument(text);
+  const first = text.slice(0, end);
+  return [...readDocument(first), ...readDocument(first.replace(/[^\n]+/g, "") + text.slice(end))];
+}
+
+function readDocument(text: string): LockEntry[] {
+  const lock = yamlFields(text, HINT);
+  const format = numberOf(textOf(lock.lockfileVersion)?.match(/^[\d.]+/)?.[0] ?? lock.lockfileVersion);
+  if (Number.isNaN(format)) {
+    throw new VaultError("input", "this is no lock file of pnpm: it has no lockfileVersion", { hint: HINT });
+  }
+  const snapshots = Object.entries(tableOf(lock.snapshots));
+  const optional = new Set(snapshots.filter(([, value]) => tableOf(value).optional).map(([key]) => withoutPeers(key)));
+  const lineOf = lineFinder(text);
+  lineOf("\npackages:");
+  return Object.entries(tableOf(lock.packages)).flatMap(([key, value]): LockEntry[] => {
+    const fields = tableOf(value);
+    const resolution = tableOf(fields.resolution);
+    if (resolution.type === "directory") return [];
+    const [name, version] = format < 6 ? splitPath(key) : splitDescriptor(withoutPeers(key).replace(/^\//, ""));
+    return [
+      {
+        name: textOf(fields.name) ?? name,
+        version: textOf(fields.version) ?? version,
+        resolved: resolvedOf(resolution),
+        integrity: integrityOf(resolution.integrity),
+        route: "direct",
+        onlyFor: fields.optional || optional.has(key) ? fields : undefined,
+        line: lineOf(key),
+      },
+    ];
+  });
+}
+
+function resolvedOf({ type, repo, commit, path, tarball }: Table): string | undefined {
+  if (type !== "git") return /^(?:https?|file):/.test(textOf(tarball) ?? "") ? textOf(tarball) : undefined;
+  const url = (textOf(repo) ?? "").replace(/^git\+/, "");
+  const prefix = url.startsWith("git:") ? "" : url.includes("://") ? "git+" : "git+ssh://";
+  return `${prefix}${url}#${textOf(commit) ?? ""}${textOf(path) ? `::path:${path}` : ""}`;
+}
+
+function withoutPeers(key: string): string {
+  return key.split("(")[0] ?? key;
+}
+
+/** Version 5 has `/name/1.0.0_peers`, after a host if that is not the default registry's. */
+function splitPath(key: string): [name: string, version: string] {
+  const parts = key.split("/").slice(1);
+  return [parts.slice(0, -1).join("/"), parts.at(-1)?.split("_")[0] ?? ""];
+}

@@ -1,0 +1,92 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import semver from "semver";
+import { VaultError } from "../../core/error.ts";
+import type { Project, ProjectReader } from "../shared/ecosystem.ts";
+import { readOrPassOver } from "../shared/project-file.ts";
+import type { Demand } from "../shared/request.ts";
+import { type LockEntry, lockDemands } from "./lock-requests.ts";
+import { unknownForm, wantFor } from "./npm-spec.ts";
+import { readPackageLock } from "./package-lock.ts";
+import { parseCommand } from "./parse-command.ts";
+import { parseSpec } from "./parse-spec.ts";
+import { readPnpmLock } from "./pnpm-lock.ts";
+import { type Client, readRegistries } from "./read-registries.ts";
+import { readWorkspace } from "./read-workspace.ts";
+import { isBerryLock, readYarnLock } from "./yarn-lock.ts";
+
+interface Lock {
+  client: Client;
+  entries: LockEntry[];
+}
+
+/** In the order in which a project's lock file is looked for. */
+const FORMATS = [
+  { name: "npm-shrinkwrap.json", client: "npm", read: readPackageLock },
+  { name: "package-lock.json", client: "npm", read: readPackageLock },
+  { name: "pnpm-lock.yaml", client: "pnpm", read: readPnpmLock },
+  { name: "yarn.lock", client: "yarn", read: readYarnLock },
+] as const;
+
+export const reader: ProjectReader = {
+  readLock(name, text, project) {
+    const format = FORMATS.find((other) => other.name === name);
+    if (!format) return undefined;
+    if (text.trim() === "") {
+      throw new VaultError("input", "the lock file is empty", { hint: `Run ${format.client} install to write it.` });
+    }
+    const { client, entries } = parseLock(format, text);
+    return lockDemands(entries, readRegistries(client, project), project);
+  },
+
+  readCommand(argv, started) {
+    const command = parseCommand(argv);
+    const folder = resolve(started.folder, command.folder ?? "");
+    // The clients look upwards for a manifest. Of another program, such as cargo, only its own folder says anything.
+    if (!command.client && !existsSync(join(folder, "package.json"))) return [];
+    const workspace = command.isGlobal ? undefined : readWorkspace({ ...started, folder });
+    if (!workspace && command.packages.length === 0) return [];
+    const project = { ...started, folder: workspace?.root ?? folder };
+    const lock = workspace && findLock(command.client, project);
+    const isBerry = command.client === "yarn" && existsSync(join(project.folder, ".yarnrc.yml"));
+    const client = isBerry ? "berry" : (lock?.client ?? command.client ?? "npm");
+    const registries = readRegistries(client, project, command.settings);
+
+    const { runs } = command;
+    const isInstalled = runs && [folder, project.folder].some((at) => existsSync(join(at, "node_modules/.bin", runs)));
+    const isLocked = lockedTest(command.updates ? [] : (lock?.entries ?? []));
+    const open = [
+      ...(isInstalled ? [] : command.packages),
+      ...(workspace?.dependencies.filter(([name, spec]) => !isLocked(name, spec)) ?? []),
+    ].flatMap(([name, spec]): Demand[] => {
+      const want = wantFor(name, spec, registries);
+      if (!want) project.warn(`left out ${unknownForm(name, spec)}`);
+      return typeof want === "object" ? [{ want }] : [];
+    });
+    return [...open, ...lockDemands(lock?.entries ?? [], registries, project).map(({ line: _, ...demand }) => demand)];
+  },
+};
+
+function parseLock({ client, read }: (typeof FORMATS)[number], text: string): Lock {
+  return { client: client === "yarn" && isBerryLock(text) ? "berry" : client, entries: read(text) };
+}
+
+function findLock(client: Client | undefined, project: Project): Lock | undefined {
+  for (const format of FORMATS.filter((other) => other.client === (client ?? other.client))) {
+    const lock = readOrPassOver(join(project.folder, format.name), project, (text) => parseLock(format, text));
+    if (lock) return lock;
+  }
+  return undefined;
+}
+
+/** Whether the lock file has a package for a dependency: package.json may have changed since it was written. */
+function lockedTest(entries: readonly LockEntry[]): (name: string, text: string) => boolean {
+  const versions = new Map<string, string[]>();
+  for (const { name, version = "" } of entries) versions.set(name, [...(versions.get(name) ?? []), version]);
+  return (name, text) => {
+    const spec = parseSpec(name, text);
+    if (spec?.from !== "registry") return versions.has(name);
+    const isTag = semver.validRange(spec.range, true) === null;
+    return versions.get(spec.name)?.some((version) => isTag || semver.satisfies(version, spec.range, true)) ?? false;
+  };
+}

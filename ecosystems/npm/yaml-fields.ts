@@ -1,0 +1,10 @@
+import { TextError } from "../../core/text.ts";
+import { parseYaml } from "../../core/yaml/parse-yaml.ts";
+import { type Table, tableOf } from "../shared/fields.ts";
+
+/** The top-level mapping of a YAML text. Throws a `TextError` for the first slip in it. */
+export function yamlFields(text: string, hint = "Have its package manager write it again."): Table {
+  const { value, faults } = parseYaml(text, []);
+  if (faults[0]) throw new TextError(faults[0], "the file is not valid YAML", hint);
+  return tableOf(value);
+}

@@ -1,0 +1,86 @@
+// yarn.lock: a format of its own in Yarn 1, and YAML since Yarn 2.
+import { TextError } from "../../core/text.ts";
+import { type Table, tableOf, textOf } from "../shared/fields.ts";
+import { integrityOf } from "./integrity.ts";
+import { lineFinder } from "./line-finder.ts";
+import type { LockEntry } from "./lock-requests.ts";
+import { parseSpec, splitDescriptor } from "./parse-spec.ts";
+import { yamlFields } from "./yaml-fields.ts";
+
+const HINT = "Have Yarn write it again: yarn install.";
+
+export function readYarnLock(text: string): LockEntry[] {
+  return isBerryLock(text) ? readBerry(text) : readBlocks(text).map(classicEntry);
+}
+
+export function isBerryLock(text: string): boolean {
+  return /^"?__metadata"?:/m.test(text);
+}
+
+interface Block {
+  /** The first of the `name@range` that it resolves. */
+  descriptor: string;
+  fields: Map<string, string>;
+  line: number;
+}
+
+function readBlocks(text: string): Block[] {
+  const blocks: Block[] = [];
+  let fieldIndent: number | undefined;
+  for (const [index, row] of text.split("\n").entries()) {
+    const content = row.trim();
+    if (content === "" || content.startsWith("#")) continue;
+    const indent = row.length - row.trimStart().length;
+    const block = blocks.at(-1);
+    if (indent === 0 && content.endsWith(":")) {
+      const descriptor = /^"([^"]*)"/.exec(content)?.[1] ?? content.slice(0, -1).split(",")[0] ?? "";
+      blocks.push({ descriptor, fields: new Map(), line: index + 1 });
+      fieldIndent = undefined;
+    } else if (indent === 0 || !block) {
+      throw new TextError({ line: index + 1, column: 1 }, "this line is no part of a yarn.lock", HINT);
+    } else {
+      fieldIndent ??= indent;
+      const [key = "", ...value] = content.replaceAll('"', "").split(/\s+/);
+      if (indent === fieldIndent) block.fields.set(key, value.join(" "));
+    }
+  }
+  return blocks;
+}
+
+/** The file names no platforms, and Yarn 1 downloads the packages of all. */
+function classicEntry({ descriptor, fields, line }: Block): LockEntry {
+  const [alias, range] = splitDescriptor(descriptor);
+  const wanted = parseSpec(alias, range);
+  const name = wanted?.from === "registry" ? wanted.name : alias;
+  const resolved = wanted?.from === "project" ? range : fields.get("resolved");
+  const isTarball = resolved !== undefined && parseSpec(name, resolved)?.from === "tarball";
+  const [url, sha1] = isTarball ? resolved.split("#") : [resolved];
+  const integrity = integrityOf(fields.get("integrity"), sha1);
+  return { name, version: fields.get("version"), resolved: url, integrity, route: url ? "direct" : "metadata", line };
+}
+
+/** Its checksums are of Yarn's own zip files, so the hash to check comes from the registry's metadata. */
+function readBerry(text: string): LockEntry[] {
+  const lineOf = lineFinder(text);
+  return Object.values(yamlFields(text, HINT)).flatMap((value): LockEntry[] => {
+    const { resolution, conditions } = tableOf(value);
+    if (typeof resolution !== "string") return [];
+    const [name, reference] = splitDescriptor(resolution);
+    const entry = { name, onlyFor: platformsOf(textOf(conditions)), line: lineOf(resolution) };
+    if (!reference.startsWith("npm:")) {
+      return [{ ...entry, resolved: reference.replace(/^([^#]*#).*\bcommit=(\w+).*/, "$1$2"), route: "direct" }];
+    }
+    const [version, parameters] = reference.slice("npm:".length).split("::");
+    const resolved = new URLSearchParams(parameters).get("__archiveUrl") ?? undefined;
+    return [{ ...entry, version, resolved, route: "metadata" }];
+  });
+}
+
+/** From `(os=darwin | os=linux) & !cpu=ia32`. */
+function platformsOf(conditions: string | undefined): Table | undefined {
+  if (conditions === undefined) return undefined;
+  const terms = [...conditions.matchAll(/(!?)(os|cpu|libc)=(\w+)/g)];
+  const listFor = (field: string): string[] =>
+    terms.filter((term) => term[2] === field).map(([, not, , value]) => `${not}${value}`);
+  return { os: listFor("os"), cpu: listFor("cpu"), libc: listFor("libc") };
+}

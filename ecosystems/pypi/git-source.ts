@@ -1,0 +1,59 @@
+// Requirements of the form `git+https://host/repository@revision#subdirectory=path`.
+
+import { posix } from "node:path";
+import { LRUCache } from "lru-cache";
+import { VaultError } from "../../core/error.ts";
+import { percentDecode } from "../../core/url.ts";
+import { isObjectId, readRefs } from "../../git/refs.ts";
+import type { StandIn } from "../../git/stand-in.ts";
+import type { Step } from "../shared/ecosystem.ts";
+import { commitOf, readMirror } from "../shared/read-mirror.ts";
+import { MAX_METADATA_BYTES, type Metadata, type SourceFiles, sourceMetadata } from "./metadata.ts";
+
+export interface GitSource {
+  url: string;
+  revision?: string;
+  subdirectory: string;
+}
+
+/** By commit and folder. */
+const known = new LRUCache<string, Metadata>({ max: 256 });
+
+/** Undefined if it is no git URL. */
+export function parseGitSource(text: string): GitSource | undefined {
+  const url = text.startsWith("git+") && URL.parse(text.slice("git+".length));
+  if (!url) return undefined;
+  const subdirectory = new URLSearchParams(url.hash.slice(1)).get("subdirectory") ?? "";
+  const at = url.pathname.lastIndexOf("@");
+  const revision = at === -1 ? undefined : percentDecode(url.pathname.slice(at + 1)).toString();
+  if (at !== -1) url.pathname = url.pathname.slice(0, at);
+  url.hash = "";
+  return { url: url.href, revision, subdirectory };
+}
+
+/** Mirrors the repository, and reads what the project in it needs. */
+export async function gitMetadata({ url, revision, subdirectory }: GitSource, step: Step): Promise<Metadata> {
+  const path = step.clone({ url, commit: revision && isObjectId(revision) ? revision : undefined });
+  if (path === undefined) return { requires: [] };
+  const mirror = step.tree.absolute(path);
+  const refs = readRefs(mirror);
+  const commit = commitOf(mirror, refs, revision, ["refs/heads/", "refs/tags/", ""]);
+  if (!commit) throw new VaultError("failed", `${url} has no branch or tag ${revision ?? "HEAD"}`);
+  const id = `${mirror} ${commit} ${subdirectory}`;
+  const metadata = known.get(id);
+  if (metadata) return metadata;
+  const folder = `${commit}:${posix.join("/", subdirectory).slice(1)}`;
+  const read = sourceMetadata(await readMirror(mirror, refs, (git) => filesAt(git, folder)));
+  known.set(id, read);
+  return read;
+}
+
+async function filesAt(standIn: StandIn, folder: string): Promise<SourceFiles> {
+  const files: SourceFiles = {};
+  const listing = await standIn.run(["ls-tree", "--long", folder, "pyproject.toml", "setup.cfg"]);
+  for (const [, id = "", size, name = ""] of listing.matchAll(/^\d+ blob (\w+) +(\d+)\t(.*)$/gm)) {
+    if (Number(size) > MAX_METADATA_BYTES) continue;
+    files[name] = Buffer.from(await standIn.run(["cat-file", "blob", id]), "latin1").toString();
+  }
+  return files;
+}

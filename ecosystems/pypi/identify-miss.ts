@@ -1,0 +1,77 @@
+import type { Step } from "../shared/ecosystem.ts";
+import type { Want } from "../shared/request.ts";
+import type { Stored } from "../shared/stored-file.ts";
+import { fileNameOf, parseFileName } from "./file-name.ts";
+import { hasPkgInfo } from "./metadata.ts";
+import { versionsOf } from "./releases.ts";
+import { INDEX_ACCEPTS, readIndex, recogniseIndex, type SimpleIndex } from "./simple-index.ts";
+import { parseVersion } from "./specifier.ts";
+
+/** Any tarball may have a name like a source distribution's, and only unpacking it tells. */
+const MAX_UNLISTED_SOURCE_BYTES = 64 * 1024 * 1024;
+
+export async function recognise(missed: Stored, step: Step): Promise<void> {
+  const index = recogniseIndex(missed);
+  if (!index) return recogniseFile(missed, step);
+  const want = { kind: "pypi", name: index.project, registry: registryAbove(missed.url) } as const;
+  step.want(want);
+  for (const line of releaseLines(index).slice(1, 1 + step.options.olderMajors)) {
+    step.want({ ...want, version: `==${line}.*` }, { optional: true });
+  }
+}
+
+async function recogniseFile(missed: Stored, step: Step): Promise<void> {
+  const url = missed.url.href.replace(/\.metadata$/, "");
+  const named = parseFileName(fileNameOf(new URL(url)));
+  if (!named) return;
+  const isArchive = url === missed.url.href;
+  if (named.tags && isArchive && missed.head.toString("latin1", 0, 2) !== "PK") return;
+  const direct: Want = {
+    kind: "pypi",
+    name: named.project,
+    version: `@ ${url}`,
+    registry: step.options.registries.pypi,
+  };
+  for (const page of pagesOf(named.project, step)) {
+    const file = readIndex(page)?.files.find((listed) => listed.url === url);
+    if (!file) continue;
+    const registry = registryAbove(page.url);
+    step.want({ ...direct, version: `==${file.version}`, registry });
+    // The client has chosen this very file, though it may be for no target, or a source where there are wheels.
+    if (file.metadata) step.bring({ url: `${url}.metadata`, immutable: true });
+    step.want({ ...direct, registry });
+    return;
+  }
+  if (isArchive && (named.tags || (await isSource(missed)))) step.want(direct);
+}
+
+/** A file's URL does not say which registry links to it, but the client has had the page from this tree. */
+function* pagesOf(project: string, step: Step): Generator<Stored> {
+  const usual = step.held(`${step.options.registries.pypi}${project}/`, INDEX_ACCEPTS[0]);
+  if (usual) yield usual;
+  for (const record of step.tree.records.all(`/${project}/"`)) {
+    const page =
+      record.kind === "body" && record.url.endsWith(`/${project}/`) && step.held(record.url, INDEX_ACCEPTS[0]);
+    if (page) yield page;
+  }
+}
+
+async function isSource(missed: Stored): Promise<boolean> {
+  // An archive that cannot be read is somebody else's.
+  return missed.body.size <= MAX_UNLISTED_SOURCE_BYTES && hasPkgInfo(missed).catch(() => false);
+}
+
+function registryAbove(page: URL): string {
+  return new URL(page.pathname.endsWith("/") ? ".." : ".", page).href;
+}
+
+/** Newest first: `2`, `1`, `0.9`. */
+function releaseLines(index: SimpleIndex): string[] {
+  const lines = versionsOf(index).flatMap(({ version, files }) => {
+    const parsed = parseVersion(version);
+    if (!parsed || parsed.is_prerelease || files.every(({ isYanked }) => isYanked)) return [];
+    const [major, minor = 0] = parsed.release;
+    return `${parsed.epoch ? `${parsed.epoch}!` : ""}${major || `0.${minor}`}`;
+  });
+  return [...new Set(lines)];
+}

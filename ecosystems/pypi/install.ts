@@ -1,0 +1,94 @@
+// What one run of pip is asked for, and how that is written as a want.
+import { VaultError } from "../../core/error.ts";
+import { quote } from "../../core/input-file.ts";
+import { parseUrl } from "../../core/url.ts";
+import { withoutCredentials } from "../../core/url-credentials.ts";
+import { textOf } from "../shared/fields.ts";
+import type { Want } from "../shared/request.ts";
+import { formatRequirement, parseRequirement, type Requirement, spell } from "./requirement.ts";
+
+export interface Install {
+  requirements: Requirement[];
+  /** They narrow the versions of a project, and do not ask for it. */
+  constraints: Requirement[];
+  /** The main index and then the extra ones. pip chooses among the files of them all. */
+  registries: string[];
+  prereleases: boolean;
+  /** The projects whose wheels, or whose sources, are not to be used. `:all:` stands for any. */
+  noBinary: string[];
+  onlyBinary: string[];
+  /** The SHA-256 of each file that a lock file allows. Empty: any. */
+  hashes: string[];
+  /** The URLs that a lock file gives, each with its hash as the fragment. They stand in for the index. */
+  files: string[];
+  /** The label of the only target that needs it. */
+  target?: string;
+}
+
+// The entries of `alongside` that are no requirements.
+const LISTS = {
+  "--no-binary": "noBinary",
+  "--only-binary": "onlyBinary",
+  "--hash": "hashes",
+  "--file": "files",
+} as const;
+const CONSTRAINT = "--constraint";
+const EXTRA_INDEX = "--extra-index-url";
+const PRERELEASES = "--pre";
+
+export function newInstall(registries: string[], requirements: Requirement[] = []): Install {
+  const lists = { constraints: [], noBinary: [], onlyBinary: [], hashes: [], files: [] };
+  return { requirements, registries, prereleases: false, ...lists };
+}
+
+/** `install` must have a requirement. */
+export function wantOf(install: Install, { locked = false } = {}): Want {
+  const [first, ...others] = install.requirements;
+  const [name, version] = spell(first as Requirement);
+  const alongside = [
+    ...others.map(formatRequirement),
+    ...install.constraints.map((constraint) => `${CONSTRAINT} ${formatRequirement(constraint)}`),
+    ...install.registries.slice(1).map((registry) => `${EXTRA_INDEX} ${registry}`),
+    ...(install.prereleases ? [PRERELEASES] : []),
+    ...Object.entries(LISTS).flatMap(([option, list]) => install[list].map((value) => `${option} ${value}`)),
+  ];
+  return {
+    kind: "pypi",
+    name,
+    ...(version && { version }),
+    registry: install.registries[0],
+    ...(locked && { locked }),
+    ...(alongside.length > 0 && { alongside }),
+    ...(install.target && { detail: install.target }),
+  };
+}
+
+export function installOf({ name, version = "", registry = "", alongside = [], detail }: Want): Install {
+  // `*` and a bare version are what people write who come from other ecosystems.
+  const rest = version.trim().replace(/^\*$/, "").replace(/^v?\d/, "==$&");
+  const install = newInstall([registryOf(registry)], [required(`${name} ${rest}`)]);
+  for (const text of alongside) {
+    const [option = ""] = text.split(" ", 1);
+    const value = text.slice(option.length + 1);
+    if (option === PRERELEASES) install.prereleases = true;
+    else if (option === EXTRA_INDEX) install.registries.push(registryOf(value));
+    else if (option === CONSTRAINT) install.constraints.push(required(value));
+    else if (Object.hasOwn(LISTS, option)) install[LISTS[option as keyof typeof LISTS]].push(value);
+    else install.requirements.push(required(text));
+  }
+  return { ...install, target: textOf(detail) };
+}
+
+/** With a final slash, and without a password, which must reach neither a miss log nor a report. */
+export function registryOf(text: string): string {
+  const { url } = parseUrl("url", text);
+  return `${url.origin}${url.pathname.replace(/\/?$/, "/")}`;
+}
+
+export function required(text: string): Requirement {
+  const requirement = parseRequirement(text);
+  if (requirement) return requirement;
+  throw new VaultError("input", `${quote(withoutCredentials(text.trim().slice(0, 200)))} is not a Python requirement`, {
+    hint: "Write it as pip takes it, such as requests[socks]>=2.31.",
+  });
+}

@@ -1,0 +1,63 @@
+import type { Located, Project } from "../shared/ecosystem.ts";
+import { listOf, numberOf, type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
+import { parseToml } from "../shared/toml.ts";
+import { normalizeName, parseFileName } from "./file-name.ts";
+import { poetryIndexes } from "./index-settings.ts";
+import { registryOf } from "./install.ts";
+import { damaged, entriesOf, gitUrl, lockedDemands, pythonMarker, withHash } from "./locked-package.ts";
+import { specifierOf } from "./poetry-requirement.ts";
+import { filesFor } from "./releases.ts";
+import { targetsOf } from "./target.ts";
+
+/** Poetry locks names and hashes, and finds each file's URL through the index. */
+export function readPoetryLock(text: string, project: Project): Located[] {
+  const lock = parseToml(text);
+  const metadata = tableOf(lock.metadata);
+  // It comes last, so a file that was cut off lacks it.
+  if (!metadata["content-hash"]) throw damaged(1, "this poetry.lock lacks its [metadata]");
+  const format = numberOf(metadata["lock-version"] ?? 1);
+  if (!(format < 3)) throw damaged(1, "this is no poetry.lock of version 1 or 2");
+  const python = pythonMarker(specifierOf(textOf(metadata["python-versions"]) ?? ""), project);
+  const targets = targetsOf(project.options);
+  const indexes = poetryIndexes(project);
+
+  return entriesOf(lock, "package", text).flatMap((entry): Located[] => {
+    const { fields, line, name } = entry;
+    const source = tableOf(fields.source);
+    const files = listOf(fields.files ?? tableOf(metadata.files)[name]).map(tableOf);
+    const markers = [python, markerOf(fields)];
+    const [type, from = ""] = [source.type, source.url].map(textOf);
+    if (type === "directory" || type === "file") return [];
+    if (type === "git" || type === "url") {
+      const revision = textOf(source.resolved_reference ?? source.reference);
+      const url =
+        type === "git" ? gitUrl(from, revision, textOf(source.subdirectory)) : withHash(from, textOf(files[0]?.hash));
+      return lockedDemands(entry, { url, markers, registries: indexes }, project);
+    }
+    const named = files.flatMap(({ file }) => parseFileName(textOf(file) ?? "") ?? []);
+    // Before 2.1 a package has no markers, and only its wheels tell that it is for other machines.
+    if (
+      format < 2.1 &&
+      !project.env &&
+      named.length > 0 &&
+      targets.every((target) => !filesFor(named, target).length)
+    ) {
+      project.warn(`${name} is left out: it has no file for the config's platforms and python_versions`, line);
+      return [];
+    }
+    const registry = type ? registryOf(from) : project.options.registries.pypi;
+    const hashes = files.flatMap(({ hash }) => /^sha256:(.*)/.exec(textOf(hash) ?? "")?.[1] ?? []);
+    const demands = lockedDemands(entry, { hashes, markers, registries: [registry] }, project);
+    if (type) return demands;
+    // Of PyPI itself, Poetry asks the JSON API. Mirrors often lack it.
+    const url = new URL(`../pypi/${normalizeName(name)}/${fields.version}/json`, registry).href;
+    return [...demands, { download: { url, immutable: true, optional: true }, line }];
+  });
+}
+
+/** A package has one marker, or one for each of its groups that does not need it everywhere. */
+function markerOf({ markers, groups }: Table): string | undefined {
+  if (typeof markers === "string") return markers;
+  const each = textsOf(groups).map((group) => textOf(tableOf(markers)[group]));
+  return each.every(Boolean) ? each.map((marker) => `(${marker})`).join(" or ") : undefined;
+}

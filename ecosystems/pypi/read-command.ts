@@ -1,0 +1,142 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { explain } from "../../core/error.ts";
+import { foldersUpFrom } from "../crate/manifest.ts";
+import type { Located, Project } from "../shared/ecosystem.ts";
+import { tableOf, textOf } from "../shared/fields.ts";
+import { readIfThere } from "../shared/project-file.ts";
+import { parseArguments } from "./arguments.ts";
+import { normalizeName } from "./file-name.ts";
+import { type Option, pipOptions, poetryIndexes, uvIndexes } from "./index-settings.ts";
+import { groupNeeds, PYPROJECT, projectNeeds, readPyproject, toolTable } from "./local-project.ts";
+import { gitUrl } from "./locked-package.ts";
+import { Order } from "./order.ts";
+import { readPoetryLock } from "./poetry-lock.ts";
+import { specifierOf } from "./poetry-requirement.ts";
+import { PYLOCK_NAME, readPylock } from "./pylock.ts";
+import { parseRequirements, type Requirement } from "./requirement.ts";
+import { includeFile } from "./requirements-file.ts";
+import { satisfies } from "./specifier.ts";
+import { readUvLock } from "./uv-lock.ts";
+
+type Tool = "uv" | "poetry";
+
+const TOOLS = {
+  uv: { lock: readUvLock, indexes: uvIndexes },
+  poetry: { lock: readPoetryLock, indexes: poetryIndexes },
+};
+
+export function readCommand(argv: readonly string[], project: Project): Located[] {
+  const [program, ...words] = withoutInterpreter(argv);
+  if (program === "uvx") return readCommand(["uv", "tool", "run", ...words], project);
+  const { options, operands } = parseArguments(words, (given) => /^(tool )?run ./.test(given.join(" ")));
+  const [action = "", ...rest] = operands;
+  if (program === "pip") {
+    if (!/^(install|download|wheel|lock)$/.test(action)) return [];
+    return ordered(new Order(project), [...pipOptions(project), ...options], rest);
+  }
+  if (program !== "uv" && program !== "poetry") return readFolder(project);
+
+  if (program === "uv" && (action === "pip" || action === "tool")) {
+    const [verb = "", ...named] = rest;
+    const order = new Order(project, uvIndexes(project));
+    if (verb === "sync" || verb === "compile")
+      return ordered(order, [...options, ...named.map((file): Option => ["requirement", file])], []);
+    const from = options.find(([name]) => name === "from")?.[1];
+    return /^(install|run)$/.test(verb) ? ordered(order, options, from ? [from] : named.map(withSpecifier)) : [];
+  }
+  if (!/^(sync|install|lock|update|add|run|export|build|tree)$/.test(action)) return [];
+  const start = options.find(([name]) => name === "project" || name === "directory")?.[1] ?? "";
+  const folders = foldersUpFrom(resolve(project.folder, start));
+  const [folder] = [`${program}.lock`, PYPROJECT].flatMap((name) => folders.filter((at) => existsSync(join(at, name))));
+  const isAnew = action === "update" || options.some(([name]) => /^(upgrade|U|regenerate)/.test(name));
+  const added = action === "add" ? rest.map(withSpecifier) : [];
+  return readProject(program, { ...project, folder: folder ?? project.folder }, { options, added, isAnew });
+}
+
+/** Of another program, such as make or tox, only its folder says anything. */
+function readFolder(project: Project): Located[] {
+  const has = (name: string): boolean => existsSync(join(project.folder, name));
+  const tool = (["uv", "poetry"] as const).find((name) => has(`${name}.lock`));
+  if (tool) return readProject(tool, project, { options: [], added: [], isAnew: false });
+  const file = ["pylock.toml", "requirements.txt"].find(has);
+  if (file) return ordered(new Order(project), [...pipOptions(project), ["requirement", file]], []);
+  return has(PYPROJECT) && readPyproject(project.folder).project
+    ? ordered(new Order(project), pipOptions(project), ["."])
+    : [];
+}
+
+/** The lock file; and if that does not do, all that the manifest names, since the client then resolves it anew. */
+function readProject(
+  tool: Tool,
+  project: Project,
+  asked: { options: Option[]; added: string[]; isAnew: boolean },
+): Located[] {
+  const { folder } = project;
+  const locked = readIfThere(join(folder, `${tool}.lock`), (text) => TOOLS[tool].lock(text, project));
+  const order = new Order(project, TOOLS[tool].indexes(project));
+  const pyproject = readPyproject(folder);
+  const sources = Object.entries(tableOf(toolTable(pyproject, "uv").sources));
+  const needs = [...projectNeeds(folder), ...groupNeeds(folder)].flatMap((need) =>
+    withSource(need, sources.find(([name]) => normalizeName(name) === need.name)?.[1]),
+  );
+  const pins = parseRequirements(
+    (locked ?? []).flatMap((demand) =>
+      "want" in demand && demand.want.locked ? `${demand.want.name} ${demand.want.version}` : [],
+    ),
+  );
+  const isLocked = ({ name, specifier }: Requirement): boolean =>
+    pins.some((pin) => pin.name === name && pin.specifier.every(({ version }) => satisfies(version, specifier)));
+  if (asked.isAnew || asked.added.length > 0 || !needs.every(isLocked)) order.need(needs);
+  if (tool === "uv" && !locked && pyproject["build-system"]) order.build(folder, true);
+  // Their groups are all in `needs`, and Poetry's `--with` names groups.
+  const options = asked.options.filter(([name]) => name !== "group" && (tool === "uv" || name !== "with"));
+  return [...(locked ?? []), ...ordered(order, options, asked.added)];
+}
+
+function ordered(order: Order, options: Option[], operands: string[]): Located[] {
+  const { project } = order;
+  const pylocks: string[] = [];
+  for (const [name, value] of options) {
+    const file = name === "requirement" ? resolve(project.folder, value) : "";
+    if (PYLOCK_NAME.test(basename(file))) pylocks.push(file);
+    else if (basename(file) === PYPROJECT) order.need(projectNeeds(dirname(file)));
+    else if (file || name === "constraint") includeFile(value, order, { isConstraints: !file });
+    else if (name === "group") order.need(groupNeeds(project.folder, [value]));
+    else if (name === "with") order.add(value);
+    else order.set(name, value);
+  }
+  for (const operand of operands) {
+    try {
+      order.add(operand);
+    } catch (error) {
+      // It may be the value of an option that is not known here.
+      project.warn(explain(error));
+    }
+  }
+  const read = (file: string): Located[] =>
+    readIfThere(file, (text) => readPylock(text, { ...project, folder: dirname(file) }, order.indexes)) ?? [];
+  return [...pylocks.flatMap(read), ...order.demands()];
+}
+
+/** `[tool.uv.sources]` may say that a dependency is not the index's. */
+function withSource(need: Requirement, source: unknown): Requirement[] {
+  const { git, url, path, workspace, rev, tag, branch, subdirectory } = tableOf([source].flat()[0]);
+  if (path || workspace) return [];
+  const direct =
+    typeof git === "string" ? gitUrl(git, textOf(rev ?? tag ?? branch), textOf(subdirectory)) : textOf(url);
+  return [direct ? { ...need, specifier: [], url: direct } : need];
+}
+
+/** `ruff@0.5.0` and `ruff@latest` for uv, `requests@^2` for Poetry. */
+function withSpecifier(text: string): string {
+  return text.replace(/^([\w.[\],-]+)@(latest|[\d<>=~^].*)$/, (_, name, constraint) => name + specifierOf(constraint));
+}
+
+/** `python3.12 -m pip …` and `/venv/bin/pip3 …` are both `pip …`. */
+function withoutInterpreter([path = "", ...words]: readonly string[]): string[] {
+  const program = basename(path).replace(/[\d.]*(?:\.exe)?$/i, "");
+  const at = /^(python|pypy|py)$/.test(program) ? words.findIndex((word) => word.startsWith("-m")) : -1;
+  if (at === -1) return [program, ...words];
+  return [words[at]?.slice("-m".length) ?? "", ...words.slice(at + 1)].filter(Boolean);
+}

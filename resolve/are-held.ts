@@ -1,0 +1,16 @@
+import { takeTurns } from "../core/take-turns.ts";
+import { type PackageOptions, withRegistry } from "../ecosystems/shared/options.ts";
+import type { PackageEntry } from "../vault/package-spec.ts";
+import type { Tree } from "../vault/tree.ts";
+import { heldWalk } from "./check-stored.ts";
+
+/** For each package, whether a client would get it with all that it needs. Leaves room for a server's requests. */
+export async function areHeld(
+  tree: Tree,
+  options: PackageOptions,
+  entries: readonly PackageEntry[],
+  signal = new AbortController().signal,
+): Promise<boolean[]> {
+  const demands = entries.map((entry) => ({ want: withRegistry(entry, options), askedBy: "" }));
+  return (await heldWalk(tree, options, demands, takeTurns(signal))).whole;
+}

@@ -1,0 +1,30 @@
+import { hash } from "node:crypto";
+import { closeSync, readFileSync } from "node:fs";
+import { findServedMirror } from "../vault/find-served-mirror.ts";
+import { parseGitRequest } from "../vault/git-request.ts";
+import { keyOf } from "../vault/layout.ts";
+import { type Found, lookUp, MAX_CHECKED_BYTES } from "../vault/look-up.ts";
+import type { Sighting } from "../vault/miss-log/logged-miss.ts";
+import { acceptsOf } from "../vault/representation.ts";
+import type { Tree } from "../vault/tree.ts";
+
+/** Whether none of the requests behind an entry would be a miss now. */
+export function isAnswered(tree: Tree, miss: Sighting): boolean {
+  const url = new URL(miss.href);
+  const repository = miss.kind === "git" ? url : parseGitRequest(url)?.repository;
+  if (repository && (findServedMirror(tree, repository) || tree.record(keyOf("git", repository))?.kind === "absent")) {
+    return true;
+  }
+  return miss.kind === "url" && acceptsOf(miss).every((accept) => isAnswer(lookUp(tree, url, miss.key, accept)));
+}
+
+function isAnswer(found: Found | undefined): boolean {
+  if (found?.kind !== "body") return found?.kind === "redirect" || found?.kind === "absent";
+  try {
+    if (found.unwanted) return false;
+    if (found.sha256 === undefined || found.stats.size > MAX_CHECKED_BYTES) return true;
+    return hash("sha256", readFileSync(found.fd)) === found.sha256;
+  } finally {
+    closeSync(found.fd);
+  }
+}

@@ -1,0 +1,39 @@
+import type { StageContext } from "../stages/stage.ts";
+import type { Body, BodyRecord } from "../vault/record.ts";
+import type { Tree } from "../vault/tree.ts";
+
+/**
+ * What a package index must keep back once `bodies` replace those of `old`. Clients choose the newest that is offered,
+ * so what is new waits until the expand stage has it whole.
+ */
+export async function withheldAfter(
+  old: BodyRecord,
+  bodies: readonly Body[],
+  { tree, settings }: Pick<StageContext, "tree" | "settings">,
+): Promise<string[] | undefined> {
+  if (settings.packages?.expandsMisses === false) return undefined;
+  if (bodies.every((body) => old.bodies.some(({ sha256 }) => sha256 === body.sha256))) return old.withheld;
+  const url = new URL(old.url);
+  const now = await itemsOf(tree, url, bodies);
+  if (!now) return old.withheld;
+  const sound = old.bodies.filter((body) => (old.damaged ? tree.hasBytes(body) : tree.holds(body)));
+  // If what was offered is not known, holding back everything would break the installs that worked.
+  const before = (await itemsOf(tree, url, sound)) ?? now;
+  const waiting = new Set(old.withheld);
+  const withheld = [...now].filter((item) => waiting.has(item) || !before.has(item));
+  return withheld.length > 0 ? withheld.sort() : undefined;
+}
+
+/** Undefined if none of them is an index. */
+async function itemsOf(tree: Tree, url: URL, bodies: readonly Body[]): Promise<Set<string> | undefined> {
+  const [{ findIndex }, { Stored }] = await Promise.all([
+    import("./find-index.ts"),
+    import("../ecosystems/shared/stored-file.ts"),
+  ]);
+  let all: Set<string> | undefined;
+  for (const body of bodies) {
+    const index = await findIndex(new Stored(tree, url, body));
+    if (index) all = new Set([...(all ?? []), ...index.items.keys()]);
+  }
+  return all;
+}

@@ -1,0 +1,259 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { reader } from "../../../ecosystems/npm/project.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
+import { readLockFiles } from "../../../pipeline/input/read-lock-files.ts";
+import { tempDir } from "../../support/temp.ts";
+
+// Nothing here is fetched.
+const HOME = "https://home.test/";
+const OPTIONS = { ...DEFAULT_PACKAGE_OPTIONS, registries: { ...DEFAULT_PACKAGE_OPTIONS.registries, npm: HOME } };
+const HASH = `sha512-${Buffer.alloc(64).toString("base64")}`;
+const COMMIT = "c".repeat(40);
+const REPOSITORY = "https://git.test/lib.git";
+const GIT = `git+${REPOSITORY}#${COMMIT}`;
+const json = (value: object) => JSON.stringify(value, null, 2);
+
+const brief = (demands) =>
+  demands.map(({ want, download, repository }) => {
+    if (repository) return `clone ${repository.url} ${repository.commit}`;
+    if (download) return `${download.url.replace(HOME, "/")}${download.integrity === HASH ? " checked" : ""}`;
+    const notes = [want.locked && "locked", want.detail?.integrity === HASH && "checked"];
+    return [`${want.name}@${want.version}`, ...notes, want.registry !== HOME && want.registry]
+      .filter(Boolean)
+      .join(" ");
+  });
+
+const readLock = (name: string, text: string | Buffer, files = {}, options = OPTIONS) =>
+  readLockFiles([join(tempDir({ ...files, [name]: text }), name)], options, []);
+
+async function command(line: string, files = {}, env = {}, within = ".") {
+  const project = { options: OPTIONS, folder: join(tempDir(files), within), env, warn: expect.unreachable };
+  return brief(await reader.readCommand(line.split(" "), project)).sort();
+}
+
+const NPM_1 = json({
+  lockfileVersion: 1,
+  dependencies: {
+    a: {
+      version: "1.0.0",
+      resolved: "https://registry.npmjs.org/a/-/a-1.0.0.tgz",
+      integrity: HASH,
+      dependencies: { b: { version: "2.0.0" }, inside: { version: "1.0.0", bundled: true } },
+    },
+    alias: { version: "npm:@lab/real@3.0.0" },
+    lib: { version: GIT },
+    local: { version: "file:../local" },
+  },
+});
+
+const NPM_3 = json({
+  lockfileVersion: 3,
+  packages: {
+    "": { name: "project" },
+    "node_modules/a": { version: "1.0.0", resolved: "https://registry.npmjs.org/a/-/a-1.0.0.tgz", integrity: HASH },
+    "node_modules/a/node_modules/b": { version: "2.0.0", integrity: HASH },
+    "node_modules/a/node_modules/inside": { version: "1.0.0", inBundle: true },
+    "node_modules/alias": { name: "@lab/real", version: "3.0.0" },
+    "node_modules/lib": { version: "1.0.0", resolved: GIT },
+    "node_modules/mac": { version: "1.0.0", optional: true, os: ["darwin"] },
+    "node_modules/member": { resolved: "packages/member", link: true },
+    "packages/member": { version: "1.0.0" },
+  },
+});
+
+const pnpmLock = (version: string, key: string, optional: string) => `lockfileVersion: ${version}
+packages:
+  '${key}':
+    resolution: {integrity: ${HASH}}
+  lib@${GIT}:
+    resolution: {commit: ${COMMIT}, repo: ${REPOSITORY}, type: git}
+    ${version === "'9.0'" ? "version: 1.0.0" : "name: lib"}
+  local@file:local:
+    resolution: {directory: local, type: directory}
+  ${optional}
+    resolution: {integrity: ${HASH}}
+    os: [darwin]
+${version === "'9.0'" ? `snapshots:\n  ${optional}\n` : ""}    optional: true
+`;
+const PNPM_9 = pnpmLock("'9.0'", "@lab/a@1.0.0", "mac@1.0.0:");
+
+const YARN_1 = `# yarn lockfile v1
+
+"@lab/a@^1.0.0", "@lab/a@~1.0":
+  version "1.0.0"
+  resolved "https://registry.yarnpkg.com/@lab/a/-/a-1.0.0.tgz#${"0".repeat(40)}"
+  integrity ${HASH}
+  dependencies:
+    version "^9.0.0"
+
+"alias@npm:real@3":
+  version "3.0.0"
+
+"lib@git+${REPOSITORY}":
+  version "1.0.0"
+  resolved "${GIT}"
+
+"local@file:../local":
+  version "1.0.0"
+`;
+
+const BERRY = `__metadata:
+  version: 8
+
+"alias@npm:@lab/a@^1":
+  resolution: "@lab/a@npm:1.0.0"
+
+"far@npm:1":
+  resolution: "far@npm:1.0.0::__archiveUrl=https%3A%2F%2Ffiles.test%2Ffar"
+
+"far@patch:far@npm%3A1#fix.patch":
+  resolution: "far@patch:far@npm%3A1.0.0#fix.patch::version=1.0.0&hash=1"
+
+"lib@${REPOSITORY}":
+  resolution: "lib@${REPOSITORY}#commit=${COMMIT}"
+
+"mac@npm:1":
+  resolution: "mac@npm:1.0.0"
+  conditions: os=darwin & cpu=arm64
+
+"project@workspace:.":
+  resolution: "project@workspace:."
+`;
+
+const CLONE = `clone ${REPOSITORY} ${COMMIT}`;
+const LIB = [CLONE, `lib@${GIT} locked`];
+const FROM_PNPM = ["/@lab/a/-/a-1.0.0.tgz checked", ...LIB];
+const LOCKS = [
+  ["npm 1", "package-lock.json", NPM_1, ["a@1.0.0 locked checked", "b@2.0.0 locked", "@lab/real@3.0.0 locked", ...LIB]],
+  [
+    "npm 3",
+    "npm-shrinkwrap.json",
+    NPM_3,
+    ["/a/-/a-1.0.0.tgz checked", "b@2.0.0 locked checked", "@lab/real@3.0.0 locked", ...LIB],
+  ],
+  ["pnpm 5", "pnpm-lock.yaml", pnpmLock("5.4", "/@lab/a/1.0.0_peer@2.0.0", "/mac/1.0.0:"), FROM_PNPM],
+  ["pnpm 6", "pnpm-lock.yaml", pnpmLock("'6.0'", "/@lab/a@1.0.0(peer@2.0.0)", "/mac@1.0.0:"), FROM_PNPM],
+  ["pnpm 9", "pnpm-lock.yaml", PNPM_9, FROM_PNPM],
+  [
+    "Yarn 1",
+    "yarn.lock",
+    YARN_1,
+    ["https://registry.yarnpkg.com/@lab/a/-/a-1.0.0.tgz checked", "real@3.0.0 locked", ...LIB],
+  ],
+  [
+    "Yarn 4",
+    "yarn.lock",
+    BERRY,
+    ["@lab/a@1.0.0 locked", "far@1.0.0 locked", "https://files.test/far", CLONE, `lib@${REPOSITORY}#${COMMIT} locked`],
+  ],
+];
+
+test.each(LOCKS)("a lock file of %s gives what is installed here, however it is saved", async (_, name, text, all) => {
+  const windows = `\uFEFF${text.replaceAll("\n", "\r\n")}`;
+  for (const saved of [text, windows, Buffer.from(windows, "utf16le")]) {
+    const { asked, warnings } = await readLock(name, saved);
+    expect([brief(asked), warnings]).toEqual([all, []]);
+  }
+});
+
+test.each([
+  ["package-lock.json", NPM_3, 7],
+  ["pnpm-lock.yaml", PNPM_9, 3],
+  ["yarn.lock", YARN_1, 3],
+])("a package of %s is traced to its line", async (name, text, line) => {
+  expect((await readLock(name, text)).asked[0].askedBy).toMatch(new RegExp(`${name}:${line}$`));
+});
+
+test("both documents of a pnpm lock file count", async () => {
+  const text = `---\n${PNPM_9.replace("@lab/a", "first")}\n---\n${PNPM_9}`.replaceAll("\n", "\r\n");
+  expect(brief((await readLock("pnpm-lock.yaml", text)).asked)).toEqual(
+    expect.arrayContaining(["/first/-/first-1.0.0.tgz checked", ...FROM_PNPM]),
+  );
+});
+
+test.each([
+  ["package-lock.json", NPM_3.slice(0, 200), /package-lock.json:\d+:\d+: .*not valid JSON.*npm install/s],
+  ["package-lock.json", NPM_3.replace("\n", "\n<<<<<<< HEAD\n"), /package-lock.json:2:1: /],
+  ["package-lock.json", "[]", /no lock file of npm/],
+  ["yarn.lock", "\n", /is empty.*yarn install/s],
+  ["pnpm-lock.yaml", "packages: {}", /no lockfileVersion/],
+  ["pnpm-lock.yaml", `${PNPM_9}<<<<<<< HEAD\n`, /not valid YAML.*pnpm install/s],
+  ["yarn.lock", `${YARN_1}<<<<<<< HEAD\n`, /yarn.lock:19:1: .*yarn install/s],
+])("a damaged %s is refused with what to do (%#)", async (name, text, message) => {
+  await expect(readLock(name, text)).rejects.toThrow(message);
+});
+
+test("an entry of an unknown form is left out with a warning that shows no password", async () => {
+  const packages = {
+    "node_modules/a": { resolved: "ftp://me:secret@x.test/a" },
+    "node_modules/b": { version: "1.0.0" },
+  };
+  const { asked, warnings } = await readLock("package-lock.json", json({ packages }));
+  expect(brief(asked)).toEqual(["b@1.0.0 locked"]);
+  expect(warnings).toEqual([expect.stringContaining(':3:1: left out "a@ftp://x.test/a"')]);
+});
+
+test.each([
+  ["pnpm-lock.yaml", PNPM_9, { ".npmrc": "registry=https://x.test\n@lab:registry=https://me:secret@lab.test/npm\n" }],
+  ["yarn.lock", BERRY, { ".yarnrc.yml": "npmScopes:\n  lab:\n    npmRegistryServer: https://lab.test/npm\n" }],
+])("the settings beside %s name a scope's registry", async (name, text, files) => {
+  expect(brief((await readLock(name, text, files)).asked)[0]).toContain("https://lab.test/npm/");
+});
+
+test("Yarn's own name for the public registry is used unless the config names another", async () => {
+  const { asked } = await readLock("yarn.lock", BERRY, {}, DEFAULT_PACKAGE_OPTIONS);
+  expect(asked[0].want.registry).toBe("https://registry.yarnpkg.com/");
+});
+
+test.each([
+  ["npm install -D a@^1 @lab/b --cache c ./folder", ["@lab/b@*", "a@^1"]],
+  ["npm i -g a --registry https://near.test", ["a@* https://near.test/"]],
+  ["npx --yes a@next argument", ["a@next"]],
+  ["npx -p a -p b program", ["a@*", "b@*"]],
+  ["npm create vite@5 folder", ["create-vite@5"]],
+  ["pnpm --filter web add alias@npm:a@2", ["a@2"]],
+  ["corepack yarn global add a", ["a@*"]],
+  ["npm run build", []],
+  ["pip install a", []],
+])("`%s` asks for %j", async (line, wanted) => {
+  expect(await command(line)).toEqual(wanted);
+});
+
+test("a command asks for its lock file, and for what package.json has gained since", async () => {
+  const files = {
+    "package.json": json({ dependencies: { a: "^1", b: "^3" }, devDependencies: { c: "1" } }),
+    "package-lock.json": json({
+      packages: {
+        "node_modules/a": { version: "1.0.0", resolved: `${HOME}a/-/a-1.0.0.tgz` },
+        "node_modules/b": { version: "2.0.0" },
+      },
+    }),
+  };
+  expect(await command("make", files)).toEqual(["a@1.0.0 locked", "b@2.0.0 locked", "b@^3", "c@1"]);
+  expect(await command("npm update", files)).toContain("a@^1");
+});
+
+test("a package.json in a folder above counts for npm, and not for another program", async () => {
+  const files = { "package.json": json({ dependencies: { a: "^1" } }) };
+  expect(await command("npm install", files, {}, "native")).toEqual(["a@^1"]);
+  expect(await command("cargo build", files, {}, "native")).toEqual([]);
+});
+
+test("in a workspace's member, a command asks for what all members, catalogs and overrides name", async () => {
+  const files = {
+    "package.json": json({ pnpm: { overrides: { "a>pinned": "1.2.3" } } }),
+    "pnpm-workspace.yaml": "packages: [parts/*]\ncatalog: {a: ^4}\n",
+    "parts/one/package.json": json({ name: "one", dependencies: { a: "catalog:", two: "workspace:*" } }),
+    "parts/two/package.json": json({ name: "two", dependencies: { b: "2" } }),
+  };
+  expect(await command("pnpm install", files, {}, "parts/one")).toEqual(["a@^4", "b@2", "pinned@1.2.3"]);
+});
+
+test("a variable outranks the project's .npmrc, and a flag outranks both", async () => {
+  const files = { "package.json": "{}", ".npmrc": "registry=https://file.test/" };
+  const env = { NPM_CONFIG_REGISTRY: "https://env.test/" };
+  expect(await command("npm i a", files)).toEqual(["a@* https://file.test/"]);
+  expect(await command("npm i a", files, env)).toEqual(["a@* https://env.test/"]);
+  expect(await command("npm i a --registry=https://flag.test", files, env)).toEqual(["a@* https://flag.test/"]);
+});

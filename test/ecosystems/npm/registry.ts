@@ -1,0 +1,61 @@
+// A registry whose answers a test can bend, and a vault to sync from it.
+import { PACKAGE_KINDS } from "../../../vault/package-spec.ts";
+import { expandingVault } from "../../support/expand.ts";
+import { type Routes, startOrigin } from "../../support/origin.ts";
+import { distOf, pack, release } from "../../support/trips/npm-registry.ts";
+
+export async function startRegistry(base = "/") {
+  const routes: Routes = {};
+  const origin = await startOrigin(routes);
+  const url = origin.url + base;
+  const documents = {};
+  const tarballOf = (id: string) => {
+    const { name, version } = release(id).manifest;
+    return `${url}${name}/-/${name.split("/").at(-1)}-${version}.tgz`;
+  };
+
+  /** Returns the package's document, which stays open to change. */
+  async function publish(id: string, fields = {}, { tag = "latest", files = {}, dist = {} } = {}) {
+    const item = release(id, fields, files);
+    const { name, version } = item.manifest;
+    const bytes = await pack(item);
+    documents[name] ??= { name, "dist-tags": {}, versions: {}, time: {} };
+    const document = documents[name];
+    document.versions[version] = { ...item.manifest, dist: { ...distOf(tarballOf(id), bytes), ...dist } };
+    document["dist-tags"][tag] = version;
+    document.time[version] = "2020-01-01T00:00:00.000Z";
+    routes[new URL(tarballOf(id)).pathname] = bytes;
+    for (const slash of ["%2f", "%2F"]) {
+      routes[base + name.replace("/", slash)] = () => ({
+        headers: { "content-type": "application/json" },
+        body: JSON.stringify(document),
+      });
+    }
+    return document;
+  }
+
+  return {
+    url,
+    origin,
+    routes,
+    tarballOf,
+    publish,
+    async publishAll(ids: string) {
+      for (const id of ids.split(" ")) await publish(id);
+    },
+    want: (name: string, version?: string, more = {}) => ({ kind: "npm", name, version, registry: url, ...more }),
+    /** The tarballs asked for since the last call, as `name-version`, sorted. */
+    downloaded: () =>
+      origin.requests
+        .splice(0)
+        .flatMap(({ path }) => /([^/]+)\.tgz$/.exec(path)?.[1] ?? [])
+        .sort(),
+  };
+}
+
+export async function setUp(base = "/") {
+  const registry = await startRegistry(base);
+  const vault = expandingVault({ registries: Object.fromEntries(PACKAGE_KINDS.map((kind) => [kind, registry.url])) });
+  const troublesOf = async (...listed) => (await vault.sync({ listed })).troubles;
+  return { ...registry, vault, troublesOf };
+}

@@ -1,0 +1,36 @@
+import { reader } from "../../../ecosystems/pypi/project.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
+import { afterTest } from "../../support/cleanup.ts";
+import { expandingVault } from "../../support/expand.ts";
+import { tempDir } from "../../support/temp.ts";
+import { startPypiRegistry } from "../../support/trips/pypi-registry.ts";
+
+export const wheels = (...stems: string[]) => stems.map((stem) => `${stem}-py3-none-any.whl`);
+
+export async function setUp({ plain = false } = {}) {
+  const index = await startPypiRegistry({ plain });
+  afterTest(index.close);
+  const registries = { ...DEFAULT_PACKAGE_OPTIONS.registries, pypi: index.index };
+  const vault = expandingVault();
+  const warnings: string[] = [];
+  const project = (files = {}) => ({
+    options: { ...DEFAULT_PACKAGE_OPTIONS, registries },
+    folder: tempDir(files),
+    warn: (message, line) => warnings.push(`${line}: ${message}`),
+  });
+  return {
+    index,
+    vault,
+    warnings,
+    project,
+    want: (name: string, version?: string, more = {}) => ({
+      kind: "pypi",
+      name,
+      version,
+      registry: index.index,
+      ...more,
+    }),
+    troublesOf: async (...listed) => (await vault.sync({ listed })).troubles,
+    readLock: (name: string, text: string, files = {}) => reader.readLock(name, text, project(files)),
+  };
+}

@@ -1,0 +1,119 @@
+// The rules that hold for every ecosystem, shown with npm's.
+import { hash } from "node:crypto";
+import { expect, test } from "vitest";
+import { expandingVault } from "../support/expand.ts";
+import { type Routes, startOrigin } from "../support/origin.ts";
+
+async function startRegistry() {
+  const routes: Routes = {};
+  const origin = await startOrigin(routes);
+  const versions = {};
+  function publish(name: string, version: string, dependencies = {}, tarball?: string) {
+    const path = `/${name}/-/${name}-${version}.tgz`;
+    const body = Buffer.concat([Buffer.from([0x1f, 0x8b, 8, 0]), Buffer.from(`${name}@${version}`.padEnd(996))]);
+    const dist = { tarball: tarball ?? origin.url + path, integrity: `sha512-${hash("sha512", body, "base64")}` };
+    versions[name] = { ...versions[name], [version]: { name, version, dependencies, dist } };
+    const packument = { name, "dist-tags": { latest: version }, versions: versions[name] };
+    routes[`/${name}`] = { body: JSON.stringify(packument), headers: { "content-type": "application/json" } };
+    routes[path] = body;
+  }
+  const want = (name: string) => ({ kind: "npm" as const, name, registry: `${origin.url}/` });
+  const miss = (name: string) => ({ url: `${origin.url}/${name}`, accept: "application/json" });
+  const tarballs = (vault) => vault.paths().flatMap((path) => /([^/]+)\.tgz$/.exec(path)?.[1] ?? []);
+  return { origin, routes, publish, want, miss, tarballs };
+}
+
+test("a cycle of dependencies ends, and each URL names the entry that led to it", async () => {
+  const { origin, publish, want, tarballs } = await startRegistry();
+  publish("a", "1.0.0", { b: "^1" });
+  publish("b", "1.0.0", { a: "^1" });
+  publish("c", "1.0.0");
+  const vault = expandingVault();
+  const { results, troubles } = await vault.sync({ listed: [want("c"), want("a")] });
+  expect(troubles).toEqual([]);
+  expect(tarballs(vault)).toEqual(["a-1.0.0", "b-1.0.0", "c-1.0.0"]);
+  expect(results.find(({ url }) => url.endsWith("b-1.0.0.tgz")).askedBy).toBe("list.yaml:2");
+  expect(origin.requests.length).toBe(6);
+  expect(await vault.isWhole(want("a"))).toBe(true);
+});
+
+test("a dependency that the registry lacks fails an entry, and is skipped for a miss", async () => {
+  const { publish, want, miss } = await startRegistry();
+  publish("a", "1.0.0", { gone: "^1" });
+  const vault = expandingVault();
+  expect((await vault.sync({ listed: [want("a")] })).troubles).toEqual([expect.stringMatching(/^failed npm:gone@/)]);
+  expect(await vault.isWhole(want("a"))).toBe(false);
+  expect((await vault.sync({ misses: [miss("a")] })).troubles).toEqual([expect.stringMatching(/^skipped npm:gone@/)]);
+});
+
+test("a version that a refresh adds is withheld until all that it needs has come", async () => {
+  const { origin, routes, publish, miss } = await startRegistry();
+  publish("a", "1.0.0");
+  const vault = expandingVault();
+  await vault.sync({ misses: [miss("a")] });
+  publish("a", "1.1.0");
+  publish("a", "1.2.0", { b: "^1" });
+  publish("b", "1.0.0");
+  const tarball = routes["/b/-/b-1.0.0.tgz"];
+  routes["/b/-/b-1.0.0.tgz"] = { status: 500 };
+  await vault.sync();
+  expect(vault.held(`${origin.url}/a`).withheld).toEqual(["1.1.0", "1.2.0"]);
+  routes["/b/-/b-1.0.0.tgz"] = tarball;
+  expect((await vault.sync()).troubles).toEqual([]);
+  expect(vault.held(`${origin.url}/a`).withheld).toEqual(["1.1.0"]);
+});
+
+test("a dependency is not taken for a miss by the next sync", async () => {
+  const { publish, miss, tarballs } = await startRegistry();
+  publish("a", "1.0.0", { b: "^1" });
+  publish("b", "1.0.0");
+  publish("b", "2.0.0");
+  const vault = expandingVault();
+  await vault.sync({ misses: [miss("a")] });
+  await vault.sync();
+  expect(tarballs(vault)).toEqual(["a-1.0.0", "b-1.0.0"]);
+});
+
+test.each([
+  [{ maxFiles: 4 }, "expand.max_files (4 files) is reached"],
+  [{ maxBytes: 2000 }, "expand.max_bytes (2.0 KiB) is reached"],
+])("the cap %j is reported, and later syncs go on from it", async (options, said) => {
+  const { publish, want, tarballs } = await startRegistry();
+  for (let level = 0; level < 4; level++) publish(`p${level}`, "1.0.0", level < 3 ? { [`p${level + 1}`]: "*" } : {});
+  const vault = expandingVault(options);
+  expect((await vault.sync({ listed: [want("p0")] })).troubles).toEqual([expect.stringContaining(said)]);
+  expect(tarballs(vault)).toEqual(["p0-1.0.0", "p1-1.0.0"]);
+  expect((await vault.sync({ listed: [want("p0")] })).troubles).toEqual([]);
+  expect(tarballs(vault).length).toBe(4);
+});
+
+test("with expansion off, a miss brings its own URL alone", async () => {
+  const { publish, miss } = await startRegistry();
+  publish("a", "1.0.0");
+  const vault = expandingVault({ expandsMisses: false });
+  await vault.sync({ misses: [miss("a")] });
+  expect(vault.paths()).toEqual(["/a"]);
+});
+
+test("metadata cannot lead to a private address that the operator did not name, or to a file", async () => {
+  const { publish, want } = await startRegistry();
+  const other = await startOrigin({ "/x.tgz": "secret" });
+  publish("a", "1.0.0", {}, `${other.url}/x.tgz`);
+  publish("b", "1.0.0", {}, "file:///etc/hostname");
+  const vault = expandingVault();
+  const { troubles } = await vault.sync({ listed: [want("a"), want("b")], settings: { allowHosts: [] } });
+  expect(other.connections).toBe(0);
+  expect(troubles).toContainEqual(expect.stringMatching(/^skipped .*x\.tgz: a private address/));
+  expect(troubles).toContainEqual(expect.stringMatching(/^failed npm:b/));
+  expect(vault.paths()).toEqual(["/a", "/b"]);
+});
+
+test("a registry's password goes to that registry, and not to the host of a tarball", async () => {
+  const { origin, publish, want } = await startRegistry();
+  const other = await startOrigin({});
+  publish("a", "1.0.0", { b: "*" });
+  publish("b", "1.0.0", {}, `${other.url}/b.tgz`);
+  await expandingVault().sync({ listed: [{ want: want("a"), userinfo: "me:secret" }] });
+  expect(new Set(origin.requests.map(({ headers }) => headers.authorization))).toEqual(new Set(["Basic bWU6c2VjcmV0"]));
+  expect(other.requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
+});

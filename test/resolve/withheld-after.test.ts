@@ -1,0 +1,27 @@
+import { expect, test } from "vitest";
+import { withheldAfter } from "../../resolve/withheld-after.ts";
+import { TreeWriter } from "../../vault/tree-writer.ts";
+import { afterTest } from "../support/cleanup.ts";
+import { tempDir } from "../support/temp.ts";
+import { draft, stageBody } from "../support/writer.ts";
+
+const index = (...majors: number[]) =>
+  JSON.stringify({ name: "a", versions: Object.fromEntries(majors.map((major) => [`${major}.0.0`, { dist: {} }])) });
+
+test.each([
+  ["what is new waits", index(1), undefined, index(1, 3, 2), ["2.0.0", "3.0.0"]],
+  ["what waited still waits", index(1, 2), ["2.0.0"], index(1, 2, 3), ["2.0.0", "3.0.0"]],
+  ["the same bytes change nothing", index(1, 2), ["2.0.0"], index(1, 2), ["2.0.0"]],
+  ["what the origin has dropped is forgotten", index(1, 2), ["2.0.0"], index(1), undefined],
+  ["a page that is no index releases nothing", index(1, 2), ["2.0.0"], "<p>Back soon", ["2.0.0"]],
+  ["only what waited is known after such a page", "<p>Back soon", ["2.0.0"], index(1, 2, 3), ["2.0.0"]],
+  ["other files withhold nothing", "one", undefined, "two", undefined],
+])("at a refresh, %s", async (_, before, withheld, after, expected) => {
+  const writer = await TreeWriter.open(tempDir());
+  afterTest(() => writer.close());
+  const { tree } = writer;
+  const old = { ...draft(tree, "https://example.org/a", before), withheld };
+  const bodies = [stageBody(tree, after)];
+  expect(await withheldAfter(old, bodies, { tree, settings: {} })).toEqual(expected);
+  expect(await withheldAfter(old, bodies, { tree, settings: { packages: { expandsMisses: false } } })).toBeUndefined();
+});
