@@ -3,7 +3,7 @@ import { VaultError } from "../core/error.ts";
 import { quote } from "../core/input-file.ts";
 import { parseUrl } from "../core/url.ts";
 import { withoutCredentials } from "../core/url-credentials.ts";
-import { PACKAGE_KINDS, type PackageEntry, type PackageKind } from "../vault/package-spec.ts";
+import { PACKAGE_KINDS, type PackageKind, type PackageSpec } from "../vault/package-spec.ts";
 
 const MAX_LENGTH = 512;
 
@@ -28,7 +28,7 @@ export function isPackageKind(kind: unknown): kind is PackageKind {
 }
 
 /** `text` is a name, or a name and a version as its ecosystem writes the two. Throws a `VaultError`. */
-export function parsePackage(kind: PackageKind, text: string, givenVersion?: string): PackageEntry {
+export function parsePackage(kind: PackageKind, text: string, givenVersion?: string): PackageSpec {
   if (text.length > MAX_LENGTH || (givenVersion ?? "").length > MAX_LENGTH) {
     throw new VaultError("input", `the name or version is longer than ${MAX_LENGTH} characters`);
   }

@@ -1,8 +1,8 @@
 import type { PackageKind } from "../vault/package-spec.ts";
-import type { Ecosystem, ProjectReader } from "./shared/ecosystem.ts";
+import type { ProjectReader, Resolver } from "./shared/ecosystem.ts";
 
 interface Row {
-  load(): Promise<Ecosystem>;
+  load(): Promise<Resolver>;
   /** Apart, so that a worker never loads the parsers of lock files. */
   loadReader(): Promise<ProjectReader>;
 }

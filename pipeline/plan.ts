@@ -1,6 +1,6 @@
 import { type Endpoint, endpointOf } from "../core/hosts.ts";
 import { parseUrl } from "../core/url.ts";
-import type { Asked } from "../ecosystems/shared/request.ts";
+import type { RootRequest } from "../ecosystems/shared/request.ts";
 import { requisitesJob, siteJob } from "../stages/crawl/crawl-job.ts";
 import { afterSuites, withSuites } from "../stages/index-set/index-set-job.ts";
 import type { Job } from "../stages/job.ts";
@@ -42,8 +42,8 @@ export function stageSettings({ config, listed, listedPackages = [] }: Inputs): 
 }
 
 /** The server that a demand names. */
-function placeOf(asked: Asked): URL | null {
-  if ("want" in asked) return URL.parse(asked.want.registry ?? "");
+function placeOf(asked: RootRequest): URL | null {
+  if ("spec" in asked) return URL.parse(asked.spec.registry ?? "");
   return URL.parse("download" in asked ? asked.download.url : asked.repository.url);
 }
 

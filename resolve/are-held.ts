@@ -1,6 +1,6 @@
 import { takeTurns } from "../core/take-turns.ts";
 import { type PackageOptions, withRegistry } from "../ecosystems/shared/options.ts";
-import type { PackageEntry } from "../vault/package-spec.ts";
+import type { PackageSpec } from "../vault/package-spec.ts";
 import type { Tree } from "../vault/tree.ts";
 import { heldWalk } from "./check-stored.ts";
 
@@ -8,9 +8,9 @@ import { heldWalk } from "./check-stored.ts";
 export async function areHeld(
   tree: Tree,
   options: PackageOptions,
-  entries: readonly PackageEntry[],
+  entries: readonly PackageSpec[],
   signal = new AbortController().signal,
 ): Promise<boolean[]> {
-  const demands = entries.map((entry) => ({ want: withRegistry(entry, options), askedBy: "" }));
+  const demands = entries.map((entry) => ({ spec: withRegistry(entry, options), askedBy: "" }));
   return (await heldWalk(tree, options, demands, takeTurns(signal))).whole;
 }

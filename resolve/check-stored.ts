@@ -1,5 +1,5 @@
 import { DEFAULT_PACKAGE_OPTIONS } from "../ecosystems/shared/options.ts";
-import type { Asked } from "../ecosystems/shared/request.ts";
+import type { RootRequest } from "../ecosystems/shared/request.ts";
 import { listedExpansion } from "../stages/resolve/resolve-job.ts";
 import { keyOf } from "../vault/layout.ts";
 import { redirectChain } from "../vault/redirect-chain.ts";
@@ -18,7 +18,7 @@ export interface Held {
 export async function heldWalk(
   tree: Tree,
   options = DEFAULT_PACKAGE_OPTIONS,
-  demands: Asked[] = [],
+  demands: RootRequest[] = [],
   pause?: () => Promise<void> | undefined,
 ): Promise<Held> {
   const job = listedExpansion(demands, []);

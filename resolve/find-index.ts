@@ -1,6 +1,6 @@
 import { ECOSYSTEMS } from "../ecosystems/registry.ts";
 import type { IndexFormat } from "../ecosystems/shared/ecosystem.ts";
-import { MAX_INDEX_BYTES, type Stored } from "../ecosystems/shared/stored-file.ts";
+import { MAX_INDEX_BYTES, type StoredFile } from "../ecosystems/shared/stored-file.ts";
 
 export interface FoundIndex {
   format: IndexFormat;
@@ -10,7 +10,7 @@ export interface FoundIndex {
 const NEVER_AN_INDEX = /^(?:image|audio|video|font)\/|[/-](?:css|javascript|pdf|wasm)$/;
 
 /** The package index that a body is, if any. For what is plainly none, no ecosystem is loaded. */
-export async function findIndex(stored: Stored): Promise<FoundIndex | undefined> {
+export async function findIndex(stored: StoredFile): Promise<FoundIndex | undefined> {
   if (stored.body.size > MAX_INDEX_BYTES || NEVER_AN_INDEX.test(stored.mediaType) || stored.head.includes(0)) {
     return undefined;
   }

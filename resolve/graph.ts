@@ -1,6 +1,6 @@
 // How far an expansion has come. It is plain JSON data, handed from round to round.
 
-import type { Asked, Demand, Download } from "../ecosystems/shared/request.ts";
+import type { Download, RootRequest, Request as Wanted } from "../ecosystems/shared/request.ts";
 import type { Status } from "../stages/job.ts";
 import { describePackage } from "../vault/package-spec.ts";
 
@@ -11,10 +11,10 @@ export interface Missed {
   isEarlier: boolean;
 }
 
-export type Task = Demand | { missed: Missed };
+export type Task = Wanted | { missed: Missed };
 
 /** Whose entry a node goes back to. */
-export interface Cause extends Omit<Asked, keyof Demand> {
+export interface Cause extends Omit<RootRequest, keyof Wanted> {
   /** The registry that the entry names. If the entry is the operator's, it may be given credentials. */
   registry?: string;
 }
@@ -86,7 +86,7 @@ export function unfinished({ nodes }: Graph, isBroken: (node: Node) => boolean):
 
 /** For people. It leaves out what may hold a secret. */
 export function nameOf(task: Task): string {
-  if ("want" in task) return describePackage(task.want);
+  if ("spec" in task) return describePackage(task.spec);
   const url = URL.parse(
     "missed" in task ? task.missed.url : "download" in task ? task.download.url : task.repository.url,
   );
@@ -94,9 +94,9 @@ export function nameOf(task: Task): string {
 }
 
 function rootOf(asked: Task & Cause): Node {
-  if ("want" in asked) {
-    const { want, ...cause } = asked;
-    return { task: { want }, cause: { ...cause, registry: want.registry } };
+  if ("spec" in asked) {
+    const { spec: want, ...cause } = asked;
+    return { task: { spec: want }, cause: { ...cause, registry: want.registry } };
   }
   if ("download" in asked) {
     const { download, ...cause } = asked;

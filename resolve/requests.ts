@@ -2,7 +2,7 @@ import { VaultError } from "../core/error.ts";
 import { parseUrl } from "../core/url.ts";
 import type { PackageOptions } from "../ecosystems/shared/options.ts";
 import type { Download, Repository } from "../ecosystems/shared/request.ts";
-import { Stored } from "../ecosystems/shared/stored-file.ts";
+import { StoredFile } from "../ecosystems/shared/stored-file.ts";
 import { isSameService } from "../net/credentials.ts";
 import type { FetchJob, Job } from "../stages/job.ts";
 import { type Asker, fetchJob, jobId, mirrorJob } from "../stages/make-job.ts";
@@ -39,8 +39,8 @@ export class Requests {
     }
   }
 
-  stored({ url, accepts }: Download): Stored | undefined {
-    return Stored.find(this.#tree, httpUrl(url), normalizeAccept(accepts?.[0]));
+  stored({ url, accepts }: Download): StoredFile | undefined {
+    return StoredFile.find(this.#tree, httpUrl(url), normalizeAccept(accepts?.[0]));
   }
 
   /** Each of these three returns the request's key in the graph. */
@@ -100,7 +100,7 @@ export class Requests {
   /** Returns whether it counts. What the tree knows of is free, so the next sync goes on where a cap stopped this one. */
   #count({ task }: Node, isKnown: boolean, size = 0): boolean {
     const { graph, trusted } = this.#job;
-    const isLocked = trusted && (!("want" in task) || task.want.locked);
+    const isLocked = trusted && (!("spec" in task) || task.spec.locked);
     if (isKnown || isLocked || this.#isDry) return false;
     if (graph.files >= this.#options.maxFiles) graph.reached = "max_files";
     else if (graph.bytes + size > this.#options.maxBytes) graph.reached = "max_bytes";

@@ -1,10 +1,10 @@
 import { explain } from "../core/error.ts";
 import { parseUrl } from "../core/url.ts";
 import { ECOSYSTEMS } from "../ecosystems/registry.ts";
-import type { Ecosystem, Step } from "../ecosystems/shared/ecosystem.ts";
+import type { ResolveContext, Resolver } from "../ecosystems/shared/ecosystem.ts";
 import type { PackageOptions } from "../ecosystems/shared/options.ts";
-import type { Download, Want } from "../ecosystems/shared/request.ts";
-import { Stored } from "../ecosystems/shared/stored-file.ts";
+import type { Download, PackageSpec } from "../ecosystems/shared/request.ts";
+import { StoredFile } from "../ecosystems/shared/stored-file.ts";
 import { holdsCommit } from "../stages/git-mirror/held-links.ts";
 import type { ExpandJob } from "../stages/resolve/resolve-job.ts";
 import { PACKAGE_KINDS, type PackageKind } from "../vault/package-spec.ts";
@@ -17,7 +17,7 @@ const PENDING = Symbol("pending");
 /** Sizes that registries do not state are weighed between rounds, so the cap on bytes is passed by this many at most. */
 const MAX_UNWEIGHED = 256;
 
-const loaded = new Map<PackageKind, Ecosystem>();
+const loaded = new Map<PackageKind, Resolver>();
 
 /** Works on the open nodes of an expansion, as far as the tree's bodies allow. It changes the job's graph. */
 export class Walk {
@@ -35,7 +35,7 @@ export class Walk {
     this.#graph = job.graph;
     this.#options = options;
     for (const [index, { task }] of job.graph.nodes.entries()) {
-      if ("want" in task) this.#wants.set(JSON.stringify(task.want), index);
+      if ("spec" in task) this.#wants.set(JSON.stringify(task.spec), index);
     }
   }
 
@@ -67,19 +67,19 @@ export class Walk {
 
   async #work(node: Node): Promise<void> {
     const { task } = node;
-    if ("download" in task) return this.#step(node).bring(task.download);
+    if ("download" in task) return this.#step(node).download(task.download);
     if ("repository" in task) return void this.#step(node).clone(task.repository);
-    if ("want" in task) return (await ecosystem(task.want.kind)).expand(task.want, this.#step(node));
-    const missed = Stored.find(this.#tree, new URL(task.missed.url), task.missed.accept);
+    if ("spec" in task) return (await ecosystem(task.spec.kind)).resolve(task.spec, this.#step(node));
+    const missed = StoredFile.find(this.#tree, new URL(task.missed.url), task.missed.accept);
     // What an earlier trip has brought stays, so only the newest version is worth following.
     const step = this.#step(node, task.missed.isEarlier ? { ...this.#options, olderMajors: 0 } : this.#options);
     for (const kind of PACKAGE_KINDS) {
       const reader = loaded.get(kind) ?? (await ecosystem(kind));
-      await (missed ? reader.recognise(missed, step) : reader.recogniseAbsent?.(new URL(task.missed.url), step));
+      await (missed ? reader.identifyMiss(missed, step) : reader.identifyAbsent?.(new URL(task.missed.url), step));
     }
   }
 
-  #step(node: Node, options = this.#options): Step {
+  #step(node: Node, options = this.#options): ResolveContext {
     const { requests } = this;
     const tree = this.#tree;
     const answer = (id: string): Request => {
@@ -95,8 +95,8 @@ export class Walk {
     return {
       options,
       tree,
-      held: (url, accept) => requests.stored({ url, accepts: accept === undefined ? undefined : [accept] }),
-      bring: (download) => void bring(download),
+      peek: (url, accept) => requests.stored({ url, accepts: accept === undefined ? undefined : [accept] }),
+      download: (download) => void bring(download),
       read(download) {
         const { state } = answer(bring(download));
         // The held body is not the one that the hash names.
@@ -118,22 +118,22 @@ export class Walk {
         return state === "done";
       },
       keep: (url) => void this.kept.set(url, node.cause.askedBy),
-      want: (want, how) => {
+      dependOn: (want, how) => {
         const index = this.#nodeOf(want, node);
         if (!how?.optional) add(node, "needs", index);
       },
-      offer: (url, item) => add(node, "offers", [url, item]),
-      lack(why) {
+      release: (url, item) => add(node, "offers", [url, item]),
+      fail(why) {
         node.lack ??= why;
       },
     };
   }
 
-  #nodeOf(want: Want, { cause }: Node): number {
+  #nodeOf(want: PackageSpec, { cause }: Node): number {
     const id = JSON.stringify(want);
     let index = this.#wants.get(id);
     if (index === undefined) {
-      index = this.#graph.nodes.push({ task: { want }, cause }) - 1;
+      index = this.#graph.nodes.push({ task: { spec: want }, cause }) - 1;
       this.#wants.set(id, index);
       this.#graph.open.push(index);
     }
@@ -141,7 +141,7 @@ export class Walk {
   }
 }
 
-async function ecosystem(kind: PackageKind): Promise<Ecosystem> {
+async function ecosystem(kind: PackageKind): Promise<Resolver> {
   const found = loaded.get(kind) ?? (await ECOSYSTEMS[kind].load());
   loaded.set(kind, found);
   return found;

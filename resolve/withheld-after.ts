@@ -26,13 +26,13 @@ export async function withheldAfter(
 
 /** Undefined if none of them is an index. */
 async function itemsOf(tree: Tree, url: URL, bodies: readonly Body[]): Promise<Set<string> | undefined> {
-  const [{ findIndex }, { Stored }] = await Promise.all([
+  const [{ findIndex }, { StoredFile }] = await Promise.all([
     import("./find-index.ts"),
     import("../ecosystems/shared/stored-file.ts"),
   ]);
   let all: Set<string> | undefined;
   for (const body of bodies) {
-    const index = await findIndex(new Stored(tree, url, body));
+    const index = await findIndex(new StoredFile(tree, url, body));
     if (index) all = new Set([...(all ?? []), ...index.items.keys()]);
   }
   return all;

@@ -7,10 +7,10 @@ import {
   type Body,
   isSameRecord,
   mergeSources,
-  offering,
   type RedirectRecord,
   type Source,
   type VaultRecord,
+  withReleased,
 } from "../vault/record.ts";
 import { acceptsOf, storedAccepts } from "../vault/representation.ts";
 import { isStaged } from "../vault/state.ts";
@@ -40,7 +40,7 @@ export async function fetch(job: FetchJob, outer: StageContext): Promise<Outcome
   if (job.isRepeat) return repeated(job, old);
   const { record, result, next, retry } = await refresh(withLfsHash(job), old, context);
   const action = old?.kind === "body" || old?.kind === "redirect" ? "refresh" : "download";
-  const changes = record && changesTo(old, offering(record, job.offers));
+  const changes = record && changesTo(old, withReleased(record, job.offers));
   return {
     result: { action, bytes, ...result },
     changes,
@@ -70,7 +70,7 @@ function withLfsHash(job: FetchJob): FetchJob {
 
 function repeated(job: FetchJob, old: VaultRecord | undefined): Outcome {
   if (!old) return {};
-  const changes = changesTo(old, offering({ ...old, sources: mergeSources(old.sources, job.sources) }, job.offers));
+  const changes = changesTo(old, withReleased({ ...old, sources: mergeSources(old.sources, job.sources) }, job.offers));
   return { changes, next: old.kind === "redirect" ? [targetJob(job, old)] : undefined };
 }
 

@@ -3,7 +3,7 @@
 export const PACKAGE_KINDS = ["npm", "pypi", "crate", "go", "deb"] as const;
 export type PackageKind = (typeof PACKAGE_KINDS)[number];
 
-export interface PackageEntry {
+export interface PackageSpec {
   kind: PackageKind;
   /** As its ecosystem writes it, with extras for PyPI: `requests[socks]`. */
   name: string;
@@ -15,9 +15,11 @@ export interface PackageEntry {
   locked?: boolean;
   /** PyPI only: what else the same install asks for, since pip resolves it all as one. Miss logs must carry it. */
   alongside?: string[];
+  /** Whatever else its resolver needs to know. It never comes from a miss log, and never goes into one. */
+  detail?: unknown;
 }
 
 /** For people: `npm:left-pad@^1.3.0`. */
-export function describePackage({ kind, name, version }: PackageEntry): string {
+export function describePackage({ kind, name, version }: PackageSpec): string {
   return `${kind}:${name}${version ? `@${version.replace(/^@\s*/, "")}` : ""}`;
 }

@@ -87,7 +87,7 @@ export function mergeSources(...lists: (readonly Source[] | undefined)[]): Sourc
 }
 
 /** The record, with `items` no longer withheld. */
-export function offering(record: VaultRecord, items: readonly string[] | undefined): VaultRecord {
+export function withReleased(record: VaultRecord, items: readonly string[] | undefined): VaultRecord {
   if (!items || record.kind !== "body" || !record.withheld) return record;
   const withheld = record.withheld.filter((item) => !items.includes(item));
   return { ...record, withheld: withheld.length > 0 ? withheld : undefined };

@@ -2,7 +2,7 @@ import { explain, VaultError } from "../../core/error.ts";
 import { endpointOf, matchesAnyHost } from "../../core/hosts.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
 import type { PackageOptions } from "../../ecosystems/shared/options.ts";
-import type { Demand, Want } from "../../ecosystems/shared/request.ts";
+import type { Request } from "../../ecosystems/shared/request.ts";
 import { areHeld } from "../../resolve/are-held.ts";
 import { isAnswered } from "../../resolve/is-served.ts";
 import type { ProxyOptions } from "../../servers/proxy/handler.ts";
@@ -13,13 +13,13 @@ import { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { parseMiss } from "../../vault/miss-log/parse-miss.ts";
 import { parseMissedPackage } from "../../vault/miss-log/parse-missed-package.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
-import { describePackage, type PackageEntry } from "../../vault/package-spec.ts";
+import { describePackage, type PackageSpec } from "../../vault/package-spec.ts";
 import { Tree } from "../../vault/tree.ts";
 
 type Options = Pick<ProxyOptions, "root" | "missLog" | "denyHosts" | "warn">;
 
 /** Adds to the miss log those of a command's demands that the tree lacks, and returns their names. */
-export async function logDemands(demands: Demand[], options: Options, packages: PackageOptions): Promise<string[]> {
+export async function logDemands(demands: Request[], options: Options, packages: PackageOptions): Promise<string[]> {
   const { entries, sightings } = loggable(demands, options);
   const tree = new Tree(options.root);
   const log = new MissLogWriter(options.missLog, options.warn);
@@ -40,8 +40,8 @@ export async function logDemands(demands: Demand[], options: Options, packages: 
 }
 
 /** Each goes through the log's reader, so nothing is written that a sync would skip. */
-function loggable(demands: Demand[], { denyHosts, warn }: Options): { entries: PackageEntry[]; sightings: Sighting[] } {
-  const entries: PackageEntry[] = [];
+function loggable(demands: Request[], { denyHosts, warn }: Options): { entries: PackageSpec[]; sightings: Sighting[] } {
+  const entries: PackageSpec[] = [];
   const sightings: Sighting[] = [];
   const isAllowed = (url: URL): boolean => {
     const secret = secretParameter(url);
@@ -50,8 +50,8 @@ function loggable(demands: Demand[], { denyHosts, warn }: Options): { entries: P
   };
   for (const demand of demands) {
     try {
-      if ("want" in demand) {
-        const entry = entryOf(demand.want);
+      if ("spec" in demand) {
+        const entry = entryOf(demand.spec);
         if (urlsIn(entry).every(isAllowed)) entries.push(entry);
       } else {
         const sighting = sightingOf(demand);
@@ -64,11 +64,11 @@ function loggable(demands: Demand[], { denyHosts, warn }: Options): { entries: P
   return { entries, sightings };
 }
 
-function entryOf({ detail: _, ...entry }: Want): PackageEntry {
+function entryOf({ detail: _, ...entry }: PackageSpec): PackageSpec {
   return parseMissedPackage(entry).entry;
 }
 
-function sightingOf(demand: Exclude<Demand, { want: Want }>): Sighting {
+function sightingOf(demand: Exclude<Request, { spec: PackageSpec }>): Sighting {
   const value =
     "download" in demand
       ? { kind: "url", url: demand.download.url, accept: demand.download.accepts }
@@ -78,17 +78,17 @@ function sightingOf(demand: Exclude<Demand, { want: Want }>): Sighting {
   return { key: keyOf(kind, url), kind, href, accepts, count: 1, firstSeen: now, lastSeen: now };
 }
 
-function urlsIn({ registry, version, alongside = [] }: PackageEntry): URL[] {
+function urlsIn({ registry, version, alongside = [] }: PackageSpec): URL[] {
   const texts = [registry, version, ...alongside].join(" ").match(/https?:\/\/\S+/gi) ?? [];
   return texts.flatMap((text) => URL.parse(text) ?? []);
 }
 
-function nameOf(demand: Demand): string {
-  if ("want" in demand) return `${demand.want.kind}:${demand.want.name}`;
+function nameOf(demand: Request): string {
+  if ("spec" in demand) return `${demand.spec.kind}:${demand.spec.name}`;
   return withoutCredentials("download" in demand ? demand.download.url : demand.repository.url);
 }
 
-function describeInstall(entry: PackageEntry): string {
+function describeInstall(entry: PackageSpec): string {
   const others = entry.alongside?.filter((text) => !text.startsWith("-")).length;
   return describePackage(entry) + (others ? ` with ${others} more` : "");
 }

@@ -1,4 +1,4 @@
-import { Stored } from "../../ecosystems/shared/stored-file.ts";
+import { StoredFile } from "../../ecosystems/shared/stored-file.ts";
 import type { Entry, Inputs } from "../../pipeline/input/types.ts";
 import { JobRun } from "../../pipeline/job-run.ts";
 import { offerListed } from "../../pipeline/packages/release-withheld.ts";
@@ -28,7 +28,7 @@ export async function storeRest(
   const listed = recorded.map(
     ({ kind, url, accepts }): Entry => ({ kind, url, href: url.href, accepts, askedBy: RECORD.askedBy }),
   );
-  const rest = listed.filter(({ kind, url }) => kind === "git" || !Stored.find(tree, url));
+  const rest = listed.filter(({ kind, url }) => kind === "git" || !StoredFile.find(tree, url));
   const isWithholding = [...tree.records.all('"withheld"')].length > 0;
   if (rest.length === 0 && !isWithholding) return true;
   // A repository that a list names already is mirrored with that entry's password and settings.

@@ -1,7 +1,7 @@
 import { constants, gunzipSync } from "node:zlib";
 import type { Tree } from "../../vault/tree.ts";
-import type { Step } from "../shared/ecosystem.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { olderLines } from "./choose.ts";
 import { ALL_FEATURES, withFeatures } from "./crate-name.ts";
 import { readReleases } from "./index-file.ts";
@@ -23,42 +23,45 @@ const TAR_BLOCK = 512;
 const lastRegistry = new WeakMap<Tree, string>();
 
 /** A missed config.json names no crate. Once held, it lets cargo name them, and tells whose a missed .crate is. */
-export async function recognise(missed: Stored, step: Step): Promise<void> {
-  if (missed.head.subarray(0, 2).equals(GZIP_MAGIC)) await recogniseArchive(missed, step);
-  else recogniseIndex(missed, step);
+export async function recognise(missed: StoredFile, context: ResolveContext): Promise<void> {
+  if (missed.head.subarray(0, 2).equals(GZIP_MAGIC)) await recogniseArchive(missed, context);
+  else recogniseIndex(missed, context);
 }
 
-function recogniseIndex(missed: Stored, step: Step): void {
+function recogniseIndex(missed: StoredFile, context: ResolveContext): void {
   const place = placeOfIndex(missed.url);
   const releases = place ? missed.parsed(readReleases) : [];
   if (!place || releases[0]?.name.toLowerCase() !== place.name) return;
   const { name, registry } = place;
-  step.want({ kind: "crate", name, registry });
-  for (const version of olderLines(releases, step.options.olderMajors)) {
-    step.want({ kind: "crate", name: withFeatures(name, [ALL_FEATURES]), version, registry }, { optional: true });
+  context.dependOn({ kind: "crate", name, registry });
+  for (const version of olderLines(releases, context.options.olderMajors)) {
+    context.dependOn(
+      { kind: "crate", name: withFeatures(name, [ALL_FEATURES]), version, registry },
+      { optional: true },
+    );
   }
 }
 
-async function recogniseArchive(missed: Stored, step: Step): Promise<void> {
+async function recogniseArchive(missed: StoredFile, context: ResolveContext): Promise<void> {
   const [, name, version] = /^(\w[\w-]{0,63}?)-(\d+\.\d+\.\d+[\w.+-]*)\//.exec(firstMember(missed)) ?? [];
   if (!name || !version) return;
   const checksum = missed.body.sha256;
-  for (const registry of heldRegistries(step.tree)) {
-    const template = step.held(configFile(registry).url, INDEX_ACCEPT)?.parsed(downloadTemplate);
+  for (const registry of heldRegistries(context.tree)) {
+    const template = context.peek(configFile(registry).url, INDEX_ACCEPT)?.parsed(downloadTemplate);
     const url = template && downloadUrl(template, { name, version, checksum });
-    if (!url || !URL.canParse(url) || step.held(url)?.body.sha256 !== checksum) continue;
-    lastRegistry.set(step.tree, registry);
+    if (!url || !URL.canParse(url) || context.peek(url)?.body.sha256 !== checksum) continue;
+    lastRegistry.set(context.tree, registry);
     // cargo downloads once it has resolved, so it has named what other features need.
-    step.want({ kind: "crate", name: withFeatures(name, ["default"]), version: `=${version}`, registry });
-    const releases = step.read(indexFile(registry, name))?.parsed(readReleases);
+    context.dependOn({ kind: "crate", name: withFeatures(name, ["default"]), version: `=${version}`, registry });
+    const releases = context.read(indexFile(registry, name))?.parsed(readReleases);
     const release = releases?.find((one) => one.checksum === checksum);
-    if (release) await wantPackagedLock(missed, release, registry, step);
+    if (release) await wantPackagedLock(missed, release, registry, context);
     return;
   }
 }
 
 /** The start of a .tar.gz, which is its first member's name. All of a .crate lies in `NAME-VERSION/`. */
-function firstMember({ head }: Stored): string {
+function firstMember({ head }: StoredFile): string {
   try {
     const start = gunzipSync(head, { finishFlush: constants.Z_SYNC_FLUSH }).toString("latin1", 0, 2 * TAR_BLOCK);
     return start.startsWith("././@LongLink") ? start.slice(TAR_BLOCK) : start;

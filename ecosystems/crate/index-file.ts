@@ -2,7 +2,7 @@
 import semver, { type SemVer } from "semver";
 import type { IndexFormat } from "../shared/ecosystem.ts";
 import { jsonTable, listOf, numberOf, type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { isCrateName } from "./crate-name.ts";
 import { placeOfIndex } from "./registry.ts";
 
@@ -51,7 +51,7 @@ export const indexFormat: IndexFormat = {
 };
 
 /** The newest first. Like cargo, it passes over a line that it cannot read. */
-export function readReleases(index: Stored): Release[] {
+export function readReleases(index: StoredFile): Release[] {
   if (!index.head.includes('{"') && !index.head.includes('{ "')) return [];
   return (index.lines() ?? [])
     .flatMap((line) => releaseOf(jsonTable(line)) ?? [])

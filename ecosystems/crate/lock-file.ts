@@ -1,7 +1,7 @@
 import { quote } from "../../core/input-file.ts";
 import { START, TextError } from "../../core/text.ts";
 import { listOf, numberOf, tableOf, textOf } from "../shared/fields.ts";
-import type { Want } from "../shared/request.ts";
+import type { PackageSpec } from "../shared/request.ts";
 import { parseToml } from "../shared/toml.ts";
 
 const LAST_FORMAT = 4;
@@ -41,6 +41,6 @@ export function parseLockFile(text: string): LockedPackage[] {
   });
 }
 
-export function lockedWant({ name, version, checksum }: LockedPackage, registry: string): Want {
+export function lockedSpec({ name, version, checksum }: LockedPackage, registry: string): PackageSpec {
   return { kind: "crate", name, version, registry, locked: true, ...(checksum && { detail: checksum }) };
 }

@@ -1,28 +1,33 @@
 import { VaultError } from "../../core/error.ts";
-import type { Step } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
 import { readTar } from "../shared/read-tar.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import type { Release } from "./index-file.ts";
-import { type LockedPackage, lockedWant, parseLockFile } from "./lock-file.ts";
+import { type LockedPackage, lockedSpec, parseLockFile } from "./lock-file.ts";
 import { CRATES_IO, sparseRegistry } from "./registry.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;
 
 /** `cargo install --locked` goes by the Cargo.lock inside a program's .crate. */
-export async function wantPackagedLock(archive: Stored, release: Release, registry: string, step: Step): Promise<void> {
+export async function wantPackagedLock(
+  archive: StoredFile,
+  release: Release,
+  registry: string,
+  context: ResolveContext,
+): Promise<void> {
   const packages = await packagedLock(archive, release);
   // In a mirror of crates.io, nothing names the mirror, and "crates.io" means the mirror.
   const isMirror =
     !packages.some(({ source }) => sparseRegistry(source) === registry) &&
     !release.dependencies.some(({ index }) => index === CRATES_IO);
-  const cratesIo = isMirror ? registry : step.options.registries.crate;
+  const cratesIo = isMirror ? registry : context.options.registries.crate;
   for (const locked of packages) {
     const from = locked.source === CRATES_IO ? cratesIo : sparseRegistry(locked.source);
-    if (from) step.want(lockedWant(locked, from), { optional: true });
+    if (from) context.dependOn(lockedSpec(locked, from), { optional: true });
   }
 }
 
-async function packagedLock(archive: Stored, { name, version }: Release): Promise<LockedPackage[]> {
+async function packagedLock(archive: StoredFile, { name, version }: Release): Promise<LockedPackage[]> {
   const paths = ["Cargo.lock", "Cargo.toml", "src/main.rs"].map((path) => `${name}-${version}/${path}`);
   try {
     const limits = { maxBytes: MAX_BYTES, limit: paths.length };

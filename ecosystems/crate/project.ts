@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import type { Located, Project, ProjectReader } from "../shared/ecosystem.ts";
+import type { LocatedRequest, Project, ProjectReader } from "../shared/ecosystem.ts";
 import { readIfThere } from "../shared/project-file.ts";
-import type { Demand } from "../shared/request.ts";
+import type { Request } from "../shared/request.ts";
 import { CargoConfig, CRATES_IO_NAME } from "./cargo-config.ts";
 import { type CargoCommand, parseCargoCommand } from "./command-line.ts";
 import { withFeatures } from "./crate-name.ts";
 import { formatGitSource, parseGitSource, repositoryOf } from "./git-source.ts";
-import { type LockedPackage, lockedWant, parseLockFile } from "./lock-file.ts";
+import { type LockedPackage, lockedSpec, parseLockFile } from "./lock-file.ts";
 import { type Declared, foldersUpFrom, MANIFEST } from "./manifest.ts";
 import { CRATES_IO } from "./registry.ts";
 import { parseRequirement } from "./requirement.ts";
@@ -20,8 +20,8 @@ export const reader: ProjectReader = {
   readLock(name, text, project) {
     if (basename(name) !== LOCK_FILE) return undefined;
     const config = new CargoConfig(project);
-    return parseLockFile(text).flatMap((locked): Located[] =>
-      lockedDemands(locked, config).map((demand) => ({ ...demand, line: locked.line })),
+    return parseLockFile(text).flatMap((locked): LocatedRequest[] =>
+      lockedRequests(locked, config).map((request) => ({ ...request, line: locked.line })),
     );
   },
 
@@ -45,13 +45,13 @@ function packageFolder(command: CargoCommand | undefined, { folder }: Project): 
   return withManifest(command.manifestPath ? [dirname(resolve(folder, command.manifestPath))] : foldersUpFrom(folder));
 }
 
-function workspaceDemands(folder: string, config: CargoConfig, command: CargoCommand | undefined): Demand[] {
+function workspaceDemands(folder: string, config: CargoConfig, command: CargoCommand | undefined): Request[] {
   const { root, dependencies } = readWorkspace(folder);
   const packages = readIfThere(join(root, LOCK_FILE), parseLockFile) ?? [];
   const resolvesAnew = ["update", "generate-lockfile", "install"].includes(command?.action ?? "") && !command?.locked;
   const isLocked = (declared: Declared): boolean => packages.some((locked) => meets(locked, declared));
   return [
-    ...packages.flatMap((locked) => lockedDemands(locked, config)),
+    ...packages.flatMap((locked) => lockedRequests(locked, config)),
     ...dependencies
       .filter((declared) => resolvesAnew || !isLocked(declared))
       .flatMap((declared) => declaredDemands(declared, config, CRATES_IO_NAME)),
@@ -65,22 +65,22 @@ function meets({ name, version, source }: LockedPackage, declared: Declared): bo
   return isDeepStrictEqual(parseGitSource(source.replace(/#.*/, "")), parseGitSource(formatGitSource(declared)));
 }
 
-function lockedDemands(locked: LockedPackage, config: CargoConfig): Demand[] {
+function lockedRequests(locked: LockedPackage, config: CargoConfig): Request[] {
   const source = parseGitSource(locked.source);
   if (source) return [{ repository: repositoryOf(source) }];
   const registry = config.registryFor(locked.source, locked.line);
-  return registry ? [{ want: lockedWant(locked, registry) }] : [];
+  return registry ? [{ spec: lockedSpec(locked, registry) }] : [];
 }
 
-function declaredDemands(declared: Declared, config: CargoConfig, usualRegistry: string): Demand[] {
+function declaredDemands(declared: Declared, config: CargoConfig, usualRegistry: string): Request[] {
   const name = declared.features ? withFeatures(declared.name, declared.features) : declared.name;
   if (declared.git) {
     const registry = config.registryFor(CRATES_IO);
-    if (registry) return [{ want: { kind: "crate", name, version: formatGitSource(declared), registry } }];
+    if (registry) return [{ spec: { kind: "crate", name, version: formatGitSource(declared), registry } }];
     return [{ repository: repositoryOf({ url: declared.git, revision: declared.rev }) }];
   }
   const index = declared.index ?? config.indexOf(declared.registry ?? usualRegistry);
   const registry = index && config.registryFor(index);
   if (!registry) return [];
-  return [{ want: { kind: "crate", name, ...(declared.requirement && { version: declared.requirement }), registry } }];
+  return [{ spec: { kind: "crate", name, ...(declared.requirement && { version: declared.requirement }), registry } }];
 }

@@ -2,7 +2,7 @@
 
 import { jsonTable, textOf } from "../shared/fields.ts";
 import type { Download } from "../shared/request.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { isCrateName } from "./crate-name.ts";
 
 /** What cargo sends for config.json and index files. For a .crate it takes any type. */
@@ -36,7 +36,7 @@ export function sparseRegistry(index: string): string | undefined {
 }
 
 /** The `dl` of a config.json. Undefined if it is some other file of that name. */
-export function downloadTemplate(config: Stored): string | undefined {
+export function downloadTemplate(config: StoredFile): string | undefined {
   const template = config.body.size > MAX_CONFIG_BYTES ? undefined : textOf(jsonTable(config.text()).dl);
   return template && /^https?:\/\//i.test(template) ? template : undefined;
 }

@@ -1,7 +1,7 @@
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
-import type { Step } from "../shared/ecosystem.ts";
-import type { Download, Want } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
+import type { Download, PackageSpec } from "../shared/request.ts";
 import { chooseReleases } from "./choose.ts";
 import { ALL_FEATURES, splitFeatures, withFeatures } from "./crate-name.ts";
 import { activeDependencies } from "./features.ts";
@@ -20,51 +20,56 @@ import {
 import { expandRepository } from "./resolve-repository.ts";
 
 /** A name without features may be put to any use: it stands for all of them, and for `cargo install --locked`. */
-export async function expandCrate(want: Want, step: Step): Promise<void> {
-  const named = splitFeatures(want.name);
-  if (!named) return step.lack(`${quote(want.name)} is no name of a crate`);
-  const registry = want.registry ?? step.options.registries.crate;
-  const source = parseGitSource(want.version ?? "");
-  if (source) return expandRepository({ ...want, registry }, named, source, step);
-  if (want.locked) return bringLocked(want, named.name, registry, step);
+export async function expandCrate(spec: PackageSpec, context: ResolveContext): Promise<void> {
+  const named = splitFeatures(spec.name);
+  if (!named) return context.fail(`${quote(spec.name)} is no name of a crate`);
+  const registry = spec.registry ?? context.options.registries.crate;
+  const source = parseGitSource(spec.version ?? "");
+  if (source) return expandRepository({ ...spec, registry }, named, source, context);
+  if (spec.locked) return bringLocked(spec, named.name, registry, context);
 
-  const { releases, archiveOf } = readCrate(registry, named.name, step);
+  const { releases, archiveOf } = readCrate(registry, named.name, context);
   const features = named.features ?? [ALL_FEATURES];
-  const [release, ...forOlderRust] = chooseReleases(releases, want.version, features);
-  step.bring(archiveOf(release));
-  step.offer(indexFile(registry, named.name).url, release.version);
-  wantDependencies(release, features, registry, step);
+  const [release, ...forOlderRust] = chooseReleases(releases, spec.version, features);
+  context.download(archiveOf(release));
+  context.release(indexFile(registry, named.name).url, release.version);
+  wantDependencies(release, features, registry, context);
   for (const { version } of forOlderRust) {
-    step.want({ kind: "crate", name: want.name, version: `=${version}`, registry }, { optional: true });
+    context.dependOn({ kind: "crate", name: spec.name, version: `=${version}`, registry }, { optional: true });
   }
-  const archive = named.features ? undefined : step.read(archiveOf(release));
-  if (archive) await wantPackagedLock(archive, release, registry, step);
+  const archive = named.features ? undefined : context.read(archiveOf(release));
+  if (archive) await wantPackagedLock(archive, release, registry, context);
 }
 
 /** It offers nothing: a lock file takes a withheld version too, and vouches for no other project's features. */
-function bringLocked({ version, detail: checksum }: Want, name: string, registry: string, step: Step): void {
+function bringLocked(
+  { version, detail: checksum }: PackageSpec,
+  name: string,
+  registry: string,
+  context: ResolveContext,
+): void {
   const find = (releases: Release[] = []): Release | undefined => releases.find((one) => one.version === version);
-  const listed = find(step.held(indexFile(registry, name).url, INDEX_ACCEPT)?.parsed(readReleases));
-  const { releases, archiveOf } = readCrate(registry, name, step, listed !== undefined);
+  const listed = find(context.peek(indexFile(registry, name).url, INDEX_ACCEPT)?.parsed(readReleases));
+  const { releases, archiveOf } = readCrate(registry, name, context, listed !== undefined);
   const release = find(releases);
   if (!release) throw new VaultError("failed", `${registry} has no version ${quote(version ?? "")} of it`);
   if (checksum !== undefined && checksum !== release.checksum) {
     const hint = "cargo will refuse it too. Check that the lock file was made with this registry.";
     throw new VaultError("failed", `its checksum in ${registry} is not the lock file's`, { hint });
   }
-  step.bring(archiveOf(release));
+  context.download(archiveOf(release));
 }
 
 /** cargo reads config.json and the index file whatever it has locked. */
 function readCrate(
   registry: string,
   name: string,
-  step: Step,
+  context: ResolveContext,
   immutable = false,
 ): { releases: Release[]; archiveOf(release: Release): Download } {
   const downloads = [configFile(registry), indexFile(registry, name)].map((file) => ({ ...file, immutable }));
-  for (const download of downloads) step.bring(download);
-  const [config, index] = downloads.map((download) => step.read(download));
+  for (const download of downloads) context.download(download);
+  const [config, index] = downloads.map((download) => context.read(download));
   const template = config?.parsed(downloadTemplate);
   if (!template) {
     const hint = "Name the folder of a sparse index, such as https://index.crates.io/.";
@@ -82,16 +87,16 @@ function readCrate(
   };
 }
 
-function wantDependencies(release: Release, features: string[], registry: string, step: Step): void {
-  const want = ({ name, features, requirement, index }: Dependency, optional: boolean): void => {
-    const from = index === CRATES_IO ? step.options.registries.crate : index ? sparseRegistry(index) : registry;
+function wantDependencies(release: Release, features: string[], registry: string, context: ResolveContext): void {
+  const spec = ({ name, features, requirement, index }: Dependency, optional: boolean): void => {
+    const from = index === CRATES_IO ? context.options.registries.crate : index ? sparseRegistry(index) : registry;
     if (from) {
       const named = withFeatures(name, features);
-      step.want({ kind: "crate", name: named, version: requirement, registry: from }, { optional });
-    } else if (!optional) step.lack(`it needs ${quote(name)} from ${quote(index ?? "")}, which is no sparse index`);
+      context.dependOn({ kind: "crate", name: named, version: requirement, registry: from }, { optional });
+    } else if (!optional) context.fail(`it needs ${quote(name)} from ${quote(index ?? "")}, which is no sparse index`);
   };
   // Of all features, one that cannot be had must not hold up the rest.
   const all = features.includes(ALL_FEATURES);
-  for (const dependency of activeDependencies(release, all ? ["default"] : features)) want(dependency, false);
-  if (all) for (const dependency of activeDependencies(release, features)) want(dependency, true);
+  for (const dependency of activeDependencies(release, all ? ["default"] : features)) spec(dependency, false);
+  if (all) for (const dependency of activeDependencies(release, features)) spec(dependency, true);
 }

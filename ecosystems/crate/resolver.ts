@@ -1,6 +1,6 @@
-import type { Ecosystem } from "../shared/ecosystem.ts";
+import type { Resolver } from "../shared/ecosystem.ts";
 import { recognise } from "./identify-miss.ts";
 import { indexFormat } from "./index-file.ts";
 import { expandCrate } from "./resolve-crate.ts";
 
-export const crate: Ecosystem = { recognise, expand: expandCrate, index: indexFormat };
+export const crate: Resolver = { identifyMiss: recognise, resolve: expandCrate, index: indexFormat };

@@ -5,7 +5,7 @@ import type { Source } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { PackageOptions } from "../shared/options.ts";
 import type { Download } from "../shared/request.ts";
-import { Stored } from "../shared/stored-file.ts";
+import { StoredFile } from "../shared/stored-file.ts";
 import { Catalog, downloadOf, type Machine, type Offer } from "./catalog.ts";
 import { type Closure, closureOf, machinesFor } from "./closure.ts";
 import { architecturesOf } from "./release.ts";
@@ -33,7 +33,7 @@ export async function carryOver(next: Suite, tree: Tree, options: PackageOptions
   if (held.size === 0 || suites.length === 0) return [];
   const before = await Catalog.of(suites);
   const after = await Catalog.of([...suites.filter(({ url }) => url !== next.url), next]);
-  const isHeld = ({ url }: Download): boolean => Stored.find(tree, new URL(url)) !== undefined;
+  const isHeld = ({ url }: Download): boolean => StoredFile.find(tree, new URL(url)) !== undefined;
   const architectures = architecturesOf(options.platforms);
   const installs: Install[] = [];
   for (const suite of suites) {

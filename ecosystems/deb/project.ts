@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { basename } from "node:path";
 import type { Project, ProjectReader } from "../shared/ecosystem.ts";
-import type { Demand } from "../shared/request.ts";
+import type { Request } from "../shared/request.ts";
 import { wantedRelation } from "./relation.ts";
 
 /** apt has no lock file. */
@@ -22,11 +22,11 @@ const WITH_VALUE = [...SETTINGS, "-t", "--target-release", "--default-release", 
 const INSTALLS = ["install", "reinstall"];
 const WORD = /(?:[^\s;&|()<>"'\\]|\\.|"[^"]*"|'[^']*')+|[;&|()<>\n]/gs;
 
-function readCommand(argv: readonly string[], project: Project): Demand[] {
+function readCommand(argv: readonly string[], project: Project): Request[] {
   const calls = aptCalls(argv).filter(({ operands: [verb = ""] }) => INSTALLS.includes(verb) || verb === "update");
-  const wants = calls.flatMap(({ operands }) => operands.slice(1).flatMap(wantOf));
+  const specs = calls.flatMap(({ operands }) => operands.slice(1).flatMap(specOf));
   const settings = new Map(calls.map(({ settings }) => [settings.join("\0"), settings]));
-  return [...[...settings.values()].flatMap((options) => indexesAskedFor(options, project)), ...wants];
+  return [...[...settings.values()].flatMap((options) => indexesAskedFor(options, project)), ...specs];
 }
 
 function aptCalls(words: readonly string[]): AptCall[] {
@@ -66,17 +66,17 @@ function parseCall(words: readonly string[]): AptCall {
 }
 
 /** `name`, `name:i386`, `name=1.2` or `name/suite`; not a file, a pattern, or `name-`, which removes. */
-function wantOf(operand: string): Demand[] {
+function specOf(operand: string): Request[] {
   const [, name = "", version] = /^([^=/]+)(?:=(.+)|\/.+)?$/.exec(operand) ?? [];
   if (operand.endsWith(".deb") || name.endsWith("-") || !wantedRelation(name, version)) return [];
-  return [{ want: { kind: "deb", name, ...(version && { version }) } }];
+  return [{ spec: { kind: "deb", name, ...(version && { version }) } }];
 }
 
 /**
  * What `apt-get update` would ask for on this machine, whether or not the command gets that far. With `--print-uris`
  * apt only reads its settings.
  */
-function indexesAskedFor(settings: string[], { env, folder }: Project): Demand[] {
+function indexesAskedFor(settings: string[], { env, folder }: Project): Request[] {
   const args = [...settings, "-o", "Dir::Cache::pkgcache=", "-o", "Dir::Cache::srcpkgcache=", "--print-uris", "update"];
   const { stdout } = spawnSync("apt-get", args, { env, cwd: folder, encoding: "utf8", timeout: 10_000 });
   return Array.from((stdout ?? "").matchAll(/^'(https?:\S+)' /gm)).flatMap(([, text = ""]) => {

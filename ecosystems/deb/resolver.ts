@@ -2,8 +2,8 @@ import { percentDecode } from "../../core/url.ts";
 import { suiteJob } from "../../stages/index-set/index-set-job.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { Ecosystem, Step } from "../shared/ecosystem.ts";
-import type { Want } from "../shared/request.ts";
+import type { ResolveContext, Resolver } from "../shared/ecosystem.ts";
+import type { PackageSpec } from "../shared/request.ts";
 import { Catalog, downloadOf, familyOf, type Machine, type Offer } from "./catalog.ts";
 import { closureOf, machinesFor, machinesRunning } from "./closure.ts";
 import { describeRelation, wantedRelation } from "./relation.ts";
@@ -11,41 +11,42 @@ import { architecturesOf, hashPathsOf, RELEASE_NAMES, SIGNATURE_NAME } from "./r
 import { fileUrlOf, heldSuite, heldSuites, type Suite } from "./suite.ts";
 
 /** It has no `index`: a signed one cannot be filtered, so the apt-suite stage switches it together with its packages. */
-export const deb: Ecosystem = {
-  recognise: (missed, step) => recogniseFile(missed.url, step),
+export const deb: Resolver = {
+  identifyMiss: (missed, context) => recogniseFile(missed.url, context),
   // A pool drops a version soon after the index has, and the client will then ask for its successor.
-  recogniseAbsent: recogniseFile,
-  expand,
+  identifyAbsent: recogniseFile,
+  resolve: expand,
 };
 
 const MAX_TOLD = 3;
 
-async function expand({ name, version, registry }: Want, step: Step): Promise<void> {
+async function expand({ name, version, registry }: PackageSpec, context: ResolveContext): Promise<void> {
   const relation = wantedRelation(name, version);
-  if (!relation) return step.lack("this is no Debian package's name and version, such as curl with 7.88.1-10 or >= 7");
-  const configured = architecturesOf(step.options.platforms);
+  if (!relation)
+    return context.fail("this is no Debian package's name and version, such as curl with 7.88.1-10 or >= 7");
+  const configured = architecturesOf(context.options.platforms);
   const architectures = relation.architecture ? [relation.architecture] : configured;
-  if (architectures.length === 0) return step.lack("platforms names no Linux machine. Add one, such as linux-x64.");
+  if (architectures.length === 0) return context.fail("platforms names no Linux machine. Add one, such as linux-x64.");
   // The planner has refreshed the suites that the lists name. One that a miss log names may be new.
-  if (registry && !heldSuite(step.tree, registry)) step.run((asker) => suiteJob(new URL(registry), asker));
-  const suites = heldSuites(step.tree);
+  if (registry && !heldSuite(context.tree, registry)) context.run((asker) => suiteJob(new URL(registry), asker));
+  const suites = heldSuites(context.tree);
   const named = suites.find(({ url }) => url === registry);
-  if (registry && !named) return step.lack(`${registry} gave no InRelease or Release. Name a folder under dists/.`);
+  if (registry && !named) return context.fail(`${registry} gave no InRelease or Release. Name a folder under dists/.`);
   const catalog = await Catalog.of(suites);
   // apt takes an update over the named suite's own version, and needs `-t` for a suite that it would pass over.
   const only = named?.release.fields.get("notautomatic") ? named.url : undefined;
   const roots = (named ? [familyOf(named)] : catalog.families)
     .flatMap((family) => architectures.flatMap((architecture) => machinesRunning(family, architecture, configured)))
     .flatMap((machine) => catalog.choose(relation, machine, only).map((offer): [Offer, Machine] => [offer, machine]));
-  if (roots.length > 0) return bringClosure(catalog, roots, suites, step);
+  if (roots.length > 0) return bringClosure(catalog, roots, suites, context);
   let hint = architectures.every((one) => configured.includes(one)) ? "" : " Add that architecture to platforms.";
   if (suites.length === 0) hint = " Give the entry a registry, or run `apt-get update` against the vault.";
-  step.lack(`no held suite has ${describeRelation(relation)} for ${architectures.join(", ")}.${hint}`);
+  context.fail(`no held suite has ${describeRelation(relation)} for ${architectures.join(", ")}.${hint}`);
 }
 
-async function recogniseFile(url: URL, step: Step): Promise<void> {
+async function recogniseFile(url: URL, context: ResolveContext): Promise<void> {
   if (!url.pathname.endsWith(".deb")) return;
-  const suites = heldSuites(step.tree);
+  const suites = heldSuites(context.tree);
   const near = suites.filter((suite) => url.href.startsWith(fileUrlOf(suite, "")) || isFlatBelow(suite, url));
   if (near.length === 0) return;
   const catalog = await Catalog.of(suites);
@@ -60,27 +61,27 @@ async function recogniseFile(url: URL, step: Step): Promise<void> {
   const listed = searched.filter(isMissed);
   const kin = listed.length > 0 ? listed : namesakes.filter(({ stanza }) => stanza.architecture === architecture);
   const roots = kin.flatMap((offer) =>
-    machinesFor(offer, architecturesOf(step.options.platforms)).flatMap((machine) =>
+    machinesFor(offer, architecturesOf(context.options.platforms)).flatMap((machine) =>
       // After its next update, the client takes the newest.
       [...(listed.length > 0 ? [offer] : []), ...catalog.choose({ name: offer.stanza.package }, machine)].map(
         (root): [Offer, Machine] => [root, machine],
       ),
     ),
   );
-  bringClosure(catalog, roots, suites, step);
+  bringClosure(catalog, roots, suites, context);
 }
 
 function isFlatBelow(suite: Suite, file: URL): boolean {
   return !suite.url.includes("/dists/") && suite.url.startsWith(`${file.origin}/`);
 }
 
-function bringClosure(catalog: Catalog, roots: [Offer, Machine][], suites: Suite[], step: Step): void {
+function bringClosure(catalog: Catalog, roots: [Offer, Machine][], suites: Suite[], context: ResolveContext): void {
   const { downloads, lacking } = closureOf(catalog, roots);
-  for (const download of downloads) step.bring(download);
-  for (const suite of suites) for (const path of pathsInUse(suite, step.tree)) step.keep(suite.url + path);
+  for (const download of downloads) context.download(download);
+  for (const suite of suites) for (const path of pathsInUse(suite, context.tree)) context.keep(suite.url + path);
   if (lacking.length === 0) return;
   const more = lacking.length > MAX_TOLD ? `, and ${lacking.length - MAX_TOLD} more` : "";
-  step.lack(`no held suite meets a dependency: ${lacking.slice(0, MAX_TOLD).join("; ")}${more}`);
+  context.fail(`no held suite meets a dependency: ${lacking.slice(0, MAX_TOLD).join("; ")}${more}`);
 }
 
 const inUse = new WeakMap<Suite, string[]>();

@@ -1,5 +1,5 @@
 import type { Tree } from "../../vault/tree.ts";
-import { Stored } from "../shared/stored-file.ts";
+import { StoredFile } from "../shared/stored-file.ts";
 import type { IndexFile } from "./package-index.ts";
 import { MAX_RELEASE_BYTES, parseRelease, RELEASE_NAMES, type Release, SIGNATURE_NAME } from "./release.ts";
 
@@ -26,7 +26,7 @@ export function heldSuites(tree: Tree): Suite[] {
 }
 
 export function heldSuite(tree: Tree, url: string): Suite | undefined {
-  const find = (path: string): Stored | undefined => Stored.find(tree, new URL(url + path));
+  const find = (path: string): StoredFile | undefined => StoredFile.find(tree, new URL(url + path));
   const release = RELEASE_NAMES.map((name) => find(name)?.parsed(readRelease)).find(Boolean);
   if (!release) return undefined;
   const member = (path: string): IndexFile | undefined => {
@@ -58,6 +58,6 @@ export function fileUrlOf({ url }: Suite, filename: string): string {
   return new URL(url + path.split("/").slice(folders.length).join("/")).href;
 }
 
-function readRelease(stored: Stored): Release | undefined {
+function readRelease(stored: StoredFile): Release | undefined {
   return stored.body.size > MAX_RELEASE_BYTES ? undefined : parseRelease(stored.text());
 }

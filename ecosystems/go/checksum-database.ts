@@ -1,7 +1,7 @@
 // https://go.dev/ref/mod#checksum-database. Signatures are left to the client, which has the key.
-import type { Step } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
 import { DEFAULT_PACKAGE_OPTIONS } from "../shared/options.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { escapeCase, idOf, type Module, unescapeCase } from "./module.ts";
 import { heldNames, heldOrigins } from "./stored-folders.ts";
 import { bringTiles, type Proof } from "./tiles.ts";
@@ -17,26 +17,26 @@ export interface Lookup extends Proof {
  * The base URLs of the databases in which clients of this proxy look up this module. A lookup tells a module's name,
  * so a database is asked directly only if the module is public, or if a client has asked it for that module.
  */
-export function databasesFor(proxy: string, path: string, step: Step): string[] {
-  const names = new Set([PUBLIC_DATABASE, ...heldNames(step.tree, `${proxy}sumdb/`).filter(isDatabaseName)]);
+export function databasesFor(proxy: string, path: string, context: ResolveContext): string[] {
+  const names = new Set([PUBLIC_DATABASE, ...heldNames(context.tree, `${proxy}sumdb/`).filter(isDatabaseName)]);
   const proxied = [...names]
     .map((name) => `${proxy}sumdb/${name}/`)
-    .filter((base) => step.read({ url: `${base}supported`, optional: true, immutable: true }));
-  const direct = heldOrigins(step.tree).filter((origin) => hasLookedUp(origin, path, step));
+    .filter((base) => context.read({ url: `${base}supported`, optional: true, immutable: true }));
+  const direct = heldOrigins(context.tree).filter((origin) => hasLookedUp(origin, path, context));
   const isPublic = proxy === DEFAULT_PACKAGE_OPTIONS.registries.go && proxied.length === 0;
   return [...new Set([...proxied, ...direct, ...(isPublic ? [`https://${PUBLIC_DATABASE}/`] : [])])];
 }
 
 /** Brings the modules' records with their proofs, and returns their hashes. A private module has none. */
-export function lookUp(databases: string[], modules: Module[], step: Step): Map<string, string> {
+export function lookUp(databases: string[], modules: Module[], context: ResolveContext): Map<string, string> {
   const asked = databases.map((database) => ({
     database,
     downloads: modules.map((module) => ({ url: lookupUrl(database, module), immutable: true, optional: true })),
   }));
-  for (const download of asked.flatMap(({ downloads }) => downloads)) step.bring(download);
+  for (const download of asked.flatMap(({ downloads }) => downloads)) context.download(download);
   const hashes = asked.flatMap(({ database, downloads }) => {
-    const lookups = downloads.flatMap((download) => step.read(download)?.parsed(lookupOf) ?? []);
-    bringTiles(database, lookups, step);
+    const lookups = downloads.flatMap((download) => context.read(download)?.parsed(lookupOf) ?? []);
+    bringTiles(database, lookups, context);
     return lookups.flatMap((lookup) => [...lookup.hashes]);
   });
   return new Map(hashes);
@@ -47,7 +47,7 @@ export function lookupUrl(database: string, module: Module): string {
 }
 
 /** For `Stored.parsed`. A lookup is a record's number, its lines of go.sum, and a signed head. */
-export function lookupOf({ head }: Stored): Lookup | undefined {
+export function lookupOf({ head }: StoredFile): Lookup | undefined {
   const [, record, lines = "", size] =
     /^(\d{1,15})\n((?:.+\n)+)\ngo\.sum database tree\n(\d{1,15})\n/.exec(head.toString()) ?? [];
   if (!(Number(record) < Number(size))) return undefined;
@@ -62,11 +62,11 @@ export function isDatabaseName(name: string): boolean {
   return /^[a-z\d][\w.-]*$/i.test(name);
 }
 
-function hasLookedUp(database: string, path: string, step: Step): boolean {
+function hasLookedUp(database: string, path: string, context: ResolveContext): boolean {
   const cut = path.lastIndexOf("/") + 1;
-  const names = heldNames(step.tree, `${database}lookup/${escapeCase(path.slice(0, cut))}`);
+  const names = heldNames(context.tree, `${database}lookup/${escapeCase(path.slice(0, cut))}`);
   return names
     .map(unescapeCase)
     .filter((name) => name.startsWith(`${path.slice(cut)}@`))
-    .some((name) => step.held(`${database}lookup/${escapeCase(path.slice(0, cut) + name)}`)?.parsed(lookupOf));
+    .some((name) => context.peek(`${database}lookup/${escapeCase(path.slice(0, cut) + name)}`)?.parsed(lookupOf));
 }

@@ -1,7 +1,7 @@
 import semver from "semver";
-import type { Step } from "../shared/ecosystem.ts";
-import type { Want } from "../shared/request.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
+import type { PackageSpec } from "../shared/request.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { lookUp, lookupOf } from "./checksum-database.ts";
 import { escapeCase, isModulePath, isVersion, type Module, moduleFile, unescapeCase } from "./module.ts";
 import { goModOf } from "./parse-go-mod.ts";
@@ -11,37 +11,37 @@ import { bringTiles, parseTile } from "./tiles.ts";
 import { taggedVersions, versionInInfo, versionsOf } from "./version-list.ts";
 
 /** The shape of the URL makes declining cheap. The content decides. */
-export function recogniseGo(missed: Stored, step: Step): void {
+export function recogniseGo(missed: StoredFile, context: ResolveContext): void {
   const url = missed.url.href.replace(/%40/g, "@").replace(/%2B/gi, "+");
   const [, folder, file] = /^(.*)\/(@latest|@v\/[^/]+)$/.exec(url) ?? [];
-  if (folder && file) recogniseModule(missed, folder, file, step);
-  else if (url.includes("/lookup/")) recogniseLookup(missed, url, step);
+  if (folder && file) recogniseModule(missed, folder, file, context);
+  else if (url.includes("/lookup/")) recogniseLookup(missed, url, context);
   else {
     const [database = "", tile = ""] = url.split(/(?<=\/)tile\/8\//);
-    if (parseTile(tile)?.width === missed.body.size / 32) bringTiles(database, [], step);
+    if (parseTile(tile)?.width === missed.body.size / 32) bringTiles(database, [], context);
   }
 }
 
-function recogniseModule(missed: Stored, folder: string, file: string, step: Step): void {
-  const version = versionIn(missed, folder, file, step);
+function recogniseModule(missed: StoredFile, folder: string, file: string, context: ResolveContext): void {
+  const version = versionIn(missed, folder, file, context);
   if (!version) return;
-  const goMod = step.read({ url: `${folder}/@v/${escapeCase(version)}.mod`, immutable: true, optional: true });
+  const goMod = context.read({ url: `${folder}/@v/${escapeCase(version)}.mod`, immutable: true, optional: true });
   const declared = goMod?.parsed(goModOf).path;
-  const place = declared === undefined ? undefined : splitFolder(folder, declared, step.options.registries.go);
+  const place = declared === undefined ? undefined : splitFolder(folder, declared, context.options.registries.go);
   if (!place) return;
-  const want: Want = { kind: "go", ...place };
-  step.want(file === "@v/list" ? want : { ...want, version });
+  const spec: PackageSpec = { kind: "go", ...place };
+  context.dependOn(file === "@v/list" ? spec : { ...spec, version });
   if (file !== "@v/list") return;
-  const newest = resolveQuery(place.registry, place.name, "latest", step).version;
-  for (const line of newest ? olderLines(taggedVersions(missed), newest, step.options.olderMajors) : []) {
-    step.want({ ...want, version: line }, { optional: true });
+  const newest = resolveQuery(place.registry, place.name, "latest", context).version;
+  for (const line of newest ? olderLines(taggedVersions(missed), newest, context.options.olderMajors) : []) {
+    context.dependOn({ ...spec, version: line }, { optional: true });
   }
 }
 
-function versionIn(missed: Stored, folder: string, file: string, step: Step): string | undefined {
+function versionIn(missed: StoredFile, folder: string, file: string, context: ResolveContext): string | undefined {
   if (file === "@v/list") {
     const versions = missed.parsed(versionsOf);
-    return versions && (versions.at(-1) ?? versionInInfo(step.read({ url: `${folder}/@latest`, optional: true })));
+    return versions && (versions.at(-1) ?? versionInInfo(context.read({ url: `${folder}/@latest`, optional: true })));
   }
   if (file === "@latest" || file.endsWith(".info")) return versionInInfo(missed);
   const version = unescapeCase(file.slice("@v/".length, -".mod".length));
@@ -69,16 +69,16 @@ function olderLines(versions: string[], newest: string, count: number): string[]
   return [...new Set(older.map(lineOf).reverse())].filter((line) => line !== lineOf(newest)).slice(0, count);
 }
 
-function recogniseLookup(missed: Stored, url: string, step: Step): void {
+function recogniseLookup(missed: StoredFile, url: string, context: ResolveContext): void {
   const [path = "", version = ""] = [...(missed.parsed(lookupOf)?.hashes.keys() ?? [])][0]?.split(/@|\/go\.mod$/) ?? [];
   const end = url.lastIndexOf(`/lookup/${path.split("/")[0]}`);
   if (!isModulePath(path) || !isVersion(version) || end < 0) return;
   const module: Module = { path, version };
   const database = url.slice(0, end + 1);
-  lookUp([database], [module], step);
+  lookUp([database], [module], context);
   const proxied = /^(.*\/)sumdb\/[^/]+\/$/.exec(database)?.[1];
   const holdsIt = (proxy: string): boolean =>
-    (["mod", "zip"] as const).some((suffix) => step.held(moduleFile(proxy, module, suffix).url));
-  const registry = proxied ?? [step.options.registries.go, ...heldOrigins(step.tree)].find(holdsIt);
-  if (registry) step.want({ kind: "go", name: path, version, registry, detail: { database } });
+    (["mod", "zip"] as const).some((suffix) => context.peek(moduleFile(proxy, module, suffix).url));
+  const registry = proxied ?? [context.options.registries.go, ...heldOrigins(context.tree)].find(holdsIt);
+  if (registry) context.dependOn({ kind: "go", name: path, version, registry, detail: { database } });
 }

@@ -1,7 +1,7 @@
 import { VaultError } from "../../core/error.ts";
 import { formatSize } from "../../core/units.ts";
 import { zipMembers } from "../shared/read-zip.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { MAX_MODULE_BYTES } from "./dirhash.ts";
 import { isModulePath } from "./module.ts";
 
@@ -11,7 +11,7 @@ const HEAD_BYTES = 64 * 1024;
 const IGNORED = /\/(?:testdata\/|vendor\/|[._])/;
 
 /** For `Stored.parsed`: the packages outside the standard library that the zip of a module with no go.mod imports. */
-export async function importsOf(zip: Stored): Promise<string[]> {
+export async function importsOf(zip: StoredFile): Promise<string[]> {
   const imports = new Set<string>();
   let bytes = 0;
   for await (const member of zipMembers(zip.file, zip.url.href)) {

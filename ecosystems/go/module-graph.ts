@@ -1,6 +1,6 @@
 // What Go reads of the module graph for a project that uses one module: https://go.dev/ref/mod#graph-pruning
 import semver from "semver";
-import type { Step } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
 import { idOf, type Module, moduleFile, selectVersions } from "./module.ts";
 import { type GoMod, goModOf } from "./parse-go-mod.ts";
 
@@ -13,7 +13,7 @@ export interface ModuleGraph {
   loaded: Module[];
 }
 
-export function loadModuleGraph(proxy: string, root: Module, step: Step): ModuleGraph {
+export function loadModuleGraph(proxy: string, root: Module, context: ResolveContext): ModuleGraph {
   const files = new Map<string, { module: Module; goMod: GoMod | undefined }>();
   const goModFor = (module: Module): GoMod | undefined => files.get(idOf(module))?.goMod;
   const requiredBy = (module: Module): Module[] => goModFor(module)?.requires ?? [];
@@ -22,9 +22,9 @@ export function loadModuleGraph(proxy: string, root: Module, step: Step): Module
     const unread = modules
       .filter((module) => !files.has(idOf(module)))
       .map((module) => ({ module, download: { ...moduleFile(proxy, module, "mod"), optional } }));
-    for (const { download } of unread) step.bring(download);
+    for (const { download } of unread) context.download(download);
     for (const { module, download } of unread) {
-      files.set(idOf(module), { module, goMod: step.read(download)?.parsed(goModOf) });
+      files.set(idOf(module), { module, goMod: context.read(download)?.parsed(goModOf) });
     }
   };
 

@@ -1,6 +1,6 @@
 import { VaultError } from "../../core/error.ts";
 import { formatSize } from "../../core/units.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { fullVersion, isModulePath, type Module } from "./module.ts";
 
 /** What matters here of a go.mod or go.work. As in Go's reading of a dependency, anything unknown is passed over. */
@@ -40,7 +40,7 @@ export function parseGoMod(text: string): GoMod {
 }
 
 /** For `Stored.parsed`. */
-export function goModOf(stored: Stored): GoMod {
+export function goModOf(stored: StoredFile): GoMod {
   if (stored.body.size > MAX_BYTES) {
     throw new VaultError("failed", `${stored.url.href} is not read: it is over ${formatSize(MAX_BYTES)}`);
   }

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { readInputText } from "../../core/input-file.ts";
 import type { Project, ProjectReader } from "../shared/ecosystem.ts";
-import type { Demand, Want } from "../shared/request.ts";
+import type { PackageSpec, Request } from "../shared/request.ts";
 import { isDatabaseName, lookupUrl, PUBLIC_DATABASE } from "./checksum-database.ts";
 import { type GoSettings, readGoSettings } from "./go-settings.ts";
 import { isModulePath, isVersion, prefixesOf } from "./module.ts";
@@ -31,7 +31,7 @@ interface GoCommand {
   operands: string[];
 }
 
-function readCommand(argv: readonly string[], project: Project): Demand[] {
+function readCommand(argv: readonly string[], project: Project): Request[] {
   const command = parseCommand(argv);
   if (!command.verb && !findUp(project.folder, "go.mod") && !findUp(project.folder, "go.work")) return [];
   const settings = readGoSettings(project.env ?? {});
@@ -39,13 +39,13 @@ function readCommand(argv: readonly string[], project: Project): Demand[] {
   const named = namedWants(command);
   // With a version, install and run disregard the project.
   const standsAlone = named.length > 0 && ["install", "run"].includes(command.verb ?? "");
-  const wants = [
+  const specs = [
     ...named,
     ...(standsAlone ? [] : projectWants([...settings.flags, ...command.flags], settings, project)),
   ]
     .filter(({ name }) => settings.isProxied(name))
-    .map((want) => (settings.proxy ? { ...want, registry: settings.proxy } : want));
-  return [...wants.map((want) => ({ want })), ...databaseDemands(wants, settings, project)];
+    .map((spec) => (settings.proxy ? { ...spec, registry: settings.proxy } : spec));
+  return [...specs.map((spec) => ({ spec })), ...databaseDemands(specs, settings, project)];
 }
 
 function parseCommand([program = "", ...args]: readonly string[]): GoCommand {
@@ -62,9 +62,9 @@ function parseCommand([program = "", ...args]: readonly string[]): GoCommand {
   return { verb, flags, operands };
 }
 
-function namedWants({ verb = "", operands }: GoCommand): Want[] {
+function namedWants({ verb = "", operands }: GoCommand): PackageSpec[] {
   if (!["get", "install", "run", "download"].includes(verb)) return [];
-  return operands.flatMap((operand): Want[] => {
+  return operands.flatMap((operand): PackageSpec[] => {
     const [name = "", version] = operand.split("@");
     const isRemote = prefixesOf(name).length > 0 && (version !== undefined || verb === "get");
     // `patch` goes by the project's own version, so the client's miss must tell.
@@ -73,7 +73,7 @@ function namedWants({ verb = "", operands }: GoCommand): Want[] {
   });
 }
 
-function projectWants(flags: string[], settings: GoSettings, project: Project): Want[] {
+function projectWants(flags: string[], settings: GoSettings, project: Project): PackageSpec[] {
   const flag = (name: string): string | undefined =>
     flags.findLast((word) => word.replace(/^--?/, "").startsWith(`${name}=`))?.replace(/^[^=]*=/, "");
   const folder = resolve(project.folder, flag("C") ?? ".");
@@ -89,13 +89,17 @@ function projectWants(flags: string[], settings: GoSettings, project: Project): 
   const own = new Set(files.map((file) => parseGoMod(textOf(file)).path));
   return files
     .flatMap((file) => readGoSum(textOf(`${file.replace(/\.mod$/, "")}.sum`), file, project))
-    .map(({ want }) => want)
-    .filter((want) => want.locked || !own.has(want.name));
+    .map(({ spec }) => spec)
+    .filter((spec) => spec.locked || !own.has(spec.name));
 }
 
 /** A want cannot name a checksum database. These URLs, once in the tree, show the sync which one is in use. */
-function databaseDemands(wants: Want[], { database, proxy, isChecked }: GoSettings, project: Project): Demand[] {
-  const checked = wants.filter(({ name, locked }) => !locked && isChecked(name));
+function databaseDemands(
+  specs: PackageSpec[],
+  { database, proxy, isChecked }: GoSettings,
+  project: Project,
+): Request[] {
+  const checked = specs.filter(({ name, locked }) => !locked && isChecked(name));
   if (!database || checked.length === 0) return [];
   const { name, url } = database;
   const modules = checked

@@ -2,13 +2,13 @@ import { existsSync } from "node:fs";
 import { VaultError } from "../../core/error.ts";
 import { quote, readInputText } from "../../core/input-file.ts";
 import type { Project } from "../shared/ecosystem.ts";
-import type { Want } from "../shared/request.ts";
+import type { PackageSpec } from "../shared/request.ts";
 import { idOf, isModulePath, isVersion, type Module, selectVersions } from "./module.ts";
 import { parseGoMod } from "./parse-go-mod.ts";
 import type { GoDetail } from "./resolver.ts";
 
-export interface LocatedWant {
-  want: Want;
+export interface LocatedSpec {
+  spec: PackageSpec;
   line: number;
   file?: string;
 }
@@ -21,21 +21,21 @@ interface Sum extends Module {
 }
 
 /** Each line of a go.sum, and with all that it needs, each requirement of the go.mod that has no line there. */
-export function readGoSum(text: string, goModFile: string, project: Project): LocatedWant[] {
+export function readGoSum(text: string, goModFile: string, project: Project): LocatedSpec[] {
   const sums = parseSums(text, project);
   const selected = selectVersions(sums);
-  const locked = sums.map(({ path, version, suffix, hash, line }): LocatedWant => {
+  const locked = sums.map(({ path, version, suffix, hash, line }): LocatedSpec => {
     const detail: GoDetail = { hash, isSelected: selected.get(path)?.version === version };
-    return { want: { kind: "go", name: path, version: version + suffix, locked: true, detail }, line };
+    return { spec: { kind: "go", name: path, version: version + suffix, locked: true, detail }, line };
   });
 
   const { requires, replaces } = parseGoMod(existsSync(goModFile) ? readInputText(goModFile) : "");
   const summed = new Set(sums.map(idOf));
-  const unlocked = requires.flatMap((required): LocatedWant[] => {
+  const unlocked = requires.flatMap((required): LocatedSpec[] => {
     const replaced = [idOf(required), required.path].find((key) => replaces.has(key));
     const module = replaced ? replaces.get(replaced) : required;
     if (!module || summed.has(idOf(module))) return [];
-    return [{ want: { kind: "go", name: module.path, version: module.version }, file: goModFile, line: required.line }];
+    return [{ spec: { kind: "go", name: module.path, version: module.version }, file: goModFile, line: required.line }];
   });
   return [...locked, ...unlocked];
 }

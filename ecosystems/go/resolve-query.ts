@@ -2,7 +2,7 @@
 import semver from "semver";
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
-import type { Step } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
 import type { Download } from "../shared/request.ts";
 import { fullVersion, isVersion, type Module, moduleFile, moduleUrl } from "./module.ts";
 import { type GoMod, goModOf } from "./parse-go-mod.ts";
@@ -38,19 +38,19 @@ export function listOf(proxy: string, path: string): Download {
   return { url: moduleUrl(proxy, path, "@v/list"), optional: true };
 }
 
-export function resolveQuery(proxy: string, path: string, query: string, step: Step): Resolution {
+export function resolveQuery(proxy: string, path: string, query: string, context: ResolveContext): Resolution {
   const range = rangeOf(query);
-  const probe = step.read(probeFor(proxy, path, query));
+  const probe = context.read(probeFor(proxy, path, query));
   if (!range || !probe) return { version: versionInInfo(probe), consulted: [], offered: [] };
 
   const consulted: Module[] = [];
   const consult = (version: string): GoMod | undefined => {
     consulted.push({ path, version });
-    step.bring({ ...moduleFile(proxy, { path, version }, "info"), optional: true });
-    return step.read({ ...moduleFile(proxy, { path, version }, "mod"), optional: true })?.parsed(goModOf);
+    context.download({ ...moduleFile(proxy, { path, version }, "info"), optional: true });
+    return context.read({ ...moduleFile(proxy, { path, version }, "mod"), optional: true })?.parsed(goModOf);
   };
   const untagged = (): string | undefined =>
-    versionInInfo(step.read({ url: moduleUrl(proxy, path, "@latest"), optional: true }));
+    versionInInfo(context.read({ url: moduleUrl(proxy, path, "@latest"), optional: true }));
   const tagged = taggedVersions(probe);
 
   // Retractions stand in the go.mod of the version that would be the latest without them.

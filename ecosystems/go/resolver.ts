@@ -1,6 +1,6 @@
 import { quote } from "../../core/input-file.ts";
-import type { Ecosystem, Step } from "../shared/ecosystem.ts";
-import type { Want } from "../shared/request.ts";
+import type { ResolveContext, Resolver } from "../shared/ecosystem.ts";
+import type { PackageSpec } from "../shared/request.ts";
 import { databasesFor, lookUp } from "./checksum-database.ts";
 import { recogniseGo } from "./identify-miss.ts";
 import { importsOf } from "./imports-of.ts";
@@ -10,7 +10,7 @@ import { goModOf } from "./parse-go-mod.ts";
 import { listOf, probeFor, resolveQuery } from "./resolve-query.ts";
 import { versionList } from "./version-list.ts";
 
-export const go: Ecosystem = { recognise: recogniseGo, expand, index: versionList };
+export const go: Resolver = { identifyMiss: recogniseGo, resolve: expand, index: versionList };
 
 /** A want's `detail`. */
 export interface GoDetail {
@@ -23,62 +23,72 @@ export interface GoDetail {
 }
 
 /** The name may be a package's, or a pattern, as for `go get`. */
-async function expand(want: Want, step: Step): Promise<void> {
-  const { name, version: query = "latest", registry: proxy = "" } = want;
-  const detail = (want.detail ?? {}) as GoDetail;
-  if (want.locked) return bringLocked(proxy, name, query, detail, step);
+async function expand(spec: PackageSpec, context: ResolveContext): Promise<void> {
+  const { name, version: query = "latest", registry: proxy = "" } = spec;
+  const detail = (spec.detail ?? {}) as GoDetail;
+  if (spec.locked) return bringLocked(proxy, name, query, detail, context);
 
   const paths = prefixesOf(name.replace(/\/[^/]*\.\.\..*/, ""));
-  if (paths.length === 0) return step.lack(`${quote(name)} is not a path such as example.org/team/module`);
-  for (const path of paths) step.bring(probeFor(proxy, path, query));
+  if (paths.length === 0) return context.fail(`${quote(name)} is not a path such as example.org/team/module`);
+  for (const path of paths) context.download(probeFor(proxy, path, query));
   const [found, ...enclosing] = paths.flatMap((path) => {
-    const { version, consulted, offered } = resolveQuery(proxy, path, query, step);
+    const { version, consulted, offered } = resolveQuery(proxy, path, query, context);
     return version ? [{ module: { path, version }, consulted, offered }] : [];
   });
-  if (!found) return step.lack(`${proxy} has no module for ${name} at ${query}`);
+  if (!found) return context.fail(`${proxy} has no module for ${name} at ${query}`);
   // Go opens each of them to see which has the package.
-  for (const { module } of enclosing) step.want({ ...want, name: module.path }, { optional: true });
-  await bringModule(proxy, found.module, found.consulted, detail, step);
-  for (const version of found.offered) step.offer(listOf(proxy, found.module.path).url, version);
+  for (const { module } of enclosing) context.dependOn({ ...spec, name: module.path }, { optional: true });
+  await bringModule(proxy, found.module, found.consulted, detail, context);
+  for (const version of found.offered) context.release(listOf(proxy, found.module.path).url, version);
 }
 
 /** One line of go.sum: the version ends in `/go.mod` if the zip is not meant. Go looks up nothing that go.sum has. */
-function bringLocked(proxy: string, path: string, written: string, detail: GoDetail, step: Step): void {
+function bringLocked(proxy: string, path: string, written: string, detail: GoDetail, context: ResolveContext): void {
   const module = { path, version: written.replace(/\/go\.mod$/, "") };
   if (!isModulePath(path) || !isVersion(module.version)) {
-    step.lack(`${quote(`${path} ${written}`)} is not a module with an exact version`);
+    context.fail(`${quote(`${path} ${written}`)} is not a module with an exact version`);
     return;
   }
   const isZip = module.version === written;
-  step.bring({ ...moduleFile(proxy, module, isZip ? "zip" : "mod"), integrity: detail.hash });
-  if (isZip && !detail.hash) step.bring(moduleFile(proxy, module, "mod"));
-  if (isZip || detail.isSelected) step.bring({ ...moduleFile(proxy, module, "info"), optional: !isZip });
+  context.download({ ...moduleFile(proxy, module, isZip ? "zip" : "mod"), integrity: detail.hash });
+  if (isZip && !detail.hash) context.download(moduleFile(proxy, module, "mod"));
+  if (isZip || detail.isSelected) context.download({ ...moduleFile(proxy, module, "info"), optional: !isZip });
 }
 
-async function bringModule(proxy: string, root: Module, seen: Module[], detail: GoDetail, step: Step): Promise<void> {
-  const { providers, others, loaded } = loadModuleGraph(proxy, root, step);
+async function bringModule(
+  proxy: string,
+  root: Module,
+  seen: Module[],
+  detail: GoDetail,
+  context: ResolveContext,
+): Promise<void> {
+  const { providers, others, loaded } = loadModuleGraph(proxy, root, context);
   // `go get` and `go install` read the latest go.mod of each, to warn of retraction and deprecation.
   const paths = [...new Set([...providers, ...others].map(({ path }) => path))];
-  const latest = eachAtOnce(paths, (path) => resolveQuery(proxy, path, "latest", step).consulted).flat();
+  const latest = eachAtOnce(paths, (path) => resolveQuery(proxy, path, "latest", context).consulted).flat();
 
-  const databases = new Set([...databasesFor(proxy, root.path, step), ...(detail.database ? [detail.database] : [])]);
-  const hashes = lookUp([...databases], [...loaded, ...seen, ...latest], step);
+  const databases = new Set([
+    ...databasesFor(proxy, root.path, context),
+    ...(detail.database ? [detail.database] : []),
+  ]);
+  const hashes = lookUp([...databases], [...loaded, ...seen, ...latest], context);
   // Read, not only brought: if the check replaces a go.mod, the graph must be worked out anew.
   eachAtOnce(loaded, (module) => {
     const integrity = hashes.get(`${idOf(module)}/go.mod`);
-    if (integrity) step.read({ ...moduleFile(proxy, module, "mod"), integrity });
+    if (integrity) context.read({ ...moduleFile(proxy, module, "mod"), integrity });
   });
   for (const module of [...providers, ...others]) {
     const optional = !providers.includes(module);
-    step.bring({ ...moduleFile(proxy, module, "info"), optional });
-    step.bring({ ...moduleFile(proxy, module, "zip"), optional, integrity: hashes.get(idOf(module)) });
+    context.download({ ...moduleFile(proxy, module, "info"), optional });
+    context.download({ ...moduleFile(proxy, module, "zip"), optional, integrity: hashes.get(idOf(module)) });
   }
 
   // With no go.mod to go by, Go takes the latest version of whatever the code imports.
-  if (!step.held(moduleFile(proxy, root, "mod").url)?.parsed(goModOf).isMadeUp) return;
-  const zip = step.read({ ...moduleFile(proxy, root, "zip"), integrity: hashes.get(idOf(root)) });
+  if (!context.peek(moduleFile(proxy, root, "mod").url)?.parsed(goModOf).isMadeUp) return;
+  const zip = context.read({ ...moduleFile(proxy, root, "zip"), integrity: hashes.get(idOf(root)) });
   for (const name of (await zip?.parsed(importsOf)) ?? []) {
-    if (!`${name}/`.startsWith(`${root.path}/`)) step.want({ kind: "go", name, registry: proxy }, { optional: true });
+    if (!`${name}/`.startsWith(`${root.path}/`))
+      context.dependOn({ kind: "go", name, registry: proxy }, { optional: true });
   }
 }
 

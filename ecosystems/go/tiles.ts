@@ -1,6 +1,6 @@
 // The tiles of hashes with which Go proves a record, and that one signed head of the log extends another.
 // Go proves all against the newest head that it has ever seen, so any held head may meet any held record.
-import type { Step } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
 import type { Download } from "../shared/request.ts";
 import { heldNames } from "./stored-folders.ts";
 
@@ -18,16 +18,18 @@ interface Tile {
 
 const FULL = 256;
 
-export function bringTiles(database: string, proofs: Proof[], step: Step): void {
+export function bringTiles(database: string, proofs: Proof[], context: ResolveContext): void {
   const download = (tile: Tile): Download => ({ url: `${database}tile/8/${pathOf(tile)}`, immutable: true });
   const edges = [...new Set(proofs.map(({ size }) => size))].flatMap(edgeTiles);
   const partial = (tile: Tile): Download => ({ ...download(tile), optional: true });
-  for (const tile of edges) step.bring(partial(tile));
+  for (const tile of edges) context.download(partial(tile));
   // A database may drop a partial tile once it is full. Go then cuts it from the full one.
-  const dropped = edges.filter((tile) => !step.read(partial(tile))).map((tile) => ({ ...tile, width: FULL }));
+  const dropped = edges.filter((tile) => !context.read(partial(tile))).map((tile) => ({ ...tile, width: FULL }));
 
   // Read after this want's own edges have come: of two wants in one sync, the later then sees the heads of both.
-  const held = heldNames(step.tree, `${database}tile/8/`, { recursive: true }).flatMap((path) => parseTile(path) ?? []);
+  const held = heldNames(context.tree, `${database}tile/8/`, { recursive: true }).flatMap(
+    (path) => parseTile(path) ?? [],
+  );
   const largest = [...held, ...dropped].reduce((most, tile) => Math.max(most, endOf(tile)), 0);
   const leaves = [
     ...proofs.flatMap(({ record, size }) => [record, size - 1]),
@@ -35,7 +37,7 @@ export function bringTiles(database: string, proofs: Proof[], step: Step): void 
   ];
   const size = proofs.reduce((most, proof) => Math.max(most, proof.size), largest);
   const full = [...dropped, ...[...new Set(leaves)].flatMap((leaf) => fullTilesAbove(leaf, size))];
-  for (const tile of full) step.bring(download(tile));
+  for (const tile of full) context.download(download(tile));
 }
 
 /** From a path below `tile/8/`, such as `0/x001/234.p/56`. */

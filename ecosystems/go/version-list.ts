@@ -3,7 +3,7 @@
 import semver from "semver";
 import { parseBoundedJson } from "../../core/json-limits.ts";
 import type { IndexFormat } from "../shared/ecosystem.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { isPseudoVersion, isVersion } from "./module.ts";
 
 export const versionList: IndexFormat = {
@@ -18,7 +18,7 @@ export const versionList: IndexFormat = {
 };
 
 /** Lowest first. Undefined if it has text and no version, as a login page has. */
-export function versionsOf(list: Stored): string[] | undefined {
+export function versionsOf(list: StoredFile): string[] | undefined {
   const words = list.lines()?.map(firstWord).filter(Boolean);
   if (!words) return undefined;
   const versions = words.filter(isVersion);
@@ -26,11 +26,11 @@ export function versionsOf(list: Stored): string[] | undefined {
 }
 
 /** What a query chooses among. */
-export function taggedVersions(list: Stored): string[] {
+export function taggedVersions(list: StoredFile): string[] {
   return (list.parsed(versionsOf) ?? []).filter((version) => !isPseudoVersion(version));
 }
 
-export function versionInInfo(info: Stored | undefined): string | undefined {
+export function versionInInfo(info: StoredFile | undefined): string | undefined {
   const text = info?.text() ?? "";
   try {
     const { Version: version } = parseBoundedJson(text) as { Version?: unknown };

@@ -1,56 +1,59 @@
 // From a package that has been brought to those that it needs.
-import type { Step } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
 import type { Table } from "../shared/fields.ts";
-import type { Want } from "../shared/request.ts";
-import { lockDemands } from "./lock-requests.ts";
+import type { PackageSpec } from "../shared/request.ts";
+import { lockRequests } from "./lock-requests.ts";
 import { dependenciesOf, impliedDependencies } from "./manifest.ts";
-import { detailOf, unknownForm, wantFor } from "./npm-spec.ts";
+import { detailOf, specFor, unknownForm } from "./npm-spec.ts";
 import { readPackageLock } from "./package-lock.ts";
-import { parseSpec } from "./parse-spec.ts";
+import { parseNpmSpecifier } from "./parse-spec.ts";
 import { packumentUrl, type Registries, registryFor, scopeOf } from "./registry-urls.ts";
 
 export function followManifest(
-  parent: Want,
+  parent: PackageSpec,
   manifest: Table,
-  step: Step,
+  context: ResolveContext,
   { withDev = false, isNeeded = true } = {},
 ): void {
-  const registries = registriesOf(parent, step);
-  for (const { name, spec, role } of [...dependenciesOf(manifest, { withDev }), ...impliedDependencies(manifest)]) {
+  const registries = registriesOf(parent, context);
+  for (const { name, specifier, role } of [
+    ...dependenciesOf(manifest, { withDev }),
+    ...impliedDependencies(manifest),
+  ]) {
     if (role === "optional-peer") {
       // npm reads its metadata though it installs nothing, and a miss for that would bring the whole package.
-      const peer = parseSpec(name, spec);
+      const peer = parseNpmSpecifier(name, specifier);
       if (peer?.from !== "registry") continue;
-      step.bring({ url: packumentUrl(registryFor(peer.name, registries), peer.name), optional: true });
+      context.download({ url: packumentUrl(registryFor(peer.name, registries), peer.name), optional: true });
       continue;
     }
     const optional = !isNeeded || role !== "required";
-    const want = wantFor(name, spec, registries, {
+    const spec = specFor(name, specifier, registries, {
       optional: role === "optional" || !isNeeded || undefined,
-      isGuess: mayBeElsewhere(parent, name, step) || undefined,
+      isGuess: mayBeElsewhere(parent, name, context) || undefined,
     });
-    if (typeof want === "object") step.want(want, { optional });
-    else if (!want && !optional) step.lack(`it needs ${unknownForm(name, spec)}`);
+    if (typeof spec === "object") context.dependOn(spec, { optional });
+    else if (!spec && !optional) context.fail(`it needs ${unknownForm(name, specifier)}`);
   }
 }
 
 /** npm obeys a lock file that comes with a package. The other clients do not, so the manifest counts as well. */
-export function followLock(parent: Want, text: string, step: Step, { withDev = false } = {}): void {
+export function followLock(parent: PackageSpec, text: string, context: ResolveContext, { withDev = false } = {}): void {
   const entries = readPackageLock(text).filter(({ isDev }) => withDev || !isDev);
-  const project = { options: step.options, warn(): void {} };
-  for (const demand of lockDemands(entries, registriesOf(parent, step), project)) {
-    if ("want" in demand) step.want(demand.want);
-    else if ("download" in demand) step.bring(demand.download);
+  const project = { options: context.options, warn(): void {} };
+  for (const request of lockRequests(entries, registriesOf(parent, context), project)) {
+    if ("spec" in request) context.dependOn(request.spec);
+    else if ("download" in request) context.download(request.download);
   }
 }
 
-function registriesOf(want: Want, step: Step): Registries {
-  return detailOf(want).registries ?? { default: want.registry ?? step.options.registries.npm, scopes: {} };
+function registriesOf(spec: PackageSpec, context: ResolveContext): Registries {
+  return detailOf(spec).registries ?? { default: spec.registry ?? context.options.registries.npm, scopes: {} };
 }
 
 /** Nothing tells whether a scoped package's registry is the client's default, or serves that scope alone. */
-function mayBeElsewhere(parent: Want, name: string, step: Step): boolean {
-  if (detailOf(parent).registries || parent.registry === step.options.registries.npm) return false;
+function mayBeElsewhere(parent: PackageSpec, name: string, context: ResolveContext): boolean {
+  if (detailOf(parent).registries || parent.registry === context.options.registries.npm) return false;
   const scope = scopeOf(parent.name);
   return scope !== undefined && scope !== scopeOf(name);
 }

@@ -1,11 +1,11 @@
 import semver from "semver";
 import { isObjectId } from "../../git/refs.ts";
-import type { Located, Project } from "../shared/ecosystem.ts";
+import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import type { Table } from "../shared/fields.ts";
-import type { Demand } from "../shared/request.ts";
+import type { Request } from "../shared/request.ts";
 import { runsOn } from "./manifest.ts";
-import { unknownForm, wantFor } from "./npm-spec.ts";
-import { isGitArchive, parseSpec } from "./parse-spec.ts";
+import { specFor, unknownForm } from "./npm-spec.ts";
+import { isGitArchive, parseNpmSpecifier } from "./parse-spec.ts";
 import { onRegistry, parseTarballUrl, type Registries, registryFor, usualTarballUrl } from "./registry-urls.ts";
 
 /** One package of a lock file, whichever client wrote it. */
@@ -34,40 +34,47 @@ type Route =
 
 type Context = Pick<Project, "options" | "warn" | "env">;
 
-export function lockDemands(entries: readonly LockEntry[], registries: Registries, project: Context): Located[] {
-  const demands = new Map<string, Located>();
+export function lockRequests(
+  entries: readonly LockEntry[],
+  registries: Registries,
+  project: Context,
+): LocatedRequest[] {
+  const requests = new Map<string, LocatedRequest>();
   for (const entry of entries) {
     const { name, version, resolved, onlyFor, line } = entry;
     if (onlyFor && !runsOn(onlyFor, project.options.platforms)) continue;
     const found = demandsOf(entry, registries, project.env !== undefined);
     if (!found) project.warn(`left out ${unknownForm(name, resolved ?? version ?? "")}`, line);
-    for (const demand of found ?? []) {
-      const key = JSON.stringify(demand);
-      if (!demands.has(key)) demands.set(key, { ...demand, line });
+    for (const request of found ?? []) {
+      const key = JSON.stringify(request);
+      if (!requests.has(key)) requests.set(key, { ...request, line });
     }
   }
-  return [...demands.values()];
+  return [...requests.values()];
 }
 
-function demandsOf(entry: LockEntry, registries: Registries, isForMissLog: boolean): Demand[] | undefined {
+function demandsOf(entry: LockEntry, registries: Registries, isForMissLog: boolean): Request[] | undefined {
   const { name, version = "", resolved, integrity, route } = entry;
-  const locked = (text: string, among = registries): Demand[] | undefined => {
-    const want = wantFor(name, text, among, { integrity, optional: entry.onlyFor ? true : undefined });
-    return want === "project" ? [] : want && [{ want: { ...want, locked: true } }];
+  const locked = (text: string, among = registries): Request[] | undefined => {
+    const spec = specFor(name, text, among, { integrity, optional: entry.onlyFor ? true : undefined });
+    return spec === "project" ? [] : spec && [{ spec: { ...spec, locked: true } }];
   };
   const isRelease = semver.valid(version, true) !== null;
-  const spec = parseSpec(name, resolved ?? version);
-  if (!spec || (spec.from === "registry" && !isRelease)) return undefined;
-  if (spec.from === "project") return [];
-  if (spec.from === "git") {
+  const specifier = parseNpmSpecifier(name, resolved ?? version);
+  if (!specifier || (specifier.from === "registry" && !isRelease)) return undefined;
+  if (specifier.from === "project") return [];
+  if (specifier.from === "git") {
     // The repository comes first and by itself, since only so is it the operator's own, which may be private.
-    const repository = { url: spec.url, commit: spec.ref && isObjectId(spec.ref) ? spec.ref : undefined };
+    const repository = {
+      url: specifier.url,
+      commit: specifier.ref && isObjectId(specifier.ref) ? specifier.ref : undefined,
+    };
     return [...(isForMissLog ? [] : [{ repository }]), ...(locked(resolved ?? version) ?? [])];
   }
-  if (spec.from === "registry" && route !== "direct") return locked(version);
+  if (specifier.from === "registry" && route !== "direct") return locked(version);
 
   const registry = registryFor(name, registries);
-  const given = spec.from === "tarball" ? spec.url : usualTarballUrl(registry, name, version);
+  const given = specifier.from === "tarball" ? specifier.url : usualTarballUrl(registry, name, version);
   const url = route === "direct" ? given : onRegistry(given, registry);
   const parsed = URL.parse(url);
   const place = parsed && parseTarballUrl(parsed);

@@ -6,7 +6,7 @@ import type { Platform } from "../shared/options.ts";
 
 export interface Dependency {
   name: string;
-  spec: string;
+  specifier: string;
   /** Only Yarn asks for a `yarn-only` one: what is bundled in the tarball, and the node-gyp that a script implies. */
   role: "required" | "optional" | "yarn-only" | "optional-peer";
 }
@@ -19,7 +19,7 @@ export function dependenciesOf(manifest: Table, { withDev = false } = {}): Depen
   const bundled = new Set(oneOrMore(bundle));
   const peerNotes = tableOf(manifest.peerDependenciesMeta);
   const read = (field: string, roleOf: (name: string) => Dependency["role"]): Dependency[] =>
-    textEntries(manifest[field]).map(([name, spec]) => ({ name, spec, role: roleOf(name) }));
+    textEntries(manifest[field]).map(([name, specifier]) => ({ name, specifier, role: roleOf(name) }));
   return [
     ...read("dependencies", (name) => (bundle === true || bundled.has(name) ? "yarn-only" : "required")).filter(
       ({ name }) => !optional.has(name),
@@ -34,7 +34,7 @@ export function dependenciesOf(manifest: Table, { withDev = false } = {}): Depen
 export function impliedDependencies(manifest: Table): Dependency[] {
   const isNamed = [manifest.dependencies, manifest.peerDependencies].some((table) => "node-gyp" in tableOf(table));
   const isRun = textEntries(manifest.scripts).some(([, script]) => RUNS_NODE_GYP.test(script));
-  return isRun && !isNamed ? [{ name: "node-gyp", spec: "latest", role: "yarn-only" }] : [];
+  return isRun && !isNamed ? [{ name: "node-gyp", specifier: "latest", role: "yarn-only" }] : [];
 }
 
 /** Whether its `os`, `cpu` and `libc` admit one of the platforms. */

@@ -1,7 +1,7 @@
 import { quote } from "../../core/input-file.ts";
 import { specWithoutCredentials, withoutCredentials } from "../../core/url-credentials.ts";
-import type { Want } from "../shared/request.ts";
-import { parseSpec } from "./parse-spec.ts";
+import type { PackageSpec } from "../shared/request.ts";
+import { parseNpmSpecifier } from "./parse-spec.ts";
 import { type Registries, registryFor } from "./registry-urls.ts";
 
 /** `Want.detail` for npm. */
@@ -16,32 +16,33 @@ export interface Detail {
   isGuess?: true;
 }
 
-export function detailOf(want: Want): Detail {
-  return (want.detail ?? {}) as Detail;
+export function detailOf(spec: PackageSpec): Detail {
+  return (spec.detail ?? {}) as Detail;
 }
 
 /** Equal packages give equal JSON, so that each is worked on once. */
-export function npmWant(name: string, version: string, registry: string, detail: Detail = {}): Want {
+export function npmSpec(name: string, version: string, registry: string, detail: Detail = {}): PackageSpec {
   const { optional, integrity, registries, isGuess } = detail;
-  const want: Want = { kind: "npm", name, version, registry };
+  const spec: PackageSpec = { kind: "npm", name, version, registry };
   return optional || integrity || registries || isGuess
-    ? { ...want, detail: { optional, integrity, registries, isGuess } }
-    : want;
+    ? { ...spec, detail: { optional, integrity, registries, isGuess } }
+    : spec;
 }
 
 /** The want for `"name": "text"` in a package.json. "project" if there is nothing to bring, undefined if it is wrong. */
-export function wantFor(
+export function specFor(
   name: string,
   text: string,
   registries: Registries,
   detail: Detail = {},
-): Want | "project" | undefined {
-  const spec = parseSpec(name, text);
-  if (spec === undefined || spec.from === "project") return spec?.from;
+): PackageSpec | "project" | undefined {
+  const specifier = parseNpmSpecifier(name, text);
+  if (specifier === undefined || specifier.from === "project") return specifier?.from;
   const full = { ...detail, registries: Object.keys(registries.scopes).length > 0 ? registries : undefined };
-  if (spec.from === "registry") return npmWant(spec.name, spec.range, registryFor(spec.name, registries), full);
+  if (specifier.from === "registry")
+    return npmSpec(specifier.name, specifier.range, registryFor(specifier.name, registries), full);
   // Wants are shown, and go into miss logs.
-  return npmWant(name, specWithoutCredentials(text), registries.default, full);
+  return npmSpec(name, specWithoutCredentials(text), registries.default, full);
 }
 
 /** For people, about what `wantFor` finds wrong. */

@@ -10,8 +10,8 @@ import { type Refs, readHead, readRefs } from "../../git/refs.ts";
 import { GitExit } from "../../git/run-git.ts";
 import { readMirror } from "../shared/read-mirror.ts";
 import { readTar } from "../shared/read-tar.ts";
-import type { Stored } from "../shared/stored-file.ts";
-import type { GitSpec } from "./parse-spec.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
+import type { GitSpecifier } from "./parse-spec.ts";
 
 const NAMES = ["package.json", "npm-shrinkwrap.json", "package-lock.json"];
 const MAX_FILE_BYTES = 32 * 1024 * 1024;
@@ -20,7 +20,7 @@ const MAX_FILE_BYTES = 32 * 1024 * 1024;
 export type PackageFiles = Map<string, string>;
 
 /** Whether it starts as the output of `npm pack` does. */
-export function isPacked(stored: Stored): boolean {
+export function isPacked(stored: StoredFile): boolean {
   try {
     return (
       isGzip(stored.head) && gunzipSync(stored.head, { finishFlush: constants.Z_SYNC_FLUSH }).indexOf("package/") === 0
@@ -30,17 +30,17 @@ export function isPacked(stored: Stored): boolean {
   }
 }
 
-export function filesInTarball(tarball: Stored): Promise<PackageFiles> {
+export function filesInTarball(tarball: StoredFile): Promise<PackageFiles> {
   return tarball.parsed(unpack);
 }
 
 /** Undefined if the mirror, at an absolute path, has no such ref. */
 export async function filesInMirror(
   mirror: string,
-  spec: GitSpec,
+  specifier: GitSpecifier,
 ): Promise<{ commit: string; files: PackageFiles } | undefined> {
   const refs = readRefs(mirror);
-  const ref = spec.range === undefined ? (spec.ref ?? "HEAD") : newestTag(refs, spec.range);
+  const ref = specifier.range === undefined ? (specifier.ref ?? "HEAD") : newestTag(refs, specifier.range);
   if (ref === undefined || !/^\w[^\s:]*$/.test(ref)) return undefined;
   return readMirror(mirror, refs, async (git) => {
     const ask = (...args: string[]): Promise<string | undefined> =>
@@ -51,10 +51,10 @@ export async function filesInMirror(
     if (!commit) return undefined;
     const files: PackageFiles = new Map();
     for (const name of NAMES) {
-      const blob = `${commit}:${posix.join(spec.folder ?? "", name)}`;
+      const blob = `${commit}:${posix.join(specifier.folder ?? "", name)}`;
       const size = Number(await ask("cat-file", "-s", blob));
       if (size > MAX_FILE_BYTES) {
-        throw new VaultError("failed", `${name} in ${spec.url} is over ${formatSize(MAX_FILE_BYTES)}`);
+        throw new VaultError("failed", `${name} in ${specifier.url} is over ${formatSize(MAX_FILE_BYTES)}`);
       }
       const bytes = size > 0 ? await ask("cat-file", "blob", blob) : undefined;
       if (bytes) files.set(name, new TextDecoder().decode(Buffer.from(bytes, "latin1")));
@@ -63,7 +63,7 @@ export async function filesInMirror(
   });
 }
 
-async function unpack({ file, url }: Stored): Promise<PackageFiles> {
+async function unpack({ file, url }: StoredFile): Promise<PackageFiles> {
   // Clients drop the top folder, whatever its name.
   const nameOf = (path: string): string => path.slice(path.indexOf("/") + 1);
   const limits = { maxBytes: MAX_FILE_BYTES, limit: NAMES.length };

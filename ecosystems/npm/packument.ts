@@ -3,7 +3,7 @@ import semver from "semver";
 import { isMapping } from "../../core/schema-faults.ts";
 import type { IndexFormat } from "../shared/ecosystem.ts";
 import { type Table, tableOf, textOf } from "../shared/fields.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { parseFields, textEntries } from "./manifest.ts";
 
 export interface Packument {
@@ -16,12 +16,12 @@ export interface Packument {
 }
 
 /** Undefined for any other body. */
-export function readPackument(stored: Stored): Packument | undefined {
+export function readPackument(stored: StoredFile): Packument | undefined {
   return mayBeMetadata(stored) ? stored.parsed(parsePackument) : undefined;
 }
 
 /** Tells most other bodies apart by their first bytes. */
-export function mayBeMetadata({ head }: Stored): boolean {
+export function mayBeMetadata({ head }: StoredFile): boolean {
   const start = head.toString().trimStart();
   return start.startsWith("{") && /"(?:_id|name|versions|dist-tags)"/.test(start);
 }
@@ -47,7 +47,7 @@ export const packumentFormat: IndexFormat = {
   },
 };
 
-function parsePackument(stored: Stored): Packument | undefined {
+function parsePackument(stored: StoredFile): Packument | undefined {
   const { name, versions, time, "dist-tags": tags } = parseFields(stored.text()) ?? {};
   if (typeof name !== "string" || !isMapping(versions)) return undefined;
   const installable = Object.keys(versions).filter((version) => isMapping(tableOf(versions[version]).dist));

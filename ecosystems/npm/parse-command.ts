@@ -6,7 +6,7 @@ import { isPackageName } from "./registry-urls.ts";
 export interface Command {
   /** Absent for any other program, such as make. */
   client?: "npm" | "pnpm" | "yarn";
-  packages: [name: string, spec: string][];
+  packages: [name: string, specifier: string][];
   /** The package is named by a program to run, which the project may have already. */
   runs?: string;
   isGlobal: boolean;
@@ -77,21 +77,21 @@ export function parseCommand(argv: readonly string[]): Command {
   if (isRunner()) command.packages = (named.length > 0 ? named : operands).map(packageOf);
   else if (isCreator()) command.packages = operands.map(starterOf);
   else if (ADDS.includes(verb)) command.packages = operands.map(packageOf);
-  else if (command.updates) command.packages = operands.map(packageOf).filter(([, spec]) => spec !== "");
+  else if (command.updates) command.packages = operands.map(packageOf).filter(([, specifier]) => specifier !== "");
   return command;
 }
 
 /** A bare URL or path names no package, so it gets a name to be shown by. */
-function packageOf(word: string): [name: string, spec: string] {
-  const [name, spec] = splitDescriptor(word);
+function packageOf(word: string): [name: string, specifier: string] {
+  const [name, specifier] = splitDescriptor(word);
   const isBare =
     word.startsWith(".") || /^git@.+:/.test(word) || /\.(?:tgz|tar|tar\.gz)$/.test(name) || !isPackageName(name);
-  return isBare ? ["package", word] : [name, spec];
+  return isBare ? ["package", word] : [name, specifier];
 }
 
 /** `npm create vite` runs create-vite, and `npm create @scope` runs @scope/create. */
-function starterOf(word: string): [name: string, spec: string] {
-  const [name, spec] = splitDescriptor(word);
-  if (!name.startsWith("@")) return [`create-${name}`, spec];
-  return [name.includes("/") ? name.replace("/", "/create-") : `${name}/create`, spec];
+function starterOf(word: string): [name: string, specifier: string] {
+  const [name, specifier] = splitDescriptor(word);
+  if (!name.startsWith("@")) return [`create-${name}`, specifier];
+  return [name.includes("/") ? name.replace("/", "/create-") : `${name}/create`, specifier];
 }

@@ -2,14 +2,14 @@ import npa from "npm-package-arg";
 import { isPackageName } from "./registry-urls.ts";
 
 /** Where a dependency comes from. */
-export type Spec =
+export type Specifier =
   | { from: "registry"; name: string; range: string }
   | { from: "tarball"; url: string }
-  | GitSpec
+  | GitSpecifier
   /** A folder, a file or a workspace: nothing to bring. */
   | { from: "project" };
 
-export interface GitSpec {
+export interface GitSpecifier {
   from: "git";
   url: string;
   ref?: string;
@@ -26,7 +26,7 @@ const MAX_SPEC_LENGTH = 2048;
 const IN_PROJECT = /^(?:workspace|link|portal|patch|catalog|exec|file|git\+file):/;
 
 /** What follows a name in package.json. An alias gives the package that it stands for. Undefined: no client takes it. */
-export function parseSpec(name: string, text: string): Spec | undefined {
+export function parseNpmSpecifier(name: string, text: string): Specifier | undefined {
   if (!isPackageName(name) || text.length > MAX_SPEC_LENGTH) return undefined;
   if (IN_PROJECT.test(text)) return { from: "project" };
   try {
@@ -38,7 +38,7 @@ export function parseSpec(name: string, text: string): Spec | undefined {
 }
 
 /** Splits `name@spec`. The spec is empty if there is none. */
-export function splitDescriptor(descriptor: string): [name: string, spec: string] {
+export function splitDescriptor(descriptor: string): [name: string, specifier: string] {
   const at = descriptor.indexOf("@", 1);
   return at < 0 ? [descriptor, ""] : [descriptor.slice(0, at), descriptor.slice(at + 1)];
 }
@@ -48,7 +48,7 @@ export function isGitArchive(url: string): boolean {
   return /^https:\/\/(?:codeload\.github\.com|gitlab\.com|bitbucket\.org)\/.*tar\.gz/.test(url);
 }
 
-function specOf(result: npa.Result): Spec | undefined {
+function specOf(result: npa.Result): Specifier | undefined {
   const { type, name, fetchSpec } = result;
   if (type === "alias") return specOf((result as npa.AliasResult).subSpec);
   if (type === "file" || type === "directory") return { from: "project" };
@@ -59,7 +59,7 @@ function specOf(result: npa.Result): Spec | undefined {
   return /\.git(?:#|$)/.test(fetchSpec) ? specOf(npa(`git+${fetchSpec}`)) : { from: "tarball", url: fetchSpec };
 }
 
-function gitSpecOf(result: npa.Result & { gitSubdir?: string }): GitSpec | undefined {
+function gitSpecOf(result: npa.Result & { gitSubdir?: string }): GitSpecifier | undefined {
   const host = result.hosted as HostedRepository | undefined;
   const url = host ? host.https({ noCommittish: true, noGitPlus: true }) : result.fetchSpec;
   if (!url) return undefined;

@@ -4,12 +4,12 @@ import semver from "semver";
 import { VaultError } from "../../core/error.ts";
 import type { Project, ProjectReader } from "../shared/ecosystem.ts";
 import { readOrPassOver } from "../shared/project-file.ts";
-import type { Demand } from "../shared/request.ts";
-import { type LockEntry, lockDemands } from "./lock-requests.ts";
-import { unknownForm, wantFor } from "./npm-spec.ts";
+import type { Request } from "../shared/request.ts";
+import { type LockEntry, lockRequests } from "./lock-requests.ts";
+import { specFor, unknownForm } from "./npm-spec.ts";
 import { readPackageLock } from "./package-lock.ts";
 import { parseCommand } from "./parse-command.ts";
-import { parseSpec } from "./parse-spec.ts";
+import { parseNpmSpecifier } from "./parse-spec.ts";
 import { readPnpmLock } from "./pnpm-lock.ts";
 import { type Client, readRegistries } from "./read-registries.ts";
 import { readWorkspace } from "./read-workspace.ts";
@@ -36,7 +36,7 @@ export const reader: ProjectReader = {
       throw new VaultError("input", "the lock file is empty", { hint: `Run ${format.client} install to write it.` });
     }
     const { client, entries } = parseLock(format, text);
-    return lockDemands(entries, readRegistries(client, project), project);
+    return lockRequests(entries, readRegistries(client, project), project);
   },
 
   readCommand(argv, started) {
@@ -57,13 +57,16 @@ export const reader: ProjectReader = {
     const isLocked = lockedTest(command.updates ? [] : (lock?.entries ?? []));
     const open = [
       ...(isInstalled ? [] : command.packages),
-      ...(workspace?.dependencies.filter(([name, spec]) => !isLocked(name, spec)) ?? []),
-    ].flatMap(([name, spec]): Demand[] => {
-      const want = wantFor(name, spec, registries);
-      if (!want) project.warn(`left out ${unknownForm(name, spec)}`);
-      return typeof want === "object" ? [{ want }] : [];
+      ...(workspace?.dependencies.filter(([name, specifier]) => !isLocked(name, specifier)) ?? []),
+    ].flatMap(([name, specifier]): Request[] => {
+      const spec = specFor(name, specifier, registries);
+      if (!spec) project.warn(`left out ${unknownForm(name, specifier)}`);
+      return typeof spec === "object" ? [{ spec }] : [];
     });
-    return [...open, ...lockDemands(lock?.entries ?? [], registries, project).map(({ line: _, ...demand }) => demand)];
+    return [
+      ...open,
+      ...lockRequests(lock?.entries ?? [], registries, project).map(({ line: _, ...request }) => request),
+    ];
   },
 };
 
@@ -84,9 +87,12 @@ function lockedTest(entries: readonly LockEntry[]): (name: string, text: string)
   const versions = new Map<string, string[]>();
   for (const { name, version = "" } of entries) versions.set(name, [...(versions.get(name) ?? []), version]);
   return (name, text) => {
-    const spec = parseSpec(name, text);
-    if (spec?.from !== "registry") return versions.has(name);
-    const isTag = semver.validRange(spec.range, true) === null;
-    return versions.get(spec.name)?.some((version) => isTag || semver.satisfies(version, spec.range, true)) ?? false;
+    const specifier = parseNpmSpecifier(name, text);
+    if (specifier?.from !== "registry") return versions.has(name);
+    const isTag = semver.validRange(specifier.range, true) === null;
+    return (
+      versions.get(specifier.name)?.some((version) => isTag || semver.satisfies(version, specifier.range, true)) ??
+      false
+    );
   };
 }

@@ -13,7 +13,7 @@ export interface Workspace {
   /** Where the lock file and the settings are. */
   root: string;
   /** Of all its packages, but for those on one another. */
-  dependencies: [name: string, spec: string][];
+  dependencies: [name: string, specifier: string][];
 }
 
 /** The project that a folder is in: the nearest package, or the workspace of which that is a member. */
@@ -59,13 +59,13 @@ function dependenciesIn(root: Table, members: Table[], settings: Table): [string
   const declared = [root, ...members]
     .flatMap((manifest) => dependenciesOf(manifest, { withDev: true }))
     .filter(({ name, role }) => role !== "optional-peer" && !own.has(name))
-    .map(({ name, spec }): [string, string] => [name, spec]);
+    .map(({ name, specifier }): [string, string] => [name, specifier]);
   const overrides = [root.overrides, root.resolutions, tableOf(root.pnpm).overrides, settings.overrides];
-  return [...declared, ...overrides.flatMap((table) => overridesIn(table))].map(([name, spec]) => {
-    if (!spec.startsWith("catalog:")) return [name, spec];
-    const catalog = spec.slice("catalog:".length) || "default";
+  return [...declared, ...overrides.flatMap((table) => overridesIn(table))].map(([name, specifier]) => {
+    if (!specifier.startsWith("catalog:")) return [name, specifier];
+    const catalog = specifier.slice("catalog:".length) || "default";
     const ranges = tableOf(settings.catalogs)[catalog] ?? settings.catalog;
-    return [name, String(tableOf(ranges)[name] ?? spec)];
+    return [name, String(tableOf(ranges)[name] ?? specifier)];
   });
 }
 
@@ -76,10 +76,10 @@ function overridesIn(table: unknown, parent = "", depth = 0): [string, string][]
     const [scope = "", base = ""] = ["", ...last.split("/")].slice(-2);
     return key === "." ? parent : splitDescriptor(scope.startsWith("@") ? `${scope}/${base}` : base)[0];
   };
-  const direct = textEntries(table).filter(([, spec]) => spec !== "-" && !spec.startsWith("$"));
+  const direct = textEntries(table).filter(([, specifier]) => specifier !== "-" && !specifier.startsWith("$"));
   const nested = depth < 8 ? Object.entries(tableOf(table)) : [];
   return [
-    ...direct.map(([key, spec]): [string, string] => [nameIn(key), spec]),
+    ...direct.map(([key, specifier]): [string, string] => [nameIn(key), specifier]),
     ...nested.flatMap(([key, value]) => overridesIn(value, nameIn(key), depth + 1)),
   ];
 }

@@ -4,7 +4,7 @@ import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";
 import type { LockEntry } from "./lock-requests.ts";
-import { parseSpec, splitDescriptor } from "./parse-spec.ts";
+import { parseNpmSpecifier, splitDescriptor } from "./parse-spec.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
 const HINT = "Have Yarn write it again: yarn install.";
@@ -50,10 +50,10 @@ function readBlocks(text: string): Block[] {
 /** The file names no platforms, and Yarn 1 downloads the packages of all. */
 function classicEntry({ descriptor, fields, line }: Block): LockEntry {
   const [alias, range] = splitDescriptor(descriptor);
-  const wanted = parseSpec(alias, range);
+  const wanted = parseNpmSpecifier(alias, range);
   const name = wanted?.from === "registry" ? wanted.name : alias;
   const resolved = wanted?.from === "project" ? range : fields.get("resolved");
-  const isTarball = resolved !== undefined && parseSpec(name, resolved)?.from === "tarball";
+  const isTarball = resolved !== undefined && parseNpmSpecifier(name, resolved)?.from === "tarball";
   const [url, sha1] = isTarball ? resolved.split("#") : [resolved];
   const integrity = integrityOf(fields.get("integrity"), sha1);
   return { name, version: fields.get("version"), resolved: url, integrity, route: url ? "direct" : "metadata", line };

@@ -1,8 +1,8 @@
 import { VaultError } from "../../core/error.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
-import type { Step } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
 import type { Download } from "../shared/request.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { parseFileName } from "./file-name.ts";
 import { gitMetadata, parseGitSource } from "./git-source.ts";
 import type { Install } from "./install.ts";
@@ -27,16 +27,16 @@ export class Catalogue {
   readonly install: Install;
   /** The sources whose metadata was read. pip builds each to learn it, even one that it then turns down. */
   readonly builds = new Map<string, { release: Release; build: Requirement[]; target: Target }>();
-  readonly #step: Step;
+  readonly #step: ResolveContext;
   /** What the user has said of each project. */
   readonly #given = new Map<string, Requirement[]>();
   readonly #pages = new Map<string, Download[]>();
   readonly #indexes = new Map<string, SimpleIndex>();
   readonly #metadata = new Map<string, Metadata>();
 
-  constructor(install: Install, step: Step) {
+  constructor(install: Install, context: ResolveContext) {
     this.install = install;
-    this.#step = step;
+    this.#step = context;
     for (const requirement of [...install.requirements, ...install.constraints]) {
       this.#given.set(requirement.name, [...(this.#given.get(requirement.name) ?? []), requirement]);
     }
@@ -74,7 +74,7 @@ export class Catalogue {
 
   /** Asks, without waiting, for what pip reads a release's requirements from: `.metadata`, or else the file. */
   askMetadata({ files }: Release): void {
-    for (const file of files) this.#step.bring(metadataDownload(file) ?? this.#download(file));
+    for (const file of files) this.#step.download(metadataDownload(file) ?? this.#download(file));
   }
 
   async metadata(release: Release, target: Target): Promise<Metadata> {
@@ -89,9 +89,9 @@ export class Catalogue {
   take({ files }: Release): void {
     for (const file of files) {
       const metadata = metadataDownload(file);
-      if (metadata) this.#step.bring(metadata);
-      this.#step.bring(this.#download(file));
-      if (file.index) this.#step.offer(file.index, file.name);
+      if (metadata) this.#step.download(metadata);
+      this.#step.download(this.#download(file));
+      if (file.index) this.#step.release(file.index, file.name);
     }
   }
 
@@ -122,20 +122,20 @@ export class Catalogue {
       const pins = this.#given.get(name)?.filter(({ specifier }) => isPinned(specifier)) ?? [];
       pages = (this.install.files.length > 0 ? [] : this.install.registries).map((registry) => {
         const url = `${registry}${name}/`;
-        const held = pins.length > 0 ? indexIn(this.#step.held(url, INDEX_ACCEPTS[0]))?.files : undefined;
+        const held = pins.length > 0 ? indexIn(this.#step.peek(url, INDEX_ACCEPTS[0]))?.files : undefined;
         const usable = held?.filter((file) => isAllowed(file, this.install));
         const immutable =
           usable && pins.every(({ specifier }) => usable.some((file) => satisfies(file.version, specifier)));
         return { url, accepts: INDEX_ACCEPTS, optional: true, immutable: immutable || undefined };
       });
-      for (const page of pages) this.#step.bring(page);
+      for (const page of pages) this.#step.download(page);
       this.#pages.set(name, pages);
     }
     return pages;
   }
 }
 
-function indexIn(stored: Stored | undefined): SimpleIndex | undefined {
+function indexIn(stored: StoredFile | undefined): SimpleIndex | undefined {
   return stored && readIndex(stored);
 }
 

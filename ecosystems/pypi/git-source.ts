@@ -6,7 +6,7 @@ import { VaultError } from "../../core/error.ts";
 import { percentDecode } from "../../core/url.ts";
 import { isObjectId, readRefs } from "../../git/refs.ts";
 import type { StandIn } from "../../git/stand-in.ts";
-import type { Step } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
 import { commitOf, readMirror } from "../shared/read-mirror.ts";
 import { MAX_METADATA_BYTES, type Metadata, type SourceFiles, sourceMetadata } from "./metadata.ts";
 
@@ -32,10 +32,13 @@ export function parseGitSource(text: string): GitSource | undefined {
 }
 
 /** Mirrors the repository, and reads what the project in it needs. */
-export async function gitMetadata({ url, revision, subdirectory }: GitSource, step: Step): Promise<Metadata> {
-  const path = step.clone({ url, commit: revision && isObjectId(revision) ? revision : undefined });
+export async function gitMetadata(
+  { url, revision, subdirectory }: GitSource,
+  context: ResolveContext,
+): Promise<Metadata> {
+  const path = context.clone({ url, commit: revision && isObjectId(revision) ? revision : undefined });
   if (path === undefined) return { requires: [] };
-  const mirror = step.tree.absolute(path);
+  const mirror = context.tree.absolute(path);
   const refs = readRefs(mirror);
   const commit = commitOf(mirror, refs, revision, ["refs/heads/", "refs/tags/", ""]);
   if (!commit) throw new VaultError("failed", `${url} has no branch or tag ${revision ?? "HEAD"}`);

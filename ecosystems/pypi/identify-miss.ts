@@ -1,6 +1,6 @@
-import type { Step } from "../shared/ecosystem.ts";
-import type { Want } from "../shared/request.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { ResolveContext } from "../shared/ecosystem.ts";
+import type { PackageSpec } from "../shared/request.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { fileNameOf, parseFileName } from "./file-name.ts";
 import { hasPkgInfo } from "./metadata.ts";
 import { versionsOf } from "./releases.ts";
@@ -10,53 +10,53 @@ import { parseVersion } from "./specifier.ts";
 /** Any tarball may have a name like a source distribution's, and only unpacking it tells. */
 const MAX_UNLISTED_SOURCE_BYTES = 64 * 1024 * 1024;
 
-export async function recognise(missed: Stored, step: Step): Promise<void> {
+export async function recognise(missed: StoredFile, context: ResolveContext): Promise<void> {
   const index = recogniseIndex(missed);
-  if (!index) return recogniseFile(missed, step);
-  const want = { kind: "pypi", name: index.project, registry: registryAbove(missed.url) } as const;
-  step.want(want);
-  for (const line of releaseLines(index).slice(1, 1 + step.options.olderMajors)) {
-    step.want({ ...want, version: `==${line}.*` }, { optional: true });
+  if (!index) return recogniseFile(missed, context);
+  const spec = { kind: "pypi", name: index.project, registry: registryAbove(missed.url) } as const;
+  context.dependOn(spec);
+  for (const line of releaseLines(index).slice(1, 1 + context.options.olderMajors)) {
+    context.dependOn({ ...spec, version: `==${line}.*` }, { optional: true });
   }
 }
 
-async function recogniseFile(missed: Stored, step: Step): Promise<void> {
+async function recogniseFile(missed: StoredFile, context: ResolveContext): Promise<void> {
   const url = missed.url.href.replace(/\.metadata$/, "");
   const named = parseFileName(fileNameOf(new URL(url)));
   if (!named) return;
   const isArchive = url === missed.url.href;
   if (named.tags && isArchive && missed.head.toString("latin1", 0, 2) !== "PK") return;
-  const direct: Want = {
+  const direct: PackageSpec = {
     kind: "pypi",
     name: named.project,
     version: `@ ${url}`,
-    registry: step.options.registries.pypi,
+    registry: context.options.registries.pypi,
   };
-  for (const page of pagesOf(named.project, step)) {
+  for (const page of pagesOf(named.project, context)) {
     const file = readIndex(page)?.files.find((listed) => listed.url === url);
     if (!file) continue;
     const registry = registryAbove(page.url);
-    step.want({ ...direct, version: `==${file.version}`, registry });
+    context.dependOn({ ...direct, version: `==${file.version}`, registry });
     // The client has chosen this very file, though it may be for no target, or a source where there are wheels.
-    if (file.metadata) step.bring({ url: `${url}.metadata`, immutable: true });
-    step.want({ ...direct, registry });
+    if (file.metadata) context.download({ url: `${url}.metadata`, immutable: true });
+    context.dependOn({ ...direct, registry });
     return;
   }
-  if (isArchive && (named.tags || (await isSource(missed)))) step.want(direct);
+  if (isArchive && (named.tags || (await isSource(missed)))) context.dependOn(direct);
 }
 
 /** A file's URL does not say which registry links to it, but the client has had the page from this tree. */
-function* pagesOf(project: string, step: Step): Generator<Stored> {
-  const usual = step.held(`${step.options.registries.pypi}${project}/`, INDEX_ACCEPTS[0]);
+function* pagesOf(project: string, context: ResolveContext): Generator<StoredFile> {
+  const usual = context.peek(`${context.options.registries.pypi}${project}/`, INDEX_ACCEPTS[0]);
   if (usual) yield usual;
-  for (const record of step.tree.records.all(`/${project}/"`)) {
+  for (const record of context.tree.records.all(`/${project}/"`)) {
     const page =
-      record.kind === "body" && record.url.endsWith(`/${project}/`) && step.held(record.url, INDEX_ACCEPTS[0]);
+      record.kind === "body" && record.url.endsWith(`/${project}/`) && context.peek(record.url, INDEX_ACCEPTS[0]);
     if (page) yield page;
   }
 }
 
-async function isSource(missed: Stored): Promise<boolean> {
+async function isSource(missed: StoredFile): Promise<boolean> {
   // An archive that cannot be read is somebody else's.
   return missed.body.size <= MAX_UNLISTED_SOURCE_BYTES && hasPkgInfo(missed).catch(() => false);
 }

@@ -4,7 +4,7 @@ import { quote } from "../../core/input-file.ts";
 import { parseUrl } from "../../core/url.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
 import { textOf } from "../shared/fields.ts";
-import type { Want } from "../shared/request.ts";
+import type { PackageSpec } from "../shared/request.ts";
 import { formatRequirement, parseRequirement, type Requirement, spell } from "./requirement.ts";
 
 export interface Install {
@@ -42,7 +42,7 @@ export function newInstall(registries: string[], requirements: Requirement[] = [
 }
 
 /** `install` must have a requirement. */
-export function wantOf(install: Install, { locked = false } = {}): Want {
+export function specOf(install: Install, { locked = false } = {}): PackageSpec {
   const [first, ...others] = install.requirements;
   const [name, version] = spell(first as Requirement);
   const alongside = [
@@ -63,7 +63,7 @@ export function wantOf(install: Install, { locked = false } = {}): Want {
   };
 }
 
-export function installOf({ name, version = "", registry = "", alongside = [], detail }: Want): Install {
+export function installOf({ name, version = "", registry = "", alongside = [], detail }: PackageSpec): Install {
   // `*` and a bare version are what people write who come from other ecosystems.
   const rest = version.trim().replace(/^\*$/, "").replace(/^v?\d/, "==$&");
   const install = newInstall([registryOf(registry)], [required(`${name} ${rest}`)]);

@@ -4,11 +4,11 @@ import { quote } from "../../core/input-file.ts";
 import { TextError } from "../../core/text.ts";
 import { specWithoutCredentials } from "../../core/url-credentials.ts";
 import { isObjectId } from "../../git/refs.ts";
-import type { Located, Project } from "../shared/ecosystem.ts";
+import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
-import type { Demand } from "../shared/request.ts";
+import type { Request } from "../shared/request.ts";
 import { parseGitSource } from "./git-source.ts";
-import { type Install, newInstall, wantOf } from "./install.ts";
+import { type Install, newInstall, specOf } from "./install.ts";
 import { buildNeeds } from "./local-project.ts";
 import { mayHold } from "./marker.ts";
 import { filesFor } from "./releases.ts";
@@ -46,23 +46,27 @@ export function damaged(line: number, what: string): TextError {
   return new TextError({ line, column: 1 }, what, "Make the lock file anew, or update url-vault.");
 }
 
-export function lockedDemands({ name, fields, line }: LockEntry, locked: LockedPackage, project: Project): Located[] {
+export function lockedRequests(
+  { name, fields, line }: LockEntry,
+  locked: LockedPackage,
+  project: Project,
+): LocatedRequest[] {
   const { url, markers, registries, files = [], hashes = [] } = locked;
   const wanted = url ? `@ ${withoutPassword(url, project, line)}` : `==${textOf(fields.version) ?? ""}`;
   const marker = markers.flatMap((text) => (text ? `(${text})` : [])).join(" and ");
   const requirement = parseRequirement(`${name} ${wanted}${marker && ` ; ${marker}`}`);
   if (!requirement) throw damaged(line, `the name, version or marker of ${quote(name)} cannot be read`);
   const install = { ...newInstall(registries, [requirement]), hashes, files: files.map(specWithoutCredentials) };
-  return installDemands(install, project, true).map((demand) => ({ ...demand, line }));
+  return installDemands(install, project, true).map((request) => ({ ...request, line }));
 }
 
 /**
  * The want, after the URLs that the operator's own file names. As demands of their own these may lead to a private host
  * or to ssh, and the want then finds them done.
  */
-export function installDemands(install: Install, project: Project, locked = false): Demand[] {
+export function installDemands(install: Install, project: Project, locked = false): Request[] {
   const own = project.env ? [] : install.requirements.flatMap((wanted) => ownUrls(wanted, install, project));
-  return [...own, { want: wantOf(install, { locked }) }];
+  return [...own, { spec: specOf(install, { locked }) }];
 }
 
 export function withoutPassword(url: string, { env, warn }: Project, line?: number): string {
@@ -97,7 +101,7 @@ export function pythonMarker(requiresPython: string | undefined, project: Projec
   return undefined;
 }
 
-function ownUrls({ url, marker }: Requirement, install: Install, { options }: Project): Demand[] {
+function ownUrls({ url, marker }: Requirement, install: Install, { options }: Project): Request[] {
   const targets = targetsOf(options).filter((target) => mayHold(marker, target));
   if (targets.length === 0) return [];
   const git = parseGitSource(url ?? "");
@@ -114,7 +118,12 @@ function ownUrls({ url, marker }: Requirement, install: Install, { options }: Pr
 }
 
 /** What builds a package that the lock file has as a local folder. */
-export function buildDemands({ line }: LockEntry, folder: string, isEditable: boolean, indexes: string[]): Located[] {
+export function buildDemands(
+  { line }: LockEntry,
+  folder: string,
+  isEditable: boolean,
+  indexes: string[],
+): LocatedRequest[] {
   const build = buildNeeds(folder, isEditable);
-  return build.length > 0 ? [{ want: wantOf(newInstall(indexes, build)), line }] : [];
+  return build.length > 0 ? [{ spec: specOf(newInstall(indexes, build)), line }] : [];
 }

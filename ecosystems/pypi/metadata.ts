@@ -4,7 +4,7 @@ import { VaultError } from "../../core/error.ts";
 import { type Table, tableOf, textsOf } from "../shared/fields.ts";
 import { readTar } from "../shared/read-tar.ts";
 import { readZip } from "../shared/read-zip.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { parseToml } from "../shared/toml.ts";
 import { parseRequirements, type Requirement } from "./requirement.ts";
 
@@ -28,11 +28,11 @@ const DEFAULT_BUILD = ["setuptools>=40.8.0", "wheel"];
 const unpacked = new LRUCache<string, Metadata>({ max: 4096 });
 
 /** Of a `.metadata` file. */
-export function parseMetadata(stored: Stored): Metadata {
+export function parseMetadata(stored: StoredFile): Metadata {
   return coreMetadata(stored.text());
 }
 
-export async function archiveMetadata(stored: Stored, name: string): Promise<Metadata> {
+export async function archiveMetadata(stored: StoredFile, name: string): Promise<Metadata> {
   const id = `${stored.body.sha256} ${name}`;
   const metadata = unpacked.get(id) ?? (await (name.endsWith(".whl") ? ofWheel(stored) : ofSource(stored)));
   unpacked.set(id, metadata);
@@ -40,7 +40,7 @@ export async function archiveMetadata(stored: Stored, name: string): Promise<Met
 }
 
 /** Whether an archive is a Python source distribution, and not just any tarball. */
-export async function hasPkgInfo(stored: Stored): Promise<boolean> {
+export async function hasPkgInfo(stored: StoredFile): Promise<boolean> {
   return (await membersOf(stored, (name) => /^[^/]+\/PKG-INFO$/.test(name), 1)).size > 0;
 }
 
@@ -68,13 +68,13 @@ function projectRequires(pyproject: Table): string[] {
   return [...textsOf(project.dependencies), ...optional];
 }
 
-async function ofWheel(stored: Stored): Promise<Metadata> {
+async function ofWheel(stored: StoredFile): Promise<Metadata> {
   const [text] = (await membersOf(stored, (name) => /^[^/]+\.dist-info\/METADATA$/.test(name), 1)).values();
   if (!text) throw new VaultError("failed", `${stored.url.href} is no wheel: it has no METADATA`);
   return coreMetadata(text.toString());
 }
 
-async function ofSource(stored: Stored): Promise<Metadata> {
+async function ofSource(stored: StoredFile): Promise<Metadata> {
   const members = [...(await membersOf(stored, (name) => SOURCE_FILE.test(name), 64))];
   // The shortest path of a name comes last and wins: the others belong to examples and tests.
   members.sort(([a], [b]) => b.length - a.length);
@@ -83,7 +83,7 @@ async function ofSource(stored: Stored): Promise<Metadata> {
 
 /** Empty for an archive that is neither zip nor gzip. */
 async function membersOf(
-  stored: Stored,
+  stored: StoredFile,
   wanted: (name: string) => boolean,
   limit: number,
 ): Promise<Map<string, Buffer>> {

@@ -1,16 +1,16 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { specWithoutCredentials } from "../../core/url-credentials.ts";
-import type { Located, Project } from "../shared/ecosystem.ts";
+import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { normalizeName, parseFileName } from "./file-name.ts";
 import { remoteIndex } from "./index-settings.ts";
-import { type Install, newInstall, required, wantOf } from "./install.ts";
+import { type Install, newInstall, required, specOf } from "./install.ts";
 import { buildNeeds, projectNeeds } from "./local-project.ts";
 import { installDemands, withHash, withoutPassword } from "./locked-package.ts";
 import type { Requirement } from "./requirement.ts";
 import { linkOf } from "./simple-index.ts";
 
-export type Place = Pick<Located, "file" | "line">;
+export type Place = Pick<LocatedRequest, "file" | "line">;
 
 type Item = { requirement: Requirement; hashes: string[]; place: Place };
 
@@ -90,13 +90,13 @@ export class Order {
   }
 
   /** With hashes, pip insists that each dependency is listed too, so such a requirement is locked. */
-  demands(): Located[] {
+  requests(): LocatedRequest[] {
     const base = { ...this.#install, registries: this.indexes };
     const items = this.#items.filter(({ requirement }) => this.#hasIndex || requirement.url);
     const isLocked = ({ hashes }: Item): boolean => hashes.length > 0 || !this.#hasDependencies;
     const [locked, loose] = [items.filter(isLocked), items.filter((item) => !isLocked(item))];
-    const demandsOf = (more: Partial<Install>, place: Place, isLocked = false): Located[] =>
-      installDemands({ ...base, ...more }, this.project, isLocked).map((demand) => ({ ...demand, ...place }));
+    const demandsOf = (more: Partial<Install>, place: Place, isLocked = false): LocatedRequest[] =>
+      installDemands({ ...base, ...more }, this.project, isLocked).map((request) => ({ ...request, ...place }));
     const requirementsOf = (list: Item[]): Requirement[] => list.map(({ requirement }) => requirement);
     const together = {
       requirements: requirementsOf(loose),
@@ -109,7 +109,7 @@ export class Order {
       }),
       ...(loose[0] ? demandsOf(together, loose[0].place) : []),
       ...this.#builds.flatMap(({ needs, place }) =>
-        needs.length > 0 && this.#hasIndex ? { want: wantOf(newInstall(base.registries, needs)), ...place } : [],
+        needs.length > 0 && this.#hasIndex ? { spec: specOf(newInstall(base.registries, needs)), ...place } : [],
       ),
     ];
   }

@@ -1,16 +1,16 @@
-import type { Located, Project } from "../shared/ecosystem.ts";
+import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { listOf, numberOf, type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
 import { parseToml } from "../shared/toml.ts";
 import { normalizeName, parseFileName } from "./file-name.ts";
 import { poetryIndexes } from "./index-settings.ts";
 import { registryOf } from "./install.ts";
-import { damaged, entriesOf, gitUrl, lockedDemands, pythonMarker, withHash } from "./locked-package.ts";
+import { damaged, entriesOf, gitUrl, lockedRequests, pythonMarker, withHash } from "./locked-package.ts";
 import { specifierOf } from "./poetry-requirement.ts";
 import { filesFor } from "./releases.ts";
 import { targetsOf } from "./target.ts";
 
 /** Poetry locks names and hashes, and finds each file's URL through the index. */
-export function readPoetryLock(text: string, project: Project): Located[] {
+export function readPoetryLock(text: string, project: Project): LocatedRequest[] {
   const lock = parseToml(text);
   const metadata = tableOf(lock.metadata);
   // It comes last, so a file that was cut off lacks it.
@@ -21,7 +21,7 @@ export function readPoetryLock(text: string, project: Project): Located[] {
   const targets = targetsOf(project.options);
   const indexes = poetryIndexes(project);
 
-  return entriesOf(lock, "package", text).flatMap((entry): Located[] => {
+  return entriesOf(lock, "package", text).flatMap((entry): LocatedRequest[] => {
     const { fields, line, name } = entry;
     const source = tableOf(fields.source);
     const files = listOf(fields.files ?? tableOf(metadata.files)[name]).map(tableOf);
@@ -32,7 +32,7 @@ export function readPoetryLock(text: string, project: Project): Located[] {
       const revision = textOf(source.resolved_reference ?? source.reference);
       const url =
         type === "git" ? gitUrl(from, revision, textOf(source.subdirectory)) : withHash(from, textOf(files[0]?.hash));
-      return lockedDemands(entry, { url, markers, registries: indexes }, project);
+      return lockedRequests(entry, { url, markers, registries: indexes }, project);
     }
     const named = files.flatMap(({ file }) => parseFileName(textOf(file) ?? "") ?? []);
     // Before 2.1 a package has no markers, and only its wheels tell that it is for other machines.
@@ -47,11 +47,11 @@ export function readPoetryLock(text: string, project: Project): Located[] {
     }
     const registry = type ? registryOf(from) : project.options.registries.pypi;
     const hashes = files.flatMap(({ hash }) => /^sha256:(.*)/.exec(textOf(hash) ?? "")?.[1] ?? []);
-    const demands = lockedDemands(entry, { hashes, markers, registries: [registry] }, project);
-    if (type) return demands;
+    const requests = lockedRequests(entry, { hashes, markers, registries: [registry] }, project);
+    if (type) return requests;
     // Of PyPI itself, Poetry asks the JSON API. Mirrors often lack it.
     const url = new URL(`../pypi/${normalizeName(name)}/${fields.version}/json`, registry).href;
-    return [...demands, { download: { url, immutable: true, optional: true }, line }];
+    return [...requests, { download: { url, immutable: true, optional: true }, line }];
   });
 }
 

@@ -15,8 +15,8 @@ export const reader: ProjectReader = {
     if (!/\.(txt|in)$/i.test(name)) return undefined;
     const order = new Order(project);
     readRequirements(text, order);
-    return order.demands();
+    return order.requests();
   },
 
-  readCommand: (argv, project) => readCommand(argv, project).map(({ file, line, ...demand }) => demand),
+  readCommand: (argv, project) => readCommand(argv, project).map(({ file, line, ...request }) => request),
 };

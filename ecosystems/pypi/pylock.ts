@@ -1,21 +1,25 @@
 // pylock.toml (PEP 751).
 
 import { resolve } from "node:path";
-import type { Located, Project } from "../shared/ecosystem.ts";
+import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
 import { parseToml } from "../shared/toml.ts";
 import { registryOf } from "./install.ts";
-import { buildDemands, damaged, entriesOf, gitUrl, lockedDemands, pythonMarker, withHash } from "./locked-package.ts";
+import { buildDemands, damaged, entriesOf, gitUrl, lockedRequests, pythonMarker, withHash } from "./locked-package.ts";
 
 export const PYLOCK_NAME = /^pylock(\.[^.]+)?\.toml$/i;
 
 /** `indexes` are where the client looks for what builds a source. */
-export function readPylock(text: string, project: Project, indexes = [project.options.registries.pypi]): Located[] {
+export function readPylock(
+  text: string,
+  project: Project,
+  indexes = [project.options.registries.pypi],
+): LocatedRequest[] {
   const lock = parseToml(text);
   if (!textOf(lock["lock-version"])?.startsWith("1.")) throw damaged(1, "this is no pylock.toml of version 1");
   const python = pythonMarker(textOf(lock["requires-python"]), project);
 
-  return entriesOf(lock, "packages", text).flatMap((entry): Located[] => {
+  return entriesOf(lock, "packages", text).flatMap((entry): LocatedRequest[] => {
     const { fields, line, name } = entry;
     const [vcs, directory] = [tableOf(fields.vcs), tableOf(fields.directory)];
     if (typeof directory.path === "string") {
@@ -28,10 +32,10 @@ export function readPylock(text: string, project: Project, indexes = [project.op
       vcs.type === "git" && typeof vcs.url === "string"
         ? gitUrl(vcs.url, textOf(vcs["commit-id"]), textOf(vcs.subdirectory))
         : remoteUrl(tableOf(fields.archive));
-    if (url) return lockedDemands(entry, { ...locked, url }, project);
+    if (url) return lockedRequests(entry, { ...locked, url }, project);
     const sources = [...listOf(fields.wheels), fields.sdist, fields.archive, fields.vcs].map(tableOf);
     const files = vcs.url ? [] : sources.flatMap((file) => remoteUrl(file) ?? []);
-    if (files.length > 0) return lockedDemands(entry, { ...locked, files }, project);
+    if (files.length > 0) return lockedRequests(entry, { ...locked, files }, project);
     const isLocal = sources.some(({ path, url }) => path ?? textOf(url)?.startsWith("file:"));
     if (!isLocal) project.warn(`${name} is left out: it has neither a file's URL nor a git source`, line);
     return [];

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { explain } from "../../core/error.ts";
 import { foldersUpFrom } from "../crate/manifest.ts";
-import type { Located, Project } from "../shared/ecosystem.ts";
+import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { tableOf, textOf } from "../shared/fields.ts";
 import { readIfThere } from "../shared/project-file.ts";
 import { parseArguments } from "./arguments.ts";
@@ -26,7 +26,7 @@ const TOOLS = {
   poetry: { lock: readPoetryLock, indexes: poetryIndexes },
 };
 
-export function readCommand(argv: readonly string[], project: Project): Located[] {
+export function readCommand(argv: readonly string[], project: Project): LocatedRequest[] {
   const [program, ...words] = withoutInterpreter(argv);
   if (program === "uvx") return readCommand(["uv", "tool", "run", ...words], project);
   const { options, operands } = parseArguments(words, (given) => /^(tool )?run ./.test(given.join(" ")));
@@ -55,7 +55,7 @@ export function readCommand(argv: readonly string[], project: Project): Located[
 }
 
 /** Of another program, such as make or tox, only its folder says anything. */
-function readFolder(project: Project): Located[] {
+function readFolder(project: Project): LocatedRequest[] {
   const has = (name: string): boolean => existsSync(join(project.folder, name));
   const tool = (["uv", "poetry"] as const).find((name) => has(`${name}.lock`));
   if (tool) return readProject(tool, project, { options: [], added: [], isAnew: false });
@@ -71,7 +71,7 @@ function readProject(
   tool: Tool,
   project: Project,
   asked: { options: Option[]; added: string[]; isAnew: boolean },
-): Located[] {
+): LocatedRequest[] {
   const { folder } = project;
   const locked = readIfThere(join(folder, `${tool}.lock`), (text) => TOOLS[tool].lock(text, project));
   const order = new Order(project, TOOLS[tool].indexes(project));
@@ -81,8 +81,8 @@ function readProject(
     withSource(need, sources.find(([name]) => normalizeName(name) === need.name)?.[1]),
   );
   const pins = parseRequirements(
-    (locked ?? []).flatMap((demand) =>
-      "want" in demand && demand.want.locked ? `${demand.want.name} ${demand.want.version}` : [],
+    (locked ?? []).flatMap((request) =>
+      "spec" in request && request.spec.locked ? `${request.spec.name} ${request.spec.version}` : [],
     ),
   );
   const isLocked = ({ name, specifier }: Requirement): boolean =>
@@ -94,7 +94,7 @@ function readProject(
   return [...(locked ?? []), ...ordered(order, options, asked.added)];
 }
 
-function ordered(order: Order, options: Option[], operands: string[]): Located[] {
+function ordered(order: Order, options: Option[], operands: string[]): LocatedRequest[] {
   const { project } = order;
   const pylocks: string[] = [];
   for (const [name, value] of options) {
@@ -114,9 +114,9 @@ function ordered(order: Order, options: Option[], operands: string[]): Located[]
       project.warn(explain(error));
     }
   }
-  const read = (file: string): Located[] =>
+  const read = (file: string): LocatedRequest[] =>
     readIfThere(file, (text) => readPylock(text, { ...project, folder: dirname(file) }, order.indexes)) ?? [];
-  return [...pylocks.flatMap(read), ...order.demands()];
+  return [...pylocks.flatMap(read), ...order.requests()];
 }
 
 /** `[tool.uv.sources]` may say that a dependency is not the index's. */

@@ -5,7 +5,7 @@ import { hasTooManyTags } from "../../core/markup-limit.ts";
 import { acceptsOf } from "../../vault/representation.ts";
 import type { IndexFormat } from "../shared/ecosystem.ts";
 import { jsonTable, listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
-import type { Stored } from "../shared/stored-file.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { type FileName, fileNameOf, isProjectName, normalizeName, parseFileName } from "./file-name.ts";
 
 /** Digests in hex, by the name of their algorithm. */
@@ -45,14 +45,14 @@ const SIMPLE_TYPE = "application/vnd.pypi.simple.";
 const WITHHELD = "url-vault does not hold this file yet";
 
 /** Undefined if it is no such page. */
-export function readIndex(stored: Stored): SimpleIndex | undefined {
+export function readIndex(stored: StoredFile): SimpleIndex | undefined {
   const { mediaType, url } = stored;
   const isPage = mediaType === "text/html" || mediaType.startsWith(SIMPLE_TYPE);
   return isPage && projectOf(url) ? stored.parsed(parseIndex) : undefined;
 }
 
 /** As `readIndex`, for a page that nobody has said is one: a web server's listing of tarballs looks much the same. */
-export function recogniseIndex(stored: Stored): SimpleIndex | undefined {
+export function recogniseIndex(stored: StoredFile): SimpleIndex | undefined {
   const isTyped = [stored.mediaType, ...acceptsOf(stored.body)].some((type) => type.includes(SIMPLE_TYPE));
   if (!isTyped && (stored.mediaType !== "text/html" || !projectOf(stored.url))) return undefined;
   const isLikely = isTyped || /\.whl["'#?]|#(?:sha256|md5)=|pypi:repository-version|Links for /.test(stored.text());
@@ -119,11 +119,11 @@ function projectOf({ pathname }: URL): string | undefined {
   return isProjectName(name) ? normalizeName(name) : undefined;
 }
 
-function isJson({ mediaType }: Stored): boolean {
+function isJson({ mediaType }: StoredFile): boolean {
   return mediaType.endsWith("json");
 }
 
-function parseIndex(stored: Stored): SimpleIndex {
+function parseIndex(stored: StoredFile): SimpleIndex {
   const project = projectOf(stored.url) as string;
   const { base, url } = stored;
   const links = isJson(stored)

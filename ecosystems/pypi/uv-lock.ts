@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { Located, Project } from "../shared/ecosystem.ts";
+import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
 import { parseToml } from "../shared/toml.ts";
 import { uvIndexes } from "./index-settings.ts";
@@ -10,7 +10,7 @@ import {
   entriesOf,
   gitUrl,
   type LockEntry,
-  lockedDemands,
+  lockedRequests,
   pythonMarker,
   withHash,
 } from "./locked-package.ts";
@@ -23,7 +23,7 @@ const MAX_WAYS = 16;
 const MAX_MARKER_LENGTH = 1500;
 
 /** uv takes each file from the URL that is locked, and reads an index only for what builds a source. */
-export function readUvLock(text: string, project: Project): Located[] {
+export function readUvLock(text: string, project: Project): LocatedRequest[] {
   const lock = parseToml(text);
   if (lock.version !== 1) throw damaged(1, "this is no uv.lock of version 1");
   const entries = entriesOf(lock, "package", text);
@@ -31,7 +31,7 @@ export function readUvLock(text: string, project: Project): Located[] {
   const python = pythonMarker(textOf(lock["requires-python"]), project);
   const indexes = uvIndexes(project, entries.map(registryIn).find(Boolean));
 
-  return entries.flatMap((entry): Located[] => {
+  return entries.flatMap((entry): LocatedRequest[] => {
     const { fields, line, name } = entry;
     const source = tableOf(fields.source);
     if (Object.keys(source).length === 0) throw damaged(line, "a package lacks its source");
@@ -44,11 +44,11 @@ export function readUvLock(text: string, project: Project): Located[] {
     const urls = files.flatMap(({ url, hash }) => (typeof url === "string" ? withHash(url, textOf(hash)) : []));
     const markers = [python, markerOf(ways.get(entry))];
     const url = directUrl(source, files);
-    if (url) return lockedDemands(entry, { url, markers, registries: indexes }, project);
+    if (url) return lockedRequests(entry, { url, markers, registries: indexes }, project);
     const registry = registryIn(entry);
     if (urls.length > 0) {
       const registries = [...new Set([...(registry ? [registry] : []), ...indexes])];
-      return lockedDemands(entry, { files: urls, markers, registries }, project);
+      return lockedRequests(entry, { files: urls, markers, registries }, project);
     }
     if (registry) project.warn(`${name} is left out: the lock file gives no file for it`, line);
     return [];

@@ -4,19 +4,19 @@ import type { Job } from "../../stages/job.ts";
 import type { Asker } from "../../stages/make-job.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { PackageOptions } from "./options.ts";
-import type { Demand, Download, Repository, Want } from "./request.ts";
-import type { Stored } from "./stored-file.ts";
+import type { Download, PackageSpec, Repository, Request } from "./request.ts";
+import type { StoredFile } from "./stored-file.ts";
 
-export interface Ecosystem {
+export interface Resolver {
   /**
    * Looks at a URL that a client missed and that has now been fetched. If its content is of this ecosystem, says
    * through `step` what that client will want next. It sees every miss, so it must decline cheaply.
    */
-  recognise(missed: Stored, step: Step): void | Promise<void>;
+  identifyMiss(missed: StoredFile, context: ResolveContext): void | Promise<void>;
   /** The same for a missed URL that the origin does not have, where its name alone tells what the client wants. */
-  recogniseAbsent?(url: URL, step: Step): void | Promise<void>;
+  identifyAbsent?(url: URL, context: ResolveContext): void | Promise<void>;
   /** Brings one package as its client would, and names its dependencies. */
-  expand(want: Want, step: Step): void | Promise<void>;
+  resolve(spec: PackageSpec, context: ResolveContext): void | Promise<void>;
   /** Absent if clients cannot be given a changed index. */
   index?: IndexFormat;
 }
@@ -26,16 +26,16 @@ export interface Ecosystem {
  * which has not come yet throws, and the work on that want starts anew once it has. So let errors pass, keep no
  * state, and `bring` several URLs before you `read` the first, so that they travel together.
  */
-export interface Step {
+export interface ResolveContext {
   options: PackageOptions;
   /** For reading only. */
   tree: Tree;
   /** What the tree holds now, without asking for it. */
-  held(url: string, accept?: string): Stored | undefined;
+  peek(url: string, accept?: string): StoredFile | undefined;
   /** Asks for a URL. If it does not come and is not optional, the want is not whole. */
-  bring(download: Download): void;
+  download(download: Download): void;
   /** `bring`, and then its body for the first of `accepts`. Undefined if the tree has none after asking. */
-  read(download: Download): Stored | undefined;
+  read(download: Download): StoredFile | undefined;
   /** Mirrors a repository, and returns the mirror's path in the tree. */
   clone(repository: Repository): string | undefined;
   /** Runs a job of another stage, once in an expansion, and returns whether it went well. */
@@ -43,19 +43,19 @@ export interface Step {
   /** Keeps from `prune` a URL that such a job has fetched. */
   keep(url: string): void;
   /** Names a dependency. This want is whole only if that one is, unless it is optional. */
-  want(want: Want, how?: { optional?: boolean }): void;
+  dependOn(spec: PackageSpec, how?: { optional?: boolean }): void;
   /** Once this want is whole, the index at `url` may offer `item`. */
-  offer(url: string, item: string): void;
+  release(url: string, item: string): void;
   /** Tells the user why this want cannot be met. A `VaultError` that is thrown does the same. */
-  lack(why: string): void;
+  fail(why: string): void;
 }
 
 /** How to keep back what an index gained in a refresh, until the tree holds it with all that it needs. */
 export interface IndexFormat {
   /** What clients choose among, versions or files, each with its URL if the index gives it. Undefined: no such index. */
-  items(index: Stored): Map<string, string | undefined> | undefined;
+  items(index: StoredFile): Map<string, string | undefined> | undefined;
   /** The index as clients get it: they must not choose a withheld item of their own accord. */
-  without(index: Stored, withheld: ReadonlySet<string>): string;
+  without(index: StoredFile, withheld: ReadonlySet<string>): string;
 }
 
 /** Where a project's file is read: for `lock_files`, or for `exec` on the offline side. */
@@ -70,12 +70,16 @@ export interface Project {
 }
 
 /** `file` and `line` are for what stands in an included file, and for results to name their cause. */
-export type Located = Demand & { line?: number; file?: string };
+export type LocatedRequest = Request & { line?: number; file?: string };
 
 /** How an ecosystem's projects say what they need. A file that is wrong as a whole throws a `VaultError`. */
 export interface ProjectReader {
   /** Undefined if a file of this name is no lock file of this ecosystem. */
-  readLock(name: string, text: string, project: Project): Located[] | undefined | Promise<Located[] | undefined>;
+  readLock(
+    name: string,
+    text: string,
+    project: Project,
+  ): LocatedRequest[] | undefined | Promise<LocatedRequest[] | undefined>;
   /** What a command, such as `npm install left-pad` or `make`, may ask for: by its arguments, manifest and lock file. */
-  readCommand(argv: readonly string[], project: Project): Demand[] | Promise<Demand[]>;
+  readCommand(argv: readonly string[], project: Project): Request[] | Promise<Request[]>;
 }

@@ -1,4 +1,4 @@
-import type { PackageEntry, PackageKind } from "../../vault/package-spec.ts";
+import type { PackageKind, PackageSpec } from "../../vault/package-spec.ts";
 
 /** A machine on the offline side, in Node's names, as in `linux-x64`, `linux-arm64-musl` or `win32-x64`. */
 export interface Platform {
@@ -41,6 +41,6 @@ export const DEFAULT_PACKAGE_OPTIONS: PackageOptions = {
 };
 
 /** With the config's registry, if it names none. */
-export function withRegistry<Entry extends PackageEntry>(entry: Entry, { registries }: PackageOptions): Entry {
+export function withRegistry<Entry extends PackageSpec>(entry: Entry, { registries }: PackageOptions): Entry {
   return entry.registry || entry.kind === "deb" ? entry : { ...entry, registry: registries[entry.kind] };
 }

@@ -1,11 +1,7 @@
 // What can be asked of an expansion. All of it is plain JSON data.
-import type { PackageEntry } from "../../vault/package-spec.ts";
+import type { PackageSpec } from "../../vault/package-spec.ts";
 
-/** A package to bring. Wants that are equal as JSON are worked on once. */
-export interface Want extends PackageEntry {
-  /** Whatever else its ecosystem needs to know. It never comes from a miss log, and never goes into one. */
-  detail?: unknown;
-}
+export type { PackageSpec };
 
 /** A URL that an install needs. */
 export interface Download {
@@ -29,9 +25,9 @@ export interface Repository {
 }
 
 /** One thing that a lock file or a manifest asks for. */
-export type Demand = { want: Want } | { download: Download } | { repository: Repository };
+export type Request = { spec: PackageSpec } | { download: Download } | { repository: Repository };
 
-export type Asked = Demand & {
+export type RootRequest = Request & {
   /** Its place, as `file:line`. */
   askedBy: string;
   /** `user:password`, if the operator wrote it into the registry's URL, or the demand's own. */

@@ -15,13 +15,13 @@ export const MAX_INDEX_BYTES = 256 * 1024 * 1024;
 const MAX_LINES = 1_000_000;
 const HEAD_BYTES = 4096;
 
-type Parser<T> = (stored: Stored) => T;
+type Parser<T> = (stored: StoredFile) => T;
 
 /** Many wants read one index. Sized by the bodies; what is parsed from them is a few times larger. */
 const parsedBodies = new LRUCache<string, Map<Parser<unknown>, unknown>>({ maxSize: 96 * 1024 * 1024 });
 
 /** A body in the tree, read no further than it is asked for. */
-export class Stored {
+export class StoredFile {
   /** Where stored redirects have led. */
   readonly url: URL;
   readonly body: Body;
@@ -30,11 +30,11 @@ export class Stored {
   readonly #tree: Tree;
   #head: Buffer | undefined;
 
-  static find(tree: Tree, url: URL, accept?: string): Stored | undefined {
+  static find(tree: Tree, url: URL, accept?: string): StoredFile | undefined {
     const record = redirectChain(tree, "url", url).at(-1)?.record;
     if (record?.kind !== "body" || record.damaged) return undefined;
     const { body } = chooseBody(record.bodies, accept);
-    return tree.holds(body) ? new Stored(tree, URL.parse(record.url) ?? url, body, record.withheld) : undefined;
+    return tree.holds(body) ? new StoredFile(tree, URL.parse(record.url) ?? url, body, record.withheld) : undefined;
   }
 
   constructor(tree: Tree, url: URL, body: Body, withheld?: readonly string[]) {

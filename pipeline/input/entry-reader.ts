@@ -5,7 +5,7 @@ import { isPackageKind } from "../../ecosystems/parse-spec.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { acceptList, guessKind, parseEntryUrl } from "../../vault/entry-url.ts";
 import { keyOf } from "../../vault/layout.ts";
-import type { PackageEntry, PackageKind } from "../../vault/package-spec.ts";
+import type { PackageKind, PackageSpec } from "../../vault/package-spec.ts";
 import { nearKey, Place, type Problems, show } from "./problems.ts";
 import { isPackageEntry, readPackageEntry } from "./read-package-entry.ts";
 import { type OneOrMany, readRefPatterns } from "./read-values.ts";
@@ -45,7 +45,7 @@ const KEY_KINDS: [keyof WrittenEntry, EntryKind][] = [
 /** Checks and gathers the operator's entries, from all files. */
 export class EntryReader {
   readonly entries: Entry[] = [];
-  readonly packages: { want: PackageEntry; askedBy: string }[] = [];
+  readonly packages: { spec: PackageSpec; askedBy: string }[] = [];
   readonly #problems: Problems;
   readonly #pinned = new Map<string, Entry>();
 
@@ -64,8 +64,8 @@ export class EntryReader {
       const place = new Place(this.#problems, file, source);
       const askedBy = `${name}:${source.line}`;
       if (isPackageEntry(source.value, listKind)) {
-        const want = readPackageEntry(source.value, listKind, place);
-        if (want) this.packages.push({ want, askedBy });
+        const spec = readPackageEntry(source.value, listKind, place);
+        if (spec) this.packages.push({ spec, askedBy });
         continue;
       }
       const entry = readEntry(source.value, isPackageKind(listKind) ? undefined : listKind, askedBy, place);

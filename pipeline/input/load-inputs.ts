@@ -75,8 +75,8 @@ export async function loadListed(
   }
   const lockFiles = await findNamed("lock_files", config.lockFiles ?? [], source);
   problems.throwIfAny();
-  const listedPackages = reader.packages.map(({ want, askedBy }) => ({
-    want: withRegistry(want, optionsOf(config)),
+  const listedPackages = reader.packages.map(({ spec, askedBy }) => ({
+    spec: withRegistry(spec, optionsOf(config)),
     askedBy,
   }));
   return { config, listed: reader.entries, listedPackages, lockFiles, warnings: problems.lines("warning") };
@@ -140,7 +140,7 @@ async function loadMissed(config: Config): Promise<Missed> {
       result.missed.push(accepts ? { ...entry, accepts } : entry);
     }
     for (const { entry, line } of log.packages ?? []) {
-      result.missedPackages.push({ want: withRegistry(entry, optionsOf(config)), askedBy: `${name}:${line}` });
+      result.missedPackages.push({ spec: withRegistry(entry, optionsOf(config)), askedBy: `${name}:${line}` });
     }
     result.warnings = result.warnings.concat(log.warnings);
     if (log.packages?.[0] && !optionsOf(config).expandsMisses) {

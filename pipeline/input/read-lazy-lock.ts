@@ -3,14 +3,14 @@ import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
 import { parseJson } from "../../core/parse-json.ts";
 import { isMapping } from "../../core/schema-faults.ts";
-import type { Located, Project } from "../../ecosystems/shared/ecosystem.ts";
+import type { LocatedRequest, Project } from "../../ecosystems/shared/ecosystem.ts";
 import type { Entry } from "./types.ts";
 
-export function readLazyLock(text: string, listed: readonly Entry[], warn: Project["warn"]): Located[] {
+export function readLazyLock(text: string, listed: readonly Entry[], warn: Project["warn"]): LocatedRequest[] {
   const repositories = listed.filter(({ kind }) => kind === "git");
   const indexes = NAMINGS.map((nameOf) => indexBy(repositories, nameOf));
   const lines = keyLines(text);
-  return Object.entries(parsePlugins(text)).flatMap(([name, plugin]): Located[] => {
+  return Object.entries(parsePlugins(text)).flatMap(([name, plugin]): LocatedRequest[] => {
     const line = lines.get(name);
     const commit = isMapping(plugin) && typeof plugin.commit === "string" ? plugin.commit.toLowerCase() : "";
     const [match, rival] =

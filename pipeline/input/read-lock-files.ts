@@ -4,9 +4,9 @@ import { displayPath, readInputText } from "../../core/input-file.ts";
 import { KNOWN_LOCKS, lockKindOf } from "../../ecosystems/lock-files.ts";
 import { parseRegistry } from "../../ecosystems/parse-spec.ts";
 import { ECOSYSTEMS } from "../../ecosystems/registry.ts";
-import type { Located, Project } from "../../ecosystems/shared/ecosystem.ts";
+import type { LocatedRequest, Project } from "../../ecosystems/shared/ecosystem.ts";
 import { type PackageOptions, withRegistry } from "../../ecosystems/shared/options.ts";
-import type { Asked, Demand } from "../../ecosystems/shared/request.ts";
+import type { Request, RootRequest } from "../../ecosystems/shared/request.ts";
 import { PACKAGE_KINDS } from "../../vault/package-spec.ts";
 import { Problems, withoutNul } from "./problems.ts";
 import { readLazyLock } from "./read-lazy-lock.ts";
@@ -17,9 +17,9 @@ export async function readLockFiles(
   files: readonly string[],
   options: PackageOptions,
   listed: readonly Entry[],
-): Promise<{ asked: Asked[]; warnings: string[] }> {
+): Promise<{ asked: RootRequest[]; warnings: string[] }> {
   const problems = new Problems();
-  const asked: Asked[] = [];
+  const asked: RootRequest[] = [];
   for (const lockFile of files) {
     const project: Project = {
       options,
@@ -41,7 +41,7 @@ export async function readLockFiles(
   return { asked, warnings: problems.lines("warning") };
 }
 
-async function readLock(file: string, project: Project, listed: readonly Entry[]): Promise<Located[]> {
+async function readLock(file: string, project: Project, listed: readonly Entry[]): Promise<LocatedRequest[]> {
   const text = withoutNul(readInputText(file));
   const likely = lockKindOf(file);
   if (likely === "lazy") return readLazyLock(text, listed, project.warn);
@@ -54,16 +54,16 @@ async function readLock(file: string, project: Project, listed: readonly Entry[]
 }
 
 /** Gives each want its registry, without the password that a project's settings may have put into it. */
-function completer({ options, warn }: Project): (demand: Demand) => Demand {
+function completer({ options, warn }: Project): (demand: Request) => Request {
   const warned = new Set<string>();
   return (demand) => {
-    if (!("want" in demand)) return demand;
-    if (!demand.want.registry) return { want: withRegistry(demand.want, options) };
-    const { registry, hadCredentials } = parseRegistry(demand.want.registry);
+    if (!("spec" in demand)) return demand;
+    if (!demand.spec.registry) return { spec: withRegistry(demand.spec, options) };
+    const { registry, hadCredentials } = parseRegistry(demand.spec.registry);
     if (hadCredentials && !warned.has(registry)) {
       warned.add(registry);
       warn(`the user and password in the URL of ${registry} are not used. Give them under credentials in the config.`);
     }
-    return { want: { ...demand.want, registry } };
+    return { spec: { ...demand.spec, registry } };
   };
 }

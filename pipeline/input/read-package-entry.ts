@@ -1,7 +1,7 @@
 import { explain } from "../../core/error.ts";
 import { isMapping } from "../../core/schema-faults.ts";
 import { isPackageKind, parsePackage } from "../../ecosystems/parse-spec.ts";
-import type { PackageEntry, PackageKind } from "../../vault/package-spec.ts";
+import type { PackageKind, PackageSpec } from "../../vault/package-spec.ts";
 import type { Place } from "./problems.ts";
 import { readRegistry } from "./read-package-options.ts";
 import type { EntryKind } from "./types.ts";
@@ -22,7 +22,7 @@ export function readPackageEntry(
   value: unknown,
   listKind: EntryKind | undefined,
   place: Place,
-): PackageEntry | undefined {
+): PackageSpec | undefined {
   const given = typeof value === "string" ? { name: value } : value;
   if (isMapping(given) && typeof given.version === "number") {
     return place.error(["version"], "YAML takes this version for a number, in which 1.10 is 1.1. Put it in quotes.");
@@ -30,7 +30,7 @@ export function readPackageEntry(
   if (isMapping(given) && "url" in given && !("name" in given)) {
     return place.error(["url"], "a package has a name, not a url. Write its name, or set kind to url or git.");
   }
-  const written: Partial<PackageEntry> | undefined = place.validate(validatePackage, given, "the entry");
+  const written: Partial<PackageSpec> | undefined = place.validate(validatePackage, given, "the entry");
   if (written?.name === undefined || (isMapping(given) && given.kind !== written.kind)) return undefined;
   place.warnOfUnknownKeys(written, KEYS);
   const registry = written.registry ? readRegistry(written.registry, place, ["registry"]) : undefined;

@@ -1,5 +1,5 @@
 import type { ParsedUrl, UrlKind } from "../../core/url.ts";
-import type { Asked } from "../../ecosystems/shared/request.ts";
+import type { RootRequest } from "../../ecosystems/shared/request.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import type { GitSwitches } from "../../stages/job.ts";
 import type { StageSettings } from "../../stages/settings.ts";
@@ -52,9 +52,9 @@ export interface Inputs {
   /** From the miss logs: http and https only, and without `userinfo`. */
   missed: Entry[];
   /** What the lists' packages and the lock files ask for. */
-  listedPackages?: Asked[];
+  listedPackages?: RootRequest[];
   /** What the miss logs' `packages` ask for. */
-  missedPackages?: Asked[];
+  missedPackages?: RootRequest[];
   /** Lines for standard error, each starting with its file and line. */
   warnings: string[];
   /** How many entries of miss logs were bad. Each has a line in `warnings`. */

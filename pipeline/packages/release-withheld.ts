@@ -1,5 +1,5 @@
 import { keyOf } from "../../vault/layout.ts";
-import { type BodyRecord, offering, type VaultRecord } from "../../vault/record.ts";
+import { type BodyRecord, type VaultRecord, withReleased } from "../../vault/record.ts";
 import type { TreeWriter } from "../../vault/tree-writer.ts";
 import type { Entry } from "../input/types.ts";
 
@@ -13,7 +13,7 @@ export async function offerListed(writer: TreeWriter, listed: readonly Entry[]):
   const indexes = records.filter((record): record is BodyRecord => record.kind === "body" && !!record.withheld);
   if (indexes.length === 0) return;
   const { findIndex } = await import("../../resolve/find-index.ts");
-  const { Stored } = await import("../../ecosystems/shared/stored-file.ts");
+  const { StoredFile } = await import("../../ecosystems/shared/stored-file.ts");
   const keys = new Set(listed.map(({ kind, url }) => keyOf(kind, url)));
   const isListed = (file: string | undefined): boolean => {
     const url = URL.parse(file ?? "");
@@ -22,10 +22,10 @@ export async function offerListed(writer: TreeWriter, listed: readonly Entry[]):
   };
   const changes: VaultRecord[] = [];
   for (const index of indexes) {
-    const stored = Stored.find(tree, new URL(index.url));
+    const stored = StoredFile.find(tree, new URL(index.url));
     const found = stored && (await findIndex(stored));
     const items = index.withheld?.filter((item) => isListed(found?.items.get(item)));
-    if (items?.length) changes.push(offering(index, items));
+    if (items?.length) changes.push(withReleased(index, items));
   }
   if (changes.length === 0) return;
   const committed = writer.commit(changes);

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { closeSync, readFileSync } from "node:fs";
 import { LRUCache } from "lru-cache";
 import { explain } from "../../core/error.ts";
-import { MAX_INDEX_BYTES, Stored } from "../../ecosystems/shared/stored-file.ts";
+import { MAX_INDEX_BYTES, StoredFile } from "../../ecosystems/shared/stored-file.ts";
 import { findIndex } from "../../resolve/find-index.ts";
 import type { FoundBody, Withholding } from "../../vault/look-up.ts";
 import type { Body } from "../../vault/record.ts";
@@ -79,7 +79,7 @@ async function makeOffer(
 }
 
 /** The bytes that were opened and checked: by now a sync may have put others at their path. */
-class ReadBody extends Stored {
+class ReadBody extends StoredFile {
   readonly #bytes: Buffer;
 
   constructor(tree: Tree, url: URL, body: Body, bytes: Buffer) {

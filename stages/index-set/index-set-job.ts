@@ -75,7 +75,7 @@ function suitesNamedIn(expansion: ExpandJob): AptSuiteJob[] {
 }
 
 function debEntriesOf({ graph }: ExpandJob): Cause[] {
-  return graph.nodes.flatMap(({ task, cause }) => ("want" in task && task.want.kind === "deb" ? cause : []));
+  return graph.nodes.flatMap(({ task, cause }) => ("spec" in task && task.spec.kind === "deb" ? cause : []));
 }
 
 /** An entry with a hash names its bytes itself. */

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Asked } from "../../ecosystems/shared/request.ts";
+import type { RootRequest } from "../../ecosystems/shared/request.ts";
 import { type Graph, startingGraph } from "../../resolve/graph.ts";
 import type { FetchJob, JobBase, Result } from "../job.ts";
 import { localJobBase } from "../make-job.ts";
@@ -15,7 +15,7 @@ export interface ExpandJob extends JobBase {
 }
 
 /** Brings what the operator's lists and lock files ask for. */
-export function listedExpansion(demands: Asked[], excludeRefs: string[]): ExpandJob {
+export function listedExpansion(demands: RootRequest[], excludeRefs: string[]): ExpandJob {
   const base = { askedBy: "the lists", sources: ["list" as const], trusted: true };
   return { ...firstRound(startingGraph(demands), excludeRefs), ...base };
 }
@@ -25,7 +25,7 @@ export function listedExpansion(demands: Asked[], excludeRefs: string[]): Expand
  * `logged` has the keys that a log names now; the other misses are of earlier trips.
  */
 export function missedExpansion(
-  demands: Asked[],
+  demands: RootRequest[],
   misses: FetchJob[],
   logged: ReadonlySet<string>,
   excludeRefs: string[],

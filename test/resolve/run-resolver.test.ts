@@ -17,32 +17,32 @@ async function startRegistry() {
     routes[`/${name}`] = { body: JSON.stringify(packument), headers: { "content-type": "application/json" } };
     routes[path] = body;
   }
-  const want = (name: string) => ({ kind: "npm" as const, name, registry: `${origin.url}/` });
+  const spec = (name: string) => ({ kind: "npm" as const, name, registry: `${origin.url}/` });
   const miss = (name: string) => ({ url: `${origin.url}/${name}`, accept: "application/json" });
   const tarballs = (vault) => vault.paths().flatMap((path) => /([^/]+)\.tgz$/.exec(path)?.[1] ?? []);
-  return { origin, routes, publish, want, miss, tarballs };
+  return { origin, routes, publish, spec, miss, tarballs };
 }
 
 test("a cycle of dependencies ends, and each URL names the entry that led to it", async () => {
-  const { origin, publish, want, tarballs } = await startRegistry();
+  const { origin, publish, spec, tarballs } = await startRegistry();
   publish("a", "1.0.0", { b: "^1" });
   publish("b", "1.0.0", { a: "^1" });
   publish("c", "1.0.0");
   const vault = expandingVault();
-  const { results, troubles } = await vault.sync({ listed: [want("c"), want("a")] });
+  const { results, troubles } = await vault.sync({ listed: [spec("c"), spec("a")] });
   expect(troubles).toEqual([]);
   expect(tarballs(vault)).toEqual(["a-1.0.0", "b-1.0.0", "c-1.0.0"]);
   expect(results.find(({ url }) => url.endsWith("b-1.0.0.tgz")).askedBy).toBe("list.yaml:2");
   expect(origin.requests.length).toBe(6);
-  expect(await vault.isWhole(want("a"))).toBe(true);
+  expect(await vault.isWhole(spec("a"))).toBe(true);
 });
 
 test("a dependency that the registry lacks fails an entry, and is skipped for a miss", async () => {
-  const { publish, want, miss } = await startRegistry();
+  const { publish, spec, miss } = await startRegistry();
   publish("a", "1.0.0", { gone: "^1" });
   const vault = expandingVault();
-  expect((await vault.sync({ listed: [want("a")] })).troubles).toEqual([expect.stringMatching(/^failed npm:gone@/)]);
-  expect(await vault.isWhole(want("a"))).toBe(false);
+  expect((await vault.sync({ listed: [spec("a")] })).troubles).toEqual([expect.stringMatching(/^failed npm:gone@/)]);
+  expect(await vault.isWhole(spec("a"))).toBe(false);
   expect((await vault.sync({ misses: [miss("a")] })).troubles).toEqual([expect.stringMatching(/^skipped npm:gone@/)]);
 });
 
@@ -78,12 +78,12 @@ test.each([
   [{ maxFiles: 4 }, "expand.max_files (4 files) is reached"],
   [{ maxBytes: 2000 }, "expand.max_bytes (2.0 KiB) is reached"],
 ])("the cap %j is reported, and later syncs go on from it", async (options, said) => {
-  const { publish, want, tarballs } = await startRegistry();
+  const { publish, spec, tarballs } = await startRegistry();
   for (let level = 0; level < 4; level++) publish(`p${level}`, "1.0.0", level < 3 ? { [`p${level + 1}`]: "*" } : {});
   const vault = expandingVault(options);
-  expect((await vault.sync({ listed: [want("p0")] })).troubles).toEqual([expect.stringContaining(said)]);
+  expect((await vault.sync({ listed: [spec("p0")] })).troubles).toEqual([expect.stringContaining(said)]);
   expect(tarballs(vault)).toEqual(["p0-1.0.0", "p1-1.0.0"]);
-  expect((await vault.sync({ listed: [want("p0")] })).troubles).toEqual([]);
+  expect((await vault.sync({ listed: [spec("p0")] })).troubles).toEqual([]);
   expect(tarballs(vault).length).toBe(4);
 });
 
@@ -96,12 +96,12 @@ test("with expansion off, a miss brings its own URL alone", async () => {
 });
 
 test("metadata cannot lead to a private address that the operator did not name, or to a file", async () => {
-  const { publish, want } = await startRegistry();
+  const { publish, spec } = await startRegistry();
   const other = await startOrigin({ "/x.tgz": "secret" });
   publish("a", "1.0.0", {}, `${other.url}/x.tgz`);
   publish("b", "1.0.0", {}, "file:///etc/hostname");
   const vault = expandingVault();
-  const { troubles } = await vault.sync({ listed: [want("a"), want("b")], settings: { allowHosts: [] } });
+  const { troubles } = await vault.sync({ listed: [spec("a"), spec("b")], settings: { allowHosts: [] } });
   expect(other.connections).toBe(0);
   expect(troubles).toContainEqual(expect.stringMatching(/^skipped .*x\.tgz: a private address/));
   expect(troubles).toContainEqual(expect.stringMatching(/^failed npm:b/));
@@ -109,11 +109,11 @@ test("metadata cannot lead to a private address that the operator did not name, 
 });
 
 test("a registry's password goes to that registry, and not to the host of a tarball", async () => {
-  const { origin, publish, want } = await startRegistry();
+  const { origin, publish, spec } = await startRegistry();
   const other = await startOrigin({});
   publish("a", "1.0.0", { b: "*" });
   publish("b", "1.0.0", {}, `${other.url}/b.tgz`);
-  await expandingVault().sync({ listed: [{ want: want("a"), userinfo: "me:secret" }] });
+  await expandingVault().sync({ listed: [{ spec: spec("a"), userinfo: "me:secret" }] });
   expect(new Set(origin.requests.map(({ headers }) => headers.authorization))).toEqual(new Set(["Basic bWU6c2VjcmV0"]));
   expect(other.requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
 });

@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import { parseUrl } from "../../core/url.ts";
 import { DEFAULT_PACKAGE_OPTIONS, type PackageOptions } from "../../ecosystems/shared/options.ts";
-import type { Demand, Want } from "../../ecosystems/shared/request.ts";
-import { Stored } from "../../ecosystems/shared/stored-file.ts";
+import type { PackageSpec, Request } from "../../ecosystems/shared/request.ts";
+import { StoredFile } from "../../ecosystems/shared/stored-file.ts";
 import { HttpClient } from "../../net/client.ts";
 import { JobRun } from "../../pipeline/job-run.ts";
 import { followingMisses, planJobs, stageSettings } from "../../pipeline/plan.ts";
@@ -16,9 +16,9 @@ import { tempDir } from "./temp.ts";
 
 export interface Asking {
   /** As from a list or a lock file. */
-  listed?: (Want | Demand)[];
+  listed?: (PackageSpec | Request)[];
   /** As from a miss log's `packages`. */
-  packages?: Want[];
+  packages?: PackageSpec[];
   misses?: (string | { url: string; accept: string })[];
   options?: Partial<PackageOptions>;
   settings?: object;
@@ -57,17 +57,18 @@ export function expandingVault(base: Partial<PackageOptions> = {}) {
     root,
     tree,
     sync,
-    held: (url: string, accept?: string) => Stored.find(tree, new URL(url), accept),
+    held: (url: string, accept?: string) => StoredFile.find(tree, new URL(url), accept),
     /** The paths of the URLs that have a body, sorted. */
     paths: () =>
       [...tree.records.all()].flatMap(({ kind, url }) => (kind === "body" ? [new URL(url).pathname] : [])).sort(),
-    isWhole: async (demand: Want | Demand) => (await heldWalk(tree, optionsWith(), askedBy("", [demand]))).whole[0],
+    isWhole: async (request: PackageSpec | Request) =>
+      (await heldWalk(tree, optionsWith(), askedBy("", [request]))).whole[0],
   };
 }
 
-function askedBy(file: string, demands: (Want | Demand)[]) {
-  return demands.map((item, index) => ({
-    ...("kind" in item ? { want: item } : item),
+function askedBy(file: string, requests: (PackageSpec | Request)[]) {
+  return requests.map((item, index) => ({
+    ...("kind" in item ? { spec: item } : item),
     askedBy: `${file}:${index + 1}`,
   }));
 }

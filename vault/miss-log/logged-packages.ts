@@ -1,17 +1,17 @@
-import type { PackageEntry } from "../package-spec.ts";
+import type { PackageSpec } from "../package-spec.ts";
 import { MAX_PACKAGES } from "./miss.ts";
 
 /** By each one's line in the file. */
-export type Packages = Map<string, PackageEntry>;
+export type Packages = Map<string, PackageSpec>;
 /** Undefined stands for one that is dropped. */
-type Changes = Map<string, PackageEntry | undefined>;
+type Changes = Map<string, PackageSpec | undefined>;
 
 /** A log's `packages` as a writer holds them: a set, and what this process has changed in it since its last write. */
 export class LoggedPackages {
   #entries: Packages = new Map();
   #changes: Changes = new Map();
 
-  get entries(): ReadonlyMap<string, PackageEntry> {
+  get entries(): ReadonlyMap<string, PackageSpec> {
     return this.#entries;
   }
 
@@ -20,7 +20,7 @@ export class LoggedPackages {
   }
 
   /** False if the log is full and lacks this one. */
-  note(line: string, entry: PackageEntry): boolean {
+  note(line: string, entry: PackageSpec): boolean {
     if (!this.#entries.has(line) && this.#entries.size >= MAX_PACKAGES) return false;
     this.#entries.set(line, entry);
     this.#changes.set(line, entry);

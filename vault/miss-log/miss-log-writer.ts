@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { explain, VaultError } from "../../core/error.ts";
 import { displayPath, sentence } from "../../core/input-file.ts";
 import { formatCount, formatSize } from "../../core/units.ts";
-import type { PackageEntry } from "../package-spec.ts";
+import type { PackageSpec } from "../package-spec.ts";
 import { formatHead, formatMissLog, formatPackage, withText } from "./format-miss-log.ts";
 import { asideName, checkWritable, NO_FILE, removeStaleDrafts, replaceIfUnchanged, versionOf } from "./log-file.ts";
 import { type LoggedMiss, mergeSightings, type Sighting } from "./logged-miss.ts";
@@ -55,7 +55,7 @@ export class MissLogWriter {
   }
 
   /** By their lines in the file. */
-  get packages(): ReadonlyMap<string, PackageEntry> {
+  get packages(): ReadonlyMap<string, PackageSpec> {
     return this.#packages.entries;
   }
 
@@ -85,7 +85,7 @@ export class MissLogWriter {
   }
 
   /** False if the log is full and lacks this package. */
-  notePackage(entry: PackageEntry): boolean {
+  notePackage(entry: PackageSpec): boolean {
     const fits = this.#packages.note(formatPackage({ entry }), entry);
     if (!fits) this.#warnFull(formatCount(MAX_PACKAGES, "package"), "packages");
     return fits;

@@ -1,5 +1,5 @@
 import type { ParsedUrl, UrlKind } from "../../core/url.ts";
-import type { PackageEntry } from "../package-spec.ts";
+import type { PackageSpec } from "../package-spec.ts";
 
 /** The format that this release writes and fully understands. A log without `version` is of format 1. */
 export const MISS_LOG_VERSION = 1;
@@ -33,7 +33,7 @@ export interface Miss extends Omit<ParsedUrl, "userinfo"> {
 
 /** One of a miss log's `packages`, checked, and without credentials. */
 export interface MissedPackage {
-  entry: PackageEntry;
+  entry: PackageSpec;
   /** As in a request. */
   others?: Record<string, unknown>;
 }

@@ -3,7 +3,7 @@ import { quote } from "../../core/input-file.ts";
 import { schemaFaults } from "../../core/schema-faults.ts";
 import { specWithoutCredentials, withoutCredentials } from "../../core/url-credentials.ts";
 import { parsePackage, parseRegistry } from "../../ecosystems/parse-spec.ts";
-import type { PackageEntry } from "../package-spec.ts";
+import type { PackageSpec } from "../package-spec.ts";
 import type { MissedPackage } from "./miss.ts";
 import { otherKeys } from "./parse-miss.ts";
 import { validateMissedPackage } from "./validators.generated.js";
@@ -15,7 +15,7 @@ const USABLE_SPEC = /^[ -~]{0,2048}$/;
 export function parseMissedPackage(value: unknown): MissedPackage {
   const [fault] = schemaFaults(validateMissedPackage, value, "the package");
   if (fault) throw new VaultError("input", fault.message);
-  const written = value as PackageEntry;
+  const written = value as PackageSpec;
   const { kind, name, version, registry, locked, alongside } = written;
   // The projects of npm, pip and cargo may name a file or a repository in place of a version, which a list may not.
   const isSource = ["npm", "pypi", "crate"].includes(kind) && /[/;#]/.test(version ?? "");

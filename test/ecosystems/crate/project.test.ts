@@ -27,10 +27,10 @@ function project(files = {}, env?: object, within = ".") {
   };
 }
 
-const brief = (demands) =>
-  demands.map(({ want, repository }) =>
-    want
-      ? [want.name, want.version, want.locked && "locked", want.registry !== PUBLIC && want.registry]
+const brief = (requests) =>
+  requests.map(({ spec, repository }) =>
+    spec
+      ? [spec.name, spec.version, spec.locked && "locked", spec.registry !== PUBLIC && spec.registry]
           .filter(Boolean)
           .join(" ")
       : Object.values(repository).join(" "),
@@ -46,7 +46,7 @@ test.each([
   [4, `version = 4\n[[package]]\nname = "own"\nversion = "0.1.0"\n${locked("a")}checksum = "${SUM}"\n`, 5],
 ])("a Cargo.lock of format %i gives each crate with its checksum and line", async (_, text, line) => {
   expect(await reader.readLock("Cargo.lock", text, project())).toEqual([
-    { want: { kind: "crate", name: "a", version: "1.0.0", registry: CONFIGURED, locked: true, detail: SUM }, line },
+    { spec: { kind: "crate", name: "a", version: "1.0.0", registry: CONFIGURED, locked: true, detail: SUM }, line },
   ]);
 });
 

@@ -14,7 +14,7 @@ async function setUp(...names: string[]) {
   afterTest(crates.close);
   afterTest(origin.close);
   for (const name of names) await crates.publish(name, "1.0.0");
-  const want = (name: string, source: string) => ({
+  const spec = (name: string, source: string) => ({
     kind: "crate" as const,
     name,
     version: `git+${origin.url}/${source}`,
@@ -22,11 +22,11 @@ async function setUp(...names: string[]) {
   });
   const vault = expandingVault();
   const troublesOf = async (...packages) => (await vault.sync({ packages })).troubles;
-  return { crates, origin, want, troublesOf, repository: (name: string) => makeRepository(join(folder, name)) };
+  return { crates, origin, spec, troublesOf, repository: (name: string) => makeRepository(join(folder, name)) };
 }
 
 test("a git dependency is found in its workspace, and followed through paths, features and other repositories", async () => {
-  const { crates, origin, want, troublesOf, repository } = await setUp("shared", "on", "off", "far");
+  const { crates, origin, spec, troublesOf, repository } = await setUp("shared", "on", "off", "far");
   const other = commit(repository("other"), { "Cargo.toml": manifest("other", '[dependencies]\nfar = "1"') });
   const tool = repository("tool");
   commit(tool, {
@@ -45,27 +45,27 @@ test("a git dependency is found in its workspace, and followed through paths, fe
   });
   git(tool, "tag", "--annotate", "--message", "One", "v/1");
   commit(tool, { "tool/Cargo.toml": manifest("tool", '[dependencies]\noff = "1"') });
-  expect(await troublesOf(want("tool[default,more]", "tool?tag=v%2F1"))).toEqual([]);
+  expect(await troublesOf(spec("tool[default,more]", "tool?tag=v%2F1"))).toEqual([]);
   expect(crates.downloaded()).toEqual(["far@1.0.0", "on@1.0.0", "shared@1.0.0"]);
 });
 
 test("a program in a repository also brings what the repository has locked", async () => {
-  const { crates, want, troublesOf, repository } = await setUp("a");
+  const { crates, spec, troublesOf, repository } = await setUp("a");
   await crates.publish("a", "1.1.0");
   const source = "registry+https://github.com/rust-lang/crates.io-index";
   commit(repository("tool"), {
     "Cargo.toml": manifest("tool", '[dependencies]\na = "1"'),
     "Cargo.lock": `[[package]]\nname = "a"\nversion = "1.0.0"\nsource = "${source}"`,
   });
-  expect(await troublesOf(want("_", "tool"))).toEqual([]);
+  expect(await troublesOf(spec("_", "tool"))).toEqual([]);
   expect(crates.downloaded()).toEqual(["a@1.0.0", "a@1.1.0"]);
 });
 
 test("a wrong branch, a wrong name and a repository that is not on the web each get their reason", async () => {
-  const { want, troublesOf, repository } = await setUp();
+  const { spec, troublesOf, repository } = await setUp();
   const local = repository("local");
   commit(repository("tool"), { "Cargo.toml": manifest("tool", `[dependencies]\nlocal.git = "file://${local}"`) });
-  expect(await troublesOf(want("tool[]", "tool?branch=gone"), want("none[]", "tool"), want("tool[]", "tool"))).toEqual([
+  expect(await troublesOf(spec("tool[]", "tool?branch=gone"), spec("none[]", "tool"), spec("tool[]", "tool"))).toEqual([
     expect.stringContaining('has no "refs/heads/gone"'),
     expect.stringContaining("has no Cargo.toml of that crate"),
     expect.stringMatching(/^skipped crate:local.*(is not a URL|scheme file)/),

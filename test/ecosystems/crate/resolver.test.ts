@@ -11,7 +11,7 @@ async function setUp() {
   const crates = await startCrateRegistry();
   afterTest(crates.close);
   const vault = expandingVault();
-  const want = (name: string, version?: string, more = {}) => ({
+  const spec = (name: string, version?: string, more = {}) => ({
     kind: "crate",
     name,
     version,
@@ -19,14 +19,14 @@ async function setUp() {
     ...more,
   });
   const troublesOf = async (...listed) => (await vault.sync({ listed })).troubles;
-  return { crates, vault, want, troublesOf };
+  return { crates, vault, spec, troublesOf };
 }
 
 const optional = (name: string, more = {}) => ({ name, req: "^1", optional: true, ...more });
 
 test("an entry brings exactly what real cargo asks for, through every kind of dependency and feature", async () => {
   needs("cargo");
-  const { crates, want, troublesOf } = await setUp();
+  const { crates, spec, troublesOf } = await setUp();
   await publishChain(crates);
   for (const name of ["implicit", "off", "extra", "usual"]) await crates.publish(name, "1.0.0");
   await crates.publish("weak", "1.0.0", { features: { std: [] } });
@@ -49,7 +49,7 @@ test("an entry brings exactly what real cargo asks for, through every kind of de
 
   await runOnline(cargoProject(crates, tempDir(), 'top = { version = "1", features = ["a"] }'), "fetch");
   const byCargo = new Set(crates.requests.splice(0));
-  expect(await troublesOf(want("top[a,default]", "1"))).toEqual([]);
+  expect(await troublesOf(spec("top[a,default]", "1"))).toEqual([]);
   expect(crates.requests.toSorted()).toEqual([...byCargo].sort());
 });
 
@@ -88,17 +88,17 @@ test("files that only look like a registry's bring nothing", async () => {
 });
 
 test("every marker of the download template is filled in", async () => {
-  const { crates, want, troublesOf } = await setUp();
+  const { crates, spec, troublesOf } = await setUp();
   const checksum = await crates.publish("MyCrate", "1.0.0");
   const dl = `${crates.url}/{prefix}/{lowerprefix}/{crate}-{version}.crate?{sha256-checksum}`;
   crates.files.set("/index/config.json", JSON.stringify({ dl }));
   crates.files.set(`/My/Cr/my/cr/MyCrate-1.0.0.crate?${checksum}`, crates.files.get("/crates/MyCrate/1.0.0/download")!);
-  expect(await troublesOf(want("mycrate"))).toEqual([]);
+  expect(await troublesOf(spec("mycrate"))).toEqual([]);
   expect(crates.requests.at(-1)).toBe(`/My/Cr/my/cr/MyCrate-1.0.0.crate?${checksum}`);
 });
 
 test("dependencies come from the registries that they name", async () => {
-  const [{ crates, vault, want }, other, cratesIo] = [await setUp(), await setUp(), await setUp()];
+  const [{ crates, vault, spec }, other, cratesIo] = [await setUp(), await setUp(), await setUp()];
   await other.crates.publish("b", "1.0.0");
   await cratesIo.crates.publish("c", "1.0.0");
   const deps = [
@@ -106,16 +106,16 @@ test("dependencies come from the registries that they name", async () => {
     { name: "c", req: "^1", registry: "https://github.com/rust-lang/crates.io-index" },
   ];
   await crates.publish("a", "1.0.0", { deps });
-  await vault.sync({ listed: [want("a")], options: { registries: { crate: cratesIo.crates.index } } });
+  await vault.sync({ listed: [spec("a")], options: { registries: { crate: cratesIo.crates.index } } });
   expect([other.crates.downloaded(), cratesIo.crates.downloaded()]).toEqual([["b@1.0.0"], ["c@1.0.0"]]);
 });
 
 test("what each Rust from 1.84 on would prefer comes too", async () => {
-  const { crates, want, troublesOf } = await setUp();
+  const { crates, spec, troublesOf } = await setUp();
   for (const [minor, rust] of ["1.60", "1.80", "1.85", "1.85.0", "1.90"].entries()) {
     await crates.publish("a", `1.${minor}.0`, { rust_version: rust });
   }
-  expect(await troublesOf(want("a", "1"))).toEqual([]);
+  expect(await troublesOf(spec("a", "1"))).toEqual([]);
   expect(crates.downloaded()).toEqual(["a@1.1.0", "a@1.3.0", "a@1.4.0"]);
 });
 
@@ -130,43 +130,43 @@ test.each([
   ["a", "1.0.1", { locked: true }, /has no version "1.0.1"/],
   ["a", "1.0.0", { locked: true, detail: "0".repeat(64) }, /is not the lock file's/],
 ])("%s %s fails with its reason", async (name, version, more, reason) => {
-  const { crates, want, troublesOf } = await setUp();
+  const { crates, spec, troublesOf } = await setUp();
   await crates.publish("a", "1.0.0");
   await crates.publish("a", "2.0.0", { yanked: true });
   await crates.publish("a", "3.0.0", { deps: [{ name: "b", req: "1", registry: `${crates.url}/index.git` }] });
   await crates.publish("a", "4.0.0", { deps: [{ name: "../../x", req: "1" }] });
-  expect(await troublesOf(want(name, version, more))).toEqual([expect.stringMatching(reason)]);
+  expect(await troublesOf(spec(name, version, more))).toEqual([expect.stringMatching(reason)]);
 });
 
 test("a .crate that is not what the index says is not kept", async () => {
-  const { crates, vault, want, troublesOf } = await setUp();
+  const { crates, vault, spec, troublesOf } = await setUp();
   await crates.publish("a", "1.0.0");
   crates.files.set("/crates/a/1.0.0/download", "other bytes");
-  expect(await troublesOf(want("a"))).toContainEqual(expect.stringMatching(/^failed .*download/));
+  expect(await troublesOf(spec("a"))).toContainEqual(expect.stringMatching(/^failed .*download/));
   expect(vault.paths()).toEqual(["/index/1/a", "/index/config.json"]);
 });
 
 test("a locked crate gives one result for each of its files", async () => {
-  const { crates, vault, want } = await setUp();
+  const { crates, vault, spec } = await setUp();
   await crates.publish("a", "1.0.0");
-  const { results } = await vault.sync({ listed: [want("a", "1.0.0", { locked: true })] });
+  const { results } = await vault.sync({ listed: [spec("a", "1.0.0", { locked: true })] });
   expect(results.map(({ status }) => status)).toEqual(["new", "new", "new"]);
 });
 
 test("a lock file that has moved on refreshes the held index", async () => {
-  const { crates, want, troublesOf } = await setUp();
+  const { crates, spec, troublesOf } = await setUp();
   for (const version of ["1.0.0", "1.1.0"]) {
     await crates.publish("a", version, { deps: [{ name: "unasked", req: "1" }] });
-    expect(await troublesOf(want("a", version, { locked: true }))).toEqual([]);
+    expect(await troublesOf(spec("a", version, { locked: true }))).toEqual([]);
   }
   expect(crates.downloaded()).toEqual(["a@1.0.0", "a@1.1.0"]);
 });
 
 test("a withheld version is marked as yanked, and other lines stay as they are", async () => {
-  const { crates, vault, want, troublesOf } = await setUp();
+  const { crates, vault, spec, troublesOf } = await setUp();
   crates.files.set("/index/1/a", "not JSON\n");
   for (const version of ["1.0.0", "1.1.0"]) await crates.publish("a", version);
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   const index = vault.held(`${crates.index}1/a`)!;
   expect([...crate.index!.items(index)!.keys()]).toEqual(["1.1.0", "1.0.0"]);
   const lines = index.text().split("\n");

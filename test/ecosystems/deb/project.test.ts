@@ -20,8 +20,8 @@ test.each([
   [["apt-get", "remove", "jq"], ""],
   [["echo", "apt-get", "install", "jq"], ""],
 ])("%j asks for '%s'", async (argv, expected) => {
-  const wants = (await read(argv)).map(({ want }) => [want.name, want.version ?? []].flat().join("="));
-  expect(wants.join(" ")).toBe(expected);
+  const specs = (await read(argv)).map(({ spec }) => [spec.name, spec.version ?? []].flat().join("="));
+  expect(specs.join(" ")).toBe(expected);
 });
 
 test("an install also asks for the indexes of the machine's sources, without their passwords", async () => {

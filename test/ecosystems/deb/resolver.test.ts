@@ -161,14 +161,14 @@ test("an entry's password opens its suite and its pool", async () => {
   for (const [path, body] of repository.files) {
     repository.files.set(path, ({ headers }) => (headers.authorization === `Basic ${btoa("u:p")}` ? body : undefined));
   }
-  const { troubles } = await sync({ listed: [{ want: { kind: "deb", name: "a", registry }, userinfo: "u:p" }] });
+  const { troubles } = await sync({ listed: [{ spec: { kind: "deb", name: "a", registry }, userinfo: "u:p" }] });
   expect([troubles, debs()]).toEqual([[], ["a"]]);
 });
 
 test("an entry keeps every record of its suite from prune", async () => {
   const { repository, sync, tree } = await debVault();
-  const want = { kind: "deb", name: "a", registry: repository.publish({ a: {} }, { inline: false }) } as const;
-  await sync({ listed: [want] });
-  const { keys } = await heldWalk(tree, undefined, [{ want, askedBy: "list.yaml:1" }]);
+  const spec = { kind: "deb", name: "a", registry: repository.publish({ a: {} }, { inline: false }) } as const;
+  await sync({ listed: [spec] });
+  const { keys } = await heldWalk(tree, undefined, [{ spec, askedBy: "list.yaml:1" }]);
   expect([...tree.records.all()].filter(({ key }) => !keys.has(key))).toEqual([]);
 });

@@ -21,10 +21,10 @@ function project(files = {}, env = {}, within = ".") {
   };
 }
 
-const brief = (demands) =>
-  demands.map(
-    ({ want, download }) =>
-      download?.url ?? [want.name, want.version, want.locked && "locked", want.registry].filter(Boolean).join(" "),
+const brief = (requests) =>
+  requests.map(
+    ({ spec, download }) =>
+      download?.url ?? [spec.name, spec.version, spec.locked && "locked", spec.registry].filter(Boolean).join(" "),
   );
 
 const command = async (line: string, files = {}, env = {}, within = ".") =>
@@ -32,8 +32,8 @@ const command = async (line: string, files = {}, env = {}, within = ".") =>
 
 test("a go.sum gives each line with its hash, and a file of another name is declined", async () => {
   expect(await reader.readLock("go.sum", GO_SUM, project())).toMatchObject([
-    { want: { kind: "go", name: "a.test/lib", version: "v1.0.0", locked: true, detail: { hash: HASH } }, line: 1 },
-    { want: { version: "v1.0.0/go.mod" }, line: 2 },
+    { spec: { kind: "go", name: "a.test/lib", version: "v1.0.0", locked: true, detail: { hash: HASH } }, line: 1 },
+    { spec: { version: "v1.0.0/go.mod" }, line: 2 },
   ]);
   expect(await reader.readLock("Cargo.lock", GO_SUM, project())).toBeUndefined();
   expect(await reader.readLock("go.sum", "", project())).toEqual([]);
@@ -50,8 +50,8 @@ require (
 replace a.test/forked v1.0.0 => b.test/fork v1.0.1
 replace a.test/near => ../near
 `;
-  const wants = await reader.readLock("go.sum", GO_SUM, project({ "go.mod": goMod }));
-  expect(brief(wants)).toEqual([...LOCKED, "a.test/new v1.2.0", "b.test/fork v1.0.1"]);
+  const specs = await reader.readLock("go.sum", GO_SUM, project({ "go.mod": goMod }));
+  expect(brief(specs)).toEqual([...LOCKED, "a.test/new v1.2.0", "b.test/fork v1.0.1"]);
 });
 
 test("bad lines of a go.sum are left out with a warning each, and a file with no good one is refused", async () => {
@@ -77,8 +77,8 @@ test.each([
   ["go run main.go", LOCKED],
   ["go mod download b.test/x@v1.0.0", ["b.test/x v1.0.0", ...LOCKED]],
   ["go build -mod vendor", []],
-])("in a folder of a project, %s asks for %j", async (line, wants) => {
-  expect(await command(line, { ...APP, "cmd/main.go": "" }, {}, "cmd")).toEqual(wants);
+])("in a folder of a project, %s asks for %j", async (line, specs) => {
+  expect(await command(line, { ...APP, "cmd/main.go": "" }, {}, "cmd")).toEqual(specs);
 });
 
 test("outside a project, another program's command asks for nothing, and -C leads into one", async () => {
@@ -110,8 +110,8 @@ test.each([
   ],
   [{ GOSUMDB: "sum.test+0+key https://sum.test" }, ["b.test/x v1.0.0", "https://sum.test/lookup/b.test/x@v1.0.0"]],
   [{ GOSUMDB: "sum.test+0+key https://sum.test", GONOSUMDB: "b.test" }, ["b.test/x v1.0.0"]],
-])("the settings %j count, as variables or as saved by go env -w", async (env, demands) => {
+])("the settings %j count, as variables or as saved by go env -w", async (env, requests) => {
   const saved = Object.entries(env).map(([name, value]) => `${name}=${value}\n`);
-  expect(await command("go get b.test/x@v1.0.0", {}, env)).toEqual(demands);
-  expect(await command("go get b.test/x@v1.0.0", { saved: saved.join("") })).toEqual(demands);
+  expect(await command("go get b.test/x@v1.0.0", {}, env)).toEqual(requests);
+  expect(await command("go get b.test/x@v1.0.0", { saved: saved.join("") })).toEqual(requests);
 });

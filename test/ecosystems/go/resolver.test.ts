@@ -8,10 +8,10 @@ const LIB = "example.test/lib";
 const BELOW = "example.test/below";
 
 test("an entry for a package inside a module brings all that real go asks for, and no other zip", async () => {
-  const { proxy, want, troublesOf, lackedBy } = await setUp({ folder: "/api/go.v1/" });
+  const { proxy, spec, troublesOf, lackedBy } = await setUp({ folder: "/api/go.v1/" });
   publishChain(proxy);
   const name = "example.test/first/api";
-  expect(await troublesOf(want(name))).toEqual([]);
+  expect(await troublesOf(spec(name))).toEqual([]);
   expect(proxy.downloaded()).toEqual([
     "example.test/!team/!second@v0.2.0",
     "example.test/first@v1.1.0",
@@ -24,7 +24,7 @@ test("an entry for a package inside a module brings all that real go asks for, a
 });
 
 test("a pruned graph brings the zips of selected versions and of what tidy reads for tests, and each go.mod that go reads", async () => {
-  const { proxy, want, troublesOf, lackedBy } = await setUp();
+  const { proxy, spec, troublesOf, lackedBy } = await setUp();
   proxy.publish("example.test/far", "v1.0.0");
   proxy.publish("example.test/check", "v1.0.0", { requires: ["example.test/far v1.0.0"], imports: [] });
   for (const version of ["v1.0.0", "v1.1.0", "v1.2.0"]) proxy.publish(BELOW, version);
@@ -35,22 +35,22 @@ test("a pruned graph brings the zips of selected versions and of what tidy reads
   });
   const files = { "cmd/main.go": `${goSource("main", [LIB])}func main() {}\n` };
   proxy.publish(LIB, "v1.0.0", { requires: ["example.test/mid v1.0.0", `${BELOW} v1.1.0`], files });
-  expect(await troublesOf(want(LIB))).toEqual([]);
+  expect(await troublesOf(spec(LIB))).toEqual([]);
   expect(proxy.downloaded().join(" ")).not.toMatch(/far|below@v1\.[02]/);
   expect(await lackedBy(LIB, `go install -n ${LIB}/cmd@latest`, `go get ${LIB}`, "go mod tidy")).toEqual([]);
 });
 
 test("a module with no go.mod brings the latest of what its code imports", async () => {
-  const { proxy, want, troublesOf, lackedBy } = await setUp();
+  const { proxy, spec, troublesOf, lackedBy } = await setUp();
   proxy.publish(BELOW, PSEUDO_VERSION, { files: { "in/in.go": goSource("in", []) } });
   const files = { "testdata/a.go": goSource("a", ["example.test/unused"]) };
   proxy.publish(LIB, "v1.0.0", { go: false, imports: [`${BELOW}/in`], files });
-  expect(await troublesOf(want(LIB))).toEqual([]);
+  expect(await troublesOf(spec(LIB))).toEqual([]);
   expect(await lackedBy(LIB, `go get ${LIB}`)).toEqual([]);
 });
 
 test("each kind of query gives the version that real go chooses, past retracted and incompatible ones", async () => {
-  const { proxy, want, troublesOf, lackedBy } = await setUp();
+  const { proxy, spec, troublesOf, lackedBy } = await setUp();
   const cases = [
     ["latest", "v1.2.1"],
     ["v1.1", "v1.1.5"],
@@ -66,7 +66,7 @@ test("each kind of query gives the version that real go chooses, past retracted 
     proxy.publish(path, "v2.0.0+incompatible", { go: false });
     proxy.files.set(`/${path}/@v/main.info`, '{"Version":"v1.1.0"}');
   }
-  expect(await troublesOf(...cases.map(({ path, query }) => want(path, query)))).toEqual([]);
+  expect(await troublesOf(...cases.map(({ path, query }) => spec(path, query)))).toEqual([]);
   expect(proxy.downloaded()).toEqual(cases.map(({ path, version }) => `${path}@${version}`));
   expect(await lackedBy(LIB, `go get ${cases.map(({ path, query }) => `${path}@${query}`).join(" ")}`)).toEqual([]);
 });
@@ -100,20 +100,20 @@ test("a page at a URL that only looks like Go's brings nothing more", async () =
 });
 
 test("a refreshed list withholds each new version until the tree holds it with all that it needs", async () => {
-  const { proxy, vault, want, troublesOf } = await setUp();
+  const { proxy, vault, spec, troublesOf } = await setUp();
   const offered = () => {
     const list = vault.held(`${proxy.base}${LIB}/@v/list`);
     return go.index.without(list, new Set(list.withheld)).trim().split("\n");
   };
   proxy.publish(LIB, "v1.0.0");
-  await troublesOf(want(LIB));
+  await troublesOf(spec(LIB));
   proxy.publish(LIB, "v1.1.0");
   proxy.publish(LIB, "v1.2.0", { requires: [`${BELOW} v1.0.0`] });
-  expect((await troublesOf(want(LIB))).join("\n")).toContain(`${BELOW}/@v/v1.0.0.mod is not at the origin`);
+  expect((await troublesOf(spec(LIB))).join("\n")).toContain(`${BELOW}/@v/v1.0.0.mod is not at the origin`);
   expect(offered()).toEqual(["v1.0.0"]);
 
   proxy.publish(BELOW, "v1.0.0");
-  expect(await troublesOf(want(LIB))).toEqual([]);
+  expect(await troublesOf(spec(LIB))).toEqual([]);
   expect(offered()).toEqual(["v1.0.0", "v1.2.0"]);
 });
 
@@ -148,17 +148,17 @@ test.each([
   [LIB, "v2", /has no module for example.test\/lib at v2/],
   [LIB, "^1.0.0", /is not a version of a Go module.*as for go get/s],
 ])("the entry %s at %s fails with its reason", async (name, version, message) => {
-  const { proxy, want, troublesOf } = await setUp();
+  const { proxy, spec, troublesOf } = await setUp();
   proxy.publish(LIB, "v1.0.0");
-  expect(await troublesOf(want(name, version))).toEqual([expect.stringMatching(message)]);
+  expect(await troublesOf(spec(name, version))).toEqual([expect.stringMatching(message)]);
 });
 
 test("nothing in a go.mod or an .info leads out of the proxy's folder", async () => {
-  const { proxy, want, troublesOf } = await setUp({ folder: "/go/" });
+  const { proxy, spec, troublesOf } = await setUp({ folder: "/go/" });
   const paths = ["a.test/../../out", "a.test/%2e%2e/%2e%2e/out", `${proxy.url}/out`, "a.test/x?out"];
   const requires = [...paths.map((path) => `"${path}" v1.0.0`), "a.test/x v1.0.0/../../../../../out"];
   proxy.publish(LIB, "v1.0.0", { requires, imports: [] });
   proxy.files.set(`/go/${LIB}/@v/main.info`, '{"Version":"../../../../out"}');
-  expect(await troublesOf(want(LIB), want(LIB, "main"))).toEqual([expect.stringContaining("has no module")]);
+  expect(await troublesOf(spec(LIB), spec(LIB, "main"))).toEqual([expect.stringContaining("has no module")]);
   expect(proxy.requests.filter((path) => !path.startsWith("/go/") || path.includes("out"))).toEqual([]);
 });

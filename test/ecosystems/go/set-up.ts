@@ -12,19 +12,19 @@ export async function setUp(place = {}) {
   const proxy = await startGoProxy(place);
   afterTest(proxy.close);
   const vault = expandingVault();
-  const want = (name: string, version?: string) => ({ kind: "go", name, version, registry: proxy.base });
+  const spec = (name: string, version?: string) => ({ kind: "go", name, version, registry: proxy.base });
   const troublesOf = async (...listed) => (await vault.sync({ listed })).troubles;
   if (!("databaseName" in place)) await troublesOf({ download: { url: `${proxy.database}supported` } });
 
   return {
     proxy,
     vault,
-    want,
+    spec,
     troublesOf,
     async syncGoSum(text: string) {
       const project = { options: DEFAULT_PACKAGE_OPTIONS, folder: tempDir(), warn() {} };
       const located = await reader.readLock("go.sum", text, project);
-      return troublesOf(...located.map(({ want }) => ({ ...want, registry: proxy.base })));
+      return troublesOf(...located.map(({ spec }) => ({ ...spec, registry: proxy.base })));
     },
     /** Runs real go against the origin, with an empty cache. Returns what it got there that the tree lacks. */
     async lackedBy(imported: string, ...commands: string[]) {

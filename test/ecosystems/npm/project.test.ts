@@ -14,12 +14,12 @@ const REPOSITORY = "https://git.test/lib.git";
 const GIT = `git+${REPOSITORY}#${COMMIT}`;
 const json = (value: object) => JSON.stringify(value, null, 2);
 
-const brief = (demands) =>
-  demands.map(({ want, download, repository }) => {
+const brief = (requests) =>
+  requests.map(({ spec, download, repository }) => {
     if (repository) return `clone ${repository.url} ${repository.commit}`;
     if (download) return `${download.url.replace(HOME, "/")}${download.integrity === HASH ? " checked" : ""}`;
-    const notes = [want.locked && "locked", want.detail?.integrity === HASH && "checked"];
-    return [`${want.name}@${want.version}`, ...notes, want.registry !== HOME && want.registry]
+    const notes = [spec.locked && "locked", spec.detail?.integrity === HASH && "checked"];
+    return [`${spec.name}@${spec.version}`, ...notes, spec.registry !== HOME && spec.registry]
       .filter(Boolean)
       .join(" ");
   });
@@ -203,7 +203,7 @@ test.each([
 
 test("Yarn's own name for the public registry is used unless the config names another", async () => {
   const { asked } = await readLock("yarn.lock", BERRY, {}, DEFAULT_PACKAGE_OPTIONS);
-  expect(asked[0].want.registry).toBe("https://registry.yarnpkg.com/");
+  expect(asked[0].spec.registry).toBe("https://registry.yarnpkg.com/");
 });
 
 test.each([

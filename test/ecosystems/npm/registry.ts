@@ -43,7 +43,7 @@ export async function startRegistry(base = "/") {
     async publishAll(ids: string) {
       for (const id of ids.split(" ")) await publish(id);
     },
-    want: (name: string, version?: string, more = {}) => ({ kind: "npm", name, version, registry: url, ...more }),
+    spec: (name: string, version?: string, more = {}) => ({ kind: "npm", name, version, registry: url, ...more }),
     /** The tarballs asked for since the last call, as `name-version`, sorted. */
     downloaded: () =>
       origin.requests

@@ -19,32 +19,32 @@ test.each([
   ["^3.0.0-rc.0", ["3.0.0-rc.1"]],
   ["npm:a@~1.0", ["1.0.0"]],
 ])("the range %s brings the version that clients take", async (range, versions) => {
-  const { publish, publishAll, want, troublesOf, downloaded } = await setUp();
+  const { publish, publishAll, spec, troublesOf, downloaded } = await setUp();
   await publishAll("a@0.9.0 a@1.0.0 a@1.1.0 a@1.1.5 a@1.2.0");
   await publish("a@3.0.0-rc.1", {}, { tag: "next" });
-  expect(await troublesOf(want("a", range))).toEqual([]);
+  expect(await troublesOf(spec("a", range))).toEqual([]);
   expect(downloaded()).toEqual(versions.map((version) => `a-${version}`));
 });
 
 test("where clients disagree, over latest, deprecation or engines, each one's choice comes", async () => {
-  const { publish, publishAll, want, troublesOf, downloaded } = await setUp();
+  const { publish, publishAll, spec, troublesOf, downloaded } = await setUp();
   await publishAll("behind@1.2.0 behind@1.0.0 behind@1.1.0 old@1.0.0 picky@1.0.0");
   await publish("old@1.1.0", { deprecated: "broken" });
   await publish("picky@1.1.0", { engines: { node: ">=999" } });
-  await troublesOf(want("behind", "1"), want("old", "1"), want("picky", "1"));
+  await troublesOf(spec("behind", "1"), spec("old", "1"), spec("picky", "1"));
   expect(downloaded().join(" ")).toBe("behind-1.1.0 behind-1.2.0 old-1.0.0 old-1.1.0 picky-1.0.0 picky-1.1.0");
 });
 
 test.each(["^1", "latest"])("for %s, a version under a day old comes with the one that Yarn 4 takes", async (range) => {
-  const { publish, publishAll, want, troublesOf, downloaded } = await setUp();
+  const { publish, publishAll, spec, troublesOf, downloaded } = await setUp();
   await publishAll("a@1.0.0 a@1.1.0");
   (await publish("a@1.2.0")).time["1.2.0"] = new Date().toISOString();
-  await troublesOf(want("a", range));
+  await troublesOf(spec("a", range));
   expect(downloaded()).toEqual(["a-1.1.0", "a-1.2.0"]);
 });
 
 test("each kind of dependency brings what some client asks for, and a cycle ends", async () => {
-  const { publish, publishAll, want, troublesOf, downloaded, vault, url } = await setUp();
+  const { publish, publishAll, spec, troublesOf, downloaded, vault, url } = await setUp();
   await publishAll("peer@1.0.0 maybe@1.0.0 extra@1.0.0 dev@1.0.0 inside@1.0.0 node-gyp@9.0.0");
   await publish("@lab/real@2.0.0", needing({ top: "*" }));
   await publish("top@1.0.0", {
@@ -56,7 +56,7 @@ test("each kind of dependency brings what some client asks for, and a cycle ends
     devDependencies: { dev: "1" },
     scripts: { install: "node-gyp rebuild" },
   });
-  expect(await troublesOf(want("top"))).not.toContainEqual(expect.stringMatching(/^failed/));
+  expect(await troublesOf(spec("top"))).not.toContainEqual(expect.stringMatching(/^failed/));
   expect(downloaded().join(" ")).toBe("extra-1.0.0 inside-1.0.0 node-gyp-9.0.0 peer-1.0.0 real-2.0.0 top-1.0.0");
   expect(vault.held(`${url}maybe`)).toBeDefined();
 });
@@ -72,7 +72,7 @@ test.each([
     "mac unix windows",
   ],
 ])("for %j only those binaries come, with the metadata of all", async (platforms, names) => {
-  const { publish, want, downloaded, vault, url } = await setUp();
+  const { publish, spec, downloaded, vault, url } = await setUp();
   const binaries = {
     gnu: { os: ["linux"], cpu: ["x64"], libc: ["glibc"] },
     musl: { os: "linux", libc: "musl" },
@@ -84,7 +84,7 @@ test.each([
   await publish("a@1.0.0", {
     optionalDependencies: Object.fromEntries(Object.keys(binaries).map((key) => [key, "1"])),
   });
-  await vault.sync({ listed: [want("a")], options: { platforms } });
+  await vault.sync({ listed: [spec("a")], options: { platforms } });
   expect(downloaded()).toEqual(`a ${names}`.split(" ").map((name) => `${name}-1.0.0`));
   expect(Object.keys(binaries).filter((name) => !vault.held(url + name))).toEqual([]);
 });
@@ -123,31 +123,31 @@ test("what a scope's own registry lacks comes from the configured one", async ()
   const scoped = await startRegistry();
   await scoped.publish("@corp/a@1.0.0", needing({ b: "1" }));
   await publishAll("b@1.0.0");
-  expect(await troublesOf(scoped.want("@corp/a"))).toEqual([]);
+  expect(await troublesOf(scoped.spec("@corp/a"))).toEqual([]);
   expect(downloaded()).toEqual(["b-1.0.0"]);
 });
 
 test("a shrinkwrap in a package brings its pins for npm, beside the newest for the other clients", async () => {
-  const { publish, publishAll, want, troublesOf, downloaded } = await setUp();
+  const { publish, publishAll, spec, troublesOf, downloaded } = await setUp();
   await publishAll("b@1.0.0 b@1.1.0");
   const packages = { "node_modules/b": { version: "1.0.0" }, "node_modules/dev": { version: "1.0.0", dev: true } };
   const files = { "npm-shrinkwrap.json": JSON.stringify({ packages }) };
   await publish("a@1.0.0", { ...needing({ b: "1" }), _hasShrinkwrap: true }, { files });
-  expect(await troublesOf(want("a"))).toEqual([]);
+  expect(await troublesOf(spec("a"))).toEqual([]);
   expect(downloaded()).toEqual(["a-1.0.0", "b-1.0.0", "b-1.1.0"]);
 });
 
 test("a dependency on a tarball's URL is read for its own dependencies", async () => {
-  const { publish, publishAll, want, troublesOf, downloaded, routes, url } = await setUp();
+  const { publish, publishAll, spec, troublesOf, downloaded, routes, url } = await setUp();
   await publishAll("c@1.0.0");
   routes["/b.tgz"] = await pack(release("b@1.0.0", needing({ c: "1" })));
   await publish("a@1.0.0", needing({ b: `${url}b.tgz` }));
-  expect(await troublesOf(want("a"))).toEqual([]);
+  expect(await troublesOf(spec("a"))).toEqual([]);
   expect(downloaded()).toEqual(["a-1.0.0", "b", "c-1.0.0"]);
 });
 
 test("a git dependency brings what its commit needs, and development packages only if it is built", async () => {
-  const { publishAll, want, troublesOf, downloaded } = await setUp();
+  const { publishAll, spec, troublesOf, downloaded } = await setUp();
   await publishAll("old@1.0.0 new@1.0.0 tool@1.0.0");
   const served = tempDir();
   const repository = makeRepository(join(served, "lib"));
@@ -156,11 +156,11 @@ test("a git dependency brings what its commit needs, and development packages on
   git(repository, "tag", "v1.2.0");
   const built = { ...needing({ new: "1" }), devDependencies, scripts: { prepare: "tool" } };
   commit(repository, { "package.json": JSON.stringify(built) });
-  const spec = `git+${(await startGitOrigin(served)).url}/lib`;
+  const source = `git+${(await startGitOrigin(served)).url}/lib`;
 
-  expect(await troublesOf(want("lib", `${spec}#semver:^1`))).toEqual([]);
+  expect(await troublesOf(spec("lib", `${source}#semver:^1`))).toEqual([]);
   expect(downloaded()).toEqual(["old-1.0.0"]);
-  expect(await troublesOf(want("lib", spec), want("lib", `${spec}#gone`))).toEqual([
+  expect(await troublesOf(spec("lib", source), spec("lib", `${source}#gone`))).toEqual([
     expect.stringContaining('has no commit for "gone"'),
   ]);
   expect(downloaded()).toEqual(["new-1.0.0", "tool-1.0.0"]);
@@ -170,20 +170,20 @@ test.each([
   ["SHA-512", { integrity: `sha512-${Buffer.alloc(64).toString("base64")}` }],
   ["SHA-1", { integrity: undefined, shasum: "0".repeat(40) }],
 ])("a tarball that does not match its %s is not kept", async (_, dist) => {
-  const { publish, want, troublesOf, vault, tarballOf } = await setUp();
+  const { publish, spec, troublesOf, vault, tarballOf } = await setUp();
   await publish("a@1.0.0", {}, { dist });
-  expect(await troublesOf(want("a"))).toEqual([expect.stringContaining(`failed ${tarballOf("a@1.0.0")}`)]);
+  expect(await troublesOf(spec("a"))).toEqual([expect.stringContaining(`failed ${tarballOf("a@1.0.0")}`)]);
   expect(vault.paths()).toEqual(["/a"]);
 });
 
 test("a held tarball costs no request, and a locked version not even its metadata", async () => {
-  const { publishAll, want, troublesOf, origin } = await setUp();
+  const { publishAll, spec, troublesOf, origin } = await setUp();
   await publishAll("a@1.0.0");
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   origin.requests.length = 0;
-  await troublesOf(want("a", "1.0.0", { locked: true }));
+  await troublesOf(spec("a", "1.0.0", { locked: true }));
   expect(origin.requests).toEqual([]);
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   expect(origin.requests).toMatchObject([{ path: "/a", status: 304 }]);
 });
 
@@ -195,22 +195,22 @@ test.each([
   ["page", "1", "is not an npm package's metadata"],
   ["broken", "1", '"b@jsr:b", which is in no form that npm takes'],
 ])("the entry %s@%s fails with its reason", async (name, range, reason) => {
-  const { publish, want, troublesOf, routes } = await setUp();
+  const { publish, spec, troublesOf, routes } = await setUp();
   await publish("a@1.0.0");
   await publish("broken@1.0.0", needing({ b: "jsr:b" }));
   routes["/page"] = "<html>Sign in</html>";
-  expect(await troublesOf(want(name, range))).toEqual([expect.stringContaining(reason)]);
+  expect(await troublesOf(spec(name, range))).toEqual([expect.stringContaining(reason)]);
 });
 
 test("metadata reaches no file, no other scheme and no private host that is not allowed", async () => {
-  const { publish, want, vault, origin } = await setUp();
+  const { publish, spec, vault, origin } = await setUp();
   const other = await startOrigin({ "/x.tgz": "secret" });
   const folder = tempDir({ "x.tgz": "secret" });
   await publish("file@1.0.0", {}, { dist: { tarball: `file://${folder}/x.tgz` } });
   await publish("host@1.0.0", {}, { dist: { tarball: `${other.url}/x.tgz` } });
   await publish("ssh@1.0.0", needing({ x: `git+ssh://git@${other.host}/x.git` }));
   await publish("git@1.0.0", needing({ x: `git+${other.url}/x.git` }));
-  const listed = ["file", "host", "ssh", "git"].map((name) => want(name));
+  const listed = ["file", "host", "ssh", "git"].map((name) => spec(name));
   const settings = { allowHosts: [{ host: "127.0.0.1", port: origin.port }] };
   const { troubles } = await vault.sync({ listed, settings });
   expect(troubles.filter((line) => line.includes("only http and https"))).toHaveLength(2);
@@ -219,30 +219,30 @@ test("metadata reaches no file, no other scheme and no private host that is not 
 });
 
 test("a refresh withholds each new version until it is whole, and its tag falls back", async () => {
-  const { publish, publishAll, want, troublesOf, vault, url } = await setUp();
+  const { publish, publishAll, spec, troublesOf, vault, url } = await setUp();
   const offered = () => {
     const index = vault.held(`${url}a`);
     const document = JSON.parse(npm.index.without(index, new Set(index.withheld)));
     return [Object.keys(document.versions), Object.keys(document.time), document["dist-tags"]];
   };
   await publishAll("a@1.0.0");
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   await publish("a@1.1.0", needing({ b: "1" }));
   await publish("a@2.0.0-rc.1", {}, { tag: "next" });
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   expect(offered()).toEqual([["1.0.0"], ["1.0.0"], { latest: "1.0.0" }]);
 
   await publishAll("b@1.0.0");
-  expect(await troublesOf(want("a"))).toEqual([]);
+  expect(await troublesOf(spec("a"))).toEqual([]);
   expect(offered()).toEqual([["1.0.0", "1.1.0"], ["1.0.0", "1.1.0"], { latest: "1.1.0" }]);
 });
 
 test("a withheld version that a lock file releases brings what projects without that file will choose", async () => {
-  const { publish, publishAll, want, troublesOf, vault, url, downloaded } = await setUp();
+  const { publish, publishAll, spec, troublesOf, vault, url, downloaded } = await setUp();
   await publishAll("a@1.0.0 b@1.0.0 b@1.1.0");
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   await publish("a@1.1.0", needing({ b: "1" }));
-  await troublesOf(want("a", "1.1.0", { locked: true }), want("b", "1.0.0", { locked: true }));
+  await troublesOf(spec("a", "1.1.0", { locked: true }), spec("b", "1.0.0", { locked: true }));
   expect(vault.held(`${url}a`).withheld ?? []).toEqual([]);
   expect(downloaded()).toEqual(["a-1.0.0", "a-1.1.0", "b-1.0.0", "b-1.1.0"]);
 });

@@ -77,23 +77,23 @@ const NAMES = ["uv.lock", "pylock.toml", "poetry.lock", "requirements.txt"];
 
 test.each(NAMES)("%s brings its files for the targets, and what builds its sources, once", async (name) => {
   const { index, readLock, troublesOf, warnings } = await setUp();
-  const demands = await readLock(name, (await lockFiles(index))[name]);
-  expect(await troublesOf(...demands)).toEqual([]);
+  const requests = await readLock(name, (await lockFiles(index))[name]);
+  expect(await troublesOf(...requests)).toEqual([]);
   expect(index.downloaded()).toEqual([
     ...wheels("builder-1.0", "direct-1.0"),
     `native-1.0-${LINUX}.whl`,
     "source-1.0.tar.gz",
   ]);
   index.requests.length = 0;
-  expect(await troublesOf(...demands)).toEqual([]);
+  expect(await troublesOf(...requests)).toEqual([]);
   expect([...new Set(index.requests), ...warnings]).toEqual(["/simple/builder/"]);
 });
 
 test.each(NAMES)("%s keeps out a file that has changed since it was locked", async (name) => {
   const { index, vault, readLock, troublesOf } = await setUp();
-  const demands = await readLock(name, (await lockFiles(index))[name]);
+  const requests = await readLock(name, (await lockFiles(index))[name]);
   const { url } = await index.publish("source", "1.0", { build: ["changed"] });
-  expect(await troublesOf(...demands)).toContainEqual(expect.stringMatching(/^failed .*source/));
+  expect(await troublesOf(...requests)).toContainEqual(expect.stringMatching(/^failed .*source/));
   expect(vault.held(url)).toBeUndefined();
 });
 
@@ -128,7 +128,7 @@ test.each([
   const { readLock } = await setUp();
   expect(await readLock(name, text)).toMatchObject([
     { repository: { url: "ssh://git@git.example/t.git", commit: COMMIT } },
-    { want: { name: "t", version: `@ git+ssh://git@git.example/t.git@${COMMIT}#subdirectory=py` } },
+    { spec: { name: "t", version: `@ git+ssh://git@git.example/t.git@${COMMIT}#subdirectory=py` } },
   ]);
 });
 
@@ -139,7 +139,7 @@ test("an old poetry.lock asks PyPI's JSON API too, and leaves out what has wheel
 [metadata]\nlock-version = "1.1"\ncontent-hash = "1"\n[metadata.files]
 A_b = [{file = "a_b-1.0.tar.gz", hash = "sha256:${hash}"}]\nw = [{file = "w-1-${WINDOWS}.whl", hash = "sha256:${hash}"}]`;
   expect(await readLock("poetry.lock", text)).toMatchObject([
-    { want: { name: "a-b", version: "==1.0", registry: index.index, alongside: [`--hash ${hash}`] } },
+    { spec: { name: "a-b", version: "==1.0", registry: index.index, alongside: [`--hash ${hash}`] } },
     { download: { url: `${index.url}/pypi/a-b/1.0/json`, optional: true } },
   ]);
   expect(warnings).toEqual([expect.stringMatching(/^4: w is left out/)]);
@@ -150,7 +150,7 @@ test("uv.lock brings what builds the project itself", async () => {
   const files = { "pyproject.toml": '[build-system]\nrequires = ["hatchling"]\nbuild-backend = "hatchling.build"' };
   const text = 'version = 1\n[[package]]\nname = "app"\nsource = { editable = "." }';
   expect(await readLock("uv.lock", text, files)).toMatchObject([
-    { want: { name: "hatchling", alongside: ["editables~=0.3"] } },
+    { spec: { name: "hatchling", alongside: ["editables~=0.3"] } },
   ]);
 });
 
@@ -168,15 +168,15 @@ test("requirements are one install, with their includes, constraints, index opti
   };
   const text = `-i ${index.url.replace("//", "//me:secret@")}/none\n--extra-index-url ${index.index}
 --pre\n--no-binary c\n-rmore/base.txt\nA \\\n  >=1\n-e ./lib[all]\n`;
-  const demands = await readLock("requirements-dev.txt", text, files);
-  expect(await troublesOf(...demands)).toEqual([]);
+  const requests = await readLock("requirements-dev.txt", text, files);
+  expect(await troublesOf(...requests)).toEqual([]);
   expect(index.downloaded()).toEqual([
     ...wheels("a-2.0rc1", "b-1.0", "builder-1.0"),
     "c-2.0rc1.tar.gz",
     ...wheels("tester-1.0"),
   ]);
   expect(warnings).toEqual([expect.stringMatching(/^1: the user and password/)]);
-  expect(JSON.stringify([demands, warnings])).not.toContain("secret");
+  expect(JSON.stringify([requests, warnings])).not.toContain("secret");
 });
 
 test.each([

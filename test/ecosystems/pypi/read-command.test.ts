@@ -15,8 +15,8 @@ async function logged(command: string, files = {}, env = {}) {
     env: { HOME: folder, PIP_CONFIG_FILE: devNull, ...env },
     warn,
   };
-  return (await reader.readCommand(command.split(" "), project)).map(({ want }) => {
-    const { name, version = "", registry, locked, alongside = [] } = parseMissedPackage(want).entry;
+  return (await reader.readCommand(command.split(" "), project)).map(({ spec }) => {
+    const { name, version = "", registry, locked, alongside = [] } = parseMissedPackage(spec).entry;
     const index = registry === DEFAULT_PACKAGE_OPTIONS.registries.pypi ? [] : [`from ${registry}`];
     return [name + version, ...alongside, ...index, ...(locked ? ["locked"] : [])].join(" | ");
   });

@@ -19,16 +19,16 @@ test.each([
   ["JSON with .metadata", false],
   ["plain HTML", true],
 ])("an entry follows extras, markers, ranges and a source's build needs, through %s", async (_, plain) => {
-  const { index, want, troublesOf } = await setUp({ plain });
+  const { index, spec, troublesOf } = await setUp({ plain });
   await publishChain(index);
-  expect(await troublesOf(want("First"))).toEqual([]);
+  expect(await troublesOf(spec("First"))).toEqual([]);
   expect(index.downloaded()).toEqual(CHAIN);
 });
 
 test("both forms of a page are kept with their exact types, and a wheel comes with its .metadata", async () => {
-  const { index, vault, want, troublesOf } = await setUp();
+  const { index, vault, spec, troublesOf } = await setUp();
   const { url } = await index.publish("a", "1.0");
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   const types = [INDEX_ACCEPTS[0], "text/html"].map((accept) => vault.held(`${index.index}a/`, accept).mediaType);
   expect(types).toEqual([JSON_INDEX, "text/html"]);
   expect(vault.held(`${url}.metadata`).text()).toContain("Name: a");
@@ -42,17 +42,17 @@ test("a missed page brings the newest version and the last of earlier lines", as
 });
 
 test("a missed .metadata brings its wheel and that version's dependencies", async () => {
-  const { index, vault, want, troublesOf } = await setUp();
+  const { index, vault, spec, troublesOf } = await setUp();
   const { url } = await index.publish("a", "1.0", { requires: ["b"] });
   await index.publish("a", "2.0");
   await index.publish("b", "1.0");
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   expect((await vault.sync({ misses: [`${url}.metadata`] })).troubles).toEqual([]);
   expect(index.downloaded()).toEqual(wheels("a-1.0", "a-2.0", "b-1.0"));
 });
 
 test("platforms and python_versions choose the wheels, and an older Python gets the version that it can run", async () => {
-  const { index, vault, want } = await setUp();
+  const { index, vault, spec } = await setUp();
   const taken = ["cp312-cp312-macosx_11_0_universal2", "cp39-abi3-musllinux_1_2_aarch64"];
   const others = ["cp313-cp313-macosx_11_0_arm64", "cp312-cp312-manylinux2014_aarch64", "cp312-cp312-win_amd64"];
   for (const tag of [...taken, ...others]) await index.publish("a", "2.0", { tag, python: ">=3.12" });
@@ -62,43 +62,43 @@ test("platforms and python_versions choose the wheels, and an older Python gets 
     { os: "darwin", cpu: "arm64" },
     { os: "linux", cpu: "arm64", libc: "musl" },
   ];
-  await vault.sync({ listed: [want("a")], options: { platforms, pythonVersions: ["3.10", "3.12"] } });
+  await vault.sync({ listed: [spec("a")], options: { platforms, pythonVersions: ["3.10", "3.12"] } });
   expect(index.downloaded()).toEqual([...wheels("a-1.0"), ...taken.map((tag) => `a-2.0-${tag}.whl`)]);
 });
 
 test("where requirements conflict, the older version comes that fits, and the .metadata of those on the way", async () => {
-  const { index, vault, want, troublesOf } = await setUp();
+  const { index, vault, spec, troublesOf } = await setUp();
   for (const major of [1, 2, 3]) {
     await index.publish("a", `${major}.0`, { requires: [`b==${major}.*`] });
     await index.publish("b", `${major}.0`);
   }
-  expect(await troublesOf(want("a", undefined, { alongside: ["--constraint b<2"] }))).toEqual([]);
+  expect(await troublesOf(spec("a", undefined, { alongside: ["--constraint b<2"] }))).toEqual([]);
   expect(index.downloaded()).toEqual(wheels("a-1.0", "b-1.0"));
   expect(vault.paths()).toContain("/files/a-2.0-py3-none-any.whl.metadata");
 });
 
 test("a file that does not match the index's hash is a failure, and is not kept", async () => {
-  const { index, vault, want, troublesOf } = await setUp();
+  const { index, vault, spec, troublesOf } = await setUp();
   const { url } = await index.publish("a", "1.0", { listed: { hashes: { sha256: "0".repeat(64) } } });
-  expect(await troublesOf(want("a"))).toEqual([expect.stringContaining(`failed ${url}`)]);
+  expect(await troublesOf(spec("a"))).toEqual([expect.stringContaining(`failed ${url}`)]);
   expect(vault.held(url)).toBeUndefined();
 });
 
 test("one name that no index has is a failure, and the rest of the install comes", async () => {
-  const { index, want, troublesOf } = await setUp();
+  const { index, spec, troublesOf } = await setUp();
   await index.publish("a", "1.0");
-  const troubles = await troublesOf(want("a", undefined, { alongside: ["tpyo"] }));
+  const troubles = await troublesOf(spec("a", undefined, { alongside: ["tpyo"] }));
   expect(troubles).toContainEqual(expect.stringMatching(/^failed pypi:a.*gave no file for tpyo/));
   expect(index.downloaded()).toEqual(wheels("a-1.0"));
 });
 
 test("after a refresh, both forms show a file as yanked until the tree holds it with its dependencies", async () => {
-  const { index, vault, want, troublesOf } = await setUp();
+  const { index, vault, spec, troublesOf } = await setUp();
   await index.publish("a", "1.0");
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   const { file } = await index.publish("a", "2.0", { requires: ["late"] });
   await index.publish("a", "3.0", { listed: { yanked: "broken" } });
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   const page = (accept) => vault.held(`${index.index}a/`, accept);
   const served = (accept) => pypi.index.without(page(accept), new Set(page(accept).withheld));
   const reason = "url-vault does not hold this file yet";
@@ -108,12 +108,12 @@ test("after a refresh, both forms show a file as yanked until the tree holds it 
   ]);
 
   await index.publish("late", "1.0");
-  await troublesOf(want("a"));
+  await troublesOf(spec("a"));
   expect(page(JSON_INDEX).withheld).toEqual(wheels("a-3.0"));
 });
 
 test("a URL in metadata reaches neither a file nor a private host that the operator has not named", async () => {
-  const { index, vault, want } = await setUp();
+  const { index, vault, spec } = await setUp();
   const other = await startPypiRegistry();
   afterTest(other.close);
   const { url } = await other.publish("b", "1.0");
@@ -121,7 +121,7 @@ test("a URL in metadata reaches neither a file nor a private host that the opera
   await index.publish("b", "1.0", { listed: { url } });
   await index.publish("c", "1.0", { requires: [`d @ file://${tempDir()}/d-1.0-py3-none-any.whl`] });
   const settings = { allowHosts: [{ host: "127.0.0.1", port: Number(new URL(index.url).port) }] };
-  const { troubles } = await vault.sync({ listed: [want("a"), want("b"), want("c")], settings });
+  const { troubles } = await vault.sync({ listed: [spec("a"), spec("b"), spec("c")], settings });
   expect(other.heard()).toBe(0);
   expect(troubles).toContainEqual(expect.stringMatching(/b-1\.0.*allow_hosts/));
   expect(troubles).toContainEqual(expect.stringMatching(/^failed pypi:c.*neither http\(s\) nor git/));
@@ -135,8 +135,8 @@ test("a git source brings its repository, its dependencies and what builds it", 
   commit(makeRepository(join(repositories, "tool.git")), { "pyproject.toml": pyproject });
   const origin = await startGitOrigin(repositories);
   afterTest(origin.close);
-  const demands = await readLock("requirements.txt", `-e git+${origin.url}/tool.git@main#egg=tool\n`);
-  expect(await troublesOf(...demands)).toEqual([]);
+  const requests = await readLock("requirements.txt", `-e git+${origin.url}/tool.git@main#egg=tool\n`);
+  expect(await troublesOf(...requests)).toEqual([]);
   expect(index.downloaded()).toEqual(wheels("builder-1.0", "last-1.0"));
   expect(vault.tree.findMirror(new URL(`${origin.url}/tool.git`))).toMatch(/tool\.git$/);
 });

@@ -23,7 +23,7 @@ export async function setUp({ plain = false } = {}) {
     vault,
     warnings,
     project,
-    want: (name: string, version?: string, more = {}) => ({
+    spec: (name: string, version?: string, more = {}) => ({
       kind: "pypi",
       name,
       version,

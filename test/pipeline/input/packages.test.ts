@@ -15,8 +15,8 @@ async function load(config: string, files: Record<string, string | Buffer> = {})
   const inputs = await loadInputs(join(dir, "c.yaml")).catch((error) => {
     throw new Error(`${error.code}\n${short(error.message)}`);
   });
-  const asked = inputs.listedPackages!.map(({ askedBy, ...demand }: any) => ({
-    ...(demand.want ?? demand.repository),
+  const asked = inputs.listedPackages!.map(({ askedBy, ...request }: any) => ({
+    ...(request.spec ?? request.repository),
     askedBy: short(askedBy),
   }));
   return { inputs, asked, warnings: inputs.warnings.map(short), options: inputs.config.settings.packages };
@@ -53,7 +53,7 @@ prefetch:
   - {kind: deb, name: curl=7.88.1-10}`,
     { "l.yaml": 'kind: npm\nentries:\n  - "@s/a@^2"\n' },
   );
-  expect(asked.map((want) => Object.values(want).join(" "))).toEqual([
+  expect(asked.map((spec) => Object.values(spec).join(" "))).toEqual([
     "pypi requests[socks] >=2 https://example.org/simple/ c.yaml:5",
     "crate serde 1.10 https://index.crates.io/ c.yaml:6",
     "go example.org/a v1.0.0 https://proxy.golang.org/ c.yaml:7",

@@ -12,7 +12,7 @@ import { lookupOf } from "../../../ecosystems/go/checksum-database.ts";
 import { parseGoMod } from "../../../ecosystems/go/parse-go-mod.ts";
 import { taggedVersions } from "../../../ecosystems/go/version-list.ts";
 import { packumentFormat } from "../../../ecosystems/npm/packument.ts";
-import { parseSpec } from "../../../ecosystems/npm/parse-spec.ts";
+import { parseNpmSpecifier } from "../../../ecosystems/npm/parse-spec.ts";
 import { isPackageKind, parsePackage } from "../../../ecosystems/parse-spec.ts";
 import { parseFileName } from "../../../ecosystems/pypi/file-name.ts";
 import { mayHold, parseMarker } from "../../../ecosystems/pypi/marker.ts";
@@ -25,7 +25,7 @@ import { targetsOf } from "../../../ecosystems/pypi/target.ts";
 import { ECOSYSTEMS } from "../../../ecosystems/registry.ts";
 import type { IndexFormat } from "../../../ecosystems/shared/ecosystem.ts";
 import { DEFAULT_PACKAGE_OPTIONS as options } from "../../../ecosystems/shared/options.ts";
-import { Stored } from "../../../ecosystems/shared/stored-file.ts";
+import { StoredFile } from "../../../ecosystems/shared/stored-file.ts";
 import { parseToml } from "../../../ecosystems/shared/toml.ts";
 import { readLazyLock } from "../../../pipeline/input/read-lazy-lock.ts";
 import { PACKAGE_KINDS, type PackageKind } from "../../../vault/package-spec.ts";
@@ -101,7 +101,7 @@ export const PACKAGE_TARGETS: Targets = {
   "go.sum": lock("go", "go.sum", `a.test/B/v2 v2.0.0 ${H1}\na.test/B/v2 v2.0.0/go.mod ${H1}\n`),
   "lazy-lock.json": target((text) => readLazyLock(text, [PLUGIN], () => {}), { b: { branch: "a", commit: SHA1 } }),
   "npm's specs": target(
-    (text) => parseSpec("a", text),
+    (text) => parseNpmSpecifier("a", text),
     "npm:@b/c@^1 || 2 - 3",
     "github:a/b#semver:^1",
     `git+${GIT}#a`,
@@ -207,7 +207,7 @@ function index(format: IndexFormat, path: string, type: string, sample: string |
 }
 
 /** A body as if a tree held it. */
-function stored(text: string, path = "/a", type = "text/plain"): Stored {
+function stored(text: string, path = "/a", type = "text/plain"): StoredFile {
   const body = {
     path,
     size: text.length,
@@ -215,7 +215,7 @@ function stored(text: string, path = "/a", type = "text/plain"): Stored {
     status: 200,
     headers: { "content-type": type },
   };
-  return Object.defineProperties(new Stored(undefined as any, new URL(path, "https://a.test"), body), {
+  return Object.defineProperties(new StoredFile(undefined as any, new URL(path, "https://a.test"), body), {
     head: { value: bytes(text.slice(0, 4096)) },
     bytes: { value: () => bytes(text) },
   });

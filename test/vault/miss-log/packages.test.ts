@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { MissLogWriter } from "../../../vault/miss-log/miss-log-writer.ts";
 import { parseMissedPackage } from "../../../vault/miss-log/parse-missed-package.ts";
 import { readMissLog } from "../../../vault/miss-log/read-miss-log.ts";
-import type { PackageEntry } from "../../../vault/package-spec.ts";
+import type { PackageSpec } from "../../../vault/package-spec.ts";
 import { tempDir } from "../../support/temp.ts";
 
-const npm = (name: string): PackageEntry => ({ kind: "npm", name });
+const npm = (name: string): PackageSpec => ({ kind: "npm", name });
 const miss = (name: string) => ({ key: name, kind: "url" as const, href: `https://example.org/${name}`, count: 1 });
 
 function setUp(content?: string) {
@@ -19,7 +19,7 @@ function setUp(content?: string) {
 }
 
 test("each ecosystem's packages are read as they were written, also after a proxy has rewritten the log", async () => {
-  const entries: PackageEntry[] = [
+  const entries: PackageSpec[] = [
     { kind: "npm", name: "@s/a", version: "1.10", registry: "https://example.org/npm/", locked: true },
     { kind: "npm", name: "true", version: "git+ssh://git@example.org/a.git#semver:^1" },
     { kind: "npm", name: "c", version: "http://example.org:81/@s/c.tgz" },
