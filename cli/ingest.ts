@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import type { Capture } from "../archive/capture.ts";
 import { ErrorPolicy } from "../archive/error-policy.ts";
-import { type IngestResult, ingest } from "../archive/ingest/ingest.ts";
-import type { Reason } from "../archive/ingest/read-offer.ts";
 import { selectCaptures } from "../archive/select-captures.ts";
+import { type IngestResult, ingest } from "../commands/ingest/ingest.ts";
+import type { Reason } from "../commands/ingest/read-offer.ts";
 import { writeJson, writeText } from "../commands/status/write-report.ts";
 import { printWarning } from "../core/live-display.ts";
 import { addFilterOptions } from "./archive/filter-options.ts";

@@ -1,6 +1,6 @@
 import { HEADER_VALUE } from "../../core/http.ts";
+import { replayedHeaders } from "../../ecosystems/replayed-headers.ts";
 import type { FoundBody } from "../../vault/look-up.ts";
-import { replayedHeaders } from "../../vault/replayed-headers.ts";
 import { CACHE_HEADER } from "./handler.ts";
 import type { Representation } from "./send-body.ts";
 

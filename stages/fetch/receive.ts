@@ -1,9 +1,9 @@
 import { VaultError } from "../../core/error.ts";
+import { replayedHeaders } from "../../ecosystems/replayed-headers.ts";
 import type { HttpResponse } from "../../net/client.ts";
 import { type Failure, isGarbled, networkFailure } from "../../net/failure.ts";
 import { encodingOf } from "../../vault/content-encoding.ts";
 import type { Body } from "../../vault/record.ts";
-import { replayedHeaders } from "../../vault/replayed-headers.ts";
 import type { StageContext } from "../stage.ts";
 import { BodyFile } from "./body-file.ts";
 import { decodeBody } from "./decode.ts";

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ingest } from "../../../archive/ingest/ingest.ts";
+import { ingest } from "../../../commands/ingest/ingest.ts";
 import { chooseBody } from "../../../vault/choose-body.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { redirectChain } from "../../../vault/redirect-chain.ts";

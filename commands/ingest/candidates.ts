@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { closeSync, copyFileSync, openSync, rmSync, writeFileSync } from "node:fs";
+import type { Content } from "../../archive/capture.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Body } from "../../vault/record.ts";
 import { mediaTypeOf } from "../../vault/representation.ts";
 import { STAGING } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { Content } from "../capture.ts";
 import type { BodyOffer, RedirectOffer } from "./read-offer.ts";
 
 /** A body that may go into a record: a staged one, or one that the tree holds. */

@@ -1,10 +1,10 @@
+import type { Capture } from "../../archive/capture.ts";
 import { explain, VaultError } from "../../core/error.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
 import { isSameRecord, pathsOf, type VaultRecord } from "../../vault/record.ts";
 import { isStaged } from "../../vault/state.ts";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
-import type { Capture } from "../capture.ts";
 import { Candidates } from "./candidates.ts";
 import { planRecords } from "./plan-records.ts";
 import { type Reason, readOffer } from "./read-offer.ts";

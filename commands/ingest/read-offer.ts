@@ -1,14 +1,14 @@
 // What one capture has to offer a tree. Nothing that leaves this file holds a cookie or a password.
 
+import { bytesOf, type Capture, type Content, type Message } from "../../archive/capture.ts";
+import { namedHeaders } from "../../archive/formats/http-body.ts";
 import { VaultError } from "../../core/error.ts";
 import { HEADER_VALUE, REDIRECTS } from "../../core/http.ts";
 import { parseUrl } from "../../core/url.ts";
+import { replayedHeaders } from "../../ecosystems/replayed-headers.ts";
 import { parseGitRequest } from "../../vault/git-request.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
-import { replayedHeaders } from "../../vault/replayed-headers.ts";
 import { ANY_TYPE, mediaTypeOf, normalizeAccept } from "../../vault/representation.ts";
-import { bytesOf, type Capture, type Content, type Message } from "../capture.ts";
-import { namedHeaders } from "../formats/http-body.ts";
 
 export type Reason = "method" | "url" | "git" | "status" | "incomplete" | "secret";
 
