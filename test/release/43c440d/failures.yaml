@@ -68,9 +68,31 @@ status $.totals.unrecorded: [number]
 status $.version: [number]
 status $.warnings: [array]
 status $.warnings[]: [string]
-status (package) listed: [lacks_files crate:absent@=1.0.0, lacks_files deb:absent, lacks_files go:example.test/absent@v1.0.0, lacks_files npm:absent@1.0.0, lacks_files pypi:absent@==1.0.0, lacks_files pypi:first@==9.0.0]
-status (package) missed: [lacks_files crate:absent@=1.0.0, lacks_files deb:absent, lacks_files go:example.test/absent@v1.0.0, lacks_files npm:absent@1.0.0, lacks_files pypi:absent@==1.0.0]
-status (package) no-expand: [expand_off crate:absent@=1.0.0, expand_off deb:absent, expand_off go:example.test/absent@v1.0.0, expand_off npm:absent@1.0.0, expand_off pypi:absent@==1.0.0]
+status (package) listed:
+  [
+    lacks_files crate:absent@=1.0.0,
+    lacks_files deb:absent,
+    lacks_files go:example.test/absent@v1.0.0,
+    lacks_files npm:absent@1.0.0,
+    lacks_files pypi:absent@==1.0.0,
+    lacks_files pypi:first@==9.0.0,
+  ]
+status (package) missed:
+  [
+    lacks_files crate:absent@=1.0.0,
+    lacks_files deb:absent,
+    lacks_files go:example.test/absent@v1.0.0,
+    lacks_files npm:absent@1.0.0,
+    lacks_files pypi:absent@==1.0.0,
+  ]
+status (package) no-expand:
+  [
+    expand_off crate:absent@=1.0.0,
+    expand_off deb:absent,
+    expand_off go:example.test/absent@v1.0.0,
+    expand_off npm:absent@1.0.0,
+    expand_off pypi:absent@==1.0.0,
+  ]
 sync (git) $: [object]
 sync (git) $.action: [=clone, string]
 sync (git) $.asked_by: [string]
@@ -89,8 +111,23 @@ sync (package) $.kind: [=package, string]
 sync (package) $.path: [string]
 sync (package) $.status: [=failed, =skipped, string]
 sync (package) $.url: [string]
-sync (package) listed: [failed crate:absent@=1.0.0, failed deb:absent, failed go:example.test/absent@v1.0.0, failed npm:absent@1.0.0, failed pypi:absent@==1.0.0, failed pypi:first@==9.0.0]
-sync (package) missed: [skipped crate:absent@=1.0.0, skipped deb:absent, skipped go:example.test/absent@v1.0.0, skipped npm:absent@1.0.0, skipped pypi:absent@==1.0.0]
+sync (package) listed:
+  [
+    failed crate:absent@=1.0.0,
+    failed deb:absent,
+    failed go:example.test/absent@v1.0.0,
+    failed npm:absent@1.0.0,
+    failed pypi:absent@==1.0.0,
+    failed pypi:first@==9.0.0,
+  ]
+sync (package) missed:
+  [
+    skipped crate:absent@=1.0.0,
+    skipped deb:absent,
+    skipped go:example.test/absent@v1.0.0,
+    skipped npm:absent@1.0.0,
+    skipped pypi:absent@==1.0.0,
+  ]
 sync (url) $: [object]
 sync (url) $.action: [=download, =refresh, string]
 sync (url) $.asked_by: [string]
@@ -100,4 +137,13 @@ sync (url) $.kind: [=url, string]
 sync (url) $.path: [string]
 sync (url) $.status: [=absent, =failed, =unchanged, string]
 sync (url) $.url: [string]
-sync lines: ["[ERROR] clone URL -> PATH :: TEXT", "[ERROR] download URL -> PATH :: TEXT", "[ERROR] expand URL -> PATH :: TEXT", "[OK] download URL -> PATH :: TEXT", "[OK] download URL -> PATH :: absent", "[OK] refresh URL -> PATH :: unchanged", "[SKIP] expand URL -> PATH :: TEXT"]
+sync lines:
+  [
+    "[ERROR] clone URL -> PATH :: TEXT",
+    "[ERROR] download URL -> PATH :: TEXT",
+    "[ERROR] expand URL -> PATH :: TEXT",
+    "[OK] download URL -> PATH :: TEXT",
+    "[OK] download URL -> PATH :: absent",
+    "[OK] refresh URL -> PATH :: unchanged",
+    "[SKIP] expand URL -> PATH :: TEXT",
+  ]
