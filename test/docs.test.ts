@@ -44,3 +44,23 @@ test("each link in the manual leads to a file, and to a heading if it names one"
   expect(links.length).toBeGreaterThan(100);
   expect(broken).toEqual([]);
 });
+
+test("the manual's index lists every page", () => {
+  const listed = linksOf("docs/README.md").map((link) => join("docs", link));
+  expect(MANUAL.filter((page) => page !== "docs/README.md" && !listed.includes(page))).toEqual([]);
+});
+
+test("all ecosystem pages have the same headings", () => {
+  const sectionsOf = (page: string) => proseOf(page).match(/^## .*/gm);
+  const [first, ...others] = MANUAL.filter((page) => page.startsWith("docs/ecosystems/"));
+  expect(others.length).toBeGreaterThan(0);
+  for (const page of others) expect.soft(sectionsOf(page), page).toEqual(sectionsOf(first));
+});
+
+test("each page of the manual that the source names exists", () => {
+  const sources = globSync("**/*.ts", { cwd: CHECKOUT, ignore: ["node_modules", "dist"] });
+  // git-lfs has a docs/ folder too.
+  const named = sources.flatMap((file) => read(file).match(/(?<!git-lfs's )\bdocs\/[\w/-]+\.md/g) ?? []);
+  expect(named.length).toBeGreaterThan(0);
+  expect(named.filter((page) => !MANUAL.includes(page))).toEqual([]);
+});

@@ -1,4 +1,4 @@
-// What a cycle leaves for `status`. These shapes are stored and printed: see docs/upkeep.md before changing one.
+// What a cycle leaves for `status`. These shapes are stored and printed: see docs/formats/json-output.md before changing one.
 import { readFileSync } from "node:fs";
 import { explain, isMissing, VaultError } from "../core/error.ts";
 import { replaceFile } from "../core/flush.ts";

@@ -1,4 +1,4 @@
-// The path rules of the tree, as pure functions. docs/tree-format.md states them for people.
+// The path rules of the tree, as pure functions. docs/formats/tree.md states them for people.
 import { isUtf8 } from "node:buffer";
 import { hash } from "node:crypto";
 import { percentDecode, type UrlKind } from "../core/url.ts";

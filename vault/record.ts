@@ -1,4 +1,4 @@
-// What the tree knows of each URL. These shapes are stored: see docs/tree-format.md before changing one.
+// What the tree knows of each URL. These shapes are stored: see docs/formats/tree.md before changing one.
 import type { Links } from "./mirror-links.ts";
 
 /** Why the tree holds something: a missed package needs it, a command run by hand, an operator's list, or a miss log. */

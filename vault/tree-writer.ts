@@ -29,7 +29,7 @@ interface Commit {
   reject(error: unknown): void;
 }
 
-/** The one writer of a tree. docs/tree-format.md gives the order of its writes and flushes, and why. */
+/** The one writer of a tree. docs/formats/tree.md gives the order of its writes and flushes, and why. */
 export class TreeWriter {
   readonly tree: Tree;
   readonly #lock: TreeLock;

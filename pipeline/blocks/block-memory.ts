@@ -1,4 +1,4 @@
-// What a block has handled. This shape is stored: see docs/tree-format.md before changing it.
+// What a block has handled. This shape is stored: see docs/formats/tree.md before changing it.
 
 import { appendFileSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";

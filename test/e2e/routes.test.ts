@@ -234,7 +234,7 @@ test("the examples run as documented", async () => {
     (tag) => `https://github.com/org/tool/releases/download/v${tag}/tool.tgz`,
   );
   await store(root, Object.fromEntries([...releases, "http://deb.debian.org/debian/README"].map((url) => [url, url])));
-  const page = readFileSync(join(CHECKOUT, "docs/routes.md"), "utf8");
+  const page = readFileSync(join(CHECKOUT, "docs/guides/routes.md"), "utf8");
   const examples = [...page.matchAll(/^url-vault serve .* --routes (\S+)\n(curl .*)\n# (.*)$/gm)];
   expect(examples).toHaveLength(3);
   for (const [, file, curl, stdout] of examples) {

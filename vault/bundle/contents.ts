@@ -1,4 +1,4 @@
-// `records.jsonl`. These lines are stored: see docs/bundle-format.md before changing one.
+// `records.jsonl`. These lines are stored: see docs/formats/bundle.md before changing one.
 import { quote } from "../../core/input-file.ts";
 import { DIGEST, entryOf, type Inventory, idOf, stateOf, UNKNOWN_ENTRY } from "./inventory.ts";
 import { damagedBundle, type Manifest, parseObject } from "./manifest.ts";

@@ -1,6 +1,6 @@
 import { VaultError } from "../../core/error.ts";
 
-/** `manifest.json`. This shape is stored: see docs/bundle-format.md before changing it. */
+/** `manifest.json`. This shape is stored: see docs/formats/bundle.md before changing it. */
 export interface Manifest {
   format: typeof FORMAT;
   version: typeof VERSION;

@@ -4,7 +4,7 @@ import { hashFile } from "../hash-file.ts";
 import { escapeName } from "./escape-name.ts";
 import { identityOf, type Visit, walk } from "./walk.ts";
 
-/** docs/describe.md says what each does. */
+/** `url-vault describe --help` says what each does. */
 export interface DescribeOptions {
   numbers?: boolean;
   literal?: boolean;

@@ -1,4 +1,4 @@
-// What a routes file sees. docs/routes.md states it for people, and every name is kept for good.
+// What a routes file sees. docs/guides/routes.md states it for people, and every name is kept for good.
 import type { WebRequest, WebResponse } from "../../../core/node-types.ts";
 
 /** The default export of a routes file. */

@@ -95,7 +95,7 @@ credentials:\n- {host: c.example, token_env: UV_TOKEN, headers: {X-Key: "$$1 \${
 });
 
 test("the reference names every key", () => {
-  const page = readFileSync(new URL("../../../docs/config.md", import.meta.url), "utf8");
+  const page = readFileSync(new URL("../../../docs/reference/config.md", import.meta.url), "utf8");
   for (const key of Object.keys(schema.properties)) expect(page).toContain(`| \`${key}\` `);
 });
 

@@ -1,4 +1,4 @@
-// SIGKILL in the middle of each command that writes. docs/faults.md has the promises.
+// SIGKILL in the middle of each command that writes. docs/limits/failures.md has the promises.
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
