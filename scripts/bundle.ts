@@ -5,7 +5,8 @@ import { joinChunks } from "./join-chunks.ts";
 import { TEXT_EXTENSIONS } from "./text-assets.ts";
 import type { OutputFile } from "./update-folder.ts";
 
-const ENTRIES = [
+/** The files that Node starts. All others are found through imports. */
+const ENTRY_POINTS = [
   { in: "cli/main.ts", out: "url-vault", executable: true },
   { in: "index.ts", out: "index", executable: false },
   { in: "stages/worker.ts", out: "stage-worker", executable: false },
@@ -18,7 +19,7 @@ const ENTRIES = [
 export async function bundle(root: string): Promise<OutputFile[]> {
   const options = {
     absWorkingDir: root,
-    entryPoints: ENTRIES.map((entry) => ({ in: entry.in, out: entry.out })),
+    entryPoints: ENTRY_POINTS.map((entry) => ({ in: entry.in, out: entry.out })),
     outdir: "dist",
     chunkNames: "[name]-[hash]",
     bundle: true,
@@ -34,7 +35,7 @@ export async function bundle(root: string): Promise<OutputFile[]> {
     banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
     define: { __dirname: "import.meta.dirname" },
     loader: Object.fromEntries(TEXT_EXTENSIONS.map((extension) => [extension, "text" as const])),
-    // A third fewer bytes, and 5% less CPU time to start. Shortening names too gained nothing, and spoils stack traces.
+    // A third fewer bytes, and 5% less CPU time to start. Shortening names too gained nothing, and makes stack traces unreadable.
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 200,
@@ -44,27 +45,19 @@ export async function bundle(root: string): Promise<OutputFile[]> {
   } satisfies BuildOptions;
   const { metafile } = await build({ ...options, minifyWhitespace: false, minifySyntax: false });
   refuseLazyCommonJs(metafile);
-  const sources = ENTRIES.map((entry) => entry.in);
+  const sources = ENTRY_POINTS.map((entry) => entry.in);
   const { outputFiles } = await build({ ...options, plugins: [joinChunks(root, metafile.inputs, sources)] });
   const chunks: OutputFile[] = [];
   const entries: OutputFile[] = [];
   for (const { path, text } of outputFiles) {
     const name = basename(path);
-    const entry = ENTRIES.find(({ out }) => name === `${out}.js`);
+    const entry = ENTRY_POINTS.find(({ out }) => name === `${out}.js`);
     const executable = entry?.executable ?? false;
     const shebang = executable && !text.startsWith("#!") ? "#!/usr/bin/env node\n" : "";
-    (entry ? entries : chunks).push({ name, text: shebang + withPlainBuiltins(text), executable });
+    (entry ? entries : chunks).push({ name, text: shebang + text, executable });
   }
   const licences = { name: "THIRD-PARTY-LICENSES.txt", text: licencesOf(root, Object.keys(metafile.inputs)) };
   return [licences, ...chunks, ...entries];
-}
-
-/** An `import` of one of Node's modules reads all its exports, and so loads each part that Node had put off. */
-function withPlainBuiltins(code: string): string {
-  return code.replace(
-    /\bimport\s*\{([\w$,\s]*)\}\s*from\s*("node:[\w/]+")/g,
-    (_, names: string, id: string) => `const{${names.replace(/\sas\s/g, ":")}}=process.getBuiltinModule(${id})`,
-  );
 }
 
 /** In a split bundle, `import()` of a CommonJS package yields only `default`, though tsc and vitest see all its names. */
@@ -79,7 +72,7 @@ function refuseLazyCommonJs({ inputs }: Metafile): void {
   }
 }
 
-/** The bundled packages' licences ask that their notices travel with the code. */
+/** The bundled packages' licences require their notices to be shipped with the code. */
 function licencesOf(root: string, inputs: string[]): string {
   const folders = new Set(inputs.flatMap((input) => input.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []));
   const notices = [...folders].sort().map((folder) => {

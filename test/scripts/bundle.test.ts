@@ -1,9 +1,8 @@
-import { existsSync, symlinkSync } from "node:fs";
+import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import timer from "../../examples/systemd/url-vault.timer";
 import { bundle } from "../../scripts/bundle.ts";
-import { HEAVY, STEPS } from "../../scripts/join-chunks.ts";
 import { CHECKOUT } from "../support/cli.ts";
 import { tempDir } from "../support/temp.ts";
 
@@ -32,17 +31,35 @@ test("a text asset is the file's text, in the bundle and in tests", async () => 
   expect(timer).toMatch(/^\[Unit\]\n/);
 });
 
-test("modules that a sync loads together share a file, though another command wants only one of them", async () => {
+/** The text of the chunk with `a`, which three commands use. Two of them also use `b`. */
+async function chunkOfA(b: string, more: Record<string, string> = {}) {
   const files = await bundleOf({
-    "cli/main.ts": 'await import("./sync.ts"); await import("./other.ts");',
-    "cli/sync.ts": 'import { a } from "./a.ts"; import { b } from "./b.ts"; a(); b();',
-    "cli/other.ts": 'import { a } from "./a.ts"; a();',
-    "cli/a.ts": 'export const a = () => console.log("first of two");',
-    "cli/b.ts": 'export const b = () => console.log("second of two");',
+    "cli/main.ts": 'await import("./one.ts"); await import("./two.ts"); await import("./three.ts");',
+    "cli/one.ts": 'import { a } from "./a.ts"; import { b } from "./b.ts"; a(); b();',
+    "cli/two.ts": 'import { a } from "./a.ts"; import { b } from "./b.ts"; b(); a();',
+    "cli/three.ts": 'import { a } from "./a.ts"; a();',
+    "cli/a.ts": 'export const a = () => console.log("module a");',
+    "cli/b.ts": b,
+    ...more,
   });
-  expect(files.find(({ text }) => text.includes("first of two")).text).toContain("second of two");
+  expect(files.some(({ text }) => text.includes("module b"))).toBe(true);
+  return files.find(({ text }) => text.includes("module a")).text;
+}
+
+const LARGE = JSON.stringify("x".repeat(200_000));
+
+test("a small module joins the chunk of one that more commands use", async () => {
+  expect(await chunkOfA('export const b = () => console.log("module b");')).toContain("module b");
 });
 
-test("the modules by which chunks are joined exist", () => {
-  expect([...STEPS.flat(), ...HEAVY].filter((file) => !existsSync(join(CHECKOUT, file)))).toEqual([]);
+test("a large module stays out of a command that does not use it", async () => {
+  expect(await chunkOfA(`export const b = () => console.log("module b", ${LARGE});`)).not.toContain("module b");
+});
+
+test("a small module stays out too if it imports a large one", async () => {
+  const chunk = await chunkOfA('import { c } from "./c.ts"; export const b = () => console.log("module b", c);', {
+    "cli/c.ts": `export const c = ${LARGE};`,
+    "index.ts": 'export { c } from "./cli/c.ts";',
+  });
+  expect(chunk).not.toContain("module b");
 });
