@@ -1,7 +1,9 @@
 /**
- * Shares one listener on a signal among many short-lived ones. Node links a signal's listeners to each other and
- * leaves the links in a removed one, so each kept the next, with its body, until a full collection: 13 of those for
- * 20,000 small files, and 2 with this.
+ * Shares one listener on a signal among many short requests. Node links a signal's listeners to each other and leaves
+ * the links in a removed one, so each request keeps the next in memory, with its body, until a full garbage collection.
+ *
+ * With plain `addEventListener`, a sync of 20,000 unchanged files takes about 30% more CPU time and 203 MiB instead of
+ * 181 (medians of 3 runs in turn, Node 20.20).
  */
 export class AbortListeners {
   static readonly #bySignal = new WeakMap<AbortSignal, AbortListeners>();
@@ -19,16 +21,16 @@ export class AbortListeners {
   }
 
   add(listener: () => void): void {
-    if (this.#listeners.push(listener) === 1) this.#signal.addEventListener("abort", this.#tellAll);
+    if (this.#listeners.push(listener) === 1) this.#signal.addEventListener("abort", this.#callAll);
   }
 
   remove(listener: () => void): void {
     const index = this.#listeners.indexOf(listener);
     if (index >= 0) this.#listeners.splice(index, 1);
-    if (this.#listeners.length === 0) this.#signal.removeEventListener("abort", this.#tellAll);
+    if (this.#listeners.length === 0) this.#signal.removeEventListener("abort", this.#callAll);
   }
 
-  readonly #tellAll = (): void => {
+  readonly #callAll = (): void => {
     for (const listener of this.#listeners.splice(0)) listener();
   };
 }

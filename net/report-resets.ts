@@ -4,8 +4,9 @@ import type { Socket } from "node:net";
 let isSubscribed = false;
 
 /**
- * undici takes `ECONNRESET` for the end of a body that has no length, so its first part would be stored as the whole.
- * Under another code the reset is the error that it is for curl. No option reaches the sockets to a proxy, but this does.
+ * undici treats `ECONNRESET` as the normal end of a body that has no length, so a cut-off body would be stored as
+ * complete. With another error code undici reports the reset, as curl does. This uses undici's documented diagnostics
+ * channel, because no option gives access to the sockets that lead to a proxy.
  */
 export function reportResets(): void {
   if (isSubscribed) return;
