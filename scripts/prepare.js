@@ -1,6 +1,4 @@
 // Builds dist/ when npm installs url-vault from git. Like install.js it may run before anything is installed.
-// npm warns of a `prepare` in a packed file as of an install script, so `prepack` takes it out of package.json and
-// `postpack` puts it back, as the last script.
 import { spawnSync } from "node:child_process";
 import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from "node:fs";
 import { join } from "node:path";

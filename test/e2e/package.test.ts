@@ -1,5 +1,6 @@
-import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { createHash } from "node:crypto";
+import { cpSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
 import { hashSync } from "bcryptjs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { CHECKOUT, runProgram, startProgram } from "../support/cli.ts";
@@ -15,6 +16,9 @@ const source = tempDir();
 const project = tempDir({ "package.json": '{"type": "module"}' });
 const installed = join(project, "node_modules/url-vault");
 const read = (...path: string[]) => readFileSync(join(...path), "utf8");
+let manifestWritten: number;
+let packed: string;
+let packOutput: string;
 let installOutput: string;
 
 beforeAll(async () => {
@@ -23,10 +27,15 @@ beforeAll(async () => {
     cpSync(join(CHECKOUT, name), join(source, name), { recursive: true });
   }
   symlinkSync(join(CHECKOUT, "node_modules"), join(source, "node_modules"));
-  const pack = await runProgram("npm", ["pack", "--offline", "--silent"], { cwd: source });
+  manifestWritten = statSync(join(source, "package.json")).mtimeMs;
+  const pack = await runProgram("npm", ["pack", "--offline", "--pack-destination", relative(source, project)], {
+    cwd: source,
+  });
   expect(pack.status, pack.stderr).toBe(0);
+  packed = join(project, pack.stdout.trim().split("\n").at(-1));
+  packOutput = pack.stderr;
   const flags = ["--offline", "--no-audit", "--cache", tempDir()];
-  const install = await runProgram("npm", ["install", ...flags, join(source, pack.stdout.trim())], { cwd: project });
+  const install = await runProgram("npm", ["install", ...flags, packed], { cwd: project });
   expect(install.status, install.stderr).toBe(0);
   installOutput = install.stdout + install.stderr;
 }, 180_000);
@@ -35,13 +44,17 @@ describe("the packed file", () => {
   test("installs from an empty cache with no other package, install script or native addon", () => {
     expect(installOutput).toMatch(/^\s*added 1 package in \S+\s*$/);
     expect(readdirSync(installed).sort()).toEqual(["LICENSE", "README.md", "dist", "docs", "package.json", "schemas"]);
-    const { scripts } = JSON.parse(read(installed, "package.json"));
-    expect(Object.keys(scripts).filter((name) => /^((pre|post)?install|prepare)$/.test(name))).toEqual([]);
+    expect(JSON.parse(read(installed, "package.json"))).not.toHaveProperty("scripts");
     expect(readdirSync(join(installed, "dist")).filter((name) => !/\.(js|d\.ts|txt)$/.test(name))).toEqual([]);
   });
 
-  test("leaves the checkout's package.json as it was", () => {
-    expect(read(source, "package.json")).toBe(read(CHECKOUT, "package.json"));
+  test("is made without a write to the checkout's package.json, so an interrupted pack changes nothing", () => {
+    expect(statSync(join(source, "package.json")).mtimeMs).toBe(manifestWritten);
+  });
+
+  test("has the one checksum that npm printed", () => {
+    const shasum = createHash("sha1").update(readFileSync(packed)).digest("hex");
+    expect(packOutput.match(/(?<=shasum: )\w+/g)).toEqual([shasum]);
   });
 
   test("carries the licences of what is bundled in it", () => {
