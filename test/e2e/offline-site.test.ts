@@ -101,7 +101,8 @@ test("a page in Shift_JIS or windows-1252 reads right all three ways, however it
 
 test("served as it is, the hostile site runs its scripts and reaches the other origin", async () => {
   const { page } = await openPage();
-  const { url, outside } = await startHostileSite();
+  const { url, pages, outside } = await startHostileSite();
+  // The other pages try tricks that not every version of Chromium allows.
   const signs: Record<string, { ran?: string[]; heard?: string[] }> = {
     "scripts.html": { ran: ["inline", "onerror"] },
     "requests.html": { heard: ["img"] },
@@ -112,16 +113,25 @@ test("served as it is, the hostile site runs its scripts and reaches the other o
     "drawing.svg": { ran: ["svg"] },
     "page.xml": { ran: ["xml"] },
     "wide.html": { ran: ["utf-16"] },
+    "mutations.html": { ran: ["noscript-title", "svg-style"] },
+    "base.html": { heard: ["base/a.png", "base/a.css"] },
+    "headers.html": { heard: ["refresh-header"] },
+    "policy.html": { heard: ["report"] },
+    "frameset.html": { ran: ["frameset"], heard: ["frame"] },
+    "page.xhtml": { ran: ["xhtml"] },
+    "entity.xml": { ran: ["entity"] },
+    "untyped.html": { ran: ["untyped"] },
+    "page.gif": { ran: ["html-as-gif"] },
   };
-  const urls = Object.keys(signs).map((name) => url + name);
+  const urls = pages.map((name) => url + name);
   await provoke(page, urls, async (opened, scripts) => {
-    const { ran = [], heard = [] } = signs[opened.slice(url.length)];
+    const { ran = [], heard = [] } = signs[opened.slice(url.length)] ?? {};
     const seen = () => ({ ran: [...scripts], heard: outside.requests.map(({ path }) => path.slice(1)) });
     await expect
       .poll(seen, { timeout: 30_000 })
       .toEqual({ ran: expect.arrayContaining(ran), heard: expect.arrayContaining(heard) });
   });
-}, 120_000);
+}, 300_000);
 
 test("the hostile site runs nothing and reaches nobody from a mirror or in replay, even with no policy", async () => {
   const { url, pages, origin, outside } = await startHostileSite();
