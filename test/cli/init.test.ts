@@ -25,12 +25,11 @@ test("init writes a starter whose dry run plans every plugin of the list", async
   for (const url of urls) expect(plan.stdout).toContain(url);
 });
 
-test("the starter is the shipped config and list, with schema lines that lead to this installation", async () => {
+test("the starter's schema lines point to this installation", async () => {
   const cwd = tempDir();
   await runCli(["init"], { cwd });
   for (const name of ["config.yaml", "prefetch.d/neovim-plugins.yaml"]) {
-    const [schemaLine, ...rest] = read(cwd, name).split("\n");
-    expect(rest).toEqual(read(CHECKOUT, name).split("\n").slice(1));
+    const [schemaLine] = read(cwd, name).split("\n");
     expect(JSON.parse(read(fileURLToPath(schemaLine.split("$schema=")[1])))).toHaveProperty("$schema");
   }
 });

@@ -37,7 +37,7 @@ test.each(["ENOENT", "EROFS", "ENOSPC"])("where mkdir always says %s, it fails w
 });
 
 test("no other part of the product uses Node's recursive mkdir", () => {
-  const folders = ["archive", "cli", "core", "pipeline", "servers", "stages", "vault"];
-  const found = git(CHECKOUT, "grep", "-lE", "mkdir.*recursive|function makeFolder", ...folders);
+  const product = ["*.ts", ":!bench", ":!examples", ":!scripts", ":!test"];
+  const found = git(CHECKOUT, "grep", "-lE", "mkdir.*recursive|function makeFolder", ...product);
   expect(found).toBe("core/make-folder.ts");
 });

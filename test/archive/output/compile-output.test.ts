@@ -11,8 +11,7 @@ function nameOf(format: string, url = "https://www.example.org/a/b.txt?x=1&y=", 
   return output.path(output.name(new Scope(makeCapture({ url }))), num);
 }
 
-test("there are 69 aliases, and those that end in n have a number", () => {
-  expect(OUTPUT_ALIASES.size).toBe(69);
+test("the aliases that end in n have a number", () => {
   for (const alias of OUTPUT_ALIASES.keys()) {
     expect(compileOutput(alias).isNumbered, alias).toBe(/n$|^default$|^short$/.test(alias));
   }

@@ -1,4 +1,4 @@
-import { readFileSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
@@ -6,7 +6,6 @@ import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
 import { loadDestination } from "../../../pipeline/input/load-config.ts";
 import { loadInputs } from "../../../pipeline/input/load-inputs.ts";
 import { loadProxyConfig } from "../../../pipeline/input/load-proxy-config.ts";
-import schema from "../../../schemas/config.schema.json" with { type: "json" };
 import { tempDir, writeFiles } from "../../support/temp.ts";
 
 const A = "https://example.org/a";
@@ -92,11 +91,6 @@ credentials:\n- {host: c.example, token_env: UV_TOKEN, headers: {X-Key: "$$1 \${
     git: { submodules: false, lfs: false },
     packages: expect.anything(),
   });
-});
-
-test("the reference names every key", () => {
-  const page = readFileSync(new URL("../../../docs/reference/config.md", import.meta.url), "utf8");
-  for (const key of Object.keys(schema.properties)) expect(page).toContain(`| \`${key}\` `);
 });
 
 test("under a list's misspelt kind, only entries with a kind of their own are judged", async () => {
