@@ -6,10 +6,10 @@ import { VaultError } from "../core/error.ts";
 import { scratchFolder } from "../scripts/scratch-folder.ts";
 import { runMain } from "./run-main.ts";
 
-/** `cli` is the built command's file, and `folder` an empty one. A part throws if a promise is broken. */
+/** `cli` is the built command's file, and `folder` is an empty folder. A part throws if a check fails. */
 type Part = (options: { seed: number; cli: string; folder: string }) => Promise<object>;
 
-/** Each part at its whole size. It returns its counts, by name. */
+/** Each part at full size. A part returns its counts, by name. */
 const PARTS: Record<string, Part> = {
   origins: async (options) =>
     (await import("../test/support/campaign/origins.ts")).runOrigins({ ...options, scale: 1 }),
@@ -31,7 +31,7 @@ async function main(): Promise<void> {
   if (!Number.isSafeInteger(seed)) throw new VaultError("usage", `--seed must be a whole number, not ${values.seed}`);
   const known = Object.keys(PARTS);
   const unknown = positionals.find((name) => !known.includes(name));
-  if (unknown) throw new VaultError("usage", `no part ${unknown}`, { hint: `Choose from ${known.join(", ")}.` });
+  if (unknown) throw new VaultError("usage", `unknown part "${unknown}"`, { hint: `Choose from ${known.join(", ")}.` });
 
   // A copy, so that a build in the meantime does not change the command under a running part.
   const scratch = scratchFolder("campaign");

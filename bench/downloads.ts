@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import type { Server } from "./load.ts";
 import { measure, type Sample, URL_VAULT } from "./measure.ts";
 import { startNginx } from "./nginx.ts";
-import type { Contest } from "./scenario.ts";
+import type { Comparison } from "./scenario.ts";
 
 export const KIB = 1024;
 export const MIB = 1024 * KIB;
@@ -14,15 +14,15 @@ const PARALLEL = 16;
 export const FILES_PER_FOLDER = 200;
 
 /**
- * url-vault and curl each fetch `count` files of `size` random bytes from nginx, or what `start` starts. With `held` url-vault has them
- * already. curl is followed by `sync`, since url-vault too ends with its files on disk for good.
+ * url-vault and curl each download `count` files of `size` random bytes from nginx, or from the server that `start`
+ * starts. With `stored`, the tree already has them. curl is followed by `sync`, since url-vault also flushes its files.
  */
 export async function downloads(
   dir: string,
   count: number,
   size: number,
-  { held = false, start = startNginx } = {},
-): Promise<Contest & { nginx: Server }> {
+  { stored = false, start = startNginx } = {},
+): Promise<Comparison & { nginx: Server }> {
   const names = Array.from({ length: count }, (_, index) => `${Math.floor(index / FILES_PER_FOLDER)}/${index}.bin`);
   for (const name of names) writeRandom(join(dir, "www", name), size);
   const nginx = await start(dir);
@@ -38,8 +38,8 @@ export async function downloads(
     const stats = () => names.map((name) => statSync(join(dir, output, bodies, name)));
     const writeTimes = (): number[] => stats().map(({ mtimeMs }) => mtimeMs);
     return async () => {
-      if (!held) rmSync(join(dir, output), { recursive: true, force: true });
-      const before = held && writeTimes();
+      if (!stored) rmSync(join(dir, output), { recursive: true, force: true });
+      const before = stored && writeTimes();
       const sample = await measure(dir, command);
       assert(
         stats().every((file) => file.size === size),
@@ -52,10 +52,10 @@ export async function downloads(
 
   const sync = [...URL_VAULT, "--config", "config.yaml", "--once"];
   const curl = `curl --no-progress-meter --fail --create-dirs -Z --parallel-max ${PARALLEL} --parallel-immediate -K curl.conf`;
-  if (held) await measure(dir, sync);
+  if (stored) await measure(dir, sync);
   return {
     ours: side("tree", `http/127.0.0.1+${new URL(nginx.url).port}`, sync),
-    peer: side("curl", ".", ["sh", "-c", `${curl} && sync`]),
+    baseline: side("curl", ".", ["sh", "-c", `${curl} && sync`]),
     close: nginx.close,
     nginx,
   };

@@ -3,12 +3,12 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { draft, write } from "../test/support/writer.ts";
 
-/** Makes the tree `dir/vault`, and `dir/sums`, which `sha256sum --check` reads from the tree's root. */
+/** Makes the tree `dir/tree`, and `dir/sums`, which `sha256sum --check` reads from the tree's root. */
 export async function fillTree(dir: string, count: number, size: number): Promise<void> {
   const content = randomBytes(size);
-  const records = await write(join(dir, "vault"), (tree) =>
+  const records = await write(join(dir, "tree"), (tree) =>
     Array.from({ length: count }, (_, index) => {
-      // A bundle would carry equal bodies only once.
+      // A bundle would contain identical bodies only once.
       content.writeUInt32BE(index);
       return draft(tree, `https://example.test/${index % 100}/${index}`, content);
     }),

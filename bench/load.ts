@@ -15,7 +15,7 @@ export interface Server {
   close(): Promise<void>;
 }
 
-/** Runs wrk with a Lua script, and gives the time for one request. With `failing`, every answer must be an error. */
+/** Runs wrk with a Lua script, and returns the time per request. With `failing`, every response must be an error. */
 export async function load(dir: string, server: Server, script: string, { failing = false } = {}): Promise<Sample> {
   writeFileSync(join(dir, "load.lua"), script);
   const flags = ["-t1", `-c${CONNECTIONS}`, `-d${SECONDS}s`, "-s", "load.lua", server.url];
@@ -27,7 +27,7 @@ export async function load(dir: string, server: Server, script: string, { failin
   return { seconds: 1 / figure(/Requests\/sec:\s*([\d.]+)/), peakBytes: usageOf(server).peakBytes };
 }
 
-/** Since its start. */
+/** What a server has used since it started. */
 export function usageOf({ pid }: Server): { peakBytes: number; cpuSeconds: number } {
   const peakKib = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1];
   // In hundredths of a second: fields 14 and 15 of proc_pid_stat(5), of which the name in brackets is the second.

@@ -6,18 +6,18 @@ import { parseArgs } from "node:util";
 import { VaultError } from "../core/error.ts";
 import { scratchFolder } from "../scripts/scratch-folder.ts";
 import type { Sample } from "./measure.ts";
-import { printSummary, report, type Verdict } from "./report.ts";
+import { printSummary, report, type ScenarioResult } from "./report.ts";
 import { runMain } from "./run-main.ts";
 import type { Scenario } from "./scenario.ts";
+import { pack, unpack } from "./scenarios/bundles.ts";
 import { delayed } from "./scenarios/delayed.ts";
 import { find } from "./scenarios/find.ts";
+import { gitMirrors } from "./scenarios/git-mirrors.ts";
 import { largeFile } from "./scenarios/large-file.ts";
-import { mirror } from "./scenarios/mirror.ts";
-import { mirrors } from "./scenarios/mirrors.ts";
 import { hits, httpsHits, httpsNewConnections, misses } from "./scenarios/serving.ts";
-import { pack, unpack } from "./scenarios/shuttle.ts";
 import { smallFiles, unchangedFiles } from "./scenarios/small-files.ts";
 import { startUp } from "./scenarios/start-up.ts";
+import { staticSite } from "./scenarios/static-site.ts";
 import { verifyLarge, verifySmall } from "./scenarios/verify.ts";
 
 const SCENARIOS = new Map<string, Scenario>([
@@ -25,7 +25,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ["unchanged", unchangedFiles],
   ["large-file", largeFile],
   ["delayed", delayed],
-  ["mirrors", mirrors],
+  ["mirrors", gitMirrors],
   ["start-up", startUp],
   ["hits", hits],
   ["https-hits", httpsHits],
@@ -36,7 +36,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ["pack", pack],
   ["unpack", unpack],
   ["find", find],
-  ["mirror", mirror],
+  ["mirror", staticSite],
 ]);
 
 // Each server that a scenario starts is killed when this process exits.
@@ -52,36 +52,42 @@ async function main(): Promise<void> {
   const chosen = (positionals.length > 0 ? positionals : [...SCENARIOS.keys()]).map((name) => {
     const scenario = SCENARIOS.get(name);
     if (scenario) return { name, scenario };
-    throw new VaultError("usage", `no scenario ${name}`, { hint: `Choose from ${[...SCENARIOS.keys()].join(", ")}.` });
+    throw new VaultError("usage", `unknown scenario "${name}"`, {
+      hint: `Choose from ${[...SCENARIOS.keys()].join(", ")}.`,
+    });
   });
 
   const scratch = scratchFolder("bench");
   console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.version}, files in ${scratch}`);
-  const verdicts = new Map<string, Verdict>();
+  const results = new Map<string, ScenarioResult>();
   for (const { name, scenario } of chosen) {
     console.log(`\n${name}: ${scenario.title}`);
     const dir = join(scratch, name);
     mkdirSync(dir);
-    const { ours, peer } = await race(scenario, dir, Number(values.rounds ?? scenario.rounds));
-    const verdict = report(scenario, ours, peer);
-    verdicts.set(name, verdict);
-    if (!verdict.met) process.exitCode = 1;
+    const { ours, baseline } = await compare(scenario, dir, Number(values.rounds ?? scenario.rounds));
+    const result = report(scenario, ours, baseline);
+    results.set(name, result);
+    if (!result.met) process.exitCode = 1;
     rmSync(dir, { recursive: true });
   }
-  printSummary(verdicts);
+  printSummary(results);
 }
 
-/** The two take turns, and turns at going first, so that a change in the machine's load falls on both. */
-async function race(scenario: Scenario, dir: string, rounds: number): Promise<Record<"ours" | "peer", Sample[]>> {
-  const samples = { ours: [] as Sample[], peer: [] as Sample[] };
-  const contest = await scenario.prepare(dir);
+/** Alternates between the two, and swaps their order each round, so that the machine's load affects both equally. */
+async function compare(
+  scenario: Scenario,
+  dir: string,
+  rounds: number,
+): Promise<Record<"ours" | "baseline", Sample[]>> {
+  const samples = { ours: [] as Sample[], baseline: [] as Sample[] };
+  const comparison = await scenario.prepare(dir);
   try {
     for (let round = 0; round < rounds; round++) {
-      const order = round % 2 === 0 ? (["peer", "ours"] as const) : (["ours", "peer"] as const);
-      for (const side of order) samples[side].push(await contest[side]());
+      const order = round % 2 === 0 ? (["baseline", "ours"] as const) : (["ours", "baseline"] as const);
+      for (const side of order) samples[side].push(await comparison[side]());
     }
   } finally {
-    await contest.close();
+    await comparison.close();
   }
   return samples;
 }

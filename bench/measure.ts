@@ -15,7 +15,7 @@ export const URL_VAULT = [process.execPath, join(import.meta.dirname, "../dist/u
 
 /** Times a command, which must succeed. */
 export async function measure(cwd: string, command: string[]): Promise<Sample> {
-  // Otherwise this command's flushes would pay for what was written or removed before it.
+  // Otherwise this command's time would include flushing what earlier commands wrote.
   execFileSync("sync");
   const peakFile = join(cwd, "peak-memory");
   const start = performance.now();

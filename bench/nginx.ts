@@ -7,7 +7,7 @@ import { setTimeout } from "node:timers/promises";
 import { findProgram } from "../scripts/find-program.ts";
 import type { Server } from "./load.ts";
 
-/** Serves `dir/www` on loopback, from one process. `certificate` is a file with its key, for HTTPS. */
+/** Serves `dir/www` on loopback, from one process. For HTTPS, the file `certificate` also has the key. */
 export async function startNginx(dir: string, certificate?: string): Promise<Server> {
   const program = findProgram("nginx");
   if (!program) throw new Error("nginx is not installed");

@@ -1,4 +1,4 @@
-// The peer of the mirror scenario: parses and serialises each file that is named, on one thread.
+// The baseline of the static site scenario: parses and serialises each given file, on one thread.
 import { readFileSync } from "node:fs";
 import { parse, serialize } from "parse5";
 

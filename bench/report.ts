@@ -2,10 +2,10 @@ import { formatSize } from "../core/units.ts";
 import type { Sample } from "./measure.ts";
 import type { Scenario } from "./scenario.ts";
 
-const HEADINGS = ["Name", "Work", "Peer", "Rounds", "Ratio", "Bar", "Goal", "Peak memory"];
+const HEADINGS = ["Name", "Work", "Compared with", "Rounds", "Ratio", "Target", "Goal", "Peak memory"];
 
-export interface Verdict {
-  /** Whether url-vault met every bar. */
+export interface ScenarioResult {
+  /** Whether url-vault met every target. */
   met: boolean;
   /** Its row of the summary, after the name. */
   cells: string[];
@@ -14,52 +14,54 @@ export interface Verdict {
 interface Figure {
   met: boolean;
   value: string;
-  bar?: string;
+  target?: string;
   goal?: string;
 }
 
 /** Prints a scenario's figures. */
-export function report(scenario: Scenario, ours: Sample[], peer: Sample[]): Verdict {
-  const { title, peerName, maxRatio, minRateRatio, goal, maxPeakBytes, goalPeakBytes } = scenario;
+export function report(scenario: Scenario, ours: Sample[], baseline: Sample[]): ScenarioResult {
+  const { title, baselineName, maxRatio, minRateRatio, goal, maxPeakBytes, goalPeakBytes } = scenario;
   const isRate = minRateRatio !== undefined;
   const show = (seconds: number): string => (isRate ? `${Math.round(1 / seconds)}/s` : `${seconds.toFixed(3)} s`);
   printRow("url-vault", describe(ours, show));
-  printRow(peerName, describe(peer, show));
+  printRow(baselineName, describe(baseline, show));
 
-  const ratio = isRate ? median(peer) / median(ours) : median(ours) / median(peer);
-  const bar = minRateRatio || maxRatio;
+  const ratio = isRate ? median(baseline) / median(ours) : median(ours) / median(baseline);
+  const target = minRateRatio || maxRatio;
   const speed: Figure = {
-    met: bar === undefined || (isRate ? ratio >= bar : ratio <= bar),
+    met: target === undefined || (isRate ? ratio >= target : ratio <= target),
     value: `${ratio.toFixed(2)}× the ${isRate ? "rate" : "time"}`,
-    bar: bar === undefined ? undefined : `${bar}×`,
+    target: target === undefined ? undefined : `${target}×`,
     goal: goal === undefined ? undefined : `${goal}×`,
   };
   const memory: Figure = {
     met: maxPeakBytes === undefined || peak(ours) <= maxPeakBytes,
     value: formatSize(peak(ours)),
-    bar: maxPeakBytes === undefined ? undefined : formatSize(maxPeakBytes),
+    target: maxPeakBytes === undefined ? undefined : formatSize(maxPeakBytes),
     goal: goalPeakBytes === undefined ? undefined : formatSize(goalPeakBytes),
   };
   printFigure("ratio", speed);
-  if (memory.bar) printFigure("memory", memory);
+  if (memory.target) printFigure("memory", memory);
 
-  const bars = [speed, memory].flatMap(({ bar, met }) => (bar ? (met ? bar : `${bar}, **missed**`) : []));
+  const targets = [speed, memory].flatMap(({ target, met }) =>
+    target ? (met ? target : `${target}, **missed**`) : [],
+  );
   const goals = [speed, memory].flatMap(({ goal }) => goal ?? []);
   return {
     met: speed.met && memory.met,
-    cells: [title, peerName, String(ours.length), speed.value, bars.join("; "), goals.join("; "), memory.value],
+    cells: [title, baselineName, String(ours.length), speed.value, targets.join("; "), goals.join("; "), memory.value],
   };
 }
 
-/** A table in Markdown. */
-export function printSummary(verdicts: Map<string, Verdict>): void {
-  const rows = Array.from(verdicts, ([name, { cells }]) => [`\`${name}\``, ...cells]);
+/** Prints a Markdown table. */
+export function printSummary(results: Map<string, ScenarioResult>): void {
+  const rows = Array.from(results, ([name, { cells }]) => [`\`${name}\``, ...cells]);
   console.log();
   for (const cells of [HEADINGS, HEADINGS.map(() => "---"), ...rows]) console.log(`| ${cells.join(" | ")} |`);
 }
 
-function printFigure(label: string, { met, value, bar, goal }: Figure): void {
-  const parts = [value, bar && `bar ${bar}: ${met ? "met" : "MISSED"}`, goal && `goal ${goal}`];
+function printFigure(label: string, { met, value, target, goal }: Figure): void {
+  const parts = [value, target && `target ${target}: ${met ? "met" : "MISSED"}`, goal && `goal ${goal}`];
   printRow(label, parts.filter(Boolean).join("  "));
 }
 

@@ -1,6 +1,6 @@
 import { explain } from "../core/error.ts";
 
-/** Runs a command of this folder. A failure is shown without a stack, and makes it exit with 1. */
+/** Runs a command of this folder. An error is printed without a stack trace, and the exit status is 1. */
 export async function runMain(main: () => Promise<void>): Promise<void> {
   try {
     await main();

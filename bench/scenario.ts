@@ -1,26 +1,26 @@
 import type { Sample } from "./measure.ts";
 
-/** One piece of work, done by url-vault and by a peer. */
+/** One piece of work, done by url-vault and by a baseline: the tool that it is compared with. */
 export interface Scenario {
   title: string;
-  peerName: string;
+  baselineName: string;
   rounds: number;
-  /** The bar for url-vault's median time over the peer's. */
+  /** The target for url-vault's median time divided by the baseline's. */
   maxRatio?: number;
-  /** In place of `maxRatio`, for samples that time one request: the bar for url-vault's rate over the peer's, or 0. */
+  /** Replaces `maxRatio` where a sample times one request: the target for the ratio of the rates, or 0 for none. */
   minRateRatio?: number;
-  /** The ratio, of time or of rate as the bar is, to aim for beyond the bar. */
+  /** A better ratio to aim for, in the same unit as the target. Missing it is not a failure. */
   goal?: number;
-  /** The bar for url-vault's highest peak of memory. */
+  /** The target for url-vault's peak memory. */
   maxPeakBytes?: number;
   goalPeakBytes?: number;
-  /** Untimed. `dir` is empty, and is removed afterwards. */
-  prepare(dir: string): Promise<Contest>;
+  /** Not timed. `dir` is empty, and is removed afterwards. */
+  prepare(dir: string): Promise<Comparison>;
 }
 
 /** Each side does the work once, and checks outside the timing that it was done. */
-export interface Contest {
+export interface Comparison {
   ours(): Promise<Sample>;
-  peer(): Promise<Sample>;
+  baseline(): Promise<Sample>;
   close(): Promise<void>;
 }

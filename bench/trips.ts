@@ -25,9 +25,10 @@ async function main(names: string[]): Promise<void> {
   const clients = await findClients();
   const known = clients.map(({ name }) => name);
   const unknown = names.find((name) => !known.includes(name));
-  if (unknown) throw new VaultError("usage", `no client ${unknown}`, { hint: `Choose from ${known.join(", ")}.` });
+  if (unknown)
+    throw new VaultError("usage", `unknown client "${unknown}"`, { hint: `Choose from ${known.join(", ")}.` });
 
-  console.log("Trips until an install works, from an empty tree, and the bytes that the tree then holds.\n");
+  console.log("Trips until an install works, from an empty tree, and the size of the tree afterwards.\n");
   printRow(["Client", ...COLUMNS.map(([, heading]) => heading)]);
   printRow(["---", ...COLUMNS.map(() => "---")]);
   for (const client of clients.filter(({ name }) => names.length === 0 || names.includes(name))) {
@@ -37,7 +38,7 @@ async function main(names: string[]): Promise<void> {
   }
 }
 
-/** Whatever the modules there export, so that a new client needs no row here. */
+/** Every client that a module in that folder exports, so that a new one needs no change here. */
 async function findClients(): Promise<Client[]> {
   const files = readdirSync(CLIENTS).filter((file) => file.endsWith(".ts"));
   const modules: object[] = await Promise.all(files.sort().map((file) => import(join(CLIENTS, file))));
@@ -55,7 +56,7 @@ async function measure(client: Client, way: Way, folder: string): Promise<string
     const missing = client.programs.find((program) => !findProgram(program));
     if (missing) throw new Error(`${missing} is not installed`);
     const { trips, bytes, heardOffline } = await countTrips(client, way, folder);
-    if (heardOffline > 0) throw new Error("the origin heard from the offline side");
+    if (heardOffline > 0) throw new Error("the offline side sent a request to the origin");
     return `${trips} (${formatSize(bytes)})`;
   } catch (error) {
     console.error(`${client.name}, ${way}: ${explain(error)}`);

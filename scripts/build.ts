@@ -10,7 +10,7 @@ const { values: flags } = parseArgs({ options: { clean: { type: "boolean" }, "sc
 
 await compileSchemas();
 if (!flags["schemas-only"]) {
-  // A watcher or a test that started before this build may yet load a chunk of the last one.
+  // A watcher or a test that started before this build may still load a chunk of the previous build.
   const keepStaleMs = flags.clean ? 0 : 15 * 60_000;
   const files = await Promise.all([declarations(root), bundle(root)]);
   updateFolder(join(root, "dist"), files.flat(), keepStaleMs);

@@ -35,7 +35,7 @@ export async function bundle(root: string): Promise<OutputFile[]> {
     banner: { js: 'const require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
     define: { __dirname: "import.meta.dirname" },
     loader: Object.fromEntries(TEXT_EXTENSIONS.map((extension) => [extension, "text" as const])),
-    // A third fewer bytes, and 5% less CPU time to start. Shortening names too gained nothing, and makes stack traces unreadable.
+    // Saves a third of the bytes, and 5% of start-up. Shorter names gained nothing, and ruin stack traces.
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 200,
@@ -60,7 +60,7 @@ export async function bundle(root: string): Promise<OutputFile[]> {
   return [licences, ...chunks, ...entries];
 }
 
-/** In a split bundle, `import()` of a CommonJS package yields only `default`, though tsc and vitest see all its names. */
+/** In a split bundle, `import()` of a CommonJS package returns only `default`, unlike in tsc and vitest. */
 function refuseLazyCommonJs({ inputs }: Metafile): void {
   for (const [file, { imports }] of Object.entries(inputs)) {
     const lazy = imports.find(({ kind, path }) => kind === "dynamic-import" && inputs[path]?.format === "cjs");

@@ -1,4 +1,4 @@
-// Prints `N passed, N failed` from vitest's JSON report. Whatever did not pass has failed: a skipped test too.
+// Prints `N passed, N failed` from vitest's JSON report. A skipped test counts as failed.
 // Further arguments name the other steps that failed.
 import { readFileSync } from "node:fs";
 
@@ -13,7 +13,7 @@ for (const file of testResults) {
   const others = file.assertionResults.filter(({ status }) => status !== "passed");
   passed += file.assertionResults.length - others.length;
   failures.push(...others.map(({ status, fullName }) => `${status}: ${file.name}: ${fullName}`));
-  // A file that does not load has no test to blame.
+  // A file that fails to load has no failed test to report.
   if (file.status === "failed" && others.length === 0) failures.push(`failed: ${file.name}`);
 }
 for (const failure of failures) console.log(failure);

@@ -13,22 +13,22 @@ export async function declarations(root: string): Promise<OutputFile[]> {
   try {
     const args = ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.declarations.json", "--outDir", folder];
     await promisify(execFile)(process.execPath, args, { cwd: root });
-    return gather(folder);
+    return reachableFromIndex(folder);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
 }
 
-/** Only those that index.ts leads to, under flat names. */
-function gather(folder: string): OutputFile[] {
+/** The declaration files that index.ts imports, directly or not, renamed to fit in one folder. */
+function reachableFromIndex(folder: string): OutputFile[] {
   const files: OutputFile[] = [];
   const modules = new Set(["index"]);
   for (const module of modules) {
     const text = readFileSync(join(folder, `${module}.d.ts`), "utf8").replace(SPECIFIER, (specifier) => {
       if (!specifier.startsWith(".")) {
         throw new Error(
-          `${module}.ts: the package's types reach "${specifier}", which its users need not have. ` +
-            "Keep public types in modules whose exports name no other package; see core/node-types.ts.",
+          `${module}.ts: the public types import "${specifier}", which users may not have installed. ` +
+            "Keep public types in modules whose exports use no other package; see core/node-types.ts.",
         );
       }
       const target = posix.join(module, "..", specifier).replace(/\.ts$/, "");

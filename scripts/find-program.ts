@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
 
-/** The path of an installed program. Debian keeps nginx and sshd in /usr/sbin, off an ordinary user's PATH. */
+/** The path of an installed program. Debian keeps nginx and sshd in /usr/sbin, which is not on a normal user's PATH. */
 export function findProgram(name: string): string | undefined {
   const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"];
   return folders.map((folder) => resolve(folder, name)).find(isExecutable);

@@ -1,4 +1,4 @@
-const PERSONAL = [
+const USER_SETTINGS = [
   /_proxy$/i,
   /^(GIT|SSH|XDG|SSL_CERT|URL_VAULT)_/,
   /^npm_/i,
@@ -7,12 +7,12 @@ const PERSONAL = [
 ];
 
 /**
- * Cuts this process and its children off from the user's proxy, .netrc, certificates and git config, so that tests,
- * the demo and benchmarks behave alike on every machine. `home` is an empty folder.
+ * Isolates this process and its children from the user's proxy, .netrc, certificates and git config, so that tests,
+ * the demo and benchmarks behave the same on every machine. `home` is an empty folder.
  */
 export function isolateEnv(home: string): void {
   for (const name of Object.keys(process.env)) {
-    if (PERSONAL.some((pattern) => pattern.test(name))) delete process.env[name];
+    if (USER_SETTINGS.some((pattern) => pattern.test(name))) delete process.env[name];
   }
   Object.assign(process.env, {
     HOME: home,

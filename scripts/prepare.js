@@ -9,7 +9,7 @@ const isWindows = process.platform === "win32";
 
 // npm runs this twice for an install from git, and also for `npm ci`, which needs no build.
 if (env.npm_command !== "ci" && !existsSync(join(root, "dist/url-vault.js"))) {
-  // The flags undo a --global that npm passes down, under which the build's tools would not be installed here.
+  // npm passes --global down to this script. These flags undo it, so that the build's tools are installed here.
   const args = ["run", "--silent", "--global=false", "--location=project", "build"];
   const npm = spawnSync("npm", args, { cwd: root, stdio: ["ignore", 2, 2], shell: isWindows });
   if (npm.error) console.error(`Cannot run npm: ${npm.error.message}`);

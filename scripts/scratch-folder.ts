@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { isolateEnv } from "./isolate-env.ts";
 
-/** Gives this process a temporary folder that goes when it ends, even by a signal, and an isolated environment. */
+/** Isolates this process's environment, and makes a temporary folder that is removed on exit, even after a signal. */
 export function scratchFolder(purpose: string): string {
   const dir = realpathSync(mkdtempSync(join(tmpdir(), `url-vault-${purpose}-`)));
   process.on("exit", () => rmSync(dir, { recursive: true, force: true, maxRetries: 3 }));

@@ -18,8 +18,8 @@ export interface OutputFile {
 }
 
 /**
- * Makes a folder hold these files, safely beside processes that read it or update it too. Each changed file is
- * replaced in one step, in the order given. Any other file goes once no update has named it for `keepStaleMs`.
+ * Writes these files to a folder that other processes may be reading or updating. Each changed file is replaced
+ * atomically, in the order given. Any other file is removed once no update has included it for `keepStaleMs`.
  */
 export function updateFolder(folder: string, files: OutputFile[], keepStaleMs: number): void {
   mkdirSync(folder, { recursive: true });
@@ -37,7 +37,7 @@ export function updateFolder(folder: string, files: OutputFile[], keepStaleMs: n
   const current = new Set(files.map(({ name }) => name));
   for (const name of readdirSync(folder).filter((name) => !current.has(name))) {
     const path = join(folder, name);
-    const lastNamed = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-    if (keepStaleMs === 0 || now.getTime() - lastNamed > keepStaleMs) rmSync(path, { recursive: true, force: true });
+    const lastIncluded = statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+    if (keepStaleMs === 0 || now.getTime() - lastIncluded > keepStaleMs) rmSync(path, { recursive: true, force: true });
   }
 }

@@ -7,7 +7,7 @@ import { setTimeout } from "node:timers/promises";
 import { SENT } from "../../vault/state.ts";
 import { type Server, startServe, usageOf } from "../load.ts";
 import { measure, type Sample, URL_VAULT } from "../measure.ts";
-import { BODY, makeReceipt, NEWS, urlOf } from "./make-site.ts";
+import { BODY, makeReceipt, NEW_RECORDS, urlOf } from "./fixtures.ts";
 
 export interface Row extends Sample {
   work: string;
@@ -18,10 +18,10 @@ export interface Row extends Sample {
 /** Does its work once through the built command, and checks the result. */
 export type Step = (dir: string, size: number) => Promise<Row[]>;
 
-/** Enough to index every shard, and to fill the proxy's memory of bodies and turn it over. */
+/** Enough to index every shard, and to fill the proxy's cache of bodies so that it must evict some. */
 const LOOKUPS = 20_000;
 const CLIENTS = 32;
-/** A prime, so that the lookups go all over the tree and come to no URL twice before they have been to all. */
+/** A prime, so that the lookups spread over the tree, and repeat no URL until all were requested. */
 const STRIDE = 7919;
 const maxPeakBytes = 300 * 1024 * 1024;
 
@@ -33,11 +33,11 @@ export const TREE_STEPS: Record<string, Step> = {
   },
   serve: (dir, size) =>
     serving(dir, [], async (proxy, since) => {
-      assert.deepEqual(await ask(proxy, urlOf(size - 1)), BODY);
-      const first = { work: "Start `serve`, up to its first answer", ...since(), maxSeconds: 1 };
-      let asked = 0;
+      assert.deepEqual(await getBody(proxy, urlOf(size - 1)), BODY);
+      const first = { work: "Start `serve`, until its first response", ...since(), maxSeconds: 1 };
+      let sent = 0;
       const client = async (): Promise<void> => {
-        while (asked < LOOKUPS) assert(BODY.equals(await ask(proxy, urlOf((asked++ * STRIDE) % size))));
+        while (sent < LOOKUPS) assert(BODY.equals(await getBody(proxy, urlOf((sent++ * STRIDE) % size))));
       };
       await Promise.all(Array.from({ length: CLIENTS }, client));
       const work = `Then ${LOOKUPS.toLocaleString("en-US")} lookups all over the tree, ${CLIENTS} at a time`;
@@ -46,7 +46,7 @@ export const TREE_STEPS: Record<string, Step> = {
   page: (dir, size) =>
     serving(dir, [], async (proxy, since) => {
       since();
-      assert.match(String(await ask(proxy, "/tree")), new RegExp(`of ${size.toLocaleString("en-US")} entries`));
+      assert.match(String(await getBody(proxy, "/tree")), new RegExp(`of ${size.toLocaleString("en-US")} entries`));
       return [{ work: "The status page's list of the tree", ...since(), maxPeakBytes }];
     }),
   async status(dir, size) {
@@ -63,23 +63,23 @@ export const TREE_STEPS: Record<string, Step> = {
   async pack(dir) {
     await makeReceipt(dir);
     for (const made of ["delta.tar", `tree/${SENT}`]) rmSync(join(dir, made), { recursive: true, force: true });
-    const flags = ["--root", "tree", "--since", "far.receipt", "--to", "delta.tar", "--json"];
+    const flags = ["--root", "tree", "--since", "offline.receipt", "--to", "delta.tar", "--json"];
     const { sample, output } = await run(dir, "pack", ...flags);
-    assert.equal(JSON.parse(output).manifest.records, NEWS);
-    return [{ work: `\`pack --since\` a receipt that lacks ${NEWS}`, ...sample }];
+    assert.equal(JSON.parse(output).manifest.records, NEW_RECORDS);
+    return [{ work: `\`pack --since\` a receipt with ${NEW_RECORDS} records missing`, ...sample }];
   },
 };
 
 export const missLogStep: Step = async (dir, size) => {
-  const bars = { maxSeconds: 2, maxPeakBytes };
+  const targets = { maxSeconds: 2, maxPeakBytes };
   const { sample, output } = await run(dir, "--config", "missed.yaml", "--once", "--dry-run");
   assert(output.endsWith(`: ${size} to fetch, 0 to refresh\n`), output.slice(-200));
   const served = await serving(dir, ["--miss-log", "misses.yaml"], async (proxy, since) => {
     const bytes = statSync(join(dir, "misses.yaml")).size;
-    while ((await ask(proxy, "/offline-misses.yaml")).length < bytes) await setTimeout(50);
-    return [{ work: "Start `serve`, until it has read a miss log", ...since(), ...bars }];
+    while ((await getBody(proxy, "/offline-misses.yaml")).length < bytes) await setTimeout(50);
+    return [{ work: "Start `serve`, until it has read a miss log", ...since(), ...targets }];
   });
-  return [{ work: "Plan a sync of a miss log", ...sample, ...bars }, ...served];
+  return [{ work: "Plan a sync of a miss log", ...sample, ...targets }, ...served];
 };
 
 async function run(dir: string, ...args: string[]): Promise<{ sample: Sample; output: string }> {
@@ -89,7 +89,7 @@ async function run(dir: string, ...args: string[]): Promise<{ sample: Sample; ou
   return { sample, output };
 }
 
-/** `since` gives what the proxy has used since the last call, or else since it was started. */
+/** `since` returns what the proxy has used since the last call, or else since it was started. */
 async function serving(
   dir: string,
   flags: string[],
@@ -105,7 +105,7 @@ async function serving(
   return work(proxy, since).finally(() => proxy.close());
 }
 
-async function ask(proxy: Server, path: string): Promise<Buffer> {
+async function getBody(proxy: Server, path: string): Promise<Buffer> {
   const [response] = (await once(get(proxy.url, { path }), "response")) as [IncomingMessage];
   assert.equal(response.statusCode, 200, path);
   return Buffer.concat(await response.toArray());

@@ -10,13 +10,13 @@ import type { Scenario } from "../scenario.ts";
 const DELAY_MS = 50;
 
 export const delayed: Scenario = {
-  title: `1,600 files of 16 KiB, each answered after ${DELAY_MS} ms, 16 at a time`,
-  peerName: "curl -Z, sync",
+  title: `1,600 files of 16 KiB, each delayed by ${DELAY_MS} ms, 16 at a time`,
+  baselineName: "curl -Z, sync",
   rounds: 3,
   prepare: (dir) => downloads(dir, 1600, 16 * KIB, { start: startDistantOrigin }),
 };
 
-/** Serves `dir/www`. nginx cannot wait without a further module. */
+/** Serves `dir/www`. nginx cannot delay a response without an extra module. */
 async function startDistantOrigin(dir: string): Promise<Server> {
   const server = createServer(({ url = "" }, response) => {
     setTimeout(() => response.end(readFileSync(join(dir, "www", url))), DELAY_MS);

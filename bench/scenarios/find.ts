@@ -3,22 +3,22 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { wrrFile } from "../../test/support/captures.ts";
 import { measure, URL_VAULT } from "../measure.ts";
-import type { Contest, Scenario } from "../scenario.ts";
+import type { Comparison, Scenario } from "../scenario.ts";
 
 const FILES = 10_000;
 const BODY_BYTES = 50_000;
-/** One capture in so many is a 404, which is what `find` looks for. */
+/** Every tenth capture is a 404, which is what `find` looks for. */
 const EVERY = 10;
 
 export const find: Scenario = {
   title: "find among 10,000 gzipped WRR files with bodies of 50 kB",
-  peerName: "zcat",
+  baselineName: "zcat",
   rounds: 3,
   maxRatio: 2,
   prepare,
 };
 
-async function prepare(dir: string): Promise<Contest> {
+async function prepare(dir: string): Promise<Comparison> {
   const text = pageText(20 * BODY_BYTES);
   for (let index = 0; index < FILES; index++) {
     const folder = join(dir, "raw", String(index % 100));
@@ -40,7 +40,7 @@ async function prepare(dir: string): Promise<Contest> {
       if (found !== FILES / EVERY) throw new Error(`find printed ${found} paths`);
       return sample;
     },
-    peer: () => measure(dir, ["sh", "-c", "exec zcat raw/*/*.wrr"]),
+    baseline: () => measure(dir, ["sh", "-c", "exec zcat raw/*/*.wrr"]),
     close: async () => {},
   };
 }

@@ -3,7 +3,7 @@ import type { Scenario } from "../scenario.ts";
 
 export const largeFile: Scenario = {
   title: "one file of 1 GiB from nginx",
-  peerName: "curl, sync",
+  baselineName: "curl, sync",
   rounds: 3,
   maxRatio: 2,
   goal: 1.1,

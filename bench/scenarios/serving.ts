@@ -5,13 +5,13 @@ import { leafIssuer } from "../../servers/proxy/tls/certificates.ts";
 import { downloads, FILES_PER_FOLDER, KIB } from "../downloads.ts";
 import { load, startServe } from "../load.ts";
 import { startNginx } from "../nginx.ts";
-import type { Contest, Scenario } from "../scenario.ts";
+import type { Comparison, Scenario } from "../scenario.ts";
 
 const FILES = 5000;
 
 export const hits: Scenario = {
   title: "hits of 16 KiB from 5,000 files, over 32 connections",
-  peerName: "nginx, one worker",
+  baselineName: "nginx, one worker",
   rounds: 3,
   minRateRatio: 0.5,
   goal: 1,
@@ -19,8 +19,8 @@ export const hits: Scenario = {
 };
 
 export const httpsHits: Scenario = {
-  title: "the same hits over TLS 1.3, on kept connections",
-  peerName: "nginx, one worker",
+  title: "the same hits over TLS 1.3, with keep-alive",
+  baselineName: "nginx, one worker",
   rounds: 3,
   minRateRatio: 0,
   prepare: (dir) => servingTls(dir, ""),
@@ -33,27 +33,27 @@ export const httpsNewConnections: Scenario = {
 };
 
 export const misses: Scenario = {
-  title: "misses, each a new URL, beside nginx's hits",
-  peerName: "nginx, one worker",
+  title: "misses, each a new URL, compared with nginx's hits",
+  baselineName: "nginx, one worker",
   rounds: 3,
   minRateRatio: 0.15,
   goal: 0.4,
   prepare: (dir) => serving(dir, newUrls, true),
 };
 
-async function serving(dir: string, script: (origin: string) => string, failing: boolean): Promise<Contest> {
+async function serving(dir: string, script: (origin: string) => string, failing: boolean): Promise<Comparison> {
   const { ours: sync, nginx } = await downloads(dir, FILES, 16 * KIB);
   await sync();
   const proxy = await startServe(dir);
   return {
     ours: () => load(dir, proxy, script(nginx.url), { failing }),
-    peer: () => load(dir, nginx, randomFiles(nginx.url)),
+    baseline: () => load(dir, nginx, randomFiles(nginx.url)),
     close: async () => void (await Promise.all([proxy.close(), nginx.close()])),
   };
 }
 
-/** wrk knows no CONNECT, so it shakes hands with the proxy's port itself. Both show a certificate of the vault's CA. */
-async function servingTls(dir: string, setting: string): Promise<Contest> {
+/** wrk cannot send CONNECT, so it starts TLS directly on the proxy's port. Both servers use the proxy's CA. */
+async function servingTls(dir: string, setting: string): Promise<Comparison> {
   const { ours: sync, nginx: origin } = await downloads(dir, FILES, 16 * KIB);
   await sync();
   await origin.close();
@@ -64,12 +64,12 @@ async function servingTls(dir: string, setting: string): Promise<Contest> {
   const script = `${setting}\n${randomFiles(origin.url)}`;
   return {
     ours: () => load(dir, { ...proxy, url: proxy.url.replace("http:", "https:") }, script),
-    peer: () => load(dir, nginx, script),
+    baseline: () => load(dir, nginx, script),
     close: async () => void (await Promise.all([proxy.close(), nginx.close()])),
   };
 }
 
-/** nginx takes a proxy's form of request too, so both get the same bytes. */
+/** nginx also accepts a request with an absolute URL, so both get the same bytes. */
 function randomFiles(origin: string): string {
   return `local all = {}
     function init()

@@ -4,7 +4,7 @@ import type { Scenario } from "../scenario.ts";
 
 export const smallFiles: Scenario = {
   title: "20,000 files of 16 KiB from nginx, 16 at a time",
-  peerName: "curl -Z, sync",
+  baselineName: "curl -Z, sync",
   rounds: 3,
   maxRatio: 2,
   goal: 1,
@@ -13,13 +13,13 @@ export const smallFiles: Scenario = {
 
 export const unchangedFiles: Scenario = {
   title: "the 20,000 files again, none of them changed",
-  peerName: "the first sync",
+  baselineName: "the first sync",
   rounds: 3,
   maxRatio: 0.6,
   goal: 0.3,
   async prepare(dir) {
-    const again = await downloads(join(dir, "again"), 20_000, 16 * KIB, { held: true });
+    const again = await downloads(join(dir, "again"), 20_000, 16 * KIB, { stored: true });
     const first = await downloads(join(dir, "first"), 20_000, 16 * KIB);
-    return { ours: again.ours, peer: first.ours, close: () => again.close().finally(first.close) };
+    return { ours: again.ours, baseline: first.ours, close: () => again.close().finally(first.close) };
   },
 };

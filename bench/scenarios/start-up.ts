@@ -3,13 +3,13 @@ import { measure } from "../measure.ts";
 import type { Scenario } from "../scenario.ts";
 
 export const startUp: Scenario = {
-  title: "a whole sync of one entry, which has not changed",
-  peerName: "node -e 0",
+  title: "a sync of one unchanged entry",
+  baselineName: "node -e 0",
   rounds: 21,
   maxRatio: 10,
   goal: 5,
   prepare: async (dir) => ({
-    ...(await downloads(dir, 1, KIB, { held: true })),
-    peer: () => measure(dir, [process.execPath, "-e", "0"]),
+    ...(await downloads(dir, 1, KIB, { stored: true })),
+    baseline: () => measure(dir, [process.execPath, "-e", "0"]),
   }),
 };

@@ -1,12 +1,12 @@
 import { formatSize } from "../../core/units.ts";
-import type { Act } from "./scene.ts";
+import type { Step } from "./set-up.ts";
 import { run, say, showTree, writeAndShow } from "./show.ts";
-import { assertHeld, treePath } from "./tree.ts";
+import { assertStored, treePath } from "./tree.ts";
 
-export const firstSync: Act = {
+export const firstSync: Step = {
   title: "Fill the tree from a git server and a web server",
-  async play(scene) {
-    const { connected, files, git } = scene;
+  async run(demo) {
+    const { connected, files, git } = demo;
     const repository = `${git.url}/team/app.git`;
     const config = `destination_dir: tree
 repositories:
@@ -21,8 +21,8 @@ request_files: [requests]
     showTree(connected, "tree");
     await run(connected, "git", "--no-pager", "--git-dir", treePath(repository), "log", "--oneline", "--decorate");
 
-    assertHeld(scene, "install.sh");
-    assertHeld(scene, "releases/tool-1.0.bin");
-    say(`The web server sent ${formatSize(files.bytesSent())}. The tree holds its files byte for byte.`);
+    assertStored(demo, "install.sh");
+    assertStored(demo, "releases/tool-1.0.bin");
+    say(`The web server sent ${formatSize(files.bytesSent())}. The tree has exact copies of its files.`);
   },
 };

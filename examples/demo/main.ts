@@ -1,18 +1,18 @@
-// url-vault from end to end, against servers on loopback. All that it writes goes to a temporary folder.
+// Shows a round trip with url-vault, against servers on loopback. It writes only to a temporary folder.
 import { firstSync } from "./first-sync.ts";
 import { fetchMisses, missOffline, succeedOffline } from "./round-trip.ts";
-import { type Act, openScene } from "./scene.ts";
 import { secondSync } from "./second-sync.ts";
+import { type Step, setUpDemo } from "./set-up.ts";
 import { heading } from "./show.ts";
 
-const ACTS: Act[] = [firstSync, secondSync, missOffline, fetchMisses, succeedOffline];
+const STEPS: Step[] = [firstSync, secondSync, missOffline, fetchMisses, succeedOffline];
 
-const scene = await openScene();
+const demo = await setUpDemo();
 try {
-  for (const [index, act] of ACTS.entries()) {
-    heading(`${index + 1}. ${act.title}`);
-    await act.play(scene);
+  for (const [index, step] of STEPS.entries()) {
+    heading(`${index + 1}. ${step.title}`);
+    await step.run(demo);
   }
 } finally {
-  await scene.close();
+  await demo.close();
 }

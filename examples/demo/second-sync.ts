@@ -1,17 +1,17 @@
 import assert from "node:assert/strict";
-import type { Act } from "./scene.ts";
+import type { Step } from "./set-up.ts";
 import { run, say } from "./show.ts";
 import { writeTimes } from "./tree.ts";
 
-export const secondSync: Act = {
-  title: "Run it again: nothing changed, so nothing moves",
-  async play(scene) {
-    const before = { bytes: scene.files.bytesSent(), times: writeTimes(scene) };
-    await run(scene.connected, "url-vault", "--config", "config.yaml", "--once");
+export const secondSync: Step = {
+  title: "Run it again: nothing changed, so nothing is downloaded",
+  async run(demo) {
+    const before = { bytes: demo.files.bytesSent(), times: writeTimes(demo) };
+    await run(demo.connected, "url-vault", "--config", "config.yaml", "--once");
 
-    const bytes = scene.files.bytesSent() - before.bytes;
+    const bytes = demo.files.bytesSent() - before.bytes;
     assert.equal(bytes, 0);
-    assert.deepEqual(writeTimes(scene), before.times);
-    say(`The web server sent ${bytes} bytes of bodies, and no body or file of the mirror was written.`);
+    assert.deepEqual(writeTimes(demo), before.times);
+    say(`The web server sent ${bytes} bytes of bodies, and no stored file was written again.`);
   },
 };

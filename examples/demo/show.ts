@@ -32,8 +32,8 @@ export async function attempt(cwd: string, program: string, ...args: string[]): 
   return status;
 }
 
-/** Takes a file or a folder across the gap. */
-export function carry(from: string, to: string, name: string): void {
+/** Copies a file or a folder to the other side of the air gap. */
+export function copyAcross(from: string, to: string, name: string): void {
   prompt(from, `cp -R ${name} ${join("..", basename(to), dirname(name))}/`);
   cpSync(join(from, name), join(to, name), { recursive: true });
 }
@@ -64,7 +64,7 @@ function showFolder(dir: string, indent: string): void {
     const stats = statSync(join(dir, name));
     if (stats.isFile()) console.log(`${line}  ${styled("dim", formatSize(stats.size))}`);
     else if (name === ".url-vault") console.log(`${line}/  ${styled("dim", "the records")}`);
-    else if (name.endsWith(".git")) console.log(`${line}/  ${styled("dim", "a bare mirror")}`);
+    else if (name.endsWith(".git")) console.log(`${line}/  ${styled("dim", "a git mirror")}`);
     else {
       console.log(`${line}/`);
       showFolder(join(dir, name), indent + (last ? "    " : "│   "));

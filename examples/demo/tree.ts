@@ -1,22 +1,22 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import type { Scene } from "./scene.ts";
+import type { Demo } from "./set-up.ts";
 
-/** Where a plain URL goes in the tree, from the connected side's folder. */
+/** Where a plain URL goes in the tree, relative to the connected side's folder. */
 export function treePath(url: string): string {
   const { hostname, port, pathname } = new URL(url);
   return `tree/http/${hostname}+${port}${pathname}`;
 }
 
 /** Asserts that the tree has exactly the origin's bytes for a file. */
-export function assertHeld({ connected, files }: Scene, name: string): void {
-  const held = readFileSync(join(connected, treePath(`${files.url}/${name}`)));
-  assert(held.equals(readFileSync(join(files.dir, name))), `${name} differs from the origin's`);
+export function assertStored({ connected, files }: Demo, name: string): void {
+  const stored = readFileSync(join(connected, treePath(`${files.url}/${name}`)));
+  assert(stored.equals(readFileSync(join(files.dir, name))), `${name} differs from the origin's`);
 }
 
-/** Every file among the bodies and mirrors, with the time when it was last written. */
-export function writeTimes({ connected }: Scene): Map<string, number> {
+/** Every stored file, including those of git mirrors, with the time when it was last written. */
+export function writeTimes({ connected }: Demo): Map<string, number> {
   const entries = readdirSync(join(connected, "tree/http"), { recursive: true, withFileTypes: true });
   const paths = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
   return new Map(paths.map((path) => [path, statSync(path).mtimeMs]));

@@ -5,8 +5,8 @@ import { scratchFolder } from "../../scripts/scratch-folder.ts";
 import { commit, type GitOrigin, git, makeRepository, startGitOrigin } from "../../test/support/git-origin.ts";
 import { type FileOrigin, startFileOrigin } from "./file-origin.ts";
 
-/** What the acts share: a small internet, and a folder on each side of the gap. */
-export interface Scene {
+/** What the steps share: two origin servers, and a folder for each side of the air gap. */
+export interface Demo {
   files: FileOrigin;
   git: GitOrigin;
   connected: string;
@@ -15,9 +15,9 @@ export interface Scene {
 }
 
 /** One step of the demo. It asserts what it tells the reader. */
-export interface Act {
+export interface Step {
   title: string;
-  play(scene: Scene): Promise<void>;
+  run(demo: Demo): Promise<void>;
 }
 
 const FILES = {
@@ -26,7 +26,7 @@ const FILES = {
   "releases/tool-1.1.bin": randomBytes(310_000),
 };
 
-export async function openScene(): Promise<Scene> {
+export async function setUpDemo(): Promise<Demo> {
   const dir = scratchFolder("demo");
   const www = join(dir, "www");
   mkdirSync(join(www, "releases"), { recursive: true });
@@ -36,7 +36,7 @@ export async function openScene(): Promise<Scene> {
   commit(repository, { "README.md": "# app\n" });
   commit(repository, { "app.sh": "echo hello from across the gap\n" });
   git(repository, "tag", "v1.0");
-  commit(makeRepository(join(dir, "git/team/lib.git")), { "lib.sh": "echo carried on request\n" });
+  commit(makeRepository(join(dir, "git/team/lib.git")), { "lib.sh": "echo lib is installed\n" });
 
   const connected = join(dir, "connected");
   const offline = join(dir, "offline");

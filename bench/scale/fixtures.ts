@@ -10,8 +10,8 @@ import { Tree } from "../../vault/tree.ts";
 import { measure, URL_VAULT } from "../measure.ts";
 
 export const BODY = Buffer.alloc(4096, "url-vault ");
-/** The records that the receipt lacks. */
-export const NEWS = 100;
+/** How many records are missing from the receipt. */
+export const NEW_RECORDS = 100;
 
 const FILES_PER_FOLDER = 100;
 const BATCH = 20_000;
@@ -24,8 +24,8 @@ export function urlOf(index: number): string {
   return `http://host-${folder % HOSTS}.test/packages/project-${folder}/archive-1.0.${index}.tar.gz`;
 }
 
-/** Unless `dir` has them: a `tree` of `size` records, and a `list.yaml` of them all. */
-export function makeSite(dir: string, size: number): Promise<void> {
+/** Makes a `tree` of `size` records and a `list.yaml` of them all, unless `dir` has them. */
+export function makeTree(dir: string, size: number): Promise<void> {
   return makeOnce(dir, async () => {
     await write(join(dir, "tree"), () => []);
     const tree = new Tree(join(dir, "tree"));
@@ -37,28 +37,28 @@ export function makeSite(dir: string, size: number): Promise<void> {
   });
 }
 
-/** Unless `dir` has it: `far.receipt`, of a tree that lacks a few of the records. */
+/** Makes `offline.receipt`, for a tree with a few records missing, unless `dir` has it. */
 export async function makeReceipt(dir: string): Promise<void> {
-  if (existsSync(join(dir, "far.receipt"))) return;
-  await measure(dir, [...URL_VAULT, "receipt", "--root", "tree", "--to", "whole.receipt"]);
-  const receipt = readReceipt(join(dir, "whole.receipt"));
-  for (let index = 0; index < NEWS; index++) receipt.inventory.delete(idOf(recordOf(index).key));
-  writeFileSync(join(dir, "whole.receipt"), formatReceipt(receipt));
-  renameSync(join(dir, "whole.receipt"), join(dir, "far.receipt"));
+  if (existsSync(join(dir, "offline.receipt"))) return;
+  await measure(dir, [...URL_VAULT, "receipt", "--root", "tree", "--to", "full.receipt"]);
+  const receipt = readReceipt(join(dir, "full.receipt"));
+  for (let index = 0; index < NEW_RECORDS; index++) receipt.inventory.delete(idOf(recordOf(index).key));
+  writeFileSync(join(dir, "full.receipt"), formatReceipt(receipt));
+  renameSync(join(dir, "full.receipt"), join(dir, "offline.receipt"));
 }
 
-/** Unless `dir` has them: an empty `tree`, and a `misses.yaml` of `size` entries as the proxy writes it. */
+/** Makes an empty `tree` and a `misses.yaml` of `size` misses in the proxy's format, unless `dir` has them. */
 export function makeMissLog(dir: string, size: number): Promise<void> {
   return makeOnce(dir, async () => {
     writeFileSync(join(dir, "missed.yaml"), "destination_dir: tree\nrequest_files: [misses.yaml]\n");
     await write(join(dir, "tree"), () => []);
-    const entries = Array.from({ length: size }, (_, index) => {
+    const misses = Array.from({ length: size }, (_, index) => {
       const [href, time] = [urlOf(index), new Date(index * 1000).toISOString().replace(".000", "")];
       const accepts = index % 4 === 0 ? ["application/json"] : undefined;
       const seen = { count: 1 + (index % 7), firstSeen: time, lastSeen: time, lastMethod: "GET" };
       return withText({ key: href, kind: "url", href, accepts, ...seen });
     });
-    writeFileSync(join(dir, "misses.yaml"), [...formatMissLog(formatHead(), [], entries)].join(""));
+    writeFileSync(join(dir, "misses.yaml"), [...formatMissLog(formatHead(), [], misses)].join(""));
   });
 }
 
@@ -71,8 +71,8 @@ async function makeOnce(dir: string, make: () => Promise<void>): Promise<void> {
 }
 
 /**
- * Past the writer, and with the files of a folder as hard links to one, so that a million take 40 MB of bodies. It
- * carries on where an interrupted run has stopped.
+ * Writes directly, without the tree's writer. The files in a folder are hard links to one file, so that a million
+ * bodies take 40 MB. It resumes where an interrupted run stopped.
  */
 function addRecords(tree: Tree, from: number, to: number): void {
   if (tree.stat(recordOf(to - 1).key)) return;

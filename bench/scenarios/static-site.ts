@@ -3,21 +3,21 @@ import { existsSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { measure, URL_VAULT } from "../measure.ts";
 import { startNginx } from "../nginx.ts";
-import type { Contest, Scenario } from "../scenario.ts";
+import type { Comparison, Scenario } from "../scenario.ts";
 
 const MANUAL = "/usr/share/doc/python3.11/html";
-/** What wget ends with after a 404. The manual has a few dead links. */
+/** wget's exit status after a 404. The manual has a few dead links. */
 const SERVER_ERROR = 8;
 
-export const mirror: Scenario = {
-  title: "mirror wget's WARC of the Python manual",
-  peerName: "parse5",
+export const staticSite: Scenario = {
+  title: "make a static site from wget's WARC of the Python manual",
+  baselineName: "parse5",
   rounds: 3,
   maxRatio: 1,
   prepare,
 };
 
-async function prepare(dir: string): Promise<Contest> {
+async function prepare(dir: string): Promise<Comparison> {
   await recordManual(dir);
   const pages = pagesBelow(join(dir, "fetched"));
   const site = join(dir, "site");
@@ -25,16 +25,16 @@ async function prepare(dir: string): Promise<Contest> {
     async ours() {
       const sample = await measure(dir, [...URL_VAULT, "archive", "mirror", "--to", site, "manual.warc.gz"]);
       const made = pagesBelow(site).length;
-      if (made < pages.length) throw new Error(`the mirror has ${made} of ${pages.length} pages`);
+      if (made < pages.length) throw new Error(`the static site has ${made} of ${pages.length} pages`);
       rmSync(site, { recursive: true });
       return sample;
     },
-    peer: () => measure(dir, [process.execPath, join(import.meta.dirname, "../parse-pages.mjs"), ...pages]),
+    baseline: () => measure(dir, [process.execPath, join(import.meta.dirname, "../parse-pages.mjs"), ...pages]),
     close: async () => {},
   };
 }
 
-/** Leaves `manual.warc.gz`, and the same bodies as files in `fetched`. */
+/** Writes `manual.warc.gz`, and the same bodies as files in `fetched`. */
 async function recordManual(dir: string): Promise<void> {
   if (!existsSync(MANUAL)) throw new Error("Debian's python3.11-doc is not installed");
   symlinkSync(MANUAL, join(dir, "www"));

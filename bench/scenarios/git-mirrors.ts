@@ -3,21 +3,21 @@ import { cpSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { commit, git, gitAsync, makeRepository, startGitOrigin } from "../../test/support/git-origin.ts";
 import { measure, type Sample, URL_VAULT } from "../measure.ts";
-import type { Contest, Scenario } from "../scenario.ts";
+import type { Comparison, Scenario } from "../scenario.ts";
 
 const COUNT = 200;
 const PARALLEL = 8;
 
-export const mirrors: Scenario = {
-  title: `${COUNT} git mirrors of git http-backend, none of them changed, ${PARALLEL} at a time`,
-  peerName: "git remote update",
+export const gitMirrors: Scenario = {
+  title: `${COUNT} unchanged git mirrors, served by git http-backend, ${PARALLEL} at a time`,
+  baselineName: "git remote update",
   rounds: 3,
   maxRatio: 0.6,
   goal: 0.3,
   prepare,
 };
 
-async function prepare(dir: string): Promise<Contest> {
+async function prepare(dir: string): Promise<Comparison> {
   const names = Array.from({ length: COUNT }, (_, index) => `${index}.git`);
   const work = makeRepository(join(dir, "work"));
   for (let version = 1; version <= 10; version++) git(work, "tag", `v${version}`, commit(work));
@@ -46,8 +46,8 @@ async function prepare(dir: string): Promise<Contest> {
       const before = writeTimes();
       origin.requests.length = 0;
       const sample = await measure(dir, command);
-      const asked = new Set(origin.requests.map(({ url }) => url.split("/")[1]));
-      assert.deepEqual(asked, new Set(names), `${folder}: an origin was not asked`);
+      const requested = new Set(origin.requests.map(({ url }) => url.split("/")[1]));
+      assert.deepEqual(requested, new Set(names), `${folder}: a repository got no request`);
       assert.deepEqual(writeTimes(), before, `${folder}: unchanged refs were written again`);
       return sample;
     };
@@ -55,7 +55,7 @@ async function prepare(dir: string): Promise<Contest> {
 
   return {
     ours: side(`tree/http/127.0.0.1+${origin.port}`, sync),
-    peer: side("git", ["xargs", "--arg-file=names", `-P${PARALLEL}`, "-I{}", "sh", "-c", update]),
+    baseline: side("git", ["xargs", "--arg-file=names", `-P${PARALLEL}`, "-I{}", "sh", "-c", update]),
     close: origin.close,
   };
 }
