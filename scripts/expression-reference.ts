@@ -1,6 +1,7 @@
+import type { Atom } from "../archive/expression/atoms.ts";
 import { ATOM_GROUPS } from "../archive/expression/atoms.ts";
+import type { Operation } from "../archive/expression/operation.ts";
 import { OPERATION_GROUPS } from "../archive/expression/operations.ts";
-import type { Atom, Operation } from "../archive/expression/rows.ts";
 
 /** Every atom and function of the expression language, from the tables that define them. */
 export function expressionReference(): string {

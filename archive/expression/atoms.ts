@@ -1,9 +1,22 @@
 import { bytesOf, type Capture, type Message } from "../capture.ts";
+import type { ContentType } from "../mime/content-type.ts";
+import type { CapturedUrl } from "../url/captured-url.ts";
 import { joinPath, joinQuery, readablePath, readableQuery } from "../url/components.ts";
 import { filePathOf } from "../url/file-path.ts";
-import { type Atom, atom, byName } from "./rows.ts";
-import type { Scope } from "./scope.ts";
+import { byName, type Row } from "./rows.ts";
 import type { Value } from "./value.ts";
+
+/** The part of a `Scope` that atoms read. */
+export interface AtomScope {
+  readonly capture: Capture;
+  readonly url: CapturedUrl;
+  contentType(side: "request" | "response"): ContentType | undefined;
+}
+
+export interface Atom extends Row {
+  /** Undefined stands for None. */
+  read(scope: AtomScope): Value | undefined;
+}
 
 const EXCHANGE = [
   atom("version", "The version of the WRR format: 1.", () => 1),
@@ -129,6 +142,12 @@ export const ATOM_GROUPS = { "The exchange": EXCHANGE, Times: TIMES, "The URL": 
 
 export const ATOMS = byName(ATOM_GROUPS);
 
+/** `names` is the name, then any aliases. */
+export function atom(names: string, summary: string, read: Atom["read"]): Atom {
+  const [name = "", ...aliases] = names.split(" ");
+  return { name, aliases, summary, read };
+}
+
 function messageAtoms(side: "request" | "response"): Atom[] {
   const field = (name: string, summary: string, read: (message: Message) => Value): Atom =>
     atom(`${side}.${name}`, summary, ({ capture: { [side]: message } }) => message && read(message));
@@ -143,7 +162,7 @@ function messageAtoms(side: "request" | "response"): Atom[] {
 
 function timeAtoms(letter: string, alias: string, event: string, timeOf: (capture: Capture) => number): Atom[] {
   const time = `${letter}time`;
-  const milliseconds = ({ capture }: Scope): number => Math.floor(timeOf(capture));
+  const milliseconds = ({ capture }: AtomScope): number => Math.floor(timeOf(capture));
   const field = (unit: string, read: (date: Date) => number): Atom =>
     atom(letter + unit, `The ${unit} of \`${time}\`, in UTC.`, (scope) => read(new Date(milliseconds(scope))));
   return [
@@ -173,11 +192,11 @@ function framesOf({ extra: { websocket } }: Capture): Value {
   );
 }
 
-function requestType(scope: Scope): string {
+function requestType(scope: AtomScope): string {
   const content = scope.contentType("request");
   return content?.declared ? content.type : "application/x-www-form-urlencoded";
 }
 
-function filePath(scope: Scope): ReturnType<typeof filePathOf> {
+function filePath(scope: AtomScope): ReturnType<typeof filePathOf> {
   return filePathOf(scope.url, scope.contentType("response"));
 }

@@ -11,7 +11,8 @@ import {
 } from "../url/components.ts";
 import { quote, quotePlus, unquote, unquotePlus } from "../url/percent.ts";
 import { compare, textOrBytes, toBytes, toFloat, toInteger, toList, toText } from "./casts.ts";
-import { byName, type Operation, operation, type Step } from "./rows.ts";
+import { type Operation, operation, type Step } from "./operation.ts";
+import { byName } from "./rows.ts";
 import { scrubStep } from "./scrub-step.ts";
 import { abbreviate, concatenate, lengthOf, replaceAll, slice } from "./sequences.ts";
 import { isTruthy, type Value, ValueFault, wrongType } from "./value.ts";

@@ -2,7 +2,7 @@ import type { Capture } from "../capture.ts";
 import type { Remap } from "../links/link.ts";
 import { ContentType, type SniffMode } from "../mime/content-type.ts";
 import { CapturedUrl } from "../url/captured-url.ts";
-import { ATOMS } from "./atoms.ts";
+import { ATOMS, type AtomScope } from "./atoms.ts";
 import type { Value } from "./value.ts";
 
 /** Plain data, so that it can go to another thread. */
@@ -11,7 +11,7 @@ export interface ScopeOptions {
 }
 
 /** A capture, and what expressions have found out about it so far. */
-export class Scope {
+export class Scope implements AtomScope {
   readonly capture: Capture;
   readonly options: ScopeOptions;
   /** Where `scrub` points links. Only a command that has local copies of their targets sets it. */

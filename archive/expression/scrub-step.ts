@@ -2,7 +2,7 @@ import { headerOf } from "../capture.ts";
 import { parseScrubOptions } from "../scrub/options.ts";
 import { scrub } from "../scrub/scrub.ts";
 import { textOrBytes } from "./casts.ts";
-import type { Step } from "./rows.ts";
+import type { Step } from "./operation.ts";
 import { ValueFault } from "./value.ts";
 
 /** Scrubs the value as the body of the capture's request or response. */
