@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { dirname, relative } from "node:path/posix";
 import { pathToFileURL } from "node:url";
+import { LRUCache } from "lru-cache";
 import { bytesOf } from "../capture.ts";
 import { compileExpression } from "../expression/compile-expression.ts";
 import { Scope } from "../expression/scope.ts";
 import type { Link, Remap } from "../links/link.ts";
-import { BoundedMap } from "../organize/bounded-map.ts";
 import { compileOutput } from "../output/compile-output.ts";
 import { rawValue } from "../print/literals.ts";
 import { loadVisit } from "../visits/load-visit.ts";
@@ -35,7 +35,7 @@ export function makeRenderer(plan: Plan): (id: number) => Rendering {
   const contentName = spec.action === "copy" ? undefined : compileContentName(spec.contentOutput);
   const findTarget = targetFinder(plan);
   const isAbsolute = spec.links ? spec.links === "absolute" : spec.action === "symlink";
-  const missing = new BoundedMap<string>(MISSING_NAMES);
+  const missing = new LRUCache<string, string>({ max: MISSING_NAMES });
 
   const pathOf = (url: string, link: Link, from: Entry, mayBeMissing: boolean): string | undefined => {
     const target = findTarget(url, link.role, from.visit);

@@ -4,15 +4,15 @@ import { gunzipSync } from "node:zlib";
 import { hashFile } from "../../vault/hash-file.ts";
 import { systemPath } from "../file-name.ts";
 import { MAX_RECORD_BYTES } from "../formats/limits.ts";
-import { BoundedMap } from "./bounded-map.ts";
 import type { Candidate } from "./candidate.ts";
+import { type Cache, makeCache } from "./make-cache.ts";
 
 /** Tells duplicates by SHA-256: of a body as it is, and of a WRR file without its gzip, which differs between writers. */
 export class Digests {
-  readonly #known: BoundedMap<string>;
+  readonly #known: Cache<string>;
 
   constructor(limit: number) {
-    this.#known = new BoundedMap(limit);
+    this.#known = makeCache(limit);
   }
 
   of(candidate: Candidate): string {

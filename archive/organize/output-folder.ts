@@ -6,13 +6,13 @@ import { HASH_MARK, isTreePath, SELF, withHash } from "../../vault/layout.ts";
 import { STATE } from "../../vault/state.ts";
 import { decodeFileName, systemPath } from "../file-name.ts";
 import { isTreeRoot } from "../formats/detect-format.ts";
-import { BoundedMap } from "./bounded-map.ts";
+import { type Cache, makeCache } from "./make-cache.ts";
 
 /** The folder that `--to` names. No link in it is ever followed to write, so nothing lands outside it. */
 export class OutputFolder {
   /** Absolute, with no link in it. */
   readonly root: string;
-  readonly #directories: BoundedMap<true>;
+  readonly #directories: Cache<true>;
   readonly #dryRun: boolean;
 
   constructor(to: string, { cache, dryRun }: { cache: number; dryRun: boolean }) {
@@ -22,7 +22,7 @@ export class OutputFolder {
       throw new VaultError("input", `${to}: not a directory`, { hint: "Choose another place for the output." });
     }
     // The directories of a dry run exist nowhere else.
-    this.#directories = new BoundedMap(dryRun ? Number.POSITIVE_INFINITY : cache);
+    this.#directories = makeCache(dryRun ? Number.POSITIVE_INFINITY : cache);
     this.#dryRun = dryRun;
   }
 

@@ -1,10 +1,10 @@
 import { rmSync } from "node:fs";
 import { VaultError } from "../../core/error.ts";
 import type { Output } from "../output/compile-output.ts";
-import { BoundedMap } from "./bounded-map.ts";
 import type { Action, Candidate } from "./candidate.ts";
 import { Digests } from "./digests.ts";
 import type { Limits } from "./limits.ts";
+import { type Cache, makeCache } from "./make-cache.ts";
 import { findOccupant, isSameEntry, isSameFile, type Occupant, timeOf } from "./occupant.ts";
 import { lookAt, type OutputFolder } from "./output-folder.ts";
 import { type StepListener, StepQueue } from "./step-queue.ts";
@@ -32,14 +32,14 @@ export class Placer {
   readonly #options: PlacerOptions;
   readonly #listener: StepListener;
   readonly #digests: Digests;
-  readonly #families: BoundedMap<Family>;
+  readonly #families: Cache<Family>;
 
   constructor(folder: OutputFolder, options: PlacerOptions, listener: StepListener) {
     this.#folder = folder;
     this.#options = options;
     this.#listener = listener;
     this.#digests = new Digests(options.limits.cache);
-    this.#families = new BoundedMap(options.limits.seen);
+    this.#families = makeCache(options.limits.seen);
     this.queue = new StepQueue({ ...options, root: folder.root, digests: this.#digests }, listener);
   }
 
