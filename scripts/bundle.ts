@@ -54,10 +54,22 @@ export async function bundle(root: string): Promise<OutputFile[]> {
     const entry = ENTRY_POINTS.find(({ out }) => name === `${out}.js`);
     const executable = entry?.executable ?? false;
     const shebang = executable && !text.startsWith("#!") ? "#!/usr/bin/env node\n" : "";
-    (entry ? entries : chunks).push({ name, text: shebang + text, executable });
+    (entry ? entries : chunks).push({ name, text: shebang + withLazyBuiltins(text), executable });
   }
   const licences = { name: "THIRD-PARTY-LICENSES.txt", text: licencesOf(root, Object.keys(metafile.inputs)) };
   return [licences, ...chunks, ...entries];
+}
+
+/**
+ * Turns `import { a } from "node:x"` into a call of `process.getBuiltinModule`. An `import` reads every export, so Node
+ * loads parts that it would otherwise put off, such as Web Crypto. This saves 1% of a sync's start-up (1,270 million
+ * instructions instead of 1,281, by cachegrind), and the command works the same without it.
+ */
+function withLazyBuiltins(code: string): string {
+  return code.replace(
+    /\bimport\s*\{([\w$,\s]*)\}\s*from\s*("node:[\w/]+")/g,
+    (_, names: string, id: string) => `const{${names.replace(/\sas\s/g, ":")}}=process.getBuiltinModule(${id})`,
+  );
 }
 
 /** In a split bundle, `import()` of a CommonJS package returns only `default`, unlike in tsc and vitest. */
