@@ -1,11 +1,12 @@
 import { closeSync, fstatSync, openSync, read, readSync } from "node:fs";
 import { promisify } from "node:util";
+import { isGzip } from "../core/is-gzip.ts";
 import type { Capture, Format } from "./capture.ts";
 import { systemPath } from "./file-name.ts";
 import { ArchiveError } from "./formats/archive-error.ts";
 import { ByteReader } from "./formats/byte-reader.ts";
 import { DETECTION_BYTES, detectFormat, isTreeRoot } from "./formats/detect-format.ts";
-import { gunzip, gunzipSmall, isGzip } from "./formats/gunzip.ts";
+import { gunzip, gunzipSmall } from "./formats/gunzip.ts";
 import { decodeWrr, readWrr } from "./formats/wrr.ts";
 
 /** A file up to this size takes one read and one gunzip, and no turn of the event loop. */

@@ -1,8 +1,10 @@
 // What `env` and `exec` share.
+
 import { createHash } from "node:crypto";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
+import { packageClientSetup } from "../ecosystems/client-setup.ts";
 import { clientVariables } from "../servers/proxy/client-variables.ts";
 import { writeWgetrc } from "../servers/proxy/tls/wgetrc.ts";
 
@@ -16,9 +18,6 @@ export interface ClientSetup {
   /** Inherited variables that would outrank those in `set`. */
   unset: string[];
 }
-
-/** Read by Yarn 1 and pnpm, with no counterpart among the variables that are set. */
-const RIVALS = ["npm_config_no_proxy", "npm_config_http_proxy", "yarn_proxy"];
 
 export function noProxyForOption(): Option {
   const option = new Option("--no-proxy-for <hosts>", "hosts that clients reach directly, separated by commas");
@@ -42,8 +41,9 @@ export function clientSetup(proxyUrl: string, caFile: string, flags: ClientFlags
     if (writeWgetrc(caFile, file)) set.SYSTEM_WGETRC = file;
     else process.stderr.write("No place for wget's settings can be written, so wget needs --ca-certificate.\n");
   }
-  // npm and Python read their variables in any letter case, and npm with dashes too.
+  // Some clients read their variables in any letter case, and with dashes too.
   const fold = (name: string): string => name.toLowerCase().replaceAll("-", "_");
-  const taken = new Set([...Object.keys(set).map(fold), ...RIVALS]);
+  const rivals = packageClientSetup({ url: proxyUrl, caFile, noProxy: "" }).unset;
+  const taken = new Set([...Object.keys(set).map(fold), ...rivals]);
   return { set, unset: Object.keys(process.env).filter((name) => !Object.hasOwn(set, name) && taken.has(fold(name))) };
 }

@@ -6,7 +6,7 @@ import { explain, VaultError } from "../core/error.ts";
 import { isLoopback, parseHostPattern, reachedAt } from "../core/hosts.ts";
 import { printable } from "../core/printable.ts";
 import type { ProxyConfig } from "../pipeline/input/load-proxy-config.ts";
-import { LOGIN_VARIABLE, withLogin } from "../servers/proxy/client-variables.ts";
+import { CLIENT_NAMES, LOGIN_VARIABLE, withLogin } from "../servers/proxy/client-variables.ts";
 import { findCertificateFile, loadAuthority } from "../servers/proxy/tls/authority.ts";
 import { type ClientFlags, clientSetup, noProxyForOption } from "./client-setup.ts";
 import { MODES } from "./mode-table.ts";
@@ -30,6 +30,7 @@ Examples:
   url-vault env --shell fish | source                                  fish
   url-vault env --shell powershell | Out-String | Invoke-Expression    PowerShell
 
+It sets up ${CLIENT_NAMES}.
 Everything goes through the proxy, loopback too. For local services, add --no-proxy-for localhost,127.0.0.1.
 If the proxy asks for a password, first export ${LOGIN_VARIABLE}=USER:PASSWORD.`;
 

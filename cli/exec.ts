@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { explain } from "../core/error.ts";
 import { formatCount } from "../core/units.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../ecosystems/shared/options.ts";
-import type { ProxyOptions } from "../servers/proxy/handler.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../ecosystems/defaults.ts";
+import type { ProxyOptions } from "../servers/proxy/options.ts";
 import type { RunningProxy } from "../servers/proxy/start-proxy.ts";
 import { type ClientFlags, noProxyForOption } from "./client-setup.ts";
 import { MODES } from "./mode-table.ts";

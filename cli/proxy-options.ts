@@ -7,7 +7,7 @@ import { type Command, Option } from "commander";
 import { printWarning } from "../core/live-display.ts";
 import type { PackageOptions } from "../ecosystems/shared/options.ts";
 import type { ProxyConfig } from "../pipeline/input/load-proxy-config.ts";
-import type { ProxyOptions } from "../servers/proxy/handler.ts";
+import type { ProxyOptions } from "../servers/proxy/options.ts";
 import type { Mode } from "./mode-table.ts";
 import { readModes } from "./read-modes.ts";
 import { type ServeKey, takeKeys } from "./serve-block.ts";

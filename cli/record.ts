@@ -9,7 +9,7 @@ import { displayPath } from "../core/input-file.ts";
 import { printWarning } from "../core/live-display.ts";
 import { temporaryFolder } from "../core/temporary.ts";
 import { formatCount } from "../core/units.ts";
-import type { ProxyOptions } from "../servers/proxy/handler.ts";
+import type { ProxyOptions } from "../servers/proxy/options.ts";
 import { type LeftOut, type Recorded, Recording } from "../servers/proxy/recording.ts";
 import { Tree } from "../vault/tree.ts";
 import { type ClientFlags, noProxyForOption } from "./client-setup.ts";

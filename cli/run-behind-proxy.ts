@@ -1,4 +1,4 @@
-import type { ProxyOptions } from "../servers/proxy/handler.ts";
+import type { ProxyOptions } from "../servers/proxy/options.ts";
 import { type RunningProxy, startProxy } from "../servers/proxy/start-proxy.ts";
 import { type ClientFlags, clientSetup } from "./client-setup.ts";
 import { runChild } from "./run-child.ts";

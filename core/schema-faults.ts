@@ -8,6 +8,7 @@ export interface Validator {
 }
 
 interface SchemaError {
+  keyword: string;
   instancePath: string;
   params: { missingProperty?: string; additionalProperty?: string };
   parentSchema: { errorMessage?: string };
@@ -27,7 +28,9 @@ export interface SchemaFault {
 /** What a schema finds wrong with `data`, which messages call `name`. */
 export function schemaFaults(validate: Validator, data: unknown, name: string): SchemaFault[] {
   if (validate(data)) return [];
-  return (validate.errors ?? []).map(({ instancePath, params, parentSchema, data: value }) => {
+  // A failed `if` only sums up the errors of its `then`.
+  const errors = (validate.errors ?? []).filter(({ keyword }) => keyword !== "if");
+  return errors.map(({ instancePath, params, parentSchema, data: value }) => {
     const path = instancePath.split("/").slice(1).map(unescapePointer);
     const subject = subjectOf(path, name);
     const missing = params.missingProperty;

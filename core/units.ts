@@ -36,3 +36,8 @@ export function formatDuration(milliseconds: number): string {
 export function formatCount(count: number, singular: string, plural = `${singular}s`): string {
   return `${count.toLocaleString("en-US")} ${count === 1 ? singular : plural}`;
 }
+
+/** `a, b or c` */
+export function formatList(items: readonly string[], word: "and" | "or"): string {
+  return items.length > 1 ? `${items.slice(0, -1).join(", ")} ${word} ${items.at(-1)}` : items.join("");
+}

@@ -1,63 +1,60 @@
-// One reading of a package entry, for the operator's lists and for miss logs.
+// One reading of a package spec, for the operator's lists and for miss logs.
 import { VaultError } from "../core/error.ts";
 import { quote } from "../core/input-file.ts";
-import { parseUrl } from "../core/url.ts";
+import { schemaFaults } from "../core/schema-faults.ts";
 import { withoutCredentials } from "../core/url-credentials.ts";
-import { PACKAGE_KINDS, type PackageKind, type PackageSpec } from "../vault/package-spec.ts";
+import { findEcosystem } from "./all.ts";
+import type { Ecosystem } from "./shared/ecosystem.ts";
+import type { PackageSpec } from "./shared/request.ts";
+import { validatePackage } from "./validators.generated.js";
 
-const MAX_LENGTH = 512;
-
-interface Spelling {
-  /** Wide enough for every real name, and no wider than what is safe in a URL's path. */
-  name: RegExp;
-  /** What stands between a name and its version, where they are written as one. */
-  separator: RegExp;
-  example: string;
-}
-
-const SPELLINGS: Record<PackageKind, Spelling> = {
-  npm: { name: /^(?:@[\w.~!*'()-]+\/)?(?!\.)[\w.~!*'()-]+$/, separator: /(?<!^)@/, example: "left-pad@^1.3" },
-  pypi: { name: /^[a-z\d][\w.-]*(?:\[[\w., -]*\])?$/i, separator: /(?=[<>=!~])/, example: "requests[socks]>=2" },
-  crate: { name: /^[a-z_][\w-]*(?:\[[\w.,+*/?: -]*\])?$/i, separator: /@/, example: "serde@1.0" },
-  go: { name: /^(?!.*\.\.)[a-z\d][\w.~-]*(?:\/[\w.~+-]+)*$/i, separator: /@/, example: "golang.org/x/text@v0.14.0" },
-  deb: { name: /^[a-z\d][a-z\d+.-]*(?::[a-z\d-]+)?$/, separator: /=/, example: "curl=7.88.1-10" },
-};
-
-export function isPackageKind(kind: unknown): kind is PackageKind {
-  return PACKAGE_KINDS.some((known) => known === kind);
-}
+const MAX_SPEC_LENGTH = 512;
 
 /** `text` is a name, or a name and a version as its ecosystem writes the two. Throws a `VaultError`. */
-export function parsePackage(kind: PackageKind, text: string, givenVersion?: string): PackageSpec {
-  if (text.length > MAX_LENGTH || (givenVersion ?? "").length > MAX_LENGTH) {
-    throw new VaultError("input", `the name or version is longer than ${MAX_LENGTH} characters`);
+export function parseSpec({ id: kind, spec: syntax }: Ecosystem, text: string, givenVersion?: string): PackageSpec {
+  if (text.length > MAX_SPEC_LENGTH || (givenVersion ?? "").length > MAX_SPEC_LENGTH) {
+    throw new VaultError("input", `the name or version is longer than ${MAX_SPEC_LENGTH} characters`);
   }
-  const spelling = SPELLINGS[kind];
   const written = text.trim();
-  const cut = spelling.separator.exec(written);
+  const cut = syntax.separator.exec(written);
   const name = written.slice(0, cut?.index).trim();
-  const hint = `Write it like ${spelling.example}.`;
-  if (!spelling.name.test(name)) throw new VaultError("input", `${shown(written)} is no ${kind} package`, { hint });
+  const hint = `Write it like ${syntax.example}.`;
+  if (!syntax.name.test(name)) {
+    throw new VaultError("input", `${shown(written)} is not a valid ${kind} package name`, { hint });
+  }
   if (cut && givenVersion !== undefined) {
-    throw new VaultError("input", `${shown(written)} has a version, and so has the entry`, { hint: "Keep one." });
+    const message = `the version is given twice: in ${shown(written)} and under version`;
+    throw new VaultError("input", message, { hint: "Keep one." });
   }
   const version = (cut ? written.slice(cut.index + cut[0].length) : givenVersion)?.trim();
   if (!version) return { kind, name };
   // A URL here could carry a password into results and miss logs.
   if (/[^ -~]|:\/\/|[;#?]/.test(version)) {
-    throw new VaultError("input", `${shown(version)} is no version, range or tag`, { hint });
+    throw new VaultError("input", `${shown(version)} is not a valid version, range or tag`, { hint });
   }
   return { kind, name, version };
 }
 
-/** A registry's base URL with its final slash, apart from credentials that were written into it. */
-export function parseRegistry(text: string): { registry: string; hadCredentials: boolean } {
-  // As cargo's own config writes it.
-  const { url, userinfo } = parseUrl("url", text.trim().replace(/^sparse\+/, ""));
-  if (url.href.includes("?")) {
-    throw new VaultError("input", "the registry's URL has a query", { hint: "Give its base URL alone." });
+/** A miss log keeps packages of any kind. This gives one as its resolver may get it, or throws a `VaultError`. */
+export function checkLoggedSpec({ kind, name, version, options, ...rest }: PackageSpec): PackageSpec {
+  const ecosystem = findEcosystem(kind);
+  if (!ecosystem) {
+    throw new VaultError("input", `this version of url-vault does not know the kind ${quote(kind)}`, {
+      hint: "Check the spelling, or upgrade url-vault.",
+    });
   }
-  return { registry: url.href.endsWith("/") ? url.href : `${url.href}/`, hadCredentials: userinfo !== undefined };
+  const isUrl = ecosystem.spec.versionMayBeUrl && /[/;#]/.test(version ?? "");
+  const spec = isUrl ? { ...parseSpec(ecosystem, name, ""), version } : parseSpec(ecosystem, name, version);
+  const own = ownKeysOf(ecosystem, options ?? {});
+  const [fault] = own ? schemaFaults(validatePackage, { ...own, kind, name }, "the package") : [];
+  if (fault) throw new VaultError("input", fault.message);
+  return { ...spec, ...rest, ...(own && { options: own }) };
+}
+
+/** The keys of `written` that the ecosystem declares. Undefined if there are none. */
+export function ownKeysOf({ entryKeys = {} }: Ecosystem, written: Record<string, unknown>): PackageSpec["options"] {
+  const keys = Object.keys(entryKeys).filter((key) => written[key] !== undefined);
+  return keys.length > 0 ? Object.fromEntries(keys.map((key) => [key, written[key]])) : undefined;
 }
 
 function shown(text: string): string {

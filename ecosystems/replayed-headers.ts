@@ -1,3 +1,5 @@
+import { ECOSYSTEMS } from "./all.ts";
+
 const REPLAYED = new Set([
   "access-control-allow-origin",
   "cache-control",
@@ -12,7 +14,7 @@ const REPLAYED = new Set([
   "x-checksum-md5",
   "x-checksum-sha1",
   "x-checksum-sha256",
-  "x-pypi-last-serial",
+  ...ECOSYSTEMS.flatMap(({ http }) => http?.keptHeaders ?? []),
 ]);
 
 /** The headers that a record keeps. A list of what is wanted, so that no cookie or token can slip into a tree. */

@@ -9,8 +9,6 @@ export interface LfsObject {
   size: number;
 }
 
-export const LFS_TYPE = "application/vnd.git-lfs+json";
-
 const LFS_URL = /^(https?:\/\/[^/]+)\/__lfs__((?:\/[^?]*)?)\/([\da-f]{64})-(0|[1-9]\d{0,14})$/;
 
 /** Undefined unless the id and the size are well formed. */

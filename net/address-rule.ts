@@ -2,7 +2,7 @@
 import ipaddr from "ipaddr.js";
 import { VaultError } from "../core/error.ts";
 import { type Endpoint, matchesAnyHost } from "../core/hosts.ts";
-import type { StageSettings } from "../stages/settings.ts";
+import type { NetSettings } from "./settings.ts";
 
 /** Anything but a public unicast address: loopback, private, link-local, shared, multicast, reserved. */
 export function isPrivateAddress(address: string): boolean {
@@ -20,7 +20,7 @@ export function isPrivateAddress(address: string): boolean {
 /** Whether the operator has named this host and port, so that it may be reached at a private address. */
 export function isNamedByOperator(
   endpoint: Endpoint,
-  settings: Pick<StageSettings, "allowHosts" | "listedHosts">,
+  settings: Pick<NetSettings, "allowHosts" | "listedHosts">,
 ): boolean {
   return matchesAnyHost(settings.allowHosts, endpoint) || matchesAnyHost(settings.listedHosts, endpoint);
 }

@@ -8,15 +8,14 @@ import { type Endpoint, endpointOf, matchesAnyHost } from "../core/hosts.ts";
 import { REDIRECTS } from "../core/http.ts";
 import { parseUrl } from "../core/url.ts";
 import { VERSION } from "../core/version.ts";
-import type { StageSettings } from "../stages/settings.ts";
-import type { Tree } from "../vault/tree.ts";
 import { checkAddresses, isNamedByOperator } from "./address-rule.ts";
 import { Connections, resolvePublic } from "./connections.ts";
-import { type Access, credentialHeaders, mayUseCredentials } from "./credentials.ts";
+import { type Access, credentialHeaders, isSameService, mayUseCredentials } from "./credentials.ts";
 import { Exchange } from "./exchange.ts";
 import { loadNetrc } from "./netrc.ts";
 import { authorityOf } from "./proxy-handshake.ts";
 import { type Environment, proxyFor } from "./proxy-variables.ts";
+import type { NetSettings } from "./settings.ts";
 import { extraCaFiles, trustedCertificates } from "./trust.ts";
 
 export interface HttpRequest {
@@ -27,6 +26,8 @@ export interface HttpRequest {
   signal: AbortSignal;
   /** Told of each redirect. If it returns false, that redirect is the response. */
   onRedirect?(status: number, to: URL): boolean;
+  /** A bearer token. It replaces the operator's `Authorization`, and follows no redirect to another service. */
+  token?: string;
 }
 
 /** Another client's request, to be passed on as it is. */
@@ -66,8 +67,7 @@ export const MAX_REDIRECTS = 20;
 
 /** Every outgoing request passes here, so that each hop meets the host lists, the address rule and the proxy. */
 export class HttpClient {
-  readonly #settings: StageSettings;
-  readonly #tree: Tree;
+  readonly #settings: NetSettings;
   readonly #connections: Connections;
   readonly #env: Environment;
   readonly #check: ClientOptions["check"];
@@ -75,17 +75,18 @@ export class HttpClient {
   #caBundle: string | undefined;
 
   /** `env` is a copy, since each read of `process.env` is a call into C++. */
-  constructor(settings: StageSettings, tree: Tree, { env = { ...process.env }, insecure, check }: ClientOptions = {}) {
+  constructor(settings: NetSettings, { env = { ...process.env }, insecure, check }: ClientOptions = {}) {
     this.#check = check;
     this.#env = env;
     this.#settings = settings;
-    this.#tree = tree;
     this.#connections = new Connections(settings, insecure);
   }
 
-  async get({ url: first, access, headers, signal, onRedirect }: HttpRequest): Promise<HttpResponse> {
+  async get({ url: first, access, headers, signal, onRedirect, token }: HttpRequest): Promise<HttpResponse> {
     this.checkHost(first, access);
     for (let url = first, hops = 0; hops <= MAX_REDIRECTS; hops++) {
+      const bearer =
+        token !== undefined && isSameService(first, url) ? { authorization: `Bearer ${token}` } : undefined;
       const sent = {
         "user-agent": `url-vault/${VERSION}`,
         ...(typeof headers === "function" ? headers(url) : headers),
@@ -93,6 +94,7 @@ export class HttpClient {
       const exchange = await this.#send(
         { url, access, signal, method: "GET", headers: sent, lendCredentials: true },
         first,
+        bearer,
       );
       const { location } = exchange.headers;
       if (!REDIRECTS.has(exchange.status) || location === undefined) return exchange;
@@ -144,11 +146,11 @@ export class HttpClient {
     }
   }
 
-  /** A file of all trusted CAs, if the operator has named any beyond the system's. */
-  caBundleFile(): string | undefined {
+  /** A file of all trusted CAs, if the operator has named any beyond the system's. `newFile` says where to write it. */
+  caBundleFile(newFile: () => string): string | undefined {
     const extra = extraCaFiles(this.#settings.caFile);
     if (this.#caBundle === undefined && extra.length > 0) {
-      const file = this.#tree.absolute(this.#tree.stagingPath());
+      const file = newFile();
       writeFileSync(file, `${trustedCertificates(extra).join("\n")}\n`);
       this.#caBundle = file;
     }
@@ -159,14 +161,14 @@ export class HttpClient {
     return this.#connections.close();
   }
 
-  async #send(request: ForwardedRequest, first: URL): Promise<Exchange> {
+  async #send(request: ForwardedRequest, first: URL, bearer?: { authorization: string }): Promise<Exchange> {
     const { url, access, signal, method, body } = request;
     const dispatcher = await this.#dispatcher(url, access);
     const credentials = request.lendCredentials ? this.#credentials(url, access, first) : {};
     signal.throwIfAborted();
     const exchange = new Exchange(url, signal, request.mayTrickle ? undefined : this.#settings);
     const path = url.href.slice(url.origin.length);
-    const headers = { ...request.headers, ...credentials };
+    const headers = { ...request.headers, ...credentials, ...bearer };
     dispatcher.dispatch({ origin: url.origin, path, method, headers, body }, exchange);
     await exchange.started;
     // A session that the operator's credentials opened is the operator's.

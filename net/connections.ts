@@ -5,13 +5,13 @@ import type { Dispatcher } from "undici";
 import buildConnector from "undici/lib/core/connect.js";
 import Pool from "undici/lib/dispatcher/pool.js";
 import { endpointOf } from "../core/hosts.ts";
-import type { StageSettings } from "../stages/settings.ts";
 import { checkAddresses } from "./address-rule.ts";
 import { basicAuthorization } from "./credentials.ts";
 import { withLateOptimizing } from "./late-optimizing.ts";
 import { openSocket } from "./open-socket.ts";
 import { loginOf } from "./proxy-handshake.ts";
 import { reportResets } from "./report-resets.ts";
+import type { NetSettings } from "./settings.ts";
 import { extraCaFiles, trustedCertificates } from "./trust.ts";
 
 /** Origins whose connections are kept. Sockets close by themselves when idle; this bounds the objects around them. */
@@ -23,14 +23,14 @@ type ConnectOptions = { timeout: number; secureContext?: SecureContext; rejectUn
 
 /** Kept-alive connections, to origins and to proxies. */
 export class Connections {
-  readonly #settings: StageSettings;
+  readonly #settings: NetSettings;
   readonly #insecure: boolean;
   readonly #pools = new Map<string, Dispatcher>();
   #newestKey: string | undefined;
   #secureContext: SecureContext | undefined;
 
   /** With `insecure`, any certificate of an origin is taken. A proxy's is verified all the same. */
-  constructor(settings: StageSettings, insecure = false) {
+  constructor(settings: NetSettings, insecure = false) {
     this.#insecure = insecure;
     this.#settings = settings;
     reportResets();

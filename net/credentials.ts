@@ -1,15 +1,28 @@
 // Invariant 7: which of the operator's credentials a request may carry.
 import { endpointOf, isLoopback, matchesAnyHost, matchesHost } from "../core/hosts.ts";
-import type { JobBase } from "../stages/job.ts";
-import type { StageSettings } from "../stages/settings.ts";
+import type { NetSettings } from "./settings.ts";
 
-export type Access = Pick<JobBase, "trusted" | "sources" | "userinfo" | "redirectedFrom" | "listedSite">;
+/** On whose word a request is made. */
+export interface Access {
+  /** The operator wrote this URL. If not, invariant 6 of docs/architecture.md applies to it. */
+  trusted: boolean;
+  /** Why it is wanted. `miss_hosts` does not apply if one of them is `list`. */
+  sources: readonly string[];
+  /** `user:password`, if the operator wrote it into the URL. */
+  userinfo?: string;
+  /** The URL whose stored redirect led here. Credentials are given as if that redirect were being followed. */
+  redirectedFrom?: string;
+  /** The operator's site that links here. An untrusted request may use the credentials of that service, and only there. */
+  listedSite?: string;
+}
 
-export function mayUseCredentials(
-  url: URL,
-  access: Access,
-  { allowHosts }: Pick<StageSettings, "allowHosts">,
-): boolean {
+/** For a URL that the server at `from` names. It is not trusted, and gets credentials as a redirect would. */
+export function onwardAccess(access: Access, from: URL): Access {
+  const listedSite = access.trusted ? from.href : access.listedSite;
+  return { ...access, trusted: false, listedSite, redirectedFrom: access.redirectedFrom ?? from.href };
+}
+
+export function mayUseCredentials(url: URL, access: Access, { allowHosts }: Pick<NetSettings, "allowHosts">): boolean {
   if (isOperatorsOwn(url, access)) return true;
   const endpoint = endpointOf(url);
   // Else a miss for `http://` would put the token of an https host on the wire in clear.
@@ -22,7 +35,7 @@ export function credentialHeaders(
   url: URL,
   first: URL,
   access: Access,
-  settings: Pick<StageSettings, "allowHosts" | "credentials">,
+  settings: Pick<NetSettings, "allowHosts" | "credentials">,
   netrc: () => Map<string, string>,
 ): Record<string, string> {
   if (!mayUseCredentials(url, access, settings)) return {};

@@ -1,7 +1,5 @@
 import { STATUS_CODES } from "node:http";
 import { errorCode, explain, VaultError } from "../core/error.ts";
-import type { Retry } from "../stages/job.ts";
-import type { HttpResponse } from "./client.ts";
 import { TooSlow } from "./watch-rate.ts";
 
 export interface Failure {
@@ -10,11 +8,24 @@ export interface Failure {
   retry?: Retry;
 }
 
+export interface Retry {
+  /** The origin asked for a pause this long. It applies to all of the host's jobs. */
+  pauseMs?: number;
+  /** The host could not be reached at all. */
+  unreachable?: boolean;
+  /** The try got further than the one before, so it does not count against the limit. */
+  progressed?: boolean;
+}
+
 /** The 52x are Cloudflare's names for an origin that is down. */
 const PASSING_STATUSES = new Set([408, 425, 429, 500, 502, 503, 504, 520, 521, 522, 523, 524]);
 const SECONDS = /^\d{1,15}(?:\.\d+)?$/;
 
-export function statusFailure({ status, headers }: Pick<HttpResponse, "status" | "headers">): Failure {
+export function isTemporaryStatus(status: number): boolean {
+  return PASSING_STATUSES.has(status);
+}
+
+export function statusFailure({ status, headers }: { status: number; headers: Record<string, string> }): Failure {
   const detail = `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim();
   const exhausted = (status === 403 || status === 429) && headers["x-ratelimit-remaining"] === "0";
   const asked = [403, 429, 503].includes(status) ? askedPause(headers, exhausted) : undefined;

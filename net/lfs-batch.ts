@@ -2,8 +2,8 @@
 
 import { Readable } from "node:stream";
 import { VaultError } from "../core/error.ts";
-import { REDIRECTS } from "../core/http.ts";
-import { LFS_TYPE, type LfsObject } from "../git/lfs-url.ts";
+import { LFS_TYPE, REDIRECTS } from "../core/http.ts";
+import type { LfsAuth } from "./auth.ts";
 import {
   type ForwardedRequest,
   type HttpClient,
@@ -12,7 +12,8 @@ import {
   MAX_REDIRECTS,
   redirectTarget,
 } from "./client.ts";
-import { type Access, isSameService } from "./credentials.ts";
+import { isSameService, onwardAccess } from "./credentials.ts";
+import { readJson } from "./read-json.ts";
 
 interface BatchAnswer {
   objects?: {
@@ -22,7 +23,6 @@ interface BatchAnswer {
   }[];
 }
 
-const MAX_ANSWER_BYTES = 1024 * 1024;
 const AGENT = { "user-agent": "git-lfs/3 (url-vault)" };
 /** The transfer is url-vault's to frame. */
 const FRAMING = /^(?:host|connection|content-length|transfer-encoding|upgrade|expect|keep-alive)$/;
@@ -31,14 +31,12 @@ const FRAMING = /^(?:host|connection|content-length|transfer-encoding|upgrade|ex
  * Stands in for a GET of the object's URL in the tree, so that it is resumed, checked and stored like any body.
  * Each object has a batch of its own: the links in a longer one would expire while they wait for their turn.
  */
-export async function getLfsObject(object: LfsObject, request: HttpRequest, http: HttpClient): Promise<HttpResponse> {
+export async function getLfsObject(object: LfsAuth, request: HttpRequest, http: HttpClient): Promise<HttpResponse> {
   const { url, access, signal } = request;
   const { endpoint, oid, size } = object;
   const batch = new URL(`${endpoint}/objects/batch`);
   http.checkHost(batch, access);
-  // Every further URL is the server's word, and gets credentials as a redirect would.
-  const listedSite = access.trusted ? endpoint : access.listedSite;
-  const onward: Access = { ...access, trusted: false, listedSite, redirectedFrom: batch.href };
+  const onward = { ...onwardAccess(access, batch), redirectedFrom: batch.href };
 
   const question = Buffer.from(
     JSON.stringify({ operation: "download", transfers: ["basic"], objects: [{ oid, size }] }),
@@ -90,7 +88,7 @@ async function follow(
   throw new VaultError("failed", `more than ${MAX_REDIRECTS} redirects`);
 }
 
-async function readEntry(answer: HttpResponse, { endpoint, oid }: LfsObject) {
+async function readEntry(answer: HttpResponse, { endpoint, oid }: LfsAuth) {
   const fault = (what: string, first = "") =>
     new VaultError("failed", `the LFS server ${endpoint} ${what}`, {
       hint: `${first}To do without LFS objects, set lfs: false.`,
@@ -100,15 +98,9 @@ async function readEntry(answer: HttpResponse, { endpoint, oid }: LfsObject) {
     const needsLogin = answer.status === 401 || answer.status === 403;
     throw fault(`answered HTTP ${answer.status}`, needsLogin ? "Give its host credentials. " : "");
   }
-  const chunks: Buffer[] = [];
-  let length = 0;
-  await answer.read((chunk) => {
-    length += chunk.length;
-    if (length > MAX_ANSWER_BYTES) throw fault("sent too long an answer");
-    chunks.push(chunk);
-  });
+  const batch = await readJson(answer, fault);
   try {
-    const { objects } = JSON.parse(Buffer.concat(chunks).toString()) as BatchAnswer;
+    const { objects } = batch as BatchAnswer;
     return objects?.find((entry) => entry.oid === oid) ?? {};
   } catch {
     throw fault("does not speak the batch API");

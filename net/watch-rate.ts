@@ -1,8 +1,8 @@
 // `min_rate`. `timeout` ends a silence, but a byte now and then would hold a job for ever.
 import { formatDuration, formatSize } from "../core/units.ts";
-import type { StageSettings } from "../stages/settings.ts";
+import type { NetSettings } from "./settings.ts";
 
-export type RateSettings = Pick<StageSettings, "timeoutMs" | "minBytesPerSecond">;
+export type RateSettings = Pick<NetSettings, "timeoutMs" | "minBytesPerSecond">;
 
 /** Time is counted in ticks, so that a thread that was busy, or a machine that slept, is not held against the origin. */
 const TICKS = 8;

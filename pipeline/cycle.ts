@@ -1,13 +1,12 @@
-import type { Job, Result } from "../stages/job.ts";
+import type { Result } from "../stages/job.ts";
 import { isSameRecord } from "../vault/record.ts";
 import { TreeWriter } from "../vault/tree-writer.ts";
 import type { Block } from "./blocks/block.ts";
 import type { DoneJobs } from "./done-jobs.ts";
 import type { Inputs } from "./input/types.ts";
-import { JobRun } from "./job-run.ts";
-import { offerListed } from "./packages/release-withheld.ts";
-import { followingMisses, planJobs, stageSettings } from "./plan.ts";
+import { stageSettings } from "./plan.ts";
 import { Reporter, type ReportOptions, type Summary } from "./report/reporter.ts";
+import { SyncWork } from "./sync-work.ts";
 import { WorkerPool } from "./worker-pool.ts";
 
 export interface CycleOptions extends ReportOptions {
@@ -35,26 +34,16 @@ export async function runCycle(inputs: Inputs, options: CycleOptions): Promise<S
     const writer = await TreeWriter.open(settings.root);
     const reporter = new Reporter(writer.tree, options, inputs.skipped);
     try {
-      const isDue = (job: Job): boolean => !done?.covers(job);
-      const plan = (from: Inputs): Job[] => {
-        const due = planJobs(from, writer.tree).filter(isDue);
-        return [...due, ...followingMisses(due, from).filter(isDue)];
-      };
-      const jobs = plan(inputs);
-      const onConcluded = done?.note.bind(done);
-      const run = new JobRun({ limits: inputs.config, pool, writer, reporter, signal, onConcluded });
+      const work = new SyncWork(inputs, { limits: inputs.config, pool, writer, reporter, signal }, done);
       let { blocks } = inputs.config;
-      run.add(jobs);
       options.onStart?.((later) => {
         // The workers keep the settings that they started with.
-        if (!run.isOpen || !isSameRecord(stageSettings(later), settings)) return false;
+        if (!isSameRecord(stageSettings(later), settings) || !work.admit(later)) return false;
         blocks = later.config.blocks;
-        run.add(plan(later), true);
         return true;
       });
-      await run.finish();
-      await offerListed(writer, inputs.listed);
-      const isIdle = jobs.length === 0 && options.onlyNewEntries;
+      await work.finish();
+      const isIdle = !work.hasWork && options.onlyNewEntries;
       let hasNews = false;
       if (blocks) {
         const { runBlocks } = await import("./blocks/run-blocks.ts");

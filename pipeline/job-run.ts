@@ -1,9 +1,11 @@
 import { explain } from "../core/error.ts";
 import type { Job, Outcome, Result, Status } from "../stages/job.ts";
-import { jobId, mergeJobs, remainderOf } from "../stages/make-job.ts";
+import { jobId } from "../stages/make-job.ts";
+import { mergeJobs, remainderOf } from "../stages/merge-rules.ts";
 import { actionOf } from "../stages/run-job.ts";
 import { isSameRecord } from "../vault/record.ts";
 import type { TreeWriter } from "../vault/tree-writer.ts";
+import { JobLocks } from "./job-locks.ts";
 import type { Reporter } from "./report/reporter.ts";
 import { type Limits, Scheduler } from "./scheduler.ts";
 import { WaitingJobs } from "./waiting-jobs.ts";
@@ -33,6 +35,12 @@ export class JobRun {
   readonly #waiting = new WaitingJobs((id) => this.#open.has(id));
   /** Outcomes on their way into the tree and the report. */
   readonly #landing = new Set<Promise<void>>();
+  readonly #locks = new JobLocks();
+  /** The jobs given to `compute`, and who gets each outcome. */
+  readonly #computing = new Map<Job, (outcome: Outcome) => void>();
+  /** How many promises given to `keepOpen` are pending, and the first error of any. */
+  #keepers = 0;
+  #crash: { error: unknown } | undefined;
   #ended = false;
   #onEnd = (): void => {};
 
@@ -41,10 +49,17 @@ export class JobRun {
     this.#parts = parts;
     this.#scheduler = new Scheduler(limits, pool, {
       onOutcome: (job, outcome) => {
+        const deliver = this.#computing.get(job);
+        if (deliver) {
+          this.#computing.delete(job);
+          if (this.isOpen) deliver(outcome);
+          return;
+        }
         if (outcome.changes?.length) void this.#commit(job, outcome, (committed) => this.#conclude(job, committed));
         else this.#conclude(job, outcome);
         // The writer gathers commits for a while, which is time lost if a job waits for nothing else.
-        if (this.#waiting.isAmongLast(jobId(job), this.#landing.size)) writer.hurry();
+        if (this.#waiting.isAmongLast(jobId(job), this.#landing.size) || this.#locks.isAwaited(job.lock))
+          writer.hurry();
       },
       onRetry: async (job, outcome) => {
         if (outcome.changes?.length) await this.#commit(job, outcome);
@@ -66,10 +81,41 @@ export class JobRun {
     if (this.isOpen) for (const job of jobs) this.#ask(job, ahead);
   }
 
+  /**
+   * Runs jobs, and resolves when they and all that followed from them have concluded: by key, with those that were
+   * absent, were skipped or failed. If the run is stopped, it never resolves.
+   */
+  waitFor(jobs: readonly Job[], { ahead = false, isAwaited = true } = {}): Promise<Record<string, Status>> {
+    return new Promise((resolve) => {
+      if (this.isOpen) this.#after(jobs, ahead, isAwaited, (unmet) => this.isOpen && resolve(unmet));
+    });
+  }
+
+  /** Runs a job that only reads. It is not merged, committed or reported. If the run is stopped, it never resolves. */
+  compute(job: Job, ahead = false): Promise<Outcome> {
+    return new Promise((resolve) => {
+      this.#computing.set(job, resolve);
+      this.#scheduler.add(job, ahead);
+    });
+  }
+
+  /** The run does not end before `work`, which may add jobs, has. An error of it ends the run, and `finish` throws it. */
+  keepOpen(work: Promise<void>): void {
+    this.#keepers++;
+    work
+      .catch((error: unknown) => {
+        this.#crash ??= { error };
+      })
+      .finally(() => {
+        this.#keepers--;
+        this.#endIfDone();
+      });
+  }
+
   /** Resolves when no job is left. When `signal` aborts, what has been fetched is still committed and reported. */
   async finish(): Promise<void> {
     const { pool, writer, signal } = this.#parts;
-    if (this.#open.size > 0 && !signal.aborted) {
+    if (this.#isBusy && !signal.aborted) {
       await new Promise<void>((resolve) => {
         this.#onEnd = resolve;
         signal.addEventListener("abort", this.#onEnd);
@@ -81,6 +127,17 @@ export class JobRun {
     await this.#scheduler.stop();
     writer.hurry();
     await Promise.all(this.#landing);
+    if (this.#crash) throw this.#crash.error;
+  }
+
+  get #isBusy(): boolean {
+    return this.#open.size + this.#keepers > 0 && !this.#crash;
+  }
+
+  #endIfDone(): void {
+    if (this.#isBusy) return;
+    this.#ended = true;
+    this.#onEnd();
   }
 
   /** No two jobs with one id run at once, and one runs again only if it is asked for something more. */
@@ -96,19 +153,26 @@ export class JobRun {
   #start(id: string, job: Job, ahead: boolean, ran?: Job): void {
     this.#open.set(id, { started: job, ahead });
     this.#parts.reporter.expect();
-    const { needs } = job;
-    if (!needs) {
-      this.#scheduler.add(ran ? remainderOf(job, ran, this.#unmet.get(id)) : job, ahead);
-      return;
-    }
-    for (const needed of needs) this.#ask(needed, ahead);
-    this.#waiting.add(needs, () => {
-      const unmet = needs.flatMap((needed) => {
-        const status = this.#unmet.get(jobId(needed));
-        return status ? [[needed.key, status] as const] : [];
+    const schedule = (ready: Job): void => this.#locks.take(job.lock, () => this.#scheduler.add(ready, ahead));
+    if (job.needs) this.#after(job.needs, ahead, true, (unmet) => schedule({ ...job, needs: undefined, unmet }));
+    else schedule(ran ? remainderOf(job, ran, this.#unmet.get(id)) : job);
+  }
+
+  #after(
+    jobs: readonly Job[],
+    ahead: boolean,
+    isAwaited: boolean,
+    then: (unmet: Record<string, Status>) => void,
+  ): void {
+    for (const job of jobs) this.#ask(job, ahead);
+    const report = (): void => {
+      const unmet = jobs.flatMap((job) => {
+        const status = this.#unmet.get(jobId(job));
+        return status ? [[job.key, status] as const] : [];
       });
-      this.#scheduler.add({ ...job, needs: undefined, unmet: Object.fromEntries(unmet) }, ahead);
-    });
+      then(Object.fromEntries(unmet));
+    };
+    this.#waiting.add(jobs, report, isAwaited);
   }
 
   #commit(job: Job, outcome: Outcome, then?: (committed: Outcome) => void): Promise<void> {
@@ -127,24 +191,23 @@ export class JobRun {
     return landing;
   }
 
-  #conclude(job: Job, { result, changes, heldAt, next = [] }: Outcome): void {
+  #conclude(job: Job, { result, changes, storedAt, next = [] }: Outcome): void {
     const { reporter, signal, onConcluded } = this.#parts;
     // A job that was cut short has not failed.
-    reporter.finish(job, signal.aborted && result?.status === "failed" ? undefined : result, changes, heldAt);
+    reporter.finish(job, signal.aborted && result?.status === "failed" ? undefined : result, { changes, storedAt });
     onConcluded?.(job, result);
     const id = jobId(job);
     const { started, ahead } = this.#open.get(id) ?? { started: job, ahead: false };
     const asked = this.#asked.get(id) ?? job;
     this.#open.delete(id);
+    this.#locks.release(job.lock);
     if (result && UNMET.has(result.status)) this.#unmet.set(id, result.status);
     else if (result) this.#unmet.delete(id);
-    // A round carries all that its work has seen so far: kept, a long series of them would fill the memory.
+    // A crawl's round carries all that its work has seen so far: kept, a long series of them would fill the memory.
     if (started.needs) this.#asked.delete(id);
     else if (asked !== started) this.#start(id, asked, ahead, started);
     for (const follower of next) this.#ask(follower, ahead);
     this.#waiting.conclude(id, next);
-    if (this.#open.size > 0) return;
-    this.#ended = true;
-    this.#onEnd();
+    this.#endIfDone();
   }
 }

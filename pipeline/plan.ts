@@ -1,32 +1,28 @@
 import { type Endpoint, endpointOf } from "../core/hosts.ts";
 import { parseUrl } from "../core/url.ts";
+import { normalizeAccept } from "../ecosystems/accept.ts";
 import type { RootRequest } from "../ecosystems/shared/request.ts";
-import { requisitesJob, siteJob } from "../stages/crawl/crawl-job.ts";
-import { afterSuites, withSuites } from "../stages/index-set/index-set-job.ts";
-import type { Job } from "../stages/job.ts";
-import { type Asker, distinctJobs, fetchJob, mirrorJob } from "../stages/make-job.ts";
-import { listedExpansion, missedExpansion } from "../stages/resolve/resolve-job.ts";
+import { siteJob } from "../stages/crawl/crawl-job.ts";
+import { type FetchJob, fetchJob } from "../stages/fetch/fetch-job.ts";
+import { type GitMirrorJob, mirrorJob } from "../stages/git-mirror/git-mirror-job.ts";
+import type { Job, Requester } from "../stages/job.ts";
+import { distinctJobs } from "../stages/merge-rules.ts";
 import type { StageSettings } from "../stages/settings.ts";
 import { parseGitRequest } from "../vault/git-request.ts";
 import { keyOf } from "../vault/layout.ts";
 import type { VaultRecord } from "../vault/record.ts";
-import { acceptsOf, normalizeAccept, storedAccepts } from "../vault/representation.ts";
+import { acceptsOf, storedAccepts } from "../vault/representation.ts";
+import { digestNamedBy, isSharedContent } from "../vault/shared-content.ts";
 import type { Tree } from "../vault/tree.ts";
 import type { Entry, Inputs } from "./input/types.ts";
+import { withIndexSets } from "./packages/plan-index-sets.ts";
 
-/** The jobs of a cycle, one for each URL: the lists, the miss logs, all that a miss once brought, and all that is damaged. */
-export function planJobs(inputs: Inputs, tree: Tree): Job[] {
-  return withSuites(distinctJobs(wantedJobs(inputs, tree)), tree);
-}
-
-/** The jobs that bring what the misses among `jobs` lead to, requisites and dependencies, and the logs' packages. */
-export function followingMisses(jobs: Job[], { config, missed, missedPackages = [] }: Inputs): Job[] {
-  const misses = jobs.filter((job) => job.stage === "fetch").filter((job) => job.sources.includes("miss"));
-  const following: Job[] = misses.length > 0 ? [requisitesJob(misses)] : [];
-  if (config.settings.packages?.expandsMisses === false || misses.length + missedPackages.length === 0)
-    return following;
-  const logged = new Set(missed.map(({ kind, url }) => keyOf(kind, url)));
-  return [...following, afterSuites(missedExpansion(missedPackages, misses, logged, config.excludeRefs), jobs)];
+/**
+ * The jobs of a cycle, one for each URL: the lists, the miss logs, all that a miss once fetched, and all that is damaged.
+ * Of `packages` it plans only the index sets: their files are found as the cycle goes on.
+ */
+export function planJobs(inputs: Inputs, tree: Tree, packages: readonly RootRequest[] = []): Promise<Job[]> {
+  return withIndexSets(distinctJobs(wantedJobs(inputs, tree)), packages, tree);
 }
 
 /** The config's settings, with the hosts that the operator's own entries name. */
@@ -47,19 +43,22 @@ function placeOf(asked: RootRequest): URL | null {
   return URL.parse("download" in asked ? asked.download.url : asked.repository.url);
 }
 
-const LIST: Asker["sources"] = ["list"];
-const MISS: Asker["sources"] = ["miss"];
+const LIST: Requester["sources"] = ["list"];
+const MISS: Requester["sources"] = ["miss"];
 
-function* wantedJobs({ config: { excludeRefs }, listed, listedPackages, missed }: Inputs, tree: Tree): Generator<Job> {
+function* wantedJobs({ config: { excludeRefs }, listed, missed }: Inputs, tree: Tree): Generator<Job> {
   for (const entry of listed) {
     const job = jobFor(entry, { askedBy: entry.askedBy, sources: LIST, trusted: true }, excludeRefs);
     yield job;
     if (entry.site && job.stage === "fetch") yield siteJob(job, entry.site);
   }
-  if (listedPackages?.length) yield listedExpansion(listedPackages, excludeRefs);
   for (const entry of missed) yield jobForMiss(entry, excludeRefs);
   const repairs: Job[] = [];
   for (const record of tree.records.all('"miss"', '"damaged"')) {
+    if (isSharedContent(record)) {
+      if (record.damaged) repairs.push(...repairOfContent(record, tree));
+      continue;
+    }
     const wasMissed = record.sources.includes("miss");
     const job = (wasMissed || record.damaged) && jobForRecord(record, excludeRefs);
     if (job && wasMissed) yield job;
@@ -68,7 +67,16 @@ function* wantedJobs({ config: { excludeRefs }, listed, listedPackages, missed }
   yield* repairs;
 }
 
-export function jobFor(entry: Entry, asker: Asker, excludeRefs: string[]): Job {
+/** Shared content has no origin of its own, so it is fetched under one of its names. */
+function repairOfContent({ url }: VaultRecord, tree: Tree): Job[] {
+  for (const name of tree.records.all(url)) {
+    const job = url.endsWith(`/${digestNamedBy(name)}`) && jobForRecord(name, []);
+    if (job) return [{ ...job, askedBy: "verify", sources: name.sources }];
+  }
+  return [];
+}
+
+export function jobFor(entry: Entry, asker: Requester, excludeRefs: string[]): FetchJob | GitMirrorJob {
   const job =
     entry.kind === "git" ? mirrorJob(entry, asker, entry.excludeRefs ?? excludeRefs) : fetchJob(entry.url, asker);
   if (entry.userinfo !== undefined) job.userinfo = entry.userinfo;
@@ -80,7 +88,7 @@ export function jobFor(entry: Entry, asker: Asker, excludeRefs: string[]): Job {
 }
 
 /** A miss that git caused asks for the repository, not for the one file of it that git tried first. */
-function jobForMiss(entry: Entry, excludeRefs: string[]): Job {
+function jobForMiss(entry: Entry, excludeRefs: string[]): FetchJob | GitMirrorJob {
   const job = jobFor(entry, { askedBy: entry.askedBy, sources: MISS, trusted: false }, excludeRefs);
   const repository = job.stage === "fetch" ? parseGitRequest(entry.url)?.repository : undefined;
   if (job.stage !== "fetch" || !repository) return job;
@@ -88,7 +96,7 @@ function jobForMiss(entry: Entry, excludeRefs: string[]): Job {
 }
 
 /** Records travel with the tree, so they are trusted no more than the miss that caused them. */
-function jobForRecord(record: VaultRecord, excludeRefs: string[]): Job | undefined {
+function jobForRecord(record: VaultRecord, excludeRefs: string[]): FetchJob | GitMirrorJob | undefined {
   if (!/^https?:/.test(record.url) || !URL.canParse(record.url)) return undefined;
   const asker = { askedBy: "an earlier miss", sources: MISS, trusted: false };
   // By its key and not its kind, since a repository that was absent may have come to exist.

@@ -3,6 +3,8 @@ import { jobId } from "../stages/make-job.ts";
 
 interface Waiter {
   start(): void;
+  /** Some work cannot go on until then. */
+  isAwaited: boolean;
   /** The ids that it has come across, and how many of them have yet to conclude. */
   seen: Set<string>;
   pending: number;
@@ -20,8 +22,8 @@ export class WaitingJobs {
   }
 
   /** `needs` must have been asked for. */
-  add(needs: readonly Job[], start: () => void): void {
-    const waiter = { start, seen: new Set<string>(), pending: 1 };
+  add(needs: readonly Job[], start: () => void, isAwaited = true): void {
+    const waiter = { start, isAwaited, seen: new Set<string>(), pending: 1 };
     this.#replace(waiter, needs.map(jobId));
   }
 
@@ -34,9 +36,9 @@ export class WaitingJobs {
     for (const waiter of waiters) this.#replace(waiter, this.#followers.get(id) ?? []);
   }
 
-  /** Whether some job waits for this one, and for no more than `count` in all. */
+  /** Whether some work waits for this one, and for no more than `count` in all. */
   isAmongLast(id: string, count: number): boolean {
-    return this.#waiters.get(id)?.some(({ pending }) => pending <= count) ?? false;
+    return this.#waiters.get(id)?.some(({ isAwaited, pending }) => isAwaited && pending <= count) ?? false;
   }
 
   /** In place of one thing that it waited for, `waiter` waits for these. */
@@ -47,7 +49,7 @@ export class WaitingJobs {
       waiter.seen.add(id);
       if (this.#isOpen(id)) {
         waiter.pending++;
-        this.#waiters.set(id, [...(this.#waiters.get(id) ?? []), waiter]);
+        this.#waiters.get(id)?.push(waiter) ?? this.#waiters.set(id, [waiter]);
       } else queue.push(...(this.#followers.get(id) ?? []));
     }
     if (--waiter.pending === 0) waiter.start();

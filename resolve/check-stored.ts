@@ -1,45 +1,76 @@
-import { DEFAULT_PACKAGE_OPTIONS } from "../ecosystems/shared/options.ts";
-import type { RootRequest } from "../ecosystems/shared/request.ts";
-import { listedExpansion } from "../stages/resolve/resolve-job.ts";
+// Follows requests as a sync would, but only through what the tree has. It makes no request.
+
+import { takeTurns } from "../core/take-turns.ts";
+import { DEFAULT_PACKAGE_OPTIONS, withRegistry } from "../ecosystems/defaults.ts";
+import { checkLoggedSpec } from "../ecosystems/parse-spec.ts";
+import type { PackageOptions } from "../ecosystems/shared/options.ts";
+import type { PackageSpec, RootRequest } from "../ecosystems/shared/request.ts";
 import { keyOf } from "../vault/layout.ts";
 import { redirectChain } from "../vault/redirect-chain.ts";
 import type { Tree } from "../vault/tree.ts";
-import { judge } from "./judge.ts";
-import { Walk } from "./run-resolver.ts";
+import { keyOfFetch } from "./find-download.ts";
+import { type EndedFetch, Graph } from "./graph.ts";
+import { runResolver } from "./run-resolver.ts";
 
-export interface Held {
-  /** For each demand in turn: whether a client would get it, with all that it needs. */
-  whole: boolean[];
-  /** The keys of all that the demands lead to, each with the `file:line` of the first that does. */
+export interface StoredCheck {
+  /** For each request in turn: whether a client would get it, with all that it needs. */
+  complete: boolean[];
+  /** The keys of all that the requests lead to, each with the `file:line` of the first that does. */
   keys: Map<string, string>;
+  graph: Graph;
 }
 
-/** Follows demands as a sync would, but only through what the tree holds. It makes no request. */
-export async function heldWalk(
+/** `pause` is awaited between packages. */
+export async function checkStored(
   tree: Tree,
   options = DEFAULT_PACKAGE_OPTIONS,
-  demands: RootRequest[] = [],
+  requests: readonly RootRequest[] = [],
   pause?: () => Promise<void> | undefined,
-): Promise<Held> {
-  const job = listedExpansion(demands, []);
-  const { graph } = job;
-  const walk = new Walk(tree, job, options, true);
-  await walk.advance(pause);
-  const chainOf = (url: string) => redirectChain(tree, "url", new URL(url));
-  for (const node of graph.nodes) {
-    for (const [url, item] of node.offers ?? []) {
-      const index = chainOf(url).at(-1)?.record;
-      if (index?.kind === "body" && index.withheld?.includes(item)) node.isCut = true;
-    }
-  }
-  const notWhole = judge(graph, walk.requests);
-
+): Promise<StoredCheck> {
+  const graph = new Graph();
+  const roots = requests.map((request) => graph.addRoot(request));
+  const fetches = new Map<string, EndedFetch>();
   const keys = new Map<string, string>();
-  const keep = (key: string, askedBy: string): void => void keys.set(key, keys.get(key) ?? askedBy);
-  for (const { key, askedBy, download } of Object.values(graph.requests)) {
-    keep(key, askedBy);
-    for (const hop of download ? chainOf(download.url) : []) keep(hop.key, askedBy);
+  const chainOf = (url: string) => redirectChain(tree, "url", new URL(url));
+  // The loop also meets the nodes that it adds.
+  for (const node of graph.nodes) {
+    const result = await runResolver({ subject: node.subject, trusted: true }, tree, options);
+    graph.update(node, result);
+    const keep = (key: string): void => void keys.set(key, keys.get(key) ?? node.cause.askedBy);
+    for (const [id, fetch] of Object.entries(result.fetches)) {
+      if (fetches.has(id)) continue;
+      fetches.set(id, { fetch, state: "done" });
+      keep(keyOfFetch(fetch));
+      for (const hop of "download" in fetch ? chainOf(fetch.download.url) : []) keep(hop.key);
+    }
+    for (const url of result.kept) keep(keyOf("url", new URL(url)));
+    result.isStopped ||= result.releases.some(({ index, item }) => {
+      const record = chainOf(index).at(-1)?.record;
+      return record?.kind === "body" && record.withheld?.includes(item);
+    });
+    await pause?.();
   }
-  for (const [url, askedBy] of walk.kept) keep(keyOf("url", new URL(url)), askedBy);
-  return { whole: demands.map((_, index) => !notWhole.has(index)), keys };
+  graph.checkFiles(graph.nodes, fetches, tree);
+  const incomplete = graph.incomplete();
+  return { complete: roots.map((root) => !incomplete.has(root)), keys, graph };
+}
+
+/** The same for the packages of a miss log, of which some may be of an unknown kind. It leaves room for a server's requests. */
+export async function areComplete(
+  tree: Tree,
+  options: PackageOptions,
+  logged: readonly PackageSpec[],
+  signal = new AbortController().signal,
+): Promise<boolean[]> {
+  const requests = logged.map((spec) => {
+    try {
+      return { spec: withRegistry(checkLoggedSpec(spec), options), askedBy: "" };
+    } catch {
+      return undefined;
+    }
+  });
+  const known = requests.filter((request) => request !== undefined);
+  const { complete } = await checkStored(tree, options, known, takeTurns(signal));
+  const done = new Set<unknown>(known.filter((_, index) => complete[index]));
+  return requests.map((request) => done.has(request));
 }

@@ -1,5 +1,5 @@
-import { ECOSYSTEMS } from "../ecosystems/registry.ts";
-import type { IndexFormat } from "../ecosystems/shared/ecosystem.ts";
+import { ECOSYSTEMS, loadResolver } from "../ecosystems/all.ts";
+import type { IndexFormat } from "../ecosystems/shared/resolver.ts";
 import { MAX_INDEX_BYTES, type StoredFile } from "../ecosystems/shared/stored-file.ts";
 
 export interface FoundIndex {
@@ -7,16 +7,13 @@ export interface FoundIndex {
   items: Map<string, string | undefined>;
 }
 
-const NEVER_AN_INDEX = /^(?:image|audio|video|font)\/|[/-](?:css|javascript|pdf|wasm)$/;
-
-/** The package index that a body is, if any. For what is plainly none, no ecosystem is loaded. */
-export async function findIndex(stored: StoredFile): Promise<FoundIndex | undefined> {
-  if (stored.body.size > MAX_INDEX_BYTES || NEVER_AN_INDEX.test(stored.mediaType) || stored.head.includes(0)) {
-    return undefined;
-  }
-  for (const { load } of Object.values(ECOSYSTEMS)) {
-    const { index: format } = await load();
-    const items = format?.items(stored);
+/** The package index that a body is, if any. */
+export async function findIndex(file: StoredFile): Promise<FoundIndex | undefined> {
+  // An index that can be filtered is text.
+  if (file.body.size > MAX_INDEX_BYTES || file.head.includes(0)) return undefined;
+  for (const ecosystem of ECOSYSTEMS.filter(({ mayOwn }) => mayOwn(file))) {
+    const { index: format } = await loadResolver(ecosystem);
+    const items = format?.items(file);
     if (format && items) return { format, items };
   }
   return undefined;

@@ -1,110 +1,102 @@
-// How far an expansion has come. It is plain JSON data, handed from round to round.
+// The packages that some requests lead to, and which of them are complete.
+import type { RootRequest } from "../ecosystems/shared/request.ts";
+import type { Tree } from "../vault/tree.ts";
+import { findDownload } from "./find-download.ts";
+import { emptyResult, type Fetch, type FetchState, type Miss, type StepResult, type Subject } from "./step.ts";
 
-import type { Download, RootRequest, Request as Wanted } from "../ecosystems/shared/request.ts";
-import type { Status } from "../stages/job.ts";
-import { describePackage } from "../vault/package-spec.ts";
+export type Root = RootRequest | { miss: Miss; askedBy: string };
 
-export interface Missed {
-  url: string;
-  accept?: string;
-  /** No log names it any more. */
-  isEarlier: boolean;
-}
-
-export type Task = Wanted | { missed: Missed };
-
-/** Whose entry a node goes back to. */
-export interface Cause extends Omit<RootRequest, keyof Wanted> {
+/** The entry that a node goes back to. */
+export interface Cause {
+  askedBy: string;
+  userinfo?: string;
   /** The registry that the entry names. If the entry is the operator's, it may be given credentials. */
   registry?: string;
 }
 
 export interface Node {
-  task: Task;
+  subject: Subject;
   cause: Cause;
-  /** Indexes into `nodes`: the wants without which this one is not whole. */
-  needs?: number[];
-  /** Keys of `requests`, likewise. */
-  requests?: string[];
-  /** An index's URL, and an item of it. */
-  offers?: [string, string][];
-  /** Why it cannot be met. */
-  lack?: string;
-  /** A cap, or a failure that has been told already, has left it unfinished. */
-  isCut?: boolean;
+  /** The first node that named it as a dependency. */
+  parent?: Node;
+  /** Of the last run of its resolver. */
+  result: StepResult;
+  /** The nodes without which this one is not complete. */
+  needs: Node[];
 }
 
-export interface Request {
-  /** That of its job. */
-  key: string;
-  askedBy: string;
-  download?: Download;
-  /** `asked` until the next round. */
-  state: "asked" | "done" | Status;
-  /** It counts against the cap on bytes, and its size is not known yet. */
-  isUnweighed?: boolean;
+/** A fetch that has ended. */
+export interface EndedFetch {
+  fetch: Fetch;
+  state: FetchState;
 }
 
-export interface Graph {
-  /** The first `roots` of them are what was asked for, in that order. */
-  nodes: Node[];
-  roots: number;
-  /** The nodes that are still to be worked on. */
-  open: number[];
-  requests: Record<string, Request>;
-  /** What has been added to the tree under the caps. */
-  files: number;
-  bytes: number;
-  /** The key of the cap that was reached. */
-  reached?: "max_files" | "max_bytes";
-}
+const WHY_MISSING: Partial<Record<FetchState, string>> = {
+  absent: "is not at the origin",
+  skipped: "may not be fetched",
+};
 
-export function startingGraph(asked: readonly (Task & Cause)[]): Graph {
-  const nodes = asked.map(rootOf);
-  return { nodes, roots: nodes.length, open: [...nodes.keys()], requests: {}, files: 0, bytes: 0 };
+export class Graph {
+  /** Roots first, and then in the order in which they were found. */
+  readonly nodes: Node[] = [];
+  readonly #bySpec = new Map<string, Node>();
+
+  /** Each root has a node of its own, so that each gets its own error. */
+  addRoot(root: Root): Node {
+    const { askedBy, userinfo, ...subject } = { userinfo: undefined, ...root };
+    return this.#add(subject, { askedBy, userinfo, registry: "spec" in subject ? subject.spec.registry : undefined });
+  }
+
+  /** Takes the result of a run of a node's resolver, and returns the nodes that are new. */
+  update(node: Node, result: StepResult): Node[] {
+    const count = this.nodes.length;
+    node.result = result;
+    node.needs = result.dependencies.flatMap(({ spec, optional }) => {
+      const dependency = this.#bySpec.get(JSON.stringify(spec)) ?? this.#add({ spec }, node.cause, node);
+      return optional ? [] : dependency;
+    });
+    return this.nodes.slice(count);
+  }
+
+  /** Gives an error to each of `nodes` that is missing a file. `ended` has every fetch that they asked for. */
+  checkFiles(nodes: Iterable<Node>, ended: ReadonlyMap<string, EndedFetch>, tree: Tree): void {
+    const isStored = new Map<string, boolean>();
+    for (const { result } of nodes) {
+      for (const id of result.required) {
+        const { fetch, state } = ended.get(id) ?? {};
+        if (!fetch || !state || state === "failed") result.isStopped = true;
+        else if ("download" in fetch) {
+          if (!isStored.has(id)) isStored.set(id, findDownload(tree, fetch.download) !== undefined);
+          if (!isStored.get(id)) result.error ??= `${fetch.download.url} ${WHY_MISSING[state] ?? "was not fetched"}`;
+        }
+      }
+    }
+  }
+
+  /** The nodes that failed or were stopped, and those that need one of them, however indirectly. */
+  incomplete(): Set<Node> {
+    const neededBy = new Map<Node, Node[]>();
+    for (const node of this.nodes) {
+      for (const needed of node.needs) neededBy.get(needed)?.push(node) ?? neededBy.set(needed, [node]);
+    }
+    const broken = this.nodes.filter(
+      ({ result }) => result.error !== undefined || result.isStopped || result.isWaiting,
+    );
+    return reachable(broken, (node) => neededBy.get(node) ?? []);
+  }
+
+  #add(subject: Subject, cause: Cause, parent?: Node): Node {
+    // Until its resolver has run, it counts as incomplete.
+    const node: Node = { subject, cause, parent, result: { ...emptyResult(), isWaiting: true }, needs: [] };
+    this.nodes.push(node);
+    if ("spec" in subject) this.#bySpec.set(JSON.stringify(subject.spec), node);
+    return node;
+  }
 }
 
 /** `starts`, and all that `edges` lead to from them. */
-export function reachable(
-  starts: Iterable<number>,
-  edges: (index: number) => Iterable<number> | undefined,
-): Set<number> {
+export function reachable(starts: Iterable<Node>, edges: (node: Node) => Iterable<Node>): Set<Node> {
   const found = new Set(starts);
-  for (const index of found) for (const next of edges(index) ?? []) found.add(next);
+  for (const node of found) for (const next of edges(node)) found.add(next);
   return found;
-}
-
-/** The nodes that are broken, or that need a broken one, however indirectly. */
-export function unfinished({ nodes }: Graph, isBroken: (node: Node) => boolean): Set<number> {
-  const neededBy = new Map<number, number[]>();
-  for (const [index, { needs = [] }] of nodes.entries()) {
-    for (const needed of needs) neededBy.get(needed)?.push(index) ?? neededBy.set(needed, [index]);
-  }
-  const broken = nodes.flatMap((node, index) => (isBroken(node) ? [index] : []));
-  return reachable(broken, (index) => neededBy.get(index));
-}
-
-/** For people. It leaves out what may hold a secret. */
-export function nameOf(task: Task): string {
-  if ("spec" in task) return describePackage(task.spec);
-  const url = URL.parse(
-    "missed" in task ? task.missed.url : "download" in task ? task.download.url : task.repository.url,
-  );
-  return url ? `${url.protocol}//${url.host}${url.pathname}` : "a dependency";
-}
-
-function rootOf(asked: Task & Cause): Node {
-  if ("spec" in asked) {
-    const { spec: want, ...cause } = asked;
-    return { task: { spec: want }, cause: { ...cause, registry: want.registry } };
-  }
-  if ("download" in asked) {
-    const { download, ...cause } = asked;
-    return { task: { download }, cause };
-  }
-  if ("repository" in asked) {
-    const { repository, ...cause } = asked;
-    return { task: { repository }, cause };
-  }
-  return { task: { missed: asked.missed }, cause: { askedBy: asked.askedBy } };
 }

@@ -1,5 +1,6 @@
 import { hash } from "node:crypto";
 import { closeSync, readFileSync } from "node:fs";
+import { normalizeAccept } from "../ecosystems/accept.ts";
 import { findServedMirror } from "../vault/find-served-mirror.ts";
 import { parseGitRequest } from "../vault/git-request.ts";
 import { keyOf } from "../vault/layout.ts";
@@ -15,7 +16,10 @@ export function isAnswered(tree: Tree, miss: Sighting): boolean {
   if (repository && (findServedMirror(tree, repository) || tree.record(keyOf("git", repository))?.kind === "absent")) {
     return true;
   }
-  return miss.kind === "url" && acceptsOf(miss).every((accept) => isAnswer(lookUp(tree, url, miss.key, accept)));
+  return (
+    miss.kind === "url" &&
+    acceptsOf(miss).every((accept) => isAnswer(lookUp(tree, url, miss.key, normalizeAccept(accept))))
+  );
 }
 
 function isAnswer(found: Found | undefined): boolean {

@@ -1,154 +1,116 @@
 import { explain } from "../core/error.ts";
 import { parseUrl } from "../core/url.ts";
-import { ECOSYSTEMS } from "../ecosystems/registry.ts";
-import type { ResolveContext, Resolver } from "../ecosystems/shared/ecosystem.ts";
+import { normalizeAccept } from "../ecosystems/accept.ts";
+import { ECOSYSTEMS, ecosystemOf, loadResolver } from "../ecosystems/all.ts";
 import type { PackageOptions } from "../ecosystems/shared/options.ts";
-import type { Download, PackageSpec } from "../ecosystems/shared/request.ts";
+import type { Download } from "../ecosystems/shared/request.ts";
+import type { ResolveContext } from "../ecosystems/shared/resolver.ts";
 import { StoredFile } from "../ecosystems/shared/stored-file.ts";
-import { holdsCommit } from "../stages/git-mirror/held-links.ts";
-import type { ExpandJob } from "../stages/resolve/resolve-job.ts";
-import { PACKAGE_KINDS, type PackageKind } from "../vault/package-spec.ts";
+import { keyOf } from "../vault/layout.ts";
+import { linksOf } from "../vault/mirror-links.ts";
 import type { Tree } from "../vault/tree.ts";
-import type { Graph, Node, Request } from "./graph.ts";
-import { CAPPED, Requests } from "./requests.ts";
+import { findDownload, httpUrl } from "./find-download.ts";
+import { emptyResult, type Fetch, type FetchState, type Miss, type Step, type StepResult } from "./step.ts";
 
-/** Thrown through an ecosystem's code when it needs an answer that has not come yet. */
-const PENDING = Symbol("pending");
-/** Sizes that registries do not state are weighed between rounds, so the cap on bytes is passed by this many at most. */
-const MAX_UNWEIGHED = 256;
+/** Thrown through a resolver when it needs a file that has not been fetched yet. */
+const WAITING = Symbol("waiting");
 
-const loaded = new Map<PackageKind, Resolver>();
+interface Run extends Step {
+  tree: Tree;
+  result: StepResult;
+}
 
-/** Works on the open nodes of an expansion, as far as the tree's bodies allow. It changes the job's graph. */
-export class Walk {
-  readonly requests: Requests;
-  /** URLs that jobs of other stages have fetched, each with its cause. */
-  readonly kept = new Map<string, string>();
-  readonly #tree: Tree;
-  readonly #graph: Graph;
-  readonly #options: PackageOptions;
-  readonly #wants = new Map<string, number>();
-
-  constructor(tree: Tree, job: ExpandJob, options: PackageOptions, isDry = false) {
-    this.requests = new Requests(tree, job, options, isDry);
-    this.#tree = tree;
-    this.#graph = job.graph;
-    this.#options = options;
-    for (const [index, { task }] of job.graph.nodes.entries()) {
-      if ("spec" in task) this.#wants.set(JSON.stringify(task.spec), index);
+/** Runs a resolver as far as the tree allows. It makes no request, and never throws. */
+export async function runResolver(step: Step, tree: Tree, options: PackageOptions): Promise<StepResult> {
+  const { subject } = step;
+  const run: Run = { ...step, tree, result: emptyResult() };
+  try {
+    if ("download" in subject) contextFor(run, options).download(subject.download);
+    else if ("repository" in subject) contextFor(run, options).clone(subject.repository);
+    else if ("miss" in subject) await identify(subject.miss, run, options);
+    else {
+      const { spec } = subject;
+      await (await loadResolver(ecosystemOf(spec.kind))).resolve(spec, contextFor(run, options, spec.kind));
     }
+  } catch (error) {
+    if (error === WAITING) run.result.isWaiting = true;
+    // Whatever a garbled document does to a resolver fails this package, and no other.
+    else run.result.error ??= explain(error);
   }
+  return run.result;
+}
 
-  /** `pause` is awaited between nodes. */
-  async advance(pause?: () => Promise<void> | undefined): Promise<void> {
-    const waiting: number[] = [];
-    // The loop also meets the nodes that it opens.
-    for (const index of this.#graph.open) {
-      if (this.requests.unweighed >= MAX_UNWEIGHED || !(await this.#finishes(index))) waiting.push(index);
-      await pause?.();
-    }
-    this.#graph.open = waiting;
-  }
-
-  async #finishes(index: number): Promise<boolean> {
-    const { task, cause } = this.#graph.nodes[index] as Node;
-    const node: Node = { task, cause };
-    this.#graph.nodes[index] = node;
-    try {
-      await this.#work(node);
-    } catch (error) {
-      if (error === PENDING) return false;
-      if (error === CAPPED) node.isCut = true;
-      // Whatever a garbled document does to an ecosystem's code is that want's fault, and no other's.
-      else node.lack ??= explain(error);
-    }
-    return true;
-  }
-
-  async #work(node: Node): Promise<void> {
-    const { task } = node;
-    if ("download" in task) return this.#step(node).download(task.download);
-    if ("repository" in task) return void this.#step(node).clone(task.repository);
-    if ("spec" in task) return (await ecosystem(task.spec.kind)).resolve(task.spec, this.#step(node));
-    const missed = StoredFile.find(this.#tree, new URL(task.missed.url), task.missed.accept);
-    // What an earlier trip has brought stays, so only the newest version is worth following.
-    const step = this.#step(node, task.missed.isEarlier ? { ...this.#options, olderMajors: 0 } : this.#options);
-    for (const kind of PACKAGE_KINDS) {
-      const reader = loaded.get(kind) ?? (await ecosystem(kind));
-      await (missed ? reader.identifyMiss(missed, step) : reader.identifyAbsent?.(new URL(task.missed.url), step));
-    }
-  }
-
-  #step(node: Node, options = this.#options): ResolveContext {
-    const { requests } = this;
-    const tree = this.#tree;
-    const answer = (id: string): Request => {
-      const request = this.#graph.requests[id] as Request;
-      if (request.state === "asked") throw PENDING;
-      return request;
-    };
-    const bring = (download: Download): string => {
-      const id = requests.download(node, download);
-      if (!download.optional) add(node, "requests", id);
-      return id;
-    };
-    return {
-      options,
-      tree,
-      peek: (url, accept) => requests.stored({ url, accepts: accept === undefined ? undefined : [accept] }),
-      download: (download) => void bring(download),
-      read(download) {
-        const { state } = answer(bring(download));
-        // The held body is not the one that the hash names.
-        return state === "failed" && download.integrity ? undefined : requests.stored(download);
-      },
-      clone(repository) {
-        const { state } = answer(requests.repository(node, repository));
-        const mirror = tree.findMirror(parseUrl("git", repository.url).url);
-        if (state === "failed") node.isCut = true;
-        else if (mirror === undefined)
-          node.lack ??= `the repository ${parseUrl("git", repository.url).href} did not come`;
-        else if (!holdsCommit(tree, repository))
-          node.lack ??= `the repository ${parseUrl("git", repository.url).href} lacks a pinned commit`;
-        return mirror;
-      },
-      run(make) {
-        const { state } = answer(requests.other(node, make));
-        if (state === "failed") node.isCut = true;
-        return state === "done";
-      },
-      keep: (url) => void this.kept.set(url, node.cause.askedBy),
-      dependOn: (want, how) => {
-        const index = this.#nodeOf(want, node);
-        if (!how?.optional) add(node, "needs", index);
-      },
-      release: (url, item) => add(node, "offers", [url, item]),
-      fail(why) {
-        node.lack ??= why;
-      },
-    };
-  }
-
-  #nodeOf(want: PackageSpec, { cause }: Node): number {
-    const id = JSON.stringify(want);
-    let index = this.#wants.get(id);
-    if (index === undefined) {
-      index = this.#graph.nodes.push({ task: { spec: want }, cause }) - 1;
-      this.#wants.set(id, index);
-      this.#graph.open.push(index);
-    }
-    return index;
+async function identify({ url: href, accept, isEarlier }: Miss, run: Run, given: PackageOptions): Promise<void> {
+  const url = new URL(href);
+  const file = StoredFile.find(run.tree, url, normalizeAccept(accept));
+  // What an earlier trip has downloaded stays, so only the newest version is worth following.
+  const options = isEarlier ? { ...given, olderMajors: 0 } : given;
+  const start = file ?? { url, mediaType: "", head: Buffer.alloc(0) };
+  for (const ecosystem of ECOSYSTEMS.filter(({ mayOwn }) => mayOwn(start))) {
+    const resolver = await loadResolver(ecosystem);
+    const context = contextFor(run, options, ecosystem.id);
+    await (file ? resolver.identifyMiss(file, context) : resolver.identifyAbsent?.(url, context));
   }
 }
 
-async function ecosystem(kind: PackageKind): Promise<Resolver> {
-  const found = loaded.get(kind) ?? (await ECOSYSTEMS[kind].load());
-  loaded.set(kind, found);
-  return found;
-}
-
-/** The lists are made on first use: most misses are of no package, and a graph is copied in each round. */
-function add<K extends "needs" | "requests" | "offers">(node: Node, list: K, item: NonNullable<Node[K]>[number]): void {
-  node[list] ??= [];
-  (node[list] as unknown[]).push(item);
+function contextFor(
+  { subject, trusted, ended, tree, result }: Run,
+  options: PackageOptions,
+  kind = "",
+): ResolveContext {
+  const ask = (id: string, fetch: Fetch): string => {
+    if (!ended?.[id]) result.fetches[id] ??= fetch;
+    return id;
+  };
+  const waitFor = (id: string): FetchState => {
+    const state = ended ? ended[id] : "done";
+    if (!state) throw WAITING;
+    return state;
+  };
+  const askDownload = (download: Download): string => {
+    httpUrl(download.url);
+    const idOf = (immutable = false): string =>
+      JSON.stringify([download.url, download.accepts, download.integrity, immutable]);
+    // In its next run a resolver finds stored what it has just had fetched, and may then call it immutable.
+    const id = ended?.[idOf()] === "done" ? idOf() : ask(idOf(download.immutable), { download });
+    if (!download.optional) result.required.push(id);
+    return id;
+  };
+  const fail = (why: string): void => {
+    result.error ??= why;
+  };
+  return {
+    options,
+    tree,
+    fail,
+    peek: (url, accept) => findDownload(tree, { url, accepts: accept === undefined ? undefined : [accept] }),
+    download: (download) => void askDownload(download),
+    read(download) {
+      const state = waitFor(askDownload(download));
+      // Then the stored body is not the one that the hash names.
+      return state === "failed" && download.integrity ? undefined : findDownload(tree, download);
+    },
+    clone(repository) {
+      const { commit } = repository;
+      const { url, href } = parseUrl("git", repository.url);
+      // Only the operator's own files may name ssh.
+      if (!(trusted && "repository" in subject)) httpUrl(url.href);
+      const state = waitFor(ask(JSON.stringify([repository.url, commit, "git"]), { repository }));
+      const mirror = tree.findMirror(url);
+      if (state === "failed") result.isStopped = true;
+      else if (mirror === undefined) fail(`the repository ${href} was not fetched`);
+      else if (commit !== undefined && !linksOf(tree.record(keyOf("git", url)))?.pinned?.includes(commit)) {
+        fail(`the repository ${href} does not have a pinned commit`);
+      }
+      return mirror;
+    },
+    fetchIndexSet(text) {
+      const url = httpUrl(text).href;
+      if (waitFor(ask(JSON.stringify([url, kind]), { indexSet: { kind, url } })) === "failed") result.isStopped = true;
+    },
+    keep: (url) => void result.kept.push(url),
+    dependOn: (spec, how) => void result.dependencies.push({ spec, optional: how?.optional }),
+    release: (index, item) => void result.releases.push({ index, item }),
+    resolved: (pkg) => void result.packages.push(pkg),
+  };
 }

@@ -1,17 +1,18 @@
-import type { StageContext } from "../stages/stage.ts";
+import type { PackageOptions } from "../ecosystems/shared/options.ts";
 import type { Body, BodyRecord } from "../vault/record.ts";
 import type { Tree } from "../vault/tree.ts";
 
 /**
  * What a package index must keep back once `bodies` replace those of `old`. Clients choose the newest that is offered,
- * so what is new waits until the expand stage has it whole.
+ * so what is new waits until it is complete.
  */
 export async function withheldAfter(
   old: BodyRecord,
   bodies: readonly Body[],
-  { tree, settings }: Pick<StageContext, "tree" | "settings">,
+  tree: Tree,
+  options: PackageOptions | undefined,
 ): Promise<string[] | undefined> {
-  if (settings.packages?.expandsMisses === false) return undefined;
+  if (options?.resolvesMisses === false) return undefined;
   if (bodies.every((body) => old.bodies.some(({ sha256 }) => sha256 === body.sha256))) return old.withheld;
   const url = new URL(old.url);
   const now = await itemsOf(tree, url, bodies);

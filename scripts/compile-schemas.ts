@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { Ajv } from "ajv";
 import standalone from "ajv/dist/standalone/index.js";
 import { build } from "esbuild";
+import { addEcosystemsToSchemas } from "./ecosystem-schemas.ts";
 
 const ROOT = join(import.meta.dirname, "..");
 
@@ -12,8 +13,8 @@ const VALIDATORS: Record<string, Record<string, string>> = {
     validateConfig: "config.schema.json",
     validateList: "prefetch-list.schema.json",
     validateEntry: "prefetch-list.schema.json#/definitions/entry",
-    validatePackage: "prefetch-list.schema.json#/definitions/package",
   },
+  "ecosystems/validators.generated.js": { validatePackage: "prefetch-list.schema.json#/definitions/package" },
   "vault/miss-log/validators.generated.js": {
     validateMissLog: "miss-log.schema.json",
     validateRequest: "miss-log.schema.json#/definitions/request",
@@ -23,6 +24,7 @@ const VALIDATORS: Record<string, Record<string, string>> = {
 
 /** Turns schemas/ into plain functions, so that no run pays for loading ajv and compiling them. */
 export async function compileSchemas(): Promise<void> {
+  addEcosystemsToSchemas(ROOT);
   for (const [file, exports] of Object.entries(VALIDATORS)) {
     const code = await withHelpers(standalone.default(loadSchemas(), exports));
     writeIfChanged(join(ROOT, file), `// Written by scripts/compile-schemas.ts from schemas/. Do not edit.\n${code}`);

@@ -2,11 +2,13 @@ import { takeTurns } from "../core/take-turns.ts";
 import { isSameService } from "../net/credentials.ts";
 import { keyOf } from "../vault/layout.ts";
 import type { CrawlJob } from "./crawl/crawl-job.ts";
+import { nextRound } from "./crawl/crawl-job.ts";
 import { robotsRule, robotsUrl, storedRobots } from "./crawl/robots.ts";
 import { SiteScope } from "./crawl/site-scope.ts";
 import { Walk } from "./crawl/walk.ts";
-import type { FetchJob, Outcome } from "./job.ts";
-import { fetchJob, nextRound } from "./make-job.ts";
+import type { FetchJob } from "./fetch/fetch-job.ts";
+import { fetchJob } from "./fetch/fetch-job.ts";
+import type { Outcome } from "./job.ts";
 import type { StageContext } from "./stage.ts";
 
 /** Reads what the round before had fetched, and yields the next round. It has a result only if it left something out. */
@@ -21,7 +23,8 @@ export async function crawl(job: CrawlJob, context: StageContext): Promise<Outco
   if (!site.robots || site.depth === 0 || robotsText !== undefined) return follow(job, scope, context);
 
   const robots = robotsUrl(home.url);
-  if (job.round === 0) return { next: [nextRound(job, [{ ...linkJob(robots, job.askedBy, job), optional: true }])] };
+  const robotsJob: FetchJob = { ...linkJob(robots, job.askedBy, job), optional: true };
+  if (job.round === 0) return { next: [nextRound(job, [robotsJob])] };
   // RFC 9309, 2.3.1: a 4xx allows everything, and a robots.txt that cannot be reached allows nothing.
   const status = unmet?.[keyOf("url", robots)];
   if (status === undefined || status === "absent") {

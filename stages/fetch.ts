@@ -1,4 +1,4 @@
-import { parseLfsUrl } from "../git/lfs-url.ts";
+import { VaultError } from "../core/error.ts";
 import { isSameService } from "../net/credentials.ts";
 import { statusFailure } from "../net/failure.ts";
 import { withheldAfter } from "../resolve/withheld-after.ts";
@@ -10,17 +10,19 @@ import {
   type RedirectRecord,
   type Source,
   type VaultRecord,
-  withReleased,
 } from "../vault/record.ts";
 import { acceptsOf, storedAccepts } from "../vault/representation.ts";
+import { isReserved } from "../vault/shared-content.ts";
 import { isStaged } from "../vault/state.ts";
 import { type Answer, ask } from "./fetch/ask.ts";
+import type { FetchJob } from "./fetch/fetch-job.ts";
+import { fetchJob } from "./fetch/fetch-job.ts";
 import { namesHash } from "./fetch/integrity.ts";
 import { type Answered, arrangeBodies } from "./fetch/representations.ts";
 import { settled } from "./fetch/settled.ts";
-import type { FetchJob, Outcome, Result } from "./job.ts";
-import { fetchJob } from "./make-job.ts";
-import type { StageContext } from "./stage.ts";
+import { sharedChanges, withSharedBody } from "./fetch/store-by-digest.ts";
+import type { Outcome, Result } from "./job.ts";
+import { countingBytes, type StageContext } from "./stage.ts";
 
 /** Bounds the requests that a miss log can cause for one URL. */
 const MAX_ACCEPTS = 16;
@@ -28,23 +30,22 @@ const MAX_ACCEPTS = 16;
 const QUICK_HASH_BYTES = 1024 * 1024;
 
 /** Brings one URL up to date: a request for each of its representations, conditional where one is held. */
-export async function fetch(job: FetchJob, outer: StageContext): Promise<Outcome> {
-  let bytes = 0;
-  const onBytes = (count: number): void => {
-    bytes += count;
-    outer.onBytes(count);
-  };
-  const { settings, tree, http, signal, observer } = outer;
-  const context: StageContext = { settings, tree, http, signal, observer, onBytes };
+export async function fetch(given: FetchJob, outer: StageContext): Promise<Outcome> {
+  const { context, received } = countingBytes(outer);
+  const { tree } = context;
+  const { rules } = given;
+  // Whoever asks, a URL that names its digest says which bytes are right.
+  const job = rules?.sha256 ? { ...given, sha256: rules.sha256, accepts: undefined } : given;
+  if (isReserved(job.url)) throw new VaultError("refused", "that host is reserved for url-vault's own records");
   const old = tree.record(job.key);
-  if (job.isRepeat) return repeated(job, old);
-  const { record, result, next, retry } = await refresh(withLfsHash(job), old, context);
+  if (job.isRepeat && !rules?.storeByDigest) return repeated(job, old);
+  const { record, result, next, retry } = await (rules?.storeByDigest ? refreshShared : refresh)(job, old, context);
   const action = old?.kind === "body" || old?.kind === "redirect" ? "refresh" : "download";
-  const changes = record && changesTo(old, withReleased(record, job.offers));
+  const changes = record && (rules?.storeByDigest ? sharedChanges(record, tree) : changesTo(old, record));
   return {
-    result: { action, bytes, ...result },
+    result: job.isRepeat ? undefined : { action, bytes: received(), ...result },
     changes,
-    heldAt: changes ? undefined : bodiesOf(old)[0]?.path,
+    storedAt: changes ? undefined : bodiesOf(old)[0]?.path,
     next,
     retry,
   };
@@ -62,15 +63,16 @@ interface Representation {
   isHeld?: boolean;
 }
 
-/** Whoever asks for an LFS object, its name says which bytes are right. */
-function withLfsHash(job: FetchJob): FetchJob {
-  const object = parseLfsUrl(job.url);
-  return object ? { ...job, sha256: object.oid, accepts: undefined } : job;
+async function refreshShared(job: FetchJob, old: VaultRecord | undefined, context: StageContext): Promise<Refreshed> {
+  // A new name for stored content needs no request, but the host lists still apply to it.
+  if (!old) context.http.checkHost(new URL(job.url), job);
+  const refreshed = await refresh(job, withSharedBody(job, old, context.tree), context);
+  return !old && refreshed.result.status === "unchanged" ? { ...refreshed, result: { status: "new" } } : refreshed;
 }
 
 function repeated(job: FetchJob, old: VaultRecord | undefined): Outcome {
   if (!old) return {};
-  const changes = changesTo(old, withReleased({ ...old, sources: mergeSources(old.sources, job.sources) }, job.offers));
+  const changes = changesTo(old, { ...old, sources: mergeSources(old.sources, job.sources) });
   return { changes, next: old.kind === "redirect" ? [targetJob(job, old)] : undefined };
 }
 
@@ -119,7 +121,7 @@ async function refresh(job: FetchJob, old: VaultRecord | undefined, context: Sta
   const bodies = arrangeBodies(answered, before, tree);
   const isFresh = bodies.some((body) => isStaged(body.path));
   const fetched = isFresh || !old ? startedAt.toISOString() : old.fetched;
-  const withheld = old?.kind === "body" ? await withheldAfter(old, bodies, context) : undefined;
+  const withheld = old?.kind === "body" ? await withheldAfter(old, bodies, tree, context.settings.packages) : undefined;
   // Spelled out: V8 gives an object a shape of its own when keys follow a spread, which slows all that touches it.
   const record: VaultRecord | undefined =
     bodies.length > 0 ? { key, url, sources, fetched, kind: "body", bodies, withheld } : old && { ...old, sources };

@@ -8,11 +8,13 @@ import type { Failure } from "../net/failure.ts";
 import { linksOf } from "../vault/mirror-links.ts";
 import { isSameRecord, type MirrorRecord, mergeSources } from "../vault/record.ts";
 import { OriginError } from "./git-mirror/git-failure.ts";
+import type { GitMirrorJob } from "./git-mirror/git-mirror-job.ts";
 import { linkedJobs } from "./git-mirror/linked-jobs.ts";
 import { type NoOrigin, type Origin, openOrigin } from "./git-mirror/origin.ts";
+import type { UpdateServerInfoJob } from "./git-mirror/server-info-job.ts";
 import { snapshotOf, type UpdatedLinks, updateLinks } from "./git-mirror/update-links.ts";
 import { updateMirror } from "./git-mirror/update-mirror.ts";
-import type { GitMirrorJob, Job, Outcome, Result } from "./job.ts";
+import type { Outcome, Result } from "./job.ts";
 import type { Stage, StageContext } from "./stage.ts";
 
 const MAX_NOTES = 5;
@@ -85,9 +87,19 @@ async function mirror(
     return sources.length === before.sources.length ? outcome : { ...outcome, changes: [{ ...before, sources }] };
   }
   const fetched = before && !changed ? before.fetched : new Date().toISOString();
-  const { key, url, askedBy, trusted } = job;
+  const { key, url, askedBy } = job;
   const record: MirrorRecord = { kind: "mirror", key, url, sources, fetched, path, links };
-  const finish: Job = { stage: "update-server-info", key, url, host: "", askedBy, sources, trusted, advertised, links };
+  const finish: UpdateServerInfoJob = {
+    stage: "update-server-info",
+    key,
+    url,
+    host: "",
+    askedBy,
+    sources,
+    trusted: true,
+    advertised,
+    links,
+  };
   // Written again, the record would undo an `update-server-info` that is under way for this job's last run.
   return { ...outcome, changes: isSameRecord(before, record) ? undefined : [record], next: [finish, ...linked.jobs] };
 }

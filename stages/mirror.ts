@@ -5,9 +5,9 @@ import { describeFault } from "../archive/error-policy.ts";
 import type { Plan } from "../archive/mirror/plan.ts";
 import { type FoundLink, makeRenderer } from "../archive/mirror/renderer.ts";
 import { flush } from "../core/flush.ts";
-import type { JobBase, Outcome } from "./job.ts";
+import type { Job, Outcome } from "./job.ts";
 
-export interface MirrorJob extends JobBase {
+export interface MirrorJob extends Job {
   stage: "mirror";
   /** Holds a `Plan`, which is too large to send with each job. */
   planFile: string;

@@ -15,7 +15,7 @@ import { compileOutput, type Output } from "../archive/output/compile-output.ts"
 import { readCaptures } from "../archive/read-captures.ts";
 import type { VaultRecord } from "../vault/record.ts";
 import { Tree } from "../vault/tree.ts";
-import type { JobBase, Outcome } from "./job.ts";
+import type { Job, Outcome } from "./job.ts";
 import type { StageContext } from "./stage.ts";
 
 export interface OrganizeInput {
@@ -26,7 +26,7 @@ export interface OrganizeInput {
   id?: string;
 }
 
-export interface OrganizeJob extends JobBase, LoadSpec, Making {
+export interface OrganizeJob extends Job, LoadSpec, Making {
   stage: "organize";
   inputs: OrganizeInput[];
   filter: FilterSpec;

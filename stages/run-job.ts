@@ -1,23 +1,23 @@
 import { errorCode, explain } from "../core/error.ts";
-import type { Job, Outcome } from "./job.ts";
+import type { Job, Outcome, StageName } from "./job.ts";
 import type { Stage, StageContext } from "./stage.ts";
 
-type Row<J extends Job> = {
+interface Row {
   /** The verbs for a job that has no result of its own to name one. */
   actions: [first: string, again: string];
   /** Loaded on first use, so that a run without repositories never loads git's code. */
-  load(): Promise<Stage<J>>;
-};
+  load(): Promise<Stage<never>>;
+}
 
-/** A new stage is a file and a row here. */
-const STAGES: { [J in Job as J["stage"]]: Row<J> } = {
+/** A new stage is a file, a name in `StageName` and a row here. */
+const STAGES: Record<StageName, Row> = {
   fetch: { actions: ["download", "refresh"], load: async () => (await import("./fetch.ts")).fetch },
-  "apt-suite": {
+  "index-set": {
     actions: ["download", "refresh"],
-    load: async () => (await import("../ecosystems/deb/refresh-suite.ts")).aptSuite,
+    load: async () => (await import("./index-set.ts")).indexSet,
   },
   crawl: { actions: ["crawl", "crawl"], load: async () => (await import("./crawl.ts")).crawl },
-  expand: { actions: ["expand", "expand"], load: async () => (await import("./resolve.ts")).expand },
+  resolve: { actions: ["expand", "expand"], load: async () => (await import("./resolve.ts")).resolve },
   "git-mirror": { actions: ["clone", "update"], load: async () => (await import("./git-mirror.ts")).gitMirror },
   "update-server-info": {
     actions: ["update", "update"],
@@ -28,14 +28,15 @@ const STAGES: { [J in Job as J["stage"]]: Row<J> } = {
   mirror: { actions: ["mirror", "mirror"], load: async () => (await import("./mirror.ts")).mirror },
 };
 
-const loaded = new Map<Job["stage"], Promise<Stage<Job>>>();
+const loaded = new Map<StageName, Promise<Stage<never>>>();
 
 /** Never rejects: whatever a stage throws is that job's result, and no other's. */
 export async function runJob(job: Job, context: StageContext): Promise<Outcome> {
   try {
-    const stage = loaded.get(job.stage) ?? (STAGES[job.stage] as Row<Job>).load();
+    const stage = loaded.get(job.stage) ?? STAGES[job.stage].load();
     loaded.set(job.stage, stage);
-    return await (await stage)(job, context);
+    // A job has the fields of the stage that it names.
+    return await ((await stage) as Stage<Job>)(job, context);
   } catch (error) {
     return failedOutcome(job, error);
   }

@@ -6,9 +6,9 @@ import { compileFilter, type Filter } from "../archive/filter/compile-filter.ts"
 import type { FilterSpec } from "../archive/filter/filter-table.ts";
 import type { LoadSpec } from "../archive/input-spec.ts";
 import { readCaptures } from "../archive/read-captures.ts";
-import type { JobBase, Outcome } from "./job.ts";
+import type { Job, Outcome } from "./job.ts";
 
-export interface ScanJob extends JobBase, LoadSpec {
+export interface ScanJob extends Job, LoadSpec {
   stage: "scan";
   files: string[];
   filter: FilterSpec;

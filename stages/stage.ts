@@ -19,3 +19,14 @@ export interface StageContext {
 
 /** An error that a stage throws becomes a failed result; a `refused` one skips an untrusted job. */
 export type Stage<J extends Job> = (job: J, context: StageContext) => Promise<Outcome>;
+
+/** For a stage whose result says how many bytes it received. */
+export function countingBytes(outer: StageContext): { context: StageContext; received(): number } {
+  let bytes = 0;
+  const onBytes = (count: number): void => {
+    bytes += count;
+    outer.onBytes(count);
+  };
+  const { settings, tree, http, signal, observer } = outer;
+  return { context: { settings, tree, http, signal, observer, onBytes }, received: () => bytes };
+}

@@ -2,7 +2,7 @@ import { VaultError } from "../core/error.ts";
 import { objectFormatOf, readRefs } from "../git/refs.ts";
 import { StandIn } from "../git/stand-in.ts";
 import { writeDumbLists } from "../git/write-dumb-lists.ts";
-import type { UpdateServerInfoJob } from "./job.ts";
+import type { UpdateServerInfoJob } from "./git-mirror/server-info-job.ts";
 import type { Stage } from "./stage.ts";
 
 /** Writes a mirror's lists for dumb clients, then records the update as complete. */

@@ -74,7 +74,7 @@ export default async function runBatch({ id, commits, jobs, settings }: Batch): 
 function configure(given: StageSettings | LocalSettings): void {
   tree = given.root === undefined ? undefined : new Tree(given.root);
   syncSettings = "local" in given ? undefined : given;
-  http = tree && syncSettings && network && new network.HttpClient(syncSettings, tree);
+  http = syncSettings && network && new network.HttpClient(syncSettings);
 }
 
 function checkStop(): void {

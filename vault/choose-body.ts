@@ -1,13 +1,12 @@
 import Negotiator from "negotiator";
 import type { Body } from "./record.ts";
-import { ANY_TYPE, acceptsOf, mediaTypeOf, normalizeAccept } from "./representation.ts";
+import { ANY_TYPE, acceptsOf, mediaTypeOf } from "./representation.ts";
 
 /**
- * The representation for a client's `Accept`: the one that the origin gave for that header, or else the one that the
+ * The representation for a normalized `Accept`: the one that the origin gave for that header, or else the one that the
  * client likes best. If it takes none of them, the first, as `unwanted`: most origins ignore the header too.
  */
-export function chooseBody(bodies: readonly Body[], header: string | undefined): { body: Body; unwanted: boolean } {
-  const accept = normalizeAccept(header);
+export function chooseBody(bodies: readonly Body[], accept = ANY_TYPE): { body: Body; unwanted: boolean } {
   const first = bodies[0] as Body;
   const known = bodies.find((body) => acceptsOf(body).includes(accept));
   if (known || accept === ANY_TYPE) return { body: known ?? first, unwanted: false };

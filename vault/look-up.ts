@@ -2,6 +2,7 @@ import { closeSync } from "node:fs";
 import { chooseBody } from "./choose-body.ts";
 import { type OpenFile, openBody } from "./open-body.ts";
 import { type AbsentRecord, type Body, isSameRecord, type RedirectRecord } from "./record.ts";
+import { contentKey, contentUrl, digestNamedBy } from "./shared-content.ts";
 import type { Tree } from "./tree.ts";
 import { guessHeaders, openUnrecorded } from "./unrecorded.ts";
 
@@ -59,10 +60,19 @@ export function lookUp(tree: Tree, url: URL, key: string, accept: string | undef
     if (opened) closeSync(opened.fd);
     record = after;
   }
+  const digest = digestNamedBy(record);
+  if (digest !== undefined) return lookUpContent(tree, digest);
   if (record?.kind === "redirect") return record;
   const opened = openUnrecorded(tree, url, key);
   if (!opened) return record?.kind === "absent" ? record : undefined;
   return { kind: "body", ...opened, status: 200, headers: guessHeaders(url, opened), varies: false, unwanted: false };
+}
+
+/** A client gets shared content under the name that it asked for, whatever type it asked for. */
+function lookUpContent(tree: Tree, digest: string): FoundBody | Damaged {
+  const key = contentKey(digest);
+  const found = tree.current(key)?.kind === "body" ? lookUp(tree, contentUrl(digest), key, undefined) : undefined;
+  return found?.kind === "body" ? found : { kind: "damaged", path: key };
 }
 
 /** rsync brings `.url-vault/` first, so for a while the file is the one that an earlier line of the records describes. */

@@ -1,5 +1,4 @@
 import { isObjectId } from "../git/refs.ts";
-import type { VaultRecord } from "./record.ts";
 
 /** What a mirror's commits point to outside it. Stored in its record, so that following it takes no git. It only grows. */
 export interface Links {
@@ -26,7 +25,7 @@ export interface Submodule {
 }
 
 /** Records travel, so links of another shape count as none, and are read from the mirror again. */
-export function linksOf(record: VaultRecord | undefined): Links | undefined {
+export function linksOf(record: { kind: string; links?: Links } | undefined): Links | undefined {
   const links = record?.kind === "mirror" ? record.links : undefined;
   if (links?.version !== 1) return undefined;
   const { pinned = [], lacking = [], submodules = [], lfs = {} } = links;

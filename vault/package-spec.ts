@@ -1,25 +1,37 @@
-// How lists and miss logs name a package.
+// How lists and miss logs name a package. Only the package's ecosystem knows what the fields mean.
+import { VaultError } from "../core/error.ts";
+import { parseUrl } from "../core/url.ts";
 
-export const PACKAGE_KINDS = ["npm", "pypi", "crate", "go", "deb"] as const;
-export type PackageKind = (typeof PACKAGE_KINDS)[number];
-
+/** Specs that are equal as JSON are resolved once. */
 export interface PackageSpec {
-  kind: PackageKind;
-  /** As its ecosystem writes it, with extras for PyPI: `requests[socks]`. */
+  /** The id of an ecosystem. A miss log may have one that this version does not know. */
+  kind: string;
   name: string;
   /** A version, range or tag in its ecosystem's own syntax. Absent: what the client would take by the name alone. */
   version?: string;
-  /** The base URL, with a final slash. For `deb` it is a suite's folder under `dists/`, or absent for any held suite. */
+  /** The base URL, with a final slash. */
   registry?: string;
   /** It comes from a lock file, which names its dependencies too: exactly this version, and nothing that follows. */
   locked?: boolean;
-  /** PyPI only: what else the same install asks for, since pip resolves it all as one. Miss logs must carry it. */
+  /** What else the same install asks for, where the client resolves it all as one. */
   alongside?: string[];
+  /** The other keys of its entry or of its line in a miss log. */
+  options?: Record<string, unknown>;
   /** Whatever else its resolver needs to know. It never comes from a miss log, and never goes into one. */
   detail?: unknown;
 }
 
-/** For people: `npm:left-pad@^1.3.0`. */
+/** For people: `KIND:NAME@VERSION`. */
 export function describePackage({ kind, name, version }: PackageSpec): string {
   return `${kind}:${name}${version ? `@${version.replace(/^@\s*/, "")}` : ""}`;
+}
+
+/** A registry's base URL with its final slash, without the credentials that were written into it. */
+export function parseRegistry(text: string): { registry: string; hadCredentials: boolean } {
+  // People copy the URL from their client's settings, where it may have this prefix.
+  const { url, userinfo } = parseUrl("url", text.trim().replace(/^sparse\+/, ""));
+  if (url.href.includes("?")) {
+    throw new VaultError("input", "the registry's URL has a query", { hint: "Give its base URL alone." });
+  }
+  return { registry: url.href.endsWith("/") ? url.href : `${url.href}/`, hadCredentials: userinfo !== undefined };
 }

@@ -5,6 +5,9 @@ import type { Links } from "./mirror-links.ts";
 export type Source = (typeof SOURCES)[number];
 const SOURCES = ["dependency", "hand", "list", "miss"] as const;
 
+/** How an attempt to bring a record up to date ended. */
+export type Status = "new" | "changed" | "unchanged" | "absent" | "skipped" | "failed";
+
 interface Known {
   /** See `keyOf`. */
   key: string;
@@ -84,13 +87,6 @@ export type Change = VaultRecord | Removal;
 
 export function mergeSources(...lists: (readonly Source[] | undefined)[]): Source[] {
   return SOURCES.filter((source) => lists.some((list) => list?.includes(source)));
-}
-
-/** The record, with `items` no longer withheld. */
-export function withReleased(record: VaultRecord, items: readonly string[] | undefined): VaultRecord {
-  if (!items || record.kind !== "body" || !record.withheld) return record;
-  const withheld = record.withheld.filter((item) => !items.includes(item));
-  return { ...record, withheld: withheld.length > 0 ? withheld : undefined };
 }
 
 /** The paths that a record claims. */

@@ -22,14 +22,6 @@ export function storedAccepts(accepts: readonly string[]): string[] | undefined 
   return accepts.includes(ANY_TYPE) ? [ANY_TYPE, ...others] : others;
 }
 
-/** The header with which to ask the origin on behalf of a client that sent `accept`. */
-export function normalizeAccept(accept: string | undefined): string {
-  const given = accept?.trim();
-  // npm's abbreviated metadata lacks what other clients need, while all of them can read the full document.
-  if (given?.includes("application/vnd.npm.install-v1+json")) return "application/json";
-  return given || ANY_TYPE;
-}
-
 export function isPage(headers: Record<string, string>): boolean {
   return /^(?:text\/html|application\/xhtml\+xml)$/.test(mediaTypeOf(headers));
 }

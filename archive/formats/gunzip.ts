@@ -1,5 +1,7 @@
 // RFC 1952. zlib's own gunzip drops the sound members that share a buffer with a fault, and stops silently at a zero.
+
 import { crc32, createInflateRaw, gunzipSync } from "node:zlib";
+import { isGzip } from "../../core/is-gzip.ts";
 import { ByteReader } from "./byte-reader.ts";
 
 /** What is inflated at once. Deflate expands a thousandfold at most, so this bounds the memory. */
@@ -8,10 +10,6 @@ const MAX_AT_ONCE = 32 * 1024 * 1024;
 const MAX_EXPANSION = 1032;
 const MAX_NAME = 64 * 1024;
 const Flag = { headerCrc: 2, extra: 4, name: 8, comment: 16 } as const;
-
-export function isGzip(start: Buffer): boolean {
-  return start[0] === 0x1f && start[1] === 0x8b;
-}
 
 /** A small, sound gzip in one call. Undefined for any other, which `gunzip` takes. */
 export function gunzipSmall(bytes: Buffer): Buffer | undefined {

@@ -1,9 +1,10 @@
 import { closeSync, createReadStream, readSync, statSync, writeFileSync } from "node:fs";
+import { isGzip } from "../../core/is-gzip.ts";
 import { openNameless } from "../../core/temporary.ts";
 import { systemPath } from "../file-name.ts";
 import { ArchiveError } from "./archive-error.ts";
 import { ByteReader } from "./byte-reader.ts";
-import { gunzip, isGzip } from "./gunzip.ts";
+import { gunzip } from "./gunzip.ts";
 import { readRecords, uriOf, type WarcHead, type WarcRecord } from "./warc-records.ts";
 
 type Spooled = Omit<WarcRecord, "block"> & { position: number; length: number };

@@ -1,11 +1,12 @@
 import { explain, VaultError } from "../../core/error.ts";
 import { endpointOf, matchesAnyHost } from "../../core/hosts.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
+import { checkLoggedSpec } from "../../ecosystems/parse-spec.ts";
 import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import type { Request } from "../../ecosystems/shared/request.ts";
-import { areHeld } from "../../resolve/are-held.ts";
+import { areComplete } from "../../resolve/check-stored.ts";
 import { isAnswered } from "../../resolve/is-served.ts";
-import type { ProxyOptions } from "../../servers/proxy/handler.ts";
+import type { ProxyOptions } from "../../servers/proxy/options.ts";
 import { withoutSecrets } from "../../vault/last-sync.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { type Sighting, timestamp } from "../../vault/miss-log/logged-miss.ts";
@@ -24,7 +25,7 @@ export async function logDemands(demands: Request[], options: Options, packages:
   const tree = new Tree(options.root);
   const log = new MissLogWriter(options.missLog, options.warn);
   try {
-    const held = await areHeld(tree, packages, entries);
+    const held = await areComplete(tree, packages, entries);
     await log.save();
     const names = [
       ...entries.filter((entry, index) => !held[index] && log.notePackage(entry)).map(describeInstall),
@@ -64,8 +65,8 @@ function loggable(demands: Request[], { denyHosts, warn }: Options): { entries: 
   return { entries, sightings };
 }
 
-function entryOf({ detail: _, ...entry }: PackageSpec): PackageSpec {
-  return parseMissedPackage(entry).entry;
+function entryOf({ detail: _, options, ...spec }: PackageSpec): PackageSpec {
+  return checkLoggedSpec(parseMissedPackage({ ...options, ...spec }));
 }
 
 function sightingOf(demand: Exclude<Request, { spec: PackageSpec }>): Sighting {

@@ -5,10 +5,12 @@ import { namedHeaders } from "../../archive/formats/http-body.ts";
 import { VaultError } from "../../core/error.ts";
 import { HEADER_VALUE, REDIRECTS } from "../../core/http.ts";
 import { parseUrl } from "../../core/url.ts";
+import { normalizeAccept } from "../../ecosystems/accept.ts";
 import { replayedHeaders } from "../../ecosystems/replayed-headers.ts";
 import { parseGitRequest } from "../../vault/git-request.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
-import { ANY_TYPE, mediaTypeOf, normalizeAccept } from "../../vault/representation.ts";
+import { ANY_TYPE, mediaTypeOf } from "../../vault/representation.ts";
+import { isReserved } from "../../vault/shared-content.ts";
 
 export type Reason = "method" | "url" | "git" | "status" | "incomplete" | "secret";
 
@@ -64,7 +66,8 @@ export function readOffer({ request, response }: Capture): BodyOffer | RedirectO
 /** Without its user, password and fragment. */
 function storableUrl(text: string): URL | undefined {
   try {
-    return parseUrl("url", text).url;
+    const { url } = parseUrl("url", text);
+    return isReserved(url.href) ? undefined : url;
   } catch (error) {
     if (error instanceof VaultError) return undefined;
     throw error;

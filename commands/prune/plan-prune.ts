@@ -1,10 +1,12 @@
 import { matchesGlob } from "../../core/matches-glob.ts";
 import { formatSize } from "../../core/units.ts";
-import { heldWalk } from "../../resolve/check-stored.ts";
+import { checkStored } from "../../resolve/check-stored.ts";
 import type { Source, VaultRecord } from "../../vault/record.ts";
+import { isSharedContent } from "../../vault/shared-content.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { sizeOf, tallyTree } from "../status/tally-tree.ts";
 import type { Lists } from "./read-lists.ts";
+import { SharedContents } from "./shared-contents.ts";
 import { wantedKeys } from "./wanted-keys.ts";
 
 export interface Selectors {
@@ -40,30 +42,40 @@ export async function planPrune(tree: Tree, lists: Lists, selectors: Selectors):
   const warnings = [...lists.warnings];
   // The config of a tree that is only served names nothing, and a copied tree's records are all its own.
   const namesNothing = given.length === 0 && lists.listed.length === 0 && !lists.listedPackages?.length;
-  const listedPackages = await heldWalk(tree, lists.packages, lists.listedPackages);
+  const listedPackages = await checkStored(tree, lists.packages, lists.listedPackages);
   // What such a package needs cannot be known, and the versions that it worked with may be all that the tree has.
-  const lacking = lists.listedPackages?.[listedPackages.whole.indexOf(false)];
+  const lacking = lists.listedPackages?.[listedPackages.complete.indexOf(false)];
   const doubt =
     lists.doubt ??
     (namesNothing ? "The lists name nothing" : lacking && `The tree lacks a part of what ${lacking.askedBy} asks for`);
   if (doubt) warnings.push(`${doubt}, so all that the lists once brought is kept.`);
 
   const wanted = wantedKeys(tree, lists.listed, listedPackages.keys, lists.settings);
+  const shared = new SharedContents(tree);
+  const removalOf = (record: VaultRecord): Doomed => {
+    const { key, url, fetched, sources } = record;
+    return { key, url, fetched, sources, bytes: sizeOf(tree, record), askedBy: undefined };
+  };
   let removals: Doomed[] = [];
   for (const record of tree.records.all()) {
     const isFromOwnLists = record.from === undefined && record.sources.includes("list");
-    if (wanted.has(record.key) || (doubt && isFromOwnLists)) continue;
+    if (wanted.has(record.key) || isSharedContent(record) || (doubt && isFromOwnLists)) continue;
     if (!(given.length > 0 ? isSelected(record, selectors) : isFromOwnLists && record.sources.length === 1)) continue;
-    const { key, url, fetched, sources } = record;
-    const bytes = sizeOf(tree, record);
-    if (bytes > (selectors.largerThan ?? -1)) removals.push({ key, url, fetched, sources, bytes, askedBy: undefined });
+    const removal = removalOf(record);
+    if (removal.bytes + shared.sizeBehind(record.key) > (selectors.largerThan ?? -1)) removals.push(removal);
   }
   if (selectors.maxSize !== undefined)
-    removals = oldestBeyond(selectors.maxSize, tallyTree(tree).totals.bytes, removals, warnings);
+    removals = oldestBeyond(selectors.maxSize, tallyTree(tree).totals.bytes, removals, shared, warnings);
 
   const targets = targetsOfRemaining(tree, removals, given.length > 0 ? "miss" : undefined);
   if (given.length === 0) removals = removals.filter(({ key }) => !targets.has(key));
-  const missedPackages = await heldWalk(tree, lists.packages, lists.missedPackages);
+  const remove = shared.startRemoving();
+  const unused = [
+    ...removals.flatMap(({ key }) => remove(key) ?? []),
+    ...(given.length === 0 ? shared.nameless() : []),
+  ];
+  removals = removals.concat(unused.map(removalOf));
+  const missedPackages = await checkStored(tree, lists.packages, lists.missedPackages);
   const missed = wantedKeys(tree, lists.missed, missedPackages.keys, lists.settings);
   for (const removal of removals) removal.askedBy = missed.get(removal.key) ?? targets.get(removal.key);
   removals.sort((a, b) => b.bytes - a.bytes || (a.key < b.key ? -1 : 1));
@@ -75,13 +87,20 @@ function isSelected({ url, fetched }: VaultRecord, { olderThan, match }: Selecto
   return isOld && (match?.some((pattern) => matchesGlob(pattern, url)) ?? true);
 }
 
-function oldestBeyond(maxSize: number, treeBytes: number, candidates: Doomed[], warnings: string[]): Doomed[] {
+function oldestBeyond(
+  maxSize: number,
+  treeBytes: number,
+  candidates: Doomed[],
+  shared: SharedContents,
+  warnings: string[],
+): Doomed[] {
   const chosen: Doomed[] = [];
+  const remove = shared.startRemoving();
   let left = treeBytes;
   for (const candidate of candidates.sort((a, b) => (a.fetched < b.fetched ? -1 : Number(a.fetched > b.fetched)))) {
     if (left <= maxSize) break;
     chosen.push(candidate);
-    left -= candidate.bytes;
+    left -= remove(candidate.key) ? shared.sizeBehind(candidate.key) : candidate.bytes;
   }
   if (left > maxSize) {
     warnings.push(

@@ -8,11 +8,12 @@ import { displayPath, faultOf, readInputText } from "../../core/input-file.ts";
 import { makeFolder } from "../../core/make-folder.ts";
 import { isMapping } from "../../core/schema-faults.ts";
 import { parseUrl, type UrlKind } from "../../core/url.ts";
+import { normalizeAccept } from "../../ecosystems/accept.ts";
 import { findFiles } from "../../pipeline/input/find-files.ts";
 import type { Config } from "../../pipeline/input/types.ts";
 import { guessKind } from "../../vault/entry-url.ts";
 import { keyOf } from "../../vault/layout.ts";
-import { ANY_TYPE, normalizeAccept, storedAccepts } from "../../vault/representation.ts";
+import { ANY_TYPE, storedAccepts } from "../../vault/representation.ts";
 
 /** Something for a list to name. A repository has no `accepts`. */
 export interface Listable {

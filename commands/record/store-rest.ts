@@ -1,18 +1,18 @@
 import { StoredFile } from "../../ecosystems/shared/stored-file.ts";
 import type { Entry, Inputs } from "../../pipeline/input/types.ts";
 import { JobRun } from "../../pipeline/job-run.ts";
-import { offerListed } from "../../pipeline/packages/release-withheld.ts";
+import { commitReleases } from "../../pipeline/packages/commit-releases.ts";
 import { jobFor, stageSettings } from "../../pipeline/plan.ts";
 import { Reporter } from "../../pipeline/report/reporter.ts";
 import { WorkerPool } from "../../pipeline/worker-pool.ts";
-import type { Asker } from "../../stages/make-job.ts";
+import type { Requester } from "../../stages/job.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import type { Listable } from "./list-file.ts";
 
 /** As the sync of the list will ask, but kept from `prune` even if no config reads that list. */
-const RECORD: Asker = { askedBy: "record", sources: ["hand"], trusted: true };
+const RECORD: Requester = { askedBy: "record", sources: ["hand"], trusted: true };
 
 /**
  * Stores what only passed through the proxy: repositories, and downloads that a client broke off or that came while
@@ -46,7 +46,7 @@ export async function storeRest(
     const run = new JobRun({ limits: own.config, pool, writer, reporter, signal });
     run.add(jobs);
     await run.finish();
-    await offerListed(writer, listed);
+    await commitReleases(writer, listed);
     return reporter.summary.counts.failed === 0;
   } finally {
     reporter.close();

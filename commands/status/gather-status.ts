@@ -3,8 +3,8 @@ import { explain, VaultError } from "../../core/error.ts";
 import type { UrlKind } from "../../core/url.ts";
 import type { Inputs } from "../../pipeline/input/types.ts";
 import { stageSettings } from "../../pipeline/plan.ts";
-import { heldWalk } from "../../resolve/check-stored.ts";
-import { nameOf } from "../../resolve/graph.ts";
+import { checkStored } from "../../resolve/check-stored.ts";
+import { nameOf } from "../../resolve/step.ts";
 import { failureId, type LastSync, readLastSync, withoutSecrets } from "../../vault/last-sync.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { judgeEntry, type Lack, repositoryOf } from "./judge-entry.ts";
@@ -91,9 +91,9 @@ async function judgeEntries(tree: Tree, inputs: Inputs, lastSync: LastSync | und
       else lacking.push({ ...unmet, reason: state, last_failure: failure ?? null });
     }
     const demands = source === "list" ? listedPackages : missedPackages;
-    const { whole } = await heldWalk(tree, config.settings.packages, demands);
-    const isOff = source === "miss" && config.settings.packages?.expandsMisses === false;
-    for (const asked of demands.filter((_, index) => !whole[index])) {
+    const { complete } = await checkStored(tree, config.settings.packages, demands);
+    const isOff = source === "miss" && config.settings.packages?.resolvesMisses === false;
+    for (const asked of demands.filter((_, index) => !complete[index])) {
       const url = nameOf(asked);
       const last_failure = failures.get(failureId("url", url)) ?? null;
       const entry = { kind: "package", url, source, asked_by: asked.askedBy, redirects_to: null } as const;

@@ -1,13 +1,15 @@
 // Which registry cargo asks: "Configuration" and "Source Replacement" in the Cargo Book.
+
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { quote } from "../../core/input-file.ts";
-import type { Project } from "../shared/ecosystem.ts";
 import { type Table, tableOf, textOf } from "../shared/fields.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../shared/options.ts";
+import { configuredRegistry } from "../shared/options.ts";
+import type { Project } from "../shared/project.ts";
+import { foldersUpFrom } from "../shared/project-file.ts";
 import { parseToml, readToml } from "../shared/toml.ts";
 import type { CargoCommand } from "./command-line.ts";
-import { foldersUpFrom } from "./manifest.ts";
+import { CRATES_IO_INDEX } from "./default-registry.ts";
 import { CRATES_IO, sparseRegistry } from "./registry.ts";
 
 export const CRATES_IO_NAME = "crates-io";
@@ -55,8 +57,8 @@ export class CargoConfig {
     const actual = name === undefined ? index : (this.#get("source", name, "registry") ?? this.indexOf(name));
     if (actual === undefined) return undefined;
     // For a command all settings are in sight, so there is no unseen mirror for `registries` to stand for.
-    const { registries } = this.#project.env ? DEFAULT_PACKAGE_OPTIONS : this.#project.options;
-    if (actual === CRATES_IO) return registries.crate;
+    const { env, options } = this.#project;
+    if (actual === CRATES_IO) return env ? CRATES_IO_INDEX : configuredRegistry(options, "crate");
     return sparseRegistry(actual) ?? this.#leaveOut(`${quote(actual)} is no sparse index (sparse+https://…)`, line);
   }
 

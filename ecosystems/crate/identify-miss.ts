@@ -1,6 +1,6 @@
 import { constants, gunzipSync } from "node:zlib";
 import type { Tree } from "../../vault/tree.ts";
-import type { ResolveContext } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { olderLines } from "./choose.ts";
 import { ALL_FEATURES, withFeatures } from "./crate-name.ts";

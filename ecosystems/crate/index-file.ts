@@ -1,7 +1,7 @@
 // A crate's file in a sparse index: one line of JSON for each version.
 import semver, { type SemVer } from "semver";
-import type { IndexFormat } from "../shared/ecosystem.ts";
 import { jsonTable, listOf, numberOf, type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
+import type { IndexFormat } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { isCrateName } from "./crate-name.ts";
 import { placeOfIndex } from "./registry.ts";

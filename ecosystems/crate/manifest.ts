@@ -1,6 +1,8 @@
 // What a Cargo.toml declares, wherever it lies: on disk or in a commit.
-import { dirname, resolve } from "node:path";
+
+import { resolve } from "node:path";
 import { type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
+import { foldersUpFrom } from "../shared/project-file.ts";
 import { activeDependencies } from "./features.ts";
 
 export const MANIFEST = "Cargo.toml";
@@ -84,10 +86,4 @@ export function statedIn(table: unknown, folder: string, root: Root): Stated[] {
       path: path === undefined ? undefined : resolve(inherits ? root.folder : folder, path),
     };
   });
-}
-
-/** The folder itself comes first. */
-export function foldersUpFrom(folder: string): string[] {
-  const here = resolve(folder);
-  return dirname(here) === here ? [here] : [here, ...foldersUpFrom(dirname(here))];
 }

@@ -1,6 +1,7 @@
 import { VaultError } from "../../core/error.ts";
-import type { ResolveContext } from "../shared/ecosystem.ts";
+import { configuredRegistry } from "../shared/options.ts";
 import { readTar } from "../shared/read-tar.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import type { Release } from "./index-file.ts";
 import { type LockedPackage, lockedSpec, parseLockFile } from "./lock-file.ts";
@@ -20,7 +21,7 @@ export async function wantPackagedLock(
   const isMirror =
     !packages.some(({ source }) => sparseRegistry(source) === registry) &&
     !release.dependencies.some(({ index }) => index === CRATES_IO);
-  const cratesIo = isMirror ? registry : context.options.registries.crate;
+  const cratesIo = isMirror ? registry : configuredRegistry(context.options, "crate");
   for (const locked of packages) {
     const from = locked.source === CRATES_IO ? cratesIo : sparseRegistry(locked.source);
     if (from) context.dependOn(lockedSpec(locked, from), { optional: true });

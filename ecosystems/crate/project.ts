@@ -1,15 +1,15 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import type { LocatedRequest, Project, ProjectReader } from "../shared/ecosystem.ts";
-import { readIfThere } from "../shared/project-file.ts";
+import type { LocatedRequest, Project, ProjectReader } from "../shared/project.ts";
+import { foldersUpFrom, readIfThere } from "../shared/project-file.ts";
 import type { Request } from "../shared/request.ts";
 import { CargoConfig, CRATES_IO_NAME } from "./cargo-config.ts";
 import { type CargoCommand, parseCargoCommand } from "./command-line.ts";
 import { withFeatures } from "./crate-name.ts";
 import { formatGitSource, parseGitSource, repositoryOf } from "./git-source.ts";
 import { type LockedPackage, lockedSpec, parseLockFile } from "./lock-file.ts";
-import { type Declared, foldersUpFrom, MANIFEST } from "./manifest.ts";
+import { type Declared, MANIFEST } from "./manifest.ts";
 import { CRATES_IO } from "./registry.ts";
 import { parseRequirement } from "./requirement.ts";
 import { readWorkspace } from "./workspace.ts";

@@ -1,7 +1,8 @@
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
-import type { ResolveContext } from "../shared/ecosystem.ts";
+import { configuredRegistry } from "../shared/options.ts";
 import type { Download, PackageSpec } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import { chooseReleases } from "./choose.ts";
 import { ALL_FEATURES, splitFeatures, withFeatures } from "./crate-name.ts";
 import { activeDependencies } from "./features.ts";
@@ -23,7 +24,7 @@ import { expandRepository } from "./resolve-repository.ts";
 export async function expandCrate(spec: PackageSpec, context: ResolveContext): Promise<void> {
   const named = splitFeatures(spec.name);
   if (!named) return context.fail(`${quote(spec.name)} is no name of a crate`);
-  const registry = spec.registry ?? context.options.registries.crate;
+  const registry = spec.registry ?? configuredRegistry(context.options, "crate");
   const source = parseGitSource(spec.version ?? "");
   if (source) return expandRepository({ ...spec, registry }, named, source, context);
   if (spec.locked) return bringLocked(spec, named.name, registry, context);
@@ -31,7 +32,7 @@ export async function expandCrate(spec: PackageSpec, context: ResolveContext): P
   const { releases, archiveOf } = readCrate(registry, named.name, context);
   const features = named.features ?? [ALL_FEATURES];
   const [release, ...forOlderRust] = chooseReleases(releases, spec.version, features);
-  context.download(archiveOf(release));
+  downloadRelease(release, archiveOf(release), context);
   context.release(indexFile(registry, named.name).url, release.version);
   wantDependencies(release, features, registry, context);
   for (const { version } of forOlderRust) {
@@ -57,7 +58,12 @@ function bringLocked(
     const hint = "cargo will refuse it too. Check that the lock file was made with this registry.";
     throw new VaultError("failed", `its checksum in ${registry} is not the lock file's`, { hint });
   }
-  context.download(archiveOf(release));
+  downloadRelease(release, archiveOf(release), context);
+}
+
+function downloadRelease({ name, version }: Release, archive: Download, context: ResolveContext): void {
+  context.download(archive);
+  context.resolved({ name, version, files: [archive.url] });
 }
 
 /** cargo reads config.json and the index file whatever it has locked. */
@@ -89,7 +95,8 @@ function readCrate(
 
 function wantDependencies(release: Release, features: string[], registry: string, context: ResolveContext): void {
   const spec = ({ name, features, requirement, index }: Dependency, optional: boolean): void => {
-    const from = index === CRATES_IO ? context.options.registries.crate : index ? sparseRegistry(index) : registry;
+    const from =
+      index === CRATES_IO ? configuredRegistry(context.options, "crate") : index ? sparseRegistry(index) : registry;
     if (from) {
       const named = withFeatures(name, features);
       context.dependOn({ kind: "crate", name: named, version: requirement, registry: from }, { optional });

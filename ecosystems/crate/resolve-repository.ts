@@ -1,9 +1,9 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
-import type { ResolveContext } from "../shared/ecosystem.ts";
 import { type Table, tableOf } from "../shared/fields.ts";
 import type { PackageSpec } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import { parseToml } from "../shared/toml.ts";
 import { ALL_FEATURES, withFeatures } from "./crate-name.ts";
 import { ANY_CRATE, formatGitSource, type GitSource, repositoryOf } from "./git-source.ts";

@@ -1,8 +1,8 @@
 import { formatCount, formatSize } from "../../core/units.ts";
-import { SetError } from "../../stages/index-set/draft.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Source } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
+import { IndexSetError } from "../shared/index-set.ts";
 import type { PackageOptions } from "../shared/options.ts";
 import type { Download } from "../shared/request.ts";
 import { StoredFile } from "../shared/stored-file.ts";
@@ -51,13 +51,13 @@ export async function carryOver(next: Suite, tree: Tree, options: PackageOptions
   const known = new Set(old.lacking.map(withoutVersions));
   const broken = fresh.lacking.find((lack) => !known.has(withoutVersions(lack)));
   // The suite that meets it may be switching at this moment.
-  if (broken) throw new SetError(`with the new indexes ${broken}, which no held suite has`, {});
+  if (broken) throw new IndexSetError(`with the new indexes ${broken}, which no held suite has`, {});
   const earlier = new Set(old.downloads.map(({ url }) => url));
   const downloads = fresh.downloads.filter((download) => !earlier.has(download.url) && !isHeld(download));
   const bytes = downloads.reduce((sum, { size = 0 }) => sum + size, 0);
   if (downloads.length > options.maxFiles || bytes > options.maxBytes) {
     const amount = `${formatCount(downloads.length, "file")} of ${formatSize(bytes)}`;
-    throw new SetError(`the held packages' updates, ${amount}, are over expand.max_files or expand.max_bytes`);
+    throw new IndexSetError(`the held packages' updates, ${amount}, are over expand.max_files or expand.max_bytes`);
   }
   const missed = installs.filter(({ isListed }) => !isListed);
   const ofMisses = new Set(closureIn(after, missed).downloads.map(({ url }) => url));

@@ -3,6 +3,8 @@ import { type Catalog, downloadOf, familyOf, type Machine, type Offer } from "./
 import { describeRelation, parseRelations } from "./relation.ts";
 
 export interface Closure {
+  /** Each package once, and its file. */
+  offers: Offer[];
   downloads: Download[];
   /** A sentence for each dependency that no suite meets. */
   lacking: string[];
@@ -18,7 +20,7 @@ const ADDED_TO = new Map([
  * apt does without a recommendation that no index lists, but fails on one whose file it cannot get.
  */
 export function closureOf(catalog: Catalog, roots: Iterable<[Offer, Machine]>): Closure {
-  const downloads = new Map<string, Download>();
+  const offers = new Map<string, Offer>();
   const lacking = new Set<string>();
   const seen = new Set<string>();
   const required = [...roots];
@@ -30,7 +32,7 @@ export function closureOf(catalog: Catalog, roots: Iterable<[Offer, Machine]>): 
       const id = `${download.url} ${machine.family} ${machine.architecture} ${machine.native}`;
       if (seen.has(id)) continue;
       seen.add(id);
-      downloads.set(download.url, download);
+      offers.set(download.url, offer);
       const { stanza } = offer;
       for (const group of parseRelations(`${stanza["pre-depends"] ?? ""},${stanza.depends ?? ""}`)) {
         const chosen = catalog.meet(group, machine);
@@ -41,7 +43,7 @@ export function closureOf(catalog: Catalog, roots: Iterable<[Offer, Machine]>): 
       for (const group of parseRelations(stanza.recommends)) recommended.push(...catalog.meet(group, machine));
     }
   }
-  return { downloads: [...downloads.values()], lacking: [...lacking] };
+  return { offers: [...offers.values()], downloads: Array.from(offers.values(), downloadOf), lacking: [...lacking] };
 }
 
 /** The machines on which a package may be installed. */

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { type Draft, SetError } from "../../stages/index-set/draft.ts";
 import { hashFile } from "../../vault/hash-file.ts";
 import type { Body } from "../../vault/record.ts";
+import { type Draft, IndexSetError } from "../shared/index-set.ts";
 import { READABLE_COMPRESSIONS } from "./package-index.ts";
 import { COMPRESSIONS, hashPathsOf, isSet, type Listed, type Release, stemOf } from "./release.ts";
 
@@ -55,14 +55,15 @@ async function fetchMember(
 ): Promise<Body | undefined> {
   const isListed = (body: Body): boolean =>
     sha256 ? body.sha256 === sha256 : hashFile(draft.fileOf(body), createHash("sha512")).digest("hex") === sha512;
-  const held = draft.held(folder + path);
+  const held = draft.peek(folder + path);
   if (held && isListed(held)) return held;
   const hash = sha256 ? { sha256 } : { integrity: `sha512-${Buffer.from(sha512, "hex").toString("base64")}` };
   // A name with a hash in it is right even while the mirror is being updated.
   const names = [...(isSet(release, "acquire-by-hash") ? hashPathsOf(release, path).slice(0, 1) : []), path];
   for (const name of names) {
-    const body = await draft.get(folder + name, { ...hash, optional: true });
-    if (body && body.size !== size) throw new SetError(`${path} has ${body.size} bytes, the Release file says ${size}`);
+    const body = await draft.download(folder + name, { ...hash, optional: true });
+    if (body && body.size !== size)
+      throw new IndexSetError(`${path} has ${body.size} bytes, the Release file says ${size}`);
     if (body) return body;
   }
   return undefined;

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { type Draft, SetError } from "../../stages/index-set/draft.ts";
 import { type Body, isSameRecord } from "../../vault/record.ts";
+import { type Draft, IndexSetError } from "../shared/index-set.ts";
 import { MAX_RELEASE_BYTES, parseRelease, type Release, SIGNATURE_NAME } from "./release.ts";
 
 export interface Heads {
@@ -19,7 +19,7 @@ export async function fetchRelease(
     body && body.size <= MAX_RELEASE_BYTES ? parseRelease(readFileSync(draft.fileOf(body), "utf8")) : undefined;
   // Object stores answer 403 for a file that they lack.
   const get = (name: string, optional: boolean): Promise<Body | undefined> =>
-    draft.get(folder + name, { optional: optional && !draft.held(folder + name) });
+    draft.download(folder + name, { optional: optional && !draft.peek(folder + name) });
   const bodies = new Map([["InRelease", await get("InRelease", true)]]);
   const inline = read(bodies.get("InRelease"));
   if (bodies.get("InRelease") && !inline) return undefined;
@@ -30,14 +30,14 @@ export async function fetchRelease(
   const release = inline ?? detached;
   if (!release) return undefined;
   if (bodies.get("Release") && !isSameRecord([...release.files], [...(detached?.files ?? [])])) {
-    throw new SetError("InRelease and Release list different files, as while a mirror is being updated", {});
+    throw new IndexSetError("InRelease and Release list different files, as while a mirror is being updated", {});
   }
   const signature = await get(SIGNATURE_NAME, true);
   // A signature holds for one text, so neither can change without the other.
-  const isNew = (name: string, body?: Body): boolean => body?.sha256 !== draft.held(folder + name)?.sha256;
-  const isPair = signature && draft.held(`${folder}Release`);
+  const isNew = (name: string, body?: Body): boolean => body?.sha256 !== draft.peek(folder + name)?.sha256;
+  const isPair = signature && draft.peek(`${folder}Release`);
   if (isPair && isNew("Release", bodies.get("Release")) && !isNew(SIGNATURE_NAME, signature) && detached) {
-    throw new SetError("Release has changed and its signature has not, as while a mirror is being updated", {});
+    throw new IndexSetError("Release has changed and its signature has not, as while a mirror is being updated", {});
   }
   return { release, bodies: bodies.set(SIGNATURE_NAME, signature) };
 }

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { basename } from "node:path";
-import type { Project, ProjectReader } from "../shared/ecosystem.ts";
+import type { Project, ProjectReader } from "../shared/project.ts";
 import type { Request } from "../shared/request.ts";
 import { wantedRelation } from "./relation.ts";
 

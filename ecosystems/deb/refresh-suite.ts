@@ -1,179 +1,118 @@
-import { errorCode, explain } from "../../core/error.ts";
 import { formatCount } from "../../core/units.ts";
 import { percentDecode } from "../../core/url.ts";
-import { Draft, SetError } from "../../stages/index-set/draft.ts";
-import type { AptSuiteJob } from "../../stages/index-set/index-set-job.ts";
-import type { FetchJob, Outcome, Result } from "../../stages/job.ts";
-import { fetchJob } from "../../stages/make-job.ts";
-import type { StageContext } from "../../stages/stage.ts";
-import { type Body, mergeSources, type Source } from "../../vault/record.ts";
+import type { Body } from "../../vault/record.ts";
 import { ANY_TYPE, acceptsOf, storedAccepts } from "../../vault/representation.ts";
 import { isStaged } from "../../vault/state.ts";
-import { DEFAULT_PACKAGE_OPTIONS, type PackageOptions } from "../shared/options.ts";
+import { type DraftContent, type IndexSetContext, IndexSetError, type RefreshedSet } from "../shared/index-set.ts";
 import { carryOver } from "./carry-over.ts";
 import { type Choice, fetchMembers, usualStems } from "./fetch-members.ts";
-import { fetchRelease, type Heads } from "./fetch-release.ts";
+import { fetchRelease } from "./fetch-release.ts";
 import { architecturesOf, hashPathsOf, isSet, type Release, stemOf } from "./release.ts";
-import { heldSuite, type Suite } from "./suite.ts";
+import { folderOf, heldSuite, type Suite } from "./suite.ts";
 
-interface Work {
-  job: AptSuiteJob;
+interface Refresh extends Omit<IndexSetContext, "requested"> {
   folder: string;
-  context: StageContext;
-  options: PackageOptions;
-  /** The Release file that the tree has. */
+  /** The Release file that the tree has, and the origin's. */
   old: Release | undefined;
+  release: Release;
   /** By path from the folder. */
-  asked: Map<string, FetchJob>;
-  set: Draft;
-  /** Apart, since they are worth keeping even if the set is not switched. */
-  packages: Draft;
+  requested: Map<string, IndexSetContext["requested"][number]>;
 }
 
-type Files = Map<string, Body | undefined>;
+/** By path from the folder. Undefined where the origin has no such file. */
+type Bodies = Map<string, Body | undefined>;
 
-/** Switches a suite's Release file and indexes in one outcome, with the updates of the held packages, or not at all. */
-export async function aptSuite(job: AptSuiteJob, outer: StageContext): Promise<Outcome> {
-  let bytes = 0;
-  const onBytes = (count: number): void => {
-    bytes += count;
-    outer.onBytes(count);
+const DIFF_INDEX = /\.diff\/Index$/;
+
+/** Fetches a suite's Release file and indexes, with the updates of the stored packages. */
+export async function refreshSuite(context: IndexSetContext): Promise<RefreshedSet | undefined> {
+  const { tree, files, options } = context;
+  const folder = folderOf(context.url);
+  const pathOf = (url: string): string => percentDecode(url.slice(folder.length)).toString();
+  const requested = new Map(context.requested.map((request) => [pathOf(request.url), request]));
+  const old = heldSuite(tree, folder)?.release;
+  const heads = await fetchRelease(folder, files, new Set(requested.keys()));
+  if (!heads) return undefined;
+
+  const refresh: Refresh = { ...context, folder, old, release: heads.release, requested };
+  const members = await fetchMembers(folder, heads.release, chooseMembers(refresh), files);
+  const found = new Set([...members].flatMap(([path, body]) => (body ? stemOf(path) : [])));
+  const lost = [...members.keys()].find((path) => !found.has(stemOf(path)) && files.peek(folder + path));
+  if (lost) throw new IndexSetError(`the origin does not have ${lost}, which its Release file lists`, {});
+  const bodies = new Map([...members, ...heads.bodies]);
+  const isChanged = [...bodies.values()].some((body) => body && isStaged(body.path));
+  const updates = isChanged && options.resolvesMisses ? await downloadUpdates(refresh, members) : 0;
+  const names = putRecords(refresh, bodies);
+  return {
+    contains(url) {
+      const path = pathOf(url);
+      // After an update, nobody asks for a hash that no Release file has any more.
+      return names.has(path) || /(?:^|\/)by-hash\//.test(path) || old?.files.has(path) === true;
+    },
+    detail: updates > 0 ? `with ${formatCount(updates, "package")} to update the stored ones` : undefined,
   };
-  const context = { ...outer, onBytes };
-  const folder = new URL(".", job.url).href;
-  const work: Work = {
-    job,
-    folder,
-    context,
-    options: context.settings.packages ?? DEFAULT_PACKAGE_OPTIONS,
-    old: heldSuite(context.tree, folder)?.release,
-    asked: new Map(job.members.map((member) => [percentDecode(member.url.slice(folder.length)).toString(), member])),
-    set: new Draft(job, context),
-    // Their URLs come from an index.
-    packages: new Draft({ ...job, trusted: false, listedSite: job.trusted ? job.url : job.listedSite }, context),
-  };
-  const told = (result: Pick<Result, "status" | "detail">): Result => ({
-    action: work.old ? "refresh" : "download",
-    bytes,
-    ...result,
-  });
-  try {
-    const heads = await fetchRelease(folder, work.set, new Set(work.asked.keys()));
-    if (heads) {
-      const { next, ...result } = await switchSet(work, heads);
-      return { result: told(result), changes: [...work.packages.changes, ...work.set.changes], next };
-    }
-    work.set.discard();
-    if (work.old) {
-      return { result: told({ status: job.trusted ? "failed" : "absent", detail: `no Release file; ${STAYS}` }) };
-    }
-    // Plain fetches tell and record what the origin does answer.
-    return { next: job.members.length > 0 ? job.members : [{ ...fetchJob(new URL(job.url), job), ...accessOf(job) }] };
-  } catch (error) {
-    work.set.discard();
-    if (errorCode(error) === "refused") throw error;
-    const detail = work.old ? `${explain(error).replace(/\.$/, "")}; ${STAYS}` : explain(error);
-    const retry = error instanceof SetError ? error.retry : undefined;
-    return { result: told({ status: "failed", detail }), changes: work.packages.changes, retry };
-  }
 }
 
-const STAYS = "the held indexes stay";
-
-async function switchSet(work: Work, heads: Heads): Promise<Pick<Result, "status" | "detail"> & { next: FetchJob[] }> {
-  const { folder, set, old, asked } = work;
-  const { release } = heads;
-  const members = await fetchMembers(folder, release, choose(work, release), set);
-  const came = new Set([...members].flatMap(([path, body]) => (body ? stemOf(path) : [])));
-  const lost = [...members.keys()].find((path) => !came.has(stemOf(path)) && set.held(folder + path));
-  if (lost) throw new SetError(`the origin lacks ${lost}, which its Release file lists`, {});
-  const files = new Map([...members, ...heads.bodies]);
-  const isFresh = [...files.values()].some((body) => body && isStaged(body.path));
-  if (isFresh && work.options.expandsMisses) await bringUpdates(work, release, members);
-  const names = recordSet(work, release, files);
-  // A name with a hash that no Release file has any more is asked for by nobody after an update.
-  const isOwn = (path: string): boolean => names.has(path) || /(?:^|\/)by-hash\//.test(path) || !!old?.files.has(path);
-  // The operator's entries each have a line of their own, which a held copy gives without a request.
-  const next = [...asked].flatMap(([path, member]) => {
-    if (!isOwn(path)) return [member];
-    return member.trusted && path !== "InRelease" && files.get(path) ? [{ ...member, immutable: true }] : [];
-  });
-  const gone = [...asked].find(([path, { trusted }]) => trusted && isOwn(path) && !names.get(path));
-  if (gone) return { status: "failed", detail: `the suite has no ${gone[0]}`, next };
-  const updates = work.packages.changes.length;
-  const detail = updates > 0 ? `with ${formatCount(updates, "package")} for those that are held` : undefined;
-  return { status: isFresh ? (old ? "changed" : "new") : "unchanged", detail, next };
-}
-
-function choose({ job, folder, options, old, asked, set }: Work, release: Release): Choice {
-  const isWanted = (name: string): boolean => asked.has(name) || set.record(folder + name)?.kind === "body";
-  const wanted = [release, old].flatMap((version) =>
+function chooseMembers({ folder, options, old, release, requested, files, isFull }: Refresh): Choice {
+  const isNeeded = (name: string): boolean => requested.has(name) || files.record(folder + name)?.kind === "body";
+  const needed = [release, old].flatMap((version) =>
     [...(version?.files.keys() ?? [])].filter(
-      (path) => version && [path, ...hashPathsOf(version, path)].some(isWanted),
+      (path) => version && [path, ...hashPathsOf(version, path)].some(isNeeded),
     ),
   );
-  const paths = wanted.filter((path) => !isDiff(path) || asked.get(path)?.trusted);
+  const paths = needed.filter((path) => !DIFF_INDEX.test(path) || requested.get(path)?.trusted);
   // A miss or an earlier Release file may name a compression that this one does not have.
-  const others = [...paths, ...asked.keys()].filter((path) => !release.files.has(path)).map(stemOf);
-  const isWhole = job.whole && (options.expandsMisses || job.members.length === 0);
-  const usual = isWhole ? usualStems(release, architecturesOf(options.platforms)) : [];
-  const held = paths.filter((path) => set.held(folder + path)).map(stemOf);
-  return { paths: new Set(paths), stems: new Set([...usual, ...others, ...(isWhole ? held : [])]) };
+  const others = [...paths, ...requested.keys()].filter((path) => !release.files.has(path)).map(stemOf);
+  const usual = isFull ? usualStems(release, architecturesOf(options.platforms)) : [];
+  const stored = isFull ? paths.filter((path) => files.peek(folder + path)).map(stemOf) : [];
+  return { paths: new Set(paths), stems: new Set([...usual, ...others, ...stored]) };
 }
 
-async function bringUpdates(work: Work, release: Release, members: Files): Promise<void> {
-  const { folder, set, packages, context, options } = work;
+/** Returns how many there are. */
+async function downloadUpdates(refresh: Refresh, members: Bodies): Promise<number> {
+  const { folder, release, files, packages, tree, options } = refresh;
   const member: Suite["member"] = (path) => {
     const body = members.get(path);
-    return body && { url: folder + path, file: set.fileOf(body), sha256: body.sha256 };
+    return body && { url: folder + path, file: files.fileOf(body), sha256: body.sha256 };
   };
-  for (const { url, integrity, source } of await carryOver({ url: folder, release, member }, context.tree, options)) {
-    const body = await packages.get(url, { integrity });
-    if (!body) throw new SetError(`the origin lacks ${url}, which a held package needs with the new indexes`, {});
+  const updates = await carryOver({ url: folder, release, member }, tree, options);
+  for (const { url, integrity, source } of updates) {
+    const body = await packages.download(url, { integrity });
+    if (!body) {
+      throw new IndexSetError(`the origin does not have ${url}, which a stored package needs with the new indexes`, {});
+    }
     packages.put(url, { kind: "body", bodies: [body] }, [source]);
   }
+  return updates.length;
 }
 
-/** Returns each name that the set answers for, and whether a body stands behind it. */
-function recordSet({ job, folder, old, asked, set }: Work, release: Release, files: Files): Map<string, boolean> {
-  const names = new Map<string, boolean>();
-  const sourcesOf = (name: string): Source[] => mergeSources(asked.get(name)?.sources ?? job.sources);
-  const put = (name: string, content: Parameters<Draft["put"]>[1]): void => {
-    if (names.has(name)) return;
-    names.set(name, content.kind !== "absent");
-    set.put(folder + name, content, sourcesOf(name));
+/** Returns the paths that have got a record. */
+function putRecords({ folder, old, release, requested, files }: Refresh, bodies: Bodies): Set<string> {
+  const names = new Set<string>();
+  const put = (name: string, content: DraftContent): void => {
+    if (!names.has(name)) files.put(folder + name, content);
+    names.add(name);
   };
   const aliasesOf = (path: string): string[] =>
-    hashPathsOf(release, path).filter((name) => isSet(release, "acquire-by-hash") || asked.has(name));
-  for (const [path, body] of files) {
+    hashPathsOf(release, path).filter((name) => isSet(release, "acquire-by-hash") || requested.has(name));
+  for (const [path, body] of bodies) {
     if (!body) continue;
-    put(path, { kind: "body", bodies: [answering(body, asked.get(path))] });
-    // A redirect, so that the bytes cross once.
+    // apt asks for `text/*`, and origins name any type. A header that the body is not known to fit would be a miss.
+    const accepts = storedAccepts([ANY_TYPE, "text/*", ...acceptsOf(body), ...acceptsOf(requested.get(path) ?? {})]);
+    put(path, { kind: "body", bodies: [{ ...body, accepts }] });
+    // A redirect, so that the bytes are carried once.
     for (const name of aliasesOf(path)) put(name, { kind: "redirect", status: 302, location: folder + path });
   }
-  // Without the index of patches apt takes the whole file, which is held anyway.
-  const stems = new Set([...files.keys()].map(stemOf));
-  const diffs = [...release.files.keys()].filter((path) => isDiff(path) && stems.has(path.replace(DIFF, "")));
-  for (const path of [...files.keys(), ...diffs].filter((path) => !files.get(path))) {
+  // Without the index of patches apt takes the whole file, which is stored anyway.
+  const stems = new Set([...bodies.keys()].map(stemOf));
+  const diffs = [...release.files.keys()].filter(
+    (path) => DIFF_INDEX.test(path) && stems.has(path.replace(DIFF_INDEX, "")),
+  );
+  for (const path of [...bodies.keys(), ...diffs].filter((path) => !bodies.get(path))) {
     for (const name of [path, ...aliasesOf(path)]) put(name, { kind: "absent", status: 404 });
   }
   for (const path of old?.files.keys() ?? []) {
-    for (const name of old ? [path, ...hashPathsOf(old, path)] : []) if (!names.has(name)) set.remove(folder + name);
+    for (const name of old ? [path, ...hashPathsOf(old, path)] : []) if (!names.has(name)) files.remove(folder + name);
   }
   return names;
-}
-
-/** apt asks for `text/*`, and origins name any type. A header that the body is not known to answer would be a miss. */
-function answering(body: Body, asked: FetchJob | undefined): Body {
-  return { ...body, accepts: storedAccepts([ANY_TYPE, "text/*", ...acceptsOf(body), ...acceptsOf(asked ?? {})]) };
-}
-
-const DIFF = /\.diff\/Index$/;
-
-function isDiff(path: string): boolean {
-  return DIFF.test(path);
-}
-
-function accessOf({ userinfo, listedSite }: AptSuiteJob): Pick<FetchJob, "userinfo" | "listedSite"> {
-  return { userinfo, listedSite };
 }

@@ -1,17 +1,16 @@
 import { percentDecode } from "../../core/url.ts";
-import { suiteJob } from "../../stages/index-set/index-set-job.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { ResolveContext, Resolver } from "../shared/ecosystem.ts";
 import type { PackageSpec } from "../shared/request.ts";
+import type { ResolveContext, ResolvedPackage, Resolver } from "../shared/resolver.ts";
 import { Catalog, downloadOf, familyOf, type Machine, type Offer } from "./catalog.ts";
 import { closureOf, machinesFor, machinesRunning } from "./closure.ts";
 import { describeRelation, wantedRelation } from "./relation.ts";
 import { architecturesOf, hashPathsOf, RELEASE_NAMES, SIGNATURE_NAME } from "./release.ts";
-import { fileUrlOf, heldSuite, heldSuites, type Suite } from "./suite.ts";
+import { fileUrlOf, heldSuite, heldSuites, mainFileOf, type Suite } from "./suite.ts";
 
-/** It has no `index`: a signed one cannot be filtered, so the apt-suite stage switches it together with its packages. */
-export const deb: Resolver = {
+/** It has no `index`: a signed one cannot be filtered, so a suite is an index set, which switches with its packages. */
+export const resolver: Resolver = {
   identifyMiss: (missed, context) => recogniseFile(missed.url, context),
   // A pool drops a version soon after the index has, and the client will then ask for its successor.
   identifyAbsent: recogniseFile,
@@ -28,7 +27,7 @@ async function expand({ name, version, registry }: PackageSpec, context: Resolve
   const architectures = relation.architecture ? [relation.architecture] : configured;
   if (architectures.length === 0) return context.fail("platforms names no Linux machine. Add one, such as linux-x64.");
   // The planner has refreshed the suites that the lists name. One that a miss log names may be new.
-  if (registry && !heldSuite(context.tree, registry)) context.run((asker) => suiteJob(new URL(registry), asker));
+  if (registry && !heldSuite(context.tree, registry)) context.fetchIndexSet(mainFileOf(registry));
   const suites = heldSuites(context.tree);
   const named = suites.find(({ url }) => url === registry);
   if (registry && !named) return context.fail(`${registry} gave no InRelease or Release. Name a folder under dists/.`);
@@ -76,12 +75,20 @@ function isFlatBelow(suite: Suite, file: URL): boolean {
 }
 
 function bringClosure(catalog: Catalog, roots: [Offer, Machine][], suites: Suite[], context: ResolveContext): void {
-  const { downloads, lacking } = closureOf(catalog, roots);
+  const { offers, downloads, lacking } = closureOf(catalog, roots);
   for (const download of downloads) context.download(download);
+  for (const offer of offers) context.resolved(resolvedPackageOf(offer));
   for (const suite of suites) for (const path of pathsInUse(suite, context.tree)) context.keep(suite.url + path);
   if (lacking.length === 0) return;
   const more = lacking.length > MAX_TOLD ? `, and ${lacking.length - MAX_TOLD} more` : "";
   context.fail(`no held suite meets a dependency: ${lacking.slice(0, MAX_TOLD).join("; ")}${more}`);
+}
+
+function resolvedPackageOf(offer: Offer): ResolvedPackage {
+  const { stanza, suite } = offer;
+  const vendor = suite.release.fields.get("origin") || new URL(suite.url).hostname;
+  const name = `${vendor.toLowerCase()}/${stanza.package}`;
+  return { name, version: stanza.version, qualifiers: { arch: stanza.architecture }, files: [downloadOf(offer).url] };
 }
 
 const inUse = new WeakMap<Suite, string[]>();

@@ -38,6 +38,15 @@ export function heldSuite(tree: Tree, url: string): Suite | undefined {
   return { url, release, member };
 }
 
+/** The URL by which the suite in a folder is known as an index set. */
+export function mainFileOf(folder: string): string {
+  return `${folder}InRelease`;
+}
+
+export function folderOf(mainFile: string): string {
+  return new URL(".", mainFile).href;
+}
+
 /** The folder, if the URL has the name of a suite's Release file or signature. */
 export function suiteNamedBy(url: string): string | undefined {
   const folder = url.slice(0, url.lastIndexOf("/") + 1);

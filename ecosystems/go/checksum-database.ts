@@ -1,7 +1,7 @@
 // https://go.dev/ref/mod#checksum-database. Signatures are left to the client, which has the key.
-import type { ResolveContext } from "../shared/ecosystem.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../shared/options.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
+import { PUBLIC_PROXY } from "./default-registry.ts";
 import { escapeCase, idOf, type Module, unescapeCase } from "./module.ts";
 import { heldNames, heldOrigins } from "./stored-folders.ts";
 import { bringTiles, type Proof } from "./tiles.ts";
@@ -23,7 +23,7 @@ export function databasesFor(proxy: string, path: string, context: ResolveContex
     .map((name) => `${proxy}sumdb/${name}/`)
     .filter((base) => context.read({ url: `${base}supported`, optional: true, immutable: true }));
   const direct = heldOrigins(context.tree).filter((origin) => hasLookedUp(origin, path, context));
-  const isPublic = proxy === DEFAULT_PACKAGE_OPTIONS.registries.go && proxied.length === 0;
+  const isPublic = proxy === PUBLIC_PROXY && proxied.length === 0;
   return [...new Set([...proxied, ...direct, ...(isPublic ? [`https://${PUBLIC_DATABASE}/`] : [])])];
 }
 

@@ -1,6 +1,7 @@
 import semver from "semver";
-import type { ResolveContext } from "../shared/ecosystem.ts";
+import { configuredRegistry } from "../shared/options.ts";
 import type { PackageSpec } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { lookUp, lookupOf } from "./checksum-database.ts";
 import { escapeCase, isModulePath, isVersion, type Module, moduleFile, unescapeCase } from "./module.ts";
@@ -27,7 +28,8 @@ function recogniseModule(missed: StoredFile, folder: string, file: string, conte
   if (!version) return;
   const goMod = context.read({ url: `${folder}/@v/${escapeCase(version)}.mod`, immutable: true, optional: true });
   const declared = goMod?.parsed(goModOf).path;
-  const place = declared === undefined ? undefined : splitFolder(folder, declared, context.options.registries.go);
+  const place =
+    declared === undefined ? undefined : splitFolder(folder, declared, configuredRegistry(context.options, "go"));
   if (!place) return;
   const spec: PackageSpec = { kind: "go", ...place };
   context.dependOn(file === "@v/list" ? spec : { ...spec, version });
@@ -79,6 +81,6 @@ function recogniseLookup(missed: StoredFile, url: string, context: ResolveContex
   const proxied = /^(.*\/)sumdb\/[^/]+\/$/.exec(database)?.[1];
   const holdsIt = (proxy: string): boolean =>
     (["mod", "zip"] as const).some((suffix) => context.peek(moduleFile(proxy, module, suffix).url));
-  const registry = proxied ?? [context.options.registries.go, ...heldOrigins(context.tree)].find(holdsIt);
+  const registry = proxied ?? [configuredRegistry(context.options, "go"), ...heldOrigins(context.tree)].find(holdsIt);
   if (registry) context.dependOn({ kind: "go", name: path, version, registry, detail: { database } });
 }

@@ -1,6 +1,6 @@
 // What Go reads of the module graph for a project that uses one module: https://go.dev/ref/mod#graph-pruning
 import semver from "semver";
-import type { ResolveContext } from "../shared/ecosystem.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import { idOf, type Module, moduleFile, selectVersions } from "./module.ts";
 import { type GoMod, goModOf } from "./parse-go-mod.ts";
 

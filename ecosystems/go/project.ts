@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { readInputText } from "../../core/input-file.ts";
-import type { Project, ProjectReader } from "../shared/ecosystem.ts";
+import { configuredRegistry } from "../shared/options.ts";
+import type { Project, ProjectReader } from "../shared/project.ts";
 import type { PackageSpec, Request } from "../shared/request.ts";
 import { isDatabaseName, lookupUrl, PUBLIC_DATABASE } from "./checksum-database.ts";
 import { type GoSettings, readGoSettings } from "./go-settings.ts";
@@ -105,7 +106,7 @@ function databaseDemands(
   const modules = checked
     .map(({ name: path, version = "" }) => ({ path, version }))
     .filter(({ path, version }) => isModulePath(path) && isVersion(version));
-  const probe = `${proxy ?? project.options.registries.go}sumdb/${name}/supported`;
+  const probe = `${proxy ?? configuredRegistry(project.options, "go")}sumdb/${name}/supported`;
   const probes = name !== PUBLIC_DATABASE && isDatabaseName(name) ? [probe] : [];
   const urls = url ? modules.map((module) => lookupUrl(url, module)) : probes;
   return urls.map((url) => ({ download: { url, optional: true, immutable: true } }));

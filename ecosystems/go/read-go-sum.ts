@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { VaultError } from "../../core/error.ts";
 import { quote, readInputText } from "../../core/input-file.ts";
-import type { Project } from "../shared/ecosystem.ts";
+import type { Project } from "../shared/project.ts";
 import type { PackageSpec } from "../shared/request.ts";
 import { idOf, isModulePath, isVersion, type Module, selectVersions } from "./module.ts";
 import { parseGoMod } from "./parse-go-mod.ts";

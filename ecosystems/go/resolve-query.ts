@@ -2,8 +2,8 @@
 import semver from "semver";
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
-import type { ResolveContext } from "../shared/ecosystem.ts";
 import type { Download } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import { fullVersion, isVersion, type Module, moduleFile, moduleUrl } from "./module.ts";
 import { type GoMod, goModOf } from "./parse-go-mod.ts";
 import { taggedVersions, versionInInfo } from "./version-list.ts";

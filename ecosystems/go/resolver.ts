@@ -1,6 +1,6 @@
 import { quote } from "../../core/input-file.ts";
-import type { ResolveContext, Resolver } from "../shared/ecosystem.ts";
 import type { PackageSpec } from "../shared/request.ts";
+import type { ResolveContext, ResolvedPackage, Resolver } from "../shared/resolver.ts";
 import { databasesFor, lookUp } from "./checksum-database.ts";
 import { recogniseGo } from "./identify-miss.ts";
 import { importsOf } from "./imports-of.ts";
@@ -10,7 +10,7 @@ import { goModOf } from "./parse-go-mod.ts";
 import { listOf, probeFor, resolveQuery } from "./resolve-query.ts";
 import { versionList } from "./version-list.ts";
 
-export const go: Resolver = { identifyMiss: recogniseGo, resolve: expand, index: versionList };
+export const resolver: Resolver = { identifyMiss: recogniseGo, resolve: expand, index: versionList };
 
 /** A want's `detail`. */
 export interface GoDetail {
@@ -51,6 +51,7 @@ function bringLocked(proxy: string, path: string, written: string, detail: GoDet
   }
   const isZip = module.version === written;
   context.download({ ...moduleFile(proxy, module, isZip ? "zip" : "mod"), integrity: detail.hash });
+  if (isZip) context.resolved(resolvedPackageOf(proxy, module));
   if (isZip && !detail.hash) context.download(moduleFile(proxy, module, "mod"));
   if (isZip || detail.isSelected) context.download({ ...moduleFile(proxy, module, "info"), optional: !isZip });
 }
@@ -81,6 +82,7 @@ async function bringModule(
     const optional = !providers.includes(module);
     context.download({ ...moduleFile(proxy, module, "info"), optional });
     context.download({ ...moduleFile(proxy, module, "zip"), optional, integrity: hashes.get(idOf(module)) });
+    context.resolved(resolvedPackageOf(proxy, module));
   }
 
   // With no go.mod to go by, Go takes the latest version of whatever the code imports.
@@ -90,6 +92,10 @@ async function bringModule(
     if (!`${name}/`.startsWith(`${root.path}/`))
       context.dependOn({ kind: "go", name, registry: proxy }, { optional: true });
   }
+}
+
+function resolvedPackageOf(proxy: string, module: Module): ResolvedPackage {
+  return { name: module.path, version: module.version, files: [moduleFile(proxy, module, "zip").url] };
 }
 
 /** `map`, in which an item that must wait for an answer does not keep the others from asking for theirs. */

@@ -1,7 +1,8 @@
 // The tiles of hashes with which Go proves a record, and that one signed head of the log extends another.
 // Go proves all against the newest head that it has ever seen, so any held head may meet any held record.
-import type { ResolveContext } from "../shared/ecosystem.ts";
+
 import type { Download } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import { heldNames } from "./stored-folders.ts";
 
 /** A record's number, and the size of the log in the head that came with it. */

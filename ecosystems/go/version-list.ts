@@ -2,7 +2,7 @@
 
 import semver from "semver";
 import { parseBoundedJson } from "../../core/json-limits.ts";
-import type { IndexFormat } from "../shared/ecosystem.ts";
+import type { IndexFormat } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { isPseudoVersion, isVersion } from "./module.ts";
 

@@ -1,7 +1,9 @@
 // From a package that has been brought to those that it needs.
-import type { ResolveContext } from "../shared/ecosystem.ts";
+
 import type { Table } from "../shared/fields.ts";
+import { configuredRegistry } from "../shared/options.ts";
 import type { PackageSpec } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import { lockRequests } from "./lock-requests.ts";
 import { dependenciesOf, impliedDependencies } from "./manifest.ts";
 import { detailOf, specFor, unknownForm } from "./npm-spec.ts";
@@ -48,12 +50,14 @@ export function followLock(parent: PackageSpec, text: string, context: ResolveCo
 }
 
 function registriesOf(spec: PackageSpec, context: ResolveContext): Registries {
-  return detailOf(spec).registries ?? { default: spec.registry ?? context.options.registries.npm, scopes: {} };
+  return (
+    detailOf(spec).registries ?? { default: spec.registry ?? configuredRegistry(context.options, "npm"), scopes: {} }
+  );
 }
 
 /** Nothing tells whether a scoped package's registry is the client's default, or serves that scope alone. */
 function mayBeElsewhere(parent: PackageSpec, name: string, context: ResolveContext): boolean {
-  if (detailOf(parent).registries || parent.registry === context.options.registries.npm) return false;
+  if (detailOf(parent).registries || parent.registry === configuredRegistry(context.options, "npm")) return false;
   const scope = scopeOf(parent.name);
   return scope !== undefined && scope !== scopeOf(name);
 }

@@ -1,6 +1,7 @@
-import { isGzip } from "../../archive/formats/gunzip.ts";
-import type { ResolveContext } from "../shared/ecosystem.ts";
+import { isGzip } from "../../core/is-gzip.ts";
 import { tableOf, textOf } from "../shared/fields.ts";
+import { configuredRegistry } from "../shared/options.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { parseFields } from "./manifest.ts";
 import { npmSpec } from "./npm-spec.ts";
@@ -49,5 +50,6 @@ async function recogniseTarball(missed: StoredFile, context: ResolveContext): Pr
   if (place) return context.dependOn(npmSpec(place.name, place.version, place.registry));
   if (!isPacked(missed)) return;
   const name = textOf(parseFields((await filesInTarball(missed)).get("package.json"))?.name);
-  if (name && isPackageName(name)) context.dependOn(npmSpec(name, missed.url.href, context.options.registries.npm));
+  if (name && isPackageName(name))
+    context.dependOn(npmSpec(name, missed.url.href, configuredRegistry(context.options, "npm")));
 }

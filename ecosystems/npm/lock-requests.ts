@@ -1,7 +1,7 @@
 import semver from "semver";
 import { isObjectId } from "../../git/refs.ts";
-import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import type { Table } from "../shared/fields.ts";
+import type { LocatedRequest, Project } from "../shared/project.ts";
 import type { Request } from "../shared/request.ts";
 import { runsOn } from "./manifest.ts";
 import { specFor, unknownForm } from "./npm-spec.ts";

@@ -3,8 +3,8 @@
 import { posix } from "node:path";
 import { constants, gunzipSync } from "node:zlib";
 import semver from "semver";
-import { isGzip } from "../../archive/formats/gunzip.ts";
 import { VaultError } from "../../core/error.ts";
+import { isGzip } from "../../core/is-gzip.ts";
 import { formatSize } from "../../core/units.ts";
 import { type Refs, readHead, readRefs } from "../../git/refs.ts";
 import { GitExit } from "../../git/run-git.ts";

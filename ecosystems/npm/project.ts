@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import semver from "semver";
 import { VaultError } from "../../core/error.ts";
-import type { Project, ProjectReader } from "../shared/ecosystem.ts";
+import type { Project, ProjectReader } from "../shared/project.ts";
 import { readOrPassOver } from "../shared/project-file.ts";
 import type { Request } from "../shared/request.ts";
 import { type LockEntry, lockRequests } from "./lock-requests.ts";

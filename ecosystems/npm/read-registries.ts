@@ -2,8 +2,9 @@
 
 import { join } from "node:path";
 import { parse as parseIni } from "ini";
-import type { Project } from "../shared/ecosystem.ts";
 import { tableOf } from "../shared/fields.ts";
+import { configuredRegistry } from "../shared/options.ts";
+import type { Project } from "../shared/project.ts";
 import { readOrPassOver } from "../shared/project-file.ts";
 import { textEntries } from "./manifest.ts";
 import { NPM_REGISTRY, type Registries, YARN_REGISTRY } from "./registry-urls.ts";
@@ -16,7 +17,7 @@ export type Client = "npm" | "pnpm" | "yarn" | "berry";
 export type Setting = [key: string, value: string];
 
 export function readRegistries(client: Client, project: Project, flags: Setting[] = []): Registries {
-  const configured = project.options.registries.npm;
+  const configured = configuredRegistry(project.options, "npm");
   const isYarn = client === "yarn" || client === "berry";
   const registries: Registries = {
     default: isYarn && configured === NPM_REGISTRY ? YARN_REGISTRY : configured,

@@ -1,13 +1,14 @@
 import { quote } from "../../core/input-file.ts";
-import type { ResolveContext } from "../shared/ecosystem.ts";
 import { type Table, tableOf, textOf } from "../shared/fields.ts";
+import { configuredRegistry } from "../shared/options.ts";
 import type { Download, PackageSpec } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import { followLock, followManifest } from "./follow.ts";
 import { integrityOf } from "./integrity.ts";
 import { runsOn } from "./manifest.ts";
 import { detailOf, npmSpec } from "./npm-spec.ts";
 import { filesInTarball } from "./package-files.ts";
-import { readPackument } from "./packument.ts";
+import { type Packument, readPackument } from "./packument.ts";
 import { pickVersions } from "./pick-versions.ts";
 import { onRegistry, packumentUrl } from "./registry-urls.ts";
 
@@ -19,12 +20,13 @@ export async function expandRelease(
   context: ResolveContext,
 ): Promise<void> {
   const { isGuess, ...detail } = detailOf(spec);
-  const registry = spec.registry ?? context.options.registries.npm;
+  const registry = spec.registry ?? configuredRegistry(context.options, "npm");
   const url = packumentUrl(registry, name);
   const held = spec.locked ? context.peek(url) : undefined;
   const immutable = held !== undefined && readPackument(held)?.versions.has(range) === true;
   const index = context.read({ url, immutable, optional: isGuess });
-  if (!index && isGuess) return context.dependOn(npmSpec(name, range, context.options.registries.npm, detail));
+  if (!index && isGuess)
+    return context.dependOn(npmSpec(name, range, configuredRegistry(context.options, "npm"), detail));
   if (!index) return;
   const packument = readPackument(index);
   if (!packument) return context.fail(`${url} is not an npm package's metadata. Check the registry's URL.`);
@@ -36,7 +38,7 @@ export async function expandRelease(
     if (spec.locked && index.withheld?.includes(range)) {
       context.dependOn(npmSpec(name, range, registry, { ...detail, integrity: undefined }), { optional: true });
     }
-    return bringVersion({ ...spec, name, registry }, manifest, index.base, context);
+    return bringVersion({ ...spec, name, registry }, manifest, packument, index.base, context);
   }
   const picks = pickVersions(packument, range);
   if (picks.length === 0) context.fail(`no version of ${name} in ${registry} matches ${quote(range)}`);
@@ -49,6 +51,7 @@ export async function expandRelease(
 async function bringVersion(
   spec: PackageSpec & { registry: string },
   manifest: Table,
+  { times }: Packument,
   base: URL,
   context: ResolveContext,
 ): Promise<void> {
@@ -66,6 +69,9 @@ async function bringVersion(
     integrity: detail.integrity ?? integrityOf(dist.integrity, dist.shasum),
     immutable: true,
   };
+  const { name, version = "" } = spec;
+  const license = textOf(manifest.license) ?? textOf(tableOf(manifest.license).type);
+  context.resolved({ name, version, files: [download.url], license, releasedAt: textOf(times[version]) });
   if (spec.locked || manifest._hasShrinkwrap !== true) return context.download(download);
   const tarball = context.read(download);
   const shrinkwrap = tarball && (await filesInTarball(tarball)).get("npm-shrinkwrap.json");

@@ -1,9 +1,9 @@
 // Packages that come from no registry, so that only their own package.json says what they need.
 import { quote } from "../../core/input-file.ts";
 import { isObjectId } from "../../git/refs.ts";
-import type { ResolveContext } from "../shared/ecosystem.ts";
 import { tableOf } from "../shared/fields.ts";
 import type { PackageSpec } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import { followLock, followManifest } from "./follow.ts";
 import { parseFields } from "./manifest.ts";
 import { detailOf } from "./npm-spec.ts";

@@ -1,5 +1,5 @@
 import { quote } from "../../core/input-file.ts";
-import type { Resolver } from "../shared/ecosystem.ts";
+import type { Resolver } from "../shared/resolver.ts";
 import { recognise } from "./identify-miss.ts";
 import { packumentFormat } from "./packument.ts";
 import { parseNpmSpecifier } from "./parse-spec.ts";
@@ -7,7 +7,7 @@ import { isPackageName } from "./registry-urls.ts";
 import { expandRelease } from "./resolve-release.ts";
 import { expandRepository, expandTarball } from "./resolve-source.ts";
 
-export const npm: Resolver = {
+export const resolver: Resolver = {
   identifyMiss: recognise,
   index: packumentFormat,
 

@@ -1,7 +1,7 @@
 import { VaultError } from "../../core/error.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
-import type { ResolveContext } from "../shared/ecosystem.ts";
 import type { Download } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { parseFileName } from "./file-name.ts";
 import { gitMetadata, parseGitSource } from "./git-source.ts";
@@ -27,7 +27,7 @@ export class Catalogue {
   readonly install: Install;
   /** The sources whose metadata was read. pip builds each to learn it, even one that it then turns down. */
   readonly builds = new Map<string, { release: Release; build: Requirement[]; target: Target }>();
-  readonly #step: ResolveContext;
+  readonly #context: ResolveContext;
   /** What the user has said of each project. */
   readonly #given = new Map<string, Requirement[]>();
   readonly #pages = new Map<string, Download[]>();
@@ -36,7 +36,7 @@ export class Catalogue {
 
   constructor(install: Install, context: ResolveContext) {
     this.install = install;
-    this.#step = context;
+    this.#context = context;
     for (const requirement of [...install.requirements, ...install.constraints]) {
       this.#given.set(requirement.name, [...(this.#given.get(requirement.name) ?? []), requirement]);
     }
@@ -51,7 +51,7 @@ export class Catalogue {
   index(name: string): SimpleIndex {
     let index = this.#indexes.get(name);
     if (!index) {
-      const found = this.#pagesOf(name).flatMap((page) => indexIn(this.#step.read(page)) ?? []);
+      const found = this.#pagesOf(name).flatMap((page) => indexIn(this.#context.read(page)) ?? []);
       const listed = [...found.flatMap(({ files }) => files), ...this.install.files.flatMap(lockedFile)];
       const files = listed.filter((file) => isAllowed(file, this.install));
       // What has been worked out about a page is kept with that very object.
@@ -74,7 +74,7 @@ export class Catalogue {
 
   /** Asks, without waiting, for what pip reads a release's requirements from: `.metadata`, or else the file. */
   askMetadata({ files }: Release): void {
-    for (const file of files) this.#step.download(metadataDownload(file) ?? this.#download(file));
+    for (const file of files) this.#context.download(metadataDownload(file) ?? this.#download(file));
   }
 
   async metadata(release: Release, target: Target): Promise<Metadata> {
@@ -86,24 +86,27 @@ export class Catalogue {
   }
 
   /** Brings a release to be installed, and lets its index offer it. */
-  take({ files }: Release): void {
+  take({ name, version, files }: Release): void {
+    // Where a URL was asked for, the version is only in the file's name.
+    const exact = version.includes(":") ? parseFileName(files[0]?.name ?? "")?.version : version;
+    if (exact) this.#context.resolved({ name, version: exact, files: files.map(({ url }) => url) });
     for (const file of files) {
       const metadata = metadataDownload(file);
-      if (metadata) this.#step.download(metadata);
-      this.#step.download(this.#download(file));
-      if (file.index) this.#step.release(file.index, file.name);
+      if (metadata) this.#context.download(metadata);
+      this.#context.download(this.#download(file));
+      if (file.index) this.#context.release(file.index, file.name);
     }
   }
 
   async #read(release: Release): Promise<Metadata> {
     const [file] = release.files;
-    if (!file) return gitMetadata(parseGitSource(release.version) ?? refuse(release.version), this.#step);
+    if (!file) return gitMetadata(parseGitSource(release.version) ?? refuse(release.version), this.#context);
     this.askMetadata(release);
     // A source's `.metadata` does not say how it is built.
     const beside = file.tags && metadataDownload(file);
-    const metadata = beside && this.#step.read(beside)?.parsed(parseMetadata);
+    const metadata = beside && this.#context.read(beside)?.parsed(parseMetadata);
     if (metadata) return metadata;
-    const archive = this.#step.read(this.#download(file));
+    const archive = this.#context.read(this.#download(file));
     // Without the file the want is not whole, and the engine says why.
     return archive ? archiveMetadata(archive, file.name) : { requires: [] };
   }
@@ -122,13 +125,13 @@ export class Catalogue {
       const pins = this.#given.get(name)?.filter(({ specifier }) => isPinned(specifier)) ?? [];
       pages = (this.install.files.length > 0 ? [] : this.install.registries).map((registry) => {
         const url = `${registry}${name}/`;
-        const held = pins.length > 0 ? indexIn(this.#step.peek(url, INDEX_ACCEPTS[0]))?.files : undefined;
+        const held = pins.length > 0 ? indexIn(this.#context.peek(url, INDEX_ACCEPTS[0]))?.files : undefined;
         const usable = held?.filter((file) => isAllowed(file, this.install));
         const immutable =
           usable && pins.every(({ specifier }) => usable.some((file) => satisfies(file.version, specifier)));
         return { url, accepts: INDEX_ACCEPTS, optional: true, immutable: immutable || undefined };
       });
-      for (const page of pages) this.#step.download(page);
+      for (const page of pages) this.#context.download(page);
       this.#pages.set(name, pages);
     }
     return pages;

@@ -1,5 +1,6 @@
-import type { ResolveContext } from "../shared/ecosystem.ts";
+import { configuredRegistry } from "../shared/options.ts";
 import type { PackageSpec } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { fileNameOf, parseFileName } from "./file-name.ts";
 import { hasPkgInfo } from "./metadata.ts";
@@ -30,7 +31,7 @@ async function recogniseFile(missed: StoredFile, context: ResolveContext): Promi
     kind: "pypi",
     name: named.project,
     version: `@ ${url}`,
-    registry: context.options.registries.pypi,
+    registry: configuredRegistry(context.options, "pypi"),
   };
   for (const page of pagesOf(named.project, context)) {
     const file = readIndex(page)?.files.find((listed) => listed.url === url);
@@ -47,7 +48,7 @@ async function recogniseFile(missed: StoredFile, context: ResolveContext): Promi
 
 /** A file's URL does not say which registry links to it, but the client has had the page from this tree. */
 function* pagesOf(project: string, context: ResolveContext): Generator<StoredFile> {
-  const usual = context.peek(`${context.options.registries.pypi}${project}/`, INDEX_ACCEPTS[0]);
+  const usual = context.peek(`${configuredRegistry(context.options, "pypi")}${project}/`, INDEX_ACCEPTS[0]);
   if (usual) yield usual;
   for (const record of context.tree.records.all(`/${project}/"`)) {
     const page =

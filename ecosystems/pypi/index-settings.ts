@@ -4,8 +4,9 @@
 import { existsSync } from "node:fs";
 import { devNull, homedir } from "node:os";
 import { join, resolve } from "node:path";
-import type { Project } from "../shared/ecosystem.ts";
 import { listOf, type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
+import { configuredRegistry } from "../shared/options.ts";
+import type { Project } from "../shared/project.ts";
 import { readIfThere } from "../shared/project-file.ts";
 import { readToml } from "../shared/toml.ts";
 import { registryOf } from "./install.ts";
@@ -45,7 +46,7 @@ export function pipOptions({ env = {}, folder }: Project): Option[] {
 }
 
 /** The default index, which is `usual` unless a setting names another, and then the further ones. */
-export function uvIndexes({ env, folder, options }: Project, usual = options.registries.pypi): string[] {
+export function uvIndexes({ env, folder, options }: Project, usual = configuredRegistry(options, "pypi")): string[] {
   const own = join(folder, "uv.toml");
   const layers: Table[] = [
     existsSync(own) ? (readToml(own) ?? {}) : toolTable(readPyproject(folder), "uv"),
@@ -75,10 +76,10 @@ export function poetryIndexes({ folder, options }: Project): string[] {
   const sources = listOf(toolTable(readPyproject(folder), "poetry").source).map(tableOf);
   const urls = (...priorities: unknown[]): string[] =>
     sources.flatMap(({ url, priority }) =>
-      priorities.includes(priority) ? (textOf(url) ?? options.registries.pypi) : [],
+      priorities.includes(priority) ? (textOf(url) ?? configuredRegistry(options, "pypi")) : [],
     );
   const primary = urls(undefined, "default", "primary");
-  const usual = options.registries.pypi;
+  const usual = configuredRegistry(options, "pypi");
   return remote([...(primary.length > 0 ? primary : [usual]), ...urls("supplemental", "secondary")], usual);
 }
 

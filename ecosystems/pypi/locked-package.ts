@@ -4,8 +4,8 @@ import { quote } from "../../core/input-file.ts";
 import { TextError } from "../../core/text.ts";
 import { specWithoutCredentials } from "../../core/url-credentials.ts";
 import { isObjectId } from "../../git/refs.ts";
-import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
+import type { LocatedRequest, Project } from "../shared/project.ts";
 import type { Request } from "../shared/request.ts";
 import { parseGitSource } from "./git-source.ts";
 import { type Install, newInstall, specOf } from "./install.ts";
@@ -79,12 +79,6 @@ export function withoutPassword(url: string, { env, warn }: Project, line?: numb
 /** `hash` as in `sha256:HEX`. */
 export function withHash(url: string, hash: string | undefined): string {
   return hash ? `${url.split("#", 1)[0]}#${hash.replace(":", "=")}` : url;
-}
-
-export function gitUrl(url: string, revision: string | undefined, subdirectory: string | undefined): string {
-  const full = url.includes("://") ? url : `ssh://${url.replace(":", "/")}`;
-  const folder = subdirectory ? `#subdirectory=${encodeURIComponent(subdirectory)}` : "";
-  return `git+${full.replace(/^git\+/, "")}${revision ? `@${revision}` : ""}${folder}`;
 }
 
 /** A marker for the Pythons that a project runs on, so that no source is brought for the others. */

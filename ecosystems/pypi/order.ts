@@ -1,7 +1,8 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { specWithoutCredentials } from "../../core/url-credentials.ts";
-import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
+import { configuredRegistry } from "../shared/options.ts";
+import type { LocatedRequest, Project } from "../shared/project.ts";
 import { normalizeName, parseFileName } from "./file-name.ts";
 import { remoteIndex } from "./index-settings.ts";
 import { type Install, newInstall, required, specOf } from "./install.ts";
@@ -25,7 +26,7 @@ export class Order {
   #hasIndex = true;
   #hasDependencies = true;
 
-  constructor(project: Project, indexes = [project.options.registries.pypi]) {
+  constructor(project: Project, indexes = [configuredRegistry(project.options, "pypi")]) {
     this.project = project;
     this.#install = newInstall([...indexes]);
   }

@@ -1,10 +1,12 @@
-import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { listOf, numberOf, type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
+import { configuredRegistry } from "../shared/options.ts";
+import type { LocatedRequest, Project } from "../shared/project.ts";
 import { parseToml } from "../shared/toml.ts";
 import { normalizeName, parseFileName } from "./file-name.ts";
+import { gitUrl } from "./git-url.ts";
 import { poetryIndexes } from "./index-settings.ts";
 import { registryOf } from "./install.ts";
-import { damaged, entriesOf, gitUrl, lockedRequests, pythonMarker, withHash } from "./locked-package.ts";
+import { damaged, entriesOf, lockedRequests, pythonMarker, withHash } from "./locked-package.ts";
 import { specifierOf } from "./poetry-requirement.ts";
 import { filesFor } from "./releases.ts";
 import { targetsOf } from "./target.ts";
@@ -45,7 +47,7 @@ export function readPoetryLock(text: string, project: Project): LocatedRequest[]
       project.warn(`${name} is left out: it has no file for the config's platforms and python_versions`, line);
       return [];
     }
-    const registry = type ? registryOf(from) : project.options.registries.pypi;
+    const registry = type ? registryOf(from) : configuredRegistry(project.options, "pypi");
     const hashes = files.flatMap(({ hash }) => /^sha256:(.*)/.exec(textOf(hash) ?? "")?.[1] ?? []);
     const requests = lockedRequests(entry, { hashes, markers, registries: [registry] }, project);
     if (type) return requests;

@@ -1,6 +1,6 @@
 // Poetry's own way to write a dependency, as PEP 508.
 import { tableOf, textOf, textsOf } from "../shared/fields.ts";
-import { gitUrl } from "./locked-package.ts";
+import { gitUrl } from "./git-url.ts";
 
 /** Of one key under `[tool.poetry.dependencies]`. Empty for a path. */
 export function poetryRequirements(name: string, value: unknown): string[] {

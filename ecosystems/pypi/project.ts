@@ -1,4 +1,4 @@
-import type { ProjectReader } from "../shared/ecosystem.ts";
+import type { ProjectReader } from "../shared/project.ts";
 import { Order } from "./order.ts";
 import { readPoetryLock } from "./poetry-lock.ts";
 import { PYLOCK_NAME, readPylock } from "./pylock.ts";

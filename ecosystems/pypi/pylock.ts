@@ -1,11 +1,13 @@
 // pylock.toml (PEP 751).
 
 import { resolve } from "node:path";
-import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
+import { configuredRegistry } from "../shared/options.ts";
+import type { LocatedRequest, Project } from "../shared/project.ts";
 import { parseToml } from "../shared/toml.ts";
+import { gitUrl } from "./git-url.ts";
 import { registryOf } from "./install.ts";
-import { buildDemands, damaged, entriesOf, gitUrl, lockedRequests, pythonMarker, withHash } from "./locked-package.ts";
+import { buildDemands, damaged, entriesOf, lockedRequests, pythonMarker, withHash } from "./locked-package.ts";
 
 export const PYLOCK_NAME = /^pylock(\.[^.]+)?\.toml$/i;
 
@@ -13,7 +15,7 @@ export const PYLOCK_NAME = /^pylock(\.[^.]+)?\.toml$/i;
 export function readPylock(
   text: string,
   project: Project,
-  indexes = [project.options.registries.pypi],
+  indexes = [configuredRegistry(project.options, "pypi")],
 ): LocatedRequest[] {
   const lock = parseToml(text);
   if (!textOf(lock["lock-version"])?.startsWith("1.")) throw damaged(1, "this is no pylock.toml of version 1");

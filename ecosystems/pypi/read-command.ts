@@ -1,15 +1,14 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { explain } from "../../core/error.ts";
-import { foldersUpFrom } from "../crate/manifest.ts";
-import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { tableOf, textOf } from "../shared/fields.ts";
-import { readIfThere } from "../shared/project-file.ts";
+import type { LocatedRequest, Project } from "../shared/project.ts";
+import { foldersUpFrom, readIfThere } from "../shared/project-file.ts";
 import { parseArguments } from "./arguments.ts";
 import { normalizeName } from "./file-name.ts";
+import { gitUrl } from "./git-url.ts";
 import { type Option, pipOptions, poetryIndexes, uvIndexes } from "./index-settings.ts";
 import { groupNeeds, PYPROJECT, projectNeeds, readPyproject, toolTable } from "./local-project.ts";
-import { gitUrl } from "./locked-package.ts";
 import { Order } from "./order.ts";
 import { readPoetryLock } from "./poetry-lock.ts";
 import { specifierOf } from "./poetry-requirement.ts";

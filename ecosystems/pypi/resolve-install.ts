@@ -1,5 +1,5 @@
-import type { ResolveContext } from "../shared/ecosystem.ts";
 import type { PackageSpec } from "../shared/request.ts";
+import type { ResolveContext } from "../shared/resolver.ts";
 import { Catalogue } from "./catalogue.ts";
 import { installOf, newInstall, specOf } from "./install.ts";
 import type { Release } from "./releases.ts";

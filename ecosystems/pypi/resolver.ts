@@ -1,6 +1,6 @@
-import type { Resolver } from "../shared/ecosystem.ts";
+import type { Resolver } from "../shared/resolver.ts";
 import { recognise } from "./identify-miss.ts";
 import { expandInstall } from "./resolve-install.ts";
 import { indexFormat } from "./simple-index.ts";
 
-export const pypi: Resolver = { identifyMiss: recognise, resolve: expandInstall, index: indexFormat };
+export const resolver: Resolver = { identifyMiss: recognise, resolve: expandInstall, index: indexFormat };

@@ -3,8 +3,8 @@
 import { type Token, Tokenizer } from "parse5";
 import { hasTooManyTags } from "../../core/markup-limit.ts";
 import { acceptsOf } from "../../vault/representation.ts";
-import type { IndexFormat } from "../shared/ecosystem.ts";
 import { jsonTable, listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
+import type { IndexFormat } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { type FileName, fileNameOf, isProjectName, normalizeName, parseFileName } from "./file-name.ts";
 

@@ -1,4 +1,5 @@
 import type { PackageOptions, Platform } from "../shared/options.ts";
+import { pythonVersionsOf } from "./python-versions.ts";
 
 /** One Python on one machine of the offline side. It is CPython, built with the GIL. */
 export interface Target {
@@ -41,9 +42,9 @@ const SYSTEM_PREFIXES = {
   win32: /^/,
 };
 
-export function targetsOf({ platforms, pythonVersions }: PackageOptions): Target[] {
-  return platforms.flatMap((platform) =>
-    pythonVersions.map((python): Target => {
+export function targetsOf(options: PackageOptions): Target[] {
+  return options.platforms.flatMap((platform) =>
+    pythonVersionsOf(options).map((python): Target => {
       const [major = 3, minor = 0, patch] = python.split(".").map(Number);
       const { os, cpu, libc } = platform;
       return {

@@ -1,14 +1,14 @@
 import { resolve } from "node:path";
-import type { LocatedRequest, Project } from "../shared/ecosystem.ts";
 import { listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
+import type { LocatedRequest, Project } from "../shared/project.ts";
 import { parseToml } from "../shared/toml.ts";
+import { gitUrl } from "./git-url.ts";
 import { uvIndexes } from "./index-settings.ts";
 import { registryOf } from "./install.ts";
 import {
   buildDemands,
   damaged,
   entriesOf,
-  gitUrl,
   type LockEntry,
   lockedRequests,
   pythonMarker,

@@ -1,85 +1,93 @@
-// The one interface behind which each ecosystem stands.
+// What an ecosystem declares about itself. Every command loads these declarations, so they import no parser and no
+// library: the heavy parts are behind the functions at the end.
+import type { DataPath } from "../../core/schema-faults.ts";
+import type { FetchRules } from "./fetch-rules.ts";
+import type { IndexSets } from "./index-set.ts";
+import type { ProjectReader } from "./project.ts";
+import type { Resolver } from "./resolver.ts";
+import type { ServerHooks } from "./server.ts";
 
-import type { Job } from "../../stages/job.ts";
-import type { Asker } from "../../stages/make-job.ts";
-import type { Tree } from "../../vault/tree.ts";
-import type { PackageOptions } from "./options.ts";
-import type { Download, PackageSpec, Repository, Request } from "./request.ts";
-import type { StoredFile } from "./stored-file.ts";
-
-export interface Resolver {
-  /**
-   * Looks at a URL that a client missed and that has now been fetched. If its content is of this ecosystem, says
-   * through `step` what that client will want next. It sees every miss, so it must decline cheaply.
-   */
-  identifyMiss(missed: StoredFile, context: ResolveContext): void | Promise<void>;
-  /** The same for a missed URL that the origin does not have, where its name alone tells what the client wants. */
-  identifyAbsent?(url: URL, context: ResolveContext): void | Promise<void>;
-  /** Brings one package as its client would, and names its dependencies. */
-  resolve(spec: PackageSpec, context: ResolveContext): void | Promise<void>;
-  /** Absent if clients cannot be given a changed index. */
-  index?: IndexFormat;
+export interface Ecosystem {
+  /** The `kind` of its entries, its key in `registries`, and the name of its folder. */
+  id: string;
+  /** The programs that install its packages, as the help and the status page name them. */
+  clients: string[];
+  /** The type in its package URLs: https://github.com/package-url/purl-spec */
+  purlType: string;
+  spec: SpecSyntax;
+  /** The default for its key in `registries`. Without one it has no such key. */
+  registry?: { url: string; description: string };
+  /** Its own keys in an entry. The resolver gets their values as `spec.options`. */
+  entryKeys?: Record<string, JsonSchema>;
+  /** Its own keys in the config. The resolver gets what `read` returns in `options.configKeys`. */
+  configKeys?: Record<string, ConfigKey>;
+  /** `names` are for people. `pattern` tells which files in a folder are its lock files. */
+  lockFiles?: { names: string[]; pattern: RegExp };
+  /** What points its clients at the proxy, besides `https_proxy`, `SSL_CERT_FILE` and the like. */
+  clientSetup?(proxy: ProxyAddress): ClientSetup;
+  /** Whether a file may be of this ecosystem. It only decides whether the resolver is loaded, so say yes in doubt. */
+  mayOwn(file: FileStart): boolean;
+  /** How to fetch a URL, whoever asks for it: an entry, a miss, a resolver or `serve --online`. */
+  fetchRules?(url: URL): FetchRules | undefined;
+  http?: HttpRules;
+  /** Its own forms of published hashes, by prefix, such as `h1:`. The function returns a file's hash in that form. */
+  hashes?: Record<string, (file: string, url: URL) => Promise<string>>;
+  /** For index files that must switch together. `mayContain` decides whether `load` is called. */
+  indexSets?: { mayContain(url: string): boolean; load(): Promise<IndexSets> };
+  /** Whether the proxy asks `ServerHooks.respond` about this URL. It sees every request, so it must be quick. */
+  mayRespond?(url: URL): boolean;
+  resolver(): Promise<Resolver>;
+  /** Separate from the resolver, so that a worker never loads the parsers of lock files. */
+  project(): Promise<ProjectReader>;
+  server?(): Promise<ServerHooks>;
 }
 
-/**
- * What an ecosystem may do while it works on one want. It never waits for the network: a call that needs an answer
- * which has not come yet throws, and the work on that want starts anew once it has. So let errors pass, keep no
- * state, and `bring` several URLs before you `read` the first, so that they travel together.
- */
-export interface ResolveContext {
-  options: PackageOptions;
-  /** For reading only. */
-  tree: Tree;
-  /** What the tree holds now, without asking for it. */
-  peek(url: string, accept?: string): StoredFile | undefined;
-  /** Asks for a URL. If it does not come and is not optional, the want is not whole. */
-  download(download: Download): void;
-  /** `bring`, and then its body for the first of `accepts`. Undefined if the tree has none after asking. */
-  read(download: Download): StoredFile | undefined;
-  /** Mirrors a repository, and returns the mirror's path in the tree. */
-  clone(repository: Repository): string | undefined;
-  /** Runs a job of another stage, once in an expansion, and returns whether it went well. */
-  run(make: (asker: Asker) => Job): boolean;
-  /** Keeps from `prune` a URL that such a job has fetched. */
-  keep(url: string): void;
-  /** Names a dependency. This want is whole only if that one is, unless it is optional. */
-  dependOn(spec: PackageSpec, how?: { optional?: boolean }): void;
-  /** Once this want is whole, the index at `url` may offer `item`. */
-  release(url: string, item: string): void;
-  /** Tells the user why this want cannot be met. A `VaultError` that is thrown does the same. */
-  fail(why: string): void;
+/** How a package is written in one string, such as `left-pad@^1.3`. */
+export interface SpecSyntax {
+  /** Wide enough for every real name, and no wider than what is safe in a URL's path. */
+  name: RegExp;
+  /** What stands between the name and the version. */
+  separator: RegExp;
+  example: string;
+  /** A project may name a file or a repository in place of a version, and a miss log then does too. A list may not. */
+  versionMayBeUrl?: boolean;
 }
 
-/** How to keep back what an index gained in a refresh, until the tree holds it with all that it needs. */
-export interface IndexFormat {
-  /** What clients choose among, versions or files, each with its URL if the index gives it. Undefined: no such index. */
-  items(index: StoredFile): Map<string, string | undefined> | undefined;
-  /** The index as clients get it: they must not choose a withheld item of their own accord. */
-  without(index: StoredFile, withheld: ReadonlySet<string>): string;
+/** Draft 7. Its `errorMessage` completes a sentence that starts with the key's name. */
+export type JsonSchema = Record<string, unknown> & { description: string; errorMessage: string };
+
+export interface ConfigKey {
+  schema: JsonSchema;
+  /** Called if the config has the key and its value fits the schema. The result must be plain JSON data. */
+  read(value: unknown, reportError: (path: DataPath, message: string) => undefined): unknown;
 }
 
-/** Where a project's file is read: for `lock_files`, or for `exec` on the offline side. */
-export interface Project {
-  options: PackageOptions;
-  /** The folder of the file, or of the command. Settings such as `.npmrc` are looked for from here. */
-  folder: string;
-  /** Only for `exec`: the command's environment, which may name the registry. */
-  env?: NodeJS.ProcessEnv;
-  /** For what is left out. */
-  warn(message: string, line?: number): void;
+export interface ProxyAddress {
+  url: string;
+  caFile: string;
+  /** The hosts that clients reach directly, separated by commas. Empty for none. */
+  noProxy: string;
 }
 
-/** `file` and `line` are for what stands in an included file, and for results to name their cause. */
-export type LocatedRequest = Request & { line?: number; file?: string };
+export interface ClientSetup {
+  env: Record<string, string>;
+  /** Variables, in lower case, that would override `env` if the user had them set. */
+  unset?: string[];
+}
 
-/** How an ecosystem's projects say what they need. A file that is wrong as a whole throws a `VaultError`. */
-export interface ProjectReader {
-  /** Undefined if a file of this name is no lock file of this ecosystem. */
-  readLock(
-    name: string,
-    text: string,
-    project: Project,
-  ): LocatedRequest[] | undefined | Promise<LocatedRequest[] | undefined>;
-  /** What a command, such as `npm install left-pad` or `make`, may ask for: by its arguments, manifest and lock file. */
-  readCommand(argv: readonly string[], project: Project): Request[] | Promise<Request[]>;
+export interface FileStart {
+  url: URL;
+  /** These two are empty if the origin has no such file. `head` is its first 4 KiB. */
+  mediaType: string;
+  head: Buffer;
+}
+
+/** These apply to every URL, since a missed URL does not say which ecosystem it belongs to. */
+export interface HttpRules {
+  /** Response headers that records keep and the proxy sends again, in lower case. */
+  keptHeaders?: string[];
+  /** If a client's `Accept` names one of these media types, the origin is asked with the given header instead. */
+  acceptAliases?: Record<string, string>;
+  /** Media types with relative links. A redirect to one is stored as a redirect, so that the links still work. */
+  linkingTypes?: string[];
 }

@@ -1,8 +1,10 @@
 // The files of a project, any of which may be absent.
+
 import { existsSync, statSync } from "node:fs";
+import { dirname } from "node:path";
 import { explain, VaultError } from "../../core/error.ts";
 import { displayPath, faultOf, readInputText } from "../../core/input-file.ts";
-import type { Project } from "./ecosystem.ts";
+import type { Project } from "./project.ts";
 
 /** An error names the file and the place. */
 export function readIfThere<T>(file: string, read: (text: string) => T): T | undefined {
@@ -22,4 +24,10 @@ export function readOrPassOver<T>(file: string, project: Project, parse: (text: 
     project.warn(`${displayPath(file)} is passed over: ${explain(error)}`);
     return undefined;
   }
+}
+
+/** The folder itself comes first. */
+export function foldersUpFrom(folder: string): string[] {
+  const here = resolve(folder);
+  return dirname(here) === here ? [here] : [here, ...foldersUpFrom(dirname(here))];
 }

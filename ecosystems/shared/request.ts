@@ -1,4 +1,4 @@
-// What can be asked of an expansion. All of it is plain JSON data.
+// What entries, lock files and resolvers can ask for. All of it is plain JSON data.
 import type { PackageSpec } from "../../vault/package-spec.ts";
 
 export type { PackageSpec };
@@ -10,26 +10,27 @@ export interface Download {
   accepts?: string[];
   /** Its published hash: see `FetchJob`. */
   integrity?: string;
-  /** Its bytes never change, or the held ones will do, so a held copy needs no request. */
+  /** Its bytes never change, or the stored ones will do, so a stored copy needs no request. */
   immutable?: boolean;
   /** An install does without it if the origin refuses it. */
   optional?: boolean;
-  /** As the registry states it, so that the cap on bytes can act before the transfer. */
+  /** As the registry states it, so that `expand.max_bytes` can act before the transfer. */
   size?: number;
 }
 
 export interface Repository {
   url: string;
-  /** The full id of a commit that the mirror must hold, even if no ref leads to it. */
+  /** The full id of a commit that the mirror must have, even if no ref leads to it. */
   commit?: string;
 }
 
-/** One thing that a lock file or a manifest asks for. */
+/** One thing that an entry, a lock file or a manifest asks for. */
 export type Request = { spec: PackageSpec } | { download: Download } | { repository: Repository };
 
+/** A request that stands in a list, a lock file or a miss log. */
 export type RootRequest = Request & {
-  /** Its place, as `file:line`. */
+  /** As `file:line`. */
   askedBy: string;
-  /** `user:password`, if the operator wrote it into the registry's URL, or the demand's own. */
+  /** `user:password`, if the operator wrote it into the registry's URL, or the request's own. */
   userinfo?: string;
 };

@@ -1,18 +1,16 @@
 import { explain } from "../../core/error.ts";
 import { displayPath, type ListEntry } from "../../core/input-file.ts";
 import { isMapping, listOf } from "../../core/schema-faults.ts";
-import { isPackageKind } from "../../ecosystems/parse-spec.ts";
+import { findEcosystem } from "../../ecosystems/all.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { acceptList, guessKind, parseEntryUrl } from "../../vault/entry-url.ts";
 import { keyOf } from "../../vault/layout.ts";
-import type { PackageKind, PackageSpec } from "../../vault/package-spec.ts";
+import type { PackageSpec } from "../../vault/package-spec.ts";
 import { nearKey, Place, type Problems, show } from "./problems.ts";
 import { isPackageEntry, readPackageEntry } from "./read-package-entry.ts";
 import { type OneOrMany, readRefPatterns } from "./read-values.ts";
-import type { Entry, EntryKind } from "./types.ts";
+import type { AddressKind, Entry } from "./types.ts";
 import { validateEntry } from "./validators.generated.js";
-
-type AddressKind = Exclude<EntryKind, PackageKind>;
 
 interface WrittenEntry {
   kind?: AddressKind;
@@ -33,13 +31,13 @@ interface WrittenEntry {
 const SITE_KEYS = ["depth", "include", "exclude", "robots", "max_pages"] as const;
 
 /** The keys that only one kind takes. */
-const KEY_KINDS: [keyof WrittenEntry, EntryKind][] = [
+const KEY_KINDS: [keyof WrittenEntry, AddressKind][] = [
   ["sha256", "url"],
   ["accept", "url"],
   ["exclude_refs", "git"],
   ["submodules", "git"],
   ["lfs", "git"],
-  ...SITE_KEYS.map((key): [keyof WrittenEntry, EntryKind] => [key, "site"]),
+  ...SITE_KEYS.map((key): [keyof WrittenEntry, AddressKind] => [key, "site"]),
 ];
 
 /** Checks and gathers the operator's entries, from all files. */
@@ -53,7 +51,7 @@ export class EntryReader {
     this.#problems = problems;
   }
 
-  read(file: string, list: readonly ListEntry[], listKind?: EntryKind): void {
+  read(file: string, list: readonly ListEntry[], listKind?: string): void {
     const name = displayPath(file);
     for (const source of list) {
       const { fault } = source;
@@ -68,7 +66,12 @@ export class EntryReader {
         if (spec) this.packages.push({ spec, askedBy });
         continue;
       }
-      const entry = readEntry(source.value, isPackageKind(listKind) ? undefined : listKind, askedBy, place);
+      const entry = readEntry(
+        source.value,
+        findEcosystem(listKind) ? undefined : (listKind as AddressKind | undefined),
+        askedBy,
+        place,
+      );
       if (!entry) continue;
       if (entry.sha256) this.#pin(entry, place);
       this.entries.push(entry);

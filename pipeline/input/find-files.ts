@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { isMissing } from "../../core/error.ts";
-import { lockKindOf } from "../../ecosystems/lock-files.ts";
+import { hasLockName } from "./lock-names.ts";
 import type { Config } from "./types.ts";
 
 const GLOB = /[*?[{]/;
@@ -17,7 +17,7 @@ export function findFiles(path: string): Promise<string[] | undefined> {
 /** The same for lock files. A glob that ends in a wildcard takes, like a folder, only those of the usual names. */
 export function findLockFiles(path: string): Promise<string[] | undefined> {
   const namesFiles = globBase(path) !== path && !path.endsWith("*");
-  return findMatching(path, (file) => namesFiles || lockKindOf(file) !== undefined, ["**/node_modules/**"]);
+  return findMatching(path, (file) => namesFiles || hasLockName(file), ["**/node_modules/**"]);
 }
 
 /**

@@ -11,7 +11,7 @@ import type { BlockKind } from "../blocks/block.ts";
 import { expandPath } from "./expand.ts";
 import { Place, Problems } from "./problems.ts";
 import { readCredentials, type WrittenCredential } from "./read-credentials.ts";
-import { readPackageOptions, type WrittenPackageOptions } from "./read-package-options.ts";
+import { ECOSYSTEM_KEYS, readPackageOptions, type WrittenPackageOptions } from "./read-package-options.ts";
 import {
   type OneOrMany,
   readCaFile,
@@ -54,7 +54,7 @@ interface WrittenConfig extends WrittenPackageOptions, Partial<Record<BlockKind,
   serve?: Record<string, OneOrMany | number | boolean>;
 }
 
-const PACKAGE_KEYS = ["registries", "platforms", "python_versions", "expand"] as const;
+const PACKAGE_KEYS = ["registries", "platforms", "expand", ...ECOSYSTEM_KEYS.keys()] as (keyof WrittenConfig)[];
 
 export interface ConfigFile {
   written: WrittenConfig;

@@ -1,16 +1,18 @@
 import { explain, VaultError } from "../../core/error.ts";
-import { displayPath, faultOf } from "../../core/input-file.ts";
+import { displayPath, faultOf, sentence } from "../../core/input-file.ts";
 import { parseList } from "../../core/parse-list.ts";
 import { printable } from "../../core/printable.ts";
 import { isMapping, listOf } from "../../core/schema-faults.ts";
-import { DEFAULT_PACKAGE_OPTIONS, type PackageOptions, withRegistry } from "../../ecosystems/shared/options.ts";
+import { DEFAULT_PACKAGE_OPTIONS, withRegistry } from "../../ecosystems/defaults.ts";
+import { checkLoggedSpec } from "../../ecosystems/parse-spec.ts";
+import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import { readMissLog } from "../../vault/miss-log/read-miss-log.ts";
 import { BLOCK_KINDS, type BlockKind } from "../blocks/block.ts";
 import { EntryReader } from "./entry-reader.ts";
 import { findFiles, findLockFiles } from "./find-files.ts";
 import { type ConfigFile, ENTRY_LISTS, openConfig, readConfig } from "./load-config.ts";
 import { Place, Problems } from "./problems.ts";
-import type { Config, Entry, EntryKind, Inputs } from "./types.ts";
+import type { Config, Entry, Inputs } from "./types.ts";
 import { validateList } from "./validators.generated.js";
 
 export interface LoadOptions {
@@ -67,7 +69,7 @@ export async function loadListed(
     const place = new Place(problems, file, list);
     const head = list.faults.length > 0 ? undefined : place.validate(validateList, list.value, "the file");
     if (head) place.warnOfUnknownKeys(head, ["kind", "entries"]);
-    const kind = (head?.kind as EntryKind | null | undefined) ?? undefined;
+    const kind = (head?.kind as string | null | undefined) ?? undefined;
     // Under a wrong kind, what an entry may hold is unknown unless it names its own.
     const isKindWrong = kind === undefined && namesKind(list.value);
     const entries = isKindWrong ? list.entries.filter(({ fault, value }) => fault || namesKind(value)) : list.entries;
@@ -139,11 +141,17 @@ async function loadMissed(config: Config): Promise<Missed> {
       const entry: Entry = { kind, url, href, askedBy: `${name}:${line}` };
       result.missed.push(accepts ? { ...entry, accepts } : entry);
     }
-    for (const { entry, line } of log.packages ?? []) {
-      result.missedPackages.push({ spec: withRegistry(entry, optionsOf(config)), askedBy: `${name}:${line}` });
-    }
     result.warnings = result.warnings.concat(log.warnings);
-    if (log.packages?.[0] && !optionsOf(config).expandsMisses) {
+    for (const { spec, line } of log.packages ?? []) {
+      const askedBy = `${name}:${line}`;
+      try {
+        result.missedPackages.push({ spec: withRegistry(checkLoggedSpec(spec), optionsOf(config)), askedBy });
+      } catch (error) {
+        result.skipped++;
+        result.warnings.push(`${askedBy}: skipped a package: ${printable(sentence(explain(error)))}`);
+      }
+    }
+    if (log.packages?.[0] && !optionsOf(config).resolvesMisses) {
       const why = "this log's packages are not fetched, since the config says expand: false";
       result.warnings.push(`${name}:${log.packages[0].line}: ${why}. Remove that, or name them under prefetch.`);
     }

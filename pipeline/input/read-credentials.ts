@@ -1,7 +1,7 @@
 // No message here may hold a header's name or value: either may be a secret in the wrong place.
 import { parseHostPattern } from "../../core/hosts.ts";
 import type { DataPath } from "../../core/schema-faults.ts";
-import type { HostCredentials } from "../../stages/settings.ts";
+import type { HostCredentials } from "../../net/settings.ts";
 import { expandVariables, readVariable } from "./expand.ts";
 import type { Place } from "./problems.ts";
 

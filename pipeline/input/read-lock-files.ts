@@ -1,13 +1,15 @@
 import { basename, dirname, resolve } from "node:path";
 import { VaultError } from "../../core/error.ts";
 import { displayPath, readInputText } from "../../core/input-file.ts";
-import { KNOWN_LOCKS, lockKindOf } from "../../ecosystems/lock-files.ts";
-import { parseRegistry } from "../../ecosystems/parse-spec.ts";
-import { ECOSYSTEMS } from "../../ecosystems/registry.ts";
-import type { LocatedRequest, Project } from "../../ecosystems/shared/ecosystem.ts";
-import { type PackageOptions, withRegistry } from "../../ecosystems/shared/options.ts";
+import { formatList } from "../../core/units.ts";
+import { ECOSYSTEMS } from "../../ecosystems/all.ts";
+import { withRegistry } from "../../ecosystems/defaults.ts";
+import { ownerOfLockFile } from "../../ecosystems/lock-files.ts";
+import type { PackageOptions } from "../../ecosystems/shared/options.ts";
+import type { LocatedRequest, Project } from "../../ecosystems/shared/project.ts";
 import type { Request, RootRequest } from "../../ecosystems/shared/request.ts";
-import { PACKAGE_KINDS } from "../../vault/package-spec.ts";
+import { parseRegistry } from "../../vault/package-spec.ts";
+import { KNOWN_LOCKS, LAZY_LOCK } from "./lock-names.ts";
 import { Problems, withoutNul } from "./problems.ts";
 import { readLazyLock } from "./read-lazy-lock.ts";
 import type { Entry } from "./types.ts";
@@ -43,13 +45,14 @@ export async function readLockFiles(
 
 async function readLock(file: string, project: Project, listed: readonly Entry[]): Promise<LocatedRequest[]> {
   const text = withoutNul(readInputText(file));
-  const likely = lockKindOf(file);
-  if (likely === "lazy") return readLazyLock(text, listed, project.warn);
-  for (const kind of new Set(likely ? [likely, ...PACKAGE_KINDS] : PACKAGE_KINDS)) {
-    const demands = await (await ECOSYSTEMS[kind].loadReader()).readLock(basename(file), text, project);
-    if (demands) return demands;
+  const name = basename(file);
+  if (name.toLowerCase() === LAZY_LOCK) return readLazyLock(text, listed, project.warn);
+  const likely = ownerOfLockFile(name);
+  for (const ecosystem of new Set(likely ? [likely, ...ECOSYSTEMS] : ECOSYSTEMS)) {
+    const requests = await (await ecosystem.project()).readLock(name, text, project);
+    if (requests) return requests;
   }
-  const hint = `Give it its usual name, or take it out of lock_files. Known are ${KNOWN_LOCKS}.`;
+  const hint = `Give it its usual name, or take it out of lock_files. The known names are ${formatList(KNOWN_LOCKS, "and")}.`;
   throw new VaultError("input", "no lock file of this name is known", { hint });
 }
 

@@ -2,9 +2,11 @@ import { existsSync } from "node:fs";
 import { explain } from "../../core/error.ts";
 import type { DataPath } from "../../core/schema-faults.ts";
 import { parseSize } from "../../core/units.ts";
-import { parseRegistry } from "../../ecosystems/parse-spec.ts";
-import { DEFAULT_PACKAGE_OPTIONS, type PackageOptions, type Platform } from "../../ecosystems/shared/options.ts";
+import { ECOSYSTEMS } from "../../ecosystems/all.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
+import type { PackageOptions, Platform } from "../../ecosystems/shared/options.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
+import { parseRegistry } from "../../vault/package-spec.ts";
 import { expandVariables } from "./expand.ts";
 import { type Place, show } from "./problems.ts";
 import { type OneOrMany, readEach } from "./read-values.ts";
@@ -14,9 +16,11 @@ type Registries = PackageOptions["registries"];
 export interface WrittenPackageOptions {
   registries?: Partial<Record<keyof Registries, string | null>>;
   platforms?: OneOrMany;
-  python_versions?: OneOrMany;
   expand?: boolean | { older_majors?: number; max_files?: number; max_bytes?: string | number };
 }
+
+/** The keys of the config that belong to one ecosystem. */
+export const ECOSYSTEM_KEYS = new Map(ECOSYSTEMS.flatMap(({ configKeys = {} }) => Object.entries(configKeys)));
 
 const PLATFORM = /^(linux|darwin|win32)-(x64|arm64|ia32|arm|ppc64|s390x|riscv64)(?:-(glibc|musl))?$/;
 
@@ -25,12 +29,11 @@ export function readPackageOptions(written: WrittenPackageOptions, place: Place)
   const expand = typeof written.expand === "object" ? written.expand : {};
   place.warnOfUnknownKeys(expand, Object.keys(schema.properties.expand.properties), ["expand"]);
   const platforms = readEach("platforms", written.platforms, (text, path) => readPlatform(text, place, path));
-  const pythons = readEach("python_versions", written.python_versions, (text, path) => readPython(text, place, path));
   return {
     platforms: platforms.length > 0 ? platforms : thisMachine(),
-    pythonVersions: pythons.length > 0 ? pythons : defaults.pythonVersions,
+    configKeys: readEcosystemKeys({ ...written }, place),
     registries: readRegistries(written.registries ?? {}, place),
-    expandsMisses: written.expand !== false,
+    resolvesMisses: written.expand !== false,
     olderMajors: expand.older_majors ?? defaults.olderMajors,
     maxFiles: expand.max_files ?? defaults.maxFiles,
     maxBytes: expand.max_bytes === undefined ? defaults.maxBytes : readMaxBytes(expand.max_bytes, place),
@@ -49,10 +52,10 @@ export function readRegistry(text: string, place: Place, path: DataPath): string
 
 function readRegistries(written: NonNullable<WrittenPackageOptions["registries"]>, place: Place): Registries {
   const registries = { ...DEFAULT_PACKAGE_OPTIONS.registries };
-  for (const kind of Object.keys(registries) as (keyof Registries)[]) {
+  for (const [kind, usual] of Object.entries(registries)) {
     const [text, path] = [written[kind], ["registries", kind]];
     const expanded = text ? expandVariables(text, place, path) : undefined;
-    if (expanded) registries[kind] = readRegistry(expanded, place, path) ?? registries[kind];
+    if (expanded) registries[kind] = readRegistry(expanded, place, path) ?? usual;
   }
   return registries;
 }
@@ -75,11 +78,11 @@ function thisMachine(): Platform[] {
   return platform ? [platform] : DEFAULT_PACKAGE_OPTIONS.platforms;
 }
 
-function readPython(value: string | number, place: Place, path: DataPath): string | undefined {
-  // YAML reads 3.10 as the number 3.1, and no index has wheels for Python 3.1 or 3.2.
-  const text = value === 3.1 || value === 3.2 ? value.toFixed(2) : String(value).trim();
-  const version = /^([23]\.\d{1,2})(?:\.\d+)?$/.exec(text)?.[1];
-  return version ?? place.error(path, `python_versions takes versions such as "3.12", not ${show(value)}`);
+function readEcosystemKeys(written: Record<string, unknown>, place: Place): Record<string, unknown> {
+  const given = [...ECOSYSTEM_KEYS].filter(([key]) => written[key] !== undefined && written[key] !== null);
+  return Object.fromEntries(
+    given.map(([key, { read }]) => [key, read(written[key], (path, message) => place.error([key, ...path], message))]),
+  );
 }
 
 function readMaxBytes(value: string | number, place: Place): number {

@@ -1,13 +1,12 @@
 import type { ParsedUrl, UrlKind } from "../../core/url.ts";
 import type { RootRequest } from "../../ecosystems/shared/request.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
-import type { GitSwitches } from "../../stages/job.ts";
+import type { GitSwitches } from "../../stages/git-mirror/git-mirror-job.ts";
 import type { StageSettings } from "../../stages/settings.ts";
-import type { PackageKind } from "../../vault/package-spec.ts";
 import type { Block } from "../blocks/block.ts";
 
-/** What `kind` may say in the config and the prefetch lists. */
-export type EntryKind = UrlKind | "site" | PackageKind;
+/** What `kind` may say in the config and the prefetch lists, besides the id of an ecosystem. */
+export type AddressKind = UrlKind | "site";
 
 /** An entry of the config, a prefetch list or a miss log, checked. */
 export interface Entry extends ParsedUrl, GitSwitches {

@@ -3,4 +3,3 @@ import type { Validator } from "../../core/schema-faults.ts";
 export const validateConfig: Validator;
 export const validateList: Validator;
 export const validateEntry: Validator;
-export const validatePackage: Validator;

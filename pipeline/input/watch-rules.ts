@@ -1,6 +1,6 @@
 import { basename, extname, relative, sep } from "node:path";
-import { lockKindOf } from "../../ecosystems/lock-files.ts";
 import { globBase, isInputFile, watchRoots } from "./find-files.ts";
+import { hasLockName } from "./lock-names.ts";
 import type { Config } from "./types.ts";
 
 /** Which paths a change of the inputs can show at. */
@@ -46,7 +46,7 @@ function lockPlace(pattern: string) {
       return names.length <= depth && !names.some(isPassedOver);
     },
     fits: (file: string): boolean =>
-      lockKindOf(file) !== undefined ||
+      hasLockName(file) ||
       basename(file) === basename(glob) ||
       (/[*?[{]/.test(basename(glob)) && extname(glob) !== "" && extname(file) === extname(glob)),
   };

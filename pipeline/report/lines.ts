@@ -1,19 +1,23 @@
 // The printed forms of a result. Programs read them, so they keep their shape.
+
 import { existsSync } from "node:fs";
 import { printable } from "../../core/printable.ts";
+import { isCrawlJob } from "../../stages/crawl/crawl-job.ts";
 import type { Job, Result, Status } from "../../stages/job.ts";
-import { storedKeyOf } from "../../stages/make-job.ts";
-import { pathOf, SELF } from "../../vault/layout.ts";
+import { keyOf, pathOf, SELF } from "../../vault/layout.ts";
 import { type Change, pathsOf } from "../../vault/record.ts";
+import { contentKey, digestNamedBy } from "../../vault/shared-content.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Block } from "../blocks/block.ts";
 
 export interface Shown extends Omit<Result, "status"> {
   status: Status | "planned";
-  /** The records that the job has just committed, which saves reading them back. */
-  stored?: Change[];
-  /** See `Outcome`. */
-  heldAt?: string;
+}
+
+/** What a job has just said of its body, which saves reading its record back. */
+export interface Stored {
+  changes?: Change[];
+  storedAt?: string;
 }
 
 const LABELS = {
@@ -27,35 +31,36 @@ const LABELS = {
 };
 
 /** What a line is about. */
-interface Subject {
+export interface Subject {
   kind: string;
   url: string;
   path: string;
   askedBy: string;
 }
 
-export function plainLine(job: Job, shown: Shown, tree: Tree): string {
-  return asText(subjectOf(job, shown, tree), shown);
+export function formatLine(subject: Subject, shown: Shown, json = false): string {
+  return (json ? asJson : asText)(subject, shown);
 }
 
-export function jsonLine(job: Job, shown: Shown, tree: Tree): string {
-  return asJson(subjectOf(job, shown, tree), shown);
+export function jobSubject(job: Job, tree: Tree, stored: Stored = {}): Subject {
+  const { url, askedBy } = job;
+  if (isCrawlJob(job))
+    return { kind: "site", url, path: job.site ? fileOf(storedKeyOf(job), stored, tree) : tree.root, askedBy };
+  return { kind: job.key.endsWith("/") ? "git" : "url", url, path: fileOf(job.key, stored, tree), askedBy };
+}
+
+export function packageSubject(name: string, askedBy: string, tree: Tree): Subject {
+  return { kind: "package", url: name, path: tree.root, askedBy };
 }
 
 /** A block's inputs stand where a job has its URL. */
-export function blockLine({ input, to, askedBy }: Block, shown: Shown, tree: Tree, json = false): string {
-  const url = (input.paths ?? [tree.root]).join(", ");
-  return (json ? asJson : asText)({ kind: "block", url, path: to, askedBy }, shown);
+export function blockSubject({ input, to, askedBy }: Block, tree: Tree): Subject {
+  return { kind: "block", url: (input.paths ?? [tree.root]).join(", "), path: to, askedBy };
 }
 
-function subjectOf(job: Job, shown: Shown, tree: Tree): Subject {
-  if (job.stage === "expand") return { kind: "package", url: job.url, path: tree.root, askedBy: job.askedBy };
-  return {
-    kind: job.stage === "crawl" ? "site" : job.key.endsWith("/") ? "git" : "url",
-    url: job.url,
-    path: job.stage === "crawl" && !job.site ? tree.root : fileOf(storedKeyOf(job), shown, tree),
-    askedBy: job.askedBy,
-  };
+/** The key of what a job's URL names in the tree. */
+export function storedKeyOf(job: Job): string {
+  return isCrawlJob(job) && job.site ? keyOf("url", new URL(job.url)) : job.key;
 }
 
 function asText({ url, path }: Subject, { status, action, detail }: Shown): string {
@@ -74,8 +79,13 @@ function escapeUnprintable(character: string): string {
 }
 
 /** Where the job's body or mirror is, or else where it would go. */
-function fileOf(key: string, { stored, heldAt }: Shown, tree: Tree): string {
-  const path = heldAt ?? pathsOf(stored?.find((change) => change.key === key) ?? tree.record(key))[0];
+function fileOf(key: string, { changes, storedAt }: Stored, tree: Tree): string {
+  const path = storedAt ?? pathIn(changes?.find((change) => change.key === key) ?? tree.record(key), tree);
   const file = tree.absolute(path ?? pathOf(key));
   return existsSync(`${file}/${SELF}`) ? `${file}/${SELF}` : file;
+}
+
+function pathIn(record: Change | undefined, tree: Tree): string | undefined {
+  const digest = record?.kind === "redirect" ? digestNamedBy(record) : undefined;
+  return pathsOf(digest === undefined ? record : tree.record(contentKey(digest)))[0];
 }

@@ -3,10 +3,9 @@ import { LiveDisplay, printWarning } from "../../core/live-display.ts";
 import { formatDuration, formatSize } from "../../core/units.ts";
 import type { Job, Result, Status } from "../../stages/job.ts";
 import { SyncNotes } from "../../vault/last-sync.ts";
-import type { Change } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Block } from "../blocks/block.ts";
-import { blockLine, jsonLine, plainLine } from "./lines.ts";
+import { blockSubject, formatLine, jobSubject, packageSubject, type Stored, type Subject } from "./lines.ts";
 import { type Activity, Progress } from "./progress.ts";
 
 export interface ReportOptions {
@@ -57,29 +56,35 @@ export class Reporter {
   }
 
   /** Without a result the job was a step of another, or was cut short, and is not counted. */
-  finish(job: Job, result: Result | undefined, stored?: Change[], heldAt?: string): void {
-    if (!result) {
-      this.#progress.total--;
-      return;
-    }
+  finish(job: Job, result: Result | undefined, stored?: Stored): void {
+    if (result) {
+      this.#progress.done++;
+      this.#report(job, result, () => jobSubject(job, this.#tree, stored));
+    } else this.#progress.total--;
+  }
+
+  /** For a package that could not be resolved. One that could has only the lines of its files. */
+  finishPackage(name: string, askedBy: string, result: Result): void {
+    this.#report({ key: "", url: name, askedBy }, result, () => packageSubject(name, askedBy, this.#tree));
+  }
+
+  #report(item: Pick<Job, "key" | "url" | "askedBy">, result: Result, subject: () => Subject): void {
     const { status } = result;
     const { json, quiet } = this.#options;
-    this.#progress.done++;
-    this.notes.note(job, result);
+    this.notes.note(item, result);
     this.summary.counts[status]++;
     this.summary.bytes += result.bytes ?? 0;
-    if (status === "skipped" && !quiet) printWarning(`${job.askedBy}: skipped ${job.url}: ${result.detail}`);
+    if (status === "skipped" && !quiet) printWarning(`${item.askedBy}: skipped ${item.url}: ${result.detail}`);
     // On a terminal, the display stands in for the lines that say all is well.
     const onlyFailures = quiet || (this.#display && process.stdout.isTTY && !json);
-    if (status === "failed" || !onlyFailures)
-      this.#out.line((json ? jsonLine : plainLine)(job, { stored, heldAt, ...result }, this.#tree));
+    if (status === "failed" || !onlyFailures) this.#out.line(formatLine(subject(), result, json));
   }
 
   finishBlock(block: Block, result: Result): void {
     const { json, quiet } = this.#options;
     this.notes.noteBlock(block, result);
     this.summary.counts[result.status]++;
-    if (result.status === "failed" || !quiet) this.#out.line(blockLine(block, result, this.#tree, json));
+    if (result.status === "failed" || !quiet) this.#out.line(formatLine(blockSubject(block, this.#tree), result, json));
   }
 
   pause(host: string, milliseconds: number, why: string): void {

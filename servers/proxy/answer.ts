@@ -1,6 +1,8 @@
 import { explain } from "../../core/error.ts";
 import { sendText } from "../send-text.ts";
-import type { Handler, ProxyOptions, ProxyRequest } from "./handler.ts";
+import type { Handler } from "./handler.ts";
+import type { ProxyOptions } from "./options.ts";
+import type { ProxyRequest } from "./request.ts";
 
 /** Stays synchronous for as long as the handlers do, which for a hit is all the way. */
 export function answer(request: ProxyRequest, handlers: readonly Handler[], warn: ProxyOptions["warn"]): void {

@@ -1,5 +1,6 @@
 import { answer } from "./answer.ts";
 import type { Handler, ProxyContext } from "./handler.ts";
+import { composeHandlers } from "./handlers/compose.ts";
 import { queryFallbackHandler, typeFallbackHandler } from "./handlers/fallback.ts";
 import { gitHandler } from "./handlers/git.ts";
 import { hitHandler } from "./handlers/hit.ts";
@@ -17,7 +18,13 @@ export async function createHandlers(context: ProxyContext): Promise<Handler[]> 
   const lastResort = context.upstream
     ? [(await import("./handlers/online.ts")).onlineHandler(context, context.upstream, fallbacks)]
     : [...fallbacks, missHandler(context)];
-  const answering = [gitHandler(context), lfsHandler(context), hitHandler(context), ...lastResort];
+  const answering = [
+    gitHandler(context),
+    lfsHandler(context),
+    ...composeHandlers(context),
+    hitHandler(context),
+    ...lastResort,
+  ];
   const rewriters = await createRewriters(context);
   const rewriting =
     rewriters.length > 0 ? [rewriteHandler(rewriters, (request) => answer(request, answering, warn))] : [];
@@ -28,7 +35,7 @@ export async function createHandlers(context: ProxyContext): Promise<Handler[]> 
 async function createRewriters(context: ProxyContext): Promise<Rewriter[]> {
   const { reverse, routes, stickyCookie, stickyAuth, setHeaders, streamBytes } = context.options.modes ?? {};
   return [
-    reverse && (await import("./reverse/lead-back.ts")).leadBack(reverse, context.options.warn),
+    reverse && (await (await import("./reverse/lead-back.ts")).leadBack(reverse, context.options.warn)),
     routes && (await (await import("./routes/routes-rewriter.ts")).routesRewriter(context, routes)),
     stickyCookie && (await import("./rewrite/sticky-cookies.ts")).stickyCookies(stickyCookie, streamBytes),
     stickyAuth && (await import("./rewrite/sticky-auth.ts")).stickyAuth(stickyAuth, streamBytes),

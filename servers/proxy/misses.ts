@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { endpointOf, matchesAnyHost } from "../../core/hosts.ts";
 import { MAX_URL_LENGTH } from "../../core/url.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/shared/options.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
 import { parseGitRequest } from "../../vault/git-request.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { timestamp } from "../../vault/miss-log/logged-miss.ts";
@@ -9,9 +9,10 @@ import { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
 import { ANY_TYPE } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { isRead, type ProxyOptions, type ProxyRequest } from "./handler.ts";
 import { Sweeper } from "./miss-sweeper.ts";
+import type { ProxyOptions } from "./options.ts";
 import { PackageSweeper } from "./package-sweeper.ts";
+import { isRead, type ProxyRequest } from "./request.ts";
 
 export interface MissEntry {
   url: string;

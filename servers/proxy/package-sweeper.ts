@@ -46,9 +46,9 @@ export class PackageSweeper {
     if (due.length === 0) return;
     this.#checked = { records, lines: new Set(this.#log.packages.keys()) };
     try {
-      const { areHeld } = await import("../../resolve/are-held.ts");
-      const entries = due.map(([, entry]) => entry);
-      const held = await areHeld(this.#tree, await this.#loadOptions(), entries, this.#stop.signal);
+      const { areComplete } = await import("../../resolve/check-stored.ts");
+      const specs = due.map(([, spec]) => spec);
+      const held = await areComplete(this.#tree, await this.#loadOptions(), specs, this.#stop.signal);
       for (const [index, [line]] of due.entries()) if (held[index]) this.#log.dropPackage(line);
     } catch {
       // Out of time, or the tree cannot be read. A package that stays too long costs a sync nothing but a look.

@@ -4,7 +4,8 @@ import { hostname } from "node:os";
 import { VaultError } from "../../core/error.ts";
 import { endpointOf } from "../../core/hosts.ts";
 import { parseUrl } from "../../core/url.ts";
-import type { ProxyOptions, ProxyRequest } from "./handler.ts";
+import type { ProxyOptions } from "./options.ts";
+import type { ProxyRequest } from "./request.ts";
 import { atOrigin } from "./reverse/mirror.ts";
 import { ipAddress, isPlainHost, REVERSE_STATUS_FOLDER } from "./status/address.ts";
 

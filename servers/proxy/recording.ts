@@ -1,12 +1,13 @@
 import { MAX_URL_LENGTH, type UrlKind } from "../../core/url.ts";
+import { normalizeAccept } from "../../ecosystems/accept.ts";
 import { type GitRequest, parseGitRequest } from "../../vault/git-request.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
-import { ANY_TYPE, normalizeAccept } from "../../vault/representation.ts";
+import { ANY_TYPE } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { isRead, type ProxyRequest } from "./handler.ts";
 import { USABLE_ACCEPT } from "./misses.ts";
 import { hasCredentials, wantsDocument } from "./online/request-kinds.ts";
+import { isRead, type ProxyRequest } from "./request.ts";
 
 /** Something that a sync can fetch again. */
 export interface Recorded {

@@ -6,23 +6,32 @@ import type { Representation } from "./send-body.ts";
 
 /** A body of the tree as a hit, with its recorded headers and any that `more` adds or replaces. */
 export function represent(found: FoundBody, more: Record<string, string> = {}): Representation {
+  const headers = { ...replayedHeaders(found.headers), ...(found.varies && { vary: "Accept" }), ...more };
+  return asHit(found.status, found.sha256, headers, found.stats.size, found.fd);
+}
+
+/** A body that an ecosystem has made from the tree. It changes with the tree, so clients must ask before they reuse it. */
+export function representComposed(content: Buffer, sha256: string, headers: Record<string, string>): Representation {
+  return asHit(200, sha256, { "cache-control": "no-cache", ...headers }, content.length, content);
+}
+
+function asHit(
+  status: number,
+  sha256: string | undefined,
+  given: Record<string, string>,
+  size: number,
+  content: Representation["content"],
+): Representation {
   const all: Record<string, string> = {
-    ...(found.sha256 && { etag: `"${found.sha256.slice(0, 32)}"` }),
-    ...replayedHeaders(found.headers),
-    ...(found.varies && { vary: "Accept" }),
+    ...(sha256 && { etag: `"${sha256.slice(0, 32)}"` }),
+    ...given,
     "accept-ranges": "bytes",
-    ...more,
   };
   const headers = Object.entries(all).flatMap(([name, value]) =>
     HEADER_VALUE.test(value) ? [capitalize(name), value] : [],
   );
-  return {
-    status: found.status,
-    headers: [...headers, CACHE_HEADER, "hit"],
-    validators: { etag: all.etag, "last-modified": all["last-modified"] },
-    size: found.stats.size,
-    content: found.fd,
-  };
+  const validators = { etag: all.etag, "last-modified": all["last-modified"] };
+  return { status, headers: [...headers, CACHE_HEADER, "hit"], validators, size, content };
 }
 
 /** Names are blind to case, but scripts that grep for them are not. */

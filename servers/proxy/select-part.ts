@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from "node:http";
 import fresh from "fresh";
 import parseRange from "range-parser";
-import type { ProxyRequest } from "./handler.ts";
+import type { ProxyRequest } from "./request.ts";
 
 /** What decides how much of a body a request gets. */
 export interface Selectable {

@@ -1,6 +1,6 @@
 import { closeSync, createReadStream } from "node:fs";
 import { pipeline } from "node:stream";
-import type { ProxyRequest } from "./handler.ts";
+import type { ProxyRequest } from "./request.ts";
 import { partHeaders, type Selectable, selectPart } from "./select-part.ts";
 
 /** A stored answer, ready to be sent whole or in part. */

@@ -1,5 +1,6 @@
 import type { FoundBody } from "../../vault/look-up.ts";
-import type { ProxyContext, ProxyRequest } from "./handler.ts";
+import type { ProxyContext } from "./handler.ts";
+import type { ProxyRequest } from "./request.ts";
 import { sendBody } from "./send-body.ts";
 
 /**

@@ -5,11 +5,13 @@ import { listen } from "../listen.ts";
 import { sendText } from "../send-text.ts";
 import { answer } from "./answer.ts";
 import { warnIfOpen } from "./auth/warn-if-open.ts";
-import type { ProxyContext, ProxyOptions, ProxyRequest } from "./handler.ts";
+import type { ProxyContext } from "./handler.ts";
 import { createHandlers } from "./handlers.ts";
 import { createListener } from "./listener.ts";
 import { Misses } from "./misses.ts";
+import type { ProxyOptions } from "./options.ts";
 import { readRequest } from "./read-request.ts";
+import type { ProxyRequest } from "./request.ts";
 import { tlsAcceptor } from "./tls/accept-tls.ts";
 import { loadAuthority } from "./tls/authority.ts";
 import { tunnelHooks } from "./tunnel/tunnel-hooks.ts";
@@ -32,8 +34,7 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const authority = await loadAuthority(options.caDir);
   const misses = await Misses.open(options, tree);
   const closers: (() => Promise<void> | void)[] = [() => tree.close(), () => misses.close(), () => gate?.close?.()];
-  const upstream =
-    options.online && new (await import("./online/upstream.ts")).Upstream({ options, tree }, options.online);
+  const upstream = options.online && new (await import("./online/upstream.ts")).Upstream(options, options.online);
   closers.push(() => upstream?.close());
   const originNames =
     upstream && options.modes?.upstreamCert !== false

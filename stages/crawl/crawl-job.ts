@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import type { FetchJob, JobBase } from "../job.ts";
+import type { FetchJob } from "../fetch/fetch-job.ts";
+import type { Job } from "../job.ts";
 import { localJobBase } from "../make-job.ts";
 
 /** What an entry of `kind: site` says, with the defaults filled in. */
@@ -36,7 +37,7 @@ export interface Frontier {
 }
 
 /** One round of a crawl. Its key names the crawl and the round, and no file. */
-export interface CrawlJob extends JobBase {
+export interface CrawlJob extends Job {
   stage: "crawl";
   /** Absent: only requisites are wanted. */
   site?: SiteRules;
@@ -58,7 +59,17 @@ export function requisitesJob(misses: FetchJob[]): CrawlJob {
   return { ...firstRound(misses, name), url: "some requisites", askedBy: "the miss logs", sources: ["miss"] };
 }
 
-export function startingFrontier(starts: Pick<JobBase, "key" | "url" | "askedBy">[]): Frontier {
+/** The round after `job`, which starts when `needs` have run. Rounds make the choice of pages independent of timing. */
+export function nextRound(job: CrawlJob, needs: Job[]): CrawlJob {
+  const round = job.round + 1;
+  return { ...job, key: job.key.replace(/\d+$/, String(round)), round, needs, unmet: undefined };
+}
+
+export function isCrawlJob(job: Job): job is CrawlJob {
+  return job.stage === "crawl";
+}
+
+export function startingFrontier(starts: Pick<Job, "key" | "url" | "askedBy">[]): Frontier {
   const visits = starts.map(({ url, askedBy }) => ({ url, nesting: 0, askedBy }));
   const asked = starts.map(({ key }) => key);
   return { visits, jumps: [], asked, read: [], depth: 0, pages: starts.length, requisites: 0, notes: [] };

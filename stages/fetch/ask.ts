@@ -1,11 +1,10 @@
-import { parseLfsUrl } from "../../git/lfs-url.ts";
-import type { HttpRequest, HttpResponse } from "../../net/client.ts";
+import type { HttpResponse } from "../../net/client.ts";
 import { type Failure, networkFailure, statusFailure } from "../../net/failure.ts";
-import { getLfsObject } from "../../net/lfs-batch.ts";
+import { getWithAuth } from "../../net/get-with-auth.ts";
 import type { Body, RedirectRecord } from "../../vault/record.ts";
 import { mediaTypeOf } from "../../vault/representation.ts";
-import type { FetchJob } from "../job.ts";
 import type { StageContext } from "../stage.ts";
+import type { FetchJob } from "./fetch-job.ts";
 import type { FetchObserver } from "./observer.ts";
 import { continuedLength, dropPartial, findPartial, isRange, mayStemFromRange, type PartialBody } from "./partial.ts";
 import { receive } from "./receive.ts";
@@ -39,17 +38,21 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
   let redirect: Redirect | undefined;
   let response: HttpResponse;
   try {
-    response = await get(context, {
-      url,
-      access: job,
-      signal: context.signal,
-      headers: (hop) => ({ accept, "accept-encoding": "identity", ...conditions(hop, url, held, partial) }),
-      onRedirect(status, to) {
-        redirect = extendRedirect(redirect, status, to);
-        // The target has a record of its own, with which its own job asks conditionally.
-        return to.href !== knownRedirect?.location;
+    response = await getWithAuth(
+      context.http,
+      {
+        url,
+        access: job,
+        signal: context.signal,
+        headers: (hop) => ({ accept, "accept-encoding": "identity", ...conditions(hop, url, held, partial) }),
+        onRedirect(status, to) {
+          redirect = extendRedirect(redirect, status, to);
+          // The target has a record of its own, with which its own job asks conditionally.
+          return to.href !== knownRedirect?.location;
+        },
       },
-    });
+      job.rules?.auth,
+    );
   } catch (error) {
     return { kind: "failure", ...networkFailure(error) };
   }
@@ -73,11 +76,6 @@ export async function ask(job: FetchJob, question: Question, context: StageConte
   if (partial && !resumed) dropPartial(context.tree, partial.path);
   const body = await receive(response, { url, hashes: job, key: job.key, accept, resumed, observer }, context);
   return "detail" in body ? { kind: "failure", ...body } : { kind: "body", body };
-}
-
-function get({ http }: StageContext, request: HttpRequest): Promise<HttpResponse> {
-  const object = parseLfsUrl(request.url.href);
-  return object ? getLfsObject(object, request, http) : http.get(request);
 }
 
 /** A 429 asks for patience, and says nothing about the file. */

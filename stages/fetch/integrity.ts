@@ -1,16 +1,25 @@
-// Published hashes: the forms of Subresource Integrity, and Go's `h1:`.
+// Published hashes: the forms of Subresource Integrity, and those that ecosystems declare.
+
 import { createHash } from "node:crypto";
 import { VaultError } from "../../core/error.ts";
+import { ECOSYSTEMS } from "../../ecosystems/all.ts";
 import { hashFile } from "../../vault/hash-file.ts";
 import type { Body } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { FetchJob } from "../job.ts";
+import type { FetchJob } from "./fetch-job.ts";
 
 /** What a job says of its body's bytes. */
 export type Hashes = Pick<FetchJob, "url" | "redirectedFrom" | "sha256" | "integrity">;
 
-const HASH = /^(sha(?:1|256|384|512)-|h1:)([\w+/-]+={0,2})(?:\?.*)?$/;
-const STRONGEST_FIRST = ["sha512-", "sha384-", "sha256-", "h1:", "sha1-"];
+const HASH = /^(\w+[-:])([\w+/-]+={0,2})(?:\?.*)?$/;
+const OWN_HASHES = new Map(ECOSYSTEMS.flatMap(({ hashes = {} }) => Object.entries(hashes)));
+const STRONGEST_FIRST = ["sha512-", "sha384-", "sha256-", ...OWN_HASHES.keys(), "sha1-"];
+
+/** In lower-case hex, if the job allows exactly one. */
+export function expectedSha256({ sha256, integrity = "" }: Hashes): string | undefined {
+  const [only, second] = parseHashes(integrity).filter((hash) => hash.startsWith("sha256-"));
+  return sha256 ?? (only && !second ? Buffer.from(only.slice("sha256-".length), "base64").toString("hex") : undefined);
+}
 
 export function namesHash({ sha256, integrity }: Hashes): boolean {
   return sha256 !== undefined || integrity !== undefined;
@@ -27,7 +36,10 @@ export async function checkHashes<B extends Pick<Body, "path" | "sha256" | "inte
   }
   if (integrity === undefined) return body;
   const wanted = strongestOf(parseHashes(integrity));
-  if (wanted.length === 0) return mismatch("the published hash is none of sha1, sha256, sha384, sha512 and h1");
+  if (wanted.length === 0) {
+    const known = STRONGEST_FIRST.map((prefix) => prefix.slice(0, -1)).sort();
+    return mismatch(`the published hash is not one of ${known.join(", ")}`);
+  }
   const noted = parseHashes(body.integrity ?? "");
   const known = [`sha256-${Buffer.from(body.sha256, "hex").toString("base64")}`, ...noted];
   if (wanted.some((hash) => known.includes(hash))) return body;
@@ -42,7 +54,9 @@ export async function checkHashes<B extends Pick<Body, "path" | "sha256" | "inte
 function parseHashes(text: string): string[] {
   return text.split(/\s+/).flatMap((word) => {
     const [, prefix, digest] = HASH.exec(word) ?? [];
-    return prefix && digest ? prefix + Buffer.from(digest, "base64").toString("base64") : [];
+    return prefix && digest && STRONGEST_FIRST.includes(prefix)
+      ? prefix + Buffer.from(digest, "base64").toString("base64")
+      : [];
   });
 }
 
@@ -57,12 +71,12 @@ function prefixOf(hash: string): string {
 }
 
 async function compute(prefix: string, file: string, url: string): Promise<string> {
-  if (prefix !== "h1:") return prefix + hashFile(file, createHash(prefix.slice(0, -1))).digest("base64");
-  const { dirhash } = await import("../../ecosystems/go/dirhash.ts");
+  const own = OWN_HASHES.get(prefix);
+  if (!own) return prefix + hashFile(file, createHash(prefix.slice(0, -1))).digest("base64");
   try {
-    return await dirhash(file, new URL(url));
+    return await own(file, new URL(url));
   } catch (error) {
-    if (error instanceof VaultError) return `a file that has no h1 hash (${error.message})`;
+    if (error instanceof VaultError) return `a file that has no ${prefix.slice(0, -1)} hash (${error.message})`;
     throw error;
   }
 }

@@ -1,4 +1,5 @@
 import { PERMANENT_REDIRECTS } from "../../core/http.ts";
+import { ECOSYSTEMS } from "../../ecosystems/all.ts";
 import type { HttpResponse } from "../../net/client.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { Body } from "../../vault/record.ts";
@@ -11,7 +12,7 @@ export interface Redirect {
 }
 
 /** Like pages, these hold relative links, which resolve against the URL that they were finally served from. */
-const LINKING_TYPES = /^(?:text\/css|application\/vnd\.pypi\.simple\.v1\+(?:json|html))$/;
+const LINKING_TYPES = ["text/css", ...ECOSYSTEMS.flatMap(({ http }) => http?.linkingTypes ?? [])];
 
 /** A chain is permanent only if each of its hops is. */
 export function extendRedirect(chain: Redirect | undefined, status: number, to: URL): Redirect {
@@ -24,7 +25,7 @@ export function keepsRedirect(asked: URL, { url: final, headers }: HttpResponse)
   if (keyOf("url", final) === keyOf("url", asked)) return false;
   // A query that another host was handed is a signature: it expires, and must not be stored.
   if (final.search && final.search !== asked.search && final.host !== asked.host) return false;
-  return addsSlash(asked, final) || isPage(headers) || LINKING_TYPES.test(mediaTypeOf(headers));
+  return addsSlash(asked, final) || isPage(headers) || LINKING_TYPES.includes(mediaTypeOf(headers));
 }
 
 /** Whether a redirect ends at a page that may be a login form or an error page, and so must not replace `held`. */

@@ -3,7 +3,7 @@ import type { BodyRecord, RedirectRecord, VaultRecord } from "../../vault/record
 import { redirectChain } from "../../vault/redirect-chain.ts";
 import { acceptsOf } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { FetchJob } from "../job.ts";
+import type { FetchJob } from "./fetch-job.ts";
 import { checkHashes, namesHash } from "./integrity.ts";
 
 /** The record to keep, if the origin need not be asked: what is held has the job's hash, or cannot have changed. */

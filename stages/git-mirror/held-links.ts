@@ -1,11 +1,10 @@
 // Follows a mirror's links as a sync would, but only through the records. It starts no git and makes no request.
 
-import { parseUrl } from "../../core/url.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { linksOf } from "../../vault/mirror-links.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { GitSwitches } from "../job.ts";
-import { mirrorJob } from "../make-job.ts";
+import type { GitSwitches } from "./git-mirror-job.ts";
+import { mirrorJob } from "./git-mirror-job.ts";
 import { type LinkedJob, type LinkSettings, lfsJobs, submoduleJob, switchesOf } from "./linked-jobs.ts";
 
 export interface HeldLinks {
@@ -33,12 +32,6 @@ export function heldLinks(tree: Tree, repository: URL, entry: GitSwitches, setti
     }
   }
   return { keys: [...jobs.keys()].slice(1), isWhole };
-}
-
-/** Whether a sync has pinned the commit, if one is named, and so has read what it links to. */
-export function holdsCommit(tree: Tree, { url, commit }: { url: string; commit?: string }): boolean {
-  const links = linksOf(tree.record(keyOf("git", parseUrl("git", url).url)));
-  return commit === undefined || (links?.pinned?.includes(commit) ?? false);
 }
 
 function isMet(job: LinkedJob, tree: Tree): boolean {

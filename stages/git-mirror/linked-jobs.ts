@@ -7,9 +7,12 @@ import { keyOf } from "../../vault/layout.ts";
 import { type Links, linksOf, type Submodule } from "../../vault/mirror-links.ts";
 import { mergeSources } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { FetchJob, GitMirrorJob } from "../job.ts";
-import { type Asker, fetchJob, mirrorJob } from "../make-job.ts";
+import type { FetchJob } from "../fetch/fetch-job.ts";
+import { fetchJob } from "../fetch/fetch-job.ts";
+import type { Requester } from "../job.ts";
 import type { StageSettings } from "../settings.ts";
+import type { GitMirrorJob } from "./git-mirror-job.ts";
+import { mirrorJob } from "./git-mirror-job.ts";
 import { isHttp, overHttp, parseRepository } from "./link-urls.ts";
 
 export type LinkedJob = FetchJob | GitMirrorJob;
@@ -78,7 +81,7 @@ export function submoduleJob(
   };
 }
 
-function askerFor({ askedBy, sources }: GitMirrorJob): Asker {
+function askerFor({ askedBy, sources }: GitMirrorJob): Requester {
   // As misses, they would be refreshed for their own sake, long after their parent has gone.
   const inherited = sources.map((source) => (source === "miss" ? "dependency" : source));
   return { askedBy, sources: mergeSources(inherited), trusted: false };

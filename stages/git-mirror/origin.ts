@@ -1,8 +1,8 @@
 import { VaultError } from "../../core/error.ts";
 import type { StandIn } from "../../git/stand-in.ts";
-import type { GitMirrorJob } from "../job.ts";
 import type { StageContext } from "../stage.ts";
 import type { Advertisement } from "./advertisement.ts";
+import type { GitMirrorJob } from "./git-mirror-job.ts";
 import { type Probe, probe } from "./probe.ts";
 import { httpRemote, isRewritten, operatorRemote, type Remote } from "./remote.ts";
 import { fetchObjects, listRemote } from "./transfer.ts";

@@ -1,11 +1,11 @@
 import { isObjectId, parseHead } from "../../git/refs.ts";
 import type { HttpResponse } from "../../net/client.ts";
 import { type Failure, networkFailure, statusFailure } from "../../net/failure.ts";
-import type { GitMirrorJob } from "../job.ts";
 import type { StageContext } from "../stage.ts";
 import { Advertisement } from "./advertisement.ts";
 import { AdvertisementReader, UnreadableAdvertisement } from "./advertisement-reader.ts";
 import { NEEDS_CREDENTIALS, NOT_FOUND } from "./git-failure.ts";
+import type { GitMirrorJob } from "./git-mirror-job.ts";
 
 /** `url` is the repository's, after redirects. */
 export type Probe =

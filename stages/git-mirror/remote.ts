@@ -5,8 +5,8 @@ import { endpointOf } from "../../core/hosts.ts";
 import { type GitConfig, isolatedEnvironment, neutralEnvironment } from "../../git/run-git.ts";
 import type { StandIn } from "../../git/stand-in.ts";
 import type { Route } from "../../net/client.ts";
-import type { GitMirrorJob } from "../job.ts";
 import type { StageContext } from "../stage.ts";
+import type { GitMirrorJob } from "./git-mirror-job.ts";
 
 export interface Remote {
   /** Without credentials: it is an argument. */
@@ -42,7 +42,8 @@ export async function httpRemote(
   await requireGit(standIn, pins.length > 0 ? 37 : 32);
   const base = route.mayUseCredentials ? operatorEnvironment() : isolatedEnvironment(standIn.gitDir);
   const env = Object.fromEntries(Object.entries(base).filter(([name]) => !/^(?:https?|all|no)_proxy$/i.test(name)));
-  const caFile = context.http.caBundleFile() ?? process.env.GIT_SSL_CAINFO;
+  const { http, tree } = context;
+  const caFile = http.caBundleFile(() => tree.absolute(tree.stagingPath())) ?? process.env.GIT_SSL_CAINFO;
   if (caFile) Object.assign(env, { GIT_SSL_CAINFO: caFile, GIT_PROXY_SSL_CAINFO: caFile });
   const headers = Object.entries(route.headers).map(([name, value]) => `${name}: ${value}`);
   // Git would carry the headers to any host, and check none. A private repository redirects only once git has logged in.

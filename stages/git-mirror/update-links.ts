@@ -5,9 +5,9 @@ import { formatPackedRefs, objectFormatOf, type Refs, readHead, readRefs } from 
 import type { StandIn } from "../../git/stand-in.ts";
 import type { Failure } from "../../net/failure.ts";
 import type { Links } from "../../vault/mirror-links.ts";
-import type { GitMirrorJob } from "../job.ts";
 import { findLinks } from "./find-links.ts";
 import { OriginError } from "./git-failure.ts";
+import type { GitMirrorJob } from "./git-mirror-job.ts";
 import type { Origin } from "./origin.ts";
 import { pinCommits } from "./pin-commits.ts";
 

@@ -1,5 +1,5 @@
 import { rmSync } from "node:fs";
-import { VaultError } from "../../core/error.ts";
+import { type Draft, type DraftContent, IndexSetError } from "../../ecosystems/shared/index-set.ts";
 import { keyOf } from "../../vault/layout.ts";
 import {
   type Body,
@@ -11,43 +11,37 @@ import {
 } from "../../vault/record.ts";
 import { isStaged } from "../../vault/state.ts";
 import { ask } from "../fetch/ask.ts";
-import type { FetchJob, Retry } from "../job.ts";
-import { fetchJob } from "../make-job.ts";
+import { type FetchJob, fetchJob } from "../fetch/fetch-job.ts";
 import type { StageContext } from "../stage.ts";
-import type { AptSuiteJob } from "./index-set-job.ts";
+import type { IndexSetJob } from "./index-set-job.ts";
 
-/** Why a set cannot be switched now. */
-export class SetError extends VaultError {
-  readonly retry: Retry | undefined;
-
-  constructor(message: string, retry?: Retry) {
-    super("failed", message);
-    this.retry = retry;
-  }
-}
-
-type Content =
-  | { kind: "body"; bodies: Body[] }
-  | { kind: "redirect"; status: number; location: string }
-  | { kind: "absent"; status: number };
-
-/** Downloads, and the records that they will have if all of them come. */
-export class Draft {
+/** Downloads into the staging folder, and gathers the changes that would put the files into the tree. */
+export class StagedDraft implements Draft {
   readonly changes: Change[] = [];
-  readonly #job: AptSuiteJob;
+  /** By key: all that has been put, changed or not. */
+  readonly contents = new Map<string, DraftContent>();
+  readonly #job: IndexSetJob;
   readonly #context: StageContext;
+  readonly #members: Map<string, FetchJob>;
   readonly #staged: string[] = [];
 
-  constructor(job: AptSuiteJob, context: StageContext) {
+  constructor(job: IndexSetJob, context: StageContext) {
     this.#job = job;
     this.#context = context;
+    this.#members = new Map(job.members.map((member) => [member.key, member]));
+  }
+
+  get hasNewBody(): boolean {
+    return [...this.contents.values()].some(
+      (content) => content.kind === "body" && content.bodies.some((body) => isStaged(body.path)),
+    );
   }
 
   record(url: string): VaultRecord | undefined {
     return this.#context.tree.record(keyOf("url", new URL(url)));
   }
 
-  held(url: string): Body | undefined {
+  peek(url: string): Body | undefined {
     const record = this.record(url);
     const body = record?.kind === "body" && !record.damaged ? record.bodies[0] : undefined;
     return body && this.#context.tree.holds(body) ? body : undefined;
@@ -58,25 +52,26 @@ export class Draft {
     return tree.absolute(tree.bodyFile(path)?.path ?? path);
   }
 
-  /** Undefined if the origin has no such file. Redirects are followed and not stored: a target is in no set. */
-  async get(url: string, demands: Pick<FetchJob, "sha256" | "integrity" | "optional"> = {}): Promise<Body | undefined> {
+  /** Redirects are followed and not stored, since a redirect's target is in no set. */
+  async download(url: string, how: Parameters<Draft["download"]>[1] = {}): Promise<Body | undefined> {
     const { userinfo, listedSite } = this.#job;
-    const job = { ...fetchJob(new URL(url), this.#job), userinfo, listedSite, ...demands };
-    const held = demands.sha256 || demands.integrity ? undefined : this.held(url);
+    const job = { ...fetchJob(new URL(url), this.#job), userinfo, listedSite, ...how };
+    const held = how.sha256 || how.integrity ? undefined : this.peek(url);
     const answer = await ask(job, { accept: "*/*", held, current: [], mayRedirect: false }, this.#context);
-    if (answer.kind === "failure") throw new SetError(`${url}: ${answer.detail}`, answer.retry);
+    if (answer.kind === "failure") throw new IndexSetError(`${url}: ${answer.detail}`, answer.retry);
     if (answer.kind !== "body") return undefined;
     if (isStaged(answer.body.path)) this.#staged.push(answer.body.path);
     return held?.sha256 === answer.body.sha256 && this.#context.tree.hasBytes(held) ? held : answer.body;
   }
 
-  put(url: string, content: Content, sources: readonly Source[]): void {
+  put(url: string, content: DraftContent, given?: readonly Source[]): void {
     const old = this.record(url);
     const key = keyOf("url", new URL(url));
-    const record = { key, url: old?.url ?? url, sources: mergeSources(old?.sources, sources), ...content };
-    const isAsBefore = old && isSameRecord({ ...old, ...content }, old) && !old.damaged;
-    if (!isAsBefore) this.changes.push({ ...record, fetched: new Date().toISOString() });
-    else if (!isSameRecord(old.sources, record.sources)) this.changes.push({ ...old, sources: record.sources });
+    const sources = mergeSources(old?.sources, given ?? (this.#members.get(key) ?? this.#job).sources);
+    this.contents.set(key, content);
+    if (!old || old.damaged || !isSameRecord({ ...old, ...content }, old)) {
+      this.changes.push({ key, url: old?.url ?? url, sources, ...content, fetched: new Date().toISOString() });
+    } else if (!isSameRecord(old.sources, sources)) this.changes.push({ ...old, sources });
   }
 
   remove(url: string): void {

@@ -27,7 +27,7 @@ test("a failed command's packages are logged, trusted as little as a miss, and s
     "Cargo.toml": "[broken",
   });
   const log = join(site.dir, "requests/offline-misses.yaml");
-  const logged = async () => (await readMissLog(log)).packages?.map(({ entry }) => entry.name);
+  const logged = async () => (await readMissLog(log)).packages?.map(({ spec }) => spec.name);
   const exec = (status: number) => site.start("exec", "--", "sh", "-c", `exit ${status}`).exited;
 
   expect([(await exec(0)).status, await logged()]).toEqual([0, undefined]);

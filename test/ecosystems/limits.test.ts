@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readPackageIndex } from "../../ecosystems/deb/package-index.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
 import { dirhash } from "../../ecosystems/go/dirhash.ts";
 import { versionsOf } from "../../ecosystems/go/version-list.ts";
 import { parseFields } from "../../ecosystems/npm/manifest.ts";
 import { reader } from "../../ecosystems/pypi/project.ts";
 import { jsonTable } from "../../ecosystems/shared/fields.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/shared/options.ts";
 import { readTar } from "../../ecosystems/shared/read-tar.ts";
 import { readZip } from "../../ecosystems/shared/read-zip.ts";
 import { parseToml, readToml } from "../../ecosystems/shared/toml.ts";

@@ -11,7 +11,7 @@ test.for([
 ] as const)("a body with no length that stops by %s: %s", async ([stop, outcome]) => {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
-  const http = new HttpClient({ timeoutMs: 30_000, denyHosts: [], credentials: [] } as never, {} as never, { env: {} });
+  const http = new HttpClient({ timeoutMs: 30_000, denyHosts: [], credentials: [] } as never, { env: {} });
   afterTest(() => http.close().then(() => void server.close()));
   const url = new URL(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
   const asked = http.get({

@@ -1,7 +1,8 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import type { Retry } from "../../net/failure.ts";
 import { Scheduler } from "../../pipeline/scheduler.ts";
-import type { Job, Outcome, Retry } from "../../stages/job.ts";
-import { fetchJob } from "../../stages/make-job.ts";
+import { fetchJob } from "../../stages/fetch/fetch-job.ts";
+import type { Job, Outcome } from "../../stages/job.ts";
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());

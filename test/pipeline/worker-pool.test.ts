@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
 import { WorkerPool } from "../../pipeline/worker-pool.ts";
-import { fetchJob } from "../../stages/make-job.ts";
+import { fetchJob } from "../../stages/fetch/fetch-job.ts";
 import { tempDir } from "../support/temp.ts";
 
 const WORKER = `

@@ -90,7 +90,7 @@ test.each([
 test("with expansion off, a miss brings its own URL alone", async () => {
   const { publish, miss } = await startRegistry();
   publish("a", "1.0.0");
-  const vault = expandingVault({ expandsMisses: false });
+  const vault = expandingVault({ resolvesMisses: false });
   await vault.sync({ misses: [miss("a")] });
   expect(vault.paths()).toEqual(["/a"]);
 });

@@ -22,6 +22,6 @@ test.each([
   const { tree } = writer;
   const old = { ...draft(tree, "https://example.org/a", before), withheld };
   const bodies = [stageBody(tree, after)];
-  expect(await withheldAfter(old, bodies, { tree, settings: {} })).toEqual(expected);
-  expect(await withheldAfter(old, bodies, { tree, settings: { packages: { expandsMisses: false } } })).toBeUndefined();
+  expect(await withheldAfter(old, bodies, tree, undefined)).toEqual(expected);
+  expect(await withheldAfter(old, bodies, tree, { resolvesMisses: false })).toBeUndefined();
 });

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { distinctJobs, fetchJob, mergeJobs, mirrorJob } from "../../stages/make-job.ts";
+import { fetchJob } from "../../stages/fetch/fetch-job.ts";
+import { mirrorJob } from "../../stages/git-mirror/git-mirror-job.ts";
+import { distinctJobs, mergeJobs } from "../../stages/merge-rules.ts";
 
 const url = new URL("http://127.0.0.1/app");
 const listed = fetchJob(url, { askedBy: "list:1", sources: ["list"], trusted: true });

@@ -1,13 +1,14 @@
 // Wants and misses through the real planner, stages and writer, in this thread: a sync takes some milliseconds.
 import { join } from "node:path";
 import { parseUrl } from "../../core/url.ts";
-import { DEFAULT_PACKAGE_OPTIONS, type PackageOptions } from "../../ecosystems/shared/options.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
+import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import type { PackageSpec, Request } from "../../ecosystems/shared/request.ts";
 import { StoredFile } from "../../ecosystems/shared/stored-file.ts";
 import { HttpClient } from "../../net/client.ts";
-import { JobRun } from "../../pipeline/job-run.ts";
-import { followingMisses, planJobs, stageSettings } from "../../pipeline/plan.ts";
-import { heldWalk } from "../../resolve/check-stored.ts";
+import { stageSettings } from "../../pipeline/plan.ts";
+import { SyncWork } from "../../pipeline/sync-work.ts";
+import { checkStored } from "../../resolve/check-stored.ts";
 import { runJob } from "../../stages/run-job.ts";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
@@ -33,7 +34,7 @@ export function expandingVault(base: Partial<PackageOptions> = {}) {
   const root = join(tempDir(), "vault");
   const tree = new Tree(root);
   afterTest(() => tree.close());
-  const registries = { npm: NOWHERE, pypi: NOWHERE, crate: NOWHERE, go: NOWHERE };
+  const registries = Object.fromEntries(Object.keys(DEFAULT_PACKAGE_OPTIONS.registries).map((kind) => [kind, NOWHERE]));
   const optionsWith = (more = {}) => ({ ...DEFAULT_PACKAGE_OPTIONS, registries, ...base, ...more });
 
   /** `troubles` has a line for each result that is failed or skipped. */
@@ -62,7 +63,7 @@ export function expandingVault(base: Partial<PackageOptions> = {}) {
     paths: () =>
       [...tree.records.all()].flatMap(({ kind, url }) => (kind === "body" ? [new URL(url).pathname] : [])).sort(),
     isWhole: async (request: PackageSpec | Request) =>
-      (await heldWalk(tree, optionsWith(), askedBy("", [request]))).whole[0],
+      (await checkStored(tree, optionsWith(), askedBy("", [request]))).complete[0],
   };
 }
 
@@ -78,25 +79,23 @@ async function run(inputs) {
   const writer = await TreeWriter.open(settings.root);
   const { tree } = writer;
   const { signal } = new AbortController();
-  const http = new HttpClient(settings, tree);
+  const http = new HttpClient(settings);
   const results = [];
   const pool = {
     bytes: 0,
     stop() {},
     noteCommit() {},
     async run(jobs, listener) {
-      for (const job of structuredClone(jobs)) {
-        listener.onOutcome(job, await runJob(job, { settings, tree, http, signal, onBytes() {} }));
+      for (const job of jobs) {
+        listener.onOutcome(job, await runJob(structuredClone(job), { settings, tree, http, signal, onBytes() {} }));
       }
     },
   };
   const finish = ({ url, askedBy }, result) => result && results.push({ url, askedBy, ...result });
-  const reporter = { watch() {}, expect() {}, pause() {}, finish };
+  const finishPackage = (url, askedBy, result) => finish({ url, askedBy }, result);
+  const reporter = { watch() {}, expect() {}, pause() {}, finish, finishPackage };
   try {
-    const jobs = planJobs(inputs, tree);
-    const jobRun = new JobRun({ limits: LIMITS, pool, writer, reporter, signal });
-    jobRun.add([...jobs, ...followingMisses(jobs, inputs)]);
-    await jobRun.finish();
+    await new SyncWork(inputs, { limits: LIMITS, pool, writer, reporter, signal }).finish();
     return results;
   } finally {
     await http.close();

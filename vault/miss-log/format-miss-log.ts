@@ -1,8 +1,10 @@
 // Written by hand, since yaml takes seconds for a long log. The shapes are those that `parsePlainEntry` reads, and mean
 // the same in YAML 1.1 (PyYAML) and 1.2.
+
 import { VaultError } from "../../core/error.ts";
+import type { PackageSpec } from "../package-spec.ts";
 import type { LoggedMiss, Sighting } from "./logged-miss.ts";
-import { MISS_LOG_VERSION, type MissedPackage } from "./miss.ts";
+import { MISS_LOG_VERSION } from "./miss.ts";
 
 /** About 150 KB, and well under a millisecond. */
 const ENTRIES_PER_PIECE = 1000;
@@ -38,12 +40,12 @@ export function withText(sighting: Sighting): LoggedMiss {
 }
 
 /** One line, which is the same for equal packages. */
-export function formatPackage({ entry, others }: MissedPackage): string {
-  const { kind, name, version, registry, locked, alongside } = entry;
-  const fields = Object.entries({ name, version, registry, locked, alongside, ...others })
+export function formatPackage(spec: PackageSpec): string {
+  const { kind, name, version, registry, locked, alongside, options } = spec;
+  const fields = Object.entries({ name, version, registry, locked, alongside, ...options })
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => `${formatWord(key)}: ${formatValue(value)}`);
-  return `  - {kind: ${kind}, ${fields.join(", ")}}\n`;
+  return `  - {kind: ${formatWord(kind)}, ${fields.join(", ")}}\n`;
 }
 
 function formatOthers(others: Record<string, unknown> | undefined, indent: string): string {

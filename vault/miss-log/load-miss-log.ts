@@ -4,11 +4,12 @@ import { errorCode, explain, isMissing, VaultError } from "../../core/error.ts";
 import { displayPath } from "../../core/input-file.ts";
 import { parsePlainEntry } from "../../core/yaml/parse-plain-entry.ts";
 import { keyOf } from "../layout.ts";
+import type { PackageSpec } from "../package-spec.ts";
 import { forEachInSlices } from "./for-each-in-slices.ts";
 import { formatHead, formatPackage, withText } from "./format-miss-log.ts";
 import { type LoggedMiss, mergeSightings } from "./logged-miss.ts";
 import type { Packages } from "./logged-packages.ts";
-import type { Miss, MissedPackage } from "./miss.ts";
+import type { Miss } from "./miss.ts";
 import { parseMiss } from "./parse-miss.ts";
 import { parseMissedPackage } from "./parse-missed-package.ts";
 
@@ -90,12 +91,12 @@ async function loadAny(file: string): Promise<LoadedLog> {
     log.head = formatHead(others);
   });
   await forEachInSlices(misses, (miss) => keep(() => add(log.entries, entryOf(miss))));
-  await forEachInSlices(packages, (missed) => keep(() => addPackage(log.packages, missed)));
+  await forEachInSlices(packages, ({ spec }) => keep(() => addPackage(log.packages, spec)));
   return log;
 }
 
-function addPackage(packages: Packages, missed: MissedPackage): void {
-  packages.set(formatPackage(missed), missed.entry);
+function addPackage(packages: Packages, spec: PackageSpec): void {
+  packages.set(formatPackage(spec), spec);
 }
 
 function entryOf({ kind, url, href, count, firstSeen, lastSeen, lastMethod, accepts, others }: Miss): LoggedMiss {

@@ -86,7 +86,7 @@ export class MissLogWriter {
 
   /** False if the log is full and lacks this package. */
   notePackage(entry: PackageSpec): boolean {
-    const fits = this.#packages.note(formatPackage({ entry }), entry);
+    const fits = this.#packages.note(formatPackage(entry), entry);
     if (!fits) this.#warnFull(formatCount(MAX_PACKAGES, "package"), "packages");
     return fits;
   }

@@ -31,17 +31,10 @@ export interface Miss extends Omit<ParsedUrl, "userinfo"> {
   others?: Record<string, unknown>;
 }
 
-/** One of a miss log's `packages`, checked, and without credentials. */
-export interface MissedPackage {
-  entry: PackageSpec;
-  /** As in a request. */
-  others?: Record<string, unknown>;
-}
-
 export interface MissLog {
   misses: Miss[];
   /** Absent if it has none. */
-  packages?: (MissedPackage & { line: number })[];
+  packages?: { spec: PackageSpec; line: number }[];
   /** Lines for standard error, each starting with the file and a line. */
   warnings: string[];
   /** How many entries were bad. */

@@ -2,34 +2,36 @@ import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
 import { schemaFaults } from "../../core/schema-faults.ts";
 import { specWithoutCredentials, withoutCredentials } from "../../core/url-credentials.ts";
-import { parsePackage, parseRegistry } from "../../ecosystems/parse-spec.ts";
-import type { PackageSpec } from "../package-spec.ts";
-import type { MissedPackage } from "./miss.ts";
+import { type PackageSpec, parseRegistry } from "../package-spec.ts";
 import { otherKeys } from "./parse-miss.ts";
 import { validateMissedPackage } from "./validators.generated.js";
 
 const KEYS = ["kind", "name", "version", "registry", "locked", "alongside"];
-const USABLE_SPEC = /^[ -~]{0,2048}$/;
+const MAX_LOGGED_SPEC_LENGTH = 2048;
 
-/** One of a miss log's `packages`, with only what an untrusted file may say. Throws a `VaultError` for a bad one. */
-export function parseMissedPackage(value: unknown): MissedPackage {
+/**
+ * One of a miss log's `packages`, without credentials. Throws a `VaultError` for a bad one. Any kind passes, since a
+ * newer url-vault may have written it: whoever resolves a package checks it against its ecosystem first.
+ */
+export function parseMissedPackage(value: unknown): PackageSpec {
   const [fault] = schemaFaults(validateMissedPackage, value, "the package");
   if (fault) throw new VaultError("input", fault.message);
   const written = value as PackageSpec;
   const { kind, name, version, registry, locked, alongside } = written;
-  // The projects of npm, pip and cargo may name a file or a repository in place of a version, which a list may not.
-  const isSource = ["npm", "pypi", "crate"].includes(kind) && /[/;#]/.test(version ?? "");
-  const entry = parsePackage(kind, name, isSource ? "" : (version ?? undefined));
-  if (isSource && version) entry.version = parseSpec(version);
-  if (registry) entry.registry = parseRegistry(registry).registry;
-  if (locked) entry.locked = true;
-  if (kind === "pypi" && alongside?.length) entry.alongside = alongside.map(parseSpec);
-  const others = otherKeys(written, KEYS);
-  return others ? { entry, others } : { entry };
+  const spec: PackageSpec = { kind, name: checkText(name, "package name") };
+  if (version?.trim()) spec.version = checkText(version, "version");
+  if (registry) spec.registry = parseRegistry(registry).registry;
+  if (locked) spec.locked = true;
+  if (alongside?.length) spec.alongside = alongside.map((text) => checkText(text, "requirement"));
+  const options = otherKeys(written, KEYS);
+  return options ? { ...spec, options } : spec;
 }
 
 /** Without the credentials of any URL in it. Its ecosystem reads the rest. */
-function parseSpec(text: string): string {
-  if (USABLE_SPEC.test(text)) return specWithoutCredentials(text.trim());
-  throw new VaultError("input", `${quote(withoutCredentials(text.slice(0, 2048)))} is no version or requirement`);
+function checkText(text: string, what: string): string {
+  if (text.length > MAX_LOGGED_SPEC_LENGTH) {
+    throw new VaultError("input", `the ${what} is longer than ${MAX_LOGGED_SPEC_LENGTH} characters`);
+  }
+  if (/^[ -~]*$/.test(text.trim())) return specWithoutCredentials(text.trim());
+  throw new VaultError("input", `${quote(withoutCredentials(text))} is not a valid ${what}`);
 }

@@ -77,9 +77,9 @@ function readPackages(entries: ListEntry[], log: MissLog, warn: (line: number, m
   for (const { value, line, fault } of entries.slice(0, MAX_PACKAGES)) {
     try {
       if (fault) throw new VaultError("input", fault.message);
-      const missed = parseMissedPackage(value);
+      const spec = parseMissedPackage(value);
       log.packages ??= [];
-      log.packages.push({ ...missed, line });
+      log.packages.push({ spec, line });
     } catch (error) {
       log.skipped++;
       warn(fault?.line ?? line, `skipped a package: ${explain(error)}`);

@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import type { ProxyOptions } from "../handler.ts";
 import type { Authentication } from "../modes.ts";
+import type { ProxyOptions } from "../options.ts";
 import type { Gate } from "./gate.ts";
 
 export async function createGate(authentication: Authentication, warn: ProxyOptions["warn"]): Promise<Gate> {

@@ -1,5 +1,5 @@
 import { isLoopback } from "../../../core/hosts.ts";
-import type { ProxyOptions } from "../handler.ts";
+import type { ProxyOptions } from "../options.ts";
 
 /** `address` is the one that was bound, since a name given as the host may stand for any. */
 export function warnIfOpen(address: string, { host, online, modes, warn }: ProxyOptions): void {

@@ -6,7 +6,8 @@ import { formatHead, PRIVATE_REFS, readHead, readRefs } from "../../../git/refs.
 import { openTreeFile } from "../../../vault/open-body.ts";
 import type { Tree } from "../../../vault/tree.ts";
 import { sendText } from "../../send-text.ts";
-import { CACHE_HEADER, type ProxyRequest } from "../handler.ts";
+import { CACHE_HEADER } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 import { sendBody } from "../send-body.ts";
 import type { Turn } from "./git-queue.ts";
 

@@ -3,7 +3,7 @@ import { temporaryFolder } from "../../../core/temporary.ts";
 import { lendObjects } from "../../../git/lend-objects.ts";
 import { objectFormatOf, readHead, readRefs } from "../../../git/refs.ts";
 import { StandIn } from "../../../git/stand-in.ts";
-import type { ProxyRequest } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 import { busy } from "./refusal.ts";
 
 /** A request's turn at running git. */

@@ -1,7 +1,8 @@
 import { sendText } from "../../send-text.ts";
 import { CHALLENGE, readBasic } from "../auth/basic.ts";
 import type { Gate } from "../auth/gate.ts";
-import type { Handler, ProxyRequest } from "../handler.ts";
+import type { Handler } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 
 /** A client that takes the proxy for a server, as for the status page and in reverse mode, and one that knows better. */
 const AS_SERVER = { status: 401, header: "authorization", challenge: "WWW-Authenticate" };

@@ -1,7 +1,9 @@
+import { normalizeAccept } from "../../../ecosystems/accept.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { type FoundBody, lookUp } from "../../../vault/look-up.ts";
-import { type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
+import type { Handler, ProxyContext } from "../handler.ts";
 import { represent } from "../represent.ts";
+import { isRead, type ProxyRequest } from "../request.ts";
 import { sendBody } from "../send-body.ts";
 import { sendOffered } from "../send-filtered-index.ts";
 
@@ -26,7 +28,7 @@ export function queryFallbackHandler(context: ProxyContext): Handler {
 }
 
 function findBody(url: URL, { incoming }: ProxyRequest, { tree }: ProxyContext): FoundBody | undefined {
-  const found = lookUp(tree, url, keyOf("url", url), incoming.headers.accept);
+  const found = lookUp(tree, url, keyOf("url", url), normalizeAccept(incoming.headers.accept));
   return found?.kind === "body" ? found : undefined;
 }
 

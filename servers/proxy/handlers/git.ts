@@ -3,7 +3,8 @@ import { parseGitRequest } from "../../../vault/git-request.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { sendText } from "../../send-text.ts";
 import { MirrorServer } from "../git/mirror-server.ts";
-import { CACHE_HEADER, type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
+import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
+import { isRead, type ProxyRequest } from "../request.ts";
 
 /** Answers git's requests for a repository that the tree mirrors, or knows not to exist. */
 export function gitHandler(context: ProxyContext): Handler {

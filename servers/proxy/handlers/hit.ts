@@ -1,10 +1,12 @@
 import { closeSync } from "node:fs";
+import { normalizeAccept } from "../../../ecosystems/accept.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { lookUp } from "../../../vault/look-up.ts";
 import { sendText } from "../../send-text.ts";
-import { CACHE_HEADER, type Handler, isRead, type ProxyContext, type ProxyRequest } from "../handler.ts";
+import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
 import { HotBodies } from "../hot-bodies.ts";
 import { represent } from "../represent.ts";
+import { isRead, type ProxyRequest } from "../request.ts";
 import { sendBody } from "../send-body.ts";
 import { sendOffered } from "../send-filtered-index.ts";
 import { sendRedirect } from "../send-redirect.ts";
@@ -29,7 +31,7 @@ function answerFromDisk(request: ProxyRequest, id: string, hot: HotBodies, conte
   const { tree, options } = context;
   const { url, incoming, response } = request;
   const key = keyOf("url", url);
-  const found = lookUp(tree, url, key, incoming.headers.accept);
+  const found = lookUp(tree, url, key, normalizeAccept(incoming.headers.accept));
   const damaged = (file: string): false => {
     options.warn(`${file} is missing or damaged, so ${url.href} is a miss`);
     return false;

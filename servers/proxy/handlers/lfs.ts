@@ -1,6 +1,7 @@
 // The server's side of git-lfs's docs/api/batch.md. The objects themselves are bodies, which the hit handler sends.
 import { closeSync } from "node:fs";
-import { LFS_TYPE, lfsUrl } from "../../../git/lfs-url.ts";
+import { LFS_TYPE } from "../../../core/http.ts";
+import { lfsUrl } from "../../../git/lfs-url.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { lookUp } from "../../../vault/look-up.ts";
 import { ANY_TYPE } from "../../../vault/representation.ts";
@@ -8,7 +9,8 @@ import type { Tree } from "../../../vault/tree.ts";
 import { MemoryPool } from "../../memory-pool.ts";
 import { peekBody } from "../../peek-body.ts";
 import { sendText } from "../../send-text.ts";
-import { CACHE_HEADER, type Handler, type ProxyContext, type ProxyRequest } from "../handler.ts";
+import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 
 interface Batch {
   operation?: unknown;

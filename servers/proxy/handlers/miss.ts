@@ -1,8 +1,9 @@
 import { parseGitRequest } from "../../../vault/git-request.ts";
 import { secretParameter } from "../../../vault/miss-log/secret-parameter.ts";
 import { sendText } from "../../send-text.ts";
-import { CACHE_HEADER, type Handler, type ProxyContext, type ProxyRequest } from "../handler.ts";
+import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
 import type { MissOutcome } from "../misses.ts";
+import type { ProxyRequest } from "../request.ts";
 
 const NEXT_TRIP = "run `url-vault --once` there, and bring the tree back.";
 

@@ -1,5 +1,5 @@
-import { normalizeAccept } from "../../../vault/representation.ts";
-import type { Handler, ProxyContext, ProxyRequest } from "../handler.ts";
+import { normalizeAccept } from "../../../ecosystems/accept.ts";
+import type { Handler, ProxyContext } from "../handler.ts";
 import type { Flight } from "../online/flight.ts";
 import { Flights } from "../online/flights.ts";
 import { forward } from "../online/forward.ts";
@@ -7,6 +7,7 @@ import { isStorable, wantsDocument } from "../online/request-kinds.ts";
 import { sendErrorPage, sendFault, sendStored } from "../online/send-verdict.ts";
 import { streamBody } from "../online/stream-body.ts";
 import type { Upstream } from "../online/upstream.ts";
+import type { ProxyRequest } from "../request.ts";
 
 /**
  * Takes all that the tree could not answer: fetches and stores what may be stored, and forwards the rest. It asks the

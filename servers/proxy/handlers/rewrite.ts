@@ -1,6 +1,7 @@
 import { errorCode } from "../../../core/error.ts";
 import { sendText } from "../../send-text.ts";
-import type { Handler, ProxyRequest } from "../handler.ts";
+import type { Handler } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 import { handlerAsker } from "../rewrite/ask-handlers.ts";
 import { questionOf, sendAnswer } from "../rewrite/client-side.ts";
 import type { Next, Rewriter } from "../rewrite/rewriter.ts";

@@ -1,5 +1,6 @@
 import { sendText } from "../../send-text.ts";
-import type { Handler, ProxyContext, ProxyRequest } from "../handler.ts";
+import type { Handler, ProxyContext } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 import { questionOf, sendAnswer } from "../rewrite/client-side.ts";
 import type { Rewriter } from "../rewrite/rewriter.ts";
 import { opensWebSocket } from "../tunnel/upgrade.ts";

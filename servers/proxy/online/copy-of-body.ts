@@ -1,5 +1,5 @@
 import { PassThrough } from "node:stream";
-import type { ProxyRequest } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 import { hasBody } from "./request-kinds.ts";
 
 /** Whoever destroys it, as undici does when a request fails, leaves the client's connection open for the answer. */

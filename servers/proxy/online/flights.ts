@@ -1,12 +1,12 @@
 import { setMaxListeners } from "node:events";
 import { explain, VaultError } from "../../../core/error.ts";
 import type { HttpClient } from "../../../net/client.ts";
-import type { FetchJob } from "../../../stages/job.ts";
-import { fetchJob } from "../../../stages/make-job.ts";
+import type { FetchJob } from "../../../stages/fetch/fetch-job.ts";
+import { fetchJob } from "../../../stages/fetch/fetch-job.ts";
 import { runJob } from "../../../stages/run-job.ts";
 import { storedAccepts } from "../../../vault/representation.ts";
 import type { TreeWriter } from "../../../vault/tree-writer.ts";
-import type { ProxyRequest } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 import { Flight, type Verdict } from "./flight.ts";
 import { CLIENT, type Upstream } from "./upstream.ts";
 import { WriterLease } from "./writer-lease.ts";

@@ -2,7 +2,7 @@ import type { PassThrough } from "node:stream";
 import type { HttpResponse } from "../../../net/client.ts";
 import { basicAuthorization } from "../../../net/credentials.ts";
 import { statusFailure } from "../../../net/failure.ts";
-import type { ProxyRequest } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 import { copyOfBody } from "./copy-of-body.ts";
 import { faultOf } from "./fault-of.ts";
 import { requestHeaders, responseHeaders } from "./headers.ts";

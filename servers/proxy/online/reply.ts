@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { TLSSocket } from "node:tls";
-import type { ProxyRequest } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 
 /** A response whose body comes in pieces from elsewhere, for a client that may be slow or may leave. */
 export class Reply {

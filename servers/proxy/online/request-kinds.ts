@@ -1,7 +1,7 @@
 // Which requests may share a fetch and a stored answer, and which are one client's own.
 import { parseGitRequest } from "../../../vault/git-request.ts";
 import { secretParameter } from "../../../vault/miss-log/secret-parameter.ts";
-import { isRead, type ProxyRequest } from "../handler.ts";
+import { isRead, type ProxyRequest } from "../request.ts";
 
 /** `Private-Token`, `X-Api-Key`, `X-Auth-Key`, `X-Amz-Security-Token`, `X-JFrog-Art-Api` and their like. */
 export const CREDENTIAL_HEADER =

@@ -1,11 +1,14 @@
 // The answers that are given once a fetch has ended.
+
 import { closeSync } from "node:fs";
+import { normalizeAccept } from "../../../ecosystems/accept.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { lookUp } from "../../../vault/look-up.ts";
 import type { Tree } from "../../../vault/tree.ts";
 import { sendText } from "../../send-text.ts";
-import { CACHE_HEADER, type ProxyRequest } from "../handler.ts";
+import { CACHE_HEADER } from "../handler.ts";
 import { represent } from "../represent.ts";
+import type { ProxyRequest } from "../request.ts";
 import { sendBody } from "../send-body.ts";
 import { sendRedirect } from "../send-redirect.ts";
 import type { ErrorPage } from "./flight.ts";
@@ -15,7 +18,7 @@ import type { Fault } from "./upstream.ts";
 /** Returns false if the tree has no answer after all. */
 export function sendStored(request: ProxyRequest, tree: Tree, mark: Mark): boolean {
   const { url, incoming, response } = request;
-  const found = lookUp(tree, url, keyOf("url", url), incoming.headers.accept);
+  const found = lookUp(tree, url, keyOf("url", url), normalizeAccept(incoming.headers.accept));
   if (found?.kind === "redirect") return sendRedirect(response, found, mark);
   if (found?.kind !== "body") return false;
   if (found.unwanted) {

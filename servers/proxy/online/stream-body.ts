@@ -1,6 +1,6 @@
 import { fstatSync } from "node:fs";
-import type { ProxyRequest } from "../handler.ts";
 import { represent } from "../represent.ts";
+import type { ProxyRequest } from "../request.ts";
 import { type Part, partHeaders, type Selectable, selectPart } from "../select-part.ts";
 import type { GrowingBody } from "./growing-body.ts";
 import { marked } from "./headers.ts";

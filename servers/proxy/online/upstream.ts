@@ -10,12 +10,12 @@ import { type Endpoint, endpointOf, isEveryAddress, isLoopback } from "../../../
 import { type ForwardedRequest, HttpClient, type HttpResponse } from "../../../net/client.ts";
 import { authorityOf } from "../../../net/proxy-handshake.ts";
 import { withoutProxies } from "../../../net/proxy-variables.ts";
-import type { Asker } from "../../../stages/make-job.ts";
+import type { Requester } from "../../../stages/job.ts";
 import type { StageSettings } from "../../../stages/settings.ts";
-import type { ProxyContext } from "../handler.ts";
+import type { ProxyOptions } from "../options.ts";
 
 /** No client is trusted: that would hand it the operator's credentials for any host, and make a 404 a failure. */
-export const CLIENT: Asker = { askedBy: "a client of the proxy", sources: ["miss"], trusted: false };
+export const CLIENT: Requester = { askedBy: "a client of the proxy", sources: ["miss"], trusted: false };
 
 /** Why a request got no answer from its origin. */
 export type Fault = { kind: "refused"; detail: string } | { kind: "unreachable"; detail: string };
@@ -28,16 +28,16 @@ const REMEMBERED_CERTIFICATES = { max: 1000, ttl: 60_000 };
 /** The proxy's way out, and the rules that hold on it. Each `client` is the socket of the client that asks. */
 export class Upstream {
   readonly settings: StageSettings;
-  readonly #context: Pick<ProxyContext, "options" | "tree">;
+  readonly #options: ProxyOptions;
   readonly #stopper = new AbortController();
   readonly #sockets = new Set<Socket>();
   readonly #certificates = new LRUCache<string, Promise<PeerCertificate | undefined>>(REMEMBERED_CERTIFICATES);
   #clients: Promise<Clients> | undefined;
 
-  constructor(context: Pick<ProxyContext, "options" | "tree">, settings: StageSettings) {
-    this.#context = context;
+  constructor(options: ProxyOptions, settings: StageSettings) {
+    this.#options = options;
     // A client on this machine can reach any private address without us.
-    this.settings = isLoopback(context.options.host) ? { ...settings, listedHosts: [{ host: "*" }] } : settings;
+    this.settings = isLoopback(options.host) ? { ...settings, listedHosts: [{ host: "*" }] } : settings;
     setMaxListeners(0, this.#stopper.signal);
   }
 
@@ -50,7 +50,7 @@ export class Upstream {
   async forward(request: ForwardedRequest, client: Socket): Promise<HttpResponse> {
     const { verifying, credulous } = await this.#clientsFor(client);
     const { url } = request;
-    const mayDoubt = this.#context.options.modes?.insecure && url.protocol === "https:";
+    const mayDoubt = this.#options.modes?.insecure && url.protocol === "https:";
     if (!mayDoubt || (await this.certificateOf(endpointOf(url), client))) return verifying.forward(request);
     return credulous.forward({ ...request, lendCredentials: false });
   }
@@ -60,7 +60,7 @@ export class Upstream {
    * Throws a `refused` error if a rule forbids it; `networkFailure` describes any other.
    */
   async connect(endpoint: Endpoint, { tls = false, client }: { tls?: boolean; client: Socket }): Promise<Socket> {
-    return this.#open(this.#context.options.modes?.insecure ? "credulous" : "verifying", endpoint, tls, client);
+    return this.#open(this.#options.modes?.insecure ? "credulous" : "verifying", endpoint, tls, client);
   }
 
   /** The certificate that an origin has shown lately, or undefined if it does not verify. Throws as `connect` does. */
@@ -101,7 +101,7 @@ export class Upstream {
   }
 
   async #createClients({ localAddress = "", localPort }: Socket): Promise<Clients> {
-    const { options, tree } = this.#context;
+    const options = this.#options;
     const isItself = async ({ host, port }: Endpoint): Promise<boolean> =>
       port === localPort && (await leadsTo(host, isEveryAddress(options.host) ? undefined : localAddress));
     const given = options.modes?.upstream;
@@ -113,8 +113,8 @@ export class Upstream {
       }
     };
     return {
-      verifying: new HttpClient(this.settings, tree, { env, check }),
-      credulous: new HttpClient(this.settings, tree, { env, check, insecure: true }),
+      verifying: new HttpClient(this.settings, { env, check }),
+      credulous: new HttpClient(this.settings, { env, check, insecure: true }),
     };
   }
 }

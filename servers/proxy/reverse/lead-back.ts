@@ -2,11 +2,12 @@ import { isUtf8 } from "node:buffer";
 import { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { brotliDecompress, unzip } from "node:zlib";
+import type { LinkRewriter, MapLink } from "../../../ecosystems/shared/server.ts";
 import { mediaTypeOf } from "../../../vault/representation.ts";
-import type { ProxyOptions } from "../handler.ts";
+import type { ProxyOptions } from "../options.ts";
 import { holdBody } from "../rewrite/hold-body.ts";
 import { type Answer, OF_THE_BYTES, type Question, type Rewriter } from "../rewrite/rewriter.ts";
-import { INDEXES, type Lead } from "./indexes.ts";
+import { loadLinkRewriters } from "./link-rewriters.ts";
 import { atProxy } from "./mirror.ts";
 
 const MAX_RELINKED_BYTES = 128 * 1024 * 1024;
@@ -18,13 +19,14 @@ const DECODERS = new Map([
 const BELOW_THE_DOCUMENT = /^(?![a-z][a-z\d+.-]*:|[/\\]|\.\.)/i;
 
 /** Makes the redirects and indexes that a client gets in reverse mode name the proxy. The tree keeps the origin's. */
-export function leadBack(base: URL, warn: ProxyOptions["warn"]): Rewriter {
+export async function leadBack(base: URL, warn: ProxyOptions["warn"]): Promise<Rewriter> {
+  const rewriters = await loadLinkRewriters();
   return {
     concerns: ({ reversedAt }) => reversedAt !== undefined,
     async rewrite(question, next, { reversedAt }) {
       if (reversedAt === undefined) return next(question);
       const url = new URL(question.url);
-      const lead: Lead = (link) => {
+      const lead: MapLink = (link) => {
         const target = BELOW_THE_DOCUMENT.test(link) ? null : URL.parse(link, url.href);
         return (target && atProxy(target, base, reversedAt)) ?? (target && !URL.canParse(link) ? target.href : link);
       };
@@ -32,7 +34,7 @@ export function leadBack(base: URL, warn: ProxyOptions["warn"]): Rewriter {
       if (accepted) question.headers.set("accept-encoding", accepted.filter(isReadable).join(",").trim() || "identity");
       const answer = await next(question);
       relinkHeaders(answer.headers, lead);
-      return relinkBody({ ...question, url }, answer, lead, warn);
+      return relinkBody({ ...question, url }, answer, rewriters, lead, warn);
     },
   };
 }
@@ -41,7 +43,7 @@ function isReadable(coding: string): boolean {
   return DECODERS.has(coding.replace(/;.*/, "").trim());
 }
 
-function relinkHeaders(headers: Headers, lead: Lead): void {
+function relinkHeaders(headers: Headers, lead: MapLink): void {
   for (const name of ["location", "content-location", "link"]) {
     const value = headers.get(name);
     if (value === null) continue;
@@ -51,12 +53,19 @@ function relinkHeaders(headers: Headers, lead: Lead): void {
   }
 }
 
-async function relinkBody(question: Question, answer: Answer, lead: Lead, warn: ProxyOptions["warn"]): Promise<Answer> {
+async function relinkBody(
+  question: Question,
+  answer: Answer,
+  rewriters: LinkRewriter[],
+  lead: MapLink,
+  warn: ProxyOptions["warn"],
+): Promise<Answer> {
   const { status, headers } = answer;
   const { method, url } = question;
   const type = mediaTypeOf(Object.fromEntries(headers));
-  const index = status === 200 && method !== "HEAD" && INDEXES.find(({ mayBe }) => mayBe(question, type));
-  if (!index) return answer;
+  const candidates =
+    status === 200 && method !== "HEAD" ? rewriters.filter(({ mayMatch }) => mayMatch(question, type)) : [];
+  if (candidates.length === 0) return answer;
   const isTooLong = Number(headers.get("content-length")) > MAX_RELINKED_BYTES;
   const held = isTooLong ? undefined : await holdBody(answer.body, MAX_RELINKED_BYTES);
   const body = held?.body ?? answer.body;
@@ -64,7 +73,8 @@ async function relinkBody(question: Question, answer: Answer, lead: Lead, warn: 
   if (!bytes)
     warn(`${url.origin}${url.pathname} is too large or cannot be decoded, so its links still name the origin`);
   const text = bytes && isUtf8(bytes) ? bytes.toString() : undefined;
-  const relinked = text && index.relink(text, lead, url);
+  let relinked: string | undefined;
+  for (const { rewrite } of text ? candidates : []) relinked ??= rewrite(text as string, lead, url);
   if (!relinked || relinked === text) return { status, headers, body };
   body?.destroy();
   const changed = Buffer.from(relinked);

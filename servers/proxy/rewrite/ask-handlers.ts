@@ -3,8 +3,8 @@ import { createServer, request as httpRequest, type IncomingMessage } from "node
 import type { Socket } from "node:net";
 import { type Duplex, duplexPair, pipeline } from "node:stream";
 import { MAX_URL_LENGTH } from "../../../core/url.ts";
-import type { ProxyRequest } from "../handler.ts";
 import { endToEnd } from "../online/headers.ts";
+import type { ProxyRequest } from "../request.ts";
 import type { Answer, Question } from "./rewriter.ts";
 
 type Asking = Pick<ProxyRequest, "url" | "own" | "userinfo" | "isPersonal" | "hostHeader">;

@@ -1,7 +1,8 @@
 // The client's end of the rewriters: its request becomes a question, and their answer its response.
-import type { ProxyRequest } from "../handler.ts";
+
 import { copyOfBody } from "../online/copy-of-body.ts";
 import { Reply } from "../online/reply.ts";
+import type { ProxyRequest } from "../request.ts";
 import { headersOf } from "./ask-handlers.ts";
 import type { Answer, Question } from "./rewriter.ts";
 

@@ -1,6 +1,6 @@
 // What stands between a client and the handlers that answer it, and may change what goes either way.
 import type { Readable } from "node:stream";
-import type { ProxyRequest } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 
 export interface Question {
   method: string;

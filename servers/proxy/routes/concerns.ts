@@ -1,4 +1,4 @@
-import type { ProxyRequest } from "../handler.ts";
+import type { ProxyRequest } from "../request.ts";
 import { FORWARDED_HEADERS, isBlocked, mappedUrl } from "./address.ts";
 import { findRoute, type Plan } from "./plan.ts";
 

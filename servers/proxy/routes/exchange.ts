@@ -3,8 +3,8 @@ import { Readable } from "node:stream";
 import { explain } from "../../../core/error.ts";
 import { parseUrl } from "../../../core/url.ts";
 import type { Share } from "../../memory-pool.ts";
-import type { ProxyRequest } from "../handler.ts";
 import { endToEnd } from "../online/headers.ts";
+import type { ProxyRequest } from "../request.ts";
 import { heldShare } from "../rewrite/hold-body.ts";
 import { type Answer, OF_THE_BYTES, type Question } from "../rewrite/rewriter.ts";
 import {

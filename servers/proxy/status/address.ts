@@ -1,6 +1,7 @@
 import { isIPv6 } from "node:net";
 import { endpointOf } from "../../../core/hosts.ts";
-import type { ProxyOptions, ProxyRequest } from "../handler.ts";
+import type { ProxyOptions } from "../options.ts";
+import type { ProxyRequest } from "../request.ts";
 
 /** In reverse mode all other paths are the origin's. */
 export const REVERSE_STATUS_FOLDER = "/.url-vault";

@@ -1,6 +1,6 @@
 import { endpointOf } from "../../../core/hosts.ts";
 import { type Html, html } from "../../html.ts";
-import { clientVariables, LOGIN_VARIABLE, withLogin } from "../client-variables.ts";
+import { CLIENT_NAMES, clientVariables, LOGIN_VARIABLE, withLogin } from "../client-variables.ts";
 import type { ProxyContext } from "../handler.ts";
 import { wgetrcOf } from "../tls/wgetrc.ts";
 import { statusFolder } from "./address.ts";
@@ -30,7 +30,7 @@ ${needsLogin && LOGIN_STEP}<li>Save <a href="ca.pem">the proxy's CA certificate<
 openssl x509 -noout -fingerprint -sha256 -in "${CA_FILE}"</pre>
   Its key can pose as any site to you, so check this SHA-256 fingerprint with whoever runs the proxy:
   <pre id="fingerprint">${fingerprint}</pre></li>
-<li>Point a shell's curl, wget, git, npm, pip, cargo and Go at the proxy:
+<li>Point a shell's ${CLIENT_NAMES} at the proxy:
   <pre id="env">eval "$(url-vault env --host ${host} --port ${port} --ca-dir "${CA_DIR}")"</pre>
   <details><summary>On a machine without url-vault</summary>
   <pre id="variables">echo "ca_certificate = ${CA_FILE}" &gt; "${wgetrcOf(CA_FILE)}"

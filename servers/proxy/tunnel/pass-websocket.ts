@@ -4,11 +4,12 @@ import { pipeline } from "node:stream/promises";
 import { VaultError } from "../../../core/error.ts";
 import { endpointOf } from "../../../core/hosts.ts";
 import { basicAuthorization } from "../../../net/credentials.ts";
-import type { ProxyOptions, ProxyRequest } from "../handler.ts";
 import { faultOf } from "../online/fault-of.ts";
 import { endToEnd, responseHeaders } from "../online/headers.ts";
 import { sendFault } from "../online/send-verdict.ts";
 import type { Upstream } from "../online/upstream.ts";
+import type { ProxyOptions } from "../options.ts";
+import type { ProxyRequest } from "../request.ts";
 import { splice } from "./splice.ts";
 
 const UPGRADE = { connection: "Upgrade", upgrade: "websocket" };

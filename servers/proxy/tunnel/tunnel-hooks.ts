@@ -1,6 +1,6 @@
-import type { ProxyOptions } from "../handler.ts";
 import type { ListenerHooks } from "../listener.ts";
 import type { Upstream } from "../online/upstream.ts";
+import type { ProxyOptions } from "../options.ts";
 
 /** Loads the listener's hooks for those modes that are on. */
 export async function tunnelHooks(

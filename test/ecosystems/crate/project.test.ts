@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { reader } from "../../../ecosystems/crate/project.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { tempDir } from "../../support/temp.ts";
 
 const CRATES_IO = "registry+https://github.com/rust-lang/crates.io-index";

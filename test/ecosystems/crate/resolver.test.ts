@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { crate } from "../../../ecosystems/crate/resolver.ts";
+import { resolver } from "../../../ecosystems/crate/resolver.ts";
 import { afterTest } from "../../support/cleanup.ts";
 import { expandingVault } from "../../support/expand.ts";
 import { needs } from "../../support/programs.ts";
@@ -168,8 +168,8 @@ test("a withheld version is marked as yanked, and other lines stay as they are",
   for (const version of ["1.0.0", "1.1.0"]) await crates.publish("a", version);
   await troublesOf(spec("a"));
   const index = vault.held(`${crates.index}1/a`)!;
-  expect([...crate.index!.items(index)!.keys()]).toEqual(["1.1.0", "1.0.0"]);
+  expect([...resolver.index!.items(index)!.keys()]).toEqual(["1.1.0", "1.0.0"]);
   const lines = index.text().split("\n");
   const expected = lines.with(2, lines[2]!.replace('"yanked":false', '"yanked":true'));
-  expect(crate.index!.without(index, new Set(["1.1.0"])).split("\n")).toEqual(expected);
+  expect(resolver.index!.without(index, new Set(["1.1.0"])).split("\n")).toEqual(expected);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { reader } from "../../../ecosystems/deb/project.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { needs } from "../../support/programs.ts";
 import { tempDir } from "../../support/temp.ts";
 import { aptMachine } from "../../support/trips/deb.ts";

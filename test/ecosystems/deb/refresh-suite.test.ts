@@ -58,7 +58,7 @@ test.each([
   repository.publish(NEW, { byHash: false });
   spoil(files, old);
   const { results } = await sync();
-  expect(results.map(({ detail }) => detail).join()).toContain("the held indexes stay");
+  expect(results.map(({ detail }) => detail).join()).toContain("the stored indexes stay");
   expect(set()).toEqual(before);
   repository.publish(NEW, { byHash: false });
   expect((await sync()).troubles).toEqual([]);
@@ -93,7 +93,7 @@ test("updates beyond a cap keep the old set, and say so", async () => {
 test("with expand: false the set is still switched as one, and no package comes", async () => {
   const { repository, suite, sync, held, files, debs } = await holdingOld();
   repository.publish(NEW);
-  await sync({ options: { expandsMisses: false } });
+  await sync({ options: { resolvesMisses: false } });
   expect(held(suite + INDEX)?.bytes()).toEqual(files.get(FOLDER + INDEX));
   expect(debs()).toEqual(["a", "b"]);
 });

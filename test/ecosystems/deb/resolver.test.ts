@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { heldWalk } from "../../../resolve/check-stored.ts";
+import { checkStored } from "../../../resolve/check-stored.ts";
 import { afterTest } from "../../support/cleanup.ts";
 import { debVault } from "../../support/deb-vault.ts";
 import { CHAIN } from "../../support/trips/deb.ts";
@@ -169,6 +169,6 @@ test("an entry keeps every record of its suite from prune", async () => {
   const { repository, sync, tree } = await debVault();
   const spec = { kind: "deb", name: "a", registry: repository.publish({ a: {} }, { inline: false }) } as const;
   await sync({ listed: [spec] });
-  const { keys } = await heldWalk(tree, undefined, [{ spec, askedBy: "list.yaml:1" }]);
+  const { keys } = await checkStored(tree, undefined, [{ spec, askedBy: "list.yaml:1" }]);
   expect([...tree.records.all()].filter(({ key }) => !keys.has(key))).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { reader } from "../../../ecosystems/go/project.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
 import { tempDir } from "../../support/temp.ts";
 
 const HASH = `h1:${"A".repeat(43)}=`;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { go } from "../../../ecosystems/go/resolver.ts";
+import { resolver } from "../../../ecosystems/go/resolver.ts";
 import { PSEUDO_VERSION, publishChain } from "../../support/trips/go.ts";
 import { goSource, zipOf } from "../../support/trips/go-proxy.ts";
 import { setUp } from "./set-up.ts";
@@ -103,7 +103,7 @@ test("a refreshed list withholds each new version until the tree holds it with a
   const { proxy, vault, spec, troublesOf } = await setUp();
   const offered = () => {
     const list = vault.held(`${proxy.base}${LIB}/@v/list`);
-    return go.index.without(list, new Set(list.withheld)).trim().split("\n");
+    return resolver.index.without(list, new Set(list.withheld)).trim().split("\n");
   };
   proxy.publish(LIB, "v1.0.0");
   await troublesOf(spec(LIB));

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { readLockFiles } from "../../../pipeline/input/read-lock-files.ts";
 import { commit, makeRepository, startGitOrigin } from "../../support/git-origin.ts";
 import { filesHolding } from "../../support/git-vault.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { reader } from "../../../ecosystems/npm/project.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
 import { readLockFiles } from "../../../pipeline/input/read-lock-files.ts";
 import { tempDir } from "../../support/temp.ts";
 

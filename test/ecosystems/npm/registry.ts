@@ -1,5 +1,5 @@
 // A registry whose answers a test can bend, and a vault to sync from it.
-import { PACKAGE_KINDS } from "../../../vault/package-spec.ts";
+import { PACKAGE_KINDS } from "../../../ecosystems/all.ts";
 import { expandingVault } from "../../support/expand.ts";
 import { type Routes, startOrigin } from "../../support/origin.ts";
 import { distOf, pack, release } from "../../support/trips/npm-registry.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { npm } from "../../../ecosystems/npm/resolver.ts";
+import { resolver } from "../../../ecosystems/npm/resolver.ts";
 import { commit, git, makeRepository, startGitOrigin } from "../../support/git-origin.ts";
 import { startOrigin } from "../../support/origin.ts";
 import { tempDir } from "../../support/temp.ts";
@@ -222,7 +222,7 @@ test("a refresh withholds each new version until it is whole, and its tag falls 
   const { publish, publishAll, spec, troublesOf, vault, url } = await setUp();
   const offered = () => {
     const index = vault.held(`${url}a`);
-    const document = JSON.parse(npm.index.without(index, new Set(index.withheld)));
+    const document = JSON.parse(resolver.index.without(index, new Set(index.withheld)));
     return [Object.keys(document.versions), Object.keys(document.time), document["dist-tags"]];
   };
   await publishAll("a@1.0.0");

@@ -1,7 +1,7 @@
 import { devNull } from "node:os";
 import { expect, test } from "vitest";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { reader } from "../../../ecosystems/pypi/project.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
 import { parseMissedPackage } from "../../../vault/miss-log/parse-missed-package.ts";
 import { tempDir } from "../../support/temp.ts";
 
@@ -16,7 +16,7 @@ async function logged(command: string, files = {}, env = {}) {
     warn,
   };
   return (await reader.readCommand(command.split(" "), project)).map(({ spec }) => {
-    const { name, version = "", registry, locked, alongside = [] } = parseMissedPackage(spec).entry;
+    const { name, version = "", registry, locked, alongside = [] } = parseMissedPackage(spec);
     const index = registry === DEFAULT_PACKAGE_OPTIONS.registries.pypi ? [] : [`from ${registry}`];
     return [name + version, ...alongside, ...index, ...(locked ? ["locked"] : [])].join(" | ");
   });

@@ -29,7 +29,7 @@ test.each([
   ['platform_machine == "AMD64" and (extra == "A_b" or extra == "c")', true],
   ['extra == "c"', false],
 ])("for Python 3.12 on Windows with the extra a-b, %s is %s", (text, expected) => {
-  const [target] = targetsOf({ platforms: [{ os: "win32", cpu: "x64" }], pythonVersions: ["3.12"] });
+  const [target] = targetsOf({ platforms: [{ os: "win32", cpu: "x64" }], configKeys: { python_versions: ["3.12"] } });
   expect(parseMarker(text)).toBeDefined();
   expect(mayHold(parseMarker(text), target, ["a-b"])).toBe(expected);
 });

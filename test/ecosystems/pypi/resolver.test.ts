@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { pypi } from "../../../ecosystems/pypi/resolver.ts";
+import { resolver } from "../../../ecosystems/pypi/resolver.ts";
 import { INDEX_ACCEPTS } from "../../../ecosystems/pypi/simple-index.ts";
 import { afterTest } from "../../support/cleanup.ts";
 import { commit, makeRepository, startGitOrigin } from "../../support/git-origin.ts";
@@ -62,7 +62,7 @@ test("platforms and python_versions choose the wheels, and an older Python gets 
     { os: "darwin", cpu: "arm64" },
     { os: "linux", cpu: "arm64", libc: "musl" },
   ];
-  await vault.sync({ listed: [spec("a")], options: { platforms, pythonVersions: ["3.10", "3.12"] } });
+  await vault.sync({ listed: [spec("a")], options: { platforms, configKeys: { python_versions: ["3.10", "3.12"] } } });
   expect(index.downloaded()).toEqual([...wheels("a-1.0"), ...taken.map((tag) => `a-2.0-${tag}.whl`)]);
 });
 
@@ -100,7 +100,7 @@ test("after a refresh, both forms show a file as yanked until the tree holds it 
   await index.publish("a", "3.0", { listed: { yanked: "broken" } });
   await troublesOf(spec("a"));
   const page = (accept) => vault.held(`${index.index}a/`, accept);
-  const served = (accept) => pypi.index.without(page(accept), new Set(page(accept).withheld));
+  const served = (accept) => resolver.index.without(page(accept), new Set(page(accept).withheld));
   const reason = "url-vault does not hold this file yet";
   expect(JSON.parse(served(JSON_INDEX)).files.map(({ yanked }) => yanked)).toEqual([undefined, reason, "broken"]);
   expect(served("text/html").match(/<a data-yanked[^#]*/g)).toEqual([

@@ -1,5 +1,5 @@
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { reader } from "../../../ecosystems/pypi/project.ts";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
 import { afterTest } from "../../support/cleanup.ts";
 import { expandingVault } from "../../support/expand.ts";
 import { tempDir } from "../../support/temp.ts";

@@ -2,7 +2,7 @@ import { realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
-import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/shared/options.ts";
+import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { loadDestination } from "../../../pipeline/input/load-config.ts";
 import { loadInputs } from "../../../pipeline/input/load-inputs.ts";
 import { loadProxyConfig } from "../../../pipeline/input/load-proxy-config.ts";
@@ -166,7 +166,7 @@ test("the errors of all files come at once, each with file, line and column", as
     'c.yaml:3:10: timeout must be a duration with a unit (s, m, h or d), such as 30s, not "soon".',
     'c.yaml:4:12: "example.org" is not a URL. Write it in full, such as https://example.org/path.',
     "c.yaml:5:26: gone.yaml does not exist. Create it, or take it out of prefetch_files.",
-    'l.yaml:2:11: kind must be git, url, site, npm, pypi, crate, go or deb, not "gti".',
+    'l.yaml:2:11: kind must be git, url, site, crate, deb, go, npm or pypi, not "gti".',
     expect.stringMatching(/^l.yaml:4:\d+: a closing quote/),
     expect.stringMatching(/^l.yaml:5:11: "[^@]*example.org\/" has the scheme ftp/),
     'l.yaml:5:49: sha256 must be 64 hexadecimal digits, as sha256sum prints, not "abc".',

@@ -32,14 +32,14 @@ expand: {older_majors: 0, max_files: 5, max_bytes: 2KiB}`);
       { os: "linux", cpu: "arm64", libc: "musl" },
       { os: "win32", cpu: "x64" },
     ],
-    pythonVersions: ["3.10", "3.12"],
+    configKeys: { python_versions: ["3.10", "3.12"] },
     registries: { crate: "https://example.org/index/", npm: "https://registry.npmjs.org/" },
-    expandsMisses: true,
+    resolvesMisses: true,
     olderMajors: 0,
     maxFiles: 5,
     maxBytes: 2048,
   });
-  expect((await load("expand: false")).options?.expandsMisses).toBe(false);
+  expect((await load("expand: false")).options?.resolvesMisses).toBe(false);
 });
 
 test("a list names packages of each kind as its ecosystem writes them, with the config's registry", async () => {
@@ -70,7 +70,7 @@ test.each([
   ["prefetch: [{kind: npm, name: a, version: 1.10}]", /c.yaml:2:42: .*Put it in quotes/],
   ["prefetch: [{kind: npm, url: 'https://example.org'}]", /a name, not a url/],
   ["prefetch: [{kind: pip, name: a}]", /kind must be .*pypi/],
-  ["prefetch: [{kind: go, name: example.org/../a}]", /is no go package/],
+  ["prefetch: [{kind: go, name: example.org/../a}]", /is not a valid go package name/],
   ["lock_files: [gone/go.sum]", /c.yaml:2:14: gone\/go.sum does not exist/],
   ["lock_files: [Gemfile.lock]", /Gemfile.lock:1:1: no lock file of this name is known/],
   ["lock_files: [bad]", /bad\/Cargo.lock:.*\nbad\/lazy-lock.json:.*\nbad\/package-lock.json:/],

@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { withReleased } from "../../../vault/record.ts";
 import { startProxy } from "../../support/proxy.ts";
 import { answersOf, shuttle } from "../../support/shuttle.ts";
 import { tempDir } from "../../support/temp.ts";
@@ -25,7 +24,11 @@ const HEADERS = {
 const storeIndex = (root: string, url = URL_A) =>
   write(root, (tree) => [{ ...draft(tree, url, INDEX, { headers: HEADERS }), withheld: ["2.0.0", "3.0.0"] }]);
 const release = (root: string, item: string) =>
-  write(root, (tree) => [withReleased(tree.record(keyFor(URL_A)), [item])]);
+  write(root, (tree) => {
+    const record = tree.record(keyFor(URL_A));
+    const withheld = record.withheld.filter((other) => other !== item);
+    return [{ ...record, withheld: withheld.length > 0 ? withheld : undefined }];
+  });
 const versionsIn = ({ text }) => Object.keys(JSON.parse(text).versions);
 
 test("lengths, ranges and conditions are those of what is offered, and follow each release", async () => {

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { LFS_TYPE } from "../../../git/lfs-url.ts";
+import { LFS_TYPE } from "../../../core/http.ts";
 import { afterTest } from "../../support/cleanup.ts";
 import { startOnline } from "../../support/online.ts";
 import { startProxy } from "../../support/proxy.ts";

@@ -36,7 +36,7 @@ test.each([
 test.each([
   [sri("sha512", "other"), `the origin sent ${sri("sha512", "good")}, the published hash is ${sri("sha512", "other")}`],
   [`${sri("sha1", "good")} ${sri("sha512", "other")}`, "integrity mismatch"],
-  ["md5-AAAA", "none of sha1"],
+  ["md5-AAAA", "not one of h1, sha1"],
   ["h1:AAAA", "integrity mismatch"],
 ])("a file that does not have %s is not stored", async (integrity, why) => {
   const { download, vault } = await setUp();

@@ -1,6 +1,7 @@
 // The parsers of the ecosystems: lock files, indexes, manifests and requirements.
 import { hash } from "node:crypto";
 import { parseUrl } from "../../../core/url.ts";
+import { ecosystemOf, findEcosystem, PACKAGE_KINDS } from "../../../ecosystems/all.ts";
 import { parseGitSource } from "../../../ecosystems/crate/git-source.ts";
 import { indexFormat as crateIndex } from "../../../ecosystems/crate/index-file.ts";
 import { dependenciesOf } from "../../../ecosystems/crate/manifest.ts";
@@ -8,12 +9,13 @@ import { parseRequirement as parseCargoRequirement } from "../../../ecosystems/c
 import { readPackageIndex } from "../../../ecosystems/deb/package-index.ts";
 import { isMetBy, parseRelations } from "../../../ecosystems/deb/relation.ts";
 import { parseRelease } from "../../../ecosystems/deb/release.ts";
+import { DEFAULT_PACKAGE_OPTIONS as options } from "../../../ecosystems/defaults.ts";
 import { lookupOf } from "../../../ecosystems/go/checksum-database.ts";
 import { parseGoMod } from "../../../ecosystems/go/parse-go-mod.ts";
 import { taggedVersions } from "../../../ecosystems/go/version-list.ts";
 import { packumentFormat } from "../../../ecosystems/npm/packument.ts";
 import { parseNpmSpecifier } from "../../../ecosystems/npm/parse-spec.ts";
-import { isPackageKind, parsePackage } from "../../../ecosystems/parse-spec.ts";
+import { parseSpec } from "../../../ecosystems/parse-spec.ts";
 import { parseFileName } from "../../../ecosystems/pypi/file-name.ts";
 import { mayHold, parseMarker } from "../../../ecosystems/pypi/marker.ts";
 import { parseMetadata } from "../../../ecosystems/pypi/metadata.ts";
@@ -22,13 +24,10 @@ import { parseRequirement } from "../../../ecosystems/pypi/requirement.ts";
 import { indexFormat as simpleIndex } from "../../../ecosystems/pypi/simple-index.ts";
 import { parseSpecifier, satisfies } from "../../../ecosystems/pypi/specifier.ts";
 import { targetsOf } from "../../../ecosystems/pypi/target.ts";
-import { ECOSYSTEMS } from "../../../ecosystems/registry.ts";
-import type { IndexFormat } from "../../../ecosystems/shared/ecosystem.ts";
-import { DEFAULT_PACKAGE_OPTIONS as options } from "../../../ecosystems/shared/options.ts";
+import type { IndexFormat } from "../../../ecosystems/shared/resolver.ts";
 import { StoredFile } from "../../../ecosystems/shared/stored-file.ts";
 import { parseToml } from "../../../ecosystems/shared/toml.ts";
 import { readLazyLock } from "../../../pipeline/input/read-lazy-lock.ts";
-import { PACKAGE_KINDS, type PackageKind } from "../../../vault/package-spec.ts";
 import { bytes, fileOf, fromJson, SHA1, SHA256, scratchFolder, type Targets, target } from "./target.ts";
 
 const SRI = `sha512-${"A".repeat(86)}==`;
@@ -45,7 +44,7 @@ export const PACKAGE_TARGETS: Targets = {
   "package entries": target(
     (text) => {
       const [kind, written = ""] = text.split("\n");
-      return isPackageKind(kind) && parsePackage(kind, written);
+      return findEcosystem(kind) && parseSpec(ecosystemOf(kind!), written);
     },
     ...PACKAGE_KINDS.map((kind) => `${kind}\nab`),
     "npm\n@a/b@^1",
@@ -187,10 +186,10 @@ export const PACKAGE_TARGETS: Targets = {
   ),
 };
 
-function lock(kind: PackageKind, name: string, ...samples: (string | object)[]) {
+function lock(kind: string, name: string, ...samples: (string | object)[]) {
   return target(
     async (text) => {
-      const reader = await ECOSYSTEMS[kind].loadReader();
+      const reader = await ecosystemOf(kind).project();
       return reader.readLock(name, text, { options, folder: scratchFolder(), warn: () => {} });
     },
     ...samples,

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { checkLoggedSpec } from "../../../ecosystems/parse-spec.ts";
 import { MissLogWriter } from "../../../vault/miss-log/miss-log-writer.ts";
 import { parseMissedPackage } from "../../../vault/miss-log/parse-missed-package.ts";
 import { readMissLog } from "../../../vault/miss-log/read-miss-log.ts";
@@ -10,11 +11,13 @@ import { tempDir } from "../../support/temp.ts";
 const npm = (name: string): PackageSpec => ({ kind: "npm", name });
 const miss = (name: string) => ({ key: name, kind: "url" as const, href: `https://example.org/${name}`, count: 1 });
 
+const readPackage = (value) => checkLoggedSpec(parseMissedPackage(value));
+
 function setUp(content?: string) {
   const file = join(tempDir(content === undefined ? {} : { "m.yaml": content }), "m.yaml");
   const warnings: string[] = [];
   const open = () => new MissLogWriter(file, (message) => warnings.push(message));
-  const names = async () => (await readMissLog(file)).packages?.map(({ entry }) => entry.name).sort();
+  const names = async () => (await readMissLog(file)).packages?.map(({ spec }) => spec.name).sort();
   return { file, warnings, open, names, text: () => readFileSync(file, "utf8") };
 }
 
@@ -37,7 +40,7 @@ test("each ecosystem's packages are read as they were written, also after a prox
     await log.save({ last: true });
   }
   const read = await readMissLog(file);
-  expect(read.packages?.map(({ entry }) => entry)).toEqual(entries);
+  expect(read.packages?.map(({ spec }) => spec)).toEqual(entries);
   expect([read.misses.length, read.warnings, warnings]).toEqual([entries.length, [], []]);
 });
 
@@ -67,13 +70,22 @@ test("packages that were carried off are not written again, and a log without an
   expect(text()).toBe("version: 1\nkind: url\nrequests:\n  - url: https://example.org/x\n    count: 1\n");
 });
 
-test("packages written by hand keep their unknown keys, and a bad one gets the file set aside", async () => {
-  const { open, file, text, warnings } = setUp(
-    "packages:\n- kind: npm\n  name: a@1\n  why: docs\n- {kind: gem, name: b}\n",
-  );
+test("a package of an unknown kind stays in the log with its keys, and only a broken one gets the file set aside", async () => {
+  const packages = "packages:\n- kind: npm\n  name: a@1\n  why: docs\n- {kind: future, name: b, flavor: [x]}\n";
+  const { open, file, text, warnings } = setUp(packages);
+  const log = open();
+  log.note(miss("x"));
+  await log.save({ last: true });
+  const kept = `  - {kind: npm, name: 'a@1', why: 'docs'}\n  - {kind: future, name: 'b', flavor: ["x"]}\nrequests:\n`;
+  expect(text()).toContain(kept);
+  expect([warnings, readdirSync(dirname(file))]).toEqual([[], ["m.yaml"]]);
+
+  writeFileSync(file, `${packages}- {kind: npm}\n`);
   await open().save({ last: true });
-  expect(text()).toContain("packages:\n  - {kind: npm, name: 'a', version: '1', why: 'docs'}\nrequests: []\n");
-  expect(warnings).toEqual([expect.stringMatching(/m.yaml:5: skipped a package: kind must be npm.* is kept as/)]);
+  expect(text()).toContain(kept.slice(0, -1));
+  expect(warnings).toEqual([
+    expect.stringMatching(/m.yaml:6: skipped a package: the package has no name.* is kept as/),
+  ]);
   expect(readdirSync(dirname(file))).toHaveLength(2);
 });
 
@@ -91,7 +103,7 @@ test("logs joined with cat lose no package, and a copy that stops anywhere yield
 });
 
 test("no credentials, hash or detail come through a package", () => {
-  const { entry } = parseMissedPackage({
+  const entry = readPackage({
     kind: "pypi",
     name: "a",
     version: "@ https://token@example.org/a.whl",
@@ -109,10 +121,11 @@ test("no credentials, hash or detail come through a package", () => {
 });
 
 test.each([
-  [{ name: "../a" }, "is no npm package"],
+  [{ name: "../a" }, "is not a valid npm package name"],
+  [{ kind: "future" }, 'does not know the kind "future"'],
   [{ registry: "file:///srv/npm" }, "is not a URL"],
   [{ version: 1.1 }, "in quotes"],
-  [{ version: "a/\u001b[2J" }, "is no version"],
+  [{ version: "a/\u001b[2J" }, "is not a valid version"],
 ])("a package with %j is refused", (wrong, message) => {
-  expect(() => parseMissedPackage({ ...npm("a"), ...wrong })).toThrow(message);
+  expect(() => readPackage({ ...npm("a"), ...wrong })).toThrow(message);
 });

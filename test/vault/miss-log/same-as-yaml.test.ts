@@ -45,7 +45,7 @@ test("a sync and a proxy read from a log, with its packages, what yaml reads in 
       const { href } = new URL(`https://example.org/${index}/${path}`);
       return withText({ ...rest, key: href, kind: "url", href });
     });
-    const lines = wanted.map((entry) => formatPackage({ entry }));
+    const lines = wanted.map(formatPackage);
     const own = [...formatMissLog(formatHead(), lines, entries)].join("");
     const text = writer === "proxy" ? own : stringify(parse(own), { indentSeq: writer === "yaml" });
     writeFileSync(file, text);
@@ -56,7 +56,7 @@ test("a sync and a proxy read from a log, with its packages, what yaml reads in 
     const read = await readMissLog(file);
     expect(read.warnings).toEqual([]);
     expect(read.misses.map((miss) => ({ ...miss, line: 0 }))).toEqual(misses);
-    expect((read.packages ?? []).map(({ line: _, ...rest }) => rest)).toEqual(packages);
+    expect((read.packages ?? []).map(({ spec }) => spec)).toEqual(packages);
     const loaded = await loadMissLog(file, []);
     expect(loaded.fault).toBeUndefined();
     expect([...loaded.entries.values()]).toMatchObject(misses.map(({ url: _, line: __, ...rest }) => rest));

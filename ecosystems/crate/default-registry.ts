@@ -1,0 +1,1 @@
+export const CRATES_IO_INDEX = "https://index.crates.io/";

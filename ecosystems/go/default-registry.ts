@@ -1,0 +1,1 @@
+export const PUBLIC_PROXY = "https://proxy.golang.org/";

@@ -1,0 +1,3 @@
+import type { Validator } from "../core/schema-faults.ts";
+
+export const validatePackage: Validator;

@@ -1,0 +1,113 @@
+import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
+import type { Graph, Node, Root } from "../../resolve/graph.ts";
+import { Resolution } from "../../resolve/resolution.ts";
+import { emptyResult, nameOf, type Step, type StepResult } from "../../resolve/step.ts";
+import type { IndexSetJob } from "../../stages/index-set/index-set-job.ts";
+import type { Job, Requester } from "../../stages/job.ts";
+import { localJobBase } from "../../stages/make-job.ts";
+import type { ResolveJob } from "../../stages/resolve.ts";
+import type { Tree } from "../../vault/tree.ts";
+import type { Config } from "../input/types.ts";
+import type { JobRun } from "../job-run.ts";
+import type { Reporter } from "../report/reporter.ts";
+import { jobForFetch } from "./job-for-fetch.ts";
+
+export interface PackageWork {
+  roots: readonly Root[];
+  /** The planned jobs that the roots must wait for. */
+  indexSets: readonly IndexSetJob[];
+  misses: readonly Job[];
+  /** Its jobs go before those that wait. */
+  ahead: boolean;
+}
+
+interface Parts {
+  run: JobRun;
+  tree: Tree;
+  config: Config;
+  reporter: Pick<Reporter, "finishPackage">;
+}
+
+/** Runs a resolution as part of a sync: its resolvers and fetches become jobs, and its errors become result lines. */
+export class PackageSync {
+  readonly #parts: Parts;
+  readonly #requester: Requester;
+  readonly #resolution: Resolution;
+  /** By ecosystem. */
+  readonly #indexSets = new Map<string, Promise<unknown>>();
+  #missesFetched: Promise<unknown> | undefined;
+  #ahead = false;
+  #adding: Promise<unknown> = Promise.resolve();
+
+  /** `requester` stands for the lists, or for the miss logs. Each has its own limits. */
+  constructor(parts: Parts, requester: Requester) {
+    const { run, tree, config } = parts;
+    this.#parts = parts;
+    this.#requester = requester;
+    this.#resolution = new Resolution(
+      {
+        isReady: (node) => this.#isReady(node),
+        runStep: (step) => this.#runStep(step),
+        fetch: async (fetch, node, isAwaited) => {
+          const job = jobForFetch(fetch, node, requester, config.excludeRefs);
+          return (await run.waitFor([job], { ahead: this.#ahead, isAwaited }))[job.key] ?? "done";
+        },
+      },
+      tree,
+      config.settings.packages ?? DEFAULT_PACKAGE_OPTIONS,
+      requester.trusted,
+    );
+  }
+
+  get graph(): Graph {
+    return this.#resolution.graph;
+  }
+
+  /** Resolves, with the roots that are complete, when their errors have been reported. */
+  async add({ roots, indexSets, misses, ahead }: PackageWork): Promise<Root[]> {
+    const after = (jobs: readonly Job[]) => this.#parts.run.waitFor(jobs, { ahead, isAwaited: true });
+    this.#ahead ||= ahead;
+    for (const kind of new Set(indexSets.map(({ ecosystem }) => ecosystem))) {
+      this.#indexSets.set(kind, after(indexSets.filter(({ ecosystem }) => ecosystem === kind)));
+    }
+    this.#missesFetched = after([...misses, ...indexSets]);
+    const added = this.#resolution.add(roots);
+    // These roots may need packages that earlier ones are still working on.
+    this.#adding = Promise.all([this.#adding, added]);
+    await this.#adding;
+    this.#reportErrors();
+    const [nodes, incomplete] = [await added, this.graph.incomplete()];
+    return roots.filter((_, index) => !incomplete.has(nodes[index] as Node));
+  }
+
+  /**
+   * A resolver must choose from the indexes that clients will get. A missed file may be understood only with the help of
+   * another, such as its registry's settings.
+   */
+  #isReady({ subject }: Node): Promise<unknown> | undefined {
+    if ("miss" in subject) return this.#missesFetched;
+    return "spec" in subject ? this.#indexSets.get(subject.spec.kind) : undefined;
+  }
+
+  async #runStep(step: Step): Promise<StepResult> {
+    const job: ResolveJob = { ...localJobBase(""), stage: "resolve", url: nameOf(step.subject), step };
+    const { data, result } = await this.#parts.run.compute(job, this.#ahead);
+    // Without data, its worker has died.
+    return (data as StepResult | undefined) ?? { ...emptyResult(), error: result?.detail };
+  }
+
+  /** To miss what the operator asked for is a failure. What a miss leads to, or an install does without, is skipped. */
+  #reportErrors(): void {
+    const { trusted, askedBy: everything } = this.#requester;
+    const report = (name: string, askedBy: string, detail: string, isRequired: boolean): void => {
+      const status = trusted && isRequired ? "failed" : "skipped";
+      this.#parts.reporter.finishPackage(name, askedBy, { status, action: "expand", detail });
+    };
+    const { budget } = this.#resolution;
+    if (budget.exceeded) report("some packages", everything, budget.exceeded, true);
+    budget.exceeded = undefined;
+    for (const { name, askedBy, detail, isRequired } of this.#resolution.takeErrors()) {
+      report(name, askedBy, detail, isRequired);
+    }
+  }
+}

@@ -1,0 +1,89 @@
+import type { RootRequest } from "../ecosystems/shared/request.ts";
+import type { Root } from "../resolve/graph.ts";
+import { requisitesJob } from "../stages/crawl/crawl-job.ts";
+import { type FetchJob, isFetchJob } from "../stages/fetch/fetch-job.ts";
+import { isIndexSetJob } from "../stages/index-set/index-set-job.ts";
+import type { Job, Requester } from "../stages/job.ts";
+import { keyOf } from "../vault/layout.ts";
+import type { DoneJobs } from "./done-jobs.ts";
+import type { Inputs } from "./input/types.ts";
+import { JobRun, type RunParts } from "./job-run.ts";
+import { commitReleases } from "./packages/commit-releases.ts";
+import type { PackageSync, PackageWork } from "./packages/package-sync.ts";
+import { planJobs } from "./plan.ts";
+
+const LISTS: Requester = { askedBy: "the lists", sources: ["list"], trusted: true };
+const MISS_LOGS: Requester = { askedBy: "the miss logs", sources: ["dependency"], trusted: false };
+
+/** All that one sync fetches: the jobs that the inputs ask for, and the packages that they lead to. */
+export class SyncWork {
+  /** Whether the inputs have asked for anything that was not done before. */
+  hasWork = false;
+  readonly #run: JobRun;
+  readonly #parts: RunParts;
+  readonly #inputs: Inputs;
+  readonly #done: DoneJobs | undefined;
+  readonly #packages = new Map<Requester, PackageSync>();
+
+  /** What `done` covers is left out, and what this sync does is added to it. */
+  constructor(inputs: Inputs, parts: RunParts, done?: DoneJobs) {
+    this.#inputs = inputs;
+    this.#parts = parts;
+    this.#done = done;
+    this.#run = new JobRun({ ...parts, onConcluded: done?.note.bind(done) });
+    this.#run.keepOpen(this.#start(inputs, false));
+  }
+
+  /** Puts what later inputs add before the jobs that wait. False if it is too late for that. */
+  admit(later: Inputs): boolean {
+    if (this.#run.isOpen) this.#run.keepOpen(this.#start(later, true));
+    return this.#run.isOpen;
+  }
+
+  async finish(): Promise<void> {
+    await this.#run.finish();
+    const graphs = [...this.#packages.values()].map(({ graph }) => graph);
+    await commitReleases(this.#parts.writer, this.#inputs.listed, graphs);
+  }
+
+  async #start(inputs: Inputs, ahead: boolean): Promise<void> {
+    const { config, listedPackages = [], missedPackages = [] } = inputs;
+    const isDue = (job: Job): boolean => !this.#done?.covers(job);
+    const due = (requests: RootRequest[], { trusted }: Requester): RootRequest[] =>
+      requests.filter((request) => !this.#done?.coversRequest(request, trusted));
+    const listed = due(listedPackages, LISTS);
+    const jobs = (await planJobs(inputs, this.#parts.writer.tree, listed)).filter(isDue);
+    const misses = jobs.filter(isFetchJob).filter((job) => job.sources.includes("miss"));
+    const resolvesMisses = config.settings.packages?.resolvesMisses !== false;
+    const missed = resolvesMisses ? [...due(missedPackages, MISS_LOGS), ...rootsOf(misses, inputs)] : [];
+    this.hasWork ||= jobs.length + listed.length + missed.length > 0;
+
+    this.#run.add(jobs, ahead);
+    if (misses.length > 0) this.#run.add([requisitesJob(misses)].filter(isDue), ahead);
+    const indexSets = jobs.filter(isIndexSetJob);
+    await Promise.all([
+      this.#resolve(LISTS, { roots: listed, indexSets, misses: [], ahead }),
+      this.#resolve(MISS_LOGS, { roots: missed, indexSets, misses, ahead }),
+    ]);
+  }
+
+  async #resolve(requester: Requester, work: PackageWork): Promise<void> {
+    if (work.roots.length === 0) return;
+    const { PackageSync } = await import("./packages/package-sync.ts");
+    const { writer, reporter } = this.#parts;
+    const parts = { run: this.#run, tree: writer.tree, config: this.#inputs.config, reporter };
+    const packages = this.#packages.get(requester) ?? new PackageSync(parts, requester);
+    this.#packages.set(requester, packages);
+    for (const root of await packages.add(work))
+      if (!("miss" in root)) this.#done?.noteRequest(root, requester.trusted);
+  }
+}
+
+/** Any missed URL may turn out to be a package's. */
+function rootsOf(misses: FetchJob[], { missed }: Inputs): Root[] {
+  const logged = new Set(missed.map(({ kind, url }) => keyOf(kind, url)));
+  return misses.map(({ key, url, accepts, askedBy }) => ({
+    miss: { url, accept: accepts?.[0], isEarlier: !logged.has(key) },
+    askedBy,
+  }));
+}
