@@ -1,7 +1,7 @@
 // The files of a project, any of which may be absent.
 
 import { existsSync, statSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { explain, VaultError } from "../../core/error.ts";
 import { displayPath, faultOf, readInputText } from "../../core/input-file.ts";
 import type { Project } from "./project.ts";
