@@ -10,7 +10,7 @@ interface Options extends Omit<DescribeOptions, "onError"> {
   markdown?: boolean;
 }
 
-const EXAMPLES = `  url-vault describe vault/https > near.txt        then the same on the far side, and diff the two
+const EXAMPLES = `  url-vault describe vault/https > here.txt        do the same on the other side, and diff the two
   url-vault describe --full --hash-length 8 dir    with modes and times, and short hashes`;
 
 const CHUNK_BYTES = 64 * 1024;
@@ -28,18 +28,18 @@ export function define(command: Command): void {
     .option("--mtimes", "print the times of modification, in UTC")
     .option("--no-sizes", "leave sizes out")
     .addOption(alias("--full", "--modes --mtimes", { modes: true, mtimes: true }))
-    .option("--relative", "name a hard link's earlier twin by a relative path")
+    .option("--relative", "use relative paths to refer to earlier hard links")
     .addOption(alias("--relative-hardlinks", "--relative", { relative: true }))
-    .option("-L, --dereference", "describe what symbolic links lead to")
+    .option("-L, --dereference", "follow symbolic links")
     .addOption(alias("--follow-symlinks", "--dereference", { dereference: true }))
     .option("--dir-slash", "end each directory's name with /")
     .option("--time-precision <digits>", "digits of a second in a time, up to 9", wholeNumber(0, 9), 0)
-    .option("--hash-length <digits>", "print only so much of each hash", wholeNumber())
+    .option("--hash-length <digits>", "print only this many digits of each hash", wholeNumber())
     .addHelpText("after", `\nExamples:\n${EXAMPLES}`)
     .action(async (paths: string[], options: Options) => {
       if (options.markdown) return void process.stdout.write(markdownHelp(command));
       if (paths.length === 0) command.error("error: missing required argument 'path'");
-      // A mistyped path is better told before hours of hashing.
+      // Report a mistyped path now, not after hours of hashing.
       for (const path of paths) lstatSync(path);
       await print(describe(paths, { ...options, onError }));
     });
@@ -50,7 +50,7 @@ function onError(error: unknown): void {
   process.exitCode = 1;
 }
 
-/** Waits for each write, so that a slow reader costs no memory and one that has gone ends the work. */
+/** Waits for each write, so that a slow reader costs no memory and a closed pipe stops the work. */
 async function print(lines: Iterable<string>): Promise<void> {
   const write = (text: string) => new Promise((done) => process.stdout.write(text, "latin1", (error) => done(!error)));
   let chunk = "";

@@ -19,7 +19,7 @@ export function define(command: Command): void {
   command
     .description(
       "Write a starter config.yaml, a list in prefetch.d/, an empty requests/, and systemd units in systemd/ that " +
-        "run this installation. No file is overwritten. Beside a config that is already there, no list is added.",
+        "run this installation. No file is overwritten. If a config already exists, no list is added.",
     )
     .argument("[DIR]", "where to write them; made if missing", ".")
     .addHelpText("after", "\nExamples:\n  url-vault init\n  url-vault init ~/url-vault")
@@ -35,7 +35,7 @@ function init(dir: string): void {
   }
   const files = {
     "config.yaml": withSchemaPath(config),
-    // A config of the user's own may read prefetch.d/, and would start to mirror all that a new list names.
+    // An existing config may read prefetch.d/, and would start to download everything in a new list.
     ...(exists(configFile) ? {} : { [STARTER_LIST]: withSchemaPath(plugins) }),
     "systemd/url-vault.service": withCommand(service, configFile),
     "systemd/url-vault.timer": timer,
@@ -57,7 +57,7 @@ function create(path: string, text: string): boolean {
   return true;
 }
 
-/** A link counts even if it leads nowhere. */
+/** A broken symbolic link counts too. */
 function exists(path: string): boolean {
   return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 }

@@ -7,10 +7,10 @@ import { COMMANDS, type CommandTable } from "./commands.ts";
 import { newCommand, withoutValue } from "./new-command.ts";
 
 const EXIT_STATUSES: Record<string, number> = { usage: 2, locked: 75, interrupted: 130 };
-/** The flags that may stand before a command's name and take a value. Short ones may be joined, as in `-qc`. */
+/** The flags that take a value and may come before the command's name. Short ones may be joined, as in `-qc`. */
 const VALUED_FLAG = /^(?:-[nq]*c|--config|--root)$/;
 
-// `url-vault --once | head` should still fill the tree, so no fault of the output stops the work.
+// `url-vault --once | head` should still fill the tree, so output errors do not stop the work.
 process.stderr.on("error", () => {});
 process.stdout.on("error", () => {});
 process.stdout.once("error", (error) => {
@@ -50,12 +50,12 @@ async function runUnnamed(args: string[], table: CommandTable, prefix: string): 
   await command.parseAsync(args, { from: "user" });
 }
 
-/** In `--port 3128 serve`, the word at `at` is no misspelt command but a flag's value. */
+/** In `--port 3128 serve`, the word at `at` is a flag's value, not a misspelt command. */
 function misplacedFlag(args: string[], at: number, table: CommandTable): VaultError | undefined {
   const flag = args[at - 1];
   const name = args.slice(at).find((arg) => Object.hasOwn(table, arg));
   if (!name || !flag?.startsWith("-")) return undefined;
-  return new VaultError("usage", `${withoutValue(flag)} stands before the command`, { hint: `Put "${name}" first.` });
+  return new VaultError("usage", `${withoutValue(flag)} is before the command`, { hint: `Put "${name}" first.` });
 }
 
 async function unknownCommand(word: string, table: CommandTable, prefix: string): Promise<VaultError> {

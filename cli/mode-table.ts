@@ -1,4 +1,4 @@
-// The modes of `serve`. A row is a flag, a key of the `serve:` block, and words in the start-up lines.
+// The modes of `serve`. Each row defines a flag, a key of the `serve:` block, and the text printed at start-up.
 import { displayPath } from "../core/input-file.ts";
 import { formatCount, formatSize } from "../core/units.ts";
 import type { Expansion } from "../pipeline/input/load-proxy-config.ts";
@@ -6,58 +6,58 @@ import type { Modes } from "../servers/proxy/modes.ts";
 import { readFilter, readLogin, readPattern, readReverse, readSize, readUpstream } from "./mode-values.ts";
 
 export interface Mode {
-  /** As commander takes them. The key is the long flag in snake case, without a leading `no`. */
+  /** In commander's syntax. The config key is the long flag in snake case, without a leading `no`. */
   flags: string;
   help: string;
   repeats?: true;
-  /** What is filled into the key's value. A flag's is the shell's business. */
+  /** How variables and paths in the key's value are expanded. The shell does that for a flag. */
   expands?: Expansion;
   needsOnline?: true;
   /** The modes of one group exclude each other. */
   group?: string;
-  /** It changes what an answer is, so `exec` takes the key too. */
+  /** The mode changes responses, so `exec` reads its key too. */
   shapesAnswers?: true;
-  /** What one more value adds to the modes so far. Throws a `VaultError` that shows no password. */
+  /** Parses one value, and returns what to add to `modes`. Errors are `VaultError`s that never show a password. */
   read(text: string, modes: Modes): Modes | Promise<Modes>;
-  /** For the start-up lines, if it is on. */
-  tell(modes: Modes): string | false | undefined;
+  /** The text to print at start-up, if the mode is on. */
+  describe(modes: Modes): string | false | undefined;
 }
 
 export const MODES: readonly Mode[] = [
   {
     flags: "--nonanonymous",
-    help: "ask for a user and password, and take any",
+    help: "require a user and password, but accept any",
     group: "authentication",
     read: () => ({ authentication: { kind: "nonanonymous" } }),
-    tell: ({ authentication }) => authentication?.kind === "nonanonymous" && "any user and password",
+    describe: ({ authentication }) => authentication?.kind === "nonanonymous" && "any user and password",
   },
   {
     flags: "--singleuser <user:password>",
-    help: "admit only this user",
+    help: "allow only this user",
     group: "authentication",
     expands: "secret",
     read: (text) => ({ authentication: { kind: "singleuser", ...readLogin(text) } }),
-    tell: ({ authentication }) => authentication?.kind === "singleuser" && "one user's password",
+    describe: ({ authentication }) => authentication?.kind === "singleuser" && "one user's password",
   },
   {
     flags: "--htpasswd <file>",
-    help: "admit the users of a file that Apache's htpasswd wrote",
+    help: "allow the users in this Apache htpasswd file",
     group: "authentication",
     expands: "path",
     read: (file) => ({ authentication: { kind: "htpasswd", file } }),
-    tell: ({ authentication: by }) => by?.kind === "htpasswd" && `passwords from ${displayPath(by.file)}`,
+    describe: ({ authentication: by }) => by?.kind === "htpasswd" && `passwords from ${displayPath(by.file)}`,
   },
   {
     flags: "-R, --reverse <url>",
-    help: "answer a bare path as that path under this URL",
+    help: "act as a reverse proxy for this URL",
     read: (text) => ({ reverse: readReverse(text) }),
-    tell: ({ reverse }) => reverse && `reverse for ${reverse.href}`,
+    describe: ({ reverse }) => reverse && `reverse for ${reverse.href}`,
   },
   {
     flags: "--socks",
-    help: "speak SOCKS5 too, on the same port",
+    help: "accept SOCKS5 too, on the same port",
     read: () => ({ socks: true }),
-    tell: ({ socks }) => socks && "SOCKS5",
+    describe: ({ socks }) => socks && "SOCKS5",
   },
   {
     flags: "-U, --upstream <url>",
@@ -65,36 +65,36 @@ export const MODES: readonly Mode[] = [
     needsOnline: true,
     expands: "secret",
     read: (text) => ({ upstream: readUpstream(text) }),
-    tell: ({ upstream }) => upstream && `upstream proxy ${upstream.origin}`,
+    describe: ({ upstream }) => upstream && `upstream proxy ${upstream.origin}`,
   },
   {
     flags: "--ignore <regex>",
-    help: "pass a tunnel on untouched if its host:port matches",
+    help: "do not intercept tunnels whose host:port matches",
     needsOnline: true,
     repeats: true,
     read: (text, { ignore = [] }) => ({ ignore: [...ignore, readPattern(text)] }),
-    tell: ({ ignore }) => ignore && `untouched tunnels to ${sources(ignore)}`,
+    describe: ({ ignore }) => ignore && `untouched tunnels to ${sources(ignore)}`,
   },
   {
     flags: "--tcp <regex>",
-    help: "intercept such a tunnel's TLS, and log its raw messages",
+    help: "intercept TLS and log raw messages for tunnels whose host:port matches",
     needsOnline: true,
     repeats: true,
     read: (text, { tcp = [] }) => ({ tcp: [...tcp, readPattern(text)] }),
-    tell: ({ tcp }) => tcp && `logged tunnels to ${sources(tcp)}`,
+    describe: ({ tcp }) => tcp && `logged tunnels to ${sources(tcp)}`,
   },
   {
     flags: "--no-upstream-cert",
     help: "online, do not copy the names of an origin's certificate",
     read: () => ({ upstreamCert: false }),
-    tell: ({ upstreamCert }) => upstreamCert === false && "no names from origins' certificates",
+    describe: ({ upstreamCert }) => upstreamCert === false && "no names from origins' certificates",
   },
   {
     flags: "--insecure",
     help: "do not verify origins' certificates",
     needsOnline: true,
     read: () => ({ insecure: true }),
-    tell: ({ insecure }) => insecure && "origins' certificates NOT verified",
+    describe: ({ insecure }) => insecure && "origins' certificates NOT verified",
   },
   {
     flags: "--setheader <:filter:name:value>",
@@ -105,36 +105,36 @@ export const MODES: readonly Mode[] = [
       const { parseSetHeader } = await import("../servers/proxy/rewrite/parse-set-header.ts");
       return { setHeaders: [...setHeaders, parseSetHeader(text)] };
     },
-    tell: ({ setHeaders }) => setHeaders && formatCount(setHeaders.length, "header rule"),
+    describe: ({ setHeaders }) => setHeaders && formatCount(setHeaders.length, "header rule"),
   },
   {
     flags: "-t, --stickycookie <filter>",
     help: "send a host's cookies again with the requests that match",
     needsOnline: true,
     read: async (text) => ({ stickyCookie: await readFilter(text) }),
-    tell: ({ stickyCookie }) => stickyCookie && "sticky cookies",
+    describe: ({ stickyCookie }) => stickyCookie && "sticky cookies",
   },
   {
     flags: "-u, --stickyauth <filter>",
     help: "send a host's Authorization again with the requests that match",
     needsOnline: true,
     read: async (text) => ({ stickyAuth: await readFilter(text) }),
-    tell: ({ stickyAuth }) => stickyAuth && "sticky authentication",
+    describe: ({ stickyAuth }) => stickyAuth && "sticky authentication",
   },
   {
     flags: "--stream <size>",
-    help: "the most of a body that a filter or a route may read (default: 16MiB)",
+    help: "how much of a body a filter or a route may read (default: 16MiB)",
     shapesAnswers: true,
     read: (text) => ({ streamBytes: readSize(text) }),
-    tell: ({ streamBytes }) => streamBytes !== undefined && `bodies held up to ${formatSize(streamBytes)}`,
+    describe: ({ streamBytes }) => streamBytes !== undefined && `bodies buffered up to ${formatSize(streamBytes)}`,
   },
   {
     flags: "--routes <file>",
-    help: "answer requests with this JavaScript module",
+    help: "handle requests with this JavaScript module",
     expands: "path",
     shapesAnswers: true,
     read: (routes) => ({ routes }),
-    tell: ({ routes }) => routes && `routes from ${displayPath(routes)}`,
+    describe: ({ routes }) => routes && `routes from ${displayPath(routes)}`,
   },
 ];
 

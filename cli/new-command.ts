@@ -23,7 +23,9 @@ export function newCommand(name: string): Command {
   return command;
 }
 
-/** An argument that was not understood, without what may be a password: `--singleusr=me:pw`, `-Uhttp://me:pw@host`. */
+/**
+ * Removes the value from an unknown argument, since it may be a password: `--singleusr=me:pw`, `-Uhttp://me:pw@host`.
+ */
 export function withoutValue(arg: string): string {
   return arg.replace(/(?<=.)[=:].*/s, "");
 }

@@ -29,16 +29,16 @@ Examples:
   url-vault pack --to june.tar --since may.tar                     what changed since a bundle
   url-vault pack --to all.tar --split 4GB --sign vault.key         in signed parts that fit FAT32
 
-Exit status: 0 done; 1 nothing was written, or the bundle lacks something that was found damaged;
-2 wrong usage; 75 another process holds the tree; 130 interrupted.`;
+Exit status: 0 done; 1 nothing was written, or something damaged was skipped;
+2 wrong usage; 75 another process has locked the tree; 130 interrupted.`;
 
 export function define(command: Command): void {
   addTreeOptions(command)
-    .description("Writes the tree, or only what the far side lacks, as a plain tar.")
+    .description("Writes the tree, or only what the offline side does not have yet, as a plain tar.")
     .requiredOption("--to <file>", "the bundle to write")
     .option("--since <file>", "pack only what differs from this earlier bundle, or from this receipt")
     .option("--for <name>", "pack only what this destination has not been sent, and remember it", parseName)
-    .option("--split <size>", "cut the bundle into FILE.001, FILE.002, … of at most this size", parsePartSize)
+    .option("--split <size>", "split the bundle into FILE.001, FILE.002, … of at most this size", parsePartSize)
     .option("--sign <keyfile>", "sign it with a key from url-vault keygen")
     .option("-n, --dry-run", "list what would be packed, and write nothing")
     .option("--json", "print the result as JSON")

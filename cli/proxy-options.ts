@@ -43,38 +43,38 @@ export function addProxyOptions(command: Command): Command {
   return addTreeOptions(command)
     .option("--miss-log <file>", "where misses are logged (default: requests/offline-misses.yaml beside the config)")
     .addOption(caDirOption())
-    .option("--online", "fetch and store what the tree lacks")
-    .option("--no-query-fallback", "do not answer a URL with a query by the URL without it");
+    .option("--online", "download and store what is missing from the tree")
+    .option("--no-query-fallback", "when a URL is missing, do not serve the same URL without its query");
 }
 
-/** With `--root`, a config is read if there is one, and need not be there unless it was named. */
+/** With `--root`, the config is optional unless `--config` names it. */
 export function configFileOf(command: Command): string | undefined {
   const { root, config } = command.opts<TreeOptions>();
   const isRead = root === undefined || command.getOptionValueSource("config") === "cli" || existsSync(config);
   return isRead ? config : undefined;
 }
 
-/** What a command takes from the config's `serve:` block. */
-interface Taken {
+/** The parts of the config's `serve:` block that a command uses. */
+interface ServeBlockUse {
   keys: readonly ServeKey[];
   modes: readonly Mode[];
   createsTree?: boolean;
-  /** The block is this command's own, so a slip in a key's name must be seen. */
+  /** Set for `serve` itself, which must warn about misspelt keys in its block. */
   warnsOfKeys?: boolean;
 }
 
 /** A command without address flags gets a free port on loopback. */
-export async function proxyOptions(command: Command, taken: Taken): Promise<ProxyOptions> {
+export async function proxyOptions(command: Command, uses: ServeBlockUse): Promise<ProxyOptions> {
   const flags = command.opts<ProxyFlags & Partial<AddressFlags>>();
   const configFile = configFileOf(command);
   const config = configFile === undefined ? undefined : await loadConfig(configFile, flags);
-  if (config) takeKeys(command, config, taken.keys);
-  // Online, they are printed with those of the lists.
-  if (taken.warnsOfKeys && !flags.online) config?.problems.lines("warning").forEach(printWarning);
-  const modes = await readModes(command, config, taken.modes);
+  if (config) takeKeys(command, config, uses.keys);
+  // With `--online`, these warnings are printed later, together with those of the lists.
+  if (uses.warnsOfKeys && !flags.online) config?.problems.lines("warning").forEach(printWarning);
+  const modes = await readModes(command, config, uses.modes);
   const root = flags.root ?? config?.root ?? "";
   const online = flags.online ? await import("./online-settings.ts") : undefined;
-  if (!online && !taken.createsTree && !existsSync(root)) {
+  if (!online && !uses.createsTree && !existsSync(root)) {
     printWarning(`${root} does not exist yet, so every request is a miss until it does.`);
   }
   return {

@@ -15,28 +15,28 @@ interface Options extends TreeOptions, Selectors {
 }
 
 const HELP = `
-Selectors narrow each other. What the lists still name is never removed.
+An item must match all selectors. Anything that a list still names is never removed.
 
 Examples:
   url-vault prune                                          show what was dropped from the lists
   url-vault prune --yes                                    remove that
   url-vault prune --older-than 180d --larger-than 100MB    show what is old and large, and not listed
-  url-vault prune --match 'https://cdn.example.org/*'      show what is held of one host, and not listed
+  url-vault prune --match 'https://cdn.example.org/*'      show what is stored from one host, and not listed
 
 Exit status: 0 done; 1 a removal failed, or the config or a list is wrong; 2 wrong usage;
-75 another process holds the tree; 130 interrupted.`;
+75 another process has locked the tree; 130 interrupted.`;
 
 export function define(command: Command): void {
   addTreeOptions(command)
     .description(
-      "Shows what was dropped from the lists or, with selectors, what they choose of all that no list names. " +
-        "With --yes, it removes that.",
+      "Shows what was dropped from the lists. With selectors, it shows all unlisted items that match. " +
+        "With --yes, it removes them.",
     )
     .option("--older-than <age>", "select what last changed longer ago than this, such as 90d", readAge)
     .option("--larger-than <size>", "select what is larger than this, such as 100MB", readSize)
     .option("--max-size <size>", "select the oldest, until the tree is no larger than this", readSize)
-    .option("--match <pattern>", "select URLs that fit this, where * is any text; repeat it for more", addPattern)
-    .option("--yes", "remove it, and the partial downloads")
+    .option("--match <pattern>", "select URLs that match this, where * is any text; repeat it for more", addPattern)
+    .option("--yes", "remove the selected items, and all partial downloads")
     .option("--json", "print one JSON object, with every list in full")
     .addHelpText("after", HELP)
     .action(prune);
@@ -66,8 +66,8 @@ function readSize(text: string): number {
 }
 
 function addPattern(pattern: string, earlier: string[] = []): string[] {
-  // No URL could fit it.
-  if (!/[*:]/.test(pattern)) refuse("It must fit the whole URL: write * for the rest, as in '*example.org/*'.");
+  // Such a pattern could never match a URL.
+  if (!/[*:]/.test(pattern)) refuse("It must match the whole URL: write * for the rest, as in '*example.org/*'.");
   return [...earlier, pattern];
 }
 

@@ -7,8 +7,8 @@ import type { BlockValue, ProxyConfig } from "../pipeline/input/load-proxy-confi
 import type { Modes } from "../servers/proxy/modes.ts";
 import { MODES, type Mode } from "./mode-table.ts";
 
-/** A mode that is on, under the name by which the user asked for it. */
-interface Given {
+/** A mode that is on, with the flag or key name that the user wrote. */
+interface EnabledMode {
   mode: Mode;
   name: string;
   values: BlockValue[];
@@ -25,16 +25,16 @@ export function addModeOptions(command: Command): Command {
   return command;
 }
 
-/** A wrong flag is thrown as a usage error. Wrong keys are thrown together, each with its line. */
+/** An invalid flag is thrown as a usage error. Invalid keys are thrown together, each with its line. */
 export async function readModes(command: Command, config: ProxyConfig | undefined, table = MODES): Promise<Modes> {
   const flagged = table.flatMap((mode) => fromFlag(mode, command));
-  const isBeaten = (mode: Mode): boolean => flagged.some((flag) => flag.mode === mode || areRivals(flag.mode, mode));
-  const keyed = config ? table.filter((mode) => !isBeaten(mode)).flatMap((mode) => fromKey(mode, config)) : [];
-  const given = [...flagged, ...keyed];
+  const isOverridden = (mode: Mode): boolean => flagged.some((flag) => flag.mode === mode || areExclusive(flag.mode, mode));
+  const keyed = config ? table.filter((mode) => !isOverridden(mode)).flatMap((mode) => fromKey(mode, config)) : [];
+  const enabled = [...flagged, ...keyed];
   const modes: Modes = {};
-  for (const [index, { mode, name, values }] of given.entries()) {
-    const rival = given.slice(0, index).find((earlier) => areRivals(earlier.mode, mode));
-    if (rival) values[0]?.refuse(`${rival.name} and ${name} exclude each other. Keep one.`);
+  for (const [index, { mode, name, values }] of enabled.entries()) {
+    const conflicting = enabled.slice(0, index).find((earlier) => areExclusive(earlier.mode, mode));
+    if (conflicting) values[0]?.refuse(`${conflicting.name} and ${name} exclude each other. Keep one.`);
     if (mode.needsOnline && !command.getOptionValue("online")) {
       values[0]?.refuse(
         `${name} needs outgoing connections. Add --online (in the config, online: true), or remove it.`,
@@ -57,11 +57,11 @@ export function keyOf({ flags }: Pick<Mode, "flags">): string {
   return new Option(flags).name().replace(/^no-/, "").replaceAll("-", "_");
 }
 
-function areRivals(one: Mode, other: Mode): boolean {
+function areExclusive(one: Mode, other: Mode): boolean {
   return one.group !== undefined && one.group === other.group;
 }
 
-function fromFlag(mode: Mode, command: Command): Given[] {
+function fromFlag(mode: Mode, command: Command): EnabledMode[] {
   const option = new Option(mode.flags);
   if (command.getOptionValueSource(option.attributeName()) !== "cli") return [];
   const name = `--${option.name()}`;
@@ -75,7 +75,7 @@ function fromFlag(mode: Mode, command: Command): Given[] {
   return [{ mode, name, values }];
 }
 
-function fromKey(mode: Mode, config: ProxyConfig): Given[] {
+function fromKey(mode: Mode, config: ProxyConfig): EnabledMode[] {
   const { required, negate } = new Option(mode.flags);
   const name = keyOf(mode);
   const values = config.valuesOf(name, mode.expands).filter(({ text }) => required || text === String(!negate));

@@ -17,7 +17,7 @@ Examples:
 
 export function define(command: Command): void {
   addTreeOptions(command)
-    .description("Writes what this tree holds, as hashes that name no URL, so that the next bundle brings the rest.")
+    .description("Lists what this tree has, as hashes without URLs, so that the next bundle contains only the rest.")
     .requiredOption("--to <file>", "the receipt to write")
     .option("--json", "print the result as JSON")
     .option("-q, --quiet", "print only failures")

@@ -31,7 +31,7 @@ Examples:
   url-vault record -- ./install-tools.sh
   url-vault record --to prefetch.d/site.yaml -- make setup
 
-Run it with the command's caches empty: what is not asked for is not recorded. The exit status is the command's,
+Run it with the command's caches empty: only what it requests is recorded. The exit status is the command's,
 or 1 if that succeeded and something could not be stored.`;
 
 export function define(command: Command): void {
@@ -68,13 +68,13 @@ async function record(program: string, args: string[], flags: Flags, command: Co
       printWarning(`No sync reads that list yet. Add it to prefetch_files in ${displayPath(configFile)}.`);
     }
     if (STOPPED.has(status))
-      return printWarning("The command was stopped. A sync of the list stores what the tree still lacks.");
+      return printWarning("The command was stopped. Sync the list to download what is still missing.");
     const signal = interruptSignal();
     const isStored = await storeRest(recorded, own, tree, signal).catch((error: unknown) => {
       printWarning(`url-vault: ${explain(error)}`);
       return false;
     });
-    if (!isStored) printWarning("Not all is stored yet. A sync of the list tries again.");
+    if (!isStored) printWarning("Some downloads are not stored yet. Sync the list to try again.");
     if (!isStored || !isListed) process.exitCode = status || 1;
     signal.throwIfAborted();
   } finally {
@@ -82,7 +82,7 @@ async function record(program: string, args: string[], flags: Flags, command: Co
   }
 }
 
-/** The list stands in for the miss log, so that one is thrown away. */
+/** The list replaces the miss log, so misses are logged to a temporary file. */
 async function runRecorded(options: ProxyOptions, flags: Flags, program: string, args: string[]): Promise<number> {
   const scratch = temporaryFolder("record");
   try {
@@ -92,7 +92,9 @@ async function runRecorded(options: ProxyOptions, flags: Flags, program: string,
   }
 }
 
-/** If the list was spoilt while the command ran, the entries go beside it, and the result is false. */
+/**
+ * If the list became invalid while the command ran, it writes the entries to a new file beside it and returns false.
+ */
 function writeList(list: string, recorded: Recorded[]): boolean {
   const write = (file: string): void => {
     const added = formatCount(addToList(file, recorded), "entry", "entries");
@@ -112,7 +114,7 @@ function writeList(list: string, recorded: Recorded[]): boolean {
 }
 
 function leftOutLines(leftOut: LeftOut[]): string[] {
-  const title = `left out ${formatCount(leftOut.length, "request")} that a sync cannot repeat`;
+  const title = `skipped ${formatCount(leftOut.length, "request")} that a sync cannot repeat`;
   return section(
     title,
     leftOut.map(({ request, why }) => `${request}: ${why}.`),

@@ -3,7 +3,7 @@ import { type RunningProxy, startProxy } from "../servers/proxy/start-proxy.ts";
 import { type ClientFlags, clientSetup } from "./client-setup.ts";
 import { runChild } from "./run-child.ts";
 
-/** Runs a command whose clients all use a proxy of its own. That proxy has stopped by the time it is returned. */
+/** Runs a command with its clients pointed at a new proxy. The returned proxy is already stopped. */
 export async function runBehindProxy(
   options: ProxyOptions,
   flags: ClientFlags,

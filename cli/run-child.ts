@@ -8,14 +8,14 @@ import { printWarning } from "../core/live-display.ts";
 const PASSED_ON = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGUSR1", "SIGUSR2"] as const;
 
 /**
- * Runs a program in this process's place, and returns its status as a shell would. The signal handlers stay afterwards,
- * so that a second Ctrl-C does not cut short the caller's last writes.
+ * Runs a program in the foreground, and returns its exit status as a shell would. The signal handlers stay installed,
+ * so that a second Ctrl-C does not interrupt the caller's last writes.
  */
 export async function runChild(program: string, args: string[], env: NodeJS.ProcessEnv): Promise<number> {
-  // A terminal sends its keys' signals to the child as well, and many programs take a second one for "stop at once".
+  // A terminal also sends these signals to the child, and many programs treat a second one as "stop at once".
   const sentByTerminal = [0, 1, 2].some(isatty) ? ["SIGINT", "SIGQUIT"] : [];
   try {
-    // Before the child exists, or a signal could end this process and leave it behind. Handlers run on a later tick.
+    // Install the handlers first, or a signal could end this process and orphan the child. They run on a later tick.
     let passOn: ((signal: NodeJS.Signals) => void) | undefined;
     for (const signal of PASSED_ON) process.on(signal, () => sentByTerminal.includes(signal) || passOn?.(signal));
     const child = spawn(program, args, { env, stdio: "inherit" });

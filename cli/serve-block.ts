@@ -1,4 +1,4 @@
-// The keys of the `serve:` block that are no modes. Each stands in for a flag that was not given.
+// The keys of the `serve:` block that are not modes. Each is used when its flag is not given.
 import type { Command } from "commander";
 import type { Expansion, ProxyConfig } from "../pipeline/input/load-proxy-config.ts";
 

@@ -14,21 +14,21 @@ Examples:
   url-vault serve --root /srv/vault                    serve a tree on 127.0.0.1:8080
   url-vault serve --root /srv/vault --host 0.0.0.0     serve it to the whole network
   url-vault serve --root tree --ca-dir ~/.mitmproxy    keep the CA that clients trust already
-  url-vault serve --host 0.0.0.0 --htpasswd users      ask the network for a password
-  url-vault serve -R https://registry.example.org      be a mirror of one site
+  url-vault serve --host 0.0.0.0 --htpasswd users      require a password
+  url-vault serve -R https://registry.example.org      be a reverse proxy for one site
 
 Flags can also be keys of the config's serve: block. In another shell, eval "$(url-vault env)" points clients at it.`;
 
 export function define(command: Command): void {
   addModeOptions(addAddressOptions(addProxyOptions(command)))
-    .description("An HTTP and HTTPS proxy that answers from the tree, and logs what the tree lacks.")
+    .description("An HTTP and HTTPS proxy that serves the tree, and logs what is missing from it.")
     .addHelpText("after", HELP)
     .action(async () => {
       const signal = interruptSignal();
       const options = await proxyOptions(command, { keys: SERVE_KEYS, modes: MODES, warnsOfKeys: true });
       const modes = { upstreamCert: options.online && true, ...options.modes };
       const proxy = await startProxy({ ...options, modes });
-      const on = MODES.flatMap((mode) => mode.tell(modes) || []);
+      const on = MODES.flatMap((mode) => mode.describe(modes) || []);
       const lines = [
         `Serving ${options.root} ${options.online ? "online" : "offline"} at ${proxy.url}`,
         ...(on.length > 0 ? [`Modes: ${on.join("; ")}`] : []),

@@ -2,13 +2,13 @@ import { basename } from "node:path";
 import { LOGIN_VARIABLE } from "../servers/proxy/client-variables.ts";
 import type { ClientSetup } from "./client-setup.ts";
 
-/** Stands in a value where the shell is to fill in the login. No real value can hold it. */
+/** A placeholder in a value, where the shell fills in the login. No real value can contain it. */
 export const LOGIN_MARK = "\0";
 
 interface Syntax {
   set(name: string, value: string): string;
   unset(name: string): string;
-  /** Leaves the quotes of a value, gives a variable, and enters them again. */
+  /** Closes the value's quotes, inserts a variable, and opens the quotes again. */
   splice(name: string): string;
 }
 

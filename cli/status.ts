@@ -12,17 +12,17 @@ import { addTreeOptions, existingRoot, type TreeOptions } from "./tree-options.t
 
 const HELP = `
 Examples:
-  url-vault status                                  the config's tree, and what its lists still lack
+  url-vault status                                  the config's tree, and what is still missing
   url-vault status --root /srv/vault                any tree, without a config
-  url-vault status --json | jq -r '.lacking[].url'  the URLs that are lacking
+  url-vault status --json | jq -r '.lacking[].url'  the URLs that are missing
 
-Exit status: 0 shown, whatever is lacking; 1 there is no tree, or the config or a list is wrong; 2 wrong usage.`;
+Exit status: 0 shown, even if something is missing; 1 there is no tree, or the config or a list is wrong; 2 wrong usage.`;
 
 export function define(command: Command): void {
   addTreeOptions(command)
     .description(
-      "Shows what the tree holds, how the last sync went, and which entries of the lists and miss logs are still " +
-        "lacking. It writes nothing, and can run beside a sync.",
+      "Shows what the tree has, how the last sync went, and which entries of the lists and miss logs are still " +
+        "missing. It writes nothing, and can run beside a sync.",
     )
     .option("--json", "print one JSON object, with every list in full")
     .addHelpText("after", HELP)
@@ -38,7 +38,7 @@ async function status(options: TreeOptions & { json?: boolean }, command: Comman
   else writeText(statusLines(report));
 }
 
-/** A wrong list is no reason to hide what the tree holds. */
+/** An invalid config or list becomes a warning, so that the tree's contents are still shown. */
 async function readInputs(
   tree: Tree,
   config: string,

@@ -19,14 +19,14 @@ Examples:
   url-vault --config lab.yaml          keep the tree fresh, and watch for new miss logs
 
 Exit status: 0 done; 1 some work failed, or the config is wrong; 2 wrong usage;
-75 another process holds the tree; 130 interrupted.`;
+75 another process has locked the tree; 130 interrupted.`;
 
 export function define(command: Command): void {
   defineDefault(command);
   command.description("Fills the tree from the config, its lists and miss logs, once.").setOptionValue("once", true);
 }
 
-/** `url-vault` with no command's name, which keeps running unless told `--once`. */
+/** `url-vault` without a command. It keeps running unless `--once` is given. */
 export function defineDefault(command: Command): void {
   addTreeOptions(command)
     .description(
@@ -36,7 +36,7 @@ export function defineDefault(command: Command): void {
     .option("--once", "run one cycle, and exit")
     .option("-n, --dry-run", "print the plan, and fetch and write nothing")
     .option("--json", "print a JSON line for each result")
-    .option("-q, --quiet", "print only failures, and faults in the input files")
+    .option("-q, --quiet", "print only failures, and errors in the input files")
     .addHelpText("after", HELP)
     .action(sync);
 }
@@ -62,14 +62,14 @@ async function sync(options: Options): Promise<void> {
   signal.throwIfAborted();
 }
 
-/** Reads the inputs, and prints each warning once for as long as it holds. */
+/** Returns a function that reads the inputs, and prints only the warnings that are new since the last read. */
 function inputLoader({ config, root }: Options): (lastGood?: Inputs) => Promise<Inputs> {
   return async (lastGood) => {
     const { loadInputs } = await import("../pipeline/input/load-inputs.ts");
     const inputs = await loadInputs(config, { lastGood });
     if (root !== undefined) inputs.config.settings.root = root;
-    const said = new Set(lastGood?.warnings);
-    for (const warning of inputs.warnings) if (!said.has(warning)) printWarning(warning);
+    const printed = new Set(lastGood?.warnings);
+    for (const warning of inputs.warnings) if (!printed.has(warning)) printWarning(warning);
     return inputs;
   };
 }

@@ -7,7 +7,7 @@ export async function withProgress<T>(
   quiet: boolean | undefined,
   work: (progress: Progress) => Promise<T>,
 ): Promise<T> {
-  const progress: Progress = { doing: "Reading the records", done: 0, total: 0 };
+  const progress: Progress = { activity: "Reading the records", done: 0, total: 0 };
   const display = quiet ? undefined : LiveDisplay.start(() => [render(progress)]);
   try {
     return await work(progress);
@@ -16,7 +16,7 @@ export async function withProgress<T>(
   }
 }
 
-function render({ doing, done, total }: Progress): string {
-  if (total === 0) return doing;
-  return `${progressBar(done, total)} ${formatSize(Math.min(done, total))} of ${formatSize(total)}  ${doing}`;
+function render({ activity, done, total }: Progress): string {
+  if (total === 0) return activity;
+  return `${progressBar(done, total)} ${formatSize(Math.min(done, total))} of ${formatSize(total)}  ${activity}`;
 }

@@ -8,14 +8,14 @@ export interface TreeOptions {
   root?: string;
 }
 
-/** The two ways in which every command is told of its tree. */
+/** The two flags that tell a command where its tree is. */
 export function addTreeOptions(command: Command): Command {
   return command
     .option("-c, --config <file>", "the config", "config.yaml")
-    .option("--root <dir>", "the tree, in place of the config's destination_dir", (dir) => resolve(dir));
+    .option("--root <dir>", "the tree, instead of the config's destination_dir", (dir) => resolve(dir));
 }
 
-/** The tree of a command that only reads or tends one, which must be there already. */
+/** The tree's path, for a command that does not create one. Throws if it does not exist. */
 export async function existingRoot({ config, root }: TreeOptions): Promise<string> {
   const found = root ?? (await import("../pipeline/input/load-config.ts")).loadDestination(config);
   if (statSync(found, { throwIfNoEntry: false })?.isDirectory()) return found;

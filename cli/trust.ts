@@ -9,7 +9,7 @@ import { addTreeOptions, existingRoot, type TreeOptions } from "./tree-options.t
 
 export function define(command: Command): void {
   addTreeOptions(command)
-    .description("Makes a tree take only bundles signed by these keys, or those it trusts already. Lists them all.")
+    .description("Adds trusted keys, and lists them all. A tree with trusted keys accepts only bundles that they signed.")
     .argument("[keys...]", "public keys, as keygen writes them to FILE.pub")
     .option("--remove", "stop trusting these keys, given as files or fingerprints")
     .action(async (keys: string[], options: TreeOptions & { remove?: true }) => {
@@ -21,17 +21,17 @@ export function define(command: Command): void {
 async function add(files: string[], { root, config }: TreeOptions): Promise<TrustedKey[]> {
   const added = files.map((file) => ({ name: basename(file), ...readPublicKey(file) }));
   const tree = root ?? (await import("../pipeline/input/load-config.ts")).loadDestination(config);
-  return change(tree, (keys) => [...new Map([...keys, ...added].map((entry) => [entry.key, entry])).values()]);
+  return change(tree, (keys) => [...new Map([...keys, ...added].map((trusted) => [trusted.key, trusted])).values()]);
 }
 
 async function remove(given: string[], options: TreeOptions): Promise<TrustedKey[]> {
   if (given.length === 0) throw new VaultError("usage", "--remove needs a key's file or fingerprint");
-  const prints = given.map((text) => (text.startsWith("SHA256:") ? text : readPublicKey(text).fingerprint));
+  const fingerprints = given.map((text) => (text.startsWith("SHA256:") ? text : readPublicKey(text).fingerprint));
   return change(await existingRoot(options), (keys) => {
-    const unknown = given.find((_, index) => !keys.some(({ fingerprint }) => fingerprint === prints[index]));
-    if (unknown === undefined) return keys.filter(({ fingerprint }) => !prints.includes(fingerprint));
+    const unknown = given.find((_, index) => !keys.some(({ fingerprint }) => fingerprint === fingerprints[index]));
+    if (unknown === undefined) return keys.filter(({ fingerprint }) => !fingerprints.includes(fingerprint));
     throw new VaultError("input", `${unknown}: this tree does not trust that key`, {
-      hint: '"url-vault trust" lists those that it does.',
+      hint: '"url-vault trust" lists the trusted keys.',
     });
   });
 }
@@ -49,5 +49,5 @@ async function change(root: string, edit: (keys: TrustedKey[]) => TrustedKey[]):
 
 function print(keys: TrustedKey[]): void {
   for (const { fingerprint, name } of keys) process.stdout.write(`${fingerprint}  ${printable(name)}\n`);
-  if (keys.length === 0) process.stderr.write("This tree trusts no key, so it takes any bundle, signed or not.\n");
+  if (keys.length === 0) process.stderr.write("This tree trusts no key, so it accepts any bundle, signed or not.\n");
 }

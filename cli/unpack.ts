@@ -19,7 +19,7 @@ interface Options extends TreeOptions {
 const VERDICTS = {
   applied: "checked",
   repeated: "applied before",
-  superseded: "passed over, as a newer one replaces it",
+  superseded: "skipped, because a newer one replaces it",
 };
 
 const HELP = `
@@ -28,12 +28,12 @@ Examples:
   url-vault unpack --root /srv/vault /media/*.tar*                   several, and parts, in any order
   url-vault unpack --root /srv/vault x.tar --receipt lab.receipt     and write a receipt to carry back
 
-Exit status: 0 done; 1 a bundle was refused, and the tree is as it was; 2 wrong usage;
-75 another process holds the tree; 130 interrupted.`;
+Exit status: 0 done; 1 a bundle was refused, and the tree is unchanged; 2 wrong usage;
+75 another process has locked the tree; 130 interrupted.`;
 
 export function define(command: Command): void {
   addTreeOptions(command)
-    .description("Checks bundles whole, and only then applies them, in the order in which they were packed.")
+    .description("Checks all bundles first, then applies them in the order in which they were packed.")
     .argument("<file...>", "a bundle, or a part of one")
     .addOption(command.createOption("--receipt <file>", "then write a receipt to carry back").conflicts("dryRun"))
     .option("-n, --dry-run", "check the bundles, list what would change, and write nothing")

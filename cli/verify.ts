@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { Verdict } from "../commands/verify/verify.ts";
+import type { VerifyResult } from "../commands/verify/verify.ts";
 import { LineWriter } from "../core/line-writer.ts";
 import { printWarning } from "../core/live-display.ts";
 import { printable } from "../core/printable.ts";
@@ -15,7 +15,7 @@ interface Options extends TreeOptions {
 
 const HELP = `
 Examples:
-  url-vault verify --root /srv/vault    check a tree, and mark what is damaged for mending
+  url-vault verify --root /srv/vault    check a tree, and mark what is damaged for repair
   url-vault verify --quiet              from a timer: silent unless there is damage
 
 Exit status: 0 no damage; 1 damage; 2 wrong usage; 130 interrupted.`;
@@ -24,7 +24,7 @@ const MAX_UNRECORDED_SHOWN = 20;
 
 export function define(command: Command): void {
   addTreeOptions(command)
-    .description("Hashes every body and checks every mirror, and names what is rotten, missing or unrecorded.")
+    .description("Hashes every body and checks every mirror, and lists what is corrupt (ROTTEN), missing or unrecorded.")
     .option("--json", "print a JSON line for each finding, then a summary")
     .option("-q, --quiet", "print only damage")
     .addHelpText("after", HELP)
@@ -39,7 +39,7 @@ async function verify(options: Options): Promise<void> {
   const print = (finding: Finding): void => out.line(json ? formatJson(finding) : formatFinding(finding));
   const unrecorded: Finding[] = [];
   const { verifyTree } = await import("../commands/verify/verify.ts");
-  const verdict = await verifyTree(root, {
+  const result = await verifyTree(root, {
     signal,
     showProgress: !quiet && !(json && process.stdout.isTTY),
     onUnrecorded(finding) {
@@ -48,16 +48,16 @@ async function verify(options: Options): Promise<void> {
       else if (unrecorded.length < MAX_UNRECORDED_SHOWN) unrecorded.push(finding);
     },
   });
-  const { damage, ...counts } = verdict;
+  const { damage, ...counts } = result;
   unrecorded.forEach(print);
-  const hidden = unrecorded.length > 0 ? verdict.unrecorded - unrecorded.length : 0;
+  const hidden = unrecorded.length > 0 ? result.unrecorded - unrecorded.length : 0;
   if (hidden > 0) out.line(`[UNRECORDED] and ${hidden.toLocaleString("en-US")} more, which --json lists`);
   damage.forEach(print);
   if (damage.length > 0) process.exitCode = 1;
   else if (quiet) return;
-  out.line(json ? JSON.stringify({ summary: { ...counts, damage: damage.length } }) : formatSummary(verdict));
+  out.line(json ? JSON.stringify({ summary: { ...counts, damage: damage.length } }) : formatSummary(result));
   out.flush();
-  adviceOn(verdict).forEach(printWarning);
+  adviceOn(result).forEach(printWarning);
 }
 
 function formatJson({ problem, kind, path, url, detail }: Finding): string {
@@ -68,30 +68,30 @@ function formatFinding({ problem, kind, path, detail }: Finding): string {
   return printable(`[${problem.toUpperCase()}] ${kind} ${path}${detail ? ` :: ${detail}` : ""}`);
 }
 
-function formatSummary({ files, bytes, mirrors, damage, unrecorded, cleared }: Verdict): string {
-  const results = [damage.length > 0 ? formatCount(damage.length, "fault") : "no damage"];
+function formatSummary({ files, bytes, mirrors, damage, unrecorded, cleared }: VerifyResult): string {
+  const results = [damage.length > 0 ? formatCount(damage.length, "problem") : "no damage"];
   if (unrecorded > 0) results.push(`${unrecorded.toLocaleString("en-US")} unrecorded`);
-  if (cleared > 0) results.push(`${cleared.toLocaleString("en-US")} whole again`);
+  if (cleared > 0) results.push(`${cleared.toLocaleString("en-US")} intact again`);
   const checked = `${formatCount(files, "file")} (${formatSize(bytes)}) and ${formatCount(mirrors, "mirror")}`;
   return `Checked ${checked}: ${results.join(", ")}.`;
 }
 
-function adviceOn({ damage, notMarked, unsettled }: Verdict): string[] {
+function adviceOn({ damage, notMarked, unsettled }: VerifyResult): string[] {
   const lost = damage.filter(({ problem }) => problem !== "unreadable");
   const lines: (string | false)[] = [
-    unsettled > 0 && `Left unchecked, being in the middle of a change: ${formatCount(unsettled, "entry", "entries")}.`,
+    unsettled > 0 && `Could not check ${formatCount(unsettled, "item")} that another process kept changing.`,
     notMarked !== undefined && `Nothing was marked: ${notMarked}`,
-    lost.length < damage.length && "What is unreadable was not checked. Mend the cause, and verify again.",
+    lost.length < damage.length && "Unreadable files were not checked. Fix the cause, and verify again.",
   ];
   if (lost.length > 0) {
     lines.push(
-      notMarked !== undefined && "Mending goes by the marks, so first verify again when the tree can be written.",
+      notMarked !== undefined && "Only marked records are repaired, so first verify again when the tree is writable.",
       'On the connected side, run "url-vault --once": it fetches what is damaged again.',
-      'On the offline side, run "url-vault receipt" and carry that back: the bundle packed from it mends the tree.',
+      'On the offline side, run "url-vault receipt" and carry that back: the bundle packed from it repairs the tree.',
     );
   }
   if (notMarked === undefined && lost.some(({ kind }) => kind === "records")) {
-    lines.push("The lines that are no records were dropped. What they described returns if a list or a bundle has it.");
+    lines.push("Invalid record lines were removed. Their URLs are restored if a list or a bundle has them.");
   }
   return lines.filter((line) => line !== false);
 }

@@ -1,6 +1,6 @@
 import { type ObjectFormat, PRIVATE_REFS } from "./refs.ts";
 
-/** A mirror's config, which is only for stock git: url-vault never reads it. `url` holds no credentials. */
+/** A mirror's config. It is only for plain git: url-vault never reads it. `url` must not contain credentials. */
 export function mirrorConfig(format: ObjectFormat, url: string): string {
   return `${bareConfig(format)}[remote "origin"]
 \turl = ${quoted(Buffer.from(url).toString("latin1"))}
@@ -9,14 +9,14 @@ export function mirrorConfig(format: ObjectFormat, url: string): string {
 `;
 }
 
-/** A stand-in's config. It outranks the operator's own, which applies where git talks to an origin. */
+/** A scratch repository's config. It overrides the operator's git config, which is used when git contacts an origin. */
 export function standInConfig(format: ObjectFormat): string {
   return `${bareConfig(format)}[core]
 \tfsync = objects,pack-metadata
 \tcommitGraph = false
 \tmultiPackIndex = false
 \thooksPath = /dev/null
-\t# By default git would list the lender's refs, by running in the mirror.
+\t# By default git would list an alternate's refs, by running in the mirror.
 \talternateRefsCommand = true
 [fetch]
 \tunpackLimit = 1
@@ -28,7 +28,7 @@ export function standInConfig(format: ObjectFormat): string {
 `;
 }
 
-/** As git reads a value in its config, or a path in a list of alternates. */
+/** Quotes a value for git's config, or a path for an alternates file. */
 export function quoted(text: string): string {
   return `"${text.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`;
 }

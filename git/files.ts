@@ -1,4 +1,4 @@
-// File calls inside a mirror. None follows a link, since a carried one may point anywhere.
+// File access inside a mirror. Symbolic links are never followed, since a copied mirror may have links to anywhere.
 import { type Dirent, lstatSync, readdirSync, readFileSync, rmSync, type Stats } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { isMissing } from "../core/error.ts";
@@ -26,11 +26,11 @@ export function listDirectory(path: string): Dirent[] {
   return unlessMissing(() => readdirSync(path, { withFileTypes: true })) ?? [];
 }
 
-/** Gives a file this content for good, in one step for its readers. Writes nothing if it has it already. */
-export async function updateFile(path: string, latin1: string, workshop = dirname(path)): Promise<void> {
+/** Replaces a file atomically and flushes it. Writes nothing if the content is unchanged. */
+export async function updateFile(path: string, latin1: string, tempFolder = dirname(path)): Promise<void> {
   if (readPlainFile(path) === latin1) return;
   if (statIfThere(path)?.isDirectory()) rmSync(path, { recursive: true });
-  await replaceFile(path, Buffer.from(latin1, "latin1"), join(workshop, `tmp_${basename(path)}`));
+  await replaceFile(path, Buffer.from(latin1, "latin1"), join(tempFolder, `tmp_${basename(path)}`));
 }
 
 /** A sync may remove a file between a reader's two calls. */

@@ -1,4 +1,4 @@
-// Invariant 4: a commit that a mirror once held stays fetchable. Refs of url-vault's own hold what the origin dropped.
+// Invariant 4: a commit that a mirror once had stays fetchable. Private refs keep the commits that the origin dropped.
 import { PRIVATE_REFS, type Refs } from "./refs.ts";
 import { GitExit, outputLines } from "./run-git.ts";
 import type { StandIn } from "./stand-in.ts";
@@ -10,14 +10,14 @@ export function keptRefs(ids: Iterable<string>): Refs {
   return new Map(Array.from(ids, (id) => [`${PRIVATE_REFS}kept/${id}`, id]));
 }
 
-/** Those of these objects that are there. */
+/** Returns the objects among `ids` that exist. */
 export async function presentTips(ids: string[], standIn: StandIn): Promise<Tips> {
   if (ids.length === 0) return new Map();
   const output = await standIn.run(["cat-file", "--batch-check=%(objectname) %(objecttype)"], { input: ids });
   return new Map(Array.from(output.matchAll(/^(\w+) (?!missing)(\w+)$/gm), ([, id = "", type = ""]) => [id, type]));
 }
 
-/** The commits and tags that no ref of the stand-in leads to, as another tool's pruning leaves them. */
+/** The commits and tags that no ref reaches. They are left behind when another tool prunes refs. */
 export async function danglingTips(standIn: StandIn): Promise<Tips> {
   const output = await standIn.run(["fsck", "--connectivity-only", "--no-progress"]).catch((error: unknown) => {
     if (error instanceof GitExit) return error.stdout;
@@ -28,7 +28,7 @@ export async function danglingTips(standIn: StandIn): Promise<Tips> {
   );
 }
 
-/** Those tips whose whole history is there. A ref to any other would break every clone of the mirror. */
+/** Returns the tips whose history is complete. A ref to any other tip would break every clone of the mirror. */
 export async function wholeTips(tips: Tips, standIn: StandIn): Promise<Tips> {
   if (tips.size === 0) return tips;
   try {
@@ -43,7 +43,7 @@ export async function wholeTips(tips: Tips, standIn: StandIn): Promise<Tips> {
   }
 }
 
-/** The fewest of the former tips that, with the current ones, lead to everything that the former ones led to. */
+/** The smallest set of former tips that must be kept so that everything that was reachable stays reachable. */
 export async function tipsToKeep(former: Tips, current: Set<string>, standIn: StandIn): Promise<string[]> {
   const dropped = [...former.keys()].filter((id) => !current.has(id));
   const commits = dropped.filter((id) => former.get(id) === "commit");

@@ -1,20 +1,20 @@
 import { type ChildProcess, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 
-/** Ends a child and its descendants. They share this process's group, so that whatever kills the group takes them too. */
+/** Kills a child and its descendants. They stay in this process's group, so that killing the group kills them too. */
 export function killProcessTree(child: ChildProcess): void {
   if (child.pid === undefined) return;
   if (child.exitCode === null && child.signalCode === null) {
     const parents = listParents();
-    const doomed = new Set([child.pid]);
-    for (const pid of doomed) {
-      for (const [other, parent] of parents) if (parent === pid) doomed.add(other);
+    const pids = new Set([child.pid]);
+    for (const pid of pids) {
+      for (const [other, parent] of parents) if (parent === pid) pids.add(other);
     }
-    for (const pid of doomed) {
+    for (const pid of pids) {
       try {
         process.kill(pid, "SIGKILL");
       } catch {
-        // It has ended by itself.
+        // It has already exited.
       }
     }
   }

@@ -7,18 +7,19 @@ import type { StandIn } from "./stand-in.ts";
 const OBJECT_FILE = /^(?:[\da-f]{2}\/[\da-f]+|pack\/pack-[\da-f]+\.(?:pack|idx))$/;
 
 /**
- * Lets a stand-in read the objects of a mirror that no sync may have tidied. Git would follow a link among them, wait
- * for ever on a pipe, and report each `._pack-*.idx` to the client, so of such a mirror it sees only the sound files.
- * Any other lends its whole folder, in which git finds the new pack if a sync merges the old ones meanwhile.
+ * Lets a scratch repository read the objects of a mirror that may never have been cleaned up by a sync. Git would
+ * follow a symbolic link, hang on a pipe, and report each `._pack-*.idx` to the client. So if the mirror has such
+ * files, only its valid object files are shared. Otherwise the whole folder is shared, so that git finds the new pack
+ * if a sync merges the old ones meanwhile.
  */
 export function lendObjects(mirror: string, standIn: StandIn): void {
   const objects = join(mirror, "objects");
   const files: string[] = [];
   let isTidy = true;
   const scan = (prefix: string): void => {
-    for (const entry of listDirectory(join(objects, prefix))) {
-      if (entry.isDirectory()) scan(`${prefix}${entry.name}/`);
-      else if (entry.isFile() && !entry.name.startsWith("._")) files.push(prefix + entry.name);
+    for (const item of listDirectory(join(objects, prefix))) {
+      if (item.isDirectory()) scan(`${prefix}${item.name}/`);
+      else if (item.isFile() && !item.name.startsWith("._")) files.push(prefix + item.name);
       else isTidy = false;
     }
   };

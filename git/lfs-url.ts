@@ -1,5 +1,6 @@
-// The URL under which the tree holds an LFS object. The origin's own are signed and expire, and one under the
-// repository's would lie in its mirror. So it is made up, of all that it takes to ask for the object again.
+// The URL under which the tree stores an LFS object. The origin's download URLs are signed and expire, and a URL below
+// the repository's would fall inside its mirror. So we make up a URL that has everything needed to request the object
+// again.
 
 export interface LfsObject {
   /** The LFS server's URL, without a final slash. */

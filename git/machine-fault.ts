@@ -3,13 +3,13 @@ import { VaultError } from "../core/error.ts";
 const FULL = /No space left on device|Out of diskspace|quota exceeded/i;
 const OTHER = /Read-only file system|File too large|Too many open files|out of memory|Cannot allocate memory/i;
 
-/** Git failed for want of disk or memory here. That says nothing about an origin, a pack or a mirror. */
+/** Git failed because this machine ran out of disk space or memory. The origin, pack or mirror may be fine. */
 export class MachineFault extends VaultError {}
 
 export function findMachineFault(command: string | undefined, stderr: string): MachineFault | undefined {
-  const own = stderr.replace(/^(?:remote: |fatal: remote error: ).*/gm, "");
-  if (FULL.test(own)) return new MachineFault("failed", "the disk is full", { hint: "Free some space and run again." });
-  const fault = OTHER.exec(own)?.[0];
+  const localErrors = stderr.replace(/^(?:remote: |fatal: remote error: ).*/gm, "");
+  if (FULL.test(localErrors)) return new MachineFault("failed", "the disk is full", { hint: "Free some space and run again." });
+  const reason = OTHER.exec(localErrors)?.[0];
   const hint = "Check the disk and the free memory, and run again.";
-  return fault === undefined ? undefined : new MachineFault("failed", `git ${command}: ${fault}`, { hint });
+  return reason === undefined ? undefined : new MachineFault("failed", `git ${command}: ${reason}`, { hint });
 }

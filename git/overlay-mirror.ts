@@ -5,10 +5,10 @@ import { listDirectory, statIfThere } from "./files.ts";
 import { bridgeToHead, readHead, readRefs } from "./refs.ts";
 
 const FOLDERS = ["info", "objects", "objects/info", "objects/pack", "refs"];
-/** Each comes after all that it refers to, so a reader never meets a ref without its objects. */
+/** Each file is moved after everything that it refers to, so a reader never sees a ref without its objects. */
 const LISTS = ["config", "objects/info/packs", "HEAD", "packed-refs", "info/refs"];
-const BRIDGE = "tmp_packed-refs";
-/** What another tool may have left that would contradict the new packs and refs. */
+const INTERIM_REFS = "tmp_packed-refs";
+/** Files that another tool may have left, and that would contradict the new packs and refs. */
 const OUTDATED = [
   "shallow",
   "objects/pack/multi-pack-index",
@@ -17,14 +17,14 @@ const OUTDATED = [
 ];
 
 /**
- * Moves a staged mirror's packs and lists into an existing one, and returns the directories to flush. It can be repeated
- * after a kill. The mirror's own objects stay, but for the files of packs and the folders of loose objects that are
- * named by an empty file in the staged `spent/`.
+ * Moves a staged mirror's packs and lists into an existing mirror, and returns the directories to flush. It is safe to
+ * repeat after a crash. The existing objects stay, except for the pack files and loose object folders that are named by
+ * an empty file in the staged `spent/` folder.
  */
 export function overlayMirror(staged: string, mirror: string): string[] {
   const remove = (path: string) => rmSync(join(mirror, path), { recursive: true, force: true });
   for (const folder of FOLDERS.filter((name) => !statIfThere(join(mirror, name))?.isDirectory())) {
-    // A link in its place would lead the writes out of the tree.
+    // If this is a symbolic link, the writes would go outside the tree.
     remove(folder);
     makeFolder(join(mirror, folder));
   }
@@ -36,16 +36,16 @@ export function overlayMirror(staged: string, mirror: string): string[] {
     renameSync(join(staged, from), join(mirror, name));
   };
   for (const name of [...packs, ...LISTS].filter((path) => statIfThere(join(staged, path))?.isFile())) {
-    const bridge = name === "HEAD" && bridgeToHead(readRefs(mirror), readRefs(staged), readHead(staged));
-    if (bridge) {
-      // Removed first, since a link in its place would lead the write out of the tree.
-      rmSync(join(staged, BRIDGE), { force: true });
-      writeFileSync(join(staged, BRIDGE), bridge, { encoding: "latin1", flush: true });
-      moveIn(BRIDGE, "packed-refs");
+    const interim = name === "HEAD" && bridgeToHead(readRefs(mirror), readRefs(staged), readHead(staged));
+    if (interim) {
+      // Remove it first: if it is a symbolic link, the write would go outside the tree.
+      rmSync(join(staged, INTERIM_REFS), { force: true });
+      writeFileSync(join(staged, INTERIM_REFS), interim, { encoding: "latin1", flush: true });
+      moveIn(INTERIM_REFS, "packed-refs");
     }
     moveIn(name, name);
   }
-  // A loose ref outranks `packed-refs`.
+  // A loose ref would override `packed-refs`.
   for (const { name } of listDirectory(join(mirror, "refs"))) remove(`refs/${name}`);
   for (const path of OUTDATED) remove(path);
   for (const { name } of listDirectory(join(staged, "spent"))) {

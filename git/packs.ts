@@ -9,16 +9,16 @@ const MAX_PACKS = 20;
 
 /** The names, without extension, of the packs in a repository that have their index. */
 export function listPacks(gitDir: string): string[] {
-  const files = new Set(listDirectory(join(gitDir, "objects/pack")).map((entry) => entry.name));
+  const files = new Set(listDirectory(join(gitDir, "objects/pack")).map((item) => item.name));
   const names = [...files].flatMap((file) => /^(pack-[\da-f]+)\.pack$/.exec(file)?.[1] ?? []);
   return names.filter((name) => files.has(`${name}.idx`)).sort();
 }
 
 export function hasLooseObjects(gitDir: string): boolean {
-  return listDirectory(join(gitDir, "objects")).some((entry) => /^[\da-f]{2}$/.test(entry.name));
+  return listDirectory(join(gitDir, "objects")).some((item) => /^[\da-f]{2}$/.test(item.name));
 }
 
-/** Whether a mirror that has refs lacks objects, as far as the names of its files tell. */
+/** Whether objects seem to be missing from a mirror that has refs. It looks only at file names. */
 export function looksDamaged(mirror: string): boolean {
   const packs = listPacks(mirror);
   const listed = readPlainFile(join(mirror, "objects/info/packs"))?.match(/pack-[\da-f]+/g) ?? [];
@@ -26,7 +26,9 @@ export function looksDamaged(mirror: string): boolean {
   return packs.length === 0 && !hasLooseObjects(mirror);
 }
 
-/** Moves a stand-in's packs, which git has flushed, into a mirror for good. Returns their names. */
+/**
+ * Moves a scratch repository's packs, which git has flushed, into a mirror and flushes the folder. Returns their names.
+ */
 export async function movePacks(standIn: StandIn, mirror: string): Promise<string[]> {
   const names = listPacks(standIn.gitDir);
   // A reader finds a pack by its index, so that comes last.
@@ -37,9 +39,9 @@ export async function movePacks(standIn: StandIn, mirror: string): Promise<strin
   return names;
 }
 
-/** Writes the list that dumb clients read, and by which `looksDamaged` misses a pack. */
-export async function writePackList(mirror: string, names = listPacks(mirror), workshop?: string): Promise<void> {
-  await updateFile(join(mirror, "objects/info/packs"), formatPackList(names), workshop);
+/** Writes the pack list for dumb HTTP clients. `looksDamaged` also uses it to notice a missing pack. */
+export async function writePackList(mirror: string, names = listPacks(mirror), tempFolder?: string): Promise<void> {
+  await updateFile(join(mirror, "objects/info/packs"), formatPackList(names), tempFolder);
 }
 
 export function formatPackList(names: string[]): string {
@@ -47,8 +49,8 @@ export function formatPackList(names: string[]): string {
 }
 
 /**
- * Once packs are many, merges the small ones, with every object in them. A pack that outweighs all smaller ones stays
- * as it is, so that it need not be carried again.
+ * Merges the small packs when there are too many, keeping every object. A pack that is larger than all smaller ones
+ * together is left alone, so that it does not have to be transferred again.
  */
 export async function mergeSmallPacks(standIn: StandIn, mirror: string): Promise<void> {
   const directory = join(mirror, "objects/pack");
@@ -62,10 +64,10 @@ export async function mergeSmallPacks(standIn: StandIn, mirror: string): Promise
     input: small.map((name) => `${name}.pack`),
   });
   const merged = await movePacks(standIn, mirror);
-  const spent = small.filter((name) => !merged.includes(name));
-  const remaining = listPacks(mirror).filter((name) => !spent.includes(name));
+  const obsolete = small.filter((name) => !merged.includes(name));
+  const remaining = listPacks(mirror).filter((name) => !obsolete.includes(name));
   await writePackList(mirror, remaining);
-  for (const name of spent) {
+  for (const name of obsolete) {
     for (const extension of ["idx", "pack", "bitmap", "rev", "mtimes", "keep"]) {
       rmSync(join(directory, `${name}.${extension}`), { force: true });
     }

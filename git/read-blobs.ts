@@ -9,7 +9,7 @@ export async function readBlobs<Blob extends { id: string; size: number }>(
   const output = await standIn.run(["cat-file", "--batch"], { input: blobs.map(({ id }) => id) });
   let end = -1;
   return blobs.map((blob) => {
-    // A line of heading, the bytes, and a line feed.
+    // Each blob is a header line, the bytes, and a line feed.
     const start = output.indexOf("\n", end + 1) + 1;
     end = start + blob.size;
     return [blob, output.slice(start, end)];

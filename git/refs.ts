@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { listDirectory, readPlainFile } from "./files.ts";
 
-/** Object ids by the full name of each ref. Names are bytes, held as Latin-1. */
+/** Object ids by full ref name. Names are bytes, decoded as Latin-1. */
 export type Refs = Map<string, string>;
 
 export type ObjectFormat = "sha1" | "sha256";
 
-/** The refs that are url-vault's own. No origin's ref goes there. */
+/** The prefix of url-vault's private refs. An origin's refs are never stored under it. */
 export const PRIVATE_REFS = "refs/url-vault/";
 
 /** The rules of git-check-ref-format(1). */
@@ -18,17 +18,17 @@ export function isObjectId(text: string): boolean {
   return /^(?:[\da-f]{40}|[\da-f]{64})$/.test(text);
 }
 
-/** Undefined if there is no ref to tell by. */
+/** Undefined if there are no refs. */
 export function objectFormatOf(refs: Refs): ObjectFormat | undefined {
   const [id] = refs.values();
   return id === undefined ? undefined : id.length === 64 ? "sha256" : "sha1";
 }
 
-/** A mirror's refs, read without git. Loose ones, which only other tools write, come before packed ones. */
+/** Reads a mirror's refs without git. Loose refs, which only other tools write, override packed ones. */
 export function readRefs(mirror: string): Refs {
   const refs: Refs = new Map();
   const add = (name: string, id: string) => isRefName(name) && isObjectId(id) && refs.set(name, id);
-  // Read first, since whoever packs them removes them only after writing `packed-refs`.
+  // Read loose refs first, because git deletes them only after it has written them to `packed-refs`.
   const loose = looseRefs(mirror, "refs").map((path) => ({ path, id: readPlainFile(join(mirror, path))?.trim() }));
   for (const line of readPlainFile(join(mirror, "packed-refs"))?.split(/\r?\n/) ?? []) {
     const [id = "", name = ""] = line.split(" ");
@@ -58,17 +58,18 @@ export function formatPackedRefs(refs: Refs): string {
 }
 
 /**
- * HEAD and the refs cannot switch in one step, and HEAD must always name a branch that is there. So a new default
- * branch joins the held refs first, then HEAD switches, then the rest. Undefined if that first step is not needed.
+ * HEAD and the refs cannot change in one step, and HEAD must always name an existing branch. So a new default branch is
+ * first added to the current refs, then HEAD changes, then the other refs. Returns `packed-refs` for that first step,
+ * or undefined if it is not needed.
  */
-export function bridgeToHead(held: Refs, next: Refs, branch = ""): string | undefined {
+export function bridgeToHead(current: Refs, next: Refs, branch = ""): string | undefined {
   const id = next.get(branch);
-  return id && held.size > 0 && !held.has(branch) ? formatPackedRefs(new Map(held).set(branch, id)) : undefined;
+  return id && current.size > 0 && !current.has(branch) ? formatPackedRefs(new Map(current).set(branch, id)) : undefined;
 }
 
 function looseRefs(mirror: string, directory: string): string[] {
-  return listDirectory(join(mirror, directory)).flatMap((entry) => {
-    const path = `${directory}/${entry.name}`;
-    return entry.isDirectory() ? looseRefs(mirror, path) : [path];
+  return listDirectory(join(mirror, directory)).flatMap((item) => {
+    const path = `${directory}/${item.name}`;
+    return item.isDirectory() ? looseRefs(mirror, path) : [path];
   });
 }

@@ -8,7 +8,7 @@ import { findMachineFault } from "./machine-fault.ts";
 export type GitConfig = [key: string, value: string][];
 
 export interface GitOptions {
-  /** A stand-in's directory. Never a mirror's: git would obey what was carried in it. */
+  /** A scratch repository's directory. Never pass a mirror: git would obey its untrusted config and hooks. */
   gitDir: string;
   /** The whole environment. By default, `isolatedEnvironment`. */
   env?: NodeJS.ProcessEnv;
@@ -29,7 +29,7 @@ export class GitExit extends VaultError {
   readonly stderr: string;
 
   constructor(command: string | undefined, stdout: string, stderr: string) {
-    const reason = /^(?:fatal|error): (.*)/m.exec(stderr)?.[1] ?? "it ended without a reason";
+    const reason = /^(?:fatal|error): (.*)/m.exec(stderr)?.[1] ?? "it failed without a message";
     super("failed", `git ${command}: ${reason.slice(0, 200)}`);
     this.stdout = stdout;
     this.stderr = stderr;
@@ -52,12 +52,12 @@ export async function runGit(args: string[], options: GitOptions): Promise<strin
   const kill = () => child && killProcessTree(child);
   const git = simpleGit({
     baseDir: gitDir,
-    // These guards are for values from strangers. Every name here is url-vault's own choice or the operator's.
+    // simple-git's checks are meant for untrusted values. Every name here comes from url-vault or the operator.
     allowEnvironment: Object.keys(env),
     allowConfig: Object.keys(env).flatMap((name) => (name.startsWith("GIT_CONFIG_KEY_") ? (env[name] ?? []) : [])),
     completion: { onClose: true, onExit: options.mayLinger ? 2000 : false },
     input: () => options.input && `${options.input.join("\n")}\n`,
-    // By itself, simple-git takes a death by signal, or a silent failure, for success.
+    // By default, simple-git reports success when git is killed by a signal or fails without output.
     errors: (_, result) => {
       ended = result;
       return undefined;
@@ -84,13 +84,13 @@ export async function runGit(args: string[], options: GitOptions): Promise<strin
   throw findMachineFault(args[0], stderr) ?? new GitExit(args[0], stdout, stderr);
 }
 
-/** This process's environment without anything that steers git. Messages are in English, since they are parsed. */
+/** This process's environment without the variables that affect git. Messages are in English, since they are parsed. */
 export function neutralEnvironment(): NodeJS.ProcessEnv {
   const kept = Object.entries(process.env).filter(([name]) => !/^GIT_(?!EXEC_PATH$)/i.test(name));
   return { ...Object.fromEntries(kept), LC_ALL: "C", GIT_NO_REPLACE_OBJECTS: "1" };
 }
 
-/** An environment with none of the operator's git config, and with `home` in place of the folder of `.netrc`. */
+/** An environment without the operator's git config. `home` replaces the home folder, so their `.netrc` is not read. */
 export function isolatedEnvironment(home: string): NodeJS.ProcessEnv {
   const { NETRC: _, ...env } = neutralEnvironment();
   return { ...env, HOME: home, XDG_CONFIG_HOME: home, GIT_CONFIG_GLOBAL: devNull, GIT_CONFIG_NOSYSTEM: "1" };
@@ -123,7 +123,7 @@ export function gitNotFound(): VaultError {
   return new VaultError("failed", "git was not found", { hint: "Install it, or add it to PATH." });
 }
 
-/** Git's output, or undefined if it found fault with the data. Being killed, or short of room, is no such verdict. */
+/** Git's output, or undefined if git rejected the data. Other failures, such as a kill or a full disk, are thrown. */
 export function unlessGitFails(running: Promise<string>): Promise<string | undefined> {
   return running.catch((error: unknown) => {
     if (error instanceof GitExit && error.stderr !== "" && !error.stderr.includes("Permission denied"))

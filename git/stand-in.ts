@@ -10,16 +10,17 @@ import { type GitOptions, runGit } from "./run-git.ts";
 const ALTERNATES_DEPTH = 5;
 
 /**
- * A throwaway repository in which git runs in a mirror's stead. It borrows the mirror's objects and nothing else, so no
- * carried config, hook, graft or `commondir` is obeyed, and the mirror may be read-only or someone else's.
+ * A temporary repository in which git runs instead of in a mirror. It borrows only the mirror's objects, so the
+ * mirror's config, hooks, grafts and `commondir` are never obeyed, and the mirror may be read-only or owned by another
+ * user.
  */
 export class StandIn {
   readonly gitDir: string;
-  /** Its own objects: those that git has written since it was made. */
+  /** The folder of the objects that git has written in this repository. */
   readonly objects: string;
   readonly #signal: AbortSignal | undefined;
 
-  /** Makes an empty one at an absolute path. */
+  /** Creates an empty repository at an absolute path. */
   constructor(gitDir: string, signal?: AbortSignal) {
     this.gitDir = gitDir;
     this.objects = join(gitDir, "objects");
@@ -41,20 +42,20 @@ export class StandIn {
     writeFileSync(join(this.gitDir, "packed-refs"), formatPackedRefs(refs), "latin1");
   }
 
-  /** Lets git read the objects of the mirror at an absolute path, or with none, no longer. */
+  /** Lets git read the objects of the mirror at an absolute path. Pass undefined to stop that. */
   borrowFrom(mirror: string | undefined): void {
-    let lender = mirror && join(mirror, "objects");
-    if (!lender || !statIfThere(lender)?.isDirectory()) {
+    let alternate = mirror && join(mirror, "objects");
+    if (!alternate || !statIfThere(alternate)?.isDirectory()) {
       rmSync(join(this.objects, "info/alternates"), { force: true });
       return;
     }
-    // No setting turns off a lender's own alternates, but a chain of empty lenders puts them out of git's reach.
-    const links = statIfThere(join(lender, "info/alternates")) ? ALTERNATES_DEPTH : 0;
+    // No setting disables the mirror's own alternates, but a chain of empty object folders puts them too deep for git.
+    const links = statIfThere(join(alternate, "info/alternates")) ? ALTERNATES_DEPTH : 0;
     for (let link = links; link >= 0; link--) {
-      const borrower = link === 0 ? this.objects : join(this.gitDir, `lender-${link}`);
+      const borrower = link === 0 ? this.objects : join(this.gitDir, `alternate-${link}`);
       makeFolder(join(borrower, "info"));
-      writeFileSync(join(borrower, "info/alternates"), `${quoted(lender)}\n`);
-      lender = borrower;
+      writeFileSync(join(borrower, "info/alternates"), `${quoted(alternate)}\n`);
+      alternate = borrower;
     }
   }
 

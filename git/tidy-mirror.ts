@@ -4,7 +4,7 @@ import { makeFolder } from "../core/make-folder.ts";
 import { listDirectory, updateFile } from "./files.ts";
 import { formatPackedRefs, type Refs, readRefs } from "./refs.ts";
 
-/** What steers a stock git that runs in the mirror, or may hold a password. */
+/** Files that affect a plain git run in the mirror, or that may contain a password. */
 const UNWANTED = new Set([
   ".git",
   "FETCH_HEAD",
@@ -27,14 +27,14 @@ const UNWANTED = new Set([
 ]);
 
 /** Left by macOS, or by a process that was killed. */
-const LITTER = /^\._|^\.?tmp[_-]|\.lock$|^gc\.(?:pid|log)$/;
+const JUNK = /^\._|^\.?tmp[_-]|\.lock$|^gc\.(?:pid|log)$/;
 
 /**
- * Makes a directory a plain mirror, wherever it came from, and returns its refs. It removes no object and no ref, and
- * writes nothing to a mirror that is plain already. Only the tree's writer may call it.
+ * Removes hooks, junk and other unwanted files from a mirror of any origin, and returns its refs. It removes no object
+ * or ref, and writes nothing if the mirror is already clean. Only the tree's writer may call it.
  */
 export async function tidyMirror(mirror: string): Promise<Refs> {
-  sweep(mirror, "");
+  removeUnwanted(mirror, "");
   for (const name of ["info", "objects/info", "objects/pack", "refs"]) makeFolder(join(mirror, name));
   const refs = readRefs(mirror);
   const loose = listDirectory(join(mirror, "refs"));
@@ -44,12 +44,12 @@ export async function tidyMirror(mirror: string): Promise<Refs> {
   return refs;
 }
 
-function sweep(mirror: string, prefix: string): void {
-  for (const entry of listDirectory(join(mirror, prefix))) {
-    const path = prefix + entry.name;
-    const plain = entry.isFile() || entry.isDirectory();
-    if (!plain || UNWANTED.has(path) || LITTER.test(entry.name)) {
+function removeUnwanted(mirror: string, prefix: string): void {
+  for (const item of listDirectory(join(mirror, prefix))) {
+    const path = prefix + item.name;
+    const plain = item.isFile() || item.isDirectory();
+    if (!plain || UNWANTED.has(path) || JUNK.test(item.name)) {
       rmSync(join(mirror, path), { recursive: true, force: true });
-    } else if (entry.isDirectory() && path !== "refs") sweep(mirror, `${path}/`);
+    } else if (item.isDirectory() && path !== "refs") removeUnwanted(mirror, `${path}/`);
   }
 }

@@ -4,12 +4,14 @@ import { updateFile } from "./files.ts";
 import { writePackList } from "./packs.ts";
 import type { StandIn } from "./stand-in.ts";
 
-/** Writes the two lists with which any static file server can serve a mirror. The stand-in has its refs and objects. */
+/**
+ * Writes the two lists that let a static file server serve a mirror. `repo` must have the mirror's refs and objects.
+ */
 export async function writeDumbLists(standIn: StandIn, mirror: string, packs?: string[]): Promise<void> {
   await standIn.run(["update-server-info"]);
-  // In the mirror, a job that runs again meanwhile would take the temporary files for litter.
-  const workshop = standIn.gitDir;
+  // Temporary files stay out of the mirror, where a job that is retried meanwhile would delete them as junk.
+  const tempFolder = standIn.gitDir;
   // Packs first, so that a client never learns of a ref whose objects it cannot find.
-  await writePackList(mirror, packs, workshop);
-  await updateFile(join(mirror, "info/refs"), readFileSync(join(standIn.gitDir, "info/refs"), "latin1"), workshop);
+  await writePackList(mirror, packs, tempFolder);
+  await updateFile(join(mirror, "info/refs"), readFileSync(join(standIn.gitDir, "info/refs"), "latin1"), tempFolder);
 }

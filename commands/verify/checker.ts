@@ -5,11 +5,11 @@ import type { BodyRecord, MirrorRecord } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { checkMirror, mirrorStamp } from "../../vault/verify/check-mirror.ts";
 import type { Finding } from "../../vault/verify/finding.ts";
-import type { Faulty, HashTask } from "./worker.ts";
+import type { FailedRecord, HashTask } from "./worker.ts";
 
-/** What a check found wrong, and the state of the tree that it went by. */
+/** The problems that a check found, and the record or mirror state that it checked. */
 export interface Suspect {
-  /** Absent for a mirror that has none. */
+  /** Absent for a mirror that has no record. */
   record?: BodyRecord | MirrorRecord;
   mirror?: { path: string; stamp: string };
   findings: Finding[];
@@ -19,7 +19,7 @@ export interface Suspect {
 export class Checker {
   readonly #tree: Tree;
   readonly #signal: AbortSignal;
-  readonly #threads: Piscina<HashTask, Faulty[]>;
+  readonly #threads: Piscina<HashTask, FailedRecord[]>;
   readonly #hashed = new BigInt64Array(new SharedArrayBuffer(8));
   readonly #mirrors = new PQueue({ concurrency: availableParallelism() });
   readonly #closing = new AbortController();
@@ -51,14 +51,14 @@ export class Checker {
     return this.#mirrors.add(async () => {
       this.#signal.throwIfAborted();
       const stamp = this.stampOf(path);
-      const faults = await checkMirror(this.#tree.absolute(path), record !== undefined, this.#signal);
+      const problems = await checkMirror(this.#tree.absolute(path), record !== undefined, this.#signal);
       this.mirrorsChecked++;
-      const findings = faults.map((fault): Finding => ({ ...fault, kind: "mirror", path, url: record?.url }));
+      const findings = problems.map((problem): Finding => ({ ...problem, kind: "mirror", path, url: record?.url }));
       return findings.length > 0 ? [{ record, mirror: { path, stamp }, findings }] : [];
     });
   }
 
-  /** Empty for a mirror that may not be read, which its check reports. */
+  /** Empty for an unreadable mirror. `checkMirror` reports that problem. */
   stampOf(path: string): string {
     try {
       return mirrorStamp(this.#tree.absolute(path));

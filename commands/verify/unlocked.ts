@@ -7,12 +7,13 @@ import type { Checker, Suspect } from "./checker.ts";
 
 const ROUNDS = 3;
 const POLL_MS = 100;
-/** A killed writer's journal stays for good on a read-only tree. */
+/** The wait has a limit, because a killed writer's journal never goes away on a read-only tree. */
 const MAX_POLLS = 10;
 
 /**
- * Without the lock, what looks like damage may be a writer's change. A finding stands only if its subject has not changed
- * since before the check, and is not changing now. The rest are checked again; `unsettled` counts those that never rest.
+ * Without the lock, what looks like damage may be a writer's change. A finding is confirmed only if its record or
+ * mirror has not changed since before the check, and is not changing now. The others are checked again, and `unsettled`
+ * counts those that keep changing.
  */
 export async function confirmUnlocked(
   tree: Tree,
@@ -23,16 +24,16 @@ export async function confirmUnlocked(
   let suspects = found;
   for (let round = 1; suspects.length > 0; round++) {
     for (let polls = 0; polls === 0 || (polls < MAX_POLLS && tree.stat(JOURNAL_FILE)); polls++) await sleep(POLL_MS);
-    // The journal first, since it goes only after the records have what it said.
+    // Read the journal first, because it is deleted only after its changes are in the records.
     const pending = new Set(readJournal(tree.root).map(({ key }) => key));
-    const moving: Suspect[] = [];
+    const changing: Suspect[] = [];
     for (const suspect of suspects) {
       const { record, mirror } = suspect;
       const isChanged = record && (pending.has(record.key) || !isSameRecord(record, tree.record(record.key)));
-      (isChanged || (mirror && mirror.stamp !== checker.stampOf(mirror.path)) ? moving : confirmed).push(suspect);
+      (isChanged || (mirror && mirror.stamp !== checker.stampOf(mirror.path)) ? changing : confirmed).push(suspect);
     }
-    if (round === ROUNDS) return { confirmed, unsettled: moving.length };
-    suspects = (await Promise.all(moving.map((suspect) => checkAgain(tree, checker, suspect)))).flat();
+    if (round === ROUNDS) return { confirmed, unsettled: changing.length };
+    suspects = (await Promise.all(changing.map((suspect) => checkAgain(tree, checker, suspect)))).flat();
   }
   return { confirmed, unsettled: 0 };
 }

@@ -8,57 +8,57 @@ import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import { ClaimedPaths, type Unclaimed, unclaimedFiles } from "../../vault/unclaimed-files.ts";
 import type { Finding } from "../../vault/verify/finding.ts";
-import { dropLostLines, surveyRecords } from "../../vault/verify/survey-records.ts";
+import { dropBadLines, scanRecords } from "../../vault/verify/survey-records.ts";
 import { Checker, type Suspect } from "./checker.ts";
 import { confirmUnlocked, isClaimedSince } from "./unlocked.ts";
 
 export interface VerifyOptions {
   signal: AbortSignal;
   showProgress: boolean;
-  /** Told as they are met, since a tree of the Python url-vault may have millions. */
+  /** Called for each one as it is found, since a tree from the Python url-vault may have millions. */
   onUnrecorded(finding: Finding): void;
 }
 
-export interface Verdict {
+export interface VerifyResult {
   /** Sorted by path. */
   damage: Finding[];
   files: number;
   bytes: number;
   mirrors: number;
   unrecorded: number;
-  /** Records that a writer kept changing, so that nothing can be said of them. */
+  /** Records that could not be checked, because a writer kept changing them. */
   unsettled: number;
-  /** Records that were marked as damaged, and are whole again. */
+  /** Records that were marked as damaged, and are now intact. */
   cleared: number;
-  /** Why no record's mark could be changed. */
+  /** Why the records' `damaged` marks could not be updated. */
   notMarked?: string;
 }
 
 /** A body above this size is a task of its own, so that large ones spread over the cores whatever their keys. */
 const LARGE_BYTES = 4 * 1024 * 1024;
-const ENTRIES_PER_TURN = 2000;
+const ITEMS_PER_TURN = 2000;
 
-/** Checks all of a tree. If it can take the lock, the records' `damaged` marks then say what it found. */
-export async function verifyTree(root: string, options: VerifyOptions): Promise<Verdict> {
-  const verdict: Verdict = { damage: [], files: 0, bytes: 0, mirrors: 0, unrecorded: 0, unsettled: 0, cleared: 0 };
+/** Checks the whole tree. If it can take the lock, it also updates the records' `damaged` marks. */
+export async function verifyTree(root: string, options: VerifyOptions): Promise<VerifyResult> {
+  const result: VerifyResult = { damage: [], files: 0, bytes: 0, mirrors: 0, unrecorded: 0, unsettled: 0, cleared: 0 };
   const tree = new Tree(root);
-  const onRefusal = (error: unknown): undefined => {
-    verdict.notMarked = errorCode(error) === "locked" ? (error as Error).message : explain(error);
+  const onCannotMark = (error: unknown): undefined => {
+    result.notMarked = errorCode(error) === "locked" ? (error as Error).message : explain(error);
   };
   // A tree without records has nothing to mark, and is left as it is.
-  const writer = tree.stat(STATE) && (await TreeWriter.open(root).catch(onRefusal));
+  const writer = tree.stat(STATE) && (await TreeWriter.open(root).catch(onCannotMark));
   const checker = await Checker.start(tree, options.signal);
-  const display = options.showProgress ? LiveDisplay.start(() => [progressLine(verdict, checker)]) : undefined;
+  const display = options.showProgress ? LiveDisplay.start(() => [progressLine(result, checker)]) : undefined;
   try {
-    const { suspects, marked } = await checkAll(tree, checker, verdict, options);
+    const { suspects, marked } = await checkAll(tree, checker, result, options);
     const { confirmed, unsettled } = writer
       ? { confirmed: suspects, unsettled: 0 }
       : await confirmUnlocked(tree, checker, suspects);
-    verdict.unsettled = unsettled;
-    verdict.damage = verdict.damage.concat(confirmed.flatMap(({ findings }) => findings));
-    verdict.damage.sort((a, b) => Number(a.path > b.path) - Number(a.path < b.path));
-    if (writer) await mark(writer, confirmed, marked, verdict).catch(onRefusal);
-    return verdict;
+    result.unsettled = unsettled;
+    result.damage = result.damage.concat(confirmed.flatMap(({ findings }) => findings));
+    result.damage.sort((a, b) => Number(a.path > b.path) - Number(a.path < b.path));
+    if (writer) await mark(writer, confirmed, marked, result).catch(onCannotMark);
+    return result;
   } catch (error) {
     options.signal.throwIfAborted();
     throw error;
@@ -70,11 +70,11 @@ export async function verifyTree(root: string, options: VerifyOptions): Promise<
   }
 }
 
-/** Adds up the verdict's totals on the way. `marked` are the records that were known as damaged before. */
+/** Also adds up the totals in `result`. `marked` lists the records that were already marked as damaged. */
 async function checkAll(
   tree: Tree,
   checker: Checker,
-  verdict: Verdict,
+  result: VerifyResult,
   { signal, onUnrecorded }: VerifyOptions,
 ): Promise<{ suspects: Suspect[]; marked: VaultRecord[] }> {
   const checks: Promise<Suspect[]>[] = [];
@@ -90,38 +90,38 @@ async function checkAll(
       claimed.add(record);
       if (record.damaged) marked.push(record);
       if (record.kind === "mirror") {
-        verdict.mirrors++;
+        result.mirrors++;
         start(checker.checkMirror(record.path, record));
       } else if (record.kind === "body") {
-        verdict.files += record.bodies.length;
-        for (const { size } of record.bodies) verdict.bytes += size;
+        result.files += record.bodies.length;
+        for (const { size } of record.bodies) result.bytes += size;
         if (record.bodies.some(({ size }) => size > LARGE_BYTES)) start(checker.hash({ record }));
       }
     }
     if (records.some(({ kind }) => kind === "body")) start(checker.hash({ shard, maxBytes: LARGE_BYTES }));
   };
-  verdict.damage = await surveyRecords(tree, onShard, signal);
+  result.damage = await scanRecords(tree, onShard, signal);
 
   const isNew = ({ path }: Unclaimed): boolean =>
-    verdict.notMarked !== undefined && verdict.damage.length === 0 && isClaimedSince(tree, path);
-  let entries = 0;
+    result.notMarked !== undefined && result.damage.length === 0 && isClaimedSince(tree, path);
+  let itemsSeen = 0;
   for (const found of unclaimedFiles(tree, claimed)) {
-    if (++entries % ENTRIES_PER_TURN === 0) await setImmediate();
+    if (++itemsSeen % ITEMS_PER_TURN === 0) await setImmediate();
     signal.throwIfAborted();
     if (!found || isNew(found)) continue;
-    verdict.unrecorded++;
+    result.unrecorded++;
     onUnrecorded({ problem: "unrecorded", ...found });
     if (found.kind !== "mirror") continue;
-    verdict.mirrors++;
+    result.mirrors++;
     start(checker.checkMirror(found.path));
   }
   return { suspects: (await Promise.all(checks)).flat(), marked };
 }
 
-async function mark(writer: TreeWriter, found: Suspect[], marked: VaultRecord[], verdict: Verdict): Promise<void> {
-  const faulty = new Set(found.map(({ record }) => record?.key));
-  const whole = marked.filter(({ key }) => !faulty.has(key));
-  const changes: VaultRecord[] = whole.map((record) => ({ ...record, damaged: undefined }));
+async function mark(writer: TreeWriter, found: Suspect[], marked: VaultRecord[], result: VerifyResult): Promise<void> {
+  const failed = new Set(found.map(({ record }) => record?.key));
+  const intact = marked.filter(({ key }) => !failed.has(key));
+  const changes: VaultRecord[] = intact.map((record) => ({ ...record, damaged: undefined }));
   for (const { record, findings } of found) {
     const isDamaged = findings.some(({ problem }) => problem !== "unreadable");
     if (record && isDamaged && !record.damaged) changes.push({ ...record, damaged: true });
@@ -129,12 +129,12 @@ async function mark(writer: TreeWriter, found: Suspect[], marked: VaultRecord[],
   const commits = changes.map((change) => writer.commit([change]));
   writer.hurry();
   await Promise.all(commits);
-  verdict.cleared = whole.length;
-  const lost = verdict.damage.filter(({ kind, problem }) => kind === "records" && problem === "rotten");
-  for (const path of new Set(lost.map((finding) => finding.path))) await dropLostLines(writer.tree, path);
+  result.cleared = intact.length;
+  const badRecords = result.damage.filter(({ kind, problem }) => kind === "records" && problem === "rotten");
+  for (const path of new Set(badRecords.map((finding) => finding.path))) await dropBadLines(writer.tree, path);
 }
 
-function progressLine({ bytes, mirrors }: Verdict, { bytesHashed, mirrorsChecked }: Checker): string {
+function progressLine({ bytes, mirrors }: VerifyResult, { bytesHashed, mirrorsChecked }: Checker): string {
   const ofMirrors = `${Math.min(mirrorsChecked, mirrors)} of ${formatCount(mirrors, "mirror")}`;
   const parts = [bytes > 0 ? bytesHashed / bytes : [], mirrors > 0 ? mirrorsChecked / mirrors : []].flat();
   const done = parts.reduce((sum, part) => sum + part, 0);

@@ -9,20 +9,20 @@ export const WORKER_FILE = import.meta.url;
 
 export interface HashTask {
   root: string;
-  /** Shared memory, to whose one number the bytes that are hashed are added. */
+  /** A counter of hashed bytes, in shared memory. */
   hashed: BigInt64Array;
-  /** One record, or those of a file of records that have no body larger than `maxBytes`. */
+  /** One record, or all records in a shard that have no body larger than `maxBytes`. */
   work: { record: BodyRecord } | { shard: string; maxBytes: number };
 }
 
-export interface Faulty {
+export interface FailedRecord {
   record: BodyRecord;
   findings: Finding[];
 }
 
 let opened: Tree | undefined;
 
-export default function hashBodies({ root, hashed, work }: HashTask): Faulty[] {
+export default function hashBodies({ root, hashed, work }: HashTask): FailedRecord[] {
   opened ??= new Tree(root);
   const tree = opened;
   const onBytes = (count: number): void => void Atomics.add(hashed, 0, BigInt(count));

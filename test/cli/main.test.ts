@@ -36,7 +36,7 @@ test.each([
   [["serve", "--singleusr=me:hush"], "unknown option '--singleusr'\n(Did you mean --singleuser?)"],
   [["path", "-Uhttp://me:hush@host", "http://a/"], "unknown option '-Uhttp'"],
   [["--once=hush"], "option '--once' takes no value"],
-  [["--singleuser", "me:hush", "serve"], '--singleuser stands before the command. Put "serve" first.'],
+  [["--singleuser", "me:hush", "serve"], '--singleuser is before the command. Put "serve" first.'],
 ])("the error for %j shows no value", async (args, message) => {
   const run = await runCli(args);
   expect(run).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });

@@ -22,7 +22,7 @@ const DAMAGE: Record<string, [detail: RegExp, spoil: (mirror: string) => void]> 
   "a pack that is cut off": [/fails its checksums/, (mirror) => truncateSync(packOf(mirror), 100)],
   "a lost pack": [/\.pack is gone/, (mirror) => rmSync(packOf(mirror))],
   "a lost index": [/\.idx is gone/, (mirror) => rmSync(packOf(mirror, "idx"))],
-  "a lost HEAD": [/HEAD is gone/, (mirror) => rmSync(join(mirror, "HEAD"))],
+  "a lost HEAD": [/HEAD is missing/, (mirror) => rmSync(join(mirror, "HEAD"))],
   "lost refs": [/disagree/, (mirror) => rmSync(join(mirror, "packed-refs"))],
   "a rotten line of refs": [/line 2 of packed-refs/, (mirror) => flipByte(join(mirror, "packed-refs"), -30)],
   "a ref to nothing": [

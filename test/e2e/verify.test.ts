@@ -187,7 +187,7 @@ test.each([
   const { status, findings } = await verify(root);
   expect(findings).toMatchObject([
     { problem: "unrecorded", path: `${FOLDER}/a` },
-    { problem: "rotten", kind: "records", detail: expect.stringMatching(/^line 1 is no record: \{"key"/) },
+    { problem: "rotten", kind: "records", detail: expect.stringMatching(/^line 1 is not a valid record: \{"key"/) },
   ]);
   expect(status).toBe(1);
   expect((await verify(root)).status).toBe(0);

@@ -1,24 +1,24 @@
 // `records.jsonl`. These lines are stored: see docs/formats/bundle.md before changing one.
 import { quote } from "../../core/input-file.ts";
-import { DIGEST, entryOf, type Inventory, idOf, stateOf, UNKNOWN_ENTRY } from "./inventory.ts";
+import { DIGEST, digestsOf, type Inventory, idOf, stateOf, UNKNOWN_DIGESTS } from "./inventory.ts";
 import { damagedBundle, type Manifest, parseObject } from "./manifest.ts";
-import { faultIn, membersOf, type Portable } from "./portable.ts";
+import { findRecordProblem, membersOf, type PortableRecord } from "./portable.ts";
 
 export interface Contents {
-  records: Portable[];
-  /** By `idOf` the key, which is all that the source still knows of one. */
+  records: PortableRecord[];
+  /** The ids (`idOf`) of removed keys. The source tree no longer knows the keys themselves. */
   removed: string[];
-  /** The source's copies of these are damaged, so the far side's stay, whatever they are. */
+  /** The ids of records that are damaged in the source tree. The offline side keeps whatever it has for them. */
   withheld: string[];
 }
 
-/** What a member must be, by the records that name it. A git pack has neither field. */
-export interface Expected {
+/** The size and hash that a member must have, according to its records. A git pack has neither. */
+export interface ExpectedMember {
   size?: number;
   sha256?: string;
 }
 
-type Line = Portable | { kind: "removed" | "withheld"; id: string };
+type Line = PortableRecord | { kind: "removed" | "withheld"; id: string };
 
 export const RECORDS_MEMBER = "records.jsonl";
 
@@ -35,34 +35,34 @@ export function parseContents(file: string, manifest: Manifest, lines: Iterable<
   const ids = new Set<string>();
   for (const text of lines) {
     const line = parseObject(text) as Line;
-    const fault = "key" in line ? faultIn(line) : isMark(line) ? undefined : "it is not a record";
-    const id = fault === undefined && ("key" in line ? idOf(line.key) : line.id);
+    const problem = "key" in line ? findRecordProblem(line) : isIdLine(line) ? undefined : "it is not a valid record";
+    const id = problem === undefined && ("key" in line ? idOf(line.key) : line.id);
     if (id === false || ids.has(id)) {
       const key = "key" in line && typeof line.key === "string" ? ` (${quote(line.key)})` : "";
-      throw damagedBundle(file, `records.jsonl:${ids.size + 1}${key}: ${fault ?? "its key has come before"}`);
+      throw damagedBundle(file, `records.jsonl:${ids.size + 1}${key}: ${problem ?? "its key is a duplicate"}`);
     }
     ids.add(id);
     if ("key" in line) contents.records.push(line);
     else contents[line.kind].push(id);
   }
-  const isWhole =
+  const matchesManifest =
     contents.records.length === manifest.records &&
     contents.removed.length === manifest.removals &&
     (manifest.base !== undefined || stateOf(inventoryOfFull(contents)) === manifest.state);
-  if (!isWhole) throw damagedBundle(file, "records.jsonl does not match manifest.json");
+  if (!matchesManifest) throw damagedBundle(file, "records.jsonl does not match manifest.json");
   return contents;
 }
 
 export function inventoryOfFull({ records, withheld }: Contents): Inventory {
-  const inventory: Inventory = new Map(records.map((record) => [idOf(record.key), entryOf(record)]));
-  for (const id of withheld) inventory.set(id, UNKNOWN_ENTRY);
+  const inventory: Inventory = new Map(records.map((record) => [idOf(record.key), digestsOf(record)]));
+  for (const id of withheld) inventory.set(id, UNKNOWN_DIGESTS);
   return inventory;
 }
 
-/** By name. */
-export function expectedMembers(file: string, { records }: Contents): Map<string, Expected> {
-  const members = new Map<string, Expected>();
-  const expect = (name: string | undefined, { size, sha256 }: Expected): void => {
+/** The members that the records name, keyed by member name. */
+export function expectedMembers(file: string, { records }: Contents): Map<string, ExpectedMember> {
+  const members = new Map<string, ExpectedMember>();
+  const expect = (name: string | undefined, { size, sha256 }: ExpectedMember): void => {
     const other = name === undefined ? undefined : members.get(name);
     if (other && (sha256 === undefined || other.sha256 !== sha256 || other.size !== size))
       throw damagedBundle(file, `two records disagree about ${name}`);
@@ -75,6 +75,6 @@ export function expectedMembers(file: string, { records }: Contents): Map<string
   return members;
 }
 
-function isMark({ kind, id }: { kind: unknown; id: unknown }): boolean {
+function isIdLine({ kind, id }: { kind: unknown; id: unknown }): boolean {
   return (kind === "removed" || kind === "withheld") && typeof id === "string" && ID.test(id);
 }

@@ -1,49 +1,49 @@
-// What a tree holds, in a few bytes a record and without a URL. Two inventories are all that a delta needs.
+// An inventory describes a tree in a few bytes per record, without URLs. A delta is computed from two inventories.
 import { createHash, hash } from "node:crypto";
 import { PRIVATE_REFS } from "../../git/refs.ts";
-import type { Portable } from "./portable.ts";
+import type { PortableRecord } from "./portable.ts";
 
-export interface Entry {
+export interface RecordDigests {
   /** A digest of the record, or `UNKNOWN`. */
   record: string;
-  /** A digest of its bodies' bytes alone, so that a change of headers carries no body; or `UNKNOWN`. */
+  /** A digest of the bodies' bytes alone, or `UNKNOWN`. If only the headers change, no body is packed. */
   bodies: string;
   /** The objects that a mirror's refs name. */
   tips: readonly string[];
 }
 
-/** By `idOf` each key. */
-export type Inventory = Map<string, Entry>;
+/** Keyed by the `idOf` of each record's key. */
+export type Inventory = Map<string, RecordDigests>;
 
-/** Equals no digest. */
+/** Never equal to a real digest. */
 export const UNKNOWN = "-";
 
-/** For a key of which the far side may hold any record, or none. It counts for nothing in a state. */
-export const UNKNOWN_ENTRY: Entry = { record: UNKNOWN, bodies: UNKNOWN, tips: [] };
+/** For a key whose record on the offline side is unknown, or may not exist. `stateOf` ignores it. */
+export const UNKNOWN_DIGESTS: RecordDigests = { record: UNKNOWN, bodies: UNKNOWN, tips: [] };
 
-/** 96 bits, as the source of a pattern. */
+/** The source of a regular expression that matches a 96-bit digest. */
 export const DIGEST = "[\\w-]{16}";
 
 export function idOf(key: string): string {
   return digest(key);
 }
 
-export function entryOf(record: Portable): Entry {
-  // A tree adds a bundle's `sources` to its own, and keeps refs of its own, so neither can count.
+export function digestsOf(record: PortableRecord): RecordDigests {
+  // Trees merge `sources` and keep private refs of their own, so neither may affect the digest.
   const { sources: _, ...shared } = record;
   if (record.kind === "mirror") {
-    const refs = Object.entries(record.refs).filter(([name]) => !name.startsWith(PRIVATE_REFS));
+    const refs = Object.records(record.refs).filter(([name]) => !name.startsWith(PRIVATE_REFS));
     const tips = [...new Set(Object.values(record.refs))].sort();
     return { record: digest(canonical({ ...shared, refs: Object.fromEntries(refs) })), bodies: UNKNOWN, tips };
   }
   const hashes = record.kind === "body" && record.bodies.map(({ sha256 }) => sha256).sort();
-  return { ...UNKNOWN_ENTRY, record: digest(canonical(shared)), bodies: hashes ? digest(hashes.join()) : UNKNOWN };
+  return { ...UNKNOWN_DIGESTS, record: digest(canonical(shared)), bodies: hashes ? digest(hashes.join()) : UNKNOWN };
 }
 
-/** One name for all trees with these records, in whatever order they got them. */
-export function stateOf(entries: Iterable<readonly [string, Entry]>): string {
+/** A hash that is the same for all trees with these records, in whatever order they were added. */
+export function stateOf(records: Iterable<readonly [string, RecordDigests]>): string {
   const lines: string[] = [];
-  for (const [id, { record }] of entries) if (record !== UNKNOWN) lines.push(`${id} ${record}\n`);
+  for (const [id, { record }] of records) if (record !== UNKNOWN) lines.push(`${id} ${record}\n`);
   const sum = createHash("sha256");
   lines.sort();
   for (let start = 0; start < lines.length; start += 1000) sum.update(lines.slice(start, start + 1000).join(""));

@@ -2,89 +2,94 @@
 import { type Body, mergeSources, type VaultRecord } from "../record.ts";
 import type { Tree } from "../tree.ts";
 import { pacer } from "./container/pace.ts";
-import type { Holding } from "./holdings.ts";
-import type { Slot, UnpackPlan } from "./plan-unpack.ts";
-import type { Portable, PortableBody } from "./portable.ts";
-import type { Head } from "./read-head.ts";
+import type { StoredRecord } from "./holdings.ts";
+import type { PlannedRecord, UnpackPlan } from "./plan-unpack.ts";
+import type { PortableRecord, PortableBody } from "./portable.ts";
+import type { BundleHead } from "./read-head.ts";
 
 export interface Step {
   id: string;
-  held: Holding | undefined;
+  stored: StoredRecord | undefined;
   /** Absent for a removal. */
-  arriving?: Arriving;
+  update?: RecordUpdate;
   /** The record as it will be, or for a removal as it was. */
-  subject: Portable | VaultRecord;
+  subject: PortableRecord | VaultRecord;
 }
 
-export interface Arriving extends Slot {
-  record: Portable;
-  supplies: Supply[];
+export interface RecordUpdate extends PlannedRecord {
+  record: PortableRecord;
+  bodySources: BodySource[];
 }
 
-/** `place`: the bytes are where they belong. `copy`: the tree has them for another URL. Both come with their path. */
-export type Supply = { body: PortableBody } & (
+/**
+ * Where a body's bytes come from. `existing`: the tree has them for this URL. `copy`: the tree has them for another
+ * URL.
+ */
+export type BodySource = { body: PortableBody } & (
   | { from: "bundle" }
-  | { from: "place"; path: string }
-  | { from: "copy"; path: string; donor: VaultRecord }
+  | { from: "existing"; path: string }
+  | { from: "copy"; path: string; original: VaultRecord }
 );
 
-export const NO_BYTES = "the bundle builds on a body that is missing or damaged here";
+export const MISSING_BODY = "the bundle builds on a body that is missing or damaged here";
 
-/** `lacking` are those whose bytes the source took the tree to have, and it has not. */
+/**
+ * `missingBody` lists the steps that need a body which the bundle assumes that the tree has, but which is not there.
+ */
 export async function listSteps(
   tree: Tree,
   plan: UnpackPlan,
   signal: AbortSignal | undefined,
-): Promise<{ steps: Step[]; lacking: Step[] }> {
+): Promise<{ steps: Step[]; missingBody: Step[] }> {
   const pace = pacer(signal);
-  const carried = carriedHashes([...plan.verdicts.keys()]);
-  const donors = new Map<string, { path: string; donor: VaultRecord }>();
-  for (const held of plan.before.values())
-    for (const body of soundBodies(held)) donors.set(body.sha256, { path: body.path, donor: held.record });
+  const bundled = bundledHashes([...plan.verdicts.keys()]);
+  const copySources = new Map<string, { path: string; original: VaultRecord }>();
+  for (const stored of plan.before.values())
+    for (const body of usableBodies(stored)) copySources.set(body.sha256, { path: body.path, original: stored.record });
 
-  const supply = (body: PortableBody, held: Holding | undefined): Supply[] => {
-    const same = soundBodies(held).find(({ variant, sha256 }) => variant === body.variant && sha256 === body.sha256);
-    // With a good copy at hand, it costs only a read to mend rot that nobody has noticed.
-    if (same && (!carried.has(body.sha256) || tree.hasBytes(same))) return [{ body, from: "place", path: same.path }];
-    if (carried.has(body.sha256)) return [{ body, from: "bundle" }];
-    const donor = donors.get(body.sha256);
-    return donor ? [{ body, from: "copy", ...donor }] : [];
+  const findSource = (body: PortableBody, stored: StoredRecord | undefined): BodySource[] => {
+    const same = usableBodies(stored).find(({ variant, sha256 }) => variant === body.variant && sha256 === body.sha256);
+    // When the bundle has a good copy, one read of the stored body is enough to find and repair unnoticed corruption.
+    if (same && (!bundled.has(body.sha256) || tree.hasBytes(same))) return [{ body, from: "existing", path: same.path }];
+    if (bundled.has(body.sha256)) return [{ body, from: "bundle" }];
+    const original = copySources.get(body.sha256);
+    return original ? [{ body, from: "copy", ...original }] : [];
   };
 
   const steps: Step[] = [];
-  const lacking: Step[] = [];
+  const missingBody: Step[] = [];
   // Removals first, which frees their names.
-  for (const [id, held] of plan.before) if (!plan.after.has(id)) steps.push({ id, held, subject: held.record });
-  for (const [id, slot] of plan.after) {
-    const record = slot.arrivals.at(-1)?.record;
+  for (const [id, stored] of plan.before) if (!plan.after.has(id)) steps.push({ id, stored, subject: stored.record });
+  for (const [id, planned] of plan.after) {
+    const record = planned.incoming.at(-1)?.record;
     if (!record) continue;
     await pace();
-    const held = plan.before.get(id);
+    const stored = plan.before.get(id);
     const bodies = record.kind === "body" ? record.bodies : [];
-    const arriving = { ...slot, record, supplies: bodies.flatMap((body) => supply(body, held)) };
-    const step = { id, held, arriving, subject: record };
-    if (arriving.supplies.length < bodies.length) lacking.push(step);
-    else if (!held || !isHeld(arriving, held, plan.ownId)) steps.push(step);
+    const update = { ...planned, record, bodySources: bodies.flatMap((body) => findSource(body, stored)) };
+    const step = { id, stored, update, subject: record };
+    if (update.bodySources.length < bodies.length) missingBody.push(step);
+    else if (!stored || !isUpToDate(update, stored, plan.ownId)) steps.push(step);
   }
-  return { steps, lacking };
+  return { steps, missingBody };
 }
 
-function isHeld({ entry, owner, record, supplies }: Arriving, held: Holding, ownId: string | undefined): boolean {
-  const tips = new Set(held.entry?.tips);
+function isUpToDate({ digests, owner, record, bodySources }: RecordUpdate, stored: StoredRecord, ownId: string | undefined): boolean {
+  const tips = new Set(stored.digests?.tips);
   return (
-    entry?.record === held.entry?.record &&
-    owner === (held.record.from ?? ownId) &&
-    mergeSources(held.record.sources, record.sources).length === held.record.sources.length &&
-    supplies.every(({ from }) => from === "place") &&
-    (entry?.tips ?? []).every((tip) => tips.has(tip))
+    digests?.record === stored.digests?.record &&
+    owner === (stored.record.from ?? ownId) &&
+    mergeSources(stored.record.sources, record.sources).length === stored.record.sources.length &&
+    bodySources.every(({ from }) => from === "existing") &&
+    (digests?.tips ?? []).every((tip) => tips.has(tip))
   );
 }
 
-function soundBodies(held: Holding | undefined): Body[] {
-  return held?.entry && held.record.kind === "body" ? held.record.bodies : [];
+function usableBodies(stored: StoredRecord | undefined): Body[] {
+  return stored?.digests && stored.record.kind === "body" ? stored.record.bodies : [];
 }
 
-function carriedHashes(heads: Head[]): Set<string> {
+function bundledHashes(heads: BundleHead[]): Set<string> {
   const records = heads.flatMap(({ contents }) => contents.records);
   const bodies = records.flatMap((record) => (record.kind === "body" ? record.bodies : []));
   return new Set(bodies.flatMap(({ path, sha256 }) => (path === undefined ? [] : sha256)));

@@ -7,8 +7,8 @@ import type { TreeWriter } from "../tree-writer.ts";
 import { ClaimedPaths, unclaimedFiles } from "../unclaimed-files.ts";
 import { type BaseRequest, chooseBase } from "./choose-base.ts";
 import { readPrivateKey } from "./container/key-files.ts";
-import { holdTree } from "./hold-tree.ts";
-import { holdingsOf, inventoryOf } from "./holdings.ts";
+import { withTreeLock } from "./hold-tree.ts";
+import { storedRecords, inventoryOf } from "./holdings.ts";
 import { stateOf } from "./inventory.ts";
 import type { Manifest } from "./manifest.ts";
 import { checkOutputFile } from "./output-file.ts";
@@ -16,7 +16,7 @@ import { type LeftOut, planPack } from "./plan-pack.ts";
 import type { Progress } from "./progress.ts";
 import { readSent, rememberSent } from "./sent.ts";
 import { readTreeId } from "./state-file.ts";
-import { type Attempt, writeBundle } from "./write-bundle.ts";
+import { type PackAttempt, writeBundle } from "./write-bundle.ts";
 
 export interface PackOptions extends BaseRequest {
   split?: number;
@@ -29,34 +29,36 @@ export interface PackOptions extends BaseRequest {
 
 export interface PackResult {
   manifest: Manifest;
-  /** None in a dry run. */
+  /** Empty in a dry run. */
   files: string[];
-  /** Of all files together; in a dry run, an estimate. */
+  /** The total size of the files. In a dry run it is an estimate. */
   size: number;
-  /** Of the records that travel. */
+  /** The URLs of the packed records. */
   urls: string[];
   /** `known`: it was marked damaged before this run. */
   leftOut: { url: string; reason: string; known: boolean }[];
 }
 
 export function pack(root: string, options: PackOptions): Promise<PackResult> {
-  const { to, split, sign, dryRun, signal, warn, progress = { doing: "", done: 0, total: 0 } } = options;
+  const { to, split, sign, dryRun, signal, warn, progress = { activity: "", done: 0, total: 0 } } = options;
   checkOutputFile(root, to);
   const key = sign === undefined ? undefined : readPrivateKey(sign);
-  return holdTree(root, !dryRun, async (tree, writer) => {
-    const checkUnchanged = writer || dryRun ? () => {} : watchUnlocked(tree);
+  return withTreeLock(root, !dryRun, async (tree, writer) => {
+    const checkUnchanged = writer || dryRun ? () => {} : changeDetector(tree);
     reportUnclaimed(tree, warn);
     const source = readTreeId(tree) ?? randomUUID();
     const base = chooseBase(tree, source, options);
-    // The clock outruns a tree that was restored from a backup, and the memory a clock that was set back.
+    // The clock keeps the number increasing after a restore from backup. The stored numbers do so if the clock is set
+    // back.
     const sequence = Math.max(Date.now(), base.sequence + 1, (readSent(tree).at(-1)?.sequence ?? 0) + 1);
     const identity = { source, sequence, base: base.inventory && stateOf(base.inventory) };
-    const attempt: Attempt = { to, split, key, dryRun, signal, progress, identity, checkUnchanged, locked: !!writer };
+    const attempt: PackAttempt = { to, split, key, dryRun, signal, progress, identity, checkUnchanged, locked: !!writer };
 
-    // The records come before the bodies, so damage that shows only in the copying means starting again without it.
-    for (const unfit = new Map<string, string>(); ; ) {
-      const plan = planPack(tree, base.certain ?? base.inventory ?? new Map(), unfit);
-      const written = await writeBundle(tree, plan, attempt, unfit);
+    // Records are written before bodies. If copying finds a damaged body, the bundle is started again without that
+    // record.
+    for (const damaged = new Map<string, string>(); ; ) {
+      const plan = planPack(tree, base.certain ?? base.inventory ?? new Map(), damaged);
+      const written = await writeBundle(tree, plan, attempt, damaged);
       if (!written) continue;
       if (writer) {
         const sent = { sequence, state: written.manifest.state, base: identity.base, for: options.for };
@@ -72,9 +74,9 @@ export function pack(root: string, options: PackOptions): Promise<PackResult> {
   });
 }
 
-/** Without the lock, a consistent state can only be confirmed afterwards. */
-function watchUnlocked(tree: Tree): () => void {
-  const state = () => stateOf(inventoryOf(holdingsOf(tree)));
+/** Without the lock, we can only check afterwards that the tree did not change. Returns that check. */
+function changeDetector(tree: Tree): () => void {
+  const state = () => stateOf(inventoryOf(storedRecords(tree)));
   const before = state();
   return () => {
     if (!tree.stat(`${INCOMING}/ready`) && state() === before) return;
@@ -100,10 +102,10 @@ function reportUnclaimed(tree: Tree, warn: PackOptions["warn"]): void {
   const hint = "Run url-vault --once with the lists that name them, which records them, or copy the tree with rsync.";
   const what = `${formatCount(count, "file or mirror", "files and mirrors")}, such as ${example}`;
   if (records === 0) {
-    const message = `${tree.root} has no records, like a tree of the Python url-vault, so a bundle cannot carry its ${what}`;
+    const message = `${tree.root} has no records, like a tree of the Python url-vault, so a bundle cannot include its ${what}`;
     throw new VaultError("input", message, { hint });
   }
-  warn(`Not carried, for want of a record: ${what}. ${hint}`);
+  warn(`Skipped because they have no record: ${what}. ${hint}`);
 }
 
 async function reportLeftOut(
@@ -111,7 +113,7 @@ async function reportLeftOut(
   writer: TreeWriter | undefined,
   warn: PackOptions["warn"],
 ): Promise<PackResult["leftOut"]> {
-  for (const { record, reason } of leftOut) warn(`Left out ${record.url}: ${reason}. Sync, and pack again.`);
+  for (const { record, reason } of leftOut) warn(`Skipped ${record.url}: ${reason}. Sync, and pack again.`);
   const found = leftOut.filter(({ record, isDamaged }) => isDamaged && !record.damaged);
   if (writer && found.length > 0) {
     const marked = writer.commit(found.map(({ record }) => ({ ...record, damaged: true })));

@@ -1,84 +1,87 @@
 // Decides what some bundles do to a tree, before anything is written.
 import { VaultError } from "../../core/error.ts";
 import type { Tree } from "../tree.ts";
-import { type Holding, holdingsOf, inventoryOf } from "./holdings.ts";
-import { type Entry, entryOf, idOf, stateOf } from "./inventory.ts";
-import type { Portable } from "./portable.ts";
-import type { Head } from "./read-head.ts";
+import { type StoredRecord, storedRecords, inventoryOf } from "./holdings.ts";
+import { type RecordDigests, digestsOf, idOf, stateOf } from "./inventory.ts";
+import type { PortableRecord } from "./portable.ts";
+import type { BundleHead } from "./read-head.ts";
 import { type Received, readReceived } from "./received.ts";
 import { readSent } from "./sent.ts";
 import { readTreeId } from "./state-file.ts";
 
-/** `repeated` is the latest once more, and only mends; `superseded` is older than the tree, or than another given. */
-export type Verdict = "applied" | "repeated" | "superseded";
+/**
+ * `repeated`: the latest bundle was given again, and only repairs damage. `superseded`: the bundle is older than the
+ * tree, or than another given bundle.
+ */
+export type BundleVerdict = "applied" | "repeated" | "superseded";
 
 /** What the tree will have for a key. */
-export interface Slot {
+export interface PlannedRecord {
   owner: string | undefined;
-  /** Absent if it is damaged. */
-  entry: Entry | undefined;
-  /** The records that bundles bring for it, oldest first. A mirror needs the objects of each. */
-  arrivals: { head: Head; record: Portable }[];
+  /** Absent if the record is damaged. */
+  digests: RecordDigests | undefined;
+  /** The bundles' records for this key, oldest first. A mirror needs the objects of all of them. */
+  incoming: { head: BundleHead; record: PortableRecord }[];
 }
 
 export interface UnpackPlan {
-  verdicts: Map<Head, Verdict>;
+  verdicts: Map<BundleHead, BundleVerdict>;
   ownId: string | undefined;
-  /** Both by `idOf` the key. */
-  before: Map<string, Holding>;
-  after: Map<string, Slot>;
-  /** The URLs for which the tree has something better from elsewhere. */
+  /** `before` and `after` are keyed by the `idOf` of each record's key. */
+  before: Map<string, StoredRecord>;
+  after: Map<string, PlannedRecord>;
+  /** The URLs for which the tree keeps a better record that it got from another source. */
   kept: Set<string>;
   received: Received;
 }
 
-/** With `refuseOlder`, a bundle from before the tree's latest is an error, and not just passed over. */
-export function planUnpack(tree: Tree, heads: readonly Head[], refuseOlder: boolean): UnpackPlan {
+/** With `refuseOlder`, a bundle older than the tree's latest one is an error instead of being skipped. */
+export function planUnpack(tree: Tree, heads: readonly BundleHead[], refuseOlder: boolean): UnpackPlan {
   const ownId = readTreeId(tree);
-  const before = new Map(Array.from(holdingsOf(tree), (holding) => [holding.id, holding]));
-  const after = new Map<string, Slot>();
-  for (const { id, record, entry } of before.values())
-    after.set(id, { owner: record.from ?? ownId, entry, arrivals: [] });
+  const before = new Map(Array.from(storedRecords(tree), (stored) => [stored.id, stored]));
+  const after = new Map<string, PlannedRecord>();
+  for (const { id, record, digests } of before.values())
+    after.set(id, { owner: record.from ?? ownId, digests, incoming: [] });
   const plan: UnpackPlan = { verdicts: new Map(), ownId, before, after, kept: new Set(), received: readReceived(tree) };
   const packedHere = heads.some(({ manifest }) => manifest.source === ownId) ? readSent(tree) : [];
-  const baseless = new Map<string, Head>();
+  const missingBase = new Map<string, BundleHead>();
   for (const head of heads.toSorted((a, b) => a.manifest.sequence - b.manifest.sequence)) {
     const { source, sequence, state } = head.manifest;
     const latest = plan.received.latest.find((bundle) => bundle.source === source);
-    // A tree, and a later copy of it, is past every bundle that it has packed.
+    // A tree, or a later copy of it, is already newer than every bundle that it packed.
     const own = source === ownId ? packedHere.findIndex((sent) => sent.sequence === sequence) : -1;
     if (sequence < (latest?.sequence ?? 0) || (own >= 0 && own < packedHere.length - 1)) {
-      if (refuseOlder) throw replayed(head);
+      if (refuseOlder) throw olderBundleError(head);
       plan.verdicts.set(head, "superseded");
     } else if (own >= 0 || (sequence === latest?.sequence && state === latest.state)) {
-      mend(plan, head);
+      repair(plan, head);
       plan.verdicts.set(head, "repeated");
     } else if (apply(plan, head)) {
-      baseless.delete(source);
+      missingBase.delete(source);
       plan.verdicts.set(head, "applied");
     } else {
-      if (!baseless.has(source)) baseless.set(source, head);
+      if (!missingBase.has(source)) missingBase.set(source, head);
       plan.verdicts.set(head, "superseded");
     }
   }
-  for (const head of baseless.values()) throw withoutBase(head);
+  for (const head of missingBase.values()) throw missingBaseError(head);
   return plan;
 }
 
-/** Whether the tree holds what the bundle's source did: in all, or leaving aside what it has from elsewhere. */
-export function matchesSource(slots: ReadonlyMap<string, Slot>, { manifest, contents }: Head): boolean {
+/** Whether the tree has the same records as the bundle's source, with or without those from other sources. */
+export function matchesSource(records: ReadonlyMap<string, PlannedRecord>, { manifest, contents }: BundleHead): boolean {
   const withheld = new Set(contents.withheld);
-  const counted = [...slots].filter(([id]) => !withheld.has(id));
+  const counted = [...records].filter(([id]) => !withheld.has(id));
   const own = counted.filter(([, { owner }]) => owner === manifest.source);
-  return stateOfSlots(own) === manifest.state || stateOfSlots(counted) === manifest.state;
+  return plannedState(own) === manifest.state || plannedState(counted) === manifest.state;
 }
 
-function stateOfSlots(slots: Iterable<[string, Slot]>): string {
-  return stateOf(inventoryOf(Array.from(slots, ([id, { entry }]) => ({ id, entry }))));
+function plannedState(records: Iterable<[string, PlannedRecord]>): string {
+  return stateOf(inventoryOf(Array.from(records, ([id, { digests }]) => ({ id, digests }))));
 }
 
-/** False, with the plan as it was, for a delta that lacks its base. */
-function apply(plan: UnpackPlan, head: Head): boolean {
+/** Returns false, and leaves the plan unchanged, for a delta whose base is missing. */
+function apply(plan: UnpackPlan, head: BundleHead): boolean {
   const { source, sequence, created, state, base } = head.manifest;
   const { records, removed, withheld } = head.contents;
   const after = new Map(plan.after);
@@ -86,18 +89,18 @@ function apply(plan: UnpackPlan, head: Head): boolean {
   const named = new Set(withheld);
   for (const record of records) {
     const id = idOf(record.key);
-    const slot = after.get(id);
+    const planned = after.get(id);
     named.add(id);
-    const rival = slot?.entry && slot.owner !== source && (slot.arrivals.at(-1) ?? plan.before.get(id))?.record;
-    if (rival && isBetter(rival, record)) kept.push(record.url);
+    const other = planned?.digests && planned.owner !== source && (planned.incoming.at(-1) ?? plan.before.get(id))?.record;
+    if (other && isBetter(other, record)) kept.push(record.url);
     else
-      after.set(id, { owner: source, entry: entryOf(record), arrivals: [...(slot?.arrivals ?? []), { head, record }] });
+      after.set(id, { owner: source, digests: digestsOf(record), incoming: [...(planned?.incoming ?? []), { head, record }] });
   }
   for (const id of base === undefined ? [...after.keys()].filter((id) => !named.has(id)) : removed) {
     if (after.get(id)?.owner === source) after.delete(id);
   }
 
-  const states = [...plan.received.states, stateOfSlots(plan.after)];
+  const states = [...plan.received.states, plannedState(plan.after)];
   if (base !== undefined && base !== stateOf([]) && !states.includes(base) && !matchesSource(after, head)) return false;
   const latest = plan.received.latest.filter((bundle) => bundle.source !== source);
   plan.received = { latest: [...latest, { source, sequence, created, state }], states: [...states, state] };
@@ -106,30 +109,30 @@ function apply(plan: UnpackPlan, head: Head): boolean {
   return true;
 }
 
-/** Brings back what was damaged since the bundle was applied, and undoes nothing else that has happened since. */
-function mend({ after }: UnpackPlan, head: Head): void {
+/** Restores records that were damaged after the bundle was applied. It undoes no other later change. */
+function repair({ after }: UnpackPlan, head: BundleHead): void {
   const { source } = head.manifest;
   for (const record of head.contents.records) {
     const id = idOf(record.key);
-    const slot = after.get(id);
-    if (slot?.owner !== source || slot.arrivals.length > 0) continue;
-    const entry = entryOf(record);
-    if (!slot.entry || slot.entry.record === entry.record)
-      after.set(id, { owner: source, entry, arrivals: [{ head, record }] });
+    const planned = after.get(id);
+    if (planned?.owner !== source || planned.incoming.length > 0) continue;
+    const digests = digestsOf(record);
+    if (!planned.digests || planned.digests.record === digests.record)
+      after.set(id, { owner: source, digests, incoming: [{ head, record }] });
   }
 }
 
-function isBetter(rival: Pick<Portable, "kind" | "fetched">, record: Portable): boolean {
-  if ((rival.kind === "absent") !== (record.kind === "absent")) return record.kind === "absent";
-  return rival.fetched > record.fetched;
+function isBetter(other: Pick<PortableRecord, "kind" | "fetched">, record: PortableRecord): boolean {
+  if ((other.kind === "absent") !== (record.kind === "absent")) return record.kind === "absent";
+  return other.fetched > record.fetched;
 }
 
-function replayed({ files, manifest }: Head): VaultError {
-  const message = `${files.name}: refused: the bundle of ${manifest.created} is older than one that this tree has had`;
+function olderBundleError({ files, manifest }: BundleHead): VaultError {
+  const message = `${files.name}: refused: the bundle of ${manifest.created} is older than one that this tree has already unpacked`;
   return new VaultError("refused", message, { hint: "Leave it out, and unpack only the newer bundles." });
 }
 
-function withoutBase({ files, manifest }: Head): VaultError {
+function missingBaseError({ files, manifest }: BundleHead): VaultError {
   const message = `${files.name}: this delta builds on a base that the tree has never had (state ${manifest.base})`;
   return new VaultError("input", message, {
     hint: "Give the earlier bundles along with it. If one is lost, carry a receipt back (url-vault receipt --to FILE), and pack --since it.",

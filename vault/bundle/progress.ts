@@ -1,6 +1,6 @@
 /** `pack` and `unpack` keep it up to date, and a display reads it when it draws. */
 export interface Progress {
-  doing: string;
+  activity: string;
   /** Bytes. */
   done: number;
   total: number;

@@ -6,22 +6,22 @@ import { MANIFEST } from "./container/member-name.ts";
 import { PartReader } from "./container/part-reader.ts";
 import { peekManifest } from "./container/read-bundle.ts";
 import { TarReader } from "./container/tar-reader.ts";
-import { type Contents, type Expected, expectedMembers, parseContents, RECORDS_MEMBER } from "./contents.ts";
+import { type Contents, type ExpectedMember, expectedMembers, parseContents, RECORDS_MEMBER } from "./contents.ts";
 import { damagedBundle, type Manifest, parseManifest } from "./manifest.ts";
 
-/** What the first two members of a bundle say. Only `checkBundle` proves it. */
-export interface Head {
+/** The contents of a bundle's first two members. They are not verified until `checkBundle` has run. */
+export interface BundleHead {
   files: BundleFiles;
   manifest: Manifest;
   contents: Contents;
-  /** By name, these two among them. */
-  members: Map<string, Expected>;
+  /** All expected members by name, including the first two. */
+  members: Map<string, ExpectedMember>;
 }
 
-/** Room for a mirror with a million refs. */
+/** Enough for a mirror with a million refs. */
 const MAX_LINE_LENGTH = 128 * 1024 * 1024;
 
-export function readHead(files: BundleFiles): Head {
+export function readBundleHead(files: BundleFiles): BundleHead {
   const { name } = files;
   const manifestBytes = peekManifest(files);
   const manifest = parseManifest(name, manifestBytes.toString());

@@ -1,4 +1,4 @@
-// The far side's memory: the latest bundle of each source, and the states that a delta may build on.
+// What the offline side remembers: the latest bundle from each source, and the states that a delta may build on.
 import { RECEIVED_NAME, STATE } from "../state.ts";
 import type { Tree } from "../tree.ts";
 import type { Manifest } from "./manifest.ts";
@@ -6,17 +6,17 @@ import { formatStateFile, readStateFile } from "./state-file.ts";
 
 export interface Received {
   latest: Pick<Manifest, "source" | "sequence" | "created" | "state">[];
-  /** Those that the tree has been in, oldest first. */
+  /** The states that the tree has been in, oldest first. */
   states: string[];
 }
 
 const STATES_KEPT = 2000;
 
 export function readReceived(tree: Tree): Received {
-  const isSound = ({ latest, states }: Received) =>
+  const isValid = ({ latest, states }: Received) =>
     Array.isArray(states) && Array.isArray(latest) && latest.every((bundle) => Number.isSafeInteger(bundle?.sequence));
-  const hint = "Remove it, and carry a receipt back. Until the next bundle, the tree cannot tell an older one.";
-  const { latest = [], states = [] } = readStateFile(tree, `${STATE}/${RECEIVED_NAME}`, isSound, hint) ?? {};
+  const hint = "Remove it, and carry a receipt back. Until the next bundle, the tree cannot detect an outdated bundle.";
+  const { latest = [], states = [] } = readStateFile(tree, `${STATE}/${RECEIVED_NAME}`, isValid, hint) ?? {};
   return { latest, states };
 }
 

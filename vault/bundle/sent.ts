@@ -1,4 +1,4 @@
-// The near side's memory: the bundles that it has packed, and what the recent ones leave the far side holding.
+// What the connected side remembers: the bundles that it packed, and the inventories of the recent ones.
 
 import { readdirSync, rmSync } from "node:fs";
 import { VaultError } from "../../core/error.ts";
@@ -14,34 +14,40 @@ import { formatStateFile, readStateFile } from "./state-file.ts";
 export interface SentBundle extends Pick<Manifest, "sequence" | "state" | "base"> {
   /** The destination. */
   for?: string;
-  /** Later bundles for the destination build on another, so losing this one loses nothing. */
+  /** Later bundles for the destination do not depend on this one, so it is safe to lose. */
   superseded?: true;
 }
 
 const INDEX = `${SENT}/bundles.json`;
-/** Besides each destination's last. A listed bundle costs a line, an inventory some 50 bytes a record. */
+/**
+ * Each destination's last bundle is always kept too. A bundle costs one line, and an inventory about 50 bytes per
+ * record.
+ */
 const BUNDLES_KEPT = 1000;
 const INVENTORIES_KEPT = 16;
 
 /** Oldest first. */
 export function readSent(tree: Tree): SentBundle[] {
-  const isSound = ({ bundles }: { bundles: SentBundle[] }) =>
+  const isValid = ({ bundles }: { bundles: SentBundle[] }) =>
     Array.isArray(bundles) && bundles.every((bundle) => Number.isSafeInteger(bundle?.sequence));
   const hint = "Remove it, and pack --since a receipt from each destination.";
-  return readStateFile(tree, INDEX, isSound, hint)?.bundles ?? [];
+  return readStateFile(tree, INDEX, isValid, hint)?.bundles ?? [];
 }
 
-/** Undefined if it is forgotten, or damaged. */
+/** Undefined if the inventory is no longer kept, or is damaged. */
 export function recallInventory(tree: Tree, { sequence, state }: SentBundle): Inventory | undefined {
-  return recall(tree, `${sequence}.txt`, state);
+  return readInventory(tree, `${sequence}.txt`, state);
 }
 
 /** What a destination's last bundle was built on. */
 export function recallBase(tree: Tree, { sequence, base }: SentBundle): Inventory | undefined {
-  return recall(tree, `${sequence}.base.txt`, base);
+  return readInventory(tree, `${sequence}.base.txt`, base);
 }
 
-/** For the writer, once the bundle is on disk for good. `continues` says that it builds on the destination's last. */
+/**
+ * Call it with the tree's lock, after the bundle is flushed to disk. `continues` means that the bundle builds on the
+ * destination's last one.
+ */
 export async function rememberSent(
   tree: Tree,
   bundle: SentBundle,
@@ -55,8 +61,8 @@ export async function rememberSent(
   if (base && bundle.for !== undefined)
     await save(`${SENT}/${bundle.sequence}.base.txt`, formatReceipt({ inventory: base, seen: new Map() }));
 
-  const isEnded = (earlier: SentBundle) => !continues && bundle.for !== undefined && earlier.for === bundle.for;
-  const all = [...readSent(tree).map((old): SentBundle => (isEnded(old) ? { ...old, superseded: true } : old)), bundle];
+  const isSuperseded = (earlier: SentBundle) => !continues && bundle.for !== undefined && earlier.for === bundle.for;
+  const all = [...readSent(tree).map((old): SentBundle => (isSuperseded(old) ? { ...old, superseded: true } : old)), bundle];
   const latest = [...new Map(all.map((sent) => [sent.for, sent])).values()];
   const bundles = all.filter((sent, index) => index >= all.length - BUNDLES_KEPT || latest.includes(sent));
   await save(INDEX, formatStateFile({ bundles }));
@@ -70,7 +76,7 @@ export async function rememberSent(
   }
 }
 
-function recall(tree: Tree, name: string, state: string | undefined): Inventory | undefined {
+function readInventory(tree: Tree, name: string, state: string | undefined): Inventory | undefined {
   try {
     const { inventory } = readReceipt(tree.absolute(`${SENT}/${name}`));
     return stateOf(inventory) === state ? inventory : undefined;

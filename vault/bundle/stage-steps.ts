@@ -1,4 +1,4 @@
-// Builds in a transaction all that some bundles bring.
+// Stages the contents of some bundles in a transaction.
 import { constants, rmSync } from "node:fs";
 import { copyFile } from "node:fs/promises";
 import { explain, VaultError } from "../../core/error.ts";
@@ -8,71 +8,71 @@ import type { Tree } from "../tree.ts";
 import { checkBundle } from "./check-bundle.ts";
 import type { Watch } from "./container/pace.ts";
 import { stageMirror } from "./git/stage-mirror.ts";
-import { type Arriving, NO_BYTES, type Step, type Supply } from "./list-steps.ts";
+import { type RecordUpdate, MISSING_BODY, type Step, type BodySource } from "./list-steps.ts";
 import type { PortableMirror } from "./portable.ts";
 import type { Progress } from "./progress.ts";
-import type { Head } from "./read-head.ts";
+import type { BundleHead } from "./read-head.ts";
 
 interface Staging {
   tree: Tree;
   transaction: Transaction;
   signal: AbortSignal | undefined;
-  /** The staged file of each hash that a bundle brought, and whether a record has taken it. */
+  /** The staged file for each hash, and whether a record already uses it. */
   bodies: Map<string, { path: string; taken: boolean }>;
-  /** Absolute, by the record that names each. */
+  /** The absolute path of each staged git pack, keyed by its record. */
   packs: Map<object, string>;
-  /** Records of the tree whose bodies turned out not to be what they say. */
-  rotten: Map<string, VaultRecord>;
+  /** Stored records whose bodies were found not to match their hashes. */
+  corrupt: Map<string, VaultRecord>;
 }
 
-/** Checks the bundles, and adds the steps' changes. Returns the steps that could not be taken, each with the reason. */
+/** Checks the bundles, and adds the steps' changes to the transaction. Returns the failed steps with their reasons. */
 export async function stageSteps(
   tree: Tree,
   transaction: Transaction,
-  heads: Head[],
+  heads: BundleHead[],
   steps: Step[],
   watch: Watch & { progress: Progress },
 ): Promise<Map<Step, string>> {
   const { signal, progress } = watch;
-  const staging: Staging = { tree, transaction, signal, bodies: new Map(), packs: new Map(), rotten: new Map() };
-  // Git sees no byte until every bundle is proven.
+  const staging: Staging = { tree, transaction, signal, bodies: new Map(), packs: new Map(), corrupt: new Map() };
+  // Git gets no data until every bundle is verified.
   for (const head of heads) {
-    progress.doing = `Checking ${head.files.name}`;
-    await receive(staging, head, steps, watch);
+    progress.activity = `Checking ${head.files.name}`;
+    await extractMembers(staging, head, steps, watch);
   }
   const failed = new Map<Step, string>();
   for (const step of steps) {
     signal?.throwIfAborted();
-    const { held, arriving, subject } = step;
-    progress.doing = subject.url;
-    const record = arriving && (await stageRecord(staging, step, arriving));
+    const { stored, update, subject } = step;
+    progress.activity = subject.url;
+    const record = update && (await stageRecord(staging, step, update));
     if (typeof record === "string") {
       failed.set(step, record);
       continue;
     }
-    // Only a removal takes a mirror's directory away.
-    if (!record || (held?.record.kind === "mirror" && record.kind !== "mirror"))
+    // A mirror's directory is only deleted by a removal, so one is added when another kind replaces the mirror.
+    if (!record || (stored?.record.kind === "mirror" && record.kind !== "mirror"))
       transaction.add({ key: subject.key, kind: "removed" });
     if (record) transaction.add(record);
   }
-  for (const step of steps) if (!failed.has(step)) staging.rotten.delete(step.subject.key);
-  for (const record of staging.rotten.values()) transaction.add({ ...record, damaged: true });
+  for (const step of steps) if (!failed.has(step)) staging.corrupt.delete(step.subject.key);
+  for (const record of staging.corrupt.values()) transaction.add({ ...record, damaged: true });
   return failed;
 }
 
-/** Saves those of a bundle's members that the steps need. */
-function receive(
+/** Checks a bundle, and saves the members that the steps need. */
+function extractMembers(
   { tree, transaction, bodies, packs }: Staging,
-  head: Head,
+  head: BundleHead,
   steps: Step[],
   watch: Watch,
 ): Promise<void> {
   const hashes = new Set<string | undefined>();
   const mirrors = new Map<string | undefined, PortableMirror>();
-  for (const { arriving } of steps) {
-    for (const { from, body } of arriving?.supplies ?? []) if (from === "bundle") hashes.add(body.sha256);
-    for (const { record, head: carrier } of arriving?.arrivals ?? [])
-      if (carrier === head && record.kind === "mirror") mirrors.set(record.path, record);
+  for (const { update } of steps) {
+    for (const { from, body } of update?.bodySources ?? []) if (from === "bundle") hashes.add(body.sha256);
+    for (const { record, head: bundle } of update?.incoming ?? [])
+      if (bundle === head && record.kind === "mirror") mirrors.set(record.path, record);
   }
   return checkBundle(tree.root, head, watch, (name, { sha256 }) => {
     const mirror = mirrors.get(name);
@@ -84,56 +84,57 @@ function receive(
   });
 }
 
-/** The record to commit, or why there is none. */
-async function stageRecord(staging: Staging, step: Step, arriving: Arriving): Promise<VaultRecord | string> {
-  const { record, owner: from } = arriving;
-  if (record.kind === "mirror") return stageRepository(staging, step, arriving, record);
+/** Returns the record to commit, or the reason for failure. */
+async function stageRecord(staging: Staging, step: Step, update: RecordUpdate): Promise<VaultRecord | string> {
+  const { record, owner: from } = update;
+  if (record.kind === "mirror") return stageRepository(staging, step, update, record);
   if (record.kind !== "body") return { ...record, from };
   const bodies: Body[] = [];
-  for (const supply of arriving.supplies) {
-    const { body } = supply;
-    const path = supply.from === "place" ? supply.path : await stageBody(staging, supply);
-    if (path === undefined) return NO_BYTES;
+  for (const source of update.bodySources) {
+    const { body } = source;
+    const path = source.from === "existing" ? source.path : await stageBody(staging, source);
+    if (path === undefined) return MISSING_BODY;
     bodies.push({ ...body, path });
   }
   return { ...record, from, bodies };
 }
 
-async function stageBody(staging: Staging, supply: Supply): Promise<string | undefined> {
+async function stageBody(staging: Staging, source: BodySource): Promise<string | undefined> {
   const { tree, transaction } = staging;
-  const brought = staging.bodies.get(supply.body.sha256);
-  if (brought?.taken === false) {
-    brought.taken = true;
-    return brought.path;
+  const extracted = staging.bodies.get(source.body.sha256);
+  if (extracted?.taken === false) {
+    extracted.taken = true;
+    return extracted.path;
   }
-  const original = supply.from === "copy" ? tree.bodyFile(supply.path)?.path : brought?.path;
+  const sourcePath = source.from === "copy" ? tree.bodyFile(source.path)?.path : extracted?.path;
   const path = transaction.stagingPath();
-  if (original !== undefined) await copyFile(tree.absolute(original), tree.absolute(path), constants.COPYFILE_FICLONE);
-  if (supply.from !== "copy" || tree.hasBytes({ ...supply.body, path })) return path;
-  staging.rotten.set(supply.donor.key, supply.donor);
+  if (sourcePath !== undefined) await copyFile(tree.absolute(sourcePath), tree.absolute(path), constants.COPYFILE_FICLONE);
+  if (source.from !== "copy" || tree.hasBytes({ ...source.body, path })) return path;
+  staging.corrupt.set(source.original.key, source.original);
   return undefined;
 }
 
 async function stageRepository(
   { tree, transaction, signal, ...staging }: Staging,
-  { held }: Step,
-  { arrivals, owner }: Arriving,
+  { stored }: Step,
+  { incoming, owner }: RecordUpdate,
   { refs, head, ...record }: PortableMirror,
 ): Promise<VaultRecord | string> {
-  const packs = arrivals.flatMap((arrival) => staging.packs.get(arrival.record) ?? []);
-  const old = held?.record;
-  const far = old?.kind === "mirror" && tree.stat(old.path)?.isDirectory() ? tree.absolute(old.path) : undefined;
+  const packs = incoming.flatMap((item) => staging.packs.get(item.record) ?? []);
+  const old = stored?.record;
+  const existing = old?.kind === "mirror" && tree.stat(old.path)?.isDirectory() ? tree.absolute(old.path) : undefined;
   const path = transaction.stagingPath();
   try {
     const state = { refs: new Map(Object.entries(refs)), head };
-    await stageMirror({ ...state, url: record.url, packs, far, staged: tree.absolute(path), signal });
+    await stageMirror({ ...state, url: record.url, packs, existing, staged: tree.absolute(path), signal });
     return { ...record, from: owner, path };
   } catch (error) {
     if (!(error instanceof VaultError) || error.code !== "input") throw error;
-    // A mirror that was lost here is no reason to send the rest of a delta back across the gap.
-    if (!held?.entry && arrivals.every((arrival) => arrival.head.manifest.base !== undefined))
+    // If the mirror was lost on this side, the rest of the delta is still applied. Rejecting all of it would cost a
+    // trip.
+    if (!stored?.digests && incoming.every((item) => item.head.manifest.base !== undefined))
       return "the bundle builds on a mirror that is missing or damaged here";
-    throw new VaultError("input", `${arrivals.at(-1)?.head.files.name}: ${explain(error)}`, { cause: error });
+    throw new VaultError("input", `${incoming.at(-1)?.head.files.name}: ${explain(error)}`, { cause: error });
   } finally {
     for (const pack of packs) rmSync(pack);
   }

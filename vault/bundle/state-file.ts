@@ -6,17 +6,17 @@ import { parseObject, SOURCE } from "./manifest.ts";
 
 const VERSION = 1;
 
-/** One of the shuttle's JSON files under `.url-vault/`, or undefined if there is none. */
+/** Reads one of the JSON files that `pack` and `unpack` keep under `.url-vault/`. Undefined if it does not exist. */
 export function readStateFile<T>(
   tree: Tree,
   path: string,
-  isSound: (value: T) => boolean,
+  isValid: (value: T) => boolean,
   hint: string,
 ): T | undefined {
   const text = readIfThere(tree.absolute(path));
   if (text === undefined) return undefined;
   const value = parseObject(text) as T & { version?: unknown };
-  if (value.version === VERSION && isSound(value)) return value;
+  if (value.version === VERSION && isValid(value)) return value;
   const isLater = typeof value.version === "number" && value.version > VERSION;
   const what = isLater ? `has format ${value.version}, not ${VERSION}` : "is damaged";
   throw new VaultError("input", `${tree.absolute(path)} ${what}`, {

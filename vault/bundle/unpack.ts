@@ -11,12 +11,12 @@ import { type BundleFiles, findBundles } from "./container/find-bundles.ts";
 import type { Watch } from "./container/pace.ts";
 import { readBundle } from "./container/read-bundle.ts";
 import { checkSigner, readTrustedKeys } from "./container/trust.ts";
-import { tendMirror } from "./git/tend-mirror.ts";
-import { listSteps, NO_BYTES, type Step } from "./list-steps.ts";
+import { maintainMirror } from "./git/tend-mirror.ts";
+import { listSteps, MISSING_BODY, type Step } from "./list-steps.ts";
 import type { Manifest } from "./manifest.ts";
-import { matchesSource, planUnpack, type UnpackPlan, type Verdict } from "./plan-unpack.ts";
+import { matchesSource, planUnpack, type UnpackPlan, type BundleVerdict } from "./plan-unpack.ts";
 import type { Progress } from "./progress.ts";
-import { readHead } from "./read-head.ts";
+import { readBundleHead } from "./read-head.ts";
 import { formatReceived } from "./received.ts";
 import { stageSteps } from "./stage-steps.ts";
 
@@ -29,42 +29,42 @@ export interface UnpackOptions {
 
 export interface UnpackResult {
   /** Oldest first. */
-  bundles: { file: string; verdict: Verdict; manifest: Manifest }[];
+  bundles: { file: string; verdict: BundleVerdict; manifest: Manifest }[];
   changes: { action: "add" | "update" | "remove"; url: string }[];
-  /** What a delta could not bring, since the tree lacks what it builds on. */
+  /** The records of a delta that were skipped, because the data that they build on is missing from the tree. */
   leftOut: { url: string; reason: string }[];
-  /** The tree now holds what each source did. */
+  /** Whether the tree now has the same records as each source tree. */
   inStep: boolean;
 }
 
-interface Work {
+interface UnpackWork {
   plan: UnpackPlan;
   steps: Step[];
-  /** Steps that cannot be taken, with the reason. */
+  /** The steps that failed, with the reason. */
   failed: Map<Step, string>;
 }
 
 /** Applies all of the bundles or none, to a tree that need not exist yet. */
 export async function unpack(root: string, paths: readonly string[], options: UnpackOptions): Promise<UnpackResult> {
-  const { signal, warn, progress = { doing: "", done: 0, total: 0 } } = options;
+  const { signal, warn, progress = { activity: "", done: 0, total: 0 } } = options;
   const bundles = findBundles(paths);
   progress.total = bundles.reduce((sum, { bytes }) => sum + bytes, 0);
   const watch = { signal, progress, onBytes: (count: number) => (progress.done += count) };
-  const work = await (options.dryRun ? rehearse : perform)(resolve(root), bundles, watch);
+  const work = await (options.dryRun ? checkOnly : applyBundles)(resolve(root), bundles, watch);
   return report(work, warn);
 }
 
-async function rehearse(root: string, bundles: BundleFiles[], watch: Watch & { progress: Progress }): Promise<Work> {
+async function checkOnly(root: string, bundles: BundleFiles[], watch: Watch & { progress: Progress }): Promise<UnpackWork> {
   const tree = new Tree(root);
   const work = await prepare(tree, bundles, watch).finally(() => tree.close());
   for (const head of work.plan.verdicts.keys()) {
-    watch.progress.doing = `Checking ${head.files.name}`;
+    watch.progress.activity = `Checking ${head.files.name}`;
     await checkBundle(root, head, watch);
   }
   return work;
 }
 
-async function perform(root: string, bundles: BundleFiles[], watch: Watch & { progress: Progress }): Promise<Work> {
+async function applyBundles(root: string, bundles: BundleFiles[], watch: Watch & { progress: Progress }): Promise<UnpackWork> {
   const made = makeFolder(join(root, STATE));
   const writer = await TreeWriter.open(root);
   const { tree } = writer;
@@ -77,12 +77,12 @@ async function perform(root: string, bundles: BundleFiles[], watch: Watch & { pr
       for (const [step, why] of await stageSteps(tree, transaction, heads, steps, watch)) failed.set(step, why);
       if ([...plan.verdicts.values()].includes("applied"))
         transaction.setStateFile(RECEIVED_NAME, formatReceived(plan.received));
-      watch.progress.doing = "Moving the files into place";
+      watch.progress.activity = "Moving the files into place";
       isCommitted = true;
     });
     for (const step of steps) {
-      const isUpdated = step.held?.record.kind === "mirror" && !failed.has(step);
-      if (isUpdated && !watch.signal?.aborted) await tendMirror(tree, step.subject.key);
+      const isUpdated = step.stored?.record.kind === "mirror" && !failed.has(step);
+      if (isUpdated && !watch.signal?.aborted) await maintainMirror(tree, step.subject.key);
     }
     return work;
   } finally {
@@ -91,39 +91,39 @@ async function perform(root: string, bundles: BundleFiles[], watch: Watch & { pr
   }
 }
 
-async function prepare(tree: Tree, bundles: BundleFiles[], watch: Watch): Promise<Work> {
+async function prepare(tree: Tree, bundles: BundleFiles[], watch: Watch): Promise<UnpackWork> {
   const refuseOlder = readTrustedKeys(tree.root).length > 0;
   let plan: UnpackPlan;
   try {
-    plan = planUnpack(tree, bundles.map(readHead), refuseOlder);
+    plan = planUnpack(tree, bundles.map(readBundleHead), refuseOlder);
   } catch (error) {
     if (!(error instanceof VaultError)) throw error;
-    // Nothing is proven yet, and damage or a stranger's hand would be the truer thing to report.
+    // The bundles are not verified yet. If one is damaged or untrusted, that is the real cause, so report it instead.
     for (const files of bundles) checkSigner(tree.root, files.name, (await readBundle(files, undefined, watch)).signer);
     throw error;
   }
-  const { steps, lacking } = await listSteps(tree, plan, watch.signal);
+  const { steps, missingBody } = await listSteps(tree, plan, watch.signal);
   checkRoom(tree.root, steps);
-  return { plan, steps, failed: new Map(lacking.map((step) => [step, NO_BYTES])) };
+  return { plan, steps, failed: new Map(missingBody.map((step) => [step, MISSING_BODY])) };
 }
 
-function report({ plan, steps, failed }: Work, warn: UnpackOptions["warn"]): UnpackResult {
+function report({ plan, steps, failed }: UnpackWork, warn: UnpackOptions["warn"]): UnpackResult {
   const leftOut = Array.from(failed, ([{ subject }, reason]) => ({ url: subject.url, reason }));
-  for (const { url, reason } of leftOut) warn(`Left out ${url}: ${reason}.`);
-  for (const url of plan.kept) warn(`Kept this tree's own ${url}: the bundle has an older answer, or none.`);
+  for (const { url, reason } of leftOut) warn(`Skipped ${url}: ${reason}.`);
+  for (const url of plan.kept) warn(`Kept this tree's own ${url}: the bundle has an older response, or none.`);
   const applied = [...plan.verdicts].flatMap(([head, verdict]) => (verdict === "applied" ? head : []));
   const latest = new Map(applied.map((head) => [head.manifest.source, head]));
   const inStep = failed.size === 0 && [...latest.values()].every((head) => matchesSource(plan.after, head));
   if (!inStep) {
     const advice = "Carry a receipt back (url-vault receipt --to FILE), and pack --since it.";
-    warn(`With this applied, the tree differs from the one that packed it. ${advice}`);
+    warn(`After unpacking, the tree differs from the one that packed it. ${advice}`);
   }
   return {
     bundles: Array.from(plan.verdicts, ([{ files, manifest }, verdict]) => ({ file: files.name, verdict, manifest })),
     changes: steps
       .filter((step) => !failed.has(step))
-      .map(({ held, arriving, subject }) => ({
-        action: arriving ? (held ? "update" : "add") : "remove",
+      .map(({ stored, update, subject }) => ({
+        action: update ? (stored ? "update" : "add") : "remove",
         url: subject.url,
       })),
     leftOut,

@@ -15,7 +15,7 @@ import { formatManifest, type Manifest, newManifest } from "./manifest.ts";
 import type { PackPlan } from "./plan-pack.ts";
 import type { Progress } from "./progress.ts";
 
-export interface Attempt {
+export interface PackAttempt {
   to: string;
   split: number | undefined;
   key: KeyObject | undefined;
@@ -25,7 +25,7 @@ export interface Attempt {
   identity: Pick<Manifest, "source" | "sequence" | "base">;
   /** Whether the tree's staging folder may be used. */
   locked: boolean;
-  /** Throws if the plan may no longer hold. */
+  /** Throws if the tree has changed since the plan was made. */
   checkUnchanged(): void;
 }
 
@@ -37,39 +37,39 @@ interface Pack {
 
 /** A header, half a block of padding, and a line of SHA256SUMS. */
 const BYTES_PER_MEMBER = 900;
-const ROTTEN = "its bytes do not match their hash";
+const HASH_MISMATCH = "its bytes do not match their hash";
 
-/** Gives undefined, having written nothing, if it had to add keys to `unfit`. */
+/** If it finds new damage, it adds those keys to `damaged`, writes nothing and returns undefined. */
 export async function writeBundle(
   tree: Tree,
   plan: PackPlan,
-  attempt: Attempt,
-  unfit: Map<string, string>,
+  attempt: PackAttempt,
+  damaged: Map<string, string>,
 ): Promise<{ manifest: Manifest; files: string[]; size: number } | undefined> {
   const { to, split, key, signal, progress } = attempt;
   const scratch = attempt.locked ? tree.absolute(tree.stagingPath()) : temporaryFolder("pack");
-  const known = unfit.size;
+  const damagedBefore = damaged.size;
   let out: BundleWriter | undefined;
   try {
-    const packs = await exportPacks(tree, plan, attempt, scratch, unfit);
-    if (unfit.size > known) return undefined;
+    const packs = await exportPacks(tree, plan, attempt, scratch, damaged);
+    if (damaged.size > damagedBefore) return undefined;
     const manifest = manifestOf(plan, packs, attempt);
     const records = Buffer.concat(Array.from(formatContents(plan.contents), (line) => Buffer.from(line)));
     const size = records.length + manifest.bytes + (manifest.bodies + manifest.packs + 4) * BYTES_PER_MEMBER;
     if (attempt.dryRun) return { manifest, files: [], size };
 
-    Object.assign(progress, { doing: `Writing ${to}`, done: 0, total: size });
+    Object.assign(progress, { activity: `Writing ${to}`, done: 0, total: size });
     out = new BundleWriter(to, { split, key, signal, onBytes: (count) => (progress.done += count) });
     await out.addBuffer(MANIFEST, formatManifest(manifest));
     await out.addBuffer(RECORDS_MEMBER, records);
-    await addBodies(tree, plan, out, unfit, signal);
-    for (const pack of unfit.size > known ? [] : packs) {
+    await addBodies(tree, plan, out, damaged, signal);
+    for (const pack of damaged.size > damagedBefore ? [] : packs) {
       const fd = openSync(pack.file, "r");
       await out.addFile(pack.member, fd, pack.size).finally(() => closeSync(fd));
     }
     attempt.checkUnchanged();
-    if (unfit.size > known) return undefined;
-    progress.doing = `Flushing ${to}`;
+    if (damaged.size > damagedBefore) return undefined;
+    progress.activity = `Flushing ${to}`;
     const { files, bytes } = await out.finish();
     return { manifest, files, size: bytes };
   } finally {
@@ -78,51 +78,54 @@ export async function writeBundle(
   }
 }
 
-/** Names each pack in its mirror's record. They come first, since the manifest gives their size. */
+/**
+ * Builds the git packs, and sets each one's path in its record. They are built first, since the manifest gives their
+ * size.
+ */
 async function exportPacks(
   tree: Tree,
   { mirrors }: PackPlan,
-  { signal, progress }: Attempt,
+  { signal, progress }: PackAttempt,
   scratch: string,
-  unfit: Map<string, string>,
+  damaged: Map<string, string>,
 ): Promise<Pack[]> {
   const packs: Pack[] = [];
-  for (const [index, { portable, record, held }] of mirrors.entries()) {
-    Object.assign(progress, { doing: `Mirror ${index + 1} of ${mirrors.length}: ${record.url}`, total: 0 });
+  for (const [index, { portable, record, baseTips }] of mirrors.entries()) {
+    Object.assign(progress, { activity: `Mirror ${index + 1} of ${mirrors.length}: ${record.url}`, total: 0 });
     const [mirror, refs] = [tree.absolute(record.path), new Map(Object.entries(portable.refs))];
     try {
-      const pack = await exportPack({ mirror, refs, baseTips: held, scratch: join(scratch, String(index)), signal });
+      const pack = await exportPack({ mirror, refs, baseTips, scratch: join(scratch, String(index)), signal });
       if (!pack) continue;
       portable.path = `${record.path}/changes.pack`;
       packs.push({ member: portable.path, ...pack });
     } catch (error) {
       if (!(error instanceof DamagedMirror)) throw error;
-      unfit.set(record.key, error.message);
+      damaged.set(record.key, error.message);
     }
   }
   return packs;
 }
 
-/** After the first damaged body it only reads, so that one more attempt is enough however many there are. */
+/** After the first damaged body it only checks the others, so that one retry is always enough. */
 async function addBodies(
   tree: Tree,
   { bodies }: PackPlan,
   out: BundleWriter,
-  unfit: Map<string, string>,
+  damaged: Map<string, string>,
   signal: AbortSignal | undefined,
 ): Promise<void> {
-  const known = unfit.size;
+  const damagedBefore = damaged.size;
   const pace = pacer(signal);
   for (const { member, body, record } of bodies) {
     const opened = openBody(tree, body.path);
     try {
-      const isSound =
+      const isIntact =
         opened?.stats.size === body.size &&
-        (unfit.size > known ? tree.hasBytes(body) : (await out.addFile(member, opened.fd, body.size)) === body.sha256);
-      if (!isSound) unfit.set(record.key, ROTTEN);
+        (damaged.size > damagedBefore ? tree.hasBytes(body) : (await out.addFile(member, opened.fd, body.size)) === body.sha256);
+      if (!isIntact) damaged.set(record.key, HASH_MISMATCH);
     } catch (error) {
       if (errorCode(error) !== "EIO" || (error as NodeJS.ErrnoException).syscall !== "read") throw error;
-      unfit.set(record.key, "the disk cannot read it");
+      damaged.set(record.key, "the disk cannot read it");
     } finally {
       if (opened) closeSync(opened.fd);
     }
@@ -130,7 +133,7 @@ async function addBodies(
   }
 }
 
-function manifestOf({ contents, inventory, bodies }: PackPlan, packs: Pack[], { identity }: Attempt): Manifest {
+function manifestOf({ contents, inventory, bodies }: PackPlan, packs: Pack[], { identity }: PackAttempt): Manifest {
   return newManifest({
     source: identity.source,
     sequence: identity.sequence,

@@ -17,64 +17,64 @@ export interface DescribeOptions {
   dirSlash?: boolean;
   timePrecision?: number;
   hashLength?: number;
-  /** Told of whatever cannot be read. Its line, which comes next, ends in `unreadable`. */
+  /** Called for anything that cannot be read. Its line is produced next, and ends in `unreadable`. */
   onError(error: unknown): void;
 }
 
-interface Place {
+interface InputPath {
   input: number;
   path: string;
 }
 
 const NANOSECONDS = 1_000_000_000n;
 
-/** A line for everything at and under the inputs. Lines are bytes, held as Latin-1. */
+/** Yields a line for everything at and under the inputs. Lines are bytes, decoded as Latin-1. */
 export function* describe(inputs: string[], options: DescribeOptions): Generator<string> {
   const show = options.literal ? (name: string): string => name : escapeName;
   const numbered = options.numbers || inputs.length > 1;
-  const nameOf = ({ input, path }: Place): string =>
+  const nameOf = ({ input, path }: InputPath): string =>
     numbered ? `${input}${path && "/"}${show(path)}` : show(path) || ".";
-  const refer = (from: Place, to: Place): string =>
+  const refer = (from: InputPath, to: InputPath): string =>
     options.relative && from.input === to.input
       ? `ref => ${show(posix.relative(posix.dirname(`/${from.path}`), `/${to.path}`) || ".")}`
       : `ref ==> ${nameOf(to)}`;
   // The latest name of each file, so that renaming one of many changes few lines.
-  const latest = new Map<string, Place>();
+  const latest = new Map<string, InputPath>();
   const anyMayRecur = inputs.length > 1 || options.dereference;
 
   for (const [input, top] of inputs.entries()) {
     for (const visit of walk(top, options.dereference ?? false)) {
       const { path, stats, loopsTo } = visit;
-      const place = { input, path };
+      const location = { input, path };
       let earlier = loopsTo === undefined ? undefined : { input, path: loopsTo };
       if (stats && !stats.isDirectory() && (anyMayRecur || stats.nlink > 1n)) {
         earlier = latest.get(identityOf(stats));
-        latest.set(identityOf(stats), place);
+        latest.set(identityOf(stats), location);
       }
-      const name = nameOf(place) + (options.dirSlash && stats?.isDirectory() ? "/" : "");
-      yield `${name} ${earlier ? refer(place, earlier) : factsOf(visit, show, options).join(" ")}`;
+      const name = nameOf(location) + (options.dirSlash && stats?.isDirectory() ? "/" : "");
+      yield `${name} ${earlier ? refer(location, earlier) : attributesOf(visit, show, options).join(" ")}`;
     }
   }
 }
 
-function factsOf({ file, stats, error }: Visit, show: (name: string) => string, options: DescribeOptions): string[] {
+function attributesOf({ file, stats, error }: Visit, show: (name: string) => string, options: DescribeOptions): string[] {
   const kind = stats?.isDirectory() ? "dir" : stats?.isFile() ? "reg" : stats?.isSymbolicLink() ? "sym" : "???";
-  const facts = [kind];
-  if (stats && options.modes) facts.push(`mode ${(stats.mode & 0o7777n).toString(8)}`);
-  if (stats && options.mtimes) facts.push(`mtime [${formatTime(stats, options.timePrecision ?? 0)}]`);
-  if (stats && options.sizes !== false && (kind === "reg" || kind === "???")) facts.push(`size ${stats.size}`);
+  const attributes = [kind];
+  if (stats && options.modes) attributes.push(`mode ${(stats.mode & 0o7777n).toString(8)}`);
+  if (stats && options.mtimes) attributes.push(`mtime [${formatTime(stats, options.timePrecision ?? 0)}]`);
+  if (stats && options.sizes !== false && (kind === "reg" || kind === "???")) attributes.push(`size ${stats.size}`);
   try {
     if (error) throw error;
-    if (kind === "reg") facts.push(`sha256 ${hashFile(file).digest("hex").slice(0, options.hashLength)}`);
-    if (kind === "sym") facts.push(`-> ${show(readlinkSync(file, "latin1"))}`);
+    if (kind === "reg") attributes.push(`sha256 ${hashFile(file).digest("hex").slice(0, options.hashLength)}`);
+    if (kind === "sym") attributes.push(`-> ${show(readlinkSync(file, "latin1"))}`);
   } catch (cause) {
     options.onError(cause);
-    facts.push("unreadable");
+    attributes.push("unreadable");
   }
-  return facts;
+  return attributes;
 }
 
-/** In UTC, and cut rather than rounded. */
+/** In UTC, and truncated rather than rounded. */
 function formatTime({ mtimeNs }: BigIntStats, digits: number): string {
   const fraction = ((mtimeNs % NANOSECONDS) + NANOSECONDS) % NANOSECONDS;
   const seconds = (mtimeNs - fraction) / NANOSECONDS;

@@ -1,15 +1,15 @@
-// Names are bytes in no set encoding, so here they are held as Latin-1, which also sorts them as bytes.
+// Names are bytes in an unknown encoding, so they are decoded as Latin-1, which also sorts them as bytes.
 import { type BigIntStats, lstatSync, readdirSync, statSync } from "node:fs";
 import { errorCode, isMissing } from "../../core/error.ts";
 
 export interface Visit {
-  /** Relative to the top, for which it is empty. */
+  /** Relative to `top`. Empty for `top` itself. */
   path: string;
-  /** For file calls. */
+  /** The full path, for `fs` calls. */
   file: Buffer;
-  /** Absent if it could not be had. */
+  /** Absent if `stat` failed. */
   stats?: BigIntStats;
-  /** For a link back to a directory that holds it: that directory's path. It is not entered again. */
+  /** For a link to one of its own parent directories: that directory's path. It is not entered again. */
   loopsTo?: string;
   /** Why it has no `stats`, or why the directory could not be listed. */
   error?: unknown;
@@ -20,7 +20,7 @@ export function walk(top: string, followLinks: boolean): Generator<Visit> {
   const base = Buffer.from(top).toString("latin1");
   const ancestors = new Map<string, string>();
 
-  function look(path: string): Visit {
+  function statPath(path: string): Visit {
     const file = Buffer.from(path ? `${base}/${path}` : base, "latin1");
     try {
       return { path, file, stats: (followLinks && statTarget(file)) || lstatSync(file, { bigint: true }) };
@@ -31,9 +31,9 @@ export function walk(top: string, followLinks: boolean): Generator<Visit> {
 
   /** Only names are kept, since a directory may hold a million. */
   function list({ path, file }: Visit): string[] {
-    const keys = readdirSync(file, { encoding: "buffer", withFileTypes: true }).map((entry) => {
-      const below = (path && `${path}/`) + entry.name.toString("latin1");
-      const isDirectory = entry.isDirectory() || (entry.isSymbolicLink() && look(below).stats?.isDirectory());
+    const keys = readdirSync(file, { encoding: "buffer", withFileTypes: true }).map((item) => {
+      const below = (path && `${path}/`) + item.name.toString("latin1");
+      const isDirectory = item.isDirectory() || (item.isSymbolicLink() && statPath(below).stats?.isDirectory());
       return isDirectory ? `${below}/` : below;
     });
     return keys.sort().map((key) => key.replace(/\/$/, ""));
@@ -50,14 +50,14 @@ export function walk(top: string, followLinks: boolean): Generator<Visit> {
     }
     yield visit;
     ancestors.set(id, visit.path);
-    for (const path of paths) yield* enter(look(path));
+    for (const path of paths) yield* enter(statPath(path));
     ancestors.delete(id);
   }
 
-  return enter(look(""));
+  return enter(statPath(""));
 }
 
-/** What all the names of one file share. */
+/** An id that all hard links to one file share. */
 export function identityOf({ dev, ino }: BigIntStats): string {
   return `${dev}:${ino}`;
 }

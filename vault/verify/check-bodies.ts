@@ -3,17 +3,17 @@ import { hashOpenFile } from "../hash-file.ts";
 import { openBody } from "../open-body.ts";
 import type { Body, BodyRecord } from "../record.ts";
 import type { Tree } from "../tree.ts";
-import { type Fault, type Finding, faultOf } from "./finding.ts";
+import { type Problem, type Finding, problemFromError } from "./finding.ts";
 
-/** What is wrong with a record's files. They are opened as the proxy opens them, so what passes can be served. */
+/** Checks a record's files. They are opened as the proxy opens them, so a file that passes can be served. */
 export function checkBodies(tree: Tree, record: BodyRecord, onBytes: (count: number) => void): Finding[] {
   return record.bodies.flatMap((body) => {
-    const fault = checkBody(tree, body, onBytes);
-    return fault ? [{ ...fault, kind: "file", path: body.path, url: record.url }] : [];
+    const problem = checkBody(tree, body, onBytes);
+    return problem ? [{ ...problem, kind: "file", path: body.path, url: record.url }] : [];
   });
 }
 
-function checkBody(tree: Tree, { path, size, sha256 }: Body, onBytes: (count: number) => void): Fault | undefined {
+function checkBody(tree: Tree, { path, size, sha256 }: Body, onBytes: (count: number) => void): Problem | undefined {
   try {
     const opened = openBody(tree, path);
     if (!opened) return { problem: "missing" };
@@ -25,6 +25,6 @@ function checkBody(tree: Tree, { path, size, sha256 }: Body, onBytes: (count: nu
       closeSync(opened.fd);
     }
   } catch (error) {
-    return faultOf(error);
+    return problemFromError(error);
   }
 }

@@ -1,9 +1,12 @@
 import { errorCode, explain } from "../../core/error.ts";
 import type { Unclaimed } from "../unclaimed-files.ts";
 
-/** Something that `verify` has to tell. `--json` prints these as they are. */
+/** A problem that `verify` reports. `--json` prints these fields as they are. */
 export interface Finding {
-  /** All but `unrecorded` are damage. `unreadable` says nothing of the bytes, so it changes no record's mark. */
+  /**
+   * `rotten` means corrupt. All except `unrecorded` count as damage. An `unreadable` file may be intact, so its record
+   * is not marked.
+   */
   problem: "rotten" | "missing" | "unreadable" | "unrecorded";
   kind: Unclaimed["kind"] | "records";
   /** Relative to the tree. */
@@ -12,10 +15,10 @@ export interface Finding {
   detail?: string;
 }
 
-export type Fault = Pick<Finding, "problem" | "detail">;
+export type Problem = Pick<Finding, "problem" | "detail">;
 
-/** What it means that a check could not read a file. Bytes that the disk cannot return are as good as wrong ones. */
-export function faultOf(error: unknown): Fault {
+/** Classifies a read error. An I/O error counts as corruption, because the bytes are lost either way. */
+export function problemFromError(error: unknown): Problem {
   if (errorCode(error) === "EIO") return { problem: "rotten", detail: "the disk cannot read it" };
   return { problem: "unreadable", detail: explain(error) };
 }

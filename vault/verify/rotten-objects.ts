@@ -18,33 +18,33 @@ export interface RottenObjects {
 }
 
 /**
- * The files of a mirror whose objects are not what their names say. The stand-in must have the mirror's format, and
- * borrow nothing. `git fsck` would not do: it also condemns the odd commits that many old histories really have.
+ * Finds the files of a mirror whose objects do not match their ids. `repo` must have the mirror's object format, and
+ * must borrow no objects. `git fsck` is not used, because it also rejects the malformed commits in many old histories.
  */
 export async function findRottenObjects(mirror: string, standIn: StandIn): Promise<RottenObjects> {
-  const rotten: RottenObjects = { packs: [], loose: [] };
-  for (const name of listPacks(mirror)) if (!(await isSoundPack(mirror, name, standIn))) rotten.packs.push(name);
+  const corrupt: RottenObjects = { packs: [], loose: [] };
+  for (const name of listPacks(mirror)) if (!(await isSoundPack(mirror, name, standIn))) corrupt.packs.push(name);
   for (const { name: folder } of listDirectory(join(mirror, "objects"))) {
-    for (const entry of folder.length === 2 ? listDirectory(join(mirror, "objects", folder)) : []) {
-      const [id, path] = [folder + entry.name, `objects/${folder}/${entry.name}`];
-      if (entry.isFile() && isObjectId(id) && !(await isSoundObject(join(mirror, path), id))) rotten.loose.push(path);
+    for (const item of folder.length === 2 ? listDirectory(join(mirror, "objects", folder)) : []) {
+      const [id, path] = [folder + item.name, `objects/${folder}/${item.name}`];
+      if (item.isFile() && isObjectId(id) && !(await isIntactObject(join(mirror, path), id))) corrupt.loose.push(path);
     }
   }
-  return rotten;
+  return corrupt;
 }
 
 /** Checks the checksums of a pack and its index, and hashes every object. */
 export async function isSoundPack(gitDir: string, name: string, standIn: StandIn): Promise<boolean> {
   for (const file of [`objects/pack/${name}.pack`, `objects/pack/${name}.idx`]) {
     if (!hasPlainFile(gitDir, file)) return false;
-    // Git ends alike for a file that it may not read.
+    // Git fails in the same way for an unreadable file, so check that first.
     accessSync(join(gitDir, file), constants.R_OK);
   }
   const verifying = standIn.run(["index-pack", "--verify", join(gitDir, `objects/pack/${name}.pack`)]);
   return (await unlessGitFails(verifying)) !== undefined;
 }
 
-async function isSoundObject(file: string, id: string): Promise<boolean> {
+async function isIntactObject(file: string, id: string): Promise<boolean> {
   const hash = createHash(id.length === 64 ? "sha256" : "sha1");
   try {
     await pipeline(createReadStream(file), createInflate(), hash);

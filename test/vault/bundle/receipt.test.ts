@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { digest, UNKNOWN_ENTRY } from "../../../vault/bundle/inventory.ts";
+import { digest, UNKNOWN_DIGESTS } from "../../../vault/bundle/inventory.ts";
 import { formatReceipt, readReceipt } from "../../../vault/bundle/receipt.ts";
 import { tempDir } from "../../support/temp.ts";
 
@@ -8,7 +8,7 @@ const receipt = {
   inventory: new Map([
     [digest("a"), { record: digest("b"), bodies: digest("c"), tips: [] }],
     [digest("d"), { record: digest("e"), bodies: "-", tips: ["1".repeat(40), "2".repeat(40)] }],
-    [digest("f"), UNKNOWN_ENTRY],
+    [digest("f"), UNKNOWN_DIGESTS],
   ]),
   seen: new Map([["some-tree", 1_800_000_000_000]]),
 };

@@ -1,7 +1,7 @@
 import { createHash, type KeyObject } from "node:crypto";
 import { readSync } from "node:fs";
 import { VaultError } from "../../../core/error.ts";
-import { nameFault, SIGNATURE, SUMS } from "./member-name.ts";
+import { findNameProblem, SIGNATURE, SUMS } from "./member-name.ts";
 import { CHUNK_BYTES, pacer, type Watch } from "./pace.ts";
 import { PartWriter } from "./part-writer.ts";
 import { formatSignature } from "./signature.ts";
@@ -52,7 +52,9 @@ export class BundleWriter {
     return this.#add(name, size, this.#chunksOf(name, fd, size));
   }
 
-  /** Adds SHA256SUMS and the signature, and gives the files their names, for good. No older part of that name stays. */
+  /**
+   * Adds SHA256SUMS and the signature, then flushes and renames the files. Older parts of the same name are removed.
+   */
   async finish(): Promise<WrittenBundle> {
     const { key } = this.#options;
     const sha256 = await this.#writeMember(SUMS, this.#sums.size, this.#sums.batches());
@@ -62,14 +64,14 @@ export class BundleWriter {
     return { files: await this.#out.publish(), bytes: this.#out.bytes };
   }
 
-  /** Removes all that was written. After `finish` it does nothing, so it can stand in a `finally`. */
+  /** Removes everything that was written. After `finish` it does nothing, so it is safe in a `finally`. */
   abort(): void {
     this.#out.discard();
   }
 
   async #add(name: string, size: number, chunks: Iterable<Uint8Array>): Promise<string> {
-    const fault = nameFault(name) ?? (this.#sums.claim(name) ? undefined : "is in the bundle already");
-    if (fault) throw new VaultError("failed", `cannot pack ${name}: it ${fault}`);
+    const problem = findNameProblem(name) ?? (this.#sums.claim(name) ? undefined : "is in the bundle already");
+    if (problem) throw new VaultError("failed", `cannot pack ${name}: it ${problem}`);
     const sha256 = await this.#writeMember(name, size, chunks);
     this.#sums.add(name, sha256);
     return sha256;

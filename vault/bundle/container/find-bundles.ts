@@ -9,13 +9,14 @@ export interface BundleFiles {
   name: string;
   parts: { file: string; size: number }[];
   bytes: number;
-  /** Of a split bundle, the name that one more part would have. */
+  /** For a split bundle, the name that the next part would have. */
   nextPart?: string;
 }
 
 /**
- * Groups paths into bundles, each once. FILE, any one part, or all parts in any order and folders mean the same.
- * Throws if a file, or a first or middle part, is missing. Only reading shows that a last part is.
+ * Groups paths into distinct bundles. A split bundle can be given as FILE, as any one part, or as all parts in any
+ * order and folders. Throws if a file, or a first or middle part, is missing. A missing last part is only found by
+ * reading.
  */
 export function findBundles(paths: readonly string[]): BundleFiles[] {
   const files = unique(paths.map(firstFileOf));
@@ -23,16 +24,16 @@ export function findBundles(paths: readonly string[]): BundleFiles[] {
   const parts = partsAmong(unique([...files, ...numbered.flatMap(partsOf).map(({ file }) => file)]));
   const given = new Set(files);
   const partFiles = new Set(parts.map(({ file }) => file));
-  const wholes = files.filter((file) => !partFiles.has(file)).map((file) => describe(file, [file]));
+  const unsplit = files.filter((file) => !partFiles.has(file)).map((file) => describe(file, [file]));
   const splits = groupBy(parts, seriesOf).flatMap((series) => {
     const named = series.filter(({ file }) => given.has(file));
     if (named.length === 0) return [];
-    // One number given twice: each folder has its own bundle of this name.
+    // If a number is given twice, each folder has its own bundle of this name.
     const isSeveral = new Set(named.map(({ number }) => number)).size < named.length;
     if (isSeveral) return groupBy(series, ({ file }) => resolve(dirname(file))).map(joinParts);
     return [joinParts([...series, ...named])];
   });
-  return [...wholes, ...splits];
+  return [...unsplit, ...splits];
 }
 
 export function missingParts(name: string, missing: string[]): VaultError {
@@ -49,7 +50,7 @@ function firstFileOf(path: string): string {
   throw new VaultError("input", `${path}: no such file`, { hint: "Check the path." });
 }
 
-/** Of two parts with one number, the later counts. */
+/** If two parts have the same number, the later one is used. */
 function joinParts(candidates: Part[]): BundleFiles {
   const parts = [...new Map(candidates.map((part) => [part.number, part])).values()].sort(
     (a, b) => a.number - b.number,
@@ -68,7 +69,7 @@ function joinParts(candidates: Part[]): BundleFiles {
   return bundle;
 }
 
-/** All parts have one size, but that the last may be smaller. */
+/** All parts must have the same size, except that the last may be smaller. */
 function checkSizes({ name, parts }: BundleFiles): void {
   const [usual] = groupBy(parts.slice(0, -1), ({ size }) => String(size))
     .sort((a, b) => b.length - a.length || (b[0]?.size ?? 0) - (a[0]?.size ?? 0))
@@ -77,7 +78,7 @@ function checkSizes({ name, parts }: BundleFiles): void {
     usual && parts.find((part) => part.size > usual.size || (part.size < usual.size && part !== parts.at(-1)));
   if (!odd) return;
   const sizes = `${odd.file} has ${odd.size} bytes and ${usual.file} has ${usual.size}`;
-  throw new VaultError("input", `${name}: ${sizes}, so one is cut or is a part of another bundle`, {
+  throw new VaultError("input", `${name}: ${sizes}, so one is truncated or belongs to another bundle`, {
     hint: "Copy the parts again.",
   });
 }
@@ -86,14 +87,14 @@ function describe(name: string, files: string[]): BundleFiles {
   const parts = files.map((file) => {
     const stats = statSync(file);
     if (stats.isFile()) return { file, size: stats.size };
-    throw new VaultError("input", `${file}: this is not a bundle, nor any regular file`, {
+    throw new VaultError("input", `${file}: this is not a bundle: it is not a regular file`, {
       hint: 'Name the files that "url-vault pack" wrote.',
     });
   });
   return { name, parts, bytes: parts.reduce((sum, { size }) => sum + size, 0) };
 }
 
-/** Of several spellings of a path, the first. */
+/** Keeps the first of several paths to the same file. */
 function unique(paths: string[]): string[] {
   return groupBy(paths, (path) => resolve(path)).flatMap((same) => same.slice(0, 1));
 }

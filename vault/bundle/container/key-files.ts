@@ -5,7 +5,7 @@ import { readInputText } from "../../../core/input-file.ts";
 import { describeKey, type Signer } from "./signature.ts";
 
 const MAX_KEY_FILE_BYTES = 64 * 1024;
-const MAKE_ONE = 'Make a pair with "url-vault keygen --to FILE".';
+const KEYGEN_HINT = 'Make a pair with "url-vault keygen --to FILE".';
 
 /** Writes a new private key to `file` and its public key to `file.pub`, or neither. It overwrites nothing. */
 export function writeKeyPair(file: string): Signer {
@@ -54,7 +54,7 @@ export function readPublicKey(file: string): Signer {
   return describeKey(ed25519(file, "public", () => createPublicKey(pem)));
 }
 
-/** Empty for what cannot be a key's file. */
+/** Returns an empty string for a file that cannot be a key. */
 function readPem(file: string): string {
   const stats = statSync(file);
   try {
@@ -73,5 +73,5 @@ function ed25519(file: string, kind: string, parse: () => KeyObject): KeyObject 
   } catch (error) {
     cause = error;
   }
-  throw new VaultError("input", `${file}: this is not an Ed25519 ${kind} key in PEM`, { hint: MAKE_ONE, cause });
+  throw new VaultError("input", `${file}: this is not an Ed25519 ${kind} key in PEM`, { hint: KEYGEN_HINT, cause });
 }

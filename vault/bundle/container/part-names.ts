@@ -15,7 +15,10 @@ export function partName(stem: string, number: number, digits: number): string {
   return `${stem}.${String(number).padStart(digits, "0")}`;
 }
 
-/** Those of these files that are parts. A number such as a date makes one only beside a padded number as long. */
+/**
+ * Returns the files that are parts. A long suffix, such as a date, only counts as a part number if another file has a
+ * zero-padded number of the same length.
+ */
 export function partsAmong(files: string[]): Part[] {
   const numbered = files.flatMap((file) => {
     const [, stem, number = ""] = /^(.+)\.(\d{3,})$/s.exec(file) ?? [];

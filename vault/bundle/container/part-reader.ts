@@ -6,7 +6,7 @@ import { CHUNK_BYTES } from "./pace.ts";
 
 const COPY_AGAIN = "Copy it again, or pack it again.";
 
-/** Reads a bundle's files as one stream of bytes, and words what is wrong with them. */
+/** Reads a bundle's files as one stream of bytes, and builds the errors about them. */
 export class PartReader {
   position = 0;
   readonly #bundle: BundleFiles;
@@ -47,17 +47,19 @@ export class PartReader {
   }
 
   /** The error for files that end too soon. */
-  cut(where = "before its end"): VaultError {
+  truncated(where = "before its end"): VaultError {
     const { name, parts, nextPart } = this.#bundle;
     const last = parts.at(-1);
     if (nextPart && parts.length > 1 && last?.size === parts[0]?.size) return missingParts(name, [nextPart]);
     const orMissing = nextPart && parts.length === 1 ? `part ${nextPart} is missing, or ` : "";
-    return new VaultError("input", `${last?.file}: ${orMissing}the bundle is cut short, ${where}`, {
+    return new VaultError("input", `${last?.file}: ${orMissing}the bundle is truncated, ${where}`, {
       hint: COPY_AGAIN,
     });
   }
 
-  /** The error for wrong bytes somewhere in this range. Parts bear no mark, so a stranger among them looks the same. */
+  /**
+   * The error for bad bytes in this range. Parts have no identifier, so a part of another bundle looks like damage too.
+   */
   damaged(what: string, start: number, end = this.position): VaultError {
     const { name, parts } = this.#bundle;
     const [first, last] = [start, Math.max(start, end - 1)].map((at) => {
@@ -65,7 +67,7 @@ export class PartReader {
       return basename(part?.file ?? name);
     });
     const suspect = first === last ? first : `one of ${first} to ${last}`;
-    const hint = parts.length > 1 ? `Copy the parts again: ${suspect} is damaged or of another bundle.` : COPY_AGAIN;
+    const hint = parts.length > 1 ? `Copy the parts again: ${suspect} is damaged or belongs to another bundle.` : COPY_AGAIN;
     return new VaultError("input", `${name}: the bundle is damaged: ${what}`, { hint });
   }
 
@@ -79,7 +81,7 @@ export class PartReader {
       }
       this.close();
     }
-    throw this.cut();
+    throw this.truncated();
   }
 
   #read(file: string): number {
@@ -88,7 +90,7 @@ export class PartReader {
       return readSync(this.#fd, this.#buffer);
     } catch (error) {
       if (errorCode(error) !== "EIO") throw error;
-      throw new VaultError("input", `${file}: the medium cannot be read`, { hint: COPY_AGAIN, cause: error });
+      throw new VaultError("input", `${file}: the drive cannot read it`, { hint: COPY_AGAIN, cause: error });
     }
   }
 }

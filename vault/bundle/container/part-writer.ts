@@ -7,7 +7,7 @@ import { CHUNK_BYTES } from "./pace.ts";
 import { filesStartingWith, partName, partsAmong, partsOf } from "./part-names.ts";
 import { BLOCK } from "./tar-header.ts";
 
-/** Writes a stream of bytes to one file or to parts, which have hidden names until all are whole. */
+/** Writes a stream of bytes to one file or to parts. The files have hidden names until all are complete. */
 export class PartWriter {
   bytes = 0;
   readonly #to: string;
@@ -24,10 +24,10 @@ export class PartWriter {
     this.#to = to;
     this.#split = split;
     const prefix = join(dirname(to), `.${basename(to)}.unfinished-`);
-    // A killed run's, which may fill the medium.
+    // Remove the leftovers of a killed run, which may fill the drive.
     for (const file of filesStartingWith(prefix)) rmSync(file, { force: true });
     this.#temporaryStem = prefix + randomBytes(4).toString("hex");
-    this.#naming(() => this.#nextPart());
+    this.#withNamedErrors(() => this.#nextPart());
   }
 
   write(bytes: Uint8Array): void {
@@ -41,7 +41,7 @@ export class PartWriter {
     }
   }
 
-  /** Puts the files in the place of any older bundle of this name, for good. Returns their paths. */
+  /** Flushes the files and renames them, replacing any older bundle of this name. Returns their paths. */
   async publish(): Promise<string[]> {
     this.#drain();
     this.#close();
@@ -50,7 +50,7 @@ export class PartWriter {
     const isSplit = this.#split !== Infinity;
     const digits = Math.max(3, String(this.#temporaries.length).length);
     const nameOf = (index: number) => (isSplit ? partName(this.#to, index + 1, digits) : this.#to);
-    // The old first part goes first and the new one comes last, so a kill leaves a set that says it is incomplete.
+    // The old first part is removed first and the new one is renamed last, so a crash leaves a visibly incomplete set.
     for (const { file } of partsOf(this.#to)) rmSync(file);
     if (isSplit) rmSync(this.#to, { force: true });
     for (const [index, file] of [...this.#temporaries.entries()].reverse()) renameSync(file, nameOf(index));
@@ -72,7 +72,7 @@ export class PartWriter {
   }
 
   #put(bytes: Uint8Array): void {
-    this.#naming(() => {
+    this.#withNamedErrors(() => {
       for (let at = 0; at < bytes.length; ) {
         const fd = this.#room > 0 && this.#fd !== undefined ? this.#fd : this.#nextPart();
         const count = Math.min(this.#room, bytes.length - at);
@@ -98,15 +98,15 @@ export class PartWriter {
     if (fd !== undefined) closeSync(fd);
   }
 
-  /** A temporary name would mean nothing to the user. */
-  #naming(call: () => void): void {
+  /** Runs `call`, and puts the bundle's name in its errors. A temporary name would mean nothing to the user. */
+  #withNamedErrors(call: () => void): void {
     try {
       call();
     } catch (error) {
-      const fault = Object.assign(error as NodeJS.ErrnoException, { path: this.#to });
-      if (fault.code !== "EFBIG") throw fault;
+      const failure = Object.assign(error as NodeJS.ErrnoException, { path: this.#to });
+      if (failure.code !== "EFBIG") throw failure;
       throw new VaultError("failed", `${this.#to}: the file is too large for this file system`, {
-        hint: "Cut the bundle into parts: FAT32 takes --split 4GB.",
+        hint: "Split the bundle into parts. For FAT32, use --split 4GB.",
       });
     }
   }
@@ -115,7 +115,7 @@ export class PartWriter {
 function checkTarget(to: string, split: number): void {
   if (split < BLOCK) throw new VaultError("usage", `a part cannot be smaller than ${BLOCK} bytes`);
   if (partsAmong([to]).length > 0) {
-    throw new VaultError("usage", `${to}: this would be taken for a part of a split bundle`, {
+    throw new VaultError("usage", `${to}: this name looks like a part of a split bundle`, {
       hint: "Choose a name that does not end in such a number.",
     });
   }

@@ -15,7 +15,7 @@ import { TarReader } from "./tar-reader.ts";
 export interface Member {
   name: string;
   size: number;
-  /** Hands over the bytes in chunks, each valid only during the call. Gives their SHA-256 in hex. */
+  /** Passes the bytes on in chunks, each valid only during the call. Returns their SHA-256 in hex. */
   pipe(write: (chunk: Buffer) => void): Promise<string>;
   /** Writes the bytes to a file, unflushed. Gives their SHA-256 in hex. */
   saveTo(file: string): Promise<string>;
@@ -27,7 +27,7 @@ export type MemberSink = (member: Member) => void | Promise<void>;
 
 const MAX_MANIFEST_BYTES = 1024 * 1024;
 
-/** The bytes of `manifest.json`, cheaply, and not yet proven: if they make no sense, `readBundle` tells of damage. */
+/** Reads only `manifest.json`, without verifying it. If it is invalid, `readBundle` can say where the damage is. */
 export function peekManifest(bundle: BundleFiles): Buffer {
   const input = new PartReader(bundle);
   try {
@@ -41,32 +41,32 @@ export function peekManifest(bundle: BundleFiles): Buffer {
 }
 
 /**
- * Hands each member but SHA256SUMS and its signature to `sink`, in order, `manifest.json` first. Nothing that the sink
- * got is proven until this resolves, with the signer if there is one: pass that to `checkSigner`.
+ * Passes each member except SHA256SUMS and its signature to `sink`, in order, `manifest.json` first. The members are
+ * not verified until the promise resolves. It resolves with the signer, if there is one: pass that to `checkSigner`.
  *
- * If the sink throws a `VaultError`, the rest is still checked, and any damage is thrown instead, as the likelier cause.
+ * If the sink throws a `VaultError`, the rest is still checked. Any damage is thrown instead, as the more likely cause.
  */
 export async function readBundle(
   bundle: BundleFiles,
   sink: MemberSink = () => {},
   watch: Watch = {},
 ): Promise<{ signer: Signer | undefined }> {
-  const reading = new Reading(bundle, watch);
+  const reader = new BundleReader(bundle, watch);
   try {
-    return { signer: await reading.run(sink) };
+    return { signer: await reader.run(sink) };
   } finally {
-    reading.input.close();
+    reader.input.close();
   }
 }
 
-class Reading {
+class BundleReader {
   readonly input: PartReader;
   readonly #tar: TarReader;
   readonly #pace: () => Promise<void>;
   readonly #sums = new Sums();
-  /** Where each member starts, to name the parts that a damaged one lies in. */
+  /** The offset of each member, so that an error can name the parts that contain it. */
   readonly #starts: number[] = [];
-  /** The first error of the reading itself, after which there is no use in going on. */
+  /** The first error from the reader itself, as opposed to the sink. Reading stops there. */
   #fatal: unknown;
 
   constructor(bundle: BundleFiles, watch: Watch) {
@@ -76,21 +76,21 @@ class Reading {
   }
 
   async run(sink: MemberSink): Promise<Signer | undefined> {
-    let objection: VaultError | undefined;
+    let sinkError: VaultError | undefined;
     let header = this.#tar.next();
     for (; header && header.name !== SUMS; header = this.#tar.next()) {
       if (header.name === SIGNATURE) throw this.#tar.refusal(SIGNATURE, `comes before ${SUMS}`);
       if (!this.#sums.claim(header.name)) throw this.#tar.refusal(header.name, "is there twice");
-      const thrown = await this.#readMember(header, objection ? undefined : sink);
-      objection ??= thrown;
+      const thrown = await this.#readMember(header, sinkError ? undefined : sink);
+      sinkError ??= thrown;
     }
     if (!header) throw this.input.damaged(`it ends without ${SUMS}`, this.input.position - 1);
     const signer = this.#readSignature(await this.#checkSums(header));
-    if (objection) throw objection;
+    if (sinkError) throw sinkError;
     return signer;
   }
 
-  /** Returns what the sink had against the member. */
+  /** Returns the sink's error for the member, if any. */
   async #readMember(header: TarHeader, sink: MemberSink | undefined): Promise<VaultError | undefined> {
     const { input } = this;
     this.#starts.push(input.position);
@@ -107,16 +107,16 @@ class Reading {
       sha256 ??= hash.digest("hex");
       return sha256;
     };
-    let objection: VaultError | undefined;
+    let sinkError: VaultError | undefined;
     try {
       await sink?.(this.#member(header, pipe));
     } catch (error) {
       if (!(error instanceof VaultError) || error.code === "interrupted" || error === this.#fatal) throw error;
-      objection = error;
+      sinkError = error;
     }
     this.#sums.add(header.name, await pipe(() => {}));
     this.#tar.endMember(header);
-    return objection;
+    return sinkError;
   }
 
   #member({ name, size }: TarHeader, pipe: Member["pipe"]): Member {
@@ -141,7 +141,7 @@ class Reading {
     return { name, size, pipe, saveTo, read };
   }
 
-  /** SHA256SUMS must be, byte for byte, what the members gave. Returns its own SHA-256. */
+  /** Checks that SHA256SUMS equals, byte for byte, the text computed from the members. Returns its own SHA-256. */
   async #checkSums(header: TarHeader): Promise<string> {
     const { input } = this;
     const start = input.position;

@@ -13,7 +13,7 @@ export const MAX_SIGNATURE_BYTES = 1024;
 /** Starts the signature's file, and also what is signed, so that no signature for another purpose can pass as one. */
 const DOMAIN = "url-vault bundle signature 1\n";
 
-/** Of a public or a private key. */
+/** Accepts a public or a private key. */
 export function describeKey(key: KeyObject): Signer {
   const der = (key.type === "private" ? createPublicKey(key) : key).export({ type: "spki", format: "der" });
   return { key: der.toString("base64"), fingerprint: `SHA256:${hash("sha256", der, "base64").replace(/=+$/, "")}` };
@@ -39,7 +39,7 @@ export function signerOf(file: Buffer, sumsSha256: string): Signer | undefined {
   const [, keyLine = "", signatureLine = ""] = file.toString("latin1").split("\n");
   const key = parseKey(keyLine);
   const signature = Buffer.from(signatureLine, "base64");
-  // Base64 has several spellings of the same bytes.
+  // The file is compared too, because Base64 can encode the same bytes in several ways.
   const isGood = key && format(key, signature).equals(file) && verify(null, message(sumsSha256), key, signature);
   return isGood ? describeKey(key) : undefined;
 }

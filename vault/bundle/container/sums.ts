@@ -3,9 +3,9 @@ import { deflateRawSync, inflateRawSync } from "node:zlib";
 
 const BATCH_CHARACTERS = 1024 * 1024;
 
-/** The text of SHA256SUMS as it grows. It is held compressed, since a million members make 150 MB of it. */
+/** Collects the text of SHA256SUMS. It is kept compressed, since it reaches 150 MB for a million members. */
 export class Sums {
-  /** Of the whole text, in bytes. */
+  /** The size of the whole text, in bytes. */
   size = 0;
   readonly #batches: Buffer[] = [];
   readonly #names = new Set<string>();

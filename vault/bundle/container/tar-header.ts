@@ -1,4 +1,5 @@
-// The ustar and pax headers of POSIX.1-2001. Tar libraries forgive a bad pax record or checksum; a bundle may not.
+// The ustar and pax headers of POSIX.1-2001. Tar libraries tolerate a bad pax record or checksum, but we must reject
+// it.
 import { isUtf8 } from "node:buffer";
 
 export const BLOCK = 512;
@@ -12,7 +13,10 @@ export interface TarHeader {
 
 const NAME_BYTES = 100;
 const MAX_USTAR_SIZE = 8 ** 11 - 1;
-/** What another tar adds by itself. Any other keyword could make `tar` show a reviewer what url-vault does not see. */
+/**
+ * Keywords that other tar programs add. Any other keyword could make `tar` show a reviewer different content than
+ * url-vault reads.
+ */
 const HARMLESS_KEYWORD = /^(?:[acm]time|[ug]id|[ug]name|linkpath)$/;
 
 /** The blocks before a regular file's bytes. `mtime` is in seconds. */
@@ -26,33 +30,33 @@ export function encodeHeader(name: string, size: number, mtime: number): Buffer 
   return Buffer.concat([paxHeader, pax, Buffer.alloc(paddingOf(pax.length)), header]);
 }
 
-/** Undefined unless the block is a sound header. */
+/** Undefined unless the block is a valid header. */
 export function decodeHeader(block: Buffer): TarHeader | undefined {
   const field = (start: number, length: number) => block.toString("latin1", start, start + length);
   if (block.length < BLOCK || field(257, 5) !== "ustar" || field(148, 8) !== checksumOf(block)) return undefined;
   const size = /^([0-7]{11})[\0 ]$/.exec(field(124, 12))?.[1];
   const name = decodeName(block.subarray(0, NAME_BYTES));
-  // GNU tar's own format has other fields in the prefix's place.
+  // GNU tar's own format uses the bytes of the prefix for other fields.
   const prefix = block[262] === 0 ? decodeName(block.subarray(345, 500)) : "";
   if (size === undefined) return undefined;
   return { name: prefix ? `${prefix}/${name}` : name, size: Number.parseInt(size, 8), type: field(156, 1) };
 }
 
-/** What a pax header ("x"), or GNU tar's long name ("L"), says of the next member. Undefined unless it is sound. */
+/** The fields that a pax header ("x") or a GNU long name ("L") sets for the next member. Undefined if it is invalid. */
 export function decodeExtension(type: string, data: Buffer): Partial<TarHeader> | undefined {
   if (!isUtf8(data)) return undefined;
   if (type === "L") return { name: decodeName(data) };
-  const said: Partial<TarHeader> = {};
+  const fields: Partial<TarHeader> = {};
   for (let at = 0; at < data.length; ) {
     const end = at + Number(/^[1-9]\d*/.exec(data.toString("latin1", at, at + 8))?.[0]);
     const [, keyword, value = ""] = /^\d+ (\w+)=(.*)\n$/s.exec(data.toString("utf8", at, end)) ?? [];
     if (keyword === undefined || end > data.length) return undefined;
-    if (keyword === "path") said.name = value;
-    else if (keyword === "size" && /^\d{1,15}$/.test(value)) said.size = Number(value);
+    if (keyword === "path") fields.name = value;
+    else if (keyword === "size" && /^\d{1,15}$/.test(value)) fields.size = Number(value);
     else if (!HARMLESS_KEYWORD.test(keyword)) return undefined;
     at = end;
   }
-  return said;
+  return fields;
 }
 
 /** The zeros that follow a member of this size. */

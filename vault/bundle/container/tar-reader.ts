@@ -1,6 +1,6 @@
 import { VaultError } from "../../../core/error.ts";
 import { printable } from "../../../core/printable.ts";
-import { MANIFEST, nameFault } from "./member-name.ts";
+import { MANIFEST, findNameProblem } from "./member-name.ts";
 import { CHUNK_BYTES } from "./pace.ts";
 import type { PartReader } from "./part-reader.ts";
 import { BLOCK, decodeExtension, decodeHeader, paddingOf, type TarHeader } from "./tar-header.ts";
@@ -15,7 +15,7 @@ const TYPES: Record<string, string> = {
   6: "a pipe",
 };
 
-/** Walks a tar that may hold only regular files with safe names, and checks every byte between them. */
+/** Reads a tar that may contain only regular files with safe names, and checks every byte between them. */
 export class TarReader {
   readonly #name: string;
   readonly #input: PartReader;
@@ -26,7 +26,7 @@ export class TarReader {
     this.#input = input;
   }
 
-  /** The next member's header, or undefined at a sound end. Read the member's bytes, then call `endMember`. */
+  /** The next member's header, or undefined at a valid end. Read the member's bytes, then call `endMember`. */
   next(): TarHeader | undefined {
     const input = this.#input;
     const start = input.position;
@@ -38,9 +38,9 @@ export class TarReader {
     if (!header) throw input.damaged(`the header after ${this.#previous ?? "its start"} is wrong`, start);
     if (start === 0 && header.name !== MANIFEST)
       throw this.#notBundle(`it is a tar that does not start with ${MANIFEST}`);
-    const fault = header.type === "0" ? nameFault(header.name) : `is ${TYPES[header.type] ?? "not a regular file"}`;
-    if (fault) throw this.refusal(header.name, fault);
-    if (header.size > input.remaining) throw input.cut(`inside ${header.name}`);
+    const problem = header.type === "0" ? findNameProblem(header.name) : `is ${TYPES[header.type] ?? "not a regular file"}`;
+    if (problem) throw this.refusal(header.name, problem);
+    if (header.size > input.remaining) throw input.truncated(`inside ${header.name}`);
     this.#previous = header.name;
     return header;
   }
@@ -52,19 +52,19 @@ export class TarReader {
     }
   }
 
-  /** The error for a member that is undamaged, but that no bundle may have. */
-  refusal(member: string, fault: string): VaultError {
-    return new VaultError("input", `${this.#name}: the member ${printable(member.slice(0, 300))} ${fault}`, {
+  /** The error for a member that is intact, but not allowed in a bundle. */
+  refusal(member: string, problem: string): VaultError {
+    return new VaultError("input", `${this.#name}: the member ${printable(member.slice(0, 300))} ${problem}`, {
       hint: '"url-vault pack" never writes that: find out who changed the bundle.',
     });
   }
 
   #extended(extension: TarHeader): TarHeader | undefined {
     if (extension.size > MAX_EXTENSION_BYTES) return undefined;
-    const said = decodeExtension(extension.type, this.#input.exactly(extension.size));
-    if (!said || !isZero(this.#input.exactly(paddingOf(extension.size)))) return undefined;
+    const fields = decodeExtension(extension.type, this.#input.exactly(extension.size));
+    if (!fields || !isZero(this.#input.exactly(paddingOf(extension.size)))) return undefined;
     const header = decodeHeader(this.#input.exactly(BLOCK));
-    return header && { ...header, ...said };
+    return header && { ...header, ...fields };
   }
 
   /** Two blank blocks. A tape, or another tar, may add more. */
@@ -75,15 +75,15 @@ export class TarReader {
       if (isZero(input.some(Math.min(CHUNK_BYTES, input.remaining)))) continue;
       throw input.damaged(`after ${this.#previous} comes a blank block, and then more data`, at);
     }
-    if (input.position - start < 2 * BLOCK || input.position % BLOCK !== 0) throw input.cut("in its end blocks");
+    if (input.position - start < 2 * BLOCK || input.position % BLOCK !== 0) throw input.truncated("in its end blocks");
     return undefined;
   }
 
   #badStart(block: Buffer): VaultError {
     const start = block.toString("latin1", 0, MANIFEST.length);
-    if (block.length < BLOCK && MANIFEST.startsWith(start)) return this.#input.cut("in its first header");
+    if (block.length < BLOCK && MANIFEST.startsWith(start)) return this.#input.truncated("in its first header");
     if (start === MANIFEST || block.includes("ustar")) return this.#input.damaged("its first header is wrong", 0);
-    return this.#notBundle(start.startsWith("\x1f\x8b") ? "it is compressed, so gunzip it first" : "it is no tar");
+    return this.#notBundle(start.startsWith("\x1f\x8b") ? "it is compressed, so gunzip it first" : "it is not a tar file");
   }
 
   #notBundle(why: string): VaultError {

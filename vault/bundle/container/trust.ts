@@ -1,4 +1,4 @@
-// The keys whose bundles a tree takes. With none, it takes any bundle.
+// The keys whose bundles a tree accepts. With no keys, it accepts any bundle.
 import { lstatSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { VaultError } from "../../../core/error.ts";
@@ -7,18 +7,18 @@ import type { TreeWriter } from "../../tree-writer.ts";
 import { describeKey, parseKey, type Signer } from "./signature.ts";
 
 export interface TrustedKey extends Signer {
-  /** The name of the file that it came in. */
+  /** The name of the file that the key was read from. */
   name: string;
 }
 
 const VERSION = 1;
 
-/** Throws unless the tree at `root`, which need not exist, takes a bundle that `readBundle` found so signed. */
+/** Throws unless the tree at `root`, which need not exist, accepts bundles from this signer (see `readBundle`). */
 export function checkSigner(root: string, bundleName: string, signer: Signer | undefined): void {
   const trusted = readTrustedKeys(root);
   if (trusted.length === 0 || trusted.some(({ key }) => key === signer?.key)) return;
   if (!signer) {
-    throw new VaultError("refused", `${bundleName}: the bundle is not signed, and this tree takes only signed ones`, {
+    throw new VaultError("refused", `${bundleName}: the bundle is not signed, and this tree accepts only signed ones`, {
       hint: 'Pack it again, signed with a key that "url-vault trust" lists.',
     });
   }
@@ -31,7 +31,7 @@ export function checkSigner(root: string, bundleName: string, signer: Signer | u
   );
 }
 
-/** Throws if the list is there and cannot be read, since taking it for empty would let any bundle in. */
+/** Throws if the list exists and cannot be read, since treating it as empty would accept any bundle. */
 export function readTrustedKeys(root: string): TrustedKey[] {
   const file = join(root, TRUST_FILE);
   if (!lstatSync(file, { throwIfNoEntry: false })) return [];
@@ -44,8 +44,8 @@ export function readTrustedKeys(root: string): TrustedKey[] {
       return { name, ...describeKey(parsed) };
     });
   } catch (cause) {
-    throw new VaultError("failed", `${file}: the list of trusted keys cannot be read, so no bundle is taken`, {
-      hint: 'Check its mode, upgrade url-vault if a later one wrote it, or delete it and run "url-vault trust KEY.pub".',
+    throw new VaultError("failed", `${file}: the list of trusted keys cannot be read, so no bundle is accepted`, {
+      hint: 'Check its permissions, upgrade url-vault if a newer version wrote it, or delete it and run "url-vault trust KEY.pub".',
       cause,
     });
   }

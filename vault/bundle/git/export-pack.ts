@@ -10,7 +10,7 @@ import { isObjectId, type ObjectFormat, objectFormatOf, type Refs } from "../../
 import { GitExit } from "../../../git/run-git.ts";
 import { StandIn } from "../../../git/stand-in.ts";
 import { CHUNK_BYTES } from "../container/pace.ts";
-import { openLoan } from "./loan.ts";
+import { openObjectSource } from "./loan.ts";
 import { tipsOf } from "./mirror-state.ts";
 import { indexPack, writePack } from "./pack-files.ts";
 
@@ -19,14 +19,14 @@ export interface PackExport {
   mirror: string;
   /** From `readMirrorState`. */
   refs: Refs;
-  /** What the far side has, each with its whole history. Those that this mirror lacks are passed over. */
+  /** The tips that the offline side has with complete history. Any that this mirror does not have are ignored. */
   baseTips: readonly string[];
   /** An absolute path for a new folder, such as a staging path. The caller removes it once the pack is copied. */
   scratch: string;
   signal?: AbortSignal;
 }
 
-/** The mirror lacks objects or has rotten ones. Other mirrors can still be packed. */
+/** The mirror has missing or corrupt objects. Other mirrors can still be packed. */
 export class DamagedMirror extends VaultError {
   constructor(mirror: string, reason: string) {
     super("failed", `${mirror}: the mirror is damaged (${reason})`, { hint: 'Run "url-vault verify", then sync.' });
@@ -34,8 +34,9 @@ export class DamagedMirror extends VaultError {
 }
 
 /**
- * Gives a thin pack of what `refs` lead to beyond the base, or undefined if that is nothing. The file is in `scratch`,
- * or is the mirror's own only pack: so never move or delete it, and hold the tree until it is open.
+ * Returns a thin pack of the objects that `refs` reach and the base does not, or undefined if there are none. The file
+ * is either in `scratch` or is the mirror's only pack. So never move or delete it, and keep the tree locked until it is
+ * open.
  */
 export async function exportPack(request: PackExport): Promise<{ file: string; size: number } | undefined> {
   const { mirror, refs, scratch, signal } = request;
@@ -45,33 +46,34 @@ export async function exportPack(request: PackExport): Promise<{ file: string; s
   if (!format || tips.every((id) => base.has(id))) return undefined;
   if (looksDamaged(mirror)) throw new DamagedMirror(mirror, "objects are missing");
   makeFolder(scratch);
-  const standIn = new StandIn(join(scratch, "stand-in"), signal);
-  const loan = openLoan(mirror);
+  const standIn = new StandIn(join(scratch, "repo"), signal);
+  const source = openObjectSource(mirror);
   try {
     standIn.setFormat(format);
-    standIn.borrowFrom(loan.lender);
+    standIn.borrowFrom(source.lender);
     const present = await presentTips([...tips, ...base], standIn);
-    const lacking = tips.find((id) => !present.has(id));
-    if (lacking) throw new DamagedMirror(mirror, `it lacks ${lacking}`);
+    const missing = tips.find((id) => !present.has(id));
+    if (missing) throw new DamagedMirror(mirror, `object ${missing} is missing`);
     const without = [...base].filter((id) => present.has(id));
-    // Git copies packed objects unchecked, and rot that only the far side finds costs a trip.
-    const isWhole = without.length === 0;
-    const packs = isWhole ? listPacks(mirror).map((name) => `objects/pack/${name}.pack`) : [];
+    // Git copies packed objects without checking them, and corruption that is only found on the offline side costs a
+    // trip.
+    const isFull = without.length === 0;
+    const packs = isFull ? listPacks(mirror).map((name) => `objects/pack/${name}.pack`) : [];
     for (const pack of packs) await checkPack(mirror, pack, format, signal);
     const own = packs.length === 1 && !hasLooseObjects(mirror) ? packs[0] : undefined;
     const file = own ? join(mirror, own) : join(scratch, "pack");
     if (!own && (await writePack(standIn, file, { tips, without, thin: true, signal })) === 0) return undefined;
-    if (!isWhole && !(await indexPack(standIn, file, signal))) throw new DamagedMirror(mirror, "objects are missing");
+    if (!isFull && !(await indexPack(standIn, file, signal))) throw new DamagedMirror(mirror, "objects are missing");
     return { file, size: statSync(file).size };
   } catch (error) {
     throw error instanceof GitExit ? new DamagedMirror(mirror, error.message) : error;
   } finally {
     standIn.remove();
-    loan.end();
+    source.end();
   }
 }
 
-/** By the checksum at its end, which is far quicker than having git unpack each object. */
+/** Checks a pack against its trailing checksum, which is much faster than having git unpack each object. */
 async function checkPack(mirror: string, path: string, format: ObjectFormat, signal?: AbortSignal): Promise<void> {
   if (!hasPlainFile(mirror, path)) throw new DamagedMirror(mirror, `${path} is not a plain file`);
   const file = join(mirror, path);
@@ -86,5 +88,5 @@ async function checkPack(mirror: string, path: string, format: ObjectFormat, sig
     if (count < chunk.length) trailer.push(chunk.subarray(count));
     at += chunk.length;
   }
-  if (!hash.digest().equals(Buffer.concat(trailer))) throw new DamagedMirror(mirror, `${path} is rotten`);
+  if (!hash.digest().equals(Buffer.concat(trailer))) throw new DamagedMirror(mirror, `${path} is corrupt`);
 }

@@ -13,41 +13,41 @@ export interface ObjectImport {
   url: string;
   packs: readonly string[];
   refs: Refs;
-  /** The mirror that the tree has: its path, the lender of its objects, and its tips. */
-  far: { mirror: string; lender: string; tips: string[] } | undefined;
+  /** The mirror that the tree already has: its path, the path to borrow its objects from, and its tips. */
+  existing: { mirror: string; borrowPath: string; tips: string[] } | undefined;
   signal: AbortSignal | undefined;
 }
 
 export interface ImportedObjects {
-  /** Refs for what only the far mirror held. */
+  /** Refs for the commits that only the existing mirror has. */
   kept: Refs;
-  /** The stand-in's own packs hold everything, so the far mirror's objects, sound or rotten, can go. */
-  standsAlone: boolean;
+  /** The scratch repository's packs contain everything, so the existing mirror's objects can be removed. */
+  isSelfContained: boolean;
 }
 
-/** Brings packs into a stand-in, and throws unless every ref is then whole. */
+/** Imports packs into a scratch repository. Throws unless every ref then has its complete history. */
 export async function importObjects(request: ObjectImport): Promise<ImportedObjects> {
-  const { standIn, packs, far, signal } = request;
+  const { standIn, packs, existing, signal } = request;
   const tips = tipsOf(request.refs);
-  // First without the far mirror: git would take its rotten copy of an object for the object.
+  // Try without the existing mirror first, because git would prefer its copy of an object even if that is corrupt.
   const thin: string[] = [];
   for (const pack of packs) if (!(await indexPack(standIn, pack, signal))) thin.push(pack);
-  if ((!far || thin.length < packs.length) && (await areWhole(tips, standIn))) {
-    return { kept: far ? await keep(await salvage(request, far), request) : new Map(), standsAlone: true };
+  if ((!existing || thin.length < packs.length) && (await areComplete(tips, standIn))) {
+    return { kept: existing ? await keep(await salvage(request, existing), request) : new Map(), isSelfContained: true };
   }
-  if (!far) throw missingBase(request);
+  if (!existing) throw missingBase(request);
 
-  standIn.borrowFrom(far.lender);
+  standIn.borrowFrom(existing.borrowPath);
   for (const pack of thin) if (!(await indexPack(standIn, pack, signal))) throw missingBase(request);
-  let former = await presentTips(far.tips, standIn);
-  if (former.size < far.tips.length || looksDamaged(far.mirror)) former = await wholeTips(former, standIn);
-  // The check stops at these, so it takes as long as the change is large.
+  let former = await presentTips(existing.tips, standIn);
+  if (former.size < existing.tips.length || looksDamaged(existing.mirror)) former = await wholeTips(former, standIn);
+  // The check stops at these refs, so its time depends only on the size of the change.
   standIn.setRefs(keptRefs(former.keys()));
-  if (!(await areWhole(tips, standIn))) throw missingBase(request);
-  return { kept: await keep(former, request), standsAlone: false };
+  if (!(await areComplete(tips, standIn))) throw missingBase(request);
+  return { kept: await keep(former, request), isSelfContained: false };
 }
 
-async function areWhole(ids: string[], standIn: StandIn): Promise<boolean> {
+async function areComplete(ids: string[], standIn: StandIn): Promise<boolean> {
   if (ids.length === 0) return true;
   try {
     await standIn.run(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"], { input: ids });
@@ -62,15 +62,17 @@ async function keep(former: Tips, { refs, standIn }: ObjectImport): Promise<Refs
   return keptRefs(await tipsToKeep(former, new Set(refs.values()), standIn));
 }
 
-/** Copies into the stand-in what only the far mirror holds, as far as it is sound. Returns the tips that are whole. */
-async function salvage(request: ObjectImport, far: NonNullable<ObjectImport["far"]>): Promise<Tips> {
+/**
+ * Copies the intact objects that only the existing mirror has into the scratch repository. Returns the complete tips.
+ */
+async function salvage(request: ObjectImport, existing: NonNullable<ObjectImport["existing"]>): Promise<Tips> {
   const { standIn, refs, signal } = request;
   const without = tipsOf(refs);
   const file = join(standIn.gitDir, "salvaged");
   const copy = async (tips: string[]): Promise<void> => {
     if (tips.length === 0) return;
     try {
-      standIn.borrowFrom(far.lender);
+      standIn.borrowFrom(existing.borrowPath);
       const count = await writePack(standIn, file, { tips, without, thin: false, signal });
       standIn.borrowFrom(undefined);
       if (count > 0) await indexPack(standIn, file, signal);
@@ -82,17 +84,17 @@ async function salvage(request: ObjectImport, far: NonNullable<ObjectImport["far
     }
   };
   standIn.setRefs(refs);
-  standIn.borrowFrom(far.lender);
+  standIn.borrowFrom(existing.borrowPath);
   const current = new Set(without);
-  const former = [...new Set([...far.tips, ...(await danglingTips(standIn)).keys()])].filter((id) => !current.has(id));
+  const former = [...new Set([...existing.tips, ...(await danglingTips(standIn)).keys()])].filter((id) => !current.has(id));
   await copy(former);
   standIn.borrowFrom(undefined);
   return wholeTips(await presentTips(former, standIn), standIn);
 }
 
-function missingBase({ url, far }: ObjectImport): VaultError {
-  const lack = far ? "objects that this tree's mirror lacks" : "a mirror that this tree does not have";
-  return new VaultError("input", `${url}: the bundle builds on ${lack}`, {
+function missingBase({ url, existing }: ObjectImport): VaultError {
+  const missing = existing ? "objects that are missing from this tree's mirror" : "a mirror that this tree does not have";
+  return new VaultError("input", `${url}: the bundle builds on ${missing}`, {
     hint: 'Unpack the earlier bundle first, or run "url-vault verify" here and pack again from a new receipt.',
   });
 }

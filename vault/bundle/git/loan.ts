@@ -5,14 +5,15 @@ import { lendObjects } from "../../../git/lend-objects.ts";
 import { StandIn } from "../../../git/stand-in.ts";
 
 /** A mirror's objects, made safe for `StandIn.borrowFrom` even if no sync has tidied it. */
-export interface Loan {
-  lender: string;
-  end(): void;
+export interface ObjectSource {
+  borrowPath: string;
+  close(): void;
 }
 
-export function openLoan(mirror: string): Loan {
-  // An untidy mirror lends through links. They must not mix with the borrower's own packs, and exFAT cannot hold them.
-  const links = new StandIn(temporaryFolder("loan"));
+export function openObjectSource(mirror: string): ObjectSource {
+  // A mirror with junk is shared through symbolic links. They get a temporary folder, because they must not mix with
+  // the borrower's own packs, and exFAT cannot store them.
+  const links = new StandIn(temporaryFolder("objects"));
   try {
     lendObjects(mirror, links);
   } catch (error) {
@@ -20,5 +21,5 @@ export function openLoan(mirror: string): Loan {
     throw error;
   }
   const isTidy = statIfThere(join(links.objects, "info/alternates"));
-  return { lender: isTidy ? mirror : links.gitDir, end: () => links.remove() };
+  return { borrowPath: isTidy ? mirror : links.gitDir, close: () => links.remove() };
 }

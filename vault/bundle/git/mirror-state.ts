@@ -1,8 +1,8 @@
 import { type Refs, readHead, readRefs } from "../../../git/refs.ts";
 
-/** All that a bundle says of a mirror besides its objects. */
+/** What a bundle stores about a mirror, apart from its objects. */
 export interface MirrorState {
-  /** Those under refs/url-vault/ too. */
+  /** Includes the private refs under refs/url-vault/. */
   refs: Refs;
   /** The branch that HEAD names. */
   head: string | undefined;

@@ -10,16 +10,16 @@ import type { StandIn } from "../../../git/stand-in.ts";
 
 export interface PackRequest {
   tips: string[];
-  /** What these lead to is left out. */
+  /** Objects reachable from these are left out. */
   without: string[];
   /** Whether deltas may refer to what is left out. */
   thin: boolean;
   signal: AbortSignal | undefined;
 }
 
-/** Writes a pack of the stand-in's objects, and returns how many it has. */
+/** Writes a pack from the repository's objects, and returns how many objects it has. */
 export async function writePack(standIn: StandIn, file: string, request: PackRequest): Promise<number> {
-  // With --shallow, git also leaves out the files of tips that are no ancestors, as after a squash or a rebase.
+  // With --shallow, git also leaves out the files of tips that are not ancestors, as after a squash or a rebase.
   const args = ["pack-objects", "--revs", "--stdout", "--quiet", "--delta-base-offset"];
   if (request.thin) args.push("--thin", "--shallow");
   const lines = [...request.tips, ...request.without.map((id) => `^${id}`)];
@@ -34,7 +34,7 @@ export async function writePack(standIn: StandIn, file: string, request: PackReq
   }
 }
 
-/** Checks a pack and adds it to the stand-in, with the bases of its deltas. False if some of those are not there. */
+/** Checks a pack and adds it to the repository, with the bases of its deltas. Returns false if a base is missing. */
 export async function indexPack(standIn: StandIn, file: string, signal: AbortSignal | undefined): Promise<boolean> {
   const fd = openSync(file, "r");
   try {

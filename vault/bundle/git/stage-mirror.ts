@@ -20,50 +20,50 @@ import { GitExit } from "../../../git/run-git.ts";
 import { StandIn } from "../../../git/stand-in.ts";
 import { writeDumbLists } from "../../../git/write-dumb-lists.ts";
 import { importObjects } from "./import-objects.ts";
-import { openLoan } from "./loan.ts";
+import { openObjectSource } from "./loan.ts";
 import { type MirrorState, tipsOf } from "./mirror-state.ts";
 
 /** Paths are absolute. `refs` and `head` are the last bundle's, and need not have been checked. */
 export interface MirrorImport extends MirrorState {
-  /** The record's, for the config and for messages. */
+  /** The record's URL, for the config and for messages. */
   url: string;
   /** Files from `exportPack`, oldest first; none if only refs moved. They are only read. */
   packs: readonly string[];
   /** The directory of the tree's recorded mirror of this key, if that directory exists. It is only read. */
-  far: string | undefined;
+  existing: string | undefined;
   /** Where to build: from `Transaction.stagingPath`, which is then the path in the record to add. */
   staged: string;
   signal?: AbortSignal;
 }
 
 /**
- * Checks refs and packs, and builds a directory that a transaction makes a new mirror, or lays over the far one. Packs
- * that are whole by themselves replace the far mirror's, which mends it. Returns the refs that the mirror will have:
- * the given ones, and kept ones for commits that only the far mirror held.
+ * Checks the refs and packs, and builds a directory that a transaction turns into a new mirror or merges into the
+ * existing one. Self-contained packs replace the existing mirror's packs, which repairs it. Returns the refs that the
+ * mirror will have: the given ones, plus private refs for commits that only the existing mirror had.
  *
- * After the transaction, call `tendMirror` for each mirror that had a `far`.
+ * After the transaction, call `maintainMirror` for each mirror that already existed.
  */
 export async function stageMirror(request: MirrorImport): Promise<Refs> {
   const { url, staged, signal } = request;
-  const held: Refs = request.far ? readRefs(request.far) : new Map();
-  const format = checkRefs(request, held);
-  const loan = request.far ? openLoan(request.far) : undefined;
-  const far = request.far && loan ? { mirror: request.far, lender: loan.lender, tips: tipsOf(held) } : undefined;
-  const workshop = join(staged, "stand-in");
+  const storedRefs: Refs = request.existing ? readRefs(request.existing) : new Map();
+  const format = checkRefs(request, storedRefs);
+  const source = request.existing ? openObjectSource(request.existing) : undefined;
+  const existing = request.existing && source ? { mirror: request.existing, borrowPath: source.borrowPath, tips: tipsOf(storedRefs) } : undefined;
+  const repoPath = join(staged, "repo");
   try {
-    const standIn = new StandIn(workshop, signal);
+    const standIn = new StandIn(repoPath, signal);
     standIn.setFormat(format);
     const packs = request.refs.size > 0 ? request.packs : [];
-    const { kept, standsAlone } = await importObjects({ standIn, url, packs, refs: request.refs, far, signal });
+    const { kept, isSelfContained } = await importObjects({ standIn, url, packs, refs: request.refs, existing, signal });
     const refs = new Map([...kept, ...request.refs]);
     for (const name of ["info", "objects/info", "objects/pack", "refs"]) {
       makeFolder(join(staged, name));
     }
-    const staying = far && !standsAlone ? listPacks(far.mirror) : [];
+    const staying = existing && !isSelfContained ? listPacks(existing.mirror) : [];
     standIn.setRefs(refs);
-    await writeDumbLists(standIn, staged, [...new Set([...staying, ...listPacks(workshop)])].sort());
+    await writeDumbLists(standIn, staged, [...new Set([...staying, ...listPacks(repoPath)])].sort());
     const added = await movePacks(standIn, staged);
-    if (far && standsAlone) markSpent(far.mirror, added, staged);
+    if (existing && isSelfContained) markObsolete(existing.mirror, added, staged);
     writeFileSync(join(staged, "config"), mirrorConfig(format, url), "latin1");
     writeFileSync(join(staged, "packed-refs"), formatPackedRefs(refs), "latin1");
     writeFileSync(join(staged, "HEAD"), formatHead(request.head), "latin1");
@@ -74,12 +74,12 @@ export async function stageMirror(request: MirrorImport): Promise<Refs> {
       hint: 'Run "url-vault verify" on both sides, and pack again from a new receipt.',
     });
   } finally {
-    rmSync(workshop, { recursive: true, force: true, maxRetries: 3 });
-    loan?.end();
+    rmSync(repoPath, { recursive: true, force: true, maxRetries: 3 });
+    source?.close();
   }
 }
 
-function checkRefs({ url, refs, head }: MirrorImport, held: Refs): ObjectFormat {
+function checkRefs({ url, refs, head }: MirrorImport, storedRefs: Refs): ObjectFormat {
   const refusal = (what: string, text: string) =>
     new VaultError("input", `${url}: the bundle has ${what}: "${printable(text.slice(0, 200))}"`, {
       hint: "Pack it again.",
@@ -87,18 +87,18 @@ function checkRefs({ url, refs, head }: MirrorImport, held: Refs): ObjectFormat 
   const [first] = refs.values();
   for (const [name, id] of refs) {
     if (!isRefName(name)) throw refusal("a ref name that git does not allow", name);
-    if (!isObjectId(id) || id.length !== first?.length) throw refusal("a ref with a wrong object id", name);
+    if (!isObjectId(id) || id.length !== first?.length) throw refusal("a ref with an invalid object id", name);
   }
   if (head !== undefined && !isRefName(head)) throw refusal("a HEAD that names no ref", head);
-  const format = objectFormatOf(refs) ?? objectFormatOf(held) ?? "sha1";
-  if (format === (objectFormatOf(held) ?? format)) return format;
+  const format = objectFormatOf(refs) ?? objectFormatOf(storedRefs) ?? "sha1";
+  if (format === (objectFormatOf(storedRefs) ?? format)) return format;
   throw new VaultError("input", `${url}: the bundle's mirror uses ${format}, and this tree's does not`, {
     hint: "Move this tree's mirror away, and unpack again.",
   });
 }
 
-/** Names all of a mirror's objects for `overlayMirror` to remove, but for packs that are about to be overwritten. */
-function markSpent(mirror: string, added: string[], staged: string): void {
+/** Marks all of a mirror's objects for `overlayMirror` to remove, except packs that are about to be overwritten. */
+function markObsolete(mirror: string, added: string[], staged: string): void {
   const namesIn = (folder: string) => listDirectory(join(mirror, folder)).map(({ name }) => name);
   const fresh = new Set(added.flatMap((name) => [`${name}.pack`, `${name}.idx`]));
   const packs = namesIn("objects/pack").filter((name) => name.startsWith("pack-") && !fresh.has(name));

@@ -8,10 +8,10 @@ import { tidyMirror } from "../../../git/tidy-mirror.ts";
 import type { Tree } from "../../tree.ts";
 
 /**
- * Does for a mirror that a bundle has updated what a sync would: removes hooks and litter, and merges packs once they
- * are many. It changes no ref and is safe to kill, so it follows the transaction. The caller holds the tree.
+ * Cleans up a mirror that a bundle has updated, as a sync would: removes hooks and junk, and merges packs if there are
+ * many. It changes no ref and is safe to kill, so it runs after the transaction. The caller must hold the tree's lock.
  */
-export async function tendMirror(tree: Tree, key: string, signal?: AbortSignal): Promise<void> {
+export async function maintainMirror(tree: Tree, key: string, signal?: AbortSignal): Promise<void> {
   const record = tree.record(key);
   if (record?.kind !== "mirror" || !tree.stat(record.path)?.isDirectory()) return;
   const mirror = tree.absolute(record.path);
@@ -22,7 +22,7 @@ export async function tendMirror(tree: Tree, key: string, signal?: AbortSignal):
     standIn.borrowFrom(mirror);
     await mergeSmallPacks(standIn, mirror);
   } catch (error) {
-    // The bundle is applied, and the packs serve unmerged too. If one is rotten, `verify` says so.
+    // The bundle is already applied, and unmerged packs still work. `verify` reports a corrupt one.
     if (!(error instanceof GitExit || error instanceof MachineFault || isDiskFull(error))) throw error;
   } finally {
     standIn.remove();

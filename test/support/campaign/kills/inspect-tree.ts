@@ -10,8 +10,8 @@ import { Tree } from "../../../../vault/tree.ts";
 import { ClaimedPaths, unclaimedFiles } from "../../../../vault/unclaimed-files.ts";
 import { checkBodies } from "../../../../vault/verify/check-bodies.ts";
 import { checkMirror } from "../../../../vault/verify/check-mirror.ts";
-import type { Fault } from "../../../../vault/verify/finding.ts";
-import { surveyRecords } from "../../../../vault/verify/survey-records.ts";
+import type { Problem } from "../../../../vault/verify/finding.ts";
+import { scanRecords } from "../../../../vault/verify/survey-records.ts";
 import { keyFor } from "../../writer.ts";
 
 /** By URL, the hash of a body or the branch and commit that a clone checks out. */
@@ -54,7 +54,7 @@ export async function checkTree(root: string): Promise<void> {
   const records: VaultRecord[] = [];
   const claimed = new ClaimedPaths();
   try {
-    const faults: (Fault | { path: string })[] = await surveyRecords(tree, (_, some) => records.push(...some), signal);
+    const faults: (Problem | { path: string })[] = await scanRecords(tree, (_, some) => records.push(...some), signal);
     for (const record of records) {
       claimed.add(record);
       if (record.kind === "body") faults.push(...checkBodies(tree, record, () => {}));

@@ -7,7 +7,7 @@ import { listPacks } from "../../../../git/packs.ts";
 import { DamagedMirror, exportPack } from "../../../../vault/bundle/git/export-pack.ts";
 import { readMirrorState } from "../../../../vault/bundle/git/mirror-state.ts";
 import { stageMirror } from "../../../../vault/bundle/git/stage-mirror.ts";
-import { tendMirror } from "../../../../vault/bundle/git/tend-mirror.ts";
+import { maintainMirror } from "../../../../vault/bundle/git/tend-mirror.ts";
 import { TreeWriter } from "../../../../vault/tree-writer.ts";
 import { commit, git, makeRepository } from "../../../support/git-origin.ts";
 import { tempDir, writeFiles } from "../../../support/temp.ts";
@@ -34,10 +34,10 @@ function setUp(...initFlags) {
         const path = transaction.stagingPath();
         const files = packs.flatMap((each) => each?.file ?? []);
         const held = fs.existsSync(far) ? far : undefined;
-        await stageMirror({ ...state, url, packs: files, far: held, staged: join(root, path) });
+        await stageMirror({ ...state, url, packs: files, existing: held, staged: join(root, path) });
         transaction.add({ kind: "mirror", key, url, path, sources: ["list"], fetched: new Date().toISOString() });
       });
-      await tendMirror(writer.tree, key);
+      await maintainMirror(writer.tree, key);
     } finally {
       await writer.close();
     }
@@ -142,7 +142,7 @@ test("a missing base, a rotten pack and bad refs are refused, and the mirror sta
   const before = readMirrorState(far);
   commit(work);
   const beyond = await pack();
-  await expect(apply([beyond])).rejects.toThrow("objects that this tree's mirror lacks");
+  await expect(apply([beyond])).rejects.toThrow("objects that are missing from this tree's mirror");
   await expect(apply([last], { refs: new Map([["refs/../x", tip]]) })).rejects.toThrow("ref name");
   await expect(apply([last], { refs: new Map([["refs/x", "--all"]]) })).rejects.toThrow("object id");
   await expect(apply([last], { refs: new Map(), head: "x\ny" })).rejects.toThrow("HEAD");
