@@ -40,14 +40,18 @@ export function readPattern(text: string): RegExp {
     return new RegExp(text, "i");
   } catch (error) {
     const why = explain(error).split(": ").at(-1)?.toLowerCase();
-    throw invalid(`${quote(text)} is not a valid regular expression (${why})`, "Write one such as ^example\\.org:443$.");
+    throw invalid(
+      `${quote(text)} is not a valid regular expression (${why})`,
+      "Write one such as ^example\\.org:443$.",
+    );
   }
 }
 
 export function readSize(text: string): number {
   const bytes = parseSize(text);
   if (bytes === undefined) throw invalid(`${quote(text)} is not a valid size`, "Write one such as 500k or 3MiB.");
-  if (bytes > MAX_BUFFERED_BYTES) throw invalid(`${quote(text)} is too large`, `Stay under ${formatSize(MAX_BUFFERED_BYTES)}.`);
+  if (bytes > MAX_BUFFERED_BYTES)
+    throw invalid(`${quote(text)} is too large`, `Stay under ${formatSize(MAX_BUFFERED_BYTES)}.`);
   return bytes;
 }
 

@@ -6,7 +6,9 @@ import { keyOf, pathOf } from "../vault/layout.ts";
 
 export function define(command: Command): void {
   command
-    .description("Prints a URL's path relative to the tree. It uses only the naming rules, and reads no tree or config.")
+    .description(
+      "Prints a URL's path relative to the tree. It uses only the naming rules, and reads no tree or config.",
+    )
     .argument("<url>")
     .addOption(new Option("--kind <kind>", "a plain URL, or a repository").choices(["url", "git"]))
     .addHelpText(

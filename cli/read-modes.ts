@@ -28,7 +28,8 @@ export function addModeOptions(command: Command): Command {
 /** An invalid flag is thrown as a usage error. Invalid keys are thrown together, each with its line. */
 export async function readModes(command: Command, config: ProxyConfig | undefined, table = MODES): Promise<Modes> {
   const flagged = table.flatMap((mode) => fromFlag(mode, command));
-  const isOverridden = (mode: Mode): boolean => flagged.some((flag) => flag.mode === mode || areExclusive(flag.mode, mode));
+  const isOverridden = (mode: Mode): boolean =>
+    flagged.some((flag) => flag.mode === mode || areExclusive(flag.mode, mode));
   const keyed = config ? table.filter((mode) => !isOverridden(mode)).flatMap((mode) => fromKey(mode, config)) : [];
   const enabled = [...flagged, ...keyed];
   const modes: Modes = {};

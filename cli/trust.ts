@@ -9,7 +9,9 @@ import { addTreeOptions, existingRoot, type TreeOptions } from "./tree-options.t
 
 export function define(command: Command): void {
   addTreeOptions(command)
-    .description("Adds trusted keys, and lists them all. A tree with trusted keys accepts only bundles that they signed.")
+    .description(
+      "Adds trusted keys, and lists them all. A tree with trusted keys accepts only bundles that they signed.",
+    )
     .argument("[keys...]", "public keys, as keygen writes them to FILE.pub")
     .option("--remove", "stop trusting these keys, given as files or fingerprints")
     .action(async (keys: string[], options: TreeOptions & { remove?: true }) => {

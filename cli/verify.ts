@@ -24,7 +24,9 @@ const MAX_UNRECORDED_SHOWN = 20;
 
 export function define(command: Command): void {
   addTreeOptions(command)
-    .description("Hashes every body and checks every mirror, and lists what is corrupt (ROTTEN), missing or unrecorded.")
+    .description(
+      "Hashes every body and checks every mirror, and lists what is corrupt (ROTTEN), missing or unrecorded.",
+    )
     .option("--json", "print a JSON line for each finding, then a summary")
     .option("-q, --quiet", "print only damage")
     .addHelpText("after", HELP)

@@ -8,7 +8,8 @@ export class MachineFault extends VaultError {}
 
 export function findMachineFault(command: string | undefined, stderr: string): MachineFault | undefined {
   const localErrors = stderr.replace(/^(?:remote: |fatal: remote error: ).*/gm, "");
-  if (FULL.test(localErrors)) return new MachineFault("failed", "the disk is full", { hint: "Free some space and run again." });
+  if (FULL.test(localErrors))
+    return new MachineFault("failed", "the disk is full", { hint: "Free some space and run again." });
   const reason = OTHER.exec(localErrors)?.[0];
   const hint = "Check the disk and the free memory, and run again.";
   return reason === undefined ? undefined : new MachineFault("failed", `git ${command}: ${reason}`, { hint });

@@ -64,7 +64,9 @@ export function formatPackedRefs(refs: Refs): string {
  */
 export function bridgeToHead(current: Refs, next: Refs, branch = ""): string | undefined {
   const id = next.get(branch);
-  return id && current.size > 0 && !current.has(branch) ? formatPackedRefs(new Map(current).set(branch, id)) : undefined;
+  return id && current.size > 0 && !current.has(branch)
+    ? formatPackedRefs(new Map(current).set(branch, id))
+    : undefined;
 }
 
 function looseRefs(mirror: string, directory: string): string[] {

@@ -8,7 +8,7 @@ import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import { ClaimedPaths, type Unclaimed, unclaimedFiles } from "../../vault/unclaimed-files.ts";
 import type { Finding } from "../../vault/verify/finding.ts";
-import { dropBadLines, scanRecords } from "../../vault/verify/survey-records.ts";
+import { dropBadLines, scanRecords } from "../../vault/verify/scan-records.ts";
 import { Checker, type Suspect } from "./checker.ts";
 import { confirmUnlocked, isClaimedSince } from "./unlocked.ts";
 

@@ -36,12 +36,15 @@ export function chooseBase(tree: Tree, source: string, request: BaseRequest): Ba
   const sent = readSent(tree);
   const last = destination === undefined ? undefined : sent.findLast((bundle) => bundle.for === destination);
   const existing = peekBundle(to);
-  const old = sent.find(({ sequence }) => existing?.manifest.source === source && existing.manifest.sequence === sequence);
+  const old = sent.find(
+    ({ sequence }) => existing?.manifest.source === source && existing.manifest.sequence === sequence,
+  );
   const isNeeded = old?.for !== undefined && !old.superseded;
 
   if (since !== undefined) {
     const base = readSince(tree, source, since, sent);
-    if (base.continues && base.sequence === existing?.manifest.sequence) throw overwriteError(to, "that the new one builds on");
+    if (base.continues && base.sequence === existing?.manifest.sequence)
+      throw overwriteError(to, "that the new one builds on");
     if (isNeeded && (old.for !== destination || base.continues)) throw overwriteError(to, `for ${old.for}`);
     return base;
   }
@@ -102,7 +105,9 @@ function isReceipt(file: string): boolean {
 
 function requireInventory(inventory: Inventory | undefined, last: SentBundle): Inventory {
   if (inventory) return inventory;
-  throw new VaultError("failed", `the inventory of what was sent to ${last.for} is missing or damaged`, { hint: RECEIPT_HINT });
+  throw new VaultError("failed", `the inventory of what was sent to ${last.for} is missing or damaged`, {
+    hint: RECEIPT_HINT,
+  });
 }
 
 function overwriteError(to: string, which: string): VaultError {

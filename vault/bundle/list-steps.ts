@@ -2,10 +2,10 @@
 import { type Body, mergeSources, type VaultRecord } from "../record.ts";
 import type { Tree } from "../tree.ts";
 import { pacer } from "./container/pace.ts";
-import type { StoredRecord } from "./holdings.ts";
 import type { PlannedRecord, UnpackPlan } from "./plan-unpack.ts";
-import type { PortableRecord, PortableBody } from "./portable.ts";
+import type { PortableBody, PortableRecord } from "./portable.ts";
 import type { BundleHead } from "./read-head.ts";
+import type { StoredRecord } from "./stored-records.ts";
 
 export interface Step {
   id: string;
@@ -50,7 +50,8 @@ export async function listSteps(
   const findSource = (body: PortableBody, stored: StoredRecord | undefined): BodySource[] => {
     const same = usableBodies(stored).find(({ variant, sha256 }) => variant === body.variant && sha256 === body.sha256);
     // When the bundle has a good copy, one read of the stored body is enough to find and repair unnoticed corruption.
-    if (same && (!bundled.has(body.sha256) || tree.hasBytes(same))) return [{ body, from: "existing", path: same.path }];
+    if (same && (!bundled.has(body.sha256) || tree.hasBytes(same)))
+      return [{ body, from: "existing", path: same.path }];
     if (bundled.has(body.sha256)) return [{ body, from: "bundle" }];
     const original = copySources.get(body.sha256);
     return original ? [{ body, from: "copy", ...original }] : [];
@@ -74,7 +75,11 @@ export async function listSteps(
   return { steps, missingBody };
 }
 
-function isUpToDate({ digests, owner, record, bodySources }: RecordUpdate, stored: StoredRecord, ownId: string | undefined): boolean {
+function isUpToDate(
+  { digests, owner, record, bodySources }: RecordUpdate,
+  stored: StoredRecord,
+  ownId: string | undefined,
+): boolean {
   const tips = new Set(stored.digests?.tips);
   return (
     digests?.record === stored.digests?.record &&

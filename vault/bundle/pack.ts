@@ -7,8 +7,6 @@ import type { TreeWriter } from "../tree-writer.ts";
 import { ClaimedPaths, unclaimedFiles } from "../unclaimed-files.ts";
 import { type BaseRequest, chooseBase } from "./choose-base.ts";
 import { readPrivateKey } from "./container/key-files.ts";
-import { withTreeLock } from "./hold-tree.ts";
-import { storedRecords, inventoryOf } from "./holdings.ts";
 import { stateOf } from "./inventory.ts";
 import type { Manifest } from "./manifest.ts";
 import { checkOutputFile } from "./output-file.ts";
@@ -16,6 +14,8 @@ import { type LeftOut, planPack } from "./plan-pack.ts";
 import type { Progress } from "./progress.ts";
 import { readSent, rememberSent } from "./sent.ts";
 import { readTreeId } from "./state-file.ts";
+import { inventoryOf, storedRecords } from "./stored-records.ts";
+import { withTreeLock } from "./with-tree-lock.ts";
 import { type PackAttempt, writeBundle } from "./write-bundle.ts";
 
 export interface PackOptions extends BaseRequest {
@@ -52,7 +52,17 @@ export function pack(root: string, options: PackOptions): Promise<PackResult> {
     // back.
     const sequence = Math.max(Date.now(), base.sequence + 1, (readSent(tree).at(-1)?.sequence ?? 0) + 1);
     const identity = { source, sequence, base: base.inventory && stateOf(base.inventory) };
-    const attempt: PackAttempt = { to, split, key, dryRun, signal, progress, identity, checkUnchanged, locked: !!writer };
+    const attempt: PackAttempt = {
+      to,
+      split,
+      key,
+      dryRun,
+      signal,
+      progress,
+      identity,
+      checkUnchanged,
+      locked: !!writer,
+    };
 
     // Records are written before bodies. If copying finds a damaged body, the bundle is started again without that
     // record.

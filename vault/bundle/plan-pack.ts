@@ -1,9 +1,9 @@
 import type { Body, BodyRecord, MirrorRecord, VaultRecord } from "../record.ts";
 import type { Tree } from "../tree.ts";
 import type { Contents } from "./contents.ts";
-import { type StoredRecord, storedRecords } from "./holdings.ts";
 import { type Inventory, UNKNOWN, UNKNOWN_DIGESTS } from "./inventory.ts";
 import { findRecordProblem, type PortableBody, type PortableMirror } from "./portable.ts";
+import { type StoredRecord, storedRecords } from "./stored-records.ts";
 
 export interface PackPlan {
   contents: Contents;

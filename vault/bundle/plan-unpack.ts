@@ -1,13 +1,13 @@
 // Decides what some bundles do to a tree, before anything is written.
 import { VaultError } from "../../core/error.ts";
 import type { Tree } from "../tree.ts";
-import { type StoredRecord, storedRecords, inventoryOf } from "./holdings.ts";
-import { type RecordDigests, digestsOf, idOf, stateOf } from "./inventory.ts";
+import { digestsOf, idOf, type RecordDigests, stateOf } from "./inventory.ts";
 import type { PortableRecord } from "./portable.ts";
 import type { BundleHead } from "./read-head.ts";
 import { type Received, readReceived } from "./received.ts";
 import { readSent } from "./sent.ts";
 import { readTreeId } from "./state-file.ts";
+import { inventoryOf, type StoredRecord, storedRecords } from "./stored-records.ts";
 
 /**
  * `repeated`: the latest bundle was given again, and only repairs damage. `superseded`: the bundle is older than the
@@ -69,7 +69,10 @@ export function planUnpack(tree: Tree, heads: readonly BundleHead[], refuseOlder
 }
 
 /** Whether the tree has the same records as the bundle's source, with or without those from other sources. */
-export function matchesSource(records: ReadonlyMap<string, PlannedRecord>, { manifest, contents }: BundleHead): boolean {
+export function matchesSource(
+  records: ReadonlyMap<string, PlannedRecord>,
+  { manifest, contents }: BundleHead,
+): boolean {
   const withheld = new Set(contents.withheld);
   const counted = [...records].filter(([id]) => !withheld.has(id));
   const own = counted.filter(([, { owner }]) => owner === manifest.source);
@@ -91,10 +94,15 @@ function apply(plan: UnpackPlan, head: BundleHead): boolean {
     const id = idOf(record.key);
     const planned = after.get(id);
     named.add(id);
-    const other = planned?.digests && planned.owner !== source && (planned.incoming.at(-1) ?? plan.before.get(id))?.record;
+    const other =
+      planned?.digests && planned.owner !== source && (planned.incoming.at(-1) ?? plan.before.get(id))?.record;
     if (other && isBetter(other, record)) kept.push(record.url);
     else
-      after.set(id, { owner: source, digests: digestsOf(record), incoming: [...(planned?.incoming ?? []), { head, record }] });
+      after.set(id, {
+        owner: source,
+        digests: digestsOf(record),
+        incoming: [...(planned?.incoming ?? []), { head, record }],
+      });
   }
   for (const id of base === undefined ? [...after.keys()].filter((id) => !named.has(id)) : removed) {
     if (after.get(id)?.owner === source) after.delete(id);

@@ -54,12 +54,14 @@ export function membersOf(record: PortableRecord): string[] {
 export function findRecordProblem(record: PortableRecord): string | undefined {
   try {
     if (!isStorable(record)) return "it is not a valid record";
-    if (["from", "damaged", "advertised"].some((name) => name in record)) return "it has a field that is local to a tree";
+    if (["from", "damaged", "advertised"].some((name) => name in record))
+      return "it has a field that is local to a tree";
     const kind = record.key.endsWith("/") ? "git" : "url";
     const { url, userinfo } = parseUrl(kind, record.url);
     if (userinfo !== undefined) return "its URL contains credentials";
     if (keyOf(kind, url) !== record.key) return "its key does not match its URL";
-    if (record.kind !== "absent" && (record.kind === "mirror") !== (kind === "git")) return "its key does not match its kind";
+    if (record.kind !== "absent" && (record.kind === "mirror") !== (kind === "git"))
+      return "its key does not match its kind";
     if (!membersOf(record).every((path) => typeof path === "string" && isTreePath(path)))
       return "it points outside the tree";
     if (record.kind === "mirror") return hasValidRefs(record) ? undefined : "a ref is not valid";

@@ -62,7 +62,10 @@ export async function rememberSent(
     await save(`${SENT}/${bundle.sequence}.base.txt`, formatReceipt({ inventory: base, seen: new Map() }));
 
   const isSuperseded = (earlier: SentBundle) => !continues && bundle.for !== undefined && earlier.for === bundle.for;
-  const all = [...readSent(tree).map((old): SentBundle => (isSuperseded(old) ? { ...old, superseded: true } : old)), bundle];
+  const all = [
+    ...readSent(tree).map((old): SentBundle => (isSuperseded(old) ? { ...old, superseded: true } : old)),
+    bundle,
+  ];
   const latest = [...new Map(all.map((sent) => [sent.for, sent])).values()];
   const bundles = all.filter((sent, index) => index >= all.length - BUNDLES_KEPT || latest.includes(sent));
   await save(INDEX, formatStateFile({ bundles }));

@@ -8,7 +8,7 @@ import type { Tree } from "../tree.ts";
 import { checkBundle } from "./check-bundle.ts";
 import type { Watch } from "./container/pace.ts";
 import { stageMirror } from "./git/stage-mirror.ts";
-import { type RecordUpdate, MISSING_BODY, type Step, type BodySource } from "./list-steps.ts";
+import { type BodySource, MISSING_BODY, type RecordUpdate, type Step } from "./list-steps.ts";
 import type { PortableMirror } from "./portable.ts";
 import type { Progress } from "./progress.ts";
 import type { BundleHead } from "./read-head.ts";
@@ -108,7 +108,8 @@ async function stageBody(staging: Staging, source: BodySource): Promise<string |
   }
   const sourcePath = source.from === "copy" ? tree.bodyFile(source.path)?.path : extracted?.path;
   const path = transaction.stagingPath();
-  if (sourcePath !== undefined) await copyFile(tree.absolute(sourcePath), tree.absolute(path), constants.COPYFILE_FICLONE);
+  if (sourcePath !== undefined)
+    await copyFile(tree.absolute(sourcePath), tree.absolute(path), constants.COPYFILE_FICLONE);
   if (source.from !== "copy" || tree.hasBytes({ ...source.body, path })) return path;
   staging.corrupt.set(source.original.key, source.original);
   return undefined;

@@ -6,15 +6,15 @@ import { RECEIVED_NAME, STATE } from "../state.ts";
 import { Tree } from "../tree.ts";
 import { TreeWriter } from "../tree-writer.ts";
 import { checkBundle } from "./check-bundle.ts";
-import { checkRoom } from "./check-room.ts";
+import { checkRoom } from "./check-disk-space.ts";
 import { type BundleFiles, findBundles } from "./container/find-bundles.ts";
 import type { Watch } from "./container/pace.ts";
 import { readBundle } from "./container/read-bundle.ts";
 import { checkSigner, readTrustedKeys } from "./container/trust.ts";
-import { maintainMirror } from "./git/tend-mirror.ts";
+import { maintainMirror } from "./git/maintain-mirror.ts";
 import { listSteps, MISSING_BODY, type Step } from "./list-steps.ts";
 import type { Manifest } from "./manifest.ts";
-import { matchesSource, planUnpack, type UnpackPlan, type BundleVerdict } from "./plan-unpack.ts";
+import { type BundleVerdict, matchesSource, planUnpack, type UnpackPlan } from "./plan-unpack.ts";
 import type { Progress } from "./progress.ts";
 import { readBundleHead } from "./read-head.ts";
 import { formatReceived } from "./received.ts";
@@ -54,7 +54,11 @@ export async function unpack(root: string, paths: readonly string[], options: Un
   return report(work, warn);
 }
 
-async function checkOnly(root: string, bundles: BundleFiles[], watch: Watch & { progress: Progress }): Promise<UnpackWork> {
+async function checkOnly(
+  root: string,
+  bundles: BundleFiles[],
+  watch: Watch & { progress: Progress },
+): Promise<UnpackWork> {
   const tree = new Tree(root);
   const work = await prepare(tree, bundles, watch).finally(() => tree.close());
   for (const head of work.plan.verdicts.keys()) {
@@ -64,7 +68,11 @@ async function checkOnly(root: string, bundles: BundleFiles[], watch: Watch & { 
   return work;
 }
 
-async function applyBundles(root: string, bundles: BundleFiles[], watch: Watch & { progress: Progress }): Promise<UnpackWork> {
+async function applyBundles(
+  root: string,
+  bundles: BundleFiles[],
+  watch: Watch & { progress: Progress },
+): Promise<UnpackWork> {
   const made = makeFolder(join(root, STATE));
   const writer = await TreeWriter.open(root);
   const { tree } = writer;

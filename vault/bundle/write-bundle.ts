@@ -121,7 +121,9 @@ async function addBodies(
     try {
       const isIntact =
         opened?.stats.size === body.size &&
-        (damaged.size > damagedBefore ? tree.hasBytes(body) : (await out.addFile(member, opened.fd, body.size)) === body.sha256);
+        (damaged.size > damagedBefore
+          ? tree.hasBytes(body)
+          : (await out.addFile(member, opened.fd, body.size)) === body.sha256);
       if (!isIntact) damaged.set(record.key, HASH_MISMATCH);
     } catch (error) {
       if (errorCode(error) !== "EIO" || (error as NodeJS.ErrnoException).syscall !== "read") throw error;

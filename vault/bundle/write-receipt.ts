@@ -2,13 +2,13 @@ import { rmSync } from "node:fs";
 import { VaultError } from "../../core/error.ts";
 import { replaceFile } from "../../core/flush.ts";
 import { RECEIVED_NAME } from "../state.ts";
-import { withTreeLock } from "./hold-tree.ts";
-import { storedRecords } from "./holdings.ts";
 import { type Inventory, stateOf, UNKNOWN_DIGESTS } from "./inventory.ts";
 import { checkOutputFile } from "./output-file.ts";
 import { peekBundle } from "./read-head.ts";
 import { formatReceipt } from "./receipt.ts";
 import { formatReceived, readReceived } from "./received.ts";
+import { storedRecords } from "./stored-records.ts";
+import { withTreeLock } from "./with-tree-lock.ts";
 
 export interface ReceiptResult {
   file: string;

@@ -57,7 +57,11 @@ export function* describe(inputs: string[], options: DescribeOptions): Generator
   }
 }
 
-function attributesOf({ file, stats, error }: Visit, show: (name: string) => string, options: DescribeOptions): string[] {
+function attributesOf(
+  { file, stats, error }: Visit,
+  show: (name: string) => string,
+  options: DescribeOptions,
+): string[] {
   const kind = stats?.isDirectory() ? "dir" : stats?.isFile() ? "reg" : stats?.isSymbolicLink() ? "sym" : "???";
   const attributes = [kind];
   if (stats && options.modes) attributes.push(`mode ${(stats.mode & 0o7777n).toString(8)}`);

@@ -3,7 +3,7 @@ import { hashOpenFile } from "../hash-file.ts";
 import { openBody } from "../open-body.ts";
 import type { Body, BodyRecord } from "../record.ts";
 import type { Tree } from "../tree.ts";
-import { type Problem, type Finding, problemFromError } from "./finding.ts";
+import { type Finding, type Problem, problemFromError } from "./finding.ts";
 
 /** Checks a record's files. They are opened as the proxy opens them, so a file that passes can be served. */
 export function checkBodies(tree: Tree, record: BodyRecord, onBytes: (count: number) => void): Finding[] {

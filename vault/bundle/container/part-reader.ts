@@ -67,7 +67,8 @@ export class PartReader {
       return basename(part?.file ?? name);
     });
     const suspect = first === last ? first : `one of ${first} to ${last}`;
-    const hint = parts.length > 1 ? `Copy the parts again: ${suspect} is damaged or belongs to another bundle.` : COPY_AGAIN;
+    const hint =
+      parts.length > 1 ? `Copy the parts again: ${suspect} is damaged or belongs to another bundle.` : COPY_AGAIN;
     return new VaultError("input", `${name}: the bundle is damaged: ${what}`, { hint });
   }
 

@@ -1,6 +1,6 @@
 import { VaultError } from "../../../core/error.ts";
 import { printable } from "../../../core/printable.ts";
-import { MANIFEST, findNameProblem } from "./member-name.ts";
+import { findNameProblem, MANIFEST } from "./member-name.ts";
 import { CHUNK_BYTES } from "./pace.ts";
 import type { PartReader } from "./part-reader.ts";
 import { BLOCK, decodeExtension, decodeHeader, paddingOf, type TarHeader } from "./tar-header.ts";
@@ -38,7 +38,8 @@ export class TarReader {
     if (!header) throw input.damaged(`the header after ${this.#previous ?? "its start"} is wrong`, start);
     if (start === 0 && header.name !== MANIFEST)
       throw this.#notBundle(`it is a tar that does not start with ${MANIFEST}`);
-    const problem = header.type === "0" ? findNameProblem(header.name) : `is ${TYPES[header.type] ?? "not a regular file"}`;
+    const problem =
+      header.type === "0" ? findNameProblem(header.name) : `is ${TYPES[header.type] ?? "not a regular file"}`;
     if (problem) throw this.refusal(header.name, problem);
     if (header.size > input.remaining) throw input.truncated(`inside ${header.name}`);
     this.#previous = header.name;
@@ -83,7 +84,9 @@ export class TarReader {
     const start = block.toString("latin1", 0, MANIFEST.length);
     if (block.length < BLOCK && MANIFEST.startsWith(start)) return this.#input.truncated("in its first header");
     if (start === MANIFEST || block.includes("ustar")) return this.#input.damaged("its first header is wrong", 0);
-    return this.#notBundle(start.startsWith("\x1f\x8b") ? "it is compressed, so gunzip it first" : "it is not a tar file");
+    return this.#notBundle(
+      start.startsWith("\x1f\x8b") ? "it is compressed, so gunzip it first" : "it is not a tar file",
+    );
   }
 
   #notBundle(why: string): VaultError {

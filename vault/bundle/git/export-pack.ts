@@ -10,8 +10,8 @@ import { isObjectId, type ObjectFormat, objectFormatOf, type Refs } from "../../
 import { GitExit } from "../../../git/run-git.ts";
 import { StandIn } from "../../../git/stand-in.ts";
 import { CHUNK_BYTES } from "../container/pace.ts";
-import { openObjectSource } from "./loan.ts";
 import { tipsOf } from "./mirror-state.ts";
+import { openObjectSource } from "./object-source.ts";
 import { indexPack, writePack } from "./pack-files.ts";
 
 export interface PackExport {

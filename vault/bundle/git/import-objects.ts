@@ -33,7 +33,10 @@ export async function importObjects(request: ObjectImport): Promise<ImportedObje
   const thin: string[] = [];
   for (const pack of packs) if (!(await indexPack(standIn, pack, signal))) thin.push(pack);
   if ((!existing || thin.length < packs.length) && (await areComplete(tips, standIn))) {
-    return { kept: existing ? await keep(await salvage(request, existing), request) : new Map(), isSelfContained: true };
+    return {
+      kept: existing ? await keep(await salvage(request, existing), request) : new Map(),
+      isSelfContained: true,
+    };
   }
   if (!existing) throw missingBase(request);
 
@@ -86,14 +89,18 @@ async function salvage(request: ObjectImport, existing: NonNullable<ObjectImport
   standIn.setRefs(refs);
   standIn.borrowFrom(existing.borrowPath);
   const current = new Set(without);
-  const former = [...new Set([...existing.tips, ...(await danglingTips(standIn)).keys()])].filter((id) => !current.has(id));
+  const former = [...new Set([...existing.tips, ...(await danglingTips(standIn)).keys()])].filter(
+    (id) => !current.has(id),
+  );
   await copy(former);
   standIn.borrowFrom(undefined);
   return wholeTips(await presentTips(former, standIn), standIn);
 }
 
 function missingBase({ url, existing }: ObjectImport): VaultError {
-  const missing = existing ? "objects that are missing from this tree's mirror" : "a mirror that this tree does not have";
+  const missing = existing
+    ? "objects that are missing from this tree's mirror"
+    : "a mirror that this tree does not have";
   return new VaultError("input", `${url}: the bundle builds on ${missing}`, {
     hint: 'Unpack the earlier bundle first, or run "url-vault verify" here and pack again from a new receipt.',
   });

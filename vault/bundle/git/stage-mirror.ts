@@ -20,8 +20,8 @@ import { GitExit } from "../../../git/run-git.ts";
 import { StandIn } from "../../../git/stand-in.ts";
 import { writeDumbLists } from "../../../git/write-dumb-lists.ts";
 import { importObjects } from "./import-objects.ts";
-import { openObjectSource } from "./loan.ts";
 import { type MirrorState, tipsOf } from "./mirror-state.ts";
+import { openObjectSource } from "./object-source.ts";
 
 /** Paths are absolute. `refs` and `head` are the last bundle's, and need not have been checked. */
 export interface MirrorImport extends MirrorState {
@@ -48,13 +48,23 @@ export async function stageMirror(request: MirrorImport): Promise<Refs> {
   const storedRefs: Refs = request.existing ? readRefs(request.existing) : new Map();
   const format = checkRefs(request, storedRefs);
   const source = request.existing ? openObjectSource(request.existing) : undefined;
-  const existing = request.existing && source ? { mirror: request.existing, borrowPath: source.borrowPath, tips: tipsOf(storedRefs) } : undefined;
+  const existing =
+    request.existing && source
+      ? { mirror: request.existing, borrowPath: source.borrowPath, tips: tipsOf(storedRefs) }
+      : undefined;
   const repoPath = join(staged, "repo");
   try {
     const standIn = new StandIn(repoPath, signal);
     standIn.setFormat(format);
     const packs = request.refs.size > 0 ? request.packs : [];
-    const { kept, isSelfContained } = await importObjects({ standIn, url, packs, refs: request.refs, existing, signal });
+    const { kept, isSelfContained } = await importObjects({
+      standIn,
+      url,
+      packs,
+      refs: request.refs,
+      existing,
+      signal,
+    });
     const refs = new Map([...kept, ...request.refs]);
     for (const name of ["info", "objects/info", "objects/pack", "refs"]) {
       makeFolder(join(staged, name));

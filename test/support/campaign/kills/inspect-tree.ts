@@ -11,7 +11,7 @@ import { ClaimedPaths, unclaimedFiles } from "../../../../vault/unclaimed-files.
 import { checkBodies } from "../../../../vault/verify/check-bodies.ts";
 import { checkMirror } from "../../../../vault/verify/check-mirror.ts";
 import type { Problem } from "../../../../vault/verify/finding.ts";
-import { scanRecords } from "../../../../vault/verify/survey-records.ts";
+import { scanRecords } from "../../../../vault/verify/scan-records.ts";
 import { keyFor } from "../../writer.ts";
 
 /** By URL, the hash of a body or the branch and commit that a clone checks out. */

@@ -1,7 +1,7 @@
 import { looksDamaged } from "../../git/packs.ts";
 import type { VaultRecord } from "../record.ts";
 import type { Tree } from "../tree.ts";
-import { type RecordDigests, digestsOf, type Inventory, idOf } from "./inventory.ts";
+import { digestsOf, type Inventory, idOf, type RecordDigests } from "./inventory.ts";
 import { type PortableRecord, toPortable } from "./portable.ts";
 
 export interface StoredRecord {
