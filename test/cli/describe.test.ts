@@ -104,7 +104,7 @@ test("an escaped name gives back its bytes", () => {
   );
 });
 
-test("what cannot be read is said so, and the rest is described", async () => {
+test("an unreadable file is reported, and the rest is described", async () => {
   const dir = tempDir({ a: "x", "b/c": "y", z: "z" });
   for (const name of ["a", "b"]) chmodSync(join(dir, name), 0);
   const { status, stdout, stderr } = await runAsUser(["describe", dir]);

@@ -36,7 +36,7 @@ test("a bundle is a plain tar of the bodies, each hash once, and of nothing loca
   expect(answersOf(s.far)).toEqual(answersOf(s.near));
 });
 
-test("a delta since a bundle or a delta carries changes and removals, and no bytes that the far side has", async () => {
+test("a delta since a bundle or a delta carries changes and removals, and no bytes that the offline side has", async () => {
   const s = shuttle();
   await store(s.near, { [A]: "one", [B]: "two", [C]: "three" });
   await s.pack("1.tar");
@@ -51,7 +51,7 @@ test("a delta since a bundle or a delta carries changes and removals, and no byt
   expect(answersOf(s.far)).toEqual(answersOf(s.near));
 });
 
-test("each destination has its own memory, and a receipt corrects it when a bundle is lost", async () => {
+test("each destination is tracked separately, and a receipt corrects it when a bundle is lost", async () => {
   const s = shuttle();
   await store(s.near, { [A]: "one" });
   await s.pack("1.tar", "--for", "lab");
@@ -71,7 +71,7 @@ test("each destination has its own memory, and a receipt corrects it when a bund
 });
 
 test.each([true, false])(
-  "a bundle still in its place is folded into the next (it was carried: %s)",
+  "a bundle that is overwritten is included in the new one (it was carried: %s)",
   async (carried) => {
     const s = shuttle();
     await store(s.near, { [A]: "one" });
@@ -133,7 +133,7 @@ test("a split bundle takes a body larger than a part, and a missing part is name
   expect(await s.tryUnpack("x.tar.001")).toMatchObject({ status: 1, stderr: expect.stringContaining("x.tar.002") });
 });
 
-test("rotten bodies are marked, named and left out, and the far side keeps its good copies", async () => {
+test("corrupt bodies are marked, named and skipped, and the offline side keeps its good copies", async () => {
   const s = shuttle();
   await store(s.near, { [A]: "one", [B]: "two" });
   await s.pack("1.tar");
@@ -151,7 +151,7 @@ test("rotten bodies are marked, named and left out, and the far side keeps its g
   expect([A, B].map((url) => readStored(s.far, url))).toEqual([undefined, "two"]);
 });
 
-test("files that no record claims are not passed over in silence", async () => {
+test("files without a record are reported", async () => {
   const s = shuttle();
   writeFiles(s.near, { "https/example.test/old": "from Python" });
   expect(await s.tryPack("x.tar")).toMatchObject({ status: 1, stderr: expect.stringMatching(/no records.*--once/) });
@@ -160,7 +160,7 @@ test("files that no record claims are not passed over in silence", async () => {
   expect((await s.pack("x.tar")).stderr).toContain("https/example.test/old");
 });
 
-test("a held tree exits 75", async () => {
+test("a locked tree exits 75", async () => {
   const s = shuttle();
   await store(s.near, { [A]: "one" });
   await s.pack("x.tar");
@@ -170,7 +170,7 @@ test("a held tree exits 75", async () => {
   expect(runs.map(({ status }) => status)).toEqual([75, 75]);
 });
 
-test("a read-only tree gives a bundle and a receipt, and says that it cannot remember", async () => {
+test("a read-only tree gives a bundle and a receipt, and warns that the bundle is not remembered", async () => {
   const s = shuttle();
   await store(s.near, { [A]: "one" });
   const packed = await runReadOnly(s.near, ["pack", "--to", s.file("x.tar"), "--for", "lab"]);

@@ -62,7 +62,7 @@ test("a key that is off or empty turns nothing on", async () => {
   expect([modes, online]).toEqual([{}, undefined]);
 });
 
-test("a flag beats its key and that key's rivals, and paths are relative to the config", async () => {
+test("a flag overrides its key and the keys that it excludes, and paths are relative to the config", async () => {
   const block = [
     "port: 1",
     "host: h",
@@ -76,7 +76,7 @@ test("a flag beats its key and that key's rivals, and paths are relative to the 
   expect(options.modes).toEqual({ authentication: { kind: "nonanonymous" }, routes: join(dir, "r.js") });
 });
 
-test("a password from a variable arrives whole, whatever signs it has", async () => {
+test("a password from a variable is passed unchanged, whatever characters it has", async () => {
   const password = "1/a#b?c@d\\e%:$X";
   vi.stubEnv("UV_PASSWORD", password);
   const block = ["singleuser: a:$UV_PASSWORD", "upstream: http://a:$UV_PASSWORD@u.test:1"];

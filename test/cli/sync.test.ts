@@ -100,7 +100,7 @@ describe("off a terminal", () => {
     expect([stderr, readdirSync(site.fileOf(origin, "")).length]).toEqual(["status 0\n", 50]);
   });
 
-  test.runIf(existsSync("/dev/full"))("output that cannot be written is said so, and the sync goes on", async () => {
+  test.runIf(existsSync("/dev/full"))("output that cannot be written is reported, and the sync continues", async () => {
     const origin = await startOrigin({ "/a": "a" });
     const site = makeSite({ prefetch: [`${origin.url}/a`] });
     const args = ["-c", '"$@" >/dev/full', "sh", process.execPath, cliPath(), "--once"];
@@ -111,7 +111,7 @@ describe("off a terminal", () => {
 });
 
 describe("--dry-run", () => {
-  test("prints the plan, asks nothing and writes nothing", async () => {
+  test("prints the plan, requests nothing and writes nothing", async () => {
     const origin = await startOrigin({ "/a": "a" });
     const site = makeSite({ prefetch: [`${origin.url}/a`] });
     const line = `${origin.url}/a -> ${site.fileOf(origin, "a")} :: config.yaml:4`;
@@ -126,7 +126,7 @@ describe("--dry-run", () => {
     expect(origin.requests).toHaveLength(1);
   });
 
-  test("counts a package that is held, and with expand: false plans none of a miss log, and says why", async () => {
+  test("counts a stored package, and with expand: false plans none of a miss log, and says why", async () => {
     const crates = await startCrateRegistry();
     afterTest(crates.close);
     await crates.publish("a", "1.0.0");

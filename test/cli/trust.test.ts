@@ -25,7 +25,7 @@ test("keygen writes a private pair, prints its fingerprint, and overwrites neith
   expect(existsSync(join(cwd, "taken"))).toBe(false);
 });
 
-test("a tree takes any bundle until it trusts a key, then only that key's, until it is removed", async () => {
+test("a tree accepts any bundle until it trusts a key, then only that key's, until it is removed", async () => {
   const { a, b, root, trust } = setUp();
   checkSigner(root, "x", undefined);
   expect((await trust("a.pub", "a.pub")).stdout).toBe(`${a.fingerprint}  a.pub\n`);
@@ -36,7 +36,7 @@ test("a tree takes any bundle until it trusts a key, then only that key's, until
   await trust("b.pub");
   await trust("--remove", "a.pub");
   expect((await trust()).stdout).toBe(`${b.fingerprint}  b.pub\n`);
-  expect((await trust("--remove", b.fingerprint)).stderr).toContain("takes any bundle");
+  expect((await trust("--remove", b.fingerprint)).stderr).toContain("accepts any bundle");
   checkSigner(root, "x", undefined);
 });
 

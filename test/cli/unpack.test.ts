@@ -9,7 +9,7 @@ import { known, readStored, store, write } from "../support/writer.ts";
 
 const [A, B, C] = ["a", "b", "c"].map((name) => `https://example.test/${name}`);
 
-/** The far tree has had `1.tar`. `2.tar` changes A, removes B and adds C. */
+/** The offline tree has unpacked `1.tar`. `2.tar` changes A, removes B and adds C. */
 async function withDelta() {
   const s = shuttle();
   await store(s.near, { [A]: "one", [B]: "two", "https://example.test/same": "stays" });
@@ -43,24 +43,24 @@ test("a dry run lists what would change, and a second run changes nothing", asyn
   expect((await s.unpack("2.tar")).stdout).toContain("Added 1, updated 1 and removed 1.");
   const after = snapshot(s.far);
   expect(JSON.parse((await s.unpack("2.tar", "--json")).stdout).changes).toEqual([]);
-  expect((await s.unpack("1.tar")).stdout).toContain("passed over");
+  expect((await s.unpack("1.tar")).stdout).toContain("skipped, because a newer one");
   expect(snapshot(s.far)).toEqual(after);
   expect(answersOf(s.far)).toEqual(answersOf(s.near));
 });
 
-test("a damaged, cut or inconsistent bundle is refused by name, with the tree as it was", async () => {
+test("a damaged, truncated or inconsistent bundle is refused by name, and the tree is unchanged", async () => {
   const s = await withDelta();
   const before = snapshot(s.far);
   const bytes = readFileSync(s.file("2.tar"));
   const flipped = (at) => bytes.map((byte, index) => (index === at ? byte ^ 1 : byte));
   const body = "https/example.test/a";
   const wrongs = [
-    [/cut/, bytes.subarray(0, 10_000)],
+    [/truncated/, bytes.subarray(0, 10_000)],
     [/damaged/, flipped(10_000)],
     [/damaged/, flipped(bytes.indexOf('"base": "') + 12)],
     [/bundle/, "<html>Not found</html>"],
     [/format 2.*Upgrade/, replace("manifest.json", '"version": 1', '"version": 2')],
-    [/key is not its URL's/, replace("records.jsonl", `"url":"${A}"`, `"url":"${B}"`)],
+    [/key does not match its URL/, replace("records.jsonl", `"url":"${A}"`, `"url":"${B}"`)],
     [/credentials/, replace("records.jsonl", '"url":"https://', '"url":"https://me:hunter2@')],
     [/outside the tree/, replace("records.jsonl", `"path":"${body}"`, '"path":"https/../../a"')],
     [/records.jsonl:1/, replace("records.jsonl", /^.*/, "null")],
@@ -98,18 +98,18 @@ test("one bad bundle among several stops all, and leaves no new root behind", as
   expect(snapshot(s.file("new"))).toEqual({});
 });
 
-test("too little disk is found before a body is written", async () => {
+test("a lack of disk space is found before a body is written", async () => {
   const s = await withDelta();
   const before = snapshot(s.far);
   remake(s.file("2.tar"), s.file("huge.tar"), replace("records.jsonl", '"size":20000', `"size":${2 ** 52}`));
   expect(await s.tryUnpack("huge.tar")).toMatchObject({
     status: 1,
-    stderr: expect.stringContaining("too little disk"),
+    stderr: expect.stringContaining("not enough disk space"),
   });
   expect(snapshot(s.far)).toEqual(before);
 });
 
-test("a tree that trusts a key refuses unsigned and older bundles, and bears the latest again", async () => {
+test("a tree that trusts a key refuses unsigned and older bundles, but accepts the latest again", async () => {
   const s = await withDelta();
   await s.run("keygen", "--to", "vault.key");
   expect((await s.run("trust", "--root", s.far, "vault.key.pub")).status).toBe(0);
@@ -131,7 +131,7 @@ test("a tree's own old bundle does not roll it back", async () => {
   expect(answersOf(s.near)).toEqual(before);
 });
 
-test("what the far side has from elsewhere outlives full bundles, receipts and a 404 on the near side", async () => {
+test("records from other sources survive full bundles, receipts and a 404 on the connected side", async () => {
   const s = await withDelta();
   const [own, gone] = ["https://other.test/own", "https://other.test/gone"];
   await store(s.far, { [own]: "mine", [gone]: "mine too" });
@@ -143,7 +143,7 @@ test("what the far side has from elsewhere outlives full bundles, receipts and a
   expect([own, gone, B].map((url) => readStored(s.far, url))).toEqual(["mine", "mine too", undefined]);
 });
 
-test("a tree that ends up unlike its source says so, and a receipt mends it", async () => {
+test("a tree that ends up different from its source says so, and a receipt repairs it", async () => {
   const s = await withDelta();
   await s.unpack("2.tar");
   await remove(s.near, C);
@@ -154,7 +154,7 @@ test("a tree that ends up unlike its source says so, and a receipt mends it", as
   expect(answersOf(s.far)).toEqual(answersOf(s.near));
 });
 
-test("the same bundle again mends missing and rotten files", async () => {
+test("the same bundle again repairs missing and corrupt files", async () => {
   const s = await withDelta();
   rmSync(join(s.far, "https/example.test/a"));
   writeFiles(s.far, { "https/example.test/b": "tw0" });
@@ -162,7 +162,7 @@ test("the same bundle again mends missing and rotten files", async () => {
   expect([A, B].map((url) => readStored(s.far, url))).toEqual(["one", "two"]);
 });
 
-test("a body that the delta takes the tree to have, and that has rotted, is not copied to another URL", async () => {
+test("a corrupt body that the delta builds on is not copied to another URL", async () => {
   const s = await withDelta();
   await s.unpack("2.tar");
   writeFiles(s.far, { "https/example.test/a": "chanGed" });

@@ -44,7 +44,7 @@ test("a changed 400 kB file and a commit in a 5 MB repository make under 500 kB,
   expect(git(clone, "rev-parse", "HEAD")).toBe(tip);
 }, 60_000);
 
-test("a far tree can be synced and packed onward, and keeps the commits that only it has", async () => {
+test("an unpacked tree can be synced and packed onward, and keeps the commits that only it has", async () => {
   const { vault, farMirror, ...s } = await withMirror({ auth: "me:hunter2" });
   const config = { repositories: [{ url: vault.url.replace("//", "//me:hunter2@") }] };
   await vault.sync(config);
@@ -66,7 +66,7 @@ test("a far tree can be synced and packed onward, and keeps the commits that onl
   expect([...filesHolding(s.dir, "hunter2"), ...filesHolding(onward.dir, "hunter2")]).toEqual([]);
 }, 60_000);
 
-test("a mirror that lost its packs is mended through a receipt, and one that was removed goes", async () => {
+test("a mirror that lost its packs is repaired through a receipt, and a removed mirror is deleted", async () => {
   const { vault, farMirror, ...s } = await withMirror();
   await vault.sync();
   await s.pack("1.tar", "--for", "lab");

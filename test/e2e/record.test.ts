@@ -95,7 +95,7 @@ test("it passes the status on, and says what it could not keep without showing a
     curl -s '${url}/signed?token=s3cret'; curl -sL ${url}/moved; exit 7`);
   expect(run).toMatchObject({ status: 7, stdout: "a" });
   expect(run.stderr.replaceAll(url, "").split("\n").slice(0, 5)).toEqual([
-    "url-vault: left out 4 requests that a sync cannot repeat:",
+    "url-vault: skipped 4 requests that a sync cannot repeat:",
     "  POST /form: the vault holds only what GET fetches.",
     expect.stringContaining("GET /private: it carried credentials"),
     "  GET /signed?...: its query holds a secret or a signature (token).",
@@ -114,7 +114,7 @@ test("a repository that only the command has a password for is listed, and is a 
   expect(run).toMatchObject({
     status: 1,
     stdout: "",
-    stderr: expect.stringMatching(/\[ERROR\] clone .*\nNot all is stored/),
+    stderr: expect.stringMatching(/\[ERROR\] clone .*\nSome downloads are not stored/),
   });
   expect(run.stderr).not.toContain("s3cret");
   expect(entries()).toEqual([{ kind: "git", url: `${git.url}/app` }]);
@@ -128,7 +128,7 @@ test("while another process holds the tree, the command runs and the list is wri
   expect(await record(`curl -s ${url}/a`)).toMatchObject({
     status: 1,
     stdout: "a",
-    stderr: expect.stringContaining("Not all is stored"),
+    stderr: expect.stringContaining("Some downloads are not stored"),
   });
   expect(entries()).toHaveLength(1);
 });

@@ -20,13 +20,13 @@ const DAMAGE: Record<string, [detail: RegExp, spoil: (mirror: string) => void]> 
   "a flipped byte in a pack": [/fails its checksums/, (mirror) => flipByte(packOf(mirror))],
   "a flipped byte in an index": [/fails its checksums/, (mirror) => flipByte(packOf(mirror, "idx"), 1040)],
   "a pack that is cut off": [/fails its checksums/, (mirror) => truncateSync(packOf(mirror), 100)],
-  "a lost pack": [/\.pack is gone/, (mirror) => rmSync(packOf(mirror))],
-  "a lost index": [/\.idx is gone/, (mirror) => rmSync(packOf(mirror, "idx"))],
+  "a lost pack": [/\.pack is missing/, (mirror) => rmSync(packOf(mirror))],
+  "a lost index": [/\.idx is missing/, (mirror) => rmSync(packOf(mirror, "idx"))],
   "a lost HEAD": [/HEAD is missing/, (mirror) => rmSync(join(mirror, "HEAD"))],
   "lost refs": [/disagree/, (mirror) => rmSync(join(mirror, "packed-refs"))],
   "a rotten line of refs": [/line 2 of packed-refs/, (mirror) => flipByte(join(mirror, "packed-refs"), -30)],
   "a ref to nothing": [
-    /not whole/,
+    /is incomplete/,
     (mirror) => edit(join(mirror, "packed-refs"), (text) => text.replace(/\w{40}/, "1".repeat(40))),
   ],
   "a rotten list of packs": [/names no pack/, (mirror) => flipByte(join(mirror, "objects/info/packs"))],
@@ -35,7 +35,7 @@ const DAMAGE: Record<string, [detail: RegExp, spoil: (mirror: string) => void]> 
 
 const syncedVault = sharedGitVault();
 
-test.each(Object.keys(DAMAGE))("a mirror with %s is found, and mended by the next sync", async (name) => {
+test.each(Object.keys(DAMAGE))("a mirror with %s is found, and repaired by the next sync", async (name) => {
   const [detail, spoil] = DAMAGE[name]!;
   const { root, mirror, first, url, sync } = syncedVault();
   spoil(mirror);
@@ -49,7 +49,7 @@ test.each(Object.keys(DAMAGE))("a mirror with %s is found, and mended by the nex
   expect(git(mirror, "rev-parse", "HEAD")).toBe(first);
 });
 
-test("commits that the origin has dropped outlive the rot of their pack, if they are whole", async () => {
+test("commits that the origin has dropped survive the corruption of their pack, if they are complete", async () => {
   const { root, mirror, repository, first, sync } = await gitVault();
   git(repository, "switch", "--quiet", "--create", "dropped");
   const whole = commit(repository);
@@ -70,7 +70,7 @@ test("commits that the origin has dropped outlive the rot of their pack, if they
   expect(await verify(root)).toMatchObject({ status: 0, found: [] });
 });
 
-test("an update that was killed before it wrote its lists is no damage", async () => {
+test("an update that was killed before it wrote its lists is not damage", async () => {
   const { root, mirror, repository, sync } = await gitVault();
   await sync();
   const lists = ["info/refs", "objects/info/packs"].map((name) => [
@@ -103,7 +103,7 @@ test.each(["sha1", "sha256"])("a %s mirror without a record is checked too, loos
   });
 });
 
-test("a sync mends a rotten mirror of the Python url-vault as it adopts it", async () => {
+test("a sync repairs a corrupt mirror of the Python url-vault as it adopts it", async () => {
   const { root, repository, sync } = await gitVault();
   const mirror = join(root, "http/127.0.0.1/app.git");
   mkdirSync(dirname(mirror), { recursive: true });

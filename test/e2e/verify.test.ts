@@ -34,7 +34,7 @@ async function storedTree(bodies: Record<string, string | Buffer> = { a: "alpha"
   return { root, shard: join(records, readdirSync(records)[0]!), file: (name: string) => join(root, FOLDER, name) };
 }
 
-test("a whole tree passes unchanged, and what is unrecorded is named but is no damage", async () => {
+test("an intact tree passes unchanged, and what is unrecorded is named but is not damage", async () => {
   const { root, file } = await storedTree({ a: "alpha", "a/b": "beta", empty: "", large: Buffer.alloc(5 << 20) });
   writeFileSync(file("stray\x1b"), "");
   symlinkSync("empty", file("link"));
@@ -51,7 +51,7 @@ test("a whole tree passes unchanged, and what is unrecorded is named but is no d
   expect(describePath(root)).toEqual(before);
 });
 
-test("the next sync mends a rotten body of the same size, a pinned one, a missing one and one that no list names", async () => {
+test("the next sync repairs a corrupt body of the same size, a pinned one, a missing one and one that no list names", async () => {
   const bodies = {
     rotten: "r".repeat(5 << 20),
     pinned: "pinned",
@@ -166,7 +166,7 @@ test("beside a writer that replaces and removes bodies, only real damage is repo
   expect(stderr).toMatch(/Nothing was marked: .* is being written by process/);
 });
 
-test("a commit that is half done is no damage, with the lock or without", async () => {
+test("a commit that is half done is not damage, with the lock or without", async () => {
   const { root, file } = await storedTree();
   const writer = await TreeWriter.open(root);
   const change = draft(writer.tree, `${SITE}/a`, "newer");
@@ -193,7 +193,7 @@ test.each([
   expect((await verify(root)).status).toBe(0);
 });
 
-test("a line that a kill tore, and the next writer wrote again, is no damage", async () => {
+test("a line that a kill cut short, and the next writer wrote again, is not damage", async () => {
   const { root, shard } = await storedTree();
   appendFileSync(shard, '{"key":"https/exa');
   await store(root, { [`${SITE}/a`]: "newer" });

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { isRefName, readRefs } from "../../git/refs.ts";
 import { tempDir } from "../support/temp.ts";
 
-test("a name is a ref's exactly when git says so", () => {
+test("a ref name is valid exactly when git accepts it", () => {
   const piece = fc.constantFrom("a", "b", "é", "-", "/", "/x", ".", ".lock", "@", "{", " ", "^", "\\", "*", "\x7f");
   const agrees = (pieces: string[]) => {
     const name = `refs/${pieces.join("")}`;
@@ -15,7 +15,7 @@ test("a name is a ref's exactly when git says so", () => {
   fc.assert(fc.property(fc.array(piece, { maxLength: 4 }), agrees), { seed: 1, numRuns: 200 });
 });
 
-test("a loose ref outranks a packed one, and litter is no ref", () => {
+test("a loose ref overrides a packed one, and junk files are not refs", () => {
   const [a, b] = ["a".repeat(40), "b".repeat(40)];
   const mirror = tempDir({
     "packed-refs": `# pack-refs with: peeled\n${a} refs/heads/main\n${a} refs/tags/v1\n^${b}\n`,

@@ -14,7 +14,7 @@ function standInFor(mirror: string): StandIn {
   return standIn;
 }
 
-test("a stand-in reads a mirror's objects, but not its config, grafts or alternates", async () => {
+test("a scratch repository reads a mirror's objects, but not its config, grafts or alternates", async () => {
   const other = makeRepository(tempDir());
   const foreign = commit(other);
   const repository = makeRepository(join(tempDir(), 'odd "name": #1'));
@@ -29,7 +29,7 @@ test("a stand-in reads a mirror's objects, but not its config, grafts or alterna
   expect(await standIn.run(["cat-file", "--batch-check"], { input: [foreign] })).toBe(`${foreign} missing\n`);
 });
 
-test("a git that fails without a word is an error", async () => {
+test("a git that fails without a message is an error", async () => {
   await expect(new StandIn(tempDir()).run(["config", "--get", "no.such"])).rejects.toThrow("git config");
 });
 

@@ -14,7 +14,7 @@ export async function verify(root: string) {
   return { status, stderr, findings, found, summary };
 }
 
-/** Rots one byte of a file, by default the middle one. A negative position counts from the end. */
+/** Corrupts one byte of a file, by default the middle one. A negative position counts from the end. */
 export function flipByte(file: string, position?: number): void {
   const bytes = readFileSync(file);
   const at = position === undefined ? bytes.length >> 1 : (position + bytes.length) % bytes.length;

@@ -9,7 +9,7 @@ import type { BundleHead } from "./read-head.ts";
 const BYTES_PER_RECORD = 2048;
 
 /** Throws unless the disk has space for everything that the steps add, before the files that they replace are freed. */
-export function checkRoom(root: string, steps: Step[]): void {
+export function checkDiskSpace(root: string, steps: Step[]): void {
   let folder = root;
   while (!existsSync(folder)) folder = dirname(folder);
   const { bavail, bsize, blocks } = statfsSync(folder);

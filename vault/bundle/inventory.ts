@@ -32,7 +32,7 @@ export function digestsOf(record: PortableRecord): RecordDigests {
   // Trees merge `sources` and keep private refs of their own, so neither may affect the digest.
   const { sources: _, ...shared } = record;
   if (record.kind === "mirror") {
-    const refs = Object.records(record.refs).filter(([name]) => !name.startsWith(PRIVATE_REFS));
+    const refs = Object.entries(record.refs).filter(([name]) => !name.startsWith(PRIVATE_REFS));
     const tips = [...new Set(Object.values(record.refs))].sort();
     return { record: digest(canonical({ ...shared, refs: Object.fromEntries(refs) })), bodies: UNKNOWN, tips };
   }

@@ -25,7 +25,7 @@ export interface LeftOut {
 
 /** Plans the bundle that turns `base` into this tree. `damaged` maps the keys to skip to the reason. */
 export function planPack(tree: Tree, base: Inventory, damaged: ReadonlyMap<string, string>): PackPlan {
-  const contents: Contents = { records: [], removed: [], withbaseTips: [] };
+  const contents: Contents = { records: [], removed: [], withheld: [] };
   const plan: PackPlan = { contents, inventory: new Map(), bodies: [], mirrors: [], leftOut: [] };
   const members = new Map<string, string>();
   const addBody = (record: BodyRecord, body: Body): PortableBody => {

@@ -6,7 +6,7 @@ import { RECEIVED_NAME, STATE } from "../state.ts";
 import { Tree } from "../tree.ts";
 import { TreeWriter } from "../tree-writer.ts";
 import { checkBundle } from "./check-bundle.ts";
-import { checkRoom } from "./check-disk-space.ts";
+import { checkDiskSpace } from "./check-disk-space.ts";
 import { type BundleFiles, findBundles } from "./container/find-bundles.ts";
 import type { Watch } from "./container/pace.ts";
 import { readBundle } from "./container/read-bundle.ts";
@@ -111,7 +111,7 @@ async function prepare(tree: Tree, bundles: BundleFiles[], watch: Watch): Promis
     throw error;
   }
   const { steps, missingBody } = await listSteps(tree, plan, watch.signal);
-  checkRoom(tree.root, steps);
+  checkDiskSpace(tree.root, steps);
   return { plan, steps, failed: new Map(missingBody.map((step) => [step, MISSING_BODY])) };
 }
 

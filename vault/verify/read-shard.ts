@@ -24,7 +24,7 @@ export function readShard(tree: Tree, path: string): Shard {
   const number = Number.parseInt(path.slice(RECORDS.length + 1), 16);
   const lines = readFileSync(tree.absolute(path), "utf8").split("\n");
   const latest = new Map<string, Change>();
-  const badLines: Shard["faults"] = [];
+  const badLines: Shard["badLines"] = [];
   for (const [index, text] of lines.entries()) {
     const change = text && index < lines.length - 1 ? parseLine(text) : undefined;
     // A corrupted key hashes to another shard 255 times out of 256, so no lookup would find it.

@@ -80,7 +80,7 @@ async function play(steps) {
   await deliver();
 }
 
-test("after any changes, deltas, and losses mended by receipts, the far tree answers exactly as the near one", async () => {
+test("after any changes, deltas and lost bundles repaired by receipts, both trees serve the same responses", async () => {
   const steps = fc.array(step, { minLength: 8, maxLength: 24, size: "max" });
   await fc.assert(fc.asyncProperty(steps, play), { seed: 4, numRuns: 25 });
 }, 120_000);

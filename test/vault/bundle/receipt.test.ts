@@ -25,11 +25,11 @@ test.each([
 });
 
 test.each([
-  ["is cut off", text.slice(0, 70)],
+  ["is truncated", text.slice(0, 70)],
   ["is damaged", text.replace("1111", "1211")],
   ["has format 2", text.replace("receipt 1", "receipt 2")],
   ["neither a bundle nor a receipt", "destination_dir: vault\n"],
   ["neither a bundle nor a receipt", ""],
-])("a wrong receipt is refused: %s", (message, content) => {
+])("an invalid receipt is refused: %s", (message, content) => {
   expect(() => read(content)).toThrow(message);
 });

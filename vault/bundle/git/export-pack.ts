@@ -50,7 +50,7 @@ export async function exportPack(request: PackExport): Promise<{ file: string; s
   const source = openObjectSource(mirror);
   try {
     standIn.setFormat(format);
-    standIn.borrowFrom(source.lender);
+    standIn.borrowFrom(source.borrowPath);
     const present = await presentTips([...tips, ...base], standIn);
     const missing = tips.find((id) => !present.has(id));
     if (missing) throw new DamagedMirror(mirror, `object ${missing} is missing`);
@@ -69,7 +69,7 @@ export async function exportPack(request: PackExport): Promise<{ file: string; s
     throw error instanceof GitExit ? new DamagedMirror(mirror, error.message) : error;
   } finally {
     standIn.remove();
-    source.end();
+    source.close();
   }
 }
 

@@ -32,13 +32,13 @@ async function read(...paths) {
   return members;
 }
 
-const faultOf = (...paths) =>
+const errorOf = (...paths) =>
   read(...paths).then(
     () => "accepted",
     (error) => (error instanceof VaultError ? explain(error) : `bug: ${error.stack}`),
   );
 
-/** A tar with sound headers and whatever members. */
+/** A tar with valid headers and any members. */
 function rawTar(members) {
   const blocks = members.flatMap(([name, text]) => [
     encodeHeader(name, text.length, 0),
@@ -49,7 +49,7 @@ function rawTar(members) {
 }
 
 describe("one file", () => {
-  test("GNU tar extracts it, sha256sum passes, and what tar makes of the files again is still a bundle", async () => {
+  test("GNU tar extracts it, sha256sum passes, and the files tarred again are still a bundle", async () => {
     const { to } = await write(MEMBERS, { key });
     const cwd = tempDir();
     const run = (program, ...args) =>
@@ -85,23 +85,25 @@ describe("one file", () => {
     expect(signer).toEqual(describeKey(key));
   });
 
-  test("every changed byte is damage, and every shorter file is cut", { timeout: 120_000 }, async () => {
+  test("every changed byte is reported as damage, and every shorter file as truncated", {
+    timeout: 120_000,
+  }, async () => {
     const { to } = await write({ "manifest.json": "{}", "http/ü": "body" }, { key });
     const bytes = fs.readFileSync(to);
     const fd = fs.openSync(to, "r+");
     for (let at = 0; at < bytes.length; at++) {
       fs.writeSync(fd, Buffer.of(bytes[at] ^ (1 << (at % 8))), 0, 1, at);
-      expect(await faultOf(to), `byte ${at}`).toMatch(/is damaged/);
+      expect(await errorOf(to), `byte ${at}`).toMatch(/is damaged/);
       fs.writeSync(fd, bytes, at, 1, at);
     }
     for (let size = bytes.length - 1; size >= 0; size -= size % 512 < 2 ? 1 : 17) {
       fs.ftruncateSync(fd, size);
-      expect(await faultOf(to), `size ${size}`).toMatch(/is cut short/);
+      expect(await errorOf(to), `size ${size}`).toMatch(/is truncated/);
     }
     fs.closeSync(fd);
   });
 
-  test("the damaged one of many members is named, in place of the sink's objection to it", async () => {
+  test("a damaged member is named, and that error replaces the sink's error", async () => {
     const many = Array.from({ length: 5000 }, (_, n) => [`http/${"d".repeat(200)}/${n}`, `<${n}>`]);
     const { to } = await write({ "manifest.json": "{}", ...Object.fromEntries(many) });
     const object = () => Promise.reject(new VaultError("input", "objection"));
@@ -113,7 +115,7 @@ describe("one file", () => {
   test.each([
     [[["/tmp/x", ""]], "absolute name"],
     [[["http/../../x", ""]], 'has ".."'],
-    [[["http//x", ""]], "no file of a tree can have"],
+    [[["http//x", ""]], "not valid in a tree"],
     [[["manifest.json", ""]], "is there twice"],
     [[["big", "x".repeat(2 ** 20 + 1)]], "larger than its limit of 1.0 MiB"],
     [[], "ends without SHA256SUMS"],
@@ -126,23 +128,23 @@ describe("one file", () => {
       ],
       "late is not listed",
     ],
-  ])("wrong members are refused (%#)", async (members, message) => {
-    expect(await faultOf(rawTar([["manifest.json", "{}"], ...members]))).toContain(message);
+  ])("invalid members are refused (%#)", async (members, message) => {
+    expect(await errorOf(rawTar([["manifest.json", "{}"], ...members]))).toContain(message);
   });
 
-  test("links, devices, other tars and other files are refused as what they are", async () => {
+  test("links, devices, other tars and other files are refused with a specific error", async () => {
     const cwd = tempDir({ "manifest.json": "{}", text: "hello\n".repeat(200) });
     fs.symlinkSync("text", join(cwd, "soft"));
     fs.linkSync(join(cwd, "text"), join(cwd, "hard"));
-    const tar = (...args) => execFileSync("tar", ["-cf", "b", ...args], { cwd }) && faultOf(join(cwd, "b"));
+    const tar = (...args) => execFileSync("tar", ["-cf", "b", ...args], { cwd }) && errorOf(join(cwd, "b"));
     expect(await tar("manifest.json", "soft")).toContain("soft is a symbolic link");
     expect(await tar("manifest.json", "text", "hard")).toContain("hard is a hard link");
     expect(await tar("manifest.json", "-C", "/dev", "null")).toContain("null is a device");
     expect(await tar("text")).toContain("not a bundle: it is a tar");
     expect(await tar("-z", "manifest.json")).toContain("gunzip");
-    expect(await faultOf(join(cwd, "text"))).toContain("not a bundle");
-    expect(await faultOf(cwd)).toContain("not a bundle");
-    expect(await faultOf(join(cwd, "none"))).toContain("no such file");
+    expect(await errorOf(join(cwd, "text"))).toContain("not a bundle");
+    expect(await errorOf(cwd)).toContain("not a bundle");
+    expect(await errorOf(join(cwd, "none"))).toContain("no such file");
   });
 
   test("a size past ustar's 8 GiB is stated so that GNU tar reads it", () => {
@@ -168,7 +170,7 @@ describe("one file", () => {
 });
 
 describe("parts", () => {
-  test("the name, one part, or all parts in any order and folders mean one bundle, which cat gives too", async () => {
+  test("the name, one part, or all parts in any order and folders mean one bundle, and so do the parts joined with cat", async () => {
     const { to, files } = await write(large(), { split: 3000 });
     const joined = join(tempDir({ b: Buffer.concat(files.map((file) => fs.readFileSync(file))) }), "b");
     for (const paths of [[to], [files[0]], [files[2]], [to, ...files.toReversed()], [joined]]) {
@@ -179,28 +181,30 @@ describe("parts", () => {
     expect(await read(...moved.toReversed())).toEqual(large());
   });
 
-  test("bundles of one name in two folders are two, and a date is no part's number", async () => {
+  test("bundles of one name in two folders are separate, and a date is not a part number", async () => {
     const [a, b] = [await write(large("a"), { split: 3000 }), await write(large("b"), { split: 4000 })];
     const dated = await write(large(), {}, join(tempDir(), "b.20260101"));
     const found = findBundles([dated.to, ...a.files, b.to]);
     expect(found.map(({ parts }) => parts.map(({ file }) => file))).toEqual([dated.files, a.files, b.files]);
   });
 
-  test("each missing part is named, also one that holds only the end blocks", async () => {
+  test("each missing part is named, even one that has only the end blocks", async () => {
     const { to, files } = await write(large(), { split: 1024 });
     for (const file of files) {
       fs.renameSync(file, `${to}-aside`);
-      expect(await faultOf(to)).toContain(`part ${basename(file)} is missing`);
+      expect(await errorOf(to)).toContain(`part ${basename(file)} is missing`);
       fs.renameSync(`${to}-aside`, file);
     }
   });
 
-  test("a part that is cut, or of another bundle, is pointed out", async () => {
+  test("a part that is truncated, or belongs to another bundle, is named", async () => {
     const { to, files } = await write(large(), { split: 3000 });
     fs.copyFileSync((await write(large("y"), { split: 3000 })).files[1], files[1]);
-    expect(await faultOf(to)).toMatch(/http\/a\/large does not match.*b.tar.001 to b.tar.004 .* of another bundle/);
+    expect(await errorOf(to)).toMatch(
+      /http\/a\/large does not match.*b.tar.001 to b.tar.004 .* belongs to another bundle/,
+    );
     fs.truncateSync(files[0], 2999);
-    expect(await faultOf(to)).toMatch(/b.tar.001 has 2999 bytes .* cut or is a part of another bundle/);
+    expect(await errorOf(to)).toMatch(/b.tar.001 has 2999 bytes .* truncated or belongs to another bundle/);
   });
 
   test("a new bundle leaves nothing of an older or a killed one, and touches no other file", async () => {
@@ -214,7 +218,7 @@ describe("parts", () => {
     expect(others()).toEqual(["b.001", "b.002"]);
     await write(large(), {}, to);
     expect(others()).toEqual(["b"]);
-    expect(() => new BundleWriter(`${to}.001`)).toThrow("taken for a part");
+    expect(() => new BundleWriter(`${to}.001`)).toThrow("looks like a part");
   });
 
   test("over 999 parts still sort in their order", async () => {

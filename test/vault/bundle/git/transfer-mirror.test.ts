@@ -67,7 +67,7 @@ function rot(file) {
 }
 
 test.each(["sha1", "sha256"])(
-  "a %s mirror crosses empty, whole, and as small deltas after a repack",
+  "a %s mirror is transferred empty, in full, and as small deltas after a repack",
   async (format) => {
     const { work, near, pack, apply, carry, expectSame } = setUp(`--object-format=${format}`);
     await carry();
@@ -90,7 +90,7 @@ test.each(["sha1", "sha256"])(
   },
 );
 
-test("moved refs need no pack, and base tips that the mirror lacks are passed over", async () => {
+test("moved refs need no pack, and base tips that the mirror does not have are ignored", async () => {
   const { work, pack, apply, carry, expectSame } = setUp();
   commit(work);
   const tip = commit(work);
@@ -101,7 +101,7 @@ test("moved refs need no pack, and base tips that the mirror lacks are passed ov
   expectSame();
 });
 
-test("a squashed history carries no file again, and the far side keeps the commit that only it held", async () => {
+test("a squashed history sends no file again, and the offline side keeps the commit that only it has", async () => {
   const { work, pack, apply, carry, expectSame } = setUp();
   const old = commit(work, { big: randomBytes(200_000) });
   await carry();
@@ -129,7 +129,7 @@ test("a chain of thin packs applies at once, and many packs are merged", async (
   expect(listPacks(far).length).toBeLessThanOrEqual(20);
 });
 
-test("a missing base, a rotten pack and bad refs are refused, and the mirror stays as it was", async () => {
+test("a missing base, a corrupt pack and bad refs are refused, and the mirror is unchanged", async () => {
   const { work, far, pack, apply, expectSame } = setUp();
   commit(work);
   const full = await pack();
@@ -154,7 +154,7 @@ test("a missing base, a rotten pack and bad refs are refused, and the mirror sta
   expectSame();
 });
 
-test("a copied mirror with loose refs, hooks, litter and lost folders is updated", async () => {
+test("a copied mirror with loose refs, hooks, junk and missing folders is updated", async () => {
   const { work, far, carry, expectSame } = setUp();
   const first = commit(work);
   await carry();
@@ -170,7 +170,7 @@ test("a copied mirror with loose refs, hooks, litter and lost folders is updated
 test.each([
   ["rotten", rot],
   ["lost", fs.rmSync],
-])("a full pack mends a mirror whose pack is %s, and saves what only that mirror held", async (_, damage) => {
+])("a full pack repairs a mirror whose pack is %s, and keeps what only that mirror had", async (_, damage) => {
   const { work, far, carry, expectSame } = setUp();
   commit(work, { big: randomBytes(100_000) });
   await carry();
@@ -184,7 +184,7 @@ test.each([
   expectSame(dropped);
 });
 
-test("a rotten mirror is not packed, as it is, whole or as a delta", async () => {
+test("a corrupt mirror is not packed: not as its own pack, a new full pack or a delta", async () => {
   const { work, near, pack } = setUp();
   const base = commit(work);
   commit(work, { big: randomBytes(100_000) });
