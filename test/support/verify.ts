@@ -2,8 +2,8 @@ import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { runCli } from "./cli.ts";
 
 /** Runs `verify --json`. `found` has `problem kind path` for each finding. */
-export async function verify(root: string) {
-  const { status, stdout, stderr } = await runCli(["verify", "--json", "--root", root]);
+export async function verify(root: string, run = runCli) {
+  const { status, stdout, stderr } = await run(["verify", "--json", "--root", root]);
   const findings = stdout
     .split("\n")
     .filter(Boolean)
