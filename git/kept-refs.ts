@@ -1,7 +1,7 @@
 // Invariant 4: a commit that a mirror once had stays fetchable. Private refs keep the commits that the origin dropped.
 import { PRIVATE_REFS, type Refs } from "./refs.ts";
 import { GitExit, outputLines } from "./run-git.ts";
-import type { StandIn } from "./stand-in.ts";
+import type { StandIn } from "./scratch-repo.ts";
 
 /** Object types by id. */
 export type Tips = Map<string, string>;

@@ -2,7 +2,7 @@ import { renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { flush } from "../core/flush.ts";
 import { listDirectory, readPlainFile, statIfThere, updateFile } from "./files.ts";
-import type { StandIn } from "./stand-in.ts";
+import type { StandIn } from "./scratch-repo.ts";
 
 /** Each update adds a pack, and git searches them one by one. */
 const MAX_PACKS = 20;

@@ -1,4 +1,4 @@
-import type { StandIn } from "./stand-in.ts";
+import type { StandIn } from "./scratch-repo.ts";
 
 /** Each blob with its bytes as Latin-1, all from one run of git. The sizes are those of `ls-tree --long`. */
 export async function readBlobs<Blob extends { id: string; size: number }>(

@@ -3,7 +3,7 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { devNull } from "node:os";
 import { VaultError } from "../core/error.ts";
 import { killProcessTree } from "./kill-process-tree.ts";
-import { findMachineFault } from "./machine-fault.ts";
+import { findMachineFault } from "./resource-error.ts";
 
 export type GitConfig = [key: string, value: string][];
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { updateFile } from "./files.ts";
 import { writePackList } from "./packs.ts";
-import type { StandIn } from "./stand-in.ts";
+import type { StandIn } from "./scratch-repo.ts";
 
 /**
  * Writes the two lists that let a static file server serve a mirror. `repo` must have the mirror's refs and objects.

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { explain, VaultError } from "../core/error.ts";
 import { parseUrl } from "../core/url.ts";
 import { statIfThere } from "../git/files.ts";
-import { StandIn } from "../git/stand-in.ts";
+import { StandIn } from "../git/scratch-repo.ts";
 import type { Failure } from "../net/failure.ts";
 import { linksOf } from "../vault/mirror-links.ts";
 import { isSameRecord, type MirrorRecord, mergeSources } from "../vault/record.ts";

@@ -1,6 +1,6 @@
 import { VaultError } from "../core/error.ts";
 import { objectFormatOf, readRefs } from "../git/refs.ts";
-import { StandIn } from "../git/stand-in.ts";
+import { StandIn } from "../git/scratch-repo.ts";
 import { writeDumbLists } from "../git/write-dumb-lists.ts";
 import type { UpdateServerInfoJob } from "./git-mirror/server-info-job.ts";
 import type { Stage } from "./stage.ts";

@@ -1,15 +1,15 @@
 import { parseUrl } from "../../core/url.ts";
 import type { Entry } from "../../pipeline/input/types.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
-import { heldVisits } from "../../stages/crawl/held-visits.ts";
 import { robotsUrl } from "../../stages/crawl/robots.ts";
 import { SiteScope } from "../../stages/crawl/site-scope.ts";
-import { heldLinks } from "../../stages/git-mirror/held-links.ts";
+import { heldVisits } from "../../stages/crawl/stored-visits.ts";
 import type { LinkSettings } from "../../stages/git-mirror/linked-jobs.ts";
+import { heldLinks } from "../../stages/git-mirror/stored-links.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { repositoryOf } from "../status/judge-entry.ts";
+import { repositoryOf } from "../status/entry-status.ts";
 
 /**
  * The keys that entries still want, each with the `file:line` of the first that does. `prune` takes all else for

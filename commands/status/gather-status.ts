@@ -7,7 +7,7 @@ import { checkStored } from "../../resolve/check-stored.ts";
 import { nameOf } from "../../resolve/step.ts";
 import { failureId, type LastSync, readLastSync, withoutSecrets } from "../../vault/last-sync.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { judgeEntry, type Lack, repositoryOf } from "./judge-entry.ts";
+import { judgeEntry, type Lack, repositoryOf } from "./entry-status.ts";
 import { type TreeTally, tallyTree } from "./tally-tree.ts";
 
 export interface UnmetEntry {

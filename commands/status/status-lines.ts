@@ -1,7 +1,7 @@
 import { formatCount, formatDuration, formatSize } from "../../core/units.ts";
 import type { LastSync } from "../../vault/last-sync.ts";
+import type { Lack } from "./entry-status.ts";
 import type { LackingEntry, TreeStatus, UnmetEntry } from "./gather-status.ts";
-import type { Lack } from "./judge-entry.ts";
 import type { Tally } from "./tally-tree.ts";
 import { capped } from "./write-report.ts";
 

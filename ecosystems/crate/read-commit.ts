@@ -5,7 +5,7 @@ import { VaultError } from "../../core/error.ts";
 import { formatSize } from "../../core/units.ts";
 import { readBlobs } from "../../git/read-blobs.ts";
 import { readRefs } from "../../git/refs.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 import { commitOf, readMirror } from "../shared/read-mirror.ts";
 
 const MAX_BYTES = 32 * 1024 * 1024;

@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 import { VaultError } from "../../core/error.ts";
 import { percentDecode } from "../../core/url.ts";
 import { isObjectId, readRefs } from "../../git/refs.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 import { commitOf, readMirror } from "../shared/read-mirror.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import { MAX_METADATA_BYTES, type Metadata, type SourceFiles, sourceMetadata } from "./metadata.ts";

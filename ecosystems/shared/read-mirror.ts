@@ -1,7 +1,7 @@
 // Reading the files of a package that comes from git.
 import { temporaryFolder } from "../../core/temporary.ts";
 import { objectFormatOf, type Refs, readHead } from "../../git/refs.ts";
-import { StandIn } from "../../git/stand-in.ts";
+import { StandIn } from "../../git/scratch-repo.ts";
 
 /**
  * What a revision stands for, or without one, HEAD. Clients differ in whether a tag or a branch wins, so `prefixes` are

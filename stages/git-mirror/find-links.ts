@@ -2,7 +2,7 @@ import type { ParsedUrl } from "../../core/url.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
 import type { Refs } from "../../git/refs.ts";
 import { outputLines } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 import type { Links, Submodule } from "../../vault/mirror-links.ts";
 import { lfsEndpoint, submoduleUrl } from "./link-urls.ts";
 import { CheckoutReader, MAX_CONFIG_BYTES, submodulesIn } from "./read-checkout.ts";

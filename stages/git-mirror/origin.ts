@@ -1,5 +1,5 @@
 import { VaultError } from "../../core/error.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 import type { StageContext } from "../stage.ts";
 import type { Advertisement } from "./advertisement.ts";
 import type { GitMirrorJob } from "./git-mirror-job.ts";

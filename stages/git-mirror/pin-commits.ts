@@ -3,7 +3,7 @@ import { updateFile } from "../../git/files.ts";
 import { keptRefs, presentTips, type Tips, tipsToKeep, wholeTips } from "../../git/kept-refs.ts";
 import { mergeSmallPacks, movePacks } from "../../git/packs.ts";
 import { formatPackedRefs, isObjectId, type Refs } from "../../git/refs.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 import { NO_SUCH_OBJECT, OriginError } from "./git-failure.ts";
 import type { Origin } from "./origin.ts";
 import { packLooseObjects } from "./update-mirror.ts";

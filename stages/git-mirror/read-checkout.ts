@@ -1,7 +1,7 @@
 // What git and git-lfs would fetch from elsewhere for one commit.
 import { readBlobs } from "../../git/read-blobs.ts";
 import { unlessGitFails } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 
 export interface Checkout {
   /** Each URL as `.gitmodules` has it, and the commit that its path pins. */

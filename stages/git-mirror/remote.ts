@@ -3,7 +3,7 @@ import { isIP } from "node:net";
 import { VaultError } from "../../core/error.ts";
 import { endpointOf } from "../../core/hosts.ts";
 import { type GitConfig, isolatedEnvironment, neutralEnvironment } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 import type { Route } from "../../net/client.ts";
 import type { StageContext } from "../stage.ts";
 import type { GitMirrorJob } from "./git-mirror-job.ts";

@@ -4,7 +4,7 @@ import { VaultError } from "../../core/error.ts";
 import { formatDuration, formatSize } from "../../core/units.ts";
 import { listDirectory, statIfThere } from "../../git/files.ts";
 import { GitExit, type GitOptions, outputLines } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 import { networkFailure } from "../../net/failure.ts";
 import { watchRate } from "../../net/watch-rate.ts";
 import { checkFreeDisk } from "../disk-floor.ts";

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { explain, VaultError } from "../../core/error.ts";
 import { parseUrl } from "../../core/url.ts";
 import { formatPackedRefs, objectFormatOf, type Refs, readHead, readRefs } from "../../git/refs.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 import type { Failure } from "../../net/failure.ts";
 import type { Links } from "../../vault/mirror-links.ts";
 import { findLinks } from "./find-links.ts";

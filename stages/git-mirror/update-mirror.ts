@@ -16,11 +16,11 @@ import {
   type Refs,
   readHead,
 } from "../../git/refs.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 import { tidyMirror } from "../../git/tidy-mirror.ts";
-import type { RottenObjects } from "../../vault/verify/rotten-objects.ts";
+import type { RottenObjects } from "../../vault/verify/corrupt-objects.ts";
 import type { Advertisement } from "./advertisement.ts";
-import { dropRotten, reindexPacks, salvageObjects, wholeAncestry } from "./mend-objects.ts";
+import { dropRotten, reindexPacks, salvageObjects, wholeAncestry } from "./repair-objects.ts";
 
 export interface MirrorUpdate {
   /** An absolute path, at which there may be nothing yet. */

@@ -1,7 +1,7 @@
 import { dirname, relative } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { temporaryFolder } from "../../core/temporary.ts";
-import { StandIn } from "../../git/stand-in.ts";
+import { StandIn } from "../../git/scratch-repo.ts";
 import { tempDir } from "../support/temp.ts";
 
 afterEach(() => void vi.unstubAllEnvs());

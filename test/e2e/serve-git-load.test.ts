@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test, vi } from "vitest";
 import { listPacks, mergeSmallPacks } from "../../git/packs.ts";
-import { StandIn } from "../../git/stand-in.ts";
+import { StandIn } from "../../git/scratch-repo.ts";
 import { afterTest } from "../support/cleanup.ts";
 import { commit, git } from "../support/git-origin.ts";
 import { gitVault, sharedGitVault } from "../support/git-vault.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { explain } from "../../core/error.ts";
 import { updateFile } from "../../git/files.ts";
-import { findMachineFault, MachineFault } from "../../git/machine-fault.ts";
+import { findMachineFault, MachineFault } from "../../git/resource-error.ts";
 import { runGit } from "../../git/run-git.ts";
 import { pack } from "../../vault/bundle/pack.ts";
 import { unpack } from "../../vault/bundle/unpack.ts";

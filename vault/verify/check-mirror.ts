@@ -2,13 +2,13 @@ import { join } from "node:path";
 import { temporaryFolder } from "../../core/temporary.ts";
 import { formatCount } from "../../core/units.ts";
 import { listDirectory, readPlainFile, statIfThere } from "../../git/files.ts";
-import { lendObjects } from "../../git/lend-objects.ts";
 import { listPacks } from "../../git/packs.ts";
 import { isObjectId, isRefName, objectFormatOf, PRIVATE_REFS, type Refs, readHead, readRefs } from "../../git/refs.ts";
 import { GitExit, unlessGitFails } from "../../git/run-git.ts";
-import { StandIn } from "../../git/stand-in.ts";
+import { StandIn } from "../../git/scratch-repo.ts";
+import { lendObjects } from "../../git/share-objects.ts";
+import { findRottenObjects } from "./corrupt-objects.ts";
 import { type Problem, problemFromError } from "./finding.ts";
-import { findRottenObjects } from "./rotten-objects.ts";
 
 /**
  * Checks the mirror at an absolute path. `isOurs` means that url-vault wrote it, so its lists can be compared with its

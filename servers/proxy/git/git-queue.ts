@@ -1,8 +1,8 @@
 import PQueue from "p-queue";
 import { temporaryFolder } from "../../../core/temporary.ts";
-import { lendObjects } from "../../../git/lend-objects.ts";
 import { objectFormatOf, readHead, readRefs } from "../../../git/refs.ts";
-import { StandIn } from "../../../git/stand-in.ts";
+import { StandIn } from "../../../git/scratch-repo.ts";
+import { lendObjects } from "../../../git/share-objects.ts";
 import type { ProxyRequest } from "../request.ts";
 import { busy } from "./refusal.ts";
 

@@ -5,8 +5,8 @@ import { wantedKeys } from "../../../commands/prune/wanted-keys.ts";
 import { parseUrl } from "../../../core/url.ts";
 import { lfsUrl } from "../../../git/lfs-url.ts";
 import { mirrorJob } from "../../../stages/git-mirror/git-mirror-job.ts";
-import { heldLinks } from "../../../stages/git-mirror/held-links.ts";
 import { submoduleJob } from "../../../stages/git-mirror/linked-jobs.ts";
+import { heldLinks } from "../../../stages/git-mirror/stored-links.ts";
 import { mergeJobs } from "../../../stages/merge-rules.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { afterTest } from "../../support/cleanup.ts";
@@ -74,7 +74,7 @@ test("a cycle of submodules ends, and when nothing has changed each costs one re
   expect(results.map(({ detail }) => detail).join()).toContain(`no commit ${"2".repeat(40)}, which a parent names`);
   expect(typeIn("app", aside)).toBe("commit");
 
-  const runs = vi.spyOn((await import("../../../git/stand-in.ts")).StandIn.prototype, "run");
+  const runs = vi.spyOn((await import("../../../git/scratch-repo.ts")).StandIn.prototype, "run");
   onTestFinished(() => runs.mockRestore());
   const heard = server.requests.length;
   await sync(first);

@@ -1,6 +1,6 @@
 import { createServer } from "node:http";
 import { expect, test } from "vitest";
-import { StandIn } from "../../../git/stand-in.ts";
+import { StandIn } from "../../../git/scratch-repo.ts";
 import { httpRemote } from "../../../stages/git-mirror/remote.ts";
 import { afterTest } from "../../support/cleanup.ts";
 import { startGitOrigin } from "../../support/git-origin.ts";

@@ -8,7 +8,7 @@ import { presentTips } from "../../../git/kept-refs.ts";
 import { hasLooseObjects, listPacks, looksDamaged } from "../../../git/packs.ts";
 import { isObjectId, type ObjectFormat, objectFormatOf, type Refs } from "../../../git/refs.ts";
 import { GitExit } from "../../../git/run-git.ts";
-import { StandIn } from "../../../git/stand-in.ts";
+import { StandIn } from "../../../git/scratch-repo.ts";
 import { CHUNK_BYTES } from "../container/pace.ts";
 import { tipsOf } from "./mirror-state.ts";
 import { openObjectSource } from "./object-source.ts";

@@ -4,7 +4,7 @@ import { danglingTips, keptRefs, presentTips, type Tips, tipsToKeep, wholeTips }
 import { looksDamaged } from "../../../git/packs.ts";
 import type { Refs } from "../../../git/refs.ts";
 import { GitExit } from "../../../git/run-git.ts";
-import type { StandIn } from "../../../git/stand-in.ts";
+import type { StandIn } from "../../../git/scratch-repo.ts";
 import { tipsOf } from "./mirror-state.ts";
 import { indexPack, writePack } from "./pack-files.ts";
 

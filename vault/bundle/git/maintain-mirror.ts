@@ -1,9 +1,9 @@
 import { isDiskFull } from "../../../core/error.ts";
-import { MachineFault } from "../../../git/machine-fault.ts";
 import { mergeSmallPacks } from "../../../git/packs.ts";
 import { objectFormatOf } from "../../../git/refs.ts";
+import { MachineFault } from "../../../git/resource-error.ts";
 import { GitExit } from "../../../git/run-git.ts";
-import { StandIn } from "../../../git/stand-in.ts";
+import { StandIn } from "../../../git/scratch-repo.ts";
 import { tidyMirror } from "../../../git/tidy-mirror.ts";
 import type { Tree } from "../../tree.ts";
 

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { temporaryFolder } from "../../../core/temporary.ts";
 import { statIfThere } from "../../../git/files.ts";
-import { lendObjects } from "../../../git/lend-objects.ts";
-import { StandIn } from "../../../git/stand-in.ts";
+import { StandIn } from "../../../git/scratch-repo.ts";
+import { lendObjects } from "../../../git/share-objects.ts";
 
 /** A mirror's objects, made safe for `StandIn.borrowFrom` even if no sync has tidied it. */
 export interface ObjectSource {

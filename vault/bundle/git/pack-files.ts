@@ -4,9 +4,9 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, openSync, readSync } from "node:fs";
 import { isMissing, VaultError } from "../../../core/error.ts";
-import { findMachineFault } from "../../../git/machine-fault.ts";
+import { findMachineFault } from "../../../git/resource-error.ts";
 import { GitExit, gitNotFound, isolatedEnvironment } from "../../../git/run-git.ts";
-import type { StandIn } from "../../../git/stand-in.ts";
+import type { StandIn } from "../../../git/scratch-repo.ts";
 
 export interface PackRequest {
   tips: string[];

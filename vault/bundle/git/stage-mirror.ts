@@ -17,7 +17,7 @@ import {
   readRefs,
 } from "../../../git/refs.ts";
 import { GitExit } from "../../../git/run-git.ts";
-import { StandIn } from "../../../git/stand-in.ts";
+import { StandIn } from "../../../git/scratch-repo.ts";
 import { writeDumbLists } from "../../../git/write-dumb-lists.ts";
 import { importObjects } from "./import-objects.ts";
 import { type MirrorState, tipsOf } from "./mirror-state.ts";

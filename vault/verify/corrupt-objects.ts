@@ -8,7 +8,7 @@ import { hasPlainFile, listDirectory } from "../../git/files.ts";
 import { listPacks } from "../../git/packs.ts";
 import { isObjectId } from "../../git/refs.ts";
 import { unlessGitFails } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/stand-in.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
 
 export interface RottenObjects {
   /** Names, as `listPacks` gives them. */

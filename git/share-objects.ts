@@ -2,7 +2,7 @@ import { symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { makeFolder } from "../core/make-folder.ts";
 import { listDirectory } from "./files.ts";
-import type { StandIn } from "./stand-in.ts";
+import type { StandIn } from "./scratch-repo.ts";
 
 const OBJECT_FILE = /^(?:[\da-f]{2}\/[\da-f]+|pack\/pack-[\da-f]+\.(?:pack|idx))$/;
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { listPacks, looksDamaged, mergeSmallPacks } from "../../git/packs.ts";
 import { readRefs } from "../../git/refs.ts";
-import { StandIn } from "../../git/stand-in.ts";
+import { StandIn } from "../../git/scratch-repo.ts";
 import { commit, git, makeRepository } from "../support/git-origin.ts";
 import { tempDir, writeFiles } from "../support/temp.ts";
 

@@ -6,8 +6,8 @@ import { listDirectory } from "../../git/files.ts";
 import { presentTips, type Tips, wholeTips } from "../../git/kept-refs.ts";
 import { listPacks, writePackList } from "../../git/packs.ts";
 import { outputLines, unlessGitFails } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/stand-in.ts";
-import { findRottenObjects, isSoundPack, type RottenObjects } from "../../vault/verify/rotten-objects.ts";
+import type { StandIn } from "../../git/scratch-repo.ts";
+import { findRottenObjects, isSoundPack, type RottenObjects } from "../../vault/verify/corrupt-objects.ts";
 
 /** What is rotten, once each sound pack whose index was rotten or gone has a new one. The stand-in borrows nothing yet. */
 export async function reindexPacks(mirror: string, standIn: StandIn): Promise<RottenObjects> {
