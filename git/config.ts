@@ -10,7 +10,7 @@ export function mirrorConfig(format: ObjectFormat, url: string): string {
 }
 
 /** A scratch repository's config. It overrides the operator's git config, which is used when git contacts an origin. */
-export function standInConfig(format: ObjectFormat): string {
+export function scratchRepoConfig(format: ObjectFormat): string {
   return `${bareConfig(format)}[core]
 \tfsync = objects,pack-metadata
 \tcommitGraph = false

@@ -1,7 +1,7 @@
 // Invariant 4: a commit that a mirror once had stays fetchable. Private refs keep the commits that the origin dropped.
 import { PRIVATE_REFS, type Refs } from "./refs.ts";
 import { GitExit, outputLines } from "./run-git.ts";
-import type { StandIn } from "./scratch-repo.ts";
+import type { ScratchRepo } from "./scratch-repo.ts";
 
 /** Object types by id. */
 export type Tips = Map<string, string>;
@@ -11,15 +11,15 @@ export function keptRefs(ids: Iterable<string>): Refs {
 }
 
 /** Returns the objects among `ids` that exist. */
-export async function presentTips(ids: string[], standIn: StandIn): Promise<Tips> {
+export async function presentTips(ids: string[], repo: ScratchRepo): Promise<Tips> {
   if (ids.length === 0) return new Map();
-  const output = await standIn.run(["cat-file", "--batch-check=%(objectname) %(objecttype)"], { input: ids });
+  const output = await repo.run(["cat-file", "--batch-check=%(objectname) %(objecttype)"], { input: ids });
   return new Map(Array.from(output.matchAll(/^(\w+) (?!missing)(\w+)$/gm), ([, id = "", type = ""]) => [id, type]));
 }
 
 /** The commits and tags that no ref reaches. They are left behind when another tool prunes refs. */
-export async function danglingTips(standIn: StandIn): Promise<Tips> {
-  const output = await standIn.run(["fsck", "--connectivity-only", "--no-progress"]).catch((error: unknown) => {
+export async function danglingTips(repo: ScratchRepo): Promise<Tips> {
+  const output = await repo.run(["fsck", "--connectivity-only", "--no-progress"]).catch((error: unknown) => {
     if (error instanceof GitExit) return error.stdout;
     throw error;
   });
@@ -29,28 +29,28 @@ export async function danglingTips(standIn: StandIn): Promise<Tips> {
 }
 
 /** Returns the tips whose history is complete. A ref to any other tip would break every clone of the mirror. */
-export async function wholeTips(tips: Tips, standIn: StandIn): Promise<Tips> {
+export async function completeTips(tips: Tips, repo: ScratchRepo): Promise<Tips> {
   if (tips.size === 0) return tips;
   try {
-    await standIn.run(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"], { input: [...tips.keys()] });
+    await repo.run(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"], { input: [...tips.keys()] });
     return tips;
   } catch (error) {
     if (!(error instanceof GitExit)) throw error;
     if (tips.size === 1) return new Map();
     const rest = [...tips];
     const half = rest.splice(0, tips.size / 2);
-    return new Map([...(await wholeTips(new Map(half), standIn)), ...(await wholeTips(new Map(rest), standIn))]);
+    return new Map([...(await completeTips(new Map(half), repo)), ...(await completeTips(new Map(rest), repo))]);
   }
 }
 
 /** The smallest set of former tips that must be kept so that everything that was reachable stays reachable. */
-export async function tipsToKeep(former: Tips, current: Set<string>, standIn: StandIn): Promise<string[]> {
+export async function tipsToKeep(former: Tips, current: Set<string>, repo: ScratchRepo): Promise<string[]> {
   const dropped = [...former.keys()].filter((id) => !current.has(id));
   const commits = dropped.filter((id) => former.get(id) === "commit");
   const others = dropped.filter((id) => former.get(id) !== "commit");
   if (commits.length === 0) return others;
   const input = [...commits, ...[...current, ...others].map((id) => `^${id}`)];
-  const lines = outputLines(await standIn.run(["rev-list", "--parents", "--stdin"], { input })).map((line) =>
+  const lines = outputLines(await repo.run(["rev-list", "--parents", "--stdin"], { input })).map((line) =>
     line.split(" "),
   );
   const parents = new Set(lines.flatMap((ids) => ids.slice(1)));

@@ -2,7 +2,7 @@ import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { makeFolder } from "../core/make-folder.ts";
 import { listDirectory, statIfThere } from "./files.ts";
-import { bridgeToHead, readHead, readRefs } from "./refs.ts";
+import { readHead, readRefs, refsBeforeHeadChange } from "./refs.ts";
 
 const FOLDERS = ["info", "objects", "objects/info", "objects/pack", "refs"];
 /** Each file is moved after everything that it refers to, so a reader never sees a ref without its objects. */
@@ -36,7 +36,7 @@ export function overlayMirror(staged: string, mirror: string): string[] {
     renameSync(join(staged, from), join(mirror, name));
   };
   for (const name of [...packs, ...LISTS].filter((path) => statIfThere(join(staged, path))?.isFile())) {
-    const interim = name === "HEAD" && bridgeToHead(readRefs(mirror), readRefs(staged), readHead(staged));
+    const interim = name === "HEAD" && refsBeforeHeadChange(readRefs(mirror), readRefs(staged), readHead(staged));
     if (interim) {
       // Remove it first: if it is a symbolic link, the write would go outside the tree.
       rmSync(join(staged, INTERIM_REFS), { force: true });

@@ -2,7 +2,7 @@ import { renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { flush } from "../core/flush.ts";
 import { listDirectory, readPlainFile, statIfThere, updateFile } from "./files.ts";
-import type { StandIn } from "./scratch-repo.ts";
+import type { ScratchRepo } from "./scratch-repo.ts";
 
 /** Each update adds a pack, and git searches them one by one. */
 const MAX_PACKS = 20;
@@ -29,11 +29,11 @@ export function looksDamaged(mirror: string): boolean {
 /**
  * Moves a scratch repository's packs, which git has flushed, into a mirror and flushes the folder. Returns their names.
  */
-export async function movePacks(standIn: StandIn, mirror: string): Promise<string[]> {
-  const names = listPacks(standIn.gitDir);
+export async function movePacks(repo: ScratchRepo, mirror: string): Promise<string[]> {
+  const names = listPacks(repo.gitDir);
   // A reader finds a pack by its index, so that comes last.
   for (const file of names.flatMap((name) => [`${name}.pack`, `${name}.idx`])) {
-    renameSync(join(standIn.objects, "pack", file), join(mirror, "objects/pack", file));
+    renameSync(join(repo.objects, "pack", file), join(mirror, "objects/pack", file));
   }
   if (names.length > 0) await flush(mirror, [join(mirror, "objects/pack")]);
   return names;
@@ -52,7 +52,7 @@ export function formatPackList(names: string[]): string {
  * Merges the small packs when there are too many, keeping every object. A pack that is larger than all smaller ones
  * together is left alone, so that it does not have to be transferred again.
  */
-export async function mergeSmallPacks(standIn: StandIn, mirror: string): Promise<void> {
+export async function mergeSmallPacks(repo: ScratchRepo, mirror: string): Promise<void> {
   const directory = join(mirror, "objects/pack");
   const packs = listPacks(mirror).map((name) => ({ name, size: statSync(join(directory, `${name}.pack`)).size }));
   if (packs.length <= MAX_PACKS) return;
@@ -60,10 +60,10 @@ export async function mergeSmallPacks(standIn: StandIn, mirror: string): Promise
   const sizeFrom = (start: number) => packs.slice(start).reduce((sum, { size }) => sum + size, 0);
   const large = packs.findIndex(({ size }, index) => index >= MAX_PACKS / 2 || size <= sizeFrom(index + 1));
   const small = packs.slice(large).map(({ name }) => name);
-  await standIn.run(["pack-objects", "--stdin-packs", "--delta-base-offset", join(standIn.objects, "pack/pack")], {
+  await repo.run(["pack-objects", "--stdin-packs", "--delta-base-offset", join(repo.objects, "pack/pack")], {
     input: small.map((name) => `${name}.pack`),
   });
-  const merged = await movePacks(standIn, mirror);
+  const merged = await movePacks(repo, mirror);
   const obsolete = small.filter((name) => !merged.includes(name));
   const remaining = listPacks(mirror).filter((name) => !obsolete.includes(name));
   await writePackList(mirror, remaining);

@@ -1,12 +1,12 @@
-import type { StandIn } from "./scratch-repo.ts";
+import type { ScratchRepo } from "./scratch-repo.ts";
 
 /** Each blob with its bytes as Latin-1, all from one run of git. The sizes are those of `ls-tree --long`. */
 export async function readBlobs<Blob extends { id: string; size: number }>(
-  standIn: StandIn,
+  repo: ScratchRepo,
   blobs: readonly Blob[],
 ): Promise<[blob: Blob, bytes: string][]> {
   if (blobs.length === 0) return [];
-  const output = await standIn.run(["cat-file", "--batch"], { input: blobs.map(({ id }) => id) });
+  const output = await repo.run(["cat-file", "--batch"], { input: blobs.map(({ id }) => id) });
   let end = -1;
   return blobs.map((blob) => {
     // Each blob is a header line, the bytes, and a line feed.

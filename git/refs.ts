@@ -62,7 +62,7 @@ export function formatPackedRefs(refs: Refs): string {
  * first added to the current refs, then HEAD changes, then the other refs. Returns `packed-refs` for that first step,
  * or undefined if it is not needed.
  */
-export function bridgeToHead(current: Refs, next: Refs, branch = ""): string | undefined {
+export function refsBeforeHeadChange(current: Refs, next: Refs, branch = ""): string | undefined {
   const id = next.get(branch);
   return id && current.size > 0 && !current.has(branch)
     ? formatPackedRefs(new Map(current).set(branch, id))

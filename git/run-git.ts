@@ -3,7 +3,7 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { devNull } from "node:os";
 import { VaultError } from "../core/error.ts";
 import { killProcessTree } from "./kill-process-tree.ts";
-import { findMachineFault } from "./resource-error.ts";
+import { findResourceError } from "./resource-error.ts";
 
 export type GitConfig = [key: string, value: string][];
 
@@ -81,7 +81,7 @@ export async function runGit(args: string[], options: GitOptions): Promise<strin
   if (ended?.exitCode === 0) return stdout;
   const stderr = Buffer.concat(ended?.stdErr ?? []).toString();
   if (/^Error: spawn git ENOENT/.test(stderr)) throw gitNotFound();
-  throw findMachineFault(args[0], stderr) ?? new GitExit(args[0], stdout, stderr);
+  throw findResourceError(args[0], stderr) ?? new GitExit(args[0], stdout, stderr);
 }
 
 /** This process's environment without the variables that affect git. Messages are in English, since they are parsed. */

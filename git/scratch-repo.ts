@@ -1,7 +1,7 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { makeFolder } from "../core/make-folder.ts";
-import { quoted, standInConfig } from "./config.ts";
+import { quoted, scratchRepoConfig } from "./config.ts";
 import { statIfThere } from "./files.ts";
 import { formatHead, formatPackedRefs, type ObjectFormat, type Refs } from "./refs.ts";
 import { type GitOptions, runGit } from "./run-git.ts";
@@ -14,7 +14,7 @@ const ALTERNATES_DEPTH = 5;
  * mirror's config, hooks, grafts and `commondir` are never obeyed, and the mirror may be read-only or owned by another
  * user.
  */
-export class StandIn {
+export class ScratchRepo {
   readonly gitDir: string;
   /** The folder of the objects that git has written in this repository. */
   readonly objects: string;
@@ -31,7 +31,7 @@ export class StandIn {
   }
 
   setFormat(format: ObjectFormat): void {
-    writeFileSync(join(this.gitDir, "config"), standInConfig(format));
+    writeFileSync(join(this.gitDir, "config"), scratchRepoConfig(format));
   }
 
   setHead(branch: string | undefined): void {

@@ -2,7 +2,7 @@ import { symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { makeFolder } from "../core/make-folder.ts";
 import { listDirectory } from "./files.ts";
-import type { StandIn } from "./scratch-repo.ts";
+import type { ScratchRepo } from "./scratch-repo.ts";
 
 const OBJECT_FILE = /^(?:[\da-f]{2}\/[\da-f]+|pack\/pack-[\da-f]+\.(?:pack|idx))$/;
 
@@ -12,7 +12,7 @@ const OBJECT_FILE = /^(?:[\da-f]{2}\/[\da-f]+|pack\/pack-[\da-f]+\.(?:pack|idx))
  * files, only its valid object files are shared. Otherwise the whole folder is shared, so that git finds the new pack
  * if a sync merges the old ones meanwhile.
  */
-export function lendObjects(mirror: string, standIn: StandIn): void {
+export function shareObjects(mirror: string, repo: ScratchRepo): void {
   const objects = join(mirror, "objects");
   const files: string[] = [];
   let isTidy = true;
@@ -25,11 +25,11 @@ export function lendObjects(mirror: string, standIn: StandIn): void {
   };
   scan("");
   if (isTidy) {
-    standIn.borrowFrom(mirror);
+    repo.borrowFrom(mirror);
     return;
   }
   for (const file of files.filter((path) => OBJECT_FILE.test(path))) {
-    makeFolder(dirname(join(standIn.objects, file)));
-    symlinkSync(join(objects, file), join(standIn.objects, file));
+    makeFolder(dirname(join(repo.objects, file)));
+    symlinkSync(join(objects, file), join(repo.objects, file));
   }
 }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { explain, VaultError } from "../core/error.ts";
 import { parseUrl } from "../core/url.ts";
 import { statIfThere } from "../git/files.ts";
-import { StandIn } from "../git/scratch-repo.ts";
+import { ScratchRepo } from "../git/scratch-repo.ts";
 import type { Failure } from "../net/failure.ts";
 import { linksOf } from "../vault/mirror-links.ts";
 import { isSameRecord, type MirrorRecord, mergeSources } from "../vault/record.ts";
@@ -35,15 +35,15 @@ async function visit(job: GitMirrorJob, context: StageContext): Promise<Outcome>
   const { tree, signal } = context;
   const { url } = parseUrl("git", job.url);
   const held = tree.findMirror(url);
-  let made: StandIn | undefined;
-  const standIn = () => {
-    made ??= new StandIn(tree.absolute(tree.stagingPath()), signal);
+  let made: ScratchRepo | undefined;
+  const repo = () => {
+    made ??= new ScratchRepo(tree.absolute(tree.stagingPath()), signal);
     return made;
   };
   try {
-    const origin = await openOrigin(url, job, standIn, context);
+    const origin = await openOrigin(url, job, repo, context);
     return origin.kind === "open"
-      ? await mirror(job, origin, held, standIn, context)
+      ? await mirror(job, origin, held, repo, context)
       : withoutOrigin(job, origin, held, context);
   } catch (error) {
     if (error instanceof OriginError) return failed(error.failure, held);
@@ -58,7 +58,7 @@ async function mirror(
   job: GitMirrorJob,
   origin: Origin,
   held: string | undefined,
-  standIn: () => StandIn,
+  repo: () => ScratchRepo,
   context: StageContext,
 ): Promise<Outcome> {
   const { tree } = context;
@@ -66,7 +66,7 @@ async function mirror(
   const before = held !== undefined && stored?.kind === "mirror" ? stored : undefined;
   const path = held ?? tree.stagingPath();
   const directory = tree.absolute(path);
-  const updated = await update(job, origin, directory, held !== undefined, before, standIn).catch((error: unknown) => {
+  const updated = await update(job, origin, directory, held !== undefined, before, repo).catch((error: unknown) => {
     if (held === undefined) rmSync(directory, { recursive: true, force: true });
     throw error;
   });
@@ -111,13 +111,13 @@ async function update(
   mirror: string,
   isHeld: boolean,
   before: MirrorRecord | undefined,
-  standIn: () => StandIn,
+  repo: () => ScratchRepo,
 ): Promise<UpdatedLinks> {
   const snapshot = before && snapshotOf(mirror);
   const adopted = isHeld && !before;
-  const refs = await updateMirror({ ...origin, mirror, url: job.url, adopted, damaged: before?.damaged, standIn });
+  const refs = await updateMirror({ ...origin, mirror, url: job.url, adopted, damaged: before?.damaged, repo });
   const former = refs.repaired ? undefined : snapshot;
-  const pins = await updateLinks({ job, mirror, origin, known: linksOf(before), former, standIn });
+  const pins = await updateLinks({ job, mirror, origin, known: linksOf(before), former, repo });
   const fault = before?.damaged ? "it was damaged" : "objects were missing";
   return {
     ...pins,

@@ -1,6 +1,6 @@
 import { VaultError } from "../core/error.ts";
 import { objectFormatOf, readRefs } from "../git/refs.ts";
-import { StandIn } from "../git/scratch-repo.ts";
+import { ScratchRepo } from "../git/scratch-repo.ts";
 import { writeDumbLists } from "../git/write-dumb-lists.ts";
 import type { UpdateServerInfoJob } from "./git-mirror/server-info-job.ts";
 import type { Stage } from "./stage.ts";
@@ -11,14 +11,14 @@ export const updateServerInfo: Stage<UpdateServerInfoJob> = async (job, { tree, 
   if (record?.kind !== "mirror") throw new VaultError("failed", "the tree has no mirror of this repository");
   const mirror = tree.absolute(record.path);
   const refs = readRefs(mirror);
-  const standIn = new StandIn(tree.absolute(tree.stagingPath()), signal);
+  const repo = new ScratchRepo(tree.absolute(tree.stagingPath()), signal);
   try {
-    standIn.setFormat(objectFormatOf(refs) ?? "sha1");
-    standIn.setRefs(refs);
-    standIn.borrowFrom(mirror);
-    await writeDumbLists(standIn, mirror);
+    repo.setFormat(objectFormatOf(refs) ?? "sha1");
+    repo.setRefs(refs);
+    repo.borrowFrom(mirror);
+    await writeDumbLists(repo, mirror);
   } finally {
-    standIn.remove();
+    repo.remove();
   }
   return { changes: [{ ...record, advertised: job.advertised, links: job.links }] };
 };

@@ -5,7 +5,7 @@ import { VaultError } from "../../core/error.ts";
 import { formatSize } from "../../core/units.ts";
 import { readBlobs } from "../../git/read-blobs.ts";
 import { readRefs } from "../../git/refs.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import { commitOf, readMirror } from "../shared/read-mirror.ts";
 
 const MAX_BYTES = 32 * 1024 * 1024;
@@ -29,7 +29,7 @@ export async function readCommit(mirror: string, revision: string | undefined): 
   return files;
 }
 
-async function filesAt(git: StandIn, commit: string): Promise<Files> {
+async function filesAt(git: ScratchRepo, commit: string): Promise<Files> {
   const listing = await git.run(["ls-tree", "-r", "-z", "--long", commit]);
   const blobs = [...listing.matchAll(LISTED)].map(([, id = "", size, path = ""]) => ({ id, size: Number(size), path }));
   if (blobs.reduce((sum, { size }) => sum + size, 0) > MAX_BYTES) {

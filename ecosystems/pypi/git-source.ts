@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 import { VaultError } from "../../core/error.ts";
 import { percentDecode } from "../../core/url.ts";
 import { isObjectId, readRefs } from "../../git/refs.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import { commitOf, readMirror } from "../shared/read-mirror.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import { MAX_METADATA_BYTES, type Metadata, type SourceFiles, sourceMetadata } from "./metadata.ts";
@@ -51,12 +51,12 @@ export async function gitMetadata(
   return read;
 }
 
-async function filesAt(standIn: StandIn, folder: string): Promise<SourceFiles> {
+async function filesAt(repo: ScratchRepo, folder: string): Promise<SourceFiles> {
   const files: SourceFiles = {};
-  const listing = await standIn.run(["ls-tree", "--long", folder, "pyproject.toml", "setup.cfg"]);
+  const listing = await repo.run(["ls-tree", "--long", folder, "pyproject.toml", "setup.cfg"]);
   for (const [, id = "", size, name = ""] of listing.matchAll(/^\d+ blob (\w+) +(\d+)\t(.*)$/gm)) {
     if (Number(size) > MAX_METADATA_BYTES) continue;
-    files[name] = Buffer.from(await standIn.run(["cat-file", "blob", id]), "latin1").toString();
+    files[name] = Buffer.from(await repo.run(["cat-file", "blob", id]), "latin1").toString();
   }
   return files;
 }

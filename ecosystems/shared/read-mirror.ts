@@ -1,7 +1,7 @@
 // Reading the files of a package that comes from git.
 import { temporaryFolder } from "../../core/temporary.ts";
 import { objectFormatOf, type Refs, readHead } from "../../git/refs.ts";
-import { StandIn } from "../../git/scratch-repo.ts";
+import { ScratchRepo } from "../../git/scratch-repo.ts";
 
 /**
  * What a revision stands for, or without one, HEAD. Clients differ in whether a tag or a branch wins, so `prefixes` are
@@ -18,8 +18,8 @@ export function commitOf(
 }
 
 /** Lends `read` the objects of the mirror at an absolute path. It writes nothing in the tree, which may be read-only. */
-export async function readMirror<T>(mirror: string, refs: Refs, read: (git: StandIn) => Promise<T>): Promise<T> {
-  const git = new StandIn(temporaryFolder("read"));
+export async function readMirror<T>(mirror: string, refs: Refs, read: (git: ScratchRepo) => Promise<T>): Promise<T> {
+  const git = new ScratchRepo(temporaryFolder("read"));
   try {
     git.setFormat(objectFormatOf(refs) ?? "sha1");
     git.borrowFrom(mirror);

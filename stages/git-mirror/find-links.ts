@@ -2,7 +2,7 @@ import type { ParsedUrl } from "../../core/url.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
 import type { Refs } from "../../git/refs.ts";
 import { outputLines } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import type { Links, Submodule } from "../../vault/mirror-links.ts";
 import { lfsEndpoint, submoduleUrl } from "./link-urls.ts";
 import { CheckoutReader, MAX_CONFIG_BYTES, submodulesIn } from "./read-checkout.ts";
@@ -29,9 +29,9 @@ const MAX_SUBMODULES = 1000;
 const MAX_GITMODULES_VERSIONS = 2000;
 
 /** Adds to what is known the submodules of all history, and what the chosen commits pin. The stand-in has the refs. */
-export async function findLinks(search: Search, standIn: StandIn): Promise<Found> {
+export async function findLinks(search: Search, repo: ScratchRepo): Promise<Found> {
   const { repository, known } = search;
-  const reader = new CheckoutReader(standIn);
+  const reader = new CheckoutReader(repo);
   const submodules = new Map(known?.submodules?.map(({ url, commits }) => [url, new Set(commits)]));
   const lfs = new Map(Object.entries(known?.lfs ?? {}).map(([url, sizes]) => [url, new Map(Object.entries(sizes))]));
   const current = new Set<string>();
@@ -47,7 +47,7 @@ export async function findLinks(search: Search, standIn: StandIn): Promise<Found
   };
 
   const main = search.refs.get(search.head ?? "");
-  for (const commit of new Set([...(main ? [main] : []), ...search.pins, ...(await newestTips(search, standIn))])) {
+  for (const commit of new Set([...(main ? [main] : []), ...search.pins, ...(await newestTips(search, repo))])) {
     const checkout = await reader.read(commit);
     for (const submodule of checkout.submodules) {
       const href = add(submodule.url);
@@ -60,7 +60,7 @@ export async function findLinks(search: Search, standIn: StandIn): Promise<Found
     if (endpoint) lfs.set(endpoint, new Map([...(lfs.get(endpoint) ?? []), ...checkout.pointers]));
     else notes.add(`the LFS server ${shown(checkout.lfsUrl ?? "")} has no http or https URL`);
   }
-  for (const blob of await gitmodulesVersions(search, standIn)) {
+  for (const blob of await gitmodulesVersions(search, repo)) {
     for (const { url } of submodulesIn(await reader.config(blob))) add(url);
   }
 
@@ -76,22 +76,22 @@ export async function findLinks(search: Search, standIn: StandIn): Promise<Found
   };
 }
 
-async function newestTips({ refs, head }: Search, standIn: StandIn): Promise<string[]> {
+async function newestTips({ refs, head }: Search, repo: ScratchRepo): Promise<string[]> {
   if ([...refs.keys()].every((name) => name === head)) return [];
   const count = `--max-count=${NEWEST_TIPS + 1}`;
   // A count would turn an earlier --no-walk off.
-  const newest = outputLines(await standIn.run(["rev-list", count, "--no-walk", "--branches", "--tags"]));
+  const newest = outputLines(await repo.run(["rev-list", count, "--no-walk", "--branches", "--tags"]));
   return newest.filter((id) => id !== refs.get(head ?? "")).slice(0, NEWEST_TIPS);
 }
 
 /** The newest first. */
-async function gitmodulesVersions({ refs, readTips }: Search, standIn: StandIn): Promise<string[]> {
+async function gitmodulesVersions({ refs, readTips }: Search, repo: ScratchRepo): Promise<string[]> {
   if (refs.size === 0) return [];
   const input = [...new Set(refs.values()), ...readTips.map((id) => `^${id}`)];
   const walk = ["rev-list", "--objects", "--full-history", "--stdin", "--", ".gitmodules"];
-  const ids = (await standIn.run(walk, { input })).match(/^\w+(?= \.gitmodules$)/gm);
+  const ids = (await repo.run(walk, { input })).match(/^\w+(?= \.gitmodules$)/gm);
   if (!ids) return [];
-  const sizes = await standIn.run(["cat-file", "--batch-check"], { input: ids.slice(0, MAX_GITMODULES_VERSIONS) });
+  const sizes = await repo.run(["cat-file", "--batch-check"], { input: ids.slice(0, MAX_GITMODULES_VERSIONS) });
   const blobs = [...sizes.matchAll(/^(\w+) blob (\d+)$/gm)].filter(([, , size]) => Number(size) <= MAX_CONFIG_BYTES);
   return blobs.map(([, id = ""]) => id);
 }

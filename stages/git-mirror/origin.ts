@@ -1,5 +1,5 @@
 import { VaultError } from "../../core/error.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import type { StageContext } from "../stage.ts";
 import type { Advertisement } from "./advertisement.ts";
 import type { GitMirrorJob } from "./git-mirror-job.ts";
@@ -20,28 +20,26 @@ export type NoOrigin = Extract<Probe, { kind: "failed" | "no-repository" }>;
 export async function openOrigin(
   url: URL,
   job: GitMirrorJob,
-  standIn: () => StandIn,
+  repo: () => ScratchRepo,
   context: StageContext,
 ): Promise<Origin | NoOrigin> {
   const askGit = async (remote: Remote): Promise<Origin> => ({
     kind: "open",
-    advertisement: await listRemote(remote, job.excludeRefs, standIn(), context),
-    fetch: (ids) => fetchObjects(remote, ids, standIn(), context),
+    advertisement: await listRemote(remote, job.excludeRefs, repo(), context),
+    fetch: (ids) => fetchObjects(remote, ids, repo(), context),
   });
   if (!url.protocol.startsWith("http")) {
     if (!job.trusted)
       throw new VaultError("refused", "a miss may ask only for http and https", { hint: "Add it to a list." });
     context.http.checkHost(url, job);
-    return askGit(await operatorRemote(job.url, standIn()));
+    return askGit(await operatorRemote(job.url, repo()));
   }
   const found = await probe(url, job, context);
   if (found.kind === "listed") {
     const fetch = async (ids: string[]) =>
-      fetchObjects(await httpRemote(found.url, url, job, standIn(), context), ids, standIn(), context);
+      fetchObjects(await httpRemote(found.url, url, job, repo(), context), ids, repo(), context);
     return { kind: "open", advertisement: found.advertisement, fetch };
   }
-  if (found.kind === "ask-git") return askGit(await httpRemote(found.url, url, job, standIn(), context));
-  return job.trusted && (await isRewritten(job.url, standIn()))
-    ? askGit(await operatorRemote(job.url, standIn()))
-    : found;
+  if (found.kind === "ask-git") return askGit(await httpRemote(found.url, url, job, repo(), context));
+  return job.trusted && (await isRewritten(job.url, repo())) ? askGit(await operatorRemote(job.url, repo())) : found;
 }

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { updateFile } from "../../git/files.ts";
-import { keptRefs, presentTips, type Tips, tipsToKeep, wholeTips } from "../../git/kept-refs.ts";
+import { completeTips, keptRefs, presentTips, type Tips, tipsToKeep } from "../../git/kept-refs.ts";
 import { mergeSmallPacks, movePacks } from "../../git/packs.ts";
 import { formatPackedRefs, isObjectId, type Refs } from "../../git/refs.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import { NO_SUCH_OBJECT, OriginError } from "./git-failure.ts";
 import type { Origin } from "./origin.ts";
 import { packLooseObjects } from "./update-mirror.ts";
@@ -21,31 +21,31 @@ export async function pinCommits(
   mirror: string,
   refs: Refs,
   origin: Origin,
-  standIn: StandIn,
+  repo: ScratchRepo,
 ): Promise<Pinned> {
   // Anything else would reach git as a refspec.
   const ids = commits.filter(isObjectId);
-  let whole = await wholeCommits(ids, standIn);
+  let whole = await wholeCommits(ids, repo);
   const missing = ids.filter((id) => !whole.has(id));
   const bytes = await fetchThoseThere(missing, origin);
   if (missing.length > 0) {
-    await packLooseObjects(standIn, keptRefs((await wholeCommits(missing, standIn)).keys()));
-    standIn.setRefs(refs);
-    await movePacks(standIn, mirror);
-    whole = await wholeCommits(ids, standIn);
+    await packLooseObjects(repo, keptRefs((await wholeCommits(missing, repo)).keys()));
+    repo.setRefs(refs);
+    await movePacks(repo, mirror);
+    whole = await wholeCommits(ids, repo);
   }
-  const kept = keptRefs(await tipsToKeep(whole, new Set(refs.values()), standIn));
+  const kept = keptRefs(await tipsToKeep(whole, new Set(refs.values()), repo));
   if (kept.size > 0) {
     await updateFile(join(mirror, "packed-refs"), formatPackedRefs(new Map([...refs, ...kept])));
-    await mergeSmallPacks(standIn, mirror);
+    await mergeSmallPacks(repo, mirror);
   }
   return { held: [...whole.keys()], bytes, changed: kept.size > 0 };
 }
 
-async function wholeCommits(ids: string[], standIn: StandIn): Promise<Tips> {
-  const present = [...(await presentTips(ids, standIn))];
+async function wholeCommits(ids: string[], repo: ScratchRepo): Promise<Tips> {
+  const present = [...(await presentTips(ids, repo))];
   const commits = present.filter(([id, type]) => ids.includes(id) && (type === "commit" || type === "tag"));
-  return wholeTips(new Map(commits), standIn);
+  return completeTips(new Map(commits), repo);
 }
 
 /** One id that the origin lacks spoils a whole request, so those are found by halving. */

@@ -1,7 +1,7 @@
 // What git and git-lfs would fetch from elsewhere for one commit.
 import { readBlobs } from "../../git/read-blobs.ts";
 import { unlessGitFails } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 
 export interface Checkout {
   /** Each URL as `.gitmodules` has it, and the commit that its path pins. */
@@ -26,17 +26,17 @@ const BLOBS_AT_ONCE = 5000;
 
 /** Reads each blob once, however many commits have it. */
 export class CheckoutReader {
-  readonly #standIn: StandIn;
+  readonly #repo: ScratchRepo;
   readonly #configs = new Map<string, Map<string, string>>();
   readonly #usesLfs = new Map<string, boolean>();
   readonly #pointers = new Map<string, Checkout["pointers"]>();
 
-  constructor(standIn: StandIn) {
-    this.#standIn = standIn;
+  constructor(repo: ScratchRepo) {
+    this.#repo = repo;
   }
 
   async read(commit: string): Promise<Checkout> {
-    const listing = await this.#standIn.run(["ls-tree", "-r", "-l", "-z", commit]);
+    const listing = await this.#repo.run(["ls-tree", "-r", "-l", "-z", commit]);
     const entries = listing.split("\0").flatMap((line): TreeEntry[] => {
       const [, mode = "", id = "", size, path] = /^(\d+) \w+ (\w+) +(\S+)\t(.*)$/s.exec(line) ?? [];
       return path === undefined ? [] : [{ mode, id, size: Number(size), path }];
@@ -59,7 +59,7 @@ export class CheckoutReader {
     if (blob === undefined) return new Map();
     let config = this.#configs.get(blob);
     if (!config) {
-      const text = await unlessGitFails(this.#standIn.run(["config", "--no-includes", "-z", "--list", "--blob", blob]));
+      const text = await unlessGitFails(this.#repo.run(["config", "--no-includes", "-z", "--list", "--blob", blob]));
       const pairs = (text ?? "").split("\0").map((pair) => pair.split("\n"));
       config = new Map(pairs.map(([key = "", ...value]) => [key, value.join("\n")]));
       this.#configs.set(blob, config);
@@ -79,7 +79,7 @@ export class CheckoutReader {
   async #learn<T>(files: TreeEntry[], known: Map<string, T>, parse: (text: string) => T): Promise<void> {
     const unread = [...new Map(files.filter(({ id }) => !known.has(id)).map((file) => [file.id, file])).values()];
     while (unread.length > 0) {
-      for (const [{ id }, bytes] of await readBlobs(this.#standIn, unread.splice(0, BLOBS_AT_ONCE)))
+      for (const [{ id }, bytes] of await readBlobs(this.#repo, unread.splice(0, BLOBS_AT_ONCE)))
         known.set(id, parse(bytes));
     }
   }

@@ -3,7 +3,7 @@ import { isIP } from "node:net";
 import { VaultError } from "../../core/error.ts";
 import { endpointOf } from "../../core/hosts.ts";
 import { type GitConfig, isolatedEnvironment, neutralEnvironment } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import type { Route } from "../../net/client.ts";
 import type { StageContext } from "../stage.ts";
 import type { GitMirrorJob } from "./git-mirror-job.ts";
@@ -33,14 +33,14 @@ export async function httpRemote(
   url: URL,
   firstUrl: URL,
   job: GitMirrorJob,
-  standIn: StandIn,
+  repo: ScratchRepo,
   context: StageContext,
 ): Promise<Remote> {
   const route = await context.http.route(url, job, firstUrl);
   const pins = pinsFor(url, route);
   // An older git would ignore the pins without a word.
-  await requireGit(standIn, pins.length > 0 ? 37 : 32);
-  const base = route.mayUseCredentials ? operatorEnvironment() : isolatedEnvironment(standIn.gitDir);
+  await requireGit(repo, pins.length > 0 ? 37 : 32);
+  const base = route.mayUseCredentials ? operatorEnvironment() : isolatedEnvironment(repo.gitDir);
   const env = Object.fromEntries(Object.entries(base).filter(([name]) => !/^(?:https?|all|no)_proxy$/i.test(name)));
   const { http, tree } = context;
   const caFile = http.caBundleFile(() => tree.absolute(tree.stagingPath())) ?? process.env.GIT_SSL_CAINFO;
@@ -66,19 +66,19 @@ export async function httpRemote(
   for (const header of headers) config.push([`http.${url.href}.extraHeader`, header]);
   // Git hands a proxy's password to the credential helpers, which may write it to a file.
   if (route.proxy?.includes("@")) config.push([`credential.${new URL(route.proxy).origin}.helper`, ""]);
-  if (job.trusted) return { url: url.href, env: await withSsh(env, standIn), config };
+  if (job.trusted) return { url: url.href, env: await withSsh(env, repo), config };
   return { url: url.href, env: { ...env, ...NO_PROMPTS, GIT_ALLOW_PROTOCOL: "http:https" }, config };
 }
 
 /** For a URL of the operator's that only git can reach: ssh, git, or one that their git config rewrites. */
-export async function operatorRemote(url: string, standIn: StandIn): Promise<Remote> {
-  await requireGit(standIn, 32);
-  return { url, env: await withSsh(operatorEnvironment(), standIn), config: [] };
+export async function operatorRemote(url: string, repo: ScratchRepo): Promise<Remote> {
+  await requireGit(repo, 32);
+  return { url, env: await withSsh(operatorEnvironment(), repo), config: [] };
 }
 
 /** Whether an `insteadOf` of the operator's sends git somewhere else. */
-export async function isRewritten(url: string, standIn: StandIn): Promise<boolean> {
-  return (await standIn.run(["ls-remote", "--get-url", url], { env: operatorEnvironment() })).trim() !== url;
+export async function isRewritten(url: string, repo: ScratchRepo): Promise<boolean> {
+  return (await repo.run(["ls-remote", "--get-url", url], { env: operatorEnvironment() })).trim() !== url;
 }
 
 function operatorEnvironment(): NodeJS.ProcessEnv {
@@ -86,15 +86,15 @@ function operatorEnvironment(): NodeJS.ProcessEnv {
   return { ...neutralEnvironment(), ...Object.fromEntries(own) };
 }
 
-async function withSsh(base: NodeJS.ProcessEnv, standIn: StandIn): Promise<NodeJS.ProcessEnv> {
+async function withSsh(base: NodeJS.ProcessEnv, repo: ScratchRepo): Promise<NodeJS.ProcessEnv> {
   const env = { ...base, ...NO_PROMPTS, GIT_ALLOW_PROTOCOL: "http:https:ssh:git" };
-  const command = base.GIT_SSH_COMMAND || (await configuredSsh(base, standIn)) || (base.GIT_SSH ? "" : "ssh");
+  const command = base.GIT_SSH_COMMAND || (await configuredSsh(base, repo)) || (base.GIT_SSH ? "" : "ssh");
   // Only OpenSSH takes the option. Of two values it keeps the first, so the operator's own stands.
   return /^(?:\S*\/)?ssh(?:\s|$)/.test(command) ? { ...env, GIT_SSH_COMMAND: `${command} -o BatchMode=yes` } : env;
 }
 
-async function configuredSsh(env: NodeJS.ProcessEnv, standIn: StandIn): Promise<string> {
-  const value = await standIn.run(["config", "--default=", "--get", "core.sshCommand"], { env });
+async function configuredSsh(env: NodeJS.ProcessEnv, repo: ScratchRepo): Promise<string> {
+  const value = await repo.run(["config", "--default=", "--get", "core.sshCommand"], { env });
   return Buffer.from(value, "latin1").toString().trim();
 }
 
@@ -107,8 +107,8 @@ function pinsFor(url: URL, { addresses }: Route): string[] {
 
 let version: string | undefined;
 
-async function requireGit(standIn: StandIn, neededMinor: number): Promise<void> {
-  version ??= /\d+\.\d+/.exec(await standIn.run(["version"]))?.[0] ?? "";
+async function requireGit(repo: ScratchRepo, neededMinor: number): Promise<void> {
+  version ??= /\d+\.\d+/.exec(await repo.run(["version"]))?.[0] ?? "";
   const [major = 0, minor = 0] = version.split(".").map(Number);
   if (major > 2 || (major === 2 && minor >= neededMinor)) return;
   throw new VaultError("failed", `git ${version} is too old for this`, {

@@ -3,22 +3,22 @@
 import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { listDirectory } from "../../git/files.ts";
-import { presentTips, type Tips, wholeTips } from "../../git/kept-refs.ts";
+import { completeTips, presentTips, type Tips } from "../../git/kept-refs.ts";
 import { listPacks, writePackList } from "../../git/packs.ts";
 import { outputLines, unlessGitFails } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
-import { findRottenObjects, isSoundPack, type RottenObjects } from "../../vault/verify/corrupt-objects.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
+import { type CorruptObjects, findCorruptObjects, isIntactPack } from "../../vault/verify/corrupt-objects.ts";
 
 /** What is rotten, once each sound pack whose index was rotten or gone has a new one. The stand-in borrows nothing yet. */
-export async function reindexPacks(mirror: string, standIn: StandIn): Promise<RottenObjects> {
-  const { packs, loose } = await findRottenObjects(mirror, standIn);
+export async function reindexPacks(mirror: string, repo: ScratchRepo): Promise<CorruptObjects> {
+  const { packs, loose } = await findCorruptObjects(mirror, repo);
   const directory = join(mirror, "objects/pack");
   const indexed = listPacks(mirror);
   const all = listDirectory(directory).flatMap(({ name }) => /^(pack-[\da-f]+)\.pack$/.exec(name)?.[1] ?? []);
   const rotten: string[] = [];
   for (const name of all.filter((other) => packs.includes(other) || !indexed.includes(other))) {
-    const index = join(standIn.gitDir, `${name}.idx`);
-    const made = await unlessGitFails(standIn.run(["index-pack", "-o", index, join(directory, `${name}.pack`)]));
+    const index = join(repo.gitDir, `${name}.idx`);
+    const made = await unlessGitFails(repo.run(["index-pack", "-o", index, join(directory, `${name}.pack`)]));
     if (made === undefined) rotten.push(name);
     else renameSync(index, join(directory, `${name}.idx`));
   }
@@ -26,16 +26,16 @@ export async function reindexPacks(mirror: string, standIn: StandIn): Promise<Ro
 }
 
 /** Copies into the stand-in, which has all that the origin has, the other objects of the mirror that can be read. */
-export async function salvageObjects(mirror: string, standIn: StandIn): Promise<void> {
+export async function salvageObjects(mirror: string, repo: ScratchRepo): Promise<void> {
   const list = ["cat-file", "--batch-all-objects", "--batch-check=%(objectname)"];
-  const fetched = new Set(outputLines(await standIn.run(list)));
-  standIn.borrowFrom(mirror);
-  const ids = outputLines((await unlessGitFails(standIn.run(list))) ?? "").filter((id) => !fetched.has(id));
-  await packReadable(ids, mirror, standIn);
+  const fetched = new Set(outputLines(await repo.run(list)));
+  repo.borrowFrom(mirror);
+  const ids = outputLines((await unlessGitFails(repo.run(list))) ?? "").filter((id) => !fetched.has(id));
+  await packReadable(ids, mirror, repo);
 }
 
 /** `replaced` are the packs that have just moved in: the same objects, packed alike, get the same name. */
-export async function dropRotten(mirror: string, { packs, loose }: RottenObjects, replaced: string[]): Promise<void> {
+export async function dropRotten(mirror: string, { packs, loose }: CorruptObjects, replaced: string[]): Promise<void> {
   const spent = packs.filter((name) => !replaced.includes(name));
   const remaining = listPacks(mirror).filter((name) => !spent.includes(name));
   await writePackList(mirror, remaining);
@@ -47,42 +47,42 @@ export async function dropRotten(mirror: string, { packs, loose }: RottenObjects
 }
 
 /** The tips that are whole, and behind each other one the nearest commits that are. */
-export async function wholeAncestry(tips: Tips, standIn: StandIn): Promise<Tips> {
+export async function wholeAncestry(tips: Tips, repo: ScratchRepo): Promise<Tips> {
   const kept: Tips = new Map();
   const seen = new Set(tips.keys());
   for (let next = tips; next.size > 0; ) {
-    for (const [id, type] of await wholeTips(next, standIn)) kept.set(id, type);
+    for (const [id, type] of await completeTips(next, repo)) kept.set(id, type);
     const parents: string[] = [];
     for (const id of [...next.keys()].filter((tip) => !kept.has(tip))) {
-      const text = (await unlessGitFails(standIn.run(["cat-file", "-p", id])))?.split("\n\n")[0] ?? "";
+      const text = (await unlessGitFails(repo.run(["cat-file", "-p", id])))?.split("\n\n")[0] ?? "";
       for (const [, parent = ""] of text.matchAll(/^(?:parent|object) (\w+)$/gm)) {
         if (!seen.has(parent)) parents.push(parent);
         seen.add(parent);
       }
     }
-    next = await presentTips(parents, standIn);
+    next = await presentTips(parents, repo);
   }
   return kept;
 }
 
 /** Git gives up at the first object that it cannot read, so those are found by halving. */
-async function packReadable(ids: string[], mirror: string, standIn: StandIn): Promise<void> {
+async function packReadable(ids: string[], mirror: string, repo: ScratchRepo): Promise<void> {
   if (ids.length === 0) return;
-  const base = join(standIn.objects, "pack/pack");
-  const packing = standIn.run(["pack-objects", "--no-reuse-object", "--delta-base-offset", base], { input: ids });
+  const base = join(repo.objects, "pack/pack");
+  const packing = repo.run(["pack-objects", "--no-reuse-object", "--delta-base-offset", base], { input: ids });
   const id = (await unlessGitFails(packing))?.trim();
   if (id !== undefined) {
     // A rotten index can pass one object off as another.
-    standIn.borrowFrom(undefined);
-    const isSound = await isSoundPack(standIn.gitDir, `pack-${id}`, standIn);
-    standIn.borrowFrom(mirror);
+    repo.borrowFrom(undefined);
+    const isSound = await isIntactPack(repo.gitDir, `pack-${id}`, repo);
+    repo.borrowFrom(mirror);
     if (isSound) return;
     for (const extension of ["idx", "pack"]) rmSync(`${base}-${id}.${extension}`);
   }
   // A pack that is cut off has no object that git will read, and halving would try them one by one.
-  const types = standIn.run(["cat-file", "--batch-check=%(objectname) %(objecttype)"], { input: ids });
+  const types = repo.run(["cat-file", "--batch-check=%(objectname) %(objecttype)"], { input: ids });
   const gone = new Set((await unlessGitFails(types))?.match(/^\w+(?= missing$)/gm));
   const rest = ids.length > 1 ? ids.filter((other) => !gone.has(other)) : [];
-  await packReadable(rest.splice(0, rest.length / 2), mirror, standIn);
-  await packReadable(rest, mirror, standIn);
+  await packReadable(rest.splice(0, rest.length / 2), mirror, repo);
+  await packReadable(rest, mirror, repo);
 }

@@ -4,7 +4,7 @@ import { VaultError } from "../../core/error.ts";
 import { formatDuration, formatSize } from "../../core/units.ts";
 import { listDirectory, statIfThere } from "../../git/files.ts";
 import { GitExit, type GitOptions, outputLines } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import { networkFailure } from "../../net/failure.ts";
 import { watchRate } from "../../net/watch-rate.ts";
 import { checkFreeDisk } from "../disk-floor.ts";
@@ -35,11 +35,11 @@ const FETCH = [
 export async function listRemote(
   remote: Remote,
   excludeRefs: string[],
-  standIn: StandIn,
+  repo: ScratchRepo,
   context: StageContext,
 ): Promise<Advertisement> {
   const advertisement = new Advertisement(excludeRefs);
-  const output = await talk(["ls-remote", "--symref"], remote, standIn, context, {});
+  const output = await talk(["ls-remote", "--symref"], remote, repo, context, {});
   for (const line of outputLines(output)) advertisement.addLine(line);
   return advertisement;
 }
@@ -48,13 +48,13 @@ export async function listRemote(
 export async function fetchObjects(
   remote: Remote,
   ids: string[],
-  standIn: StandIn,
+  repo: ScratchRepo,
   context: StageContext,
 ): Promise<number> {
   const { maxBodyBytes = Infinity } = context.settings;
   let bytes = 0;
   const watch = () => {
-    const grown = Math.max(0, sizeOf(standIn.objects) - before - bytes);
+    const grown = Math.max(0, sizeOf(repo.objects) - before - bytes);
     bytes += grown;
     context.onBytes(grown);
     if (bytes > maxBodyBytes) {
@@ -63,11 +63,11 @@ export async function fetchObjects(
     checkFreeDisk(context.settings);
     return bytes;
   };
-  const before = sizeOf(standIn.objects);
+  const before = sizeOf(repo.objects);
   watch();
-  await talk(FETCH, remote, standIn, context, { input: ids, watch });
+  await talk(FETCH, remote, repo, context, { input: ids, watch });
   watch();
-  if (statIfThere(join(standIn.gitDir, "shallow"))) throw shallowOrigin();
+  if (statIfThere(join(repo.gitDir, "shallow"))) throw shallowOrigin();
   return bytes;
 }
 
@@ -80,7 +80,7 @@ interface TalkOptions extends Pick<GitOptions, "input"> {
 async function talk(
   args: string[],
   remote: Remote,
-  standIn: StandIn,
+  repo: ScratchRepo,
   context: StageContext,
   options: TalkOptions,
 ): Promise<string> {
@@ -108,7 +108,7 @@ async function talk(
     }
   }, WATCH_MS);
   try {
-    return await standIn.run([...args, remote.url], {
+    return await repo.run([...args, remote.url], {
       env: remote.env,
       config: remote.config,
       input: options.input,

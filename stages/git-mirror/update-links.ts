@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { explain, VaultError } from "../../core/error.ts";
 import { parseUrl } from "../../core/url.ts";
 import { formatPackedRefs, objectFormatOf, type Refs, readHead, readRefs } from "../../git/refs.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import type { Failure } from "../../net/failure.ts";
 import type { Links } from "../../vault/mirror-links.ts";
 import { findLinks } from "./find-links.ts";
@@ -25,7 +25,7 @@ export interface LinksUpdate {
   known: Links | undefined;
   /** The mirror before its update. Absent if it was made anew, so that what it held says nothing. */
   former: Snapshot | undefined;
-  standIn(): StandIn;
+  repo(): ScratchRepo;
 }
 
 export interface UpdatedLinks {
@@ -55,17 +55,17 @@ export async function updateLinks(update: LinksUpdate): Promise<UpdatedLinks> {
   const updated: UpdatedLinks = { links: known, bytes: 0, changed: false, notes: [] };
   if (isCurrent && wanted.length === 0) return updated;
 
-  const standIn = update.standIn();
-  standIn.setFormat(objectFormatOf(now.refs) ?? "sha1");
-  standIn.setRefs(now.refs);
-  standIn.borrowFrom(mirror);
+  const repo = update.repo();
+  repo.setFormat(objectFormatOf(now.refs) ?? "sha1");
+  repo.setRefs(now.refs);
+  repo.borrowFrom(mirror);
   try {
-    const { held, bytes, changed } = await pinCommits(wanted, mirror, now.refs, update.origin, standIn);
+    const { held, bytes, changed } = await pinCommits(wanted, mirror, now.refs, update.origin, repo);
     Object.assign(updated, { bytes, changed });
     const { refs, head, state } = changed ? snapshotOf(mirror) : now;
     const readTips = former && former.state === known?.state ? [...new Set(former.refs.values())] : [];
     const repository = parseUrl("git", job.url);
-    const { notes, ...found } = await findLinks({ repository, refs, head, pins: held, known, readTips }, standIn);
+    const { notes, ...found } = await findLinks({ repository, refs, head, pins: held, known, readTips }, repo);
 
     const lost = wanted.filter((id) => !held.includes(id));
     const needed = lost.filter((id) => job.commits?.includes(id));

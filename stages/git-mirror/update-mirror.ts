@@ -7,7 +7,6 @@ import { updateFile } from "../../git/files.ts";
 import { danglingTips, keptRefs, presentTips, type Tips, tipsToKeep } from "../../git/kept-refs.ts";
 import { hasLooseObjects, looksDamaged, mergeSmallPacks, movePacks } from "../../git/packs.ts";
 import {
-  bridgeToHead,
   formatHead,
   formatPackedRefs,
   type ObjectFormat,
@@ -15,10 +14,11 @@ import {
   PRIVATE_REFS,
   type Refs,
   readHead,
+  refsBeforeHeadChange,
 } from "../../git/refs.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import { tidyMirror } from "../../git/tidy-mirror.ts";
-import type { RottenObjects } from "../../vault/verify/corrupt-objects.ts";
+import type { CorruptObjects } from "../../vault/verify/corrupt-objects.ts";
 import type { Advertisement } from "./advertisement.ts";
 import { dropRotten, reindexPacks, salvageObjects, wholeAncestry } from "./repair-objects.ts";
 
@@ -32,7 +32,7 @@ export interface MirrorUpdate {
   /** `verify` has marked it. */
   damaged?: boolean;
   /** Makes the stand-in on first use. */
-  standIn(): StandIn;
+  repo(): ScratchRepo;
   /** Fetches into the stand-in, and returns the bytes. */
   fetch(ids: string[]): Promise<number>;
 }
@@ -65,25 +65,25 @@ export async function updateMirror(update: MirrorUpdate): Promise<Updated> {
   const branch = advertisement.defaultBranch(head);
   let transfer = { bytes: 0, repaired: false };
   if (changed || update.adopted) {
-    update.standIn().setFormat(format);
+    update.repo().setFormat(format);
     transfer = await updateRefs(update, held, branch, damage);
   } else await updateFile(join(mirror, "HEAD"), formatHead(branch));
-  if (changed) await mergeSmallPacks(update.standIn(), mirror);
+  if (changed) await mergeSmallPacks(update.repo(), mirror);
   return { ...transfer, changed: changed || transfer.repaired || branch !== head };
 }
 
 /** Gives the stand-in these refs, and packs what they lead to: a dumb server sends objects one by one. */
-export async function packLooseObjects(standIn: StandIn, refs: Refs): Promise<void> {
-  standIn.setRefs(refs);
-  if (hasLooseObjects(standIn.gitDir)) await standIn.run(["repack", "-a", "-d", "-l", "-n"]);
+export async function packLooseObjects(repo: ScratchRepo, refs: Refs): Promise<void> {
+  repo.setRefs(refs);
+  if (hasLooseObjects(repo.gitDir)) await repo.run(["repack", "-a", "-d", "-l", "-n"]);
 }
 
 /** Undefined if there is none. Rot takes long to find, so it is sought only for a reason, or in another tool's mirror. */
-async function findDamage(update: MirrorUpdate, held: Refs, format: ObjectFormat): Promise<RottenObjects | undefined> {
+async function findDamage(update: MirrorUpdate, held: Refs, format: ObjectFormat): Promise<CorruptObjects | undefined> {
   const isKnown = update.damaged || (held.size > 0 && looksDamaged(update.mirror));
   if (!isKnown && !update.adopted) return undefined;
-  update.standIn().setFormat(format);
-  const rotten = await reindexPacks(update.mirror, update.standIn());
+  update.repo().setFormat(format);
+  const rotten = await reindexPacks(update.mirror, update.repo());
   return isKnown || rotten.packs.length + rotten.loose.length > 0 ? rotten : undefined;
 }
 
@@ -91,32 +91,31 @@ async function updateRefs(
   update: MirrorUpdate,
   held: Refs,
   branch?: string,
-  damage?: RottenObjects,
+  damage?: CorruptObjects,
 ): Promise<Omit<Updated, "changed">> {
   const { mirror, advertisement } = update;
-  const standIn = update.standIn();
-  standIn.borrowFrom(mirror);
+  const repo = update.repo();
+  repo.borrowFrom(mirror);
   const heldIds = [...new Set(held.values())];
-  let former: Tips = damage ? new Map() : await presentTips(heldIds, standIn);
+  let former: Tips = damage ? new Map() : await presentTips(heldIds, repo);
   const repaired = damage !== undefined || former.size < heldIds.length;
   // Git takes a commit that it has for the whole history behind it, so a damaged mirror lends nothing.
-  if (repaired) standIn.borrowFrom(undefined);
-  else standIn.setRefs(held);
+  if (repaired) repo.borrowFrom(undefined);
+  else repo.setRefs(held);
 
   const current = new Set(advertisement.refs.values());
   const wanted = [...current].filter((id) => repaired || !former.has(id));
   const bytes = wanted.length > 0 ? await update.fetch(wanted) : 0;
-  await packLooseObjects(standIn, advertisement.refs);
-  if (damage?.packs.length) await salvageObjects(mirror, standIn);
-  const moved = await movePacks(standIn, mirror);
+  await packLooseObjects(repo, advertisement.refs);
+  if (damage?.packs.length) await salvageObjects(mirror, repo);
+  const moved = await movePacks(repo, mirror);
   if (damage) await dropRotten(mirror, damage, moved);
-  standIn.borrowFrom(mirror);
+  repo.borrowFrom(mirror);
 
-  if (repaired) former = await wholeAncestry(await presentTips(heldIds, standIn), standIn);
-  const strays: Tips =
-    repaired || update.adopted ? await wholeAncestry(await danglingTips(standIn), standIn) : new Map();
-  const kept = keptRefs(await tipsToKeep(new Map([...former, ...strays]), current, standIn));
-  const bridge = bridgeToHead(held, advertisement.refs, branch);
+  if (repaired) former = await wholeAncestry(await presentTips(heldIds, repo), repo);
+  const strays: Tips = repaired || update.adopted ? await wholeAncestry(await danglingTips(repo), repo) : new Map();
+  const kept = keptRefs(await tipsToKeep(new Map([...former, ...strays]), current, repo));
+  const bridge = refsBeforeHeadChange(held, advertisement.refs, branch);
   if (bridge) await updateFile(join(mirror, "packed-refs"), bridge);
   await updateFile(join(mirror, "HEAD"), formatHead(branch));
   await updateFile(join(mirror, "packed-refs"), formatPackedRefs(new Map([...advertisement.refs, ...kept])));

@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test, vi } from "vitest";
 import { listPacks, mergeSmallPacks } from "../../git/packs.ts";
-import { StandIn } from "../../git/scratch-repo.ts";
+import { ScratchRepo } from "../../git/scratch-repo.ts";
 import { afterTest } from "../support/cleanup.ts";
 import { commit, git } from "../support/git-origin.ts";
 import { gitVault, sharedGitVault } from "../support/git-vault.ts";
@@ -49,29 +49,29 @@ async function slowClients() {
 }
 
 test("eight gits run while other clients wait, and a client that leaves takes its git along", async () => {
-  const { ask, answers, gits, standIns, proxy, url } = await slowClients();
+  const { ask, answers, gits, scratchRepos, proxy, url } = await slowClients();
   const first = Array.from({ length: 8 }, () => ask());
   await vi.waitUntil(() => answers.length === 8 && gits() === 16, PATIENCE);
   const [waiting, impatient] = [ask(), ask()];
   await Promise.all([once(waiting, "finish"), once(impatient, "finish")]);
   expect((await proxy.get(`${url}/HEAD`)).status).toBe(200);
-  expect([standIns().length, answers.length]).toEqual([8, 8]);
+  expect([scratchRepos().length, answers.length]).toEqual([8, 8]);
 
   impatient.destroy();
   for (const asking of first) asking.destroy();
   await vi.waitUntil(() => answers.length === 9, PATIENCE);
   expect(Buffer.concat(await answers[8]!.toArray()).length).toBeGreaterThan(16_000_000);
-  await vi.waitFor(() => expect([gits(), standIns()]).toEqual([0, []]), PATIENCE);
+  await vi.waitFor(() => expect([gits(), scratchRepos()]).toEqual([0, []]), PATIENCE);
   expect(proxy.running.stderr).toBe("");
 });
 
-test("a proxy that stops leaves no git and no stand-in", async () => {
-  const { ask, gits, standIns, proxy } = await slowClients();
+test("a proxy that stops leaves no git and no scratch repository", async () => {
+  const { ask, gits, scratchRepos, proxy } = await slowClients();
   ask();
   await vi.waitUntil(() => gits() === 2, PATIENCE);
-  expect(standIns()).toHaveLength(1);
+  expect(scratchRepos()).toHaveLength(1);
   await proxy.running.stop();
-  expect([gits(), standIns()]).toEqual([0, []]);
+  expect([gits(), scratchRepos()]).toEqual([0, []]);
 });
 
 test("a request is answered although a sync merges the packs away under it", async () => {
@@ -83,7 +83,7 @@ test("a request is answered although a sync merges the packs away under it", asy
     return id;
   });
   git(vault.dir, "clone", "--mirror", vault.repository, mirror);
-  // A git that waits at a gate, once its stand-in is made.
+  // A git that waits at a gate, once its scratch repository is made.
   const bin = tempDir();
   const gate = `case "$*" in *upload-pack*) : > ${bin}/waits; until [ -e ${bin}/go ]; do sleep 0.05; done; esac`;
   writeFiles(bin, { git: `#!/bin/sh\n${gate}\nPATH='${process.env.PATH}' exec git "$@"\n` });
@@ -92,7 +92,7 @@ test("a request is answered although a sync merges the packs away under it", asy
   const answer = proxy.get(`${url}/git-upload-pack`, WANTS, "POST", wanting(tips.at(-1)!));
   await vi.waitUntil(() => existsSync(join(bin, "waits")), PATIENCE);
 
-  const merger = new StandIn(tempDir());
+  const merger = new ScratchRepo(tempDir());
   merger.borrowFrom(mirror);
   await mergeSmallPacks(merger, mirror);
   expect(listPacks(mirror).length).toBeLessThan(3);
@@ -123,7 +123,7 @@ test("clones go on while syncs rewrite the branch", async () => {
 
 test("a bad request is turned down with a reason, and the next one is answered", async () => {
   const vault = largeVault();
-  const { proxy, url, standIns } = await serveMirror(vault);
+  const { proxy, url, scratchRepos } = await serveMirror(vault);
   const post = (headers: object, body: string | Buffer) =>
     proxy.get(`${url}/git-upload-pack`, { ...WANTS, connection: "keep-alive", ...headers }, "POST", body);
   const huge = Buffer.alloc(33 * 1024 * 1024);
@@ -144,5 +144,5 @@ test("a bad request is turned down with a reason, and the next one is answered",
     (await proxy.get(`${url}/info/refs?service=git-upload-pack`, { "git-protocol": protocol })).text;
   expect(await advertised("other=1:version=2")).toMatch(/^000eversion 2\n/);
   expect(await advertised("version=2:not valid")).toMatch(/^001e# service=git-upload-pack\n0000.* HEAD\0/);
-  await vi.waitFor(() => expect(standIns()).toEqual([]));
+  await vi.waitFor(() => expect(scratchRepos()).toEqual([]));
 });

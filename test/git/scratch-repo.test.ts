@@ -3,15 +3,15 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { listPacks, looksDamaged, mergeSmallPacks } from "../../git/packs.ts";
 import { readRefs } from "../../git/refs.ts";
-import { StandIn } from "../../git/scratch-repo.ts";
+import { ScratchRepo } from "../../git/scratch-repo.ts";
 import { commit, git, makeRepository } from "../support/git-origin.ts";
 import { tempDir, writeFiles } from "../support/temp.ts";
 
-function standInFor(mirror: string): StandIn {
-  const standIn = new StandIn(tempDir());
-  standIn.borrowFrom(mirror);
-  standIn.setRefs(readRefs(mirror));
-  return standIn;
+function scratchRepoFor(mirror: string): ScratchRepo {
+  const repo = new ScratchRepo(tempDir());
+  repo.borrowFrom(mirror);
+  repo.setRefs(readRefs(mirror));
+  return repo;
 }
 
 test("a scratch repository reads a mirror's objects, but not its config, grafts or alternates", async () => {
@@ -24,13 +24,13 @@ test("a scratch repository reads a mirror's objects, but not its config, grafts 
   writeFiles(mirror, { "objects/info/alternates": join(other, ".git/objects") });
   expect(git(mirror, "cat-file", "-t", foreign)).toBe("commit");
   writeFiles(mirror, { config: "[unreadable", "info/grafts": `${tip}\n` });
-  const standIn = standInFor(mirror);
-  expect(await standIn.run(["rev-list", "--count", "main"])).toBe("2\n");
-  expect(await standIn.run(["cat-file", "--batch-check"], { input: [foreign] })).toBe(`${foreign} missing\n`);
+  const repo = scratchRepoFor(mirror);
+  expect(await repo.run(["rev-list", "--count", "main"])).toBe("2\n");
+  expect(await repo.run(["cat-file", "--batch-check"], { input: [foreign] })).toBe(`${foreign} missing\n`);
 });
 
 test("a git that fails without a message is an error", async () => {
-  await expect(new StandIn(tempDir()).run(["config", "--get", "no.such"])).rejects.toThrow("git config");
+  await expect(new ScratchRepo(tempDir()).run(["config", "--get", "no.such"])).rejects.toThrow("git config");
 });
 
 test("many small packs are merged with every object, and the large one stays as it is", async () => {
@@ -45,7 +45,7 @@ test("many small packs are merged with every object, and the large one stays as 
   const [large] = listPacks(mirror);
   const ids = Array.from({ length: 20 }, () => addPack());
   git(repository, "reset", "--hard", first);
-  await mergeSmallPacks(standInFor(mirror), mirror);
+  await mergeSmallPacks(scratchRepoFor(mirror), mirror);
   expect(listPacks(mirror)).toHaveLength(2);
   expect(listPacks(mirror)).toContain(large);
   expect(looksDamaged(mirror)).toBe(false);

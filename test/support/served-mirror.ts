@@ -27,6 +27,6 @@ export async function serveMirror(vault: Awaited<ReturnType<typeof gitVault>>, e
     return dir;
   }
 
-  const standIns = () => readdirSync(temp).filter((name) => name.startsWith("url-vault-git-"));
-  return { proxy, url, client, clone, standIns };
+  const scratchRepos = () => readdirSync(temp).filter((name) => name.startsWith("url-vault-git-"));
+  return { proxy, url, client, clone, scratchRepos };
 }

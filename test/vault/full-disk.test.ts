@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { explain } from "../../core/error.ts";
 import { updateFile } from "../../git/files.ts";
-import { findMachineFault, MachineFault } from "../../git/resource-error.ts";
+import { findResourceError, ResourceError } from "../../git/resource-error.ts";
 import { runGit } from "../../git/run-git.ts";
 import { pack } from "../../vault/bundle/pack.ts";
 import { unpack } from "../../vault/bundle/unpack.ts";
@@ -118,6 +118,6 @@ test("git that meets a full disk is not taken to have found damage, nor an origi
   const repository = makeRepository(tempDir());
   commit(repository);
   const archive = runGit(["archive", "--output=/dev/full", "HEAD"], { gitDir: join(repository, ".git") });
-  await expect(archive).rejects.toThrow(MachineFault);
-  expect(findMachineFault("fetch", "remote: fatal: No space left on device\nfatal: early EOF\n")).toBeUndefined();
+  await expect(archive).rejects.toThrow(ResourceError);
+  expect(findResourceError("fetch", "remote: fatal: No space left on device\nfatal: early EOF\n")).toBeUndefined();
 });

@@ -5,9 +5,9 @@ import { listDirectory, readPlainFile, statIfThere } from "../../git/files.ts";
 import { listPacks } from "../../git/packs.ts";
 import { isObjectId, isRefName, objectFormatOf, PRIVATE_REFS, type Refs, readHead, readRefs } from "../../git/refs.ts";
 import { GitExit, unlessGitFails } from "../../git/run-git.ts";
-import { StandIn } from "../../git/scratch-repo.ts";
-import { lendObjects } from "../../git/share-objects.ts";
-import { findRottenObjects } from "./corrupt-objects.ts";
+import { ScratchRepo } from "../../git/scratch-repo.ts";
+import { shareObjects } from "../../git/share-objects.ts";
+import { findCorruptObjects } from "./corrupt-objects.ts";
 import { type Problem, problemFromError } from "./finding.ts";
 
 /**
@@ -15,7 +15,7 @@ import { type Problem, problemFromError } from "./finding.ts";
  * refs. The lists may be out of date after a running or killed update, and that is not damage.
  */
 export async function checkMirror(mirror: string, isOurs: boolean, signal: AbortSignal): Promise<Problem[]> {
-  let standIn: StandIn | undefined;
+  let repo: ScratchRepo | undefined;
   try {
     if (!statIfThere(mirror)?.isDirectory()) return [{ problem: "missing" }];
     // In the reverse of the order in which an update writes them.
@@ -28,23 +28,23 @@ export async function checkMirror(mirror: string, isOurs: boolean, signal: Abort
     ];
 
     // Not in the tree, which may be read-only.
-    standIn = new StandIn(temporaryFolder("verify"), signal);
+    repo = new ScratchRepo(temporaryFolder("verify"), signal);
     const packs = listPacks(mirror);
     const hasLongNames = packs.some((name) => name.length > "pack-".length + 40);
-    standIn.setFormat(objectFormatOf(refs) ?? (hasLongNames ? "sha256" : "sha1"));
-    const found = await findRottenObjects(mirror, standIn);
+    repo.setFormat(objectFormatOf(refs) ?? (hasLongNames ? "sha256" : "sha1"));
+    const found = await findCorruptObjects(mirror, repo);
     for (const file of [...found.packs.map((name) => `objects/pack/${name}.pack`), ...found.loose]) {
       problems.push(corrupt(`${file} fails its checksums`));
     }
     // Further checks would only report the same problems again.
     if (problems.length > 0) return problems;
-    lendObjects(mirror, standIn);
-    return (await checkHistory(refs, standIn)) ?? (await checkListedRefs(mirror, listed, refs, standIn));
+    shareObjects(mirror, repo);
+    return (await checkHistory(refs, repo)) ?? (await checkListedRefs(mirror, listed, refs, repo));
   } catch (error) {
     signal.throwIfAborted();
     return [problemFromError(error)];
   } finally {
-    standIn?.remove();
+    repo?.remove();
   }
 }
 
@@ -86,10 +86,10 @@ function checkPackList(mirror: string): Problem[] {
 }
 
 /** Undefined if every object that the refs reach exists. */
-async function checkHistory(refs: Refs, standIn: StandIn): Promise<Problem[] | undefined> {
+async function checkHistory(refs: Refs, repo: ScratchRepo): Promise<Problem[] | undefined> {
   if (refs.size === 0) return undefined;
   try {
-    await standIn.run(["rev-list", "--objects", "--quiet", "--stdin"], { input: [...new Set(refs.values())] });
+    await repo.run(["rev-list", "--objects", "--quiet", "--stdin"], { input: [...new Set(refs.values())] });
     return undefined;
   } catch (error) {
     if (!(error instanceof GitExit)) throw error;
@@ -98,7 +98,7 @@ async function checkHistory(refs: Refs, standIn: StandIn): Promise<Problem[] | u
 }
 
 /** `info/refs` is the only second copy of the refs, which have no checksum. */
-async function checkListedRefs(mirror: string, listed: Refs, refs: Refs, standIn: StandIn): Promise<Problem[]> {
+async function checkListedRefs(mirror: string, listed: Refs, refs: Refs, repo: ScratchRepo): Promise<Problem[]> {
   const differing = [...listed].filter(([name, id]) => refs.get(name) !== id);
   const [first] = differing;
   if (!first) return [];
@@ -108,7 +108,7 @@ async function checkListedRefs(mirror: string, listed: Refs, refs: Refs, standIn
   const isBehind =
     timeOf("info/refs") <= timeOf("packed-refs") || differing.every(([name]) => name.startsWith(PRIVATE_REFS));
   const input = [...differing.map(([, id]) => id), ...Array.from(refs.values(), (id) => `^${id}`)];
-  if (isBehind && (await unlessGitFails(standIn.run(["rev-list", "-1", "--stdin"], { input }))) === "") return [];
+  if (isBehind && (await unlessGitFails(repo.run(["rev-list", "-1", "--stdin"], { input }))) === "") return [];
   return [corrupt(`packed-refs and info/refs disagree on ${formatCount(differing.length, "ref")}: ${shown(first[0])}`)];
 }
 

@@ -8,9 +8,9 @@ import { hasPlainFile, listDirectory } from "../../git/files.ts";
 import { listPacks } from "../../git/packs.ts";
 import { isObjectId } from "../../git/refs.ts";
 import { unlessGitFails } from "../../git/run-git.ts";
-import type { StandIn } from "../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../git/scratch-repo.ts";
 
-export interface RottenObjects {
+export interface CorruptObjects {
   /** Names, as `listPacks` gives them. */
   packs: string[];
   /** Paths in the mirror. */
@@ -21,9 +21,9 @@ export interface RottenObjects {
  * Finds the files of a mirror whose objects do not match their ids. `repo` must have the mirror's object format, and
  * must borrow no objects. `git fsck` is not used, because it also rejects the malformed commits in many old histories.
  */
-export async function findRottenObjects(mirror: string, standIn: StandIn): Promise<RottenObjects> {
-  const corrupt: RottenObjects = { packs: [], loose: [] };
-  for (const name of listPacks(mirror)) if (!(await isSoundPack(mirror, name, standIn))) corrupt.packs.push(name);
+export async function findCorruptObjects(mirror: string, repo: ScratchRepo): Promise<CorruptObjects> {
+  const corrupt: CorruptObjects = { packs: [], loose: [] };
+  for (const name of listPacks(mirror)) if (!(await isIntactPack(mirror, name, repo))) corrupt.packs.push(name);
   for (const { name: folder } of listDirectory(join(mirror, "objects"))) {
     for (const item of folder.length === 2 ? listDirectory(join(mirror, "objects", folder)) : []) {
       const [id, path] = [folder + item.name, `objects/${folder}/${item.name}`];
@@ -34,13 +34,13 @@ export async function findRottenObjects(mirror: string, standIn: StandIn): Promi
 }
 
 /** Checks the checksums of a pack and its index, and hashes every object. */
-export async function isSoundPack(gitDir: string, name: string, standIn: StandIn): Promise<boolean> {
+export async function isIntactPack(gitDir: string, name: string, repo: ScratchRepo): Promise<boolean> {
   for (const file of [`objects/pack/${name}.pack`, `objects/pack/${name}.idx`]) {
     if (!hasPlainFile(gitDir, file)) return false;
     // Git fails in the same way for an unreadable file, so check that first.
     accessSync(join(gitDir, file), constants.R_OK);
   }
-  const verifying = standIn.run(["index-pack", "--verify", join(gitDir, `objects/pack/${name}.pack`)]);
+  const verifying = repo.run(["index-pack", "--verify", join(gitDir, `objects/pack/${name}.pack`)]);
   return (await unlessGitFails(verifying)) !== undefined;
 }
 

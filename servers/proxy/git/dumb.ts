@@ -12,9 +12,9 @@ import { sendBody } from "../send-body.ts";
 import type { Turn } from "./git-queue.ts";
 
 /** Answers `info/refs`. It takes git to tell what each tag points to. */
-export async function sendRefList(request: ProxyRequest, { standIn }: Turn): Promise<void> {
-  await standIn.run(["update-server-info"]);
-  const lines = readPlainFile(join(standIn.gitDir, "info/refs"))?.split(/(?<=\n)/) ?? [];
+export async function sendRefList(request: ProxyRequest, { repo }: Turn): Promise<void> {
+  await repo.run(["update-server-info"]);
+  const lines = readPlainFile(join(repo.gitDir, "info/refs"))?.split(/(?<=\n)/) ?? [];
   sendList(request, lines.filter((line) => !line.includes(`\t${PRIVATE_REFS}`)).join(""));
 }
 

@@ -1,14 +1,14 @@
 import PQueue from "p-queue";
 import { temporaryFolder } from "../../../core/temporary.ts";
 import { objectFormatOf, readHead, readRefs } from "../../../git/refs.ts";
-import { StandIn } from "../../../git/scratch-repo.ts";
-import { lendObjects } from "../../../git/share-objects.ts";
+import { ScratchRepo } from "../../../git/scratch-repo.ts";
+import { shareObjects } from "../../../git/share-objects.ts";
 import type { ProxyRequest } from "../request.ts";
 import { busy } from "./refusal.ts";
 
 /** A request's turn at running git. */
 export interface Turn {
-  standIn: StandIn;
+  repo: ScratchRepo;
   /** Aborts when the client leaves or stalls, or the proxy stops. */
   signal: AbortSignal;
   /** Says that bytes have moved, so the client has not stalled. */
@@ -24,7 +24,7 @@ const STALL_MS = 120_000;
 const CROWDED_STALL_MS = 20_000;
 const CHECK_MS = 5000;
 
-/** Gives requests their turns, each with a stand-in of the mirror as it then is. */
+/** Gives requests their turns, each with a scratch repository for the mirror as it then is. */
 export class GitQueue {
   readonly #queue = new PQueue({ concurrency: MAX_RUNNING });
   readonly #controllers = new Set<AbortController>();
@@ -59,7 +59,7 @@ export class GitQueue {
     }
   }
 
-  /** Resolves once every git has ended and every stand-in is gone. */
+  /** Resolves once every git has ended and every scratch repository is gone. */
   close(): Promise<void> {
     for (const controller of this.#controllers) controller.abort();
     return this.#queue.onIdle();
@@ -74,7 +74,7 @@ async function takeTurn(
 ) {
   const { signal } = controller;
   signal.throwIfAborted();
-  const standIn = new StandIn(temporaryFolder("git"), signal);
+  const repo = new ScratchRepo(temporaryFolder("git"), signal);
   let silentMs = 0;
   const stall = setInterval(() => {
     silentMs += CHECK_MS;
@@ -85,14 +85,14 @@ async function takeTurn(
   };
   try {
     // In the reverse of a sync's order, so that HEAD finds its branch and each ref its objects.
-    standIn.setHead(readHead(mirror));
+    repo.setHead(readHead(mirror));
     const refs = readRefs(mirror);
-    standIn.setFormat(objectFormatOf(refs) ?? "sha1");
-    standIn.setRefs(refs);
-    lendObjects(mirror, standIn);
-    await work({ standIn, signal, progress });
+    repo.setFormat(objectFormatOf(refs) ?? "sha1");
+    repo.setRefs(refs);
+    shareObjects(mirror, repo);
+    await work({ repo, signal, progress });
   } finally {
     clearInterval(stall);
-    standIn.remove();
+    repo.remove();
   }
 }

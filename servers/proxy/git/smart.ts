@@ -31,12 +31,12 @@ export async function sendUploadPackResult(request: ProxyRequest, turn: Turn, wa
 
 async function runUploadPack(request: ProxyRequest, turn: Turn, wants: Buffer | undefined): Promise<void> {
   const { response } = request;
-  const { standIn, signal, progress } = turn;
+  const { repo, signal, progress } = turn;
   signal.throwIfAborted();
   const protocol = protocolOf(request);
   const git = spawn("git", [...UPLOAD_PACK, ...(wants ? [] : ["--advertise-refs"]), "."], {
-    cwd: standIn.gitDir,
-    env: { ...isolatedEnvironment(standIn.gitDir), GIT_PROTOCOL: protocol },
+    cwd: repo.gitDir,
+    env: { ...isolatedEnvironment(repo.gitDir), GIT_PROTOCOL: protocol },
   });
   await once(git, "spawn");
   const closed = new Promise<number | null>((resolve) => git.once("close", resolve));

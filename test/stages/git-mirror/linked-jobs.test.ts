@@ -74,7 +74,7 @@ test("a cycle of submodules ends, and when nothing has changed each costs one re
   expect(results.map(({ detail }) => detail).join()).toContain(`no commit ${"2".repeat(40)}, which a parent names`);
   expect(typeIn("app", aside)).toBe("commit");
 
-  const runs = vi.spyOn((await import("../../../git/scratch-repo.ts")).StandIn.prototype, "run");
+  const runs = vi.spyOn((await import("../../../git/scratch-repo.ts")).ScratchRepo.prototype, "run");
   onTestFinished(() => runs.mockRestore());
   const heard = server.requests.length;
   await sync(first);

@@ -1,6 +1,6 @@
 import { createServer } from "node:http";
 import { expect, test } from "vitest";
-import { StandIn } from "../../../git/scratch-repo.ts";
+import { ScratchRepo } from "../../../git/scratch-repo.ts";
 import { httpRemote } from "../../../stages/git-mirror/remote.ts";
 import { afterTest } from "../../support/cleanup.ts";
 import { startGitOrigin } from "../../support/git-origin.ts";
@@ -19,9 +19,9 @@ test.runIf(process.platform === "linux")(
     const route = async () => ({ headers: {}, addresses: ["127.0.0.2"], mayUseCredentials: false });
     const context = { http: { route, caBundleFile() {} }, settings: { timeoutMs: 5000, denyHosts: [] } };
     const url = new URL(`http://localhost:${named.port}/app`);
-    const standIn = new StandIn(tempDir());
-    const remote = await httpRemote(url, url, { trusted: false } as never, standIn, context as never);
-    await expect(standIn.run(["ls-remote", remote.url], remote)).rejects.toThrow("418");
+    const repo = new ScratchRepo(tempDir());
+    const remote = await httpRemote(url, url, { trusted: false } as never, repo, context as never);
+    await expect(repo.run(["ls-remote", remote.url], remote)).rejects.toThrow("418");
     expect(named.requests).toEqual([]);
   },
 );

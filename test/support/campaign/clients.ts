@@ -167,7 +167,7 @@ async function assail({ server, ways, lingering, more }: Target, { seed, scale }
   const after = await settle(server);
   assert(after.live - before.live <= GROWTH_MIB.live, `live memory went from ${before.live} to ${after.live} MiB`);
   assert(after.resident - before.resident <= GROWTH_MIB.resident, `${after.resident} MiB are resident`);
-  await until("no stand-in is left", () => !more || server.standIns() === 0);
+  await until("no scratch repository is left", () => !more || server.scratchRepos() === 0);
   const warnings = server.output.stderr.split("\n").filter((line) => line && !/^Replaying|trust the CA/.test(line));
   assert.deepEqual(warnings, []);
   return {

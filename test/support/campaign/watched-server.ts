@@ -57,7 +57,7 @@ export async function watchServer(cli: string, args: string[], { folder = "", mo
     /** For a message, when the server is at rest. */
     listFiles: () => readdirSync(proc("fd")).map((fd) => readlinkSync(proc(`fd/${fd}`))),
     children: () => readFileSync(proc(`task/${child.pid}/children`), "utf8").match(/\d+/g)?.length ?? 0,
-    standIns: () => readdirSync(folder).filter((name) => name.startsWith("url-vault-git-")).length,
+    scratchRepos: () => readdirSync(folder).filter((name) => name.startsWith("url-vault-git-")).length,
     residentMib: () => mib("VmRSS"),
     peakMib: () => mib("VmHWM"),
     /** What is reachable. The resident size also has what the allocator keeps for later. */

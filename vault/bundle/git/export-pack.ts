@@ -8,7 +8,7 @@ import { presentTips } from "../../../git/kept-refs.ts";
 import { hasLooseObjects, listPacks, looksDamaged } from "../../../git/packs.ts";
 import { isObjectId, type ObjectFormat, objectFormatOf, type Refs } from "../../../git/refs.ts";
 import { GitExit } from "../../../git/run-git.ts";
-import { StandIn } from "../../../git/scratch-repo.ts";
+import { ScratchRepo } from "../../../git/scratch-repo.ts";
 import { CHUNK_BYTES } from "../container/pace.ts";
 import { tipsOf } from "./mirror-state.ts";
 import { openObjectSource } from "./object-source.ts";
@@ -46,12 +46,12 @@ export async function exportPack(request: PackExport): Promise<{ file: string; s
   if (!format || tips.every((id) => base.has(id))) return undefined;
   if (looksDamaged(mirror)) throw new DamagedMirror(mirror, "objects are missing");
   makeFolder(scratch);
-  const standIn = new StandIn(join(scratch, "repo"), signal);
+  const repo = new ScratchRepo(join(scratch, "repo"), signal);
   const source = openObjectSource(mirror);
   try {
-    standIn.setFormat(format);
-    standIn.borrowFrom(source.borrowPath);
-    const present = await presentTips([...tips, ...base], standIn);
+    repo.setFormat(format);
+    repo.borrowFrom(source.borrowPath);
+    const present = await presentTips([...tips, ...base], repo);
     const missing = tips.find((id) => !present.has(id));
     if (missing) throw new DamagedMirror(mirror, `object ${missing} is missing`);
     const without = [...base].filter((id) => present.has(id));
@@ -62,13 +62,13 @@ export async function exportPack(request: PackExport): Promise<{ file: string; s
     for (const pack of packs) await checkPack(mirror, pack, format, signal);
     const own = packs.length === 1 && !hasLooseObjects(mirror) ? packs[0] : undefined;
     const file = own ? join(mirror, own) : join(scratch, "pack");
-    if (!own && (await writePack(standIn, file, { tips, without, thin: true, signal })) === 0) return undefined;
-    if (!isFull && !(await indexPack(standIn, file, signal))) throw new DamagedMirror(mirror, "objects are missing");
+    if (!own && (await writePack(repo, file, { tips, without, thin: true, signal })) === 0) return undefined;
+    if (!isFull && !(await indexPack(repo, file, signal))) throw new DamagedMirror(mirror, "objects are missing");
     return { file, size: statSync(file).size };
   } catch (error) {
     throw error instanceof GitExit ? new DamagedMirror(mirror, error.message) : error;
   } finally {
-    standIn.remove();
+    repo.remove();
     source.close();
   }
 }

@@ -1,15 +1,15 @@
 import { join } from "node:path";
 import { VaultError } from "../../../core/error.ts";
-import { danglingTips, keptRefs, presentTips, type Tips, tipsToKeep, wholeTips } from "../../../git/kept-refs.ts";
+import { completeTips, danglingTips, keptRefs, presentTips, type Tips, tipsToKeep } from "../../../git/kept-refs.ts";
 import { looksDamaged } from "../../../git/packs.ts";
 import type { Refs } from "../../../git/refs.ts";
 import { GitExit } from "../../../git/run-git.ts";
-import type { StandIn } from "../../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../../git/scratch-repo.ts";
 import { tipsOf } from "./mirror-state.ts";
 import { indexPack, writePack } from "./pack-files.ts";
 
 export interface ObjectImport {
-  standIn: StandIn;
+  repo: ScratchRepo;
   url: string;
   packs: readonly string[];
   refs: Refs;
@@ -27,12 +27,12 @@ export interface ImportedObjects {
 
 /** Imports packs into a scratch repository. Throws unless every ref then has its complete history. */
 export async function importObjects(request: ObjectImport): Promise<ImportedObjects> {
-  const { standIn, packs, existing, signal } = request;
+  const { repo, packs, existing, signal } = request;
   const tips = tipsOf(request.refs);
   // Try without the existing mirror first, because git would prefer its copy of an object even if that is corrupt.
   const thin: string[] = [];
-  for (const pack of packs) if (!(await indexPack(standIn, pack, signal))) thin.push(pack);
-  if ((!existing || thin.length < packs.length) && (await areComplete(tips, standIn))) {
+  for (const pack of packs) if (!(await indexPack(repo, pack, signal))) thin.push(pack);
+  if ((!existing || thin.length < packs.length) && (await areComplete(tips, repo))) {
     return {
       kept: existing ? await keep(await salvage(request, existing), request) : new Map(),
       isSelfContained: true,
@@ -40,20 +40,20 @@ export async function importObjects(request: ObjectImport): Promise<ImportedObje
   }
   if (!existing) throw missingBase(request);
 
-  standIn.borrowFrom(existing.borrowPath);
-  for (const pack of thin) if (!(await indexPack(standIn, pack, signal))) throw missingBase(request);
-  let former = await presentTips(existing.tips, standIn);
-  if (former.size < existing.tips.length || looksDamaged(existing.mirror)) former = await wholeTips(former, standIn);
+  repo.borrowFrom(existing.borrowPath);
+  for (const pack of thin) if (!(await indexPack(repo, pack, signal))) throw missingBase(request);
+  let former = await presentTips(existing.tips, repo);
+  if (former.size < existing.tips.length || looksDamaged(existing.mirror)) former = await completeTips(former, repo);
   // The check stops at these refs, so its time depends only on the size of the change.
-  standIn.setRefs(keptRefs(former.keys()));
-  if (!(await areComplete(tips, standIn))) throw missingBase(request);
+  repo.setRefs(keptRefs(former.keys()));
+  if (!(await areComplete(tips, repo))) throw missingBase(request);
   return { kept: await keep(former, request), isSelfContained: false };
 }
 
-async function areComplete(ids: string[], standIn: StandIn): Promise<boolean> {
+async function areComplete(ids: string[], repo: ScratchRepo): Promise<boolean> {
   if (ids.length === 0) return true;
   try {
-    await standIn.run(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"], { input: ids });
+    await repo.run(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"], { input: ids });
     return true;
   } catch (error) {
     if (error instanceof GitExit) return false;
@@ -61,24 +61,24 @@ async function areComplete(ids: string[], standIn: StandIn): Promise<boolean> {
   }
 }
 
-async function keep(former: Tips, { refs, standIn }: ObjectImport): Promise<Refs> {
-  return keptRefs(await tipsToKeep(former, new Set(refs.values()), standIn));
+async function keep(former: Tips, { refs, repo }: ObjectImport): Promise<Refs> {
+  return keptRefs(await tipsToKeep(former, new Set(refs.values()), repo));
 }
 
 /**
  * Copies the intact objects that only the existing mirror has into the scratch repository. Returns the complete tips.
  */
 async function salvage(request: ObjectImport, existing: NonNullable<ObjectImport["existing"]>): Promise<Tips> {
-  const { standIn, refs, signal } = request;
+  const { repo, refs, signal } = request;
   const without = tipsOf(refs);
-  const file = join(standIn.gitDir, "salvaged");
+  const file = join(repo.gitDir, "salvaged");
   const copy = async (tips: string[]): Promise<void> => {
     if (tips.length === 0) return;
     try {
-      standIn.borrowFrom(existing.borrowPath);
-      const count = await writePack(standIn, file, { tips, without, thin: false, signal });
-      standIn.borrowFrom(undefined);
-      if (count > 0) await indexPack(standIn, file, signal);
+      repo.borrowFrom(existing.borrowPath);
+      const count = await writePack(repo, file, { tips, without, thin: false, signal });
+      repo.borrowFrom(undefined);
+      if (count > 0) await indexPack(repo, file, signal);
     } catch (error) {
       if (!(error instanceof GitExit)) throw error;
       if (tips.length === 1) return;
@@ -86,15 +86,15 @@ async function salvage(request: ObjectImport, existing: NonNullable<ObjectImport
       await copy(tips.slice(tips.length >> 1));
     }
   };
-  standIn.setRefs(refs);
-  standIn.borrowFrom(existing.borrowPath);
+  repo.setRefs(refs);
+  repo.borrowFrom(existing.borrowPath);
   const current = new Set(without);
-  const former = [...new Set([...existing.tips, ...(await danglingTips(standIn)).keys()])].filter(
+  const former = [...new Set([...existing.tips, ...(await danglingTips(repo)).keys()])].filter(
     (id) => !current.has(id),
   );
   await copy(former);
-  standIn.borrowFrom(undefined);
-  return wholeTips(await presentTips(former, standIn), standIn);
+  repo.borrowFrom(undefined);
+  return completeTips(await presentTips(former, repo), repo);
 }
 
 function missingBase({ url, existing }: ObjectImport): VaultError {

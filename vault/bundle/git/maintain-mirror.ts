@@ -1,9 +1,9 @@
 import { isDiskFull } from "../../../core/error.ts";
 import { mergeSmallPacks } from "../../../git/packs.ts";
 import { objectFormatOf } from "../../../git/refs.ts";
-import { MachineFault } from "../../../git/resource-error.ts";
+import { ResourceError } from "../../../git/resource-error.ts";
 import { GitExit } from "../../../git/run-git.ts";
-import { StandIn } from "../../../git/scratch-repo.ts";
+import { ScratchRepo } from "../../../git/scratch-repo.ts";
 import { tidyMirror } from "../../../git/tidy-mirror.ts";
 import type { Tree } from "../../tree.ts";
 
@@ -16,15 +16,15 @@ export async function maintainMirror(tree: Tree, key: string, signal?: AbortSign
   if (record?.kind !== "mirror" || !tree.stat(record.path)?.isDirectory()) return;
   const mirror = tree.absolute(record.path);
   const refs = await tidyMirror(mirror);
-  const standIn = new StandIn(tree.absolute(tree.stagingPath()), signal);
+  const repo = new ScratchRepo(tree.absolute(tree.stagingPath()), signal);
   try {
-    standIn.setFormat(objectFormatOf(refs) ?? "sha1");
-    standIn.borrowFrom(mirror);
-    await mergeSmallPacks(standIn, mirror);
+    repo.setFormat(objectFormatOf(refs) ?? "sha1");
+    repo.borrowFrom(mirror);
+    await mergeSmallPacks(repo, mirror);
   } catch (error) {
     // The bundle is already applied, and unmerged packs still work. `verify` reports a corrupt one.
-    if (!(error instanceof GitExit || error instanceof MachineFault || isDiskFull(error))) throw error;
+    if (!(error instanceof GitExit || error instanceof ResourceError || isDiskFull(error))) throw error;
   } finally {
-    standIn.remove();
+    repo.remove();
   }
 }

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { temporaryFolder } from "../../../core/temporary.ts";
 import { statIfThere } from "../../../git/files.ts";
-import { StandIn } from "../../../git/scratch-repo.ts";
-import { lendObjects } from "../../../git/share-objects.ts";
+import { ScratchRepo } from "../../../git/scratch-repo.ts";
+import { shareObjects } from "../../../git/share-objects.ts";
 
-/** A mirror's objects, made safe for `StandIn.borrowFrom` even if no sync has tidied it. */
+/** A mirror's objects, made safe for `ScratchRepo.borrowFrom` even if no sync has tidied it. */
 export interface ObjectSource {
   borrowPath: string;
   close(): void;
@@ -13,9 +13,9 @@ export interface ObjectSource {
 export function openObjectSource(mirror: string): ObjectSource {
   // A mirror with junk is shared through symbolic links. They get a temporary folder, because they must not mix with
   // the borrower's own packs, and exFAT cannot store them.
-  const links = new StandIn(temporaryFolder("objects"));
+  const links = new ScratchRepo(temporaryFolder("objects"));
   try {
-    lendObjects(mirror, links);
+    shareObjects(mirror, links);
   } catch (error) {
     links.remove();
     throw error;

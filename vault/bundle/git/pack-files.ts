@@ -4,9 +4,9 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, openSync, readSync } from "node:fs";
 import { isMissing, VaultError } from "../../../core/error.ts";
-import { findMachineFault } from "../../../git/resource-error.ts";
+import { findResourceError } from "../../../git/resource-error.ts";
 import { GitExit, gitNotFound, isolatedEnvironment } from "../../../git/run-git.ts";
-import type { StandIn } from "../../../git/scratch-repo.ts";
+import type { ScratchRepo } from "../../../git/scratch-repo.ts";
 
 export interface PackRequest {
   tips: string[];
@@ -18,14 +18,14 @@ export interface PackRequest {
 }
 
 /** Writes a pack from the repository's objects, and returns how many objects it has. */
-export async function writePack(standIn: StandIn, file: string, request: PackRequest): Promise<number> {
+export async function writePack(repo: ScratchRepo, file: string, request: PackRequest): Promise<number> {
   // With --shallow, git also leaves out the files of tips that are not ancestors, as after a squash or a rebase.
   const args = ["pack-objects", "--revs", "--stdout", "--quiet", "--delta-base-offset"];
   if (request.thin) args.push("--thin", "--shallow");
   const lines = [...request.tips, ...request.without.map((id) => `^${id}`)];
   const fd = openSync(file, "w+");
   try {
-    await pipeGit(standIn, args, `${lines.join("\n")}\n`, fd, request.signal);
+    await pipeGit(repo, args, `${lines.join("\n")}\n`, fd, request.signal);
     const count = Buffer.alloc(4);
     readSync(fd, count, 0, 4, 8);
     return count.readUInt32BE();
@@ -35,10 +35,10 @@ export async function writePack(standIn: StandIn, file: string, request: PackReq
 }
 
 /** Checks a pack and adds it to the repository, with the bases of its deltas. Returns false if a base is missing. */
-export async function indexPack(standIn: StandIn, file: string, signal: AbortSignal | undefined): Promise<boolean> {
+export async function indexPack(repo: ScratchRepo, file: string, signal: AbortSignal | undefined): Promise<boolean> {
   const fd = openSync(file, "r");
   try {
-    await pipeGit(standIn, ["index-pack", "--stdin", "--fix-thin"], fd, "ignore", signal);
+    await pipeGit(repo, ["index-pack", "--stdin", "--fix-thin"], fd, "ignore", signal);
     return true;
   } catch (error) {
     if (error instanceof GitExit && /unresolved delta/.test(error.stderr)) return false;
@@ -49,7 +49,7 @@ export async function indexPack(standIn: StandIn, file: string, signal: AbortSig
 }
 
 async function pipeGit(
-  { gitDir }: StandIn,
+  { gitDir }: ScratchRepo,
   args: string[],
   input: string | number,
   output: number | "ignore",
@@ -78,7 +78,7 @@ async function pipeGit(
   }
   signal?.throwIfAborted();
   if (child.exitCode === 0) return;
-  if (!child.signalCode) throw findMachineFault(args[0], stderr) ?? new GitExit(args[0], "", stderr);
+  if (!child.signalCode) throw findResourceError(args[0], stderr) ?? new GitExit(args[0], "", stderr);
   throw new VaultError("failed", `git ${args[0]}: ended by ${child.signalCode}`, {
     hint: "Check the free disk and memory, and run again.",
   });

@@ -17,7 +17,7 @@ import {
   readRefs,
 } from "../../../git/refs.ts";
 import { GitExit } from "../../../git/run-git.ts";
-import { StandIn } from "../../../git/scratch-repo.ts";
+import { ScratchRepo } from "../../../git/scratch-repo.ts";
 import { writeDumbLists } from "../../../git/write-dumb-lists.ts";
 import { importObjects } from "./import-objects.ts";
 import { type MirrorState, tipsOf } from "./mirror-state.ts";
@@ -54,11 +54,11 @@ export async function stageMirror(request: MirrorImport): Promise<Refs> {
       : undefined;
   const repoPath = join(staged, "repo");
   try {
-    const standIn = new StandIn(repoPath, signal);
-    standIn.setFormat(format);
+    const repo = new ScratchRepo(repoPath, signal);
+    repo.setFormat(format);
     const packs = request.refs.size > 0 ? request.packs : [];
     const { kept, isSelfContained } = await importObjects({
-      standIn,
+      repo,
       url,
       packs,
       refs: request.refs,
@@ -70,9 +70,9 @@ export async function stageMirror(request: MirrorImport): Promise<Refs> {
       makeFolder(join(staged, name));
     }
     const staying = existing && !isSelfContained ? listPacks(existing.mirror) : [];
-    standIn.setRefs(refs);
-    await writeDumbLists(standIn, staged, [...new Set([...staying, ...listPacks(repoPath)])].sort());
-    const added = await movePacks(standIn, staged);
+    repo.setRefs(refs);
+    await writeDumbLists(repo, staged, [...new Set([...staying, ...listPacks(repoPath)])].sort());
+    const added = await movePacks(repo, staged);
     if (existing && isSelfContained) markObsolete(existing.mirror, added, staged);
     writeFileSync(join(staged, "config"), mirrorConfig(format, url), "latin1");
     writeFileSync(join(staged, "packed-refs"), formatPackedRefs(refs), "latin1");
