@@ -1,18 +1,18 @@
-// One captured HTTP exchange, whatever format it came from. The fields are those of WRR, the richest of them.
+// One captured HTTP exchange, from any format. The fields follow WRR, which is the format that records the most.
 
 export type Format = "wrr" | "wrrb" | "mitmproxy" | "har" | "warc" | "tree";
 
-/** As captured: WRR keeps text and bytes apart, and a round trip must too. */
+/** Kept as captured. WRR distinguishes text from bytes, and reading and writing a capture must preserve that. */
 export type Header = [name: string | Buffer, value: string | Buffer];
 
-/** What WRR's `extra` may hold. */
+/** A value in WRR's `extra` field. */
 export type Datum = null | boolean | number | bigint | string | Buffer | Datum[] | { [key: string]: Datum };
 
-/** The bytes that a client ends up with: no chunking and no content encoding. Nothing is decoded until asked for. */
+/** A body as the client sees it, without chunking or content encoding. It is decoded on first use. */
 export interface Content {
-  /** All of it. Throws a `VaultError` past the limit on a body in memory, or if it cannot be decoded. */
+  /** The entire body. Throws a `VaultError` if it is over the limit for a body in memory, or cannot be decoded. */
   read(): Buffer | string;
-  /** The same bytes in pieces, for a body of any size. */
+  /** The same bytes as a stream, for a body of any size. */
   stream(): AsyncIterable<Buffer>;
 }
 
@@ -20,7 +20,7 @@ export interface Message {
   /** In milliseconds since 1970. */
   time: number;
   headers: Header[];
-  /** Whether `body` is all that was sent. */
+  /** Whether `body` has all the bytes that were sent. */
   complete: boolean;
   body: Content;
 }
@@ -35,14 +35,14 @@ export interface CapturedResponse extends Message {
   reason: string;
 }
 
-/** Where a capture was read. Plain data, so that another thread can read it again. */
+/** Where a capture was read from. It is plain data, so that another thread can read the capture again. */
 export interface Place {
-  /** As the user named it; for a tree, its root. */
+  /** The path as the user gave it. For a tree, its root. */
   file: string;
   format: Format;
-  /** Which of the file's captures it is, from 0. */
+  /** The capture's position in the file, from 0. */
   index: number;
-  /** In a tree: the record's key, and the file of the body. */
+  /** Only for a tree: the record's key, and the file that has the body. */
   key?: string;
   bodyFile?: string;
 }
@@ -52,15 +52,15 @@ export interface Capture {
   agent: string;
   protocol: string;
   request: CapturedRequest;
-  /** Null if no answer came. */
+  /** Null if there was no response. */
   response: CapturedResponse | null;
   finishTime: number;
-  /** Under WRR's names: `document_url`, `errors`, `from_cache`, `websocket` and so on. */
+  /** The keys are WRR's: `document_url`, `errors`, `from_cache`, `websocket` and so on. */
   extra: Record<string, Datum>;
   place: Place;
 }
 
-/** A body that is in memory already, or that `load` makes on first use. */
+/** A body that is already in memory, or that `load` produces on first use. */
 export function contentOf(load: Buffer | string | (() => Buffer | string)): Content {
   let value = load;
   const read = (): Buffer | string => {
@@ -79,7 +79,7 @@ export function bytesOf(value: Buffer | string): Buffer {
   return typeof value === "string" ? Buffer.from(value) : value;
 }
 
-/** The last header of this lower-case name. Bytes are read as Latin-1, as HTTP has them. */
+/** The value of the last header with this lower-case name. Bytes are read as Latin-1, as HTTP specifies. */
 export function headerOf({ headers }: Pick<Message, "headers">, name: string): string | undefined {
   return headers.findLast(([given]) => given.toString("latin1").toLowerCase() === name)?.[1].toString("latin1");
 }

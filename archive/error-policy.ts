@@ -5,7 +5,7 @@ import { ArchiveError } from "./formats/archive-error.ts";
 export const ERROR_MODES = ["fail", "skip", "ignore"] as const;
 export type ErrorMode = (typeof ERROR_MODES)[number];
 
-/** What `--errors` does about an input that cannot be read or evaluated. */
+/** Applies `--errors` to an input that cannot be read or evaluated. */
 export class ErrorPolicy {
   readonly #mode: ErrorMode;
   readonly #warn: (line: string) => void;
@@ -16,12 +16,12 @@ export class ErrorPolicy {
     this.#warn = warn;
   }
 
-  /** Throws, or returns if the work is to go on. `file` is added to a message that does not name it. */
+  /** Throws, or returns if the work should continue. `file` is added to a message that does not name it. */
   handle(error: unknown, file?: string): void {
     this.handleFault(describeFault(error, file));
   }
 
-  /** The same for what `describeFault` made of an error, perhaps on another thread. */
+  /** Like `handle`, for a message that `describeInputError` has already made, possibly on another thread. */
   handleFault(message: string): void {
     if (this.#mode === "fail") throw new VaultError("input", message);
     if (this.#mode === "ignore") return;
@@ -29,14 +29,14 @@ export class ErrorPolicy {
     this.#warn(message);
   }
 
-  /** Call when all is done: `skip` goes on, but does not end in success. */
+  /** Call this at the end. With `skip` the work continues after an error, but the command must still fail. */
   finish(): void {
     if (this.#skipped === 0) return;
     throw new VaultError("failed", `went on after ${this.#skipped} ${this.#skipped === 1 ? "error" : "errors"}`);
   }
 }
 
-/** An input's fault as text. A bug or an interruption is no fault of the input, and is thrown again. */
+/** The message for an error in an input. A bug or an interruption is not caused by the input, so it is rethrown. */
 export function describeFault(error: unknown, file = ""): string {
   const code = errorCode(error);
   if (code === undefined || code === "interrupted") throw error;

@@ -1,5 +1,5 @@
-// A file's name is bytes, and old archives have names that are not UTF-8. In a string, each such byte is held as a
-// lone surrogate from U+DC80 to U+DCFF, as Python holds it.
+// A file name is bytes, and old archives have names that are not UTF-8. As in Python, a string represents each such
+// byte as a lone surrogate from U+DC80 to U+DCFF.
 import { isUtf8 } from "node:buffer";
 
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;
@@ -9,7 +9,7 @@ export function decodeFileName(bytes: Buffer): string {
   return bytes.toString("latin1").replace(/[\x80-\xff]/g, (byte) => String.fromCharCode(0xdc00 + byte.charCodeAt(0)));
 }
 
-/** What to give a file call, or to print, for a path that may hold such bytes. */
+/** Converts a path that may contain such bytes back, for a file system call or for printing. */
 export function systemPath(path: string): string | Buffer {
   if (!ESCAPED_BYTE.test(path)) return path;
   const parts = path.split(ESCAPED_BYTE);

@@ -6,7 +6,9 @@ import { walkInputs } from "./walk-inputs.ts";
 /** Far above any system's limit on a path. */
 const MAX_PATH_BYTES = 64 * 1024;
 
-/** The files and trees to read, in order. Paths from standard input are taken as they come, unless they are to be sorted. */
+/**
+ * The files and trees to read, in order. Paths from standard input are used as they arrive, unless they must be sorted.
+ */
 export async function* inputFiles(input: InputSpec): AsyncGenerator<string> {
   const options = { paths: input.pathOrder, walk: input.walkOrder, format: input.format };
   const piped = input.stdin0 ? splitPaths(process.stdin) : [];
@@ -30,7 +32,7 @@ async function* splitPaths(chunks: AsyncIterable<Buffer>): AsyncGenerator<string
     }
     if (rest.length > MAX_PATH_BYTES) break;
   }
-  // Its writer may have died in mid-path, and a part of a path can name a whole directory.
+  // The writer may have died in the middle of a path, and a truncated path can name an entire directory.
   if (rest.length > 0) {
     throw new VaultError("input", "standard input: a path does not end in a NUL byte", {
       hint: "Make the list with find -print0, or with -z.",

@@ -4,7 +4,7 @@ import type { SniffMode } from "./mime/content-type.ts";
 
 /** How each input is read. Plain data, so that it can go to a worker. */
 export interface LoadSpec {
-  /** Absent: found by content. */
+  /** If absent, the format is detected from the content. */
   format?: Format;
   sniff?: SniffMode;
 }
@@ -12,12 +12,12 @@ export interface LoadSpec {
 /** Which files a command reads, and in what order. */
 export interface InputSpec extends LoadSpec {
   paths: string[];
-  /** Further paths come on standard input, each ended by a NUL. */
+  /** Also read paths from standard input, each ended by a NUL. */
   stdin0?: boolean;
-  /** The orders are absent unless the user chose them, since a command may have its own default. */
+  /** The two orders are absent unless the user chose them, because each command has its own default. */
   pathOrder?: "given" | "sorted" | "reversed";
   walkOrder?: "fs" | "sorted" | "reversed";
   errors: ErrorMode;
-  /** No warnings about filters that selected nothing. */
+  /** Do not warn about filters that selected nothing. */
   quiet?: boolean;
 }

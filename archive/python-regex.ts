@@ -11,7 +11,9 @@ export interface RegexOptions {
   atStart?: boolean;
 }
 
-/** A pattern of Python's `re` module as a RegExp that matches the same texts. It is neither global nor sticky. */
+/**
+ * Translates a pattern of Python's `re` module into a RegExp that matches the same texts. It is not global or sticky.
+ */
 export function pythonRegex(
   pattern: string,
   { ignoreCase = false, whole = false, atStart = false }: RegexOptions = {},
@@ -30,7 +32,7 @@ export function pythonRegex(
   }
 }
 
-/** V8's stack for backtracking ends after some millions of characters under one repeat. `test` goes through `exec`. */
+/** V8's backtracking stack overflows when one repeat spans millions of characters. `test` also calls `exec`. */
 class BoundedRegExp extends RegExp {
   override exec(text: string): RegExpExecArray | null {
     try {

@@ -9,13 +9,15 @@ import { DETECTION_BYTES, detectFormat, isTreeRoot } from "./formats/detect-form
 import { gunzip, gunzipSmall } from "./formats/gunzip.ts";
 import { decodeWrr, readWrr } from "./formats/wrr.ts";
 
-/** A file up to this size takes one read and one gunzip, and no turn of the event loop. */
+/** A file up to this size is read and decompressed synchronously, in one call each. */
 const SMALL_FILE = 2 * 1024 * 1024;
 const CHUNK = 256 * 1024;
 
 const readChunk = promisify(read);
 
-/** The captures of a file, a pipe or a tree's root. A damaged file gives its whole ones, and then an `ArchiveError`. */
+/**
+ * Reads a file, a pipe or a tree's root. A damaged file yields its intact captures, and then throws an `ArchiveError`.
+ */
 export async function* readCaptures(file: string, format?: Format): AsyncGenerator<Capture> {
   const fd = openSync(systemPath(file), "r");
   try {
@@ -33,7 +35,7 @@ export async function* readCaptures(file: string, format?: Format): AsyncGenerat
   }
 }
 
-/** It reads at a position, so that the file can still be streamed from its start. */
+/** Reads at an explicit position, so that the file can still be streamed from its start. */
 function readSmall(fd: number, size: number): Buffer | undefined {
   const bytes = Buffer.allocUnsafe(size);
   if (readSync(fd, bytes, 0, size, 0) < size) return undefined;

@@ -8,8 +8,8 @@ import type { InputSpec } from "./input-spec.ts";
 import { readCaptures } from "./read-captures.ts";
 
 /**
- * The inputs' captures that pass the filter, in order. After `--errors skip` has skipped something, it ends by
- * throwing. A caller whose own work on a capture can fail passes its own `policy`, and calls `finish` on that itself.
+ * Yields the captures that pass the filter, in order. If `--errors skip` skipped anything, it throws at the end. A
+ * caller whose own work on a capture can fail passes its own `policy`, and then calls `policy.finish` itself.
  */
 export async function* selectCaptures(input: InputSpec, spec: FilterSpec, policy?: ErrorPolicy): AsyncGenerator<Scope> {
   const filter = compileFilter(spec);

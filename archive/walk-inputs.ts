@@ -8,17 +8,17 @@ export interface WalkOptions {
   paths?: "given" | "sorted" | "reversed";
   /** The order within a folder. By default, sorted. */
   walk?: "fs" | "sorted" | "reversed";
-  /** With `tree`, each given folder is a tree's root, marked as one or not. */
+  /** With `tree`, each given folder is read as a tree's root, even if it has no state folder. */
   format?: Format;
 }
 
-/** Unfinished downloads, and what file managers and version control leave. Read only when named. */
+/** Unfinished downloads, and files left by file managers and version control. They are read only if given by name. */
 const LITTER = /\.(?:part|crdownload)$|^\._|^(?:\.DS_Store|Thumbs\.db|desktop\.ini)$/;
 const LITTER_FOLDERS = new Set([".git", "__MACOSX", "lost+found"]);
 
 /**
- * The files, and roots of trees, at or under some paths. Links are followed, though never in a circle. What cannot be
- * looked at is yielded too: reading it gives the error, in its turn and under the caller's rule for errors.
+ * Yields the files and tree roots at or under some paths. Symbolic links are followed, but loops are skipped. An
+ * unreadable path is yielded too, so that its error is reported in order and follows `--errors`.
  */
 export function* walkInputs(paths: Iterable<string>, options: WalkOptions = {}): Generator<string> {
   const { paths: order = "given", walk = "sorted", format } = options;
@@ -47,7 +47,7 @@ function* walkFolder(folder: string, order: NonNullable<WalkOptions["walk"]>, ab
     return yield folder;
   }
   if (!entries) return yield folder;
-  // With the slash, the walk's order is that of the whole paths.
+  // Adding the slash to folder names gives the same order as sorting the full paths.
   if (order !== "fs") entries = inOrder(entries, order, ({ name, isFolder }) => (isFolder ? `${name}/` : name));
   for (const { name, isFolder } of entries) {
     if (isFolder) yield* walkFolder(prefix + name, order, [...above, identity]);
@@ -65,7 +65,9 @@ function entriesOf(prefix: string): Entry[] {
   });
 }
 
-/** `readdirSync` sorts, so it cannot give the disk's order; but only it gives names as bytes. */
+/**
+ * `readdirSync` sorts, so it cannot give the order on disk. It is the fallback because only it returns names as bytes.
+ */
 function listFolder(folder: string): Dirent<string | Buffer>[] {
   const entries: Dirent[] = [];
   const directory = opendirSync(systemPath(folder), { bufferSize: 512 });
@@ -78,7 +80,7 @@ function listFolder(folder: string): Dirent<string | Buffer>[] {
   return readdirSync(systemPath(folder), { encoding: "buffer", withFileTypes: true });
 }
 
-/** By code point, whatever the locale. */
+/** Sorts by code point, whatever the locale. */
 function inOrder<T>(items: T[], order: "sorted" | "reversed", keyOf: (item: T) => string): T[] {
   const keyed = items.map((item) => ({ item, key: Buffer.from(keyOf(item)).toString("latin1") }));
   const sorted = keyed.sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key))).map(({ item }) => item);

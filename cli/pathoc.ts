@@ -85,7 +85,7 @@ function withScheme(address: string): string {
   return address.includes("://") ? address : `http://${address}`;
 }
 
-/** So that nothing is sent unless all can be. */
+/** Specs are checked first, so that nothing is sent unless all of them are valid. */
 function check(spec: string, options: CraftOptions): void {
   try {
     craftRequest(parseRequest(spec), "", options);
@@ -94,7 +94,7 @@ function check(spec: string, options: CraftOptions): void {
   }
 }
 
-/** A terminal gets the body with its controls escaped, and a pipe or a file gets its very bytes. */
+/** A terminal gets the body with control characters escaped. A pipe or a file gets the exact bytes. */
 function newPrinter(): Pick<PathocOptions, "onHead" | "onBody"> & { end(): void } {
   const { stdout } = process;
   const decoder = new StringDecoder();

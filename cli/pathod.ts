@@ -74,7 +74,7 @@ async function tlsOf(flags: Flags): Promise<{ tls?: { key: string; cert: string 
   return { tls: await issue(name), caFile: authority.certificateFile };
 }
 
-/** Both sides may hold "=", so the spec starts after the first one that leaves a spec. */
+/** The pattern and the spec may both contain "=", so split at the first "=" that is followed by a valid spec. */
 function addAnchor(text: string, earlier: Anchor[] = []): Anchor[] {
   const splits = [...text.matchAll(/=/g)].map(({ index }) => ({
     pattern: text.slice(0, index),

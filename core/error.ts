@@ -1,19 +1,19 @@
-/** What went wrong, for programs. Only `cli/main.ts` turns these into exit statuses. */
+/** The kind of an error. Only `cli/main.ts` turns these into exit statuses. */
 export type ErrorCode =
   /** The command line is wrong. */
   | "usage"
   /** A file or a value that the user gave is wrong. */
   | "input"
-  /** Another process holds the tree. */
+  /** Another process has locked the tree. */
   | "locked"
   /** A signal stopped the work. */
   | "interrupted"
   /** A rule of the config or the address rule forbids the request. */
   | "refused"
-  /** Anything else that the user can mend: an origin's answer, the disk, a damaged tree. */
+  /** Anything else that the user can fix: an origin's response, the disk, a damaged tree. */
   | "failed";
 
-/** An error that a user can cause. It is shown as what, where and what to do, without a stack. */
+/** An error that a user can cause. It says what is wrong, where, and what to do, and is shown without a stack trace. */
 export class VaultError extends Error {
   override readonly name = "VaultError";
   readonly code: ErrorCode;
@@ -39,18 +39,20 @@ export function isMissing(error: unknown): boolean {
   return code === "ENOENT" || code === "ENOTDIR";
 }
 
-/** Whether a write failed for want of room. */
+/** Whether a write failed because the disk or the quota is full. */
 export function isDiskFull(error: unknown): boolean {
   const code = errorCode(error);
   return code === "ENOSPC" || code === "EDQUOT";
 }
 
-/** Makes a system error name this file. Node names none when a write fails, and a temporary name tells a user nothing. */
+/**
+ * Sets the path in a system error. Node gives no path when a write fails, and a temporary name is useless to a user.
+ */
 export function atFile(error: unknown, path: string): unknown {
   return error instanceof Error && "syscall" in error ? Object.assign(error, { path, dest: undefined }) : error;
 }
 
-/** Runs a write whose failure is to name this file. */
+/** Runs a write, and makes any error name this file. */
 export function writingTo<T>(path: string, write: () => T): T {
   try {
     return write();
@@ -74,7 +76,7 @@ const DISK_FAULTS: Record<string, [what: string, hint: string]> = {
   EMFILE: ["too many open files", "Raise the limit (ulimit -n), or lower max_parallel."],
 };
 
-/** Any error as text for a person: what, where, and what to do when that is known. */
+/** Any error as text for the user: what is wrong, where, and what to do if that is known. */
 export function explain(error: unknown): string {
   if (error instanceof VaultError) return error.hint ? `${error.message}. ${error.hint}` : error.message;
   if (!(error instanceof Error)) return String(error);

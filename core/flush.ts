@@ -3,9 +3,9 @@ import { dirname } from "node:path";
 import { atFile, errorCode, isMissing } from "./error.ts";
 import { syncFileSystem } from "./syncfs.ts";
 
-/** Below this, an fsync each is quicker than starting a process, and waits for nobody else's writes. */
+/** For fewer files, one fsync each is faster than starting a process, and does not wait for other programs' writes. */
 const MANY = 48;
-/** Keeps the threads that do fsync busy, without running out of descriptors. */
+/** Enough to keep the fsync threads busy, without running out of file descriptors. */
 const AT_ONCE = 32;
 
 /** Returns once these files and directories, all on the file system of `root`, would survive a power cut. */
@@ -16,7 +16,7 @@ export async function flush(root: string, paths: readonly string[]): Promise<voi
   }
 }
 
-/** Writes a file so that a reader, also after a power cut, finds the old content or the new. */
+/** Replaces a file atomically: a reader finds the old content or the new, even after a power cut. */
 export async function replaceFile(file: string, content: string | Uint8Array, temporaryFile: string): Promise<void> {
   try {
     await writeFile(temporaryFile, content);
@@ -29,14 +29,14 @@ export async function replaceFile(file: string, content: string | Uint8Array, te
   await flushOne(dirname(file));
 }
 
-/** These paths below `root` and every directory on the way to them: what a flush needs for their names to last. */
+/** These paths below `root` and all their parent directories. Flush them all to make the names survive a power cut. */
 export function withDirectories(root: string, paths: Iterable<string>): string[] {
   const all = new Set([dirname(root)]);
   for (const path of paths) for (let at = path; !all.has(at); at = dirname(at)) all.add(at);
   return [...all];
 }
 
-/** Whether a flush failed only because the system has none, as some have none for directories. */
+/** Whether a flush failed only because it is not supported. Some file systems cannot flush a directory. */
 export function cannotFlush(error: unknown): boolean {
   return ["EINVAL", "EISDIR", "EPERM", "ENOTSUP"].includes(errorCode(error) ?? "");
 }
@@ -46,7 +46,7 @@ async function flushOne(path: string): Promise<void> {
     const handle = await open(path, process.platform === "win32" ? "r+" : "r");
     await handle.sync().finally(() => handle.close());
   } catch (error) {
-    // A directory may have been emptied and removed since.
+    // A directory may have been emptied and removed in the meantime.
     if (!isMissing(error) && !cannotFlush(error)) throw atFile(error, path);
   }
 }

@@ -4,7 +4,7 @@ import { isIP } from "node:net";
 export interface HostPattern {
   /** Lower-case Punycode, an IPv6 address without brackets, `*.suffix` or `*`. */
   host: string;
-  /** Absent: any port. */
+  /** If absent, any port matches. */
   port?: number;
 }
 
@@ -19,7 +19,7 @@ export function defaultPort(protocol: string): number | undefined {
   return DEFAULT_PORTS[protocol];
 }
 
-/** Where a URL connects to. A final dot names the same host, so it must not slip past a pattern. */
+/** The host and port that a URL connects to. A final dot is removed, so that it cannot be used to avoid a pattern. */
 export function endpointOf(url: URL): Endpoint {
   return {
     host: url.hostname.replace(/^\[|\]$|\.$/g, ""),
@@ -27,7 +27,7 @@ export function endpointOf(url: URL): Endpoint {
   };
 }
 
-/** Undefined if the text is no host pattern. */
+/** Undefined if the text is not a valid host pattern. */
 export function parseHostPattern(text: string): HostPattern | undefined {
   const trimmed = text.trim();
   const bareIpv6 = /^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(trimmed);
@@ -53,12 +53,12 @@ export function isLoopback(host: string): boolean {
   return host === "localhost" || host === "::1" || (isIP(host) === 4 && host.startsWith("127."));
 }
 
-/** Whether a server that listens there does so on all of the machine's addresses. */
+/** Whether this listening address means all of the machine's addresses. */
 export function isEveryAddress(host: string): boolean {
   return host === "0.0.0.0" || host === "::";
 }
 
-/** Where this machine reaches a server that listens on `host`. */
+/** The address at which this machine can reach a server that listens on `host`. */
 export function reachedAt(host: string): string {
   return isEveryAddress(host) ? "127.0.0.1" : host;
 }

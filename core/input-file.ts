@@ -1,4 +1,4 @@
-// What configs, lists and miss logs share: how one is read from disk, named in messages, and handed on once parsed.
+// Shared by configs, lists and miss logs: reading the file, naming it in messages, and the types of the parsed result.
 
 import { readFileSync, statSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
@@ -9,22 +9,25 @@ import type { DataPath } from "./schema-faults.ts";
 import { decodeText, type Position, START, TextError } from "./text.ts";
 import { formatCount, formatSize } from "./units.ts";
 
-/** Just under the longest string that V8 can hold. */
+/** Just under the longest string that V8 allows. */
 const MAX_FILE_BYTES = 500 * 1024 * 1024;
 const MAX_ENTRIES = 2_000_000;
-/** Readers split a file into lines, and V8 ends the process over too long an array. */
+/** Parsers split a file into lines, and V8 ends the process if an array gets too long. */
 const MAX_LINES = 20_000_000;
 
-/** A value in a file, which can say where its parts are. */
+/** A parsed value that can report where its parts are in the file. */
 export interface Located {
   value: unknown;
-  /** Where the value at `path`, or its key, was written; failing that, the nearest value around it. Not cheap. */
+  /**
+   * The position of the value at `path`, or of its key. If there is none, that of the nearest enclosing value. It is
+   * slow.
+   */
   locate(path: DataPath, part?: "key"): Position;
 }
 
 export interface ListEntry extends Located {
   line: number;
-  /** Set, in place of a value, if this entry's syntax is wrong. */
+  /** Set instead of a value if this entry has a syntax error. */
   fault?: Fault;
 }
 
@@ -33,14 +36,14 @@ export interface Fault extends Position {
 }
 
 export interface ParsedFile extends Located {
-  /** The entries of the lists that were asked for, by key. In `value` those lists are empty. */
+  /** The entries of the requested lists, by key. In `value` those lists are empty. */
   lists: Map<string, ListEntry[]>;
-  /** Wrong syntax outside those entries. If there is any, `value` is undefined. */
+  /** Syntax errors outside those entries. If there are any, `value` is undefined. */
   faults: Fault[];
   warnings: Fault[];
 }
 
-/** The key in `lists` of a file that is a list and nothing else. */
+/** The key in `lists` when the entire file is one list. */
 export const WHOLE_FILE = "";
 
 export function readInputText(file: string): string {
@@ -61,7 +64,7 @@ export function checkEntryCount(count: number, line: number): void {
   throw new TextError({ line, column: 1 }, `the list has more than ${limit}`, "Split it.");
 }
 
-/** Why reading a file threw. */
+/** Converts an error from reading a file into a diagnostic. */
 export function faultOf(error: unknown): Fault {
   const text = explain(error);
   if (error instanceof TextError) return { ...error.position, message: text };
@@ -75,13 +78,13 @@ export function displayPath(file: string): string {
   return printable(isAbsolute(inside) || inside.split(sep)[0] === ".." ? resolve(file) : inside || ".");
 }
 
-/** A wrong value, short enough for a message. */
+/** Quotes an invalid value for a message, and shortens it if it is long. */
 export function quote(value: string | number | boolean): string {
   if (typeof value !== "string") return String(value);
   return `"${value.length > 80 ? `${value.slice(0, 80)}…` : value}"`;
 }
 
-/** Ends a message with a full stop, unless its hint brought one. */
+/** Adds a full stop to a message, unless it already ends a sentence. */
 export function sentence(message: string): string {
   return /[.?]$/.test(message) ? message : `${message}.`;
 }

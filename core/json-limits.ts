@@ -1,14 +1,14 @@
-// V8 ends the whole process, and not just the thread, when `JSON.parse` builds more than fits.
+// If `JSON.parse` runs out of memory, V8 ends the entire process and not just the thread.
 import { positionAt, TextError } from "./text.ts";
 import { formatCount } from "./units.ts";
 
-/** What reads a parsed value, or writes it again, recurses. */
+/** Code that reads or serializes a parsed value is recursive, so the depth needs a limit. */
 const MAX_DEPTH = 256;
-/** Each takes up to some 70 bytes of memory, for as little as two of text. */
+/** A value takes up to about 70 bytes of memory, for as little as two bytes of text. */
 const MAX_VALUES = 10_000_000;
 const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
 
-/** `JSON.parse`, but past a limit it throws a `TextError` before anything is built. */
+/** Like `JSON.parse`, but it first checks the limits, and throws a `TextError` if the text is over one. */
 export function parseBoundedJson(text: string): unknown {
   let [depth, values] = [0, 0];
   for (let at = 0; at < text.length; at++) {

@@ -1,4 +1,6 @@
-/** Gathers lines and writes them once a turn of the event loop: a system call a line shows in a run of small files. */
+/**
+ * Buffers lines and writes them once per turn of the event loop. One system call per line slows a run of small files.
+ */
 export class LineWriter {
   readonly #write: (text: string) => void;
   #pending = "";

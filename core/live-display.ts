@@ -5,13 +5,13 @@ const REDRAW_MS = 100;
 /** A process has one terminal, so at most one display. */
 let current: LiveDisplay | undefined;
 
-/** A few lines at the foot of a terminal that are redrawn in place, while other output scrolls above them. */
+/** A few lines at the bottom of a terminal that are redrawn in place, while other output scrolls above them. */
 export class LiveDisplay {
   readonly #terminal: NodeJS.WriteStream;
   readonly #timer: NodeJS.Timeout;
   #shown = 0;
 
-  /** Undefined if standard error is no terminal that can do it. */
+  /** Returns undefined if standard error is not a terminal that supports it. */
   static start(render: (columns: number) => string[]): LiveDisplay | undefined {
     current?.stop();
     current = process.stderr.isTTY && process.env.TERM !== "dumb" ? new LiveDisplay(process.stderr, render) : undefined;
@@ -22,7 +22,7 @@ export class LiveDisplay {
     this.#terminal = terminal;
     this.#timer = setInterval(() => {
       const lines = render(terminal.columns || 80).slice(0, Math.max(1, (terminal.rows || 24) - 1));
-      // Wrapping is off while they are drawn, so that each takes one row and the count to erase stays right.
+      // Line wrapping is turned off, so that each line takes one row and the right number of rows is erased.
       terminal.write(`${this.#erase()}\x1b[?7l${lines.map((line) => `${printable(line)}\n`).join("")}\x1b[?7h`);
       this.#shown = lines.length;
     }, REDRAW_MS).unref();

@@ -3,10 +3,9 @@ import { dirname, resolve } from "node:path";
 import { errorCode } from "./error.ts";
 
 /**
- * Makes a folder and its missing parents. Returns the topmost one that it made, if any.
- *
- * Node 20's own `recursive` tries for ever where mkdir says ENOENT though the parent is there, as it does under /proc
- * and in a deleted folder. It also reports a full or read-only disk as ENOENT.
+ * Creates a folder and its missing parents. Returns the topmost folder that it created, if any.
+ * Node 20's `recursive` option loops for ever if mkdir fails with ENOENT although the parent exists, as it does under
+ * /proc and in a deleted folder. It also reports a full or read-only disk as ENOENT.
  */
 export function makeFolder(path: string): string | undefined {
   const folder = resolve(path);
@@ -22,7 +21,7 @@ export function makeFolder(path: string): string | undefined {
 
 function makeOne(folder: string): string | undefined {
   try {
-    // Asked first, since most are there, and an error costs more than a look.
+    // Check first, because most folders already exist and an exception costs more than a stat.
     if (isFolder(folder)) return undefined;
     mkdirSync(folder);
     return folder;

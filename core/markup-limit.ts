@@ -2,7 +2,7 @@ import { VaultError } from "./error.ts";
 import { occursOver } from "./occurs-over.ts";
 import { formatCount } from "./units.ts";
 
-/** An element takes some 350 bytes of memory, for as little as three of text. */
+/** An element takes about 350 bytes of memory, for as little as three bytes of text. */
 const MAX_TAGS = 2_000_000;
 
 export function hasTooManyTags(text: string): boolean {

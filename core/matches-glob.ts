@@ -1,4 +1,6 @@
-/** Whether a pattern fits all of a URL. `*` stands for any text; `?` and `[` stand for themselves, as URLs have them. */
+/**
+ * Whether a pattern matches an entire URL. `*` matches any text. `?` and `[` are literal, because URLs contain them.
+ */
 export function matchesGlob(pattern: string, url: string): boolean {
   const [first = "", ...middle] = pattern.split("*");
   const last = middle.pop();

@@ -1,6 +1,6 @@
 /**
- * Whether the characters of `marks` occur more than `limit` times in all. It takes no memory, so it can weigh a text
- * before a parser or `split` builds hundreds of bytes for each of them.
+ * Whether the characters of `marks` occur more than `limit` times in total. It allocates no memory, so it can check a
+ * text before a parser or `split` allocates hundreds of bytes for each occurrence.
  */
 export function occursOver(text: string, marks: string, limit: number): boolean {
   if (text.length <= limit) return false;

@@ -1,7 +1,10 @@
 import { parseBoundedJson } from "./json-limits.ts";
 import { positionAt, START, TextError } from "./text.ts";
 
-/** Throws a `TextError` at the fault, where that can be told. V8's own message is not shown: it may quote the file. */
+/**
+ * Throws a `TextError` with the error's position, if known. V8's own message is not shown, because it may quote the
+ * file.
+ */
 export function parseJson(text: string, subject: string, hint: string): unknown {
   try {
     return parseBoundedJson(text);

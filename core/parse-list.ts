@@ -2,7 +2,10 @@ import { checkEntryCount, type ListEntry, type ParsedFile, WHOLE_FILE } from "./
 import { START } from "./text.ts";
 import { parseYaml } from "./yaml/parse-yaml.ts";
 
-/** A prefetch list or a miss log: one entry a line if it is named `.txt`, else YAML with its entries under `key`. */
+/**
+ * Parses a prefetch list or a miss log. A `.txt` file has one entry on each line. Any other is YAML, with its entries
+ * under `key`.
+ */
 export function parseList(
   file: string,
   text: string,
@@ -14,7 +17,7 @@ export function parseList(
   return { ...parsed, entries: parsed.lists.get(key) ?? parsed.lists.get(WHOLE_FILE) ?? [] };
 }
 
-/** Notepad, and mail filters that let no YAML through, turn `misses.yaml` into `misses.yaml.txt`. */
+/** Notepad, and mail filters that block YAML files, turn `misses.yaml` into `misses.yaml.txt`. */
 function looksLikeYaml(text: string, keys: string[]): boolean {
   return new RegExp(`^(${keys.join("|")}):(\\s|$)`, "m").test(text);
 }

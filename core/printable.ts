@@ -1,4 +1,4 @@
-// Controls move the cursor or forge a line; the bidirectional overrides reorder what is shown.
+// Control characters can move the cursor or fake a line. Bidirectional overrides can reorder the text that is shown.
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
 /** Text from a file or an origin, made safe to print as part of one line on a terminal. */

@@ -1,7 +1,7 @@
 /** The keys and indexes that lead to a value in a file. */
 export type DataPath = readonly (string | number)[];
 
-/** What scripts/compile-schemas.ts makes of a schema. */
+/** A validator that scripts/compile-schemas.ts generates from a schema. */
 export interface Validator {
   (data: unknown): boolean;
   errors?: SchemaError[] | null;
@@ -17,15 +17,15 @@ interface SchemaError {
 
 export interface SchemaFault {
   path: DataPath;
-  /** What is wrong. It holds nothing from the file but keys that the schema knows. */
+  /** What is wrong. It quotes nothing from the file, except keys that the schema defines. */
   message: string;
-  /** The wrong value, where that is a single one. */
+  /** The invalid value, if it is a scalar. */
   value?: string | number | boolean;
-  /** The required key that is not there. */
+  /** The required key that is missing. */
   missing?: string;
 }
 
-/** What a schema finds wrong with `data`, which messages call `name`. */
+/** Validates `data` against a schema. Messages refer to the top-level value as `name`. */
 export function schemaFaults(validate: Validator, data: unknown, name: string): SchemaFault[] {
   if (validate(data)) return [];
   // A failed `if` only sums up the errors of its `then`.
@@ -59,7 +59,7 @@ function unescapePointer(part: string): string {
 function subjectOf(path: string[], name: string): string {
   const [last, parent] = [path.at(-1), path.at(-2)];
   if (last === undefined) return name;
-  // A header's name is the user's text, and a slip of the pen can put a secret there.
+  // A header's name is not quoted, because a typing mistake can put a secret there.
   if (parent === "headers") return "a header's value";
   return /^\d+$/.test(last) ? `an item of ${parent ?? name}` : last;
 }

@@ -1,12 +1,12 @@
-// One syncfs(2) for a batch, in place of an fsync a file. Node has no call for it, but `sync -f` has.
+// Flushes a batch with one syncfs(2) instead of one fsync for each file. Node has no such call, so this runs `sync -f`.
 import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { statfsSync } from "node:fs";
 import type { Socket } from "node:net";
 
-/** syncfs stops at the kernel's side of a FUSE mount (exFAT, NTFS, sshfs), while fsync reaches its server. */
+/** On a FUSE mount (exFAT, NTFS, sshfs), syncfs does not reach the file system's server process, but fsync does. */
 const FUSE = 0x65735546;
 
-/** A shell that waits and does the forking: a fork of this process stalls all its threads, for some 20 ms each time. */
+/** A long-running shell starts each `sync`, because forking this process stalls all its threads for about 20 ms. */
 const SCRIPT = 'while read -r _; do if sync -f "$0"; then printf y; else printf n; fi; done';
 
 interface Helper {
@@ -16,7 +16,7 @@ interface Helper {
 
 const helpers = new Map<string, Helper>();
 
-/** Resolves to whether all that was written to the file system of `root` is now on disk. */
+/** Flushes the file system of `root`. Resolves to whether that worked. */
 export async function syncFileSystem(root: string): Promise<boolean> {
   if (process.platform !== "linux" || statfsSync(root).type === FUSE) return false;
   const { child, waiting } = helpers.get(root) ?? start(root);
@@ -31,7 +31,7 @@ export function stopSyncHelper(root: string): void {
 }
 
 function start(root: string): Helper {
-  // Detached, so that Ctrl-C leaves it there for the last batch. It ends with its input.
+  // It is detached, so that it survives Ctrl-C and can flush the last batch. It exits when its input is closed.
   const child = spawn("/bin/sh", ["-c", SCRIPT, root], { stdio: ["pipe", "pipe", "ignore"], detached: true });
   const helper: Helper = { child: child as Helper["child"], waiting: [] };
   const { stdin, stdout } = helper.child;

@@ -1,4 +1,4 @@
-// Room in the system's folder for temporary files.
+// Files and folders in the system's temporary folder.
 import { mkdtempSync, openSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -8,7 +8,7 @@ export function temporaryFolder(purpose: string): string {
   return mkdtempSync(resolve(tmpdir(), `url-vault-${purpose}-`));
 }
 
-/** A new file that has no name once it is open, so nothing is left behind however the process ends. */
+/** Opens a new file and removes its name, so that nothing is left behind however the process ends. */
 export function openNameless(): number {
   const folder = temporaryFolder("nameless");
   try {

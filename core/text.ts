@@ -9,7 +9,7 @@ export interface Position {
 
 export const START: Position = { line: 1, column: 1 };
 
-/** Text that cannot be read on from a place. Whoever knows the file's name puts that before it. */
+/** An error at a position in a text. The caller adds the file's name to the message. */
 export class TextError extends VaultError {
   readonly position: Position;
 
@@ -30,15 +30,15 @@ const SIGNATURES: [firstBytes: RegExp, Encoding][] = [
 ];
 
 /**
- * A text file as people save it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Lines end in `\n`.
- * A legacy code page is an error, since a wrong guess would turn a URL into another.
+ * Decodes a text file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and converts line ends to `\n`. A
+ * legacy code page is an error, because a wrong guess would change a URL.
  */
 export function decodeText(bytes: Buffer): string {
   const encoding = textEncodingOf(bytes);
   return normalize(encoding === "utf-8" ? decodeUtf8(bytes) : decodeWide(bytes, encoding));
 }
 
-/** What the first four bytes of a text say of its encoding. */
+/** Detects a text's encoding from its first four bytes. */
 export function textEncodingOf(bytes: Buffer): Encoding {
   const firstBytes = bytes.toString("hex", 0, 4);
   return SIGNATURES.find(([signature]) => signature.test(firstBytes))?.[1] ?? "utf-8";
@@ -55,7 +55,7 @@ export function positionAt(text: string, offset: number, firstLine = 1): Positio
 }
 
 function normalize(text: string): string {
-  // Files joined with cat keep a mark each; DOS's `copy` ends its output with Ctrl-Z.
+  // Files joined with cat each keep their byte-order mark, and DOS's `copy` ends its output with Ctrl-Z.
   const lines = text.replace(/\r\n?/g, "\n").replace(/^\uFEFF+/gm, "");
   return lines.endsWith("\x1a") ? lines.slice(0, -1) : lines;
 }
@@ -80,7 +80,7 @@ function decodeWide(bytes: Buffer, encoding: Exclude<Encoding, "utf-8">): string
   throw new TextError(position, `the file starts as ${name}, but is cut off or damaged here`, "Save it as UTF-8.");
 }
 
-/** What is no character becomes a lone surrogate, for the caller to find. */
+/** An invalid code point becomes a lone surrogate, which the caller then reports. */
 function utf32AsUtf16(bytes: Buffer): Buffer {
   const units = Buffer.alloc(bytes.length);
   let end = 0;

@@ -1,17 +1,19 @@
-// Where the credentials in a URL end, even if it does not parse. An `@` in a path is a scope or a ref, and stays.
+// Removes the credentials from a URL, even one that does not parse. An `@` in a path is a scope or a ref, and is kept.
 
 const HOST_AND_PORT = /^(?:\[[\da-f:.]+\]|[^:]*)(?::\d+)?$/i;
-/** After a scheme, even with a slash too few, or where the text starts with `user:`. */
+/** Matches after a scheme, even if a slash is missing, or at the start of a text that begins with `user:`. */
 const AUTHORITY_START = /:\/+|\/\/|^(?=[^\s/@:]*:(?!\/\/))/g;
 
-/** A dependency that may name a URL, fit to store and to follow. */
+/**
+ * Removes credentials from a dependency spec that may contain a URL. The result is safe to store, and still resolves.
+ */
 export function specWithoutCredentials(spec: string): string {
   return spec.replace(/(?<=[a-z]:\/\/)\S+/gi, (rest, start: number) =>
     rest.slice(credentialsLength(rest, isSsh(spec, start))),
   );
 }
 
-/** Any text, fit to show. In doubt it loses a part of a URL rather than keep a part of a password. */
+/** Makes any text safe to show. In an ambiguous case it drops part of a URL rather than keep part of a password. */
 export function withoutCredentials(text: string): string {
   return text.replace(/\S+/g, (word, offset: number) => {
     const end = word.lastIndexOf("@") + 1;
@@ -30,12 +32,15 @@ export function withoutCredentials(text: string): string {
   });
 }
 
-/** Of what follows a URL's `//`, with the `@`. `keepsUser`: a user without a password is no token. */
+/**
+ * The length of the credentials after a URL's `//`, including the `@`. With `keepsUser`, a user without a password is
+ * kept.
+ */
 function credentialsLength(rest: string, keepsUser: boolean): number {
   const [authority = ""] = rest.split("/", 1);
   const length = authority.lastIndexOf("@") + 1;
   if (keepsUser && length > 0 && !authority.slice(0, length).includes(":")) return 0;
-  // What is no host is the start of a password with a slash in it.
+  // If what follows is not a valid host, it is the start of a password that contains a slash.
   return HOST_AND_PORT.test(authority.slice(length)) ? length : rest.lastIndexOf("@") + 1;
 }
 

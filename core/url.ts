@@ -4,23 +4,23 @@ import { withoutCredentials } from "./url-credentials.ts";
 
 export type UrlKind = "url" | "git";
 
-/** A URL that the tree can hold, apart from the credentials that were written into it. */
+/** A URL that the tree can store, with its credentials split off. */
 export interface ParsedUrl {
-  /** Without fragment and credentials. An ssh URL keeps its user, which is no secret. */
+  /** Without fragment and credentials. An ssh URL keeps its user, which is not a secret. */
   url: URL;
-  /** What to ask the origin for, and to show: `url.href`, except that `git@host:path` stays as it is. */
+  /** The URL to request and to show. It is `url.href`, except that `git@host:path` stays as written. */
   href: string;
   /** `user:password`, decoded. */
   userinfo?: string;
 }
 
-/** Escaping can triple a URL, so this leaves room for any that was 8 KiB as it was written. */
+/** Escaping can triple a URL's length, so this allows any URL that was 8 KiB as written. */
 export const MAX_URL_LENGTH = 32 * 1024;
 
 const SCHEMES: Record<UrlKind, string[]> = { url: ["https", "http"], git: ["https", "http", "ssh", "git"] };
 const SCP_FORM = /^(?:([^\s@/:]+)@)?(\[[^\]]+\]|[^\s@/:]+):(?!\/\/)(.+)$/;
 
-/** The one place that decides what is a URL. Throws a `VaultError` whose text holds no password. */
+/** The only function that decides what a valid URL is. It throws a `VaultError` whose text contains no password. */
 export function parseUrl(kind: UrlKind, text: string): ParsedUrl {
   const given = text.trim();
   if (given.length > MAX_URL_LENGTH) throw badUrl(given, `is longer than ${MAX_URL_LENGTH} characters`);

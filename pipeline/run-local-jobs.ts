@@ -4,24 +4,27 @@ import { failedOutcome } from "../stages/run-job.ts";
 import { WorkerPool } from "./worker-pool.ts";
 
 export interface LocalRunOptions<J> {
-  /** Once it aborts, no job starts. Those under way are told to stop and still yield; then its reason is thrown. */
+  /**
+   * After an abort no job starts. Running jobs are told to stop and are still yielded. Then the signal's reason is
+   * thrown.
+   */
   signal?: AbortSignal;
   /** The tree, for stages that use `context.tree`. */
   root?: string;
-  /** The worker's entry, if not the built one. */
+  /** The worker's entry file. The default is the built one. */
   workerFile?: string;
-  /** Lets this thread do the first jobs, for as long as the bytes that they read are too few to be worth another. */
+  /** Runs the first jobs on this thread, until they have read enough bytes to be worth starting a worker. */
   alone?: { bytesOf(job: J): number; run(job: J): Promise<Outcome> };
 }
 
 /** Enough that no thread idles while the oldest job is still running. */
 const JOBS_PER_CORE = 4;
-/** A thread takes some 0.3 s of CPU to start and load its stage, which is far more than this many bytes take. */
+/** A worker takes about 0.3 s of CPU to start and load its stage. Processing this many bytes takes far less. */
 const ALONE_BYTES = 64 * 1024;
 
 /**
- * Runs jobs that need no network on all cores, and yields their outcomes in the jobs' order, each as soon as it is
- * there: `jobs` may be slow, or endless. If `jobs` throws, the jobs before are finished first.
+ * Runs jobs that need no network on all cores. Yields the outcomes in the order of the jobs, each as soon as it is
+ * ready, so `jobs` may be slow or endless. If `jobs` throws, the earlier jobs are finished first.
  */
 export async function* runLocalJobs<J extends Job>(
   jobs: Iterable<J> | AsyncIterable<J>,
@@ -96,7 +99,7 @@ export async function* runLocalJobs<J extends Job>(
     isClosed = true;
     wakeFeeder();
     signal?.removeEventListener("abort", onAbort);
-    // A thread that is destroyed in mid-job could leave a file half written, so each ends by itself.
+    // Destroying a thread during a job could leave a file half written, so wait for each job to end.
     pool?.stop();
     await Promise.all(running.map(({ ended }) => ended));
     await pool?.close();

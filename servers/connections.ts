@@ -3,31 +3,34 @@ import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 
 const SWEEP_MS = 5000;
-/** A client that is waited for must move this much in this time. Real ones do so on the slowest link. */
+/**
+ * While the server waits for a client, the client must transfer this many bytes in this time. Real clients do, even on
+ * the slowest link.
+ */
 const STALL_BYTES = 1024;
 const STALL_MS = 120_000;
-/** When there is no room for a new connection, one that has stalled for this long goes first. */
+/** When there is no room for a new connection, one that has stalled for this long is closed first. */
 const CROWDED_STALL_MS = 10_000;
 const MAX_CONNECTIONS = 10_000;
-/** For Node itself, the records, the miss log and the pipes to git. */
+/** File descriptors reserved for Node itself, the records, the miss log and the pipes to git. */
 const SPARE_FILES = 128;
 /** apt sends ten requests ahead. */
 const MAX_PIPELINED = 1000;
 
-/** libuv's counters. Only they see through TLS, and show how far one large write has got. */
+/** libuv's counters. Only these work through TLS, and show the progress of one large write. */
 interface Counters {
   bytesRead: number;
   bytesWritten: number;
   writeQueueSize: number;
 }
 
-/** What a server may wait for. `rest` is that of a body whose request has been answered. */
+/** What the server waits for: the client to read, a request body, or the rest of a body after the response was sent. */
 type Awaited = "reading" | "body" | "rest";
 
-/** One TCP connection, whatever tunnels run in it. */
+/** One TCP connection, including any tunnels in it. */
 export class Connection {
   readonly socket: Socket;
-  /** Its bytes pass on to an origin, so it is in use however long it is silent. */
+  /** The connection is relayed to an origin, so it counts as in use however long it is idle. */
   isRelayed = false;
   #latest: ServerResponse | undefined;
   #pipelined = 0;
@@ -46,12 +49,12 @@ export class Connection {
   }
 
   /**
-   * Calls `answer` when the answers before it are sent, or at once if at most `ahead` wait. Otherwise one packet of
-   * pipelined requests would open a thousand files.
+   * Calls `respond` once the earlier responses are sent, or immediately if at most `ahead` are waiting. Otherwise one
+   * packet of pipelined requests could open a thousand files.
    */
   take(response: ServerResponse, answer: () => void, ahead = 0): void {
     this.#latest = response;
-    // Or a run of quick requests, each seen in the same state, would add up to a stall.
+    // Reset the wait. Otherwise a series of quick requests, each observed in the same state, would look like a stall.
     if (this.#wait.awaited !== "reading") this.#wait.awaited = undefined;
     if (response.socket) return void answer();
     if (++this.#pipelined > MAX_PIPELINED) return void this.socket.destroy();
@@ -63,7 +66,7 @@ export class Connection {
     if (isEarly) answer();
   }
 
-  /** Adds `ms` to the stall, or ends it. Time that the server or an origin takes is not the client's. */
+  /** Adds `ms` to the stall time, or resets it. Time spent on the server or an origin does not count. */
   observe(ms: number): void {
     const counters = (this.socket as Socket & { _handle?: Counters | null })._handle;
     if (!counters) return;
@@ -83,14 +86,16 @@ export class Connection {
   }
 }
 
-/** A server's connections. It ends those that stall, and keeps their number below what would use up the open files. */
+/**
+ * A server's connections. It closes those that stall, and limits their number so that file descriptors do not run out.
+ */
 export class Connections {
   readonly #all = new Set<Connection>();
   readonly #max: number;
   readonly #timer = setInterval(() => this.#sweep(), SWEEP_MS).unref();
 
   constructor(maxOpenFiles = readOpenFileLimit()) {
-    // Each may have a body's file open.
+    // Each connection may also have a body's file open.
     this.#max = Math.min(MAX_CONNECTIONS, Math.floor(Math.max(maxOpenFiles - SPARE_FILES, maxOpenFiles / 4) / 2));
   }
 
@@ -130,7 +135,7 @@ export class Connections {
   }
 }
 
-/** Only Linux tells it cheaply. Node has raised it as far as it may. */
+/** Only Linux makes the limit cheap to read. Node has already raised it as far as it can. */
 function readOpenFileLimit(): number {
   try {
     return Number(/^Max open files +(\d+)/m.exec(readFileSync("/proc/self/limits", "latin1"))?.[1] ?? Infinity);

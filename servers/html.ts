@@ -1,4 +1,4 @@
-/** Markup that `html` made. No other value reaches a page unescaped. */
+/** Markup produced by `html`. Every other value is escaped before it goes into a page. */
 export class Html {
   readonly text: string;
 
@@ -8,12 +8,12 @@ export class Html {
   }
 }
 
-/** `false` and `undefined` leave nothing, so that `condition && html`…`` works. */
+/** `false` and `undefined` produce nothing, so that `condition && html`…`` works. */
 export type Content = Html | string | number | false | undefined | readonly Content[];
 
 /**
- * A template whose values stay text, between tags and in quoted attributes. It does not make a value safe as a script,
- * a style or the start of a link's address.
+ * A template that escapes its values, for use between tags and in quoted attributes. It does not make a value safe as a
+ * script, a style or the start of a URL.
  */
 export function html(markup: TemplateStringsArray, ...values: Content[]): Html {
   return new Html(markup.map((piece, index) => piece + render(values[index])).join(""));

@@ -1,9 +1,9 @@
-/** What one request holds of a pool. */
+/** One request's share of a memory pool. */
 export interface Share {
-  /** Aborts when the share is taken away. Its holder then lets go of the bytes. */
+  /** Aborts when the share is evicted. Its owner must then free the bytes. */
   readonly signal: AbortSignal;
   grow(bytes: number): void;
-  /** From now on it is not taken away: the server, not the client, decides how long it is held. */
+  /** Protects the share from eviction. Call it once the server, and not the client, controls how long it is used. */
   keep(): void;
   release(): void;
 }
@@ -15,8 +15,8 @@ interface Holding {
 }
 
 /**
- * Bounds the memory that clients tie up between them. It counts bytes that have come, not those announced, and the
- * largest share gives way, so that a few who hold much cannot shut out the many who need little.
+ * Limits the total memory that clients can use. It counts bytes received, not bytes announced. When it is full it
+ * evicts the largest share, so that a few large requests cannot lock out many small ones.
  */
 export class MemoryPool {
   readonly #holdings = new Set<Holding>();
@@ -41,7 +41,8 @@ export class MemoryPool {
     if (!this.#holdings.has(holding)) return;
     holding.bytes += bytes;
     this.#free -= bytes;
-    // One is enough, since it is at least as large as what was added. Of equals, the oldest goes.
+    // One eviction is enough, since the largest share is at least as large as what was added. On a tie the oldest is
+    // evicted.
     if (this.#free >= 0) return;
     const largest = [...this.#holdings].reduceRight((a, b) => (!b.isKept && b.bytes >= a.bytes ? b : a), holding);
     this.#release(largest);

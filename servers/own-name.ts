@@ -6,8 +6,8 @@ import { endpointOf } from "../core/hosts.ts";
 const LOCAL_DOMAIN = /(?:^|\.)(?:localhost|local|home\.arpa|internal)$/;
 
 /**
- * Whether a request names this server in a way that no other site can. A site that points its own name at this machine
- * (DNS rebinding) is of one origin with the page. No name is looked up: offline, nothing goes out.
+ * Whether a request uses a host name that only this server can have. This stops DNS rebinding, where a site points its
+ * own name at this machine to get the same origin. No name is looked up, so nothing is sent to the network.
  */
 export function isOwnName(url: URL, listeningHost: string): boolean {
   const { host } = endpointOf(url);

@@ -8,7 +8,7 @@ export function figures(values: Record<string, number | string>): Html {
   return html`<dl class="figures">${items}</dl>`;
 }
 
-/** To the minute, in UTC. Text that is no time, as a file edited by hand may hold, gives nothing. */
+/** Formats a time to the minute, in UTC. An invalid time, which a hand-edited file may contain, gives empty text. */
 export function time(when: string | Date): string {
   const date = new Date(when);
   return Number.isNaN(date.getTime()) ? "" : `${date.toISOString().slice(0, 16).replace("T", " ")} UTC`;

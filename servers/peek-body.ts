@@ -3,8 +3,8 @@ import type { IncomingMessage } from "node:http";
 import type { Share } from "./memory-pool.ts";
 
 /**
- * Reads a request's body into memory, and leaves it in the stream too: the caller passes that on, or calls `resume`.
- * `crowded` means that its share was taken away. Rejects if the client leaves.
+ * Reads a request's body into memory, and also leaves it in the stream, which the caller must forward or `resume`.
+ * Returns `evicted` if the memory pool evicted its share. Rejects if the client disconnects.
  */
 export async function peekBody(
   incoming: IncomingMessage,

@@ -13,7 +13,7 @@ export const PRIVATE_HEADERS = {
 const POLICY = [
   "default-src 'none'",
   `style-src 'sha256-${hash("sha256", style, "base64")}'`,
-  // For the empty icon, which keeps a browser from asking for one.
+  // For the empty icon, which stops the browser from requesting one.
   "img-src data:",
   "form-action 'self'",
   "base-uri 'none'",
@@ -31,7 +31,7 @@ export function sendFramed(response: ServerResponse, status: number, page: Page)
   return sendText(response, status, text, headers);
 }
 
-/** A page in the look, and under the policy, of all of url-vault's own. */
+/** Wraps content in the layout and security policy that all of url-vault's own pages share. */
 export function framePage({ title, nav, main }: Page): { text: string; headers: Record<string, string> } {
   const page = html`<!doctype html>
 <html lang="en">

@@ -1,6 +1,6 @@
 import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
 
-/** An answer of the proxy's own. It is never cached, and never taken for a page whatever URL it quotes. */
+/** Sends a server's own text response. Browsers never cache it or read it as a page, whatever URL it quotes. */
 export function sendText(
   response: ServerResponse,
   status: number,

@@ -1,4 +1,4 @@
-// Renders some of a mirror's entries into a staging folder. Names, and what goes where, are the orchestrator's.
+// Renders a batch of a static site's files into a staging folder. The main thread names them and moves them into place.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describeFault } from "../archive/error-policy.ts";
@@ -9,10 +9,10 @@ import type { Job, Outcome } from "./job.ts";
 
 export interface MirrorJob extends Job {
   stage: "mirror";
-  /** Holds a `Plan`, which is too large to send with each job. */
+  /** A file that contains the `Plan`, which is too large to send with each job. */
   planFile: string;
   staging: string;
-  /** None: the job only makes a thread start and load this stage. */
+  /** If empty, the job only makes a thread start and load this stage. */
   ids: number[];
 }
 
@@ -37,7 +37,7 @@ export async function mirror(job: MirrorJob, { signal }: { signal?: AbortSignal 
       return { id, fault: describeFault(error, plan.entries[id]?.visit.url) };
     }
   });
-  // Before they get their names: a later run trusts a file that is there.
+  // Flush before the files get their final names, because a later run trusts any file that exists.
   const files = data.flatMap((rendered) => ("staged" in rendered ? rendered.staged : []));
   if (!current?.plan.spec.dryRun) await flush(job.staging, files);
   return { data };

@@ -20,9 +20,9 @@ import type { StageContext } from "./stage.ts";
 
 export interface OrganizeInput {
   file: string;
-  /** If `file` is a tree: the only record of it to read. */
+  /** If `file` is a tree, read only this record. */
   record?: VaultRecord;
-  /** Comes back in each finding. */
+  /** Copied into each finding. */
   id?: string;
 }
 
@@ -38,17 +38,17 @@ export type Finding = Candidate | { fault: string; id?: string };
 
 /** The `data` of the outcome. */
 export interface OrganizeReport {
-  /** A file with the earlier findings of a long job, a JSON line each. */
+  /** A file with the earlier findings of a long job, one JSON line each. */
   spool?: string;
   /** In the order of the inputs. */
   findings: Finding[];
   tally: [label: string, matched: boolean][];
 }
 
-/** Past this they go to disk, so that memory does not grow with a bundle. */
+/** Beyond this number, findings are written to disk, so that memory use does not grow with the size of an input. */
 const MAX_FINDINGS = 1000;
 
-/** It only finds bodies, so it has no file open and nothing that goes stale. */
+/** Safe to cache: it is only used to locate bodies, so it has no open file and nothing that can become stale. */
 let lastTree: Tree | undefined;
 
 export async function organize(job: OrganizeJob, { signal }: Pick<StageContext, "signal">): Promise<Outcome> {
@@ -102,7 +102,7 @@ function readRecord(root: string, record: VaultRecord): Capture[] {
   return capturesOfRecord(lastTree, record);
 }
 
-/** Where two representations of a URL in a tree get one name, the first has it. */
+/** If two representations of a URL in a tree get the same name, only the first is used. */
 function isVariantOf(first: Candidate | undefined, { key, name }: Candidate): boolean {
   return key !== undefined && first?.key === key && first.name[0] === name[0];
 }

@@ -1,4 +1,4 @@
-// Reads a batch of archives, and tells which of them hold a capture that passes the filters.
+// Reads a batch of archives, and reports which of them contain a capture that passes the filters.
 import { resolve } from "node:path";
 import { describeFault, type ErrorMode } from "../archive/error-policy.ts";
 import { Scope } from "../archive/expression/scope.ts";
@@ -41,7 +41,7 @@ async function* findingsOf(job: ScanJob, filter: Filter, signal?: AbortSignal): 
   for (const file of job.files) {
     let found: string | undefined;
     try {
-      // A file that has matched is still read to its end, so that damage there is told.
+      // A file that has matched is still read to its end, so that any damage in it is reported.
       for await (const capture of readCaptures(file, job.format)) {
         signal?.throwIfAborted();
         const path = capture.place.bodyFile ?? file;

@@ -14,7 +14,7 @@ export interface AtomScope {
 }
 
 export interface Atom extends Row {
-  /** Undefined stands for None. */
+  /** Returns undefined for None. */
   read(scope: AtomScope): Value | undefined;
 }
 

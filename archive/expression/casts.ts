@@ -47,7 +47,10 @@ export function toList(value: Value): Value[] {
   throw wrongType("a list", value);
 }
 
-/** Below, at or above zero as `value` is to `word`, read as a value of the same type. NaN if they have no order. */
+/**
+ * Compares `value` with `word`, read as the same type. Returns a negative number, 0, a positive number, or NaN if they
+ * have no order.
+ */
 export function compare(value: Value, word: string): number {
   if (typeof value === "boolean") return Number(value) - Number(!/^(false|0|)$/i.test(word));
   if (isNumber(value)) {
@@ -58,7 +61,7 @@ export function compare(value: Value, word: string): number {
   }
   if (typeof value !== "string" && !Buffer.isBuffer(value))
     throw wrongType("text, bytes, a number or a boolean", value);
-  // UTF-8 sorts by code point, as Python does. JavaScript's own order is that of UTF-16.
+  // Comparing UTF-8 bytes sorts by code point, as Python does. JavaScript would sort by UTF-16 code unit.
   return Buffer.compare(toBytes(value), Buffer.from(word));
 }
 

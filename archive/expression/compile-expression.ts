@@ -13,7 +13,7 @@ export type Expression = (scope: Scope) => Value;
 
 const NONE_HINT = "Give None a default first, with es, eb, 0 or false.";
 
-/** Steps joined by `|`. The value starts as None, and each step makes the next from it. */
+/** An expression is steps joined by `|`. The value starts as None, and each step computes a new value from it. */
 export function compileExpression(text: string): Expression {
   const steps = splitSteps(text).map((words) => ({ name: words[0].text, run: compileStep(text, words) }));
   return (scope) => {
@@ -53,7 +53,7 @@ function compileStep(text: string, [name, ...given]: Words): Step {
   }
 }
 
-/** An atom fills in for None only, so that `a|b` is the first of the two that exists. */
+/** An atom only replaces None, so `a|b` gives the first of the two that exists. */
 function atomStep(word: string): Pick<Operation, "parameters" | "compile"> | undefined {
   // hoardy-web allows a dot before the name.
   const name = word.replace(/^\./, "");

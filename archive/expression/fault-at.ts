@@ -1,7 +1,7 @@
 import { VaultError } from "../../core/error.ts";
 import { printable } from "../../core/printable.ts";
 
-/** A fault at an offset of an expression or a pattern, found before anything runs. */
+/** A syntax error at an offset in an expression or a pattern. It is found before anything runs. */
 export function faultAt(what: string, text: string, offset: number, fault: string, hint?: string): VaultError {
   const column = [...text.slice(0, offset)].length + 1;
   return new VaultError("usage", printable(`${what} \`${text}\`, column ${column}: ${fault}`), { hint });

@@ -5,9 +5,9 @@ import type { Value } from "./value.ts";
 export type Step = (value: Value, scope: Scope) => Value;
 
 export interface Operation extends Row {
-  /** Those in brackets may be left out. */
+  /** Parameters in brackets are optional. */
   parameters: string[];
-  /** Runs once for an expression. It throws a `ValueFault` or a `VaultError` for an argument that will never do. */
+  /** Runs once for each expression. Throws a `ValueError` or a `VaultError` for an argument that is never valid. */
   compile(...words: string[]): Step;
 }
 

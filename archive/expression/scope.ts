@@ -10,11 +10,11 @@ export interface ScopeOptions {
   sniff?: SniffMode;
 }
 
-/** A capture, and what expressions have found out about it so far. */
+/** A capture, with a cache of the values that expressions have computed from it. */
 export class Scope implements AtomScope {
   readonly capture: Capture;
   readonly options: ScopeOptions;
-  /** Where `scrub` points links. Only a command that has local copies of their targets sets it. */
+  /** Tells `scrub` where links should point. It is set only by commands that have local copies of the targets. */
   remap?: Remap;
   readonly #values = new Map<string, Value>();
   readonly #types: { request?: ContentType; response?: ContentType } = {};
@@ -30,7 +30,7 @@ export class Scope implements AtomScope {
     return this.#url;
   }
 
-  /** Undefined for a response that never came. */
+  /** Undefined for the response of a capture that has none. */
   contentType(side: "request" | "response"): ContentType | undefined {
     const message = this.capture[side];
     if (message) this.#types[side] ??= new ContentType(message, this.options.sniff);
@@ -48,7 +48,7 @@ export class Scope implements AtomScope {
     return value;
   }
 
-  /** Gives an atom that the capture cannot know, such as `num`. */
+  /** Sets an atom that does not come from the capture, such as `num`. */
   set(name: string, value: Value): void {
     this.#values.set(name, value);
   }

@@ -1,4 +1,4 @@
-// Text counts in code points, bytes in bytes, lists in elements.
+// Text is measured in code points, bytes in bytes, and lists in elements.
 import { textOrBytes } from "./casts.ts";
 import { type Value, wrongType } from "./value.ts";
 
@@ -28,7 +28,7 @@ export function abbreviate(value: Value, limit: number): Value {
   return concatenate(head, ELLIPSIS, slice(value, length - Math.floor(kept / 2)));
 }
 
-/** Bytes, if any piece is bytes. */
+/** The result is bytes if any of the values is bytes. */
 export function concatenate(...values: Value[]): Value {
   const pieces = values.map(textOrBytes);
   return pieces.some(Buffer.isBuffer) ? Buffer.concat(pieces.map((piece) => Buffer.from(piece))) : pieces.join("");

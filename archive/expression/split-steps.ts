@@ -10,7 +10,10 @@ export type Words = [name: Word, ...rest: Word[]];
 const WORD = /(?:[^ \t\r\n|'"\\]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")+/sy;
 const QUOTED = /\\(.)|'([^']*)'|"((?:[^"\\]|\\.)*)"/gs;
 
-/** The words of each step. Quotes and backslashes work as in a POSIX shell, and protect `|` too. */
+/**
+ * Splits an expression into steps, and each step into words. Quotes and backslashes work as in a POSIX shell, and also
+ * escape `|`.
+ */
 export function splitSteps(expression: string): Words[] {
   const steps: Words[] = [];
   let words: Word[] = [];

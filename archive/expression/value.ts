@@ -1,12 +1,12 @@
 import type { Datum } from "../capture.ts";
 
-/** Python's None, bool, int or float, str, bytes, and lists. An integer is a bigint only where a number would round. */
+/** Python's None, bool, int, float, str, bytes and list. An integer is a bigint only if a number would round it. */
 export type Value = Datum;
 
-/** A value that a step cannot take. Whoever runs the step adds which one it was. */
+/** A step got a value that it cannot use. The caller adds the step's name to the message. */
 export class ValueFault extends Error {}
 
-/** As in Python: None, False, zero and whatever is empty are false. */
+/** As in Python: None, False, zero and empty values are false. */
 export function isTruthy(value: Value): boolean {
   if (value === null) return false;
   if (Buffer.isBuffer(value) || Array.isArray(value)) return value.length > 0;

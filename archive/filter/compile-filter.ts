@@ -6,13 +6,15 @@ import { FILTER_GROUPS, type FilterSpec } from "./filter-table.ts";
 
 export interface Filter {
   (scope: Scope): boolean;
-  /** Of the values that select captures, those that have been tried: whether each has matched, by flag and value. */
+  /**
+   * For each filter value that has been tried, by flag and value: whether it has matched. Negated filters are left out.
+   */
   readonly tally: Tally;
 }
 
 export type Tally = Map<string, boolean>;
 
-/** Throws a usage error for a bad pattern, date or expression. `nameOf` says what the user called a flag. */
+/** Throws a usage error for a bad pattern, date or expression. `nameOf` gives a flag's name as the user wrote it. */
 export function compileFilter(spec: FilterSpec, nameOf = (flag: string): string => `--${flag}`): Filter {
   const tally: Tally = new Map();
   const groups = FILTER_GROUPS.flatMap(({ flags, needs, negated }): Predicate[] => {
@@ -30,7 +32,7 @@ export function compileFilter(spec: FilterSpec, nameOf = (flag: string): string 
   return Object.assign((scope: Scope) => groups.every((passes) => passes(scope)), { tally });
 }
 
-/** A value that matches nothing is most often a typing error. */
+/** A value that matches nothing is usually a typing error. */
 export function unmatchedWarnings(tally: Tally): string[] {
   return [...tally].flatMap(([label, matched]) => (matched ? [] : `warning: ${label} selected nothing`));
 }

@@ -11,9 +11,9 @@ import { parseDate } from "./parse-date.ts";
 export type Predicate = (scope: Scope) => boolean;
 
 interface FieldRule {
-  /** The ways to write a capture's value. Any of them may match. */
+  /** The different spellings of a capture's value. The filter matches if any of them does. */
   spellings(scope: Scope): string[];
-  /** A further one, for patterns only: a pattern cannot be brought to the normal form, as a text can. */
+  /** An extra spelling for patterns only, because a pattern cannot be normalized the way plain text can. */
   readable?(scope: Scope): string;
   equal?(given: string): string;
   prefix?(given: string): string;
@@ -27,14 +27,14 @@ const FIELDS: Record<Field, FieldRule> = {
     spellings: ({ url }) => [url.net],
     readable: ({ url }) => url.readable,
     equal: netUrl,
-    // Short of a host, as in `https://`, there is nothing to normalize.
+    // A prefix that ends before the host, such as `https://`, has nothing to normalize.
     prefix: (given) => (/^[^/]+:\/\/[^/]/.test(given) ? netUrl(given) : given),
   },
   "request-mime": mimeRule("request_mime"),
   "response-mime": mimeRule("response_mime"),
 };
 
-/** One value of one flag, as a test of a capture. */
+/** Compiles one value of one flag into a predicate on captures. */
 export function compileTest(test: Test, value: string, letterCase: FilterSpec["letterCase"]): Predicate {
   switch (test.kind) {
     case "time": {

@@ -8,7 +8,7 @@ export function filterKeys(prefix = ""): string[] {
   return [...flags.map((flag) => keyOf(flag, prefix)), ...Object.keys(CASE_FLAGS).map((flag) => keyOf(flag, ""))];
 }
 
-/** A config block's filters, checked. Its other keys are left to the caller. Errors start with the key's name. */
+/** Reads and checks the filters of a config block, and ignores its other keys. Errors start with the key's name. */
 export function filterSpecFromKeys(block: Record<string, unknown>, prefix = ""): FilterSpec {
   const spec: FilterSpec = { given: {} };
   for (const [flag, letterCase] of Object.entries(CASE_FLAGS)) {
@@ -35,14 +35,14 @@ function keyOf(flag: string, prefix: string): string {
 
 function valuesOf(value: unknown, key: string): string[] {
   const values: unknown[] = [value].flat();
-  // YAML reads `after: 2024` as a number. An empty list would filter nothing, which is hardly what was meant.
+  // YAML reads `after: 2024` as a number. An empty list is refused, because it would filter nothing.
   if (values.length > 0 && values.every((one) => typeof one === "string" || Number.isSafeInteger(one))) {
     return values.map(String);
   }
   throw new VaultError("input", `${key} must be a text or a list of texts`, { hint: "Put the value in quotes." });
 }
 
-/** A wrong config has another exit status than a wrong command line. */
+/** Changes the error code, because an error in the config has a different exit status than one in the command line. */
 function check(spec: FilterSpec, key: string): void {
   try {
     compileFilter(spec, () => key);

@@ -1,8 +1,8 @@
-// Every filter, made from a few families. The flags, the config's keys and the tests of a capture all come from here.
+// The table of all filters. The flags, the config keys and the predicates are all derived from it.
 
-/** A short text of a capture, which is compared whole, by prefix or with a pattern. */
+/** A short text field of a capture. It is compared exactly, by prefix or with a pattern. */
 export type Field = "protocol" | "request-method" | "status" | "url" | "request-mime" | "response-mime";
-/** Where a grep looks. */
+/** The part of a capture that a grep filter searches. */
 export type Haystack = "request-headers" | "response-headers" | "request-body" | "response-body" | "everything";
 
 export type Test =
@@ -18,18 +18,18 @@ export interface FilterFlag {
   test: Test;
 }
 
-/** Flags whose values are judged together: `--url` and `--url-re` are alternatives, for instance. */
+/** Flags whose values are evaluated together. For example, `--url` and `--url-re` are alternatives. */
 export interface FilterGroup {
   flags: FilterFlag[];
   /** How many of the values must match. */
   needs: "any" | "all";
-  /** Whether the group passes a capture when that is not so. */
+  /** Inverts the group's result. */
   negated: boolean;
 }
 
 const BOTH = [false, true];
 
-/** Cheapest first, so that a body is decoded only for a capture that has passed everything else. */
+/** The cheapest filters are first, so that a body is decoded only for a capture that has passed all the others. */
 export const FILTER_GROUPS: readonly FilterGroup[] = [
   ...timeGroups("before"),
   ...timeGroups("after"),
@@ -39,7 +39,7 @@ export const FILTER_GROUPS: readonly FilterGroup[] = [
   ...fieldGroups("url"),
   ...grepGroups("request-headers"),
   ...grepGroups("response-headers"),
-  // These look at the body if no type is declared.
+  // These read the body if the message declares no type.
   ...fieldGroups("request-mime"),
   ...fieldGroups("response-mime"),
   ...grepGroups("request-body"),
@@ -51,21 +51,21 @@ export const FILTER_GROUPS: readonly FilterGroup[] = [
 
 export const FILTER_FLAGS: readonly FilterFlag[] = FILTER_GROUPS.flatMap(({ flags }) => flags);
 
-/** How greps treat letter case, by the flag that chooses it. */
+/** The flags that set how grep filters treat letter case. */
 export const CASE_FLAGS = { "smart-case": "smart", "ignore-case": "ignore", "case-sensitive": "sensitive" } as const;
 
 /** Plain data, so that it can go to a worker. */
 export interface FilterSpec {
-  /** The values of each flag that was given, under its `name`. */
+  /** The values of each flag that was given, by the flag's `name`. */
   given: Record<string, string[]>;
-  /** By default `smart`: case matters only in a pattern that has a capital. */
+  /** The default is `smart`: case matters only if the pattern has a capital letter. */
   letterCase?: (typeof CASE_FLAGS)[keyof typeof CASE_FLAGS];
 }
 
 function timeGroups(relation: "before" | "after"): FilterGroup[] {
   return BOTH.map((negated) => ({
     flags: [{ name: join(negated && "not", relation), aliases: [], test: { kind: "time", relation } }],
-    // Every bound must hold, and "before none of these" is "not before each of them".
+    // A capture must satisfy every date. Negating "before any date" gives "not before" for every date.
     needs: negated ? "any" : "all",
     negated,
   }));

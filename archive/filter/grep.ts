@@ -6,7 +6,7 @@ import type { FilterSpec, Haystack } from "./filter-table.ts";
 
 type Text = string | Buffer;
 
-/** Lazy, so that a match in the URL spares the bodies. */
+/** These are lazy, so the bodies are not read if the URL already matches. */
 const HAYSTACKS: Record<Haystack, (scope: Scope) => Iterable<Text>> = {
   "request-headers": ({ capture }) => headerLines(capture.request),
   "response-headers": ({ capture }) => headerLines(capture.response),
@@ -39,14 +39,14 @@ export function compileGrep(
 function textFinder(needle: string, ignoreCase: boolean): (text: Text) => boolean {
   if (!ignoreCase || needle.toLowerCase() === needle.toUpperCase()) return (text) => text.includes(needle);
   const regex = new RegExp(needle.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&"), "iu");
-  // Latin-1 is the cheapest way to a string, and leaves ASCII as it is.
+  // Latin-1 is the fastest way to decode, and leaves ASCII unchanged.
   const encoding = isAscii(Buffer.from(needle)) ? "latin1" : "utf8";
   return (text) => regex.test(text.toString(encoding));
 }
 
 function patternFinder(pattern: string, ignoreCase: boolean): (text: Text) => boolean {
   const regex = pythonRegex(pattern, { ignoreCase });
-  // Bytes are searched as UTF-8, but in `\x89PNG` the user means a byte.
+  // Bodies are searched as UTF-8, but in a pattern such as `\x89PNG` the user means a raw byte.
   const namesBytes = /\\(?:x[89a-fA-F]|[23][0-7]{2})/.test(pattern);
   return (text) => regex.test(text.toString()) || (namesBytes && regex.test(text.toString("latin1")));
 }

@@ -5,14 +5,14 @@ const EPOCH = /^@(-?)(\d+)(?:\.(\d*))?$/;
 const CALENDAR =
   /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:[ T_](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?)?)?)?(?: ?(Z|[+-](?:[01]\d|2[0-3]):?[0-5]\d))?$/;
 
-/** A date of `--before` and its kin, in milliseconds since 1970. Without an offset it is local time. */
+/** Parses a date of `--before` or `--after` into milliseconds since 1970. A date without an offset is local time. */
 export function parseDate(text: string): number {
   const epoch = EPOCH.exec(text.trim());
   if (epoch) return (epoch[1] ? -1 : 1) * (Number(epoch[2]) * 1000 + millisecondsOf(epoch[3]));
   const [, year, month = "01", day = "01", hour = "00", minute = "00", second = "00", fraction, zone = ""] =
     CALENDAR.exec(text.trim()) ?? [];
   const clock = `${year}-${month}-${day}T${hour}:${minute}:${second}`;
-  // Date takes 30 February for a day in March.
+  // `Date` accepts 30 February and turns it into a day in March, so check that the date did not change.
   if (new Date(`${clock}Z`).toJSON()?.startsWith(clock)) {
     return Date.parse(clock + zone.replace(/(\d\d)(\d\d)/, "$1:$2")) + millisecondsOf(fraction);
   }
@@ -21,7 +21,7 @@ export function parseDate(text: string): number {
   });
 }
 
-/** Moves the point in the text: multiplying would make 1.001 s a hair less than 1001 ms. */
+/** Moves the decimal point in the text. Multiplying would turn 1.001 s into slightly less than 1001 ms. */
 function millisecondsOf(fraction = ""): number {
   return Number(`0.${fraction}0e3`);
 }

@@ -1,10 +1,10 @@
 import { VaultError } from "../../core/error.ts";
 import { printable } from "../../core/printable.ts";
 
-/** An archive that cannot be read from some point on. The captures before that point were whole. */
+/** An archive cannot be read past some offset. The captures before that offset were read correctly. */
 export class ArchiveError extends VaultError {
   readonly file: string;
-  /** In bytes. In a gzipped file it counts the decompressed ones. */
+  /** In bytes. In a gzipped file, it is the offset in the decompressed data. */
   readonly offset: number;
 
   constructor(file: string, offset: number, what: string, options: { hint?: string; cause?: unknown } = {}) {

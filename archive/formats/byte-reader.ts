@@ -3,8 +3,8 @@ import { ArchiveError } from "./archive-error.ts";
 import { describeLimit, MAX_RECORD_BYTES } from "./limits.ts";
 
 /**
- * Reads a stream by counts and by lines. What it returns are slices that stay valid.
- * If the stream fails (a cut gzip), every byte before the fault is given first, and then an `ArchiveError`.
+ * Reads a stream by byte counts or up to a delimiter. The slices that it returns stay valid. If the stream fails (a
+ * truncated gzip, for example), it first returns every byte before the failure, and then throws an `ArchiveError`.
  */
 export class ByteReader {
   readonly file: string;
@@ -20,14 +20,14 @@ export class ByteReader {
     this.file = file;
   }
 
-  /** Whether the stream ended, in good order, at this point. */
+  /** Whether all bytes have been consumed. Throws if the stream ended with an error. */
   async atEnd(): Promise<boolean> {
     if ((await this.peek(1)).length > 0) return false;
     if (this.#fault) throw this.cut();
     return true;
   }
 
-  /** What lies ahead, not consumed: `count` bytes or more, and fewer only if the stream has no more. */
+  /** The next bytes, without consuming them. Returns at least `count` bytes, unless the stream ends first. */
   async peek(count: number): Promise<Buffer> {
     let length = this.#held.length;
     const pieces = length > 0 ? [this.#held] : [];
@@ -40,14 +40,14 @@ export class ByteReader {
     return this.#held;
   }
 
-  /** Exactly `count` bytes. An error names `start`, which should be where their record began. */
+  /** Reads exactly `count` bytes. An error reports the offset `start`, which should be the start of the record. */
   async read(count: number, start = this.offset): Promise<Buffer> {
     if (count > MAX_RECORD_BYTES) throw this.tooLarge(start);
     if (this.#held.length < count && (await this.peek(count)).length < count) throw this.cut(start);
     return this.take(count);
   }
 
-  /** Exactly `count` bytes in pieces, of which none is kept: for a block of any size. */
+  /** Streams exactly `count` bytes without keeping them, so the block may have any size. */
   async *pieces(count: number, start = this.offset): AsyncGenerator<Buffer> {
     for (let left = count; left > 0; ) {
       const { length } = await this.peek(1);
@@ -62,7 +62,7 @@ export class ByteReader {
     for await (const _ of this.pieces(count, start));
   }
 
-  /** Up to and with the next `delimiter`, or undefined (and nothing consumed) if it is not within `limit` bytes. */
+  /** Reads through the next `delimiter`. If it is not within `limit` bytes, consumes nothing and returns undefined. */
   async readThrough(delimiter: string, limit: number, start = this.offset): Promise<Buffer | undefined> {
     for (let wanted = 1; ; ) {
       const ahead = await this.peek(wanted);
@@ -74,18 +74,18 @@ export class ByteReader {
     }
   }
 
-  /** All that is left, and then the stream's own failure if it has one: for another reader to take over. */
+  /** Yields the remaining bytes and then throws the stream's error, if any, so that another reader can take over. */
   async *rest(): AsyncGenerator<Buffer> {
     for (let ahead = await this.peek(1); ahead.length > 0; ahead = await this.peek(1)) yield this.take(ahead.length);
     if (this.#fault) throw this.#fault;
   }
 
-  /** Why the stream failed, once it has. */
+  /** The stream's error, if it has failed. */
   get fault(): unknown {
     return this.#fault;
   }
 
-  /** Consumes bytes that `peek` has shown. */
+  /** Consumes bytes that `peek` has returned. */
   take(count: number): Buffer {
     const taken = this.#held.subarray(0, count);
     this.#held = this.#held.subarray(taken.length);
@@ -93,12 +93,12 @@ export class ByteReader {
     return taken;
   }
 
-  /** The error for bytes that make no sense. */
+  /** The error for malformed data. */
   error(what: string, start = this.offset): ArchiveError {
     return new ArchiveError(this.file, start, what);
   }
 
-  /** The error for a stream that ended, or failed, inside the record at `start`. */
+  /** The error for a stream that ended or failed inside the record at `start`. */
   cut(start = this.offset): ArchiveError {
     const what = this.#fault ? explain(this.#fault) : "the file ends inside a record";
     return new ArchiveError(this.file, start, what, { cause: this.#fault });

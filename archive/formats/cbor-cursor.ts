@@ -1,4 +1,5 @@
-// RFC 8949. The libraries copy byte strings, decode text at once and cannot say how much of a cut item is missing.
+// A CBOR decoder (RFC 8949). Existing libraries copy byte strings, decode text eagerly, and cannot report how much of a
+// truncated item is missing.
 import { isUtf8 } from "node:buffer";
 import { formatCount } from "../../core/units.ts";
 import type { Datum } from "../capture.ts";
@@ -11,9 +12,12 @@ const INDEFINITE = 31;
 const BREAK = 0xff;
 const SIMPLE_VALUES: Record<number, Datum> = { 20: false, 21: true, 22: null, 23: null };
 
-/** The item goes on past the bytes at hand. It is no `Error`, since a stream meets one in every chunk. */
+/**
+ * Thrown when an item needs more bytes. It is not an `Error`, since it happens in every chunk and a stack trace is
+ * slow.
+ */
 export class Incomplete {
-  /** How many bytes it has at least. */
+  /** The item's minimum length in bytes. */
   readonly length: number;
 
   constructor(length: number) {
@@ -23,7 +27,7 @@ export class Incomplete {
 
 export class Malformed extends Error {}
 
-/** Decodes one item from the start of some bytes, a part at a time. Byte strings are slices of them. */
+/** Decodes one item from the start of a buffer, part by part. Byte strings are slices of that buffer. */
 export class CborCursor {
   at = 0;
   readonly #bytes: Buffer;
@@ -33,12 +37,12 @@ export class CborCursor {
     this.#bytes = bytes;
   }
 
-  /** The major type of what comes next. */
+  /** The major type of the next item. */
   get major(): number {
     return this.#peek() >> 5;
   }
 
-  /** Enters a list. The result says, before each element, whether there is one. */
+  /** Starts reading a list. Call the returned function before each element: it says whether there is another. */
   enter(): () => boolean {
     const info = this.#head() & 31;
     if (info === INDEFINITE) return () => !this.#takeBreak();
@@ -128,7 +132,7 @@ export class CborCursor {
   }
 }
 
-/** What claims to be text and is not UTF-8 stays bytes, so that none of it is lost. */
+/** A text string that is not valid UTF-8 stays bytes, so that nothing is lost. */
 export function textOrBytes(bytes: Buffer): string | Buffer {
   const text = bytes.toString();
   return text.includes("\ufffd") && !isUtf8(bytes) ? bytes : text;
@@ -140,7 +144,7 @@ function keyOf(value: Datum): string {
   return String(value);
 }
 
-/** Tags 2 and 3 are big integers. Any other only says how to take its value. */
+/** Tags 2 and 3 are big integers. Other tags only describe their value, so they are ignored. */
 function tagged(tag: number | bigint, value: Datum): Datum {
   if ((tag !== 2 && tag !== 3) || !Buffer.isBuffer(value)) return value;
   if (value.length > MAX_INTEGER_BYTES)

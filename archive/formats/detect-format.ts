@@ -3,10 +3,10 @@ import { STATE } from "../../vault/state.ts";
 import type { Format } from "../capture.ts";
 import { systemPath } from "../file-name.ts";
 
-/** How much of a file's start `detectFormat` looks at. */
+/** How many bytes from the start of a file `detectFormat` needs. */
 export const DETECTION_BYTES = 1024;
 
-/** By content alone, after any gzip is removed. A WRR file and a bundle start alike. */
+/** Detects the format from the decompressed content alone. A WRR file and a WRR bundle start the same way. */
 export function detectFormat(start: Buffer): Exclude<Format, "tree" | "wrrb"> | undefined {
   if (start.subarray(0, 32).includes("WEBREQRES/") && start.readUInt8() >> 5 === 4) return "wrr";
   const text = start.toString("latin1", 0, DETECTION_BYTES);
@@ -17,7 +17,10 @@ export function detectFormat(start: Buffer): Exclude<Format, "tree" | "wrrb"> | 
   return undefined;
 }
 
-/** A tree of the Python url-vault has no mark: its `https/` is also what `organize` makes. It has to be forced. */
+/**
+ * A tree written by the Python url-vault has no state folder, and `organize` also creates an `https/` folder. So such a
+ * tree is not detected, and needs `--load-tree`.
+ */
 export function isTreeRoot(directory: string): boolean {
   return existsSync(systemPath(`${directory}/${STATE}`));
 }

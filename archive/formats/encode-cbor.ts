@@ -1,7 +1,7 @@
 import type { Datum } from "../capture.ts";
 import { Major } from "./cbor-cursor.ts";
 
-/** With definite lengths and the shortest heads, so that equal values give equal bytes. */
+/** Uses definite lengths and the shortest heads, so that equal values give equal bytes. */
 export function encodeCbor(value: Datum): Buffer {
   const pieces: Buffer[] = [];
   write(value, pieces);

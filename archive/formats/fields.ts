@@ -4,10 +4,10 @@ import type { ByteReader } from "./byte-reader.ts";
 
 export type Fields = Record<string, unknown>;
 
-/** The end of the year 9999. Later times do not sort as text. */
+/** The end of the year 9999. Later times do not sort correctly as text. */
 const LAST_TIME = 253_402_300_799_999;
 
-/** Runs `parse`, and gives what it finds `malformed` the file and the offset of its record. */
+/** Runs `parse`, and adds the file and the record's offset to any `malformed` error. */
 export function parseAt<T>(reader: ByteReader, start: number, parse: () => T): T {
   try {
     return parse();
@@ -28,7 +28,7 @@ export function fieldsOf(value: unknown, name: string): Fields {
   return isFields(value) ? value : malformed(`${name} is missing or is not a map`);
 }
 
-/** A list that is absent is empty. */
+/** A missing list counts as empty. */
 export function itemsOf(value: unknown, name: string): unknown[] {
   if (value === undefined || value === null) return [];
   return Array.isArray(value) ? value : malformed(`${name} is not a list`);
@@ -46,13 +46,13 @@ export function countOf(value: unknown, name: string): number {
   return optionalCount(value) ?? malformed(`${name} is missing or is not a whole number`);
 }
 
-/** A whole number from 0 up, also where it is written as text. */
+/** A non-negative integer, which may be written as text. */
 export function optionalCount(value: unknown): number | undefined {
   const count = typeof value === "string" && /^\s*\d+\s*$/.test(value) ? Number(value) : value;
   return typeof count === "number" && Number.isSafeInteger(count) && count >= 0 ? count : undefined;
 }
 
-/** Whole milliseconds, if they are a time at which something can have been captured. */
+/** Rounds to milliseconds. Undefined if the time is not plausible for a capture. */
 export function optionalTime(milliseconds: number): number | undefined {
   return milliseconds >= 0 && milliseconds <= LAST_TIME ? Math.round(milliseconds) : undefined;
 }
@@ -61,7 +61,7 @@ export function timeOfSeconds(seconds: unknown): number | undefined {
   return typeof seconds === "number" ? optionalTime(seconds * 1000) : undefined;
 }
 
-/** A time in ISO 8601. One without a zone is taken as UTC, so that a file reads the same on every machine. */
+/** Parses an ISO 8601 time. A time without a zone is read as UTC, so that a file reads the same on every machine. */
 export function timeOfDate(value: unknown, name: string): number {
   const text = textOf(value, name).trim().replace(" ", "T");
   const time = /^\d{4}-\d\d/.test(text) ? Date.parse(/T[\d:.]+$/.test(text) ? `${text}Z` : text) : Number.NaN;

@@ -1,4 +1,4 @@
-// HAR holds a body decoded, under its old headers, and browsers leave bodies out or cut them without saying so.
+// HAR stores a decoded body with its original headers, and browsers omit or truncate bodies without saying so.
 import { encodingOf, startsAsGzip } from "../../vault/content-encoding.ts";
 import { contentOf, type Header } from "../capture.ts";
 import { type Fields, fieldsOf, isFields, itemsOf, malformed, optionalCount, optionalText } from "./fields.ts";
@@ -9,7 +9,7 @@ export interface Asked {
   method: string;
   url: string;
   code: number;
-  /** The browser says that the transfer broke. */
+  /** The browser reported that the transfer failed. */
   failed: boolean;
 }
 
@@ -26,7 +26,7 @@ export function requestPayload(request: Fields, headers: Header[]): Payload {
 export function responsePayload(response: Fields, given: Header[], asked: Asked): Payload {
   const content = fieldsOf(response.content ?? {}, "response.content");
   const text = optionalText(content.text);
-  // With a 304, browsers give the body that they had cached.
+  // With a 304, browsers save the body from their cache.
   const isBare = hasNoBody(asked.method, asked.code);
   if (isBare && !text) return emptyPayload(given);
   const named = namedHeaders(given);
@@ -38,7 +38,7 @@ export function responsePayload(response: Fields, given: Header[], asked: Asked)
     ? encodeText(text ?? "", type ?? "", { sent, size })
     : { bytes: fromBase64(text ?? ""), relabel: false };
 
-  // `size` counts the bytes that were sent or the text's in UTF-8, depending on the browser.
+  // Depending on the browser, `size` is the number of bytes sent or the text's length in UTF-8.
   const isShort = Math.max(bytes.length, isText ? Buffer.byteLength(text ?? "") : 0) < Math.max(sent ?? 0, size ?? 0);
   const isLeftOut = text === undefined && (size !== 0 || Boolean(optionalCount(response.bodySize)));
   const isMangled =
@@ -54,12 +54,12 @@ export function responsePayload(response: Fields, given: Header[], asked: Asked)
   return { headers, complete, body: contentOf(bytes) };
 }
 
-/** `Content-Length`, where it is that of the decoded body. */
+/** `Content-Length`, if it is the length of the decoded body. */
 function sentLength(named: Record<string, string>): number | undefined {
   return encodingOf(named) || named["transfer-encoding"] ? undefined : optionalCount(named["content-length"]);
 }
 
-/** mitmproxy gives the encoded size as both `size` and `bodySize`, which a `compression` other than 0 contradicts. */
+/** mitmproxy writes the encoded size as both `size` and `bodySize`. Adding `compression` gives the decoded size. */
 function decodedSize({ size, compression }: Fields, bodySize: unknown): number | undefined {
   const isEncoded = typeof size === "number" && size > 0 && size === bodySize && typeof compression === "number";
   return optionalCount(isEncoded ? size + compression : size);
@@ -70,7 +70,7 @@ function fromBase64(text: string): Buffer {
   return Buffer.from(text, "base64");
 }
 
-/** Some programs give a form only as its fields. */
+/** Some programs save only a form's fields, and not its text. */
 function formOf(posted: Fields): string {
   if (!optionalText(posted.mimeType)?.includes("x-www-form-urlencoded")) return "";
   const fields = itemsOf(posted.params, "postData.params").filter(isFields);

@@ -1,4 +1,4 @@
-// Walks a JSON document as it streams in, so that only one value of it is ever parsed and held.
+// Reads a JSON document as a stream, so that only one of its values is parsed and in memory at a time.
 import { constants, isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { textEncodingOf } from "../../core/text.ts";
@@ -6,18 +6,18 @@ import { ArchiveError } from "./archive-error.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { describeLimit, MAX_RECORD_VALUES } from "./limits.ts";
 
-/** A value is parsed from one string, and V8 has no longer ones. */
+/** A value is parsed from one string, and this is the longest string that V8 allows. */
 const MAX_VALUE_BYTES = Math.floor(constants.MAX_STRING_LENGTH / 2 ** 20) * 2 ** 20;
 /** White space, the bytes of a byte-order mark, and the Ctrl-Z with which DOS ends a file. */
 const BLANKS = new Set([0x20, 0x09, 0x0a, 0x0d, 0xef, 0xbb, 0xbf, 0x1a]);
 const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
 
-/** A reader of the text as UTF-8, whichever Unicode encoding it was saved in. */
+/** A reader that gives the text as UTF-8, whichever Unicode encoding it was saved in. */
 export function openJson(input: AsyncIterable<Buffer>, file: string): ByteReader {
   return new ByteReader(asUtf8(input), file);
 }
 
-/** The next character that is not blank, not consumed. Empty at the end. */
+/** The next character that is not white space, without consuming it. Empty at the end of the file. */
 export async function nextMark(reader: ByteReader): Promise<string> {
   while (!(await reader.atEnd())) {
     const ahead = await reader.peek(1);
@@ -28,7 +28,7 @@ export async function nextMark(reader: ByteReader): Promise<string> {
   return "";
 }
 
-/** Stops before each value of a map, with its key. The caller must consume the value. */
+/** Yields each key of a JSON object. The caller must then consume the value. */
 export async function* keysIn(reader: ByteReader): AsyncGenerator<unknown> {
   for await (const _ of itemsIn(reader, "{", "}")) {
     const key = await readValue(reader);
@@ -37,7 +37,7 @@ export async function* keysIn(reader: ByteReader): AsyncGenerator<unknown> {
   }
 }
 
-/** Stops before each item of a list, with its offset. The caller must consume the item. */
+/** Yields the offset of each item of a JSON array. The caller must then consume the item. */
 export async function* itemsIn(reader: ByteReader, open = "[", close = "]"): AsyncGenerator<number> {
   await expectMark(reader, open);
   while ((await nextMark(reader)) !== close) {
@@ -69,7 +69,7 @@ export async function readValue(reader: ByteReader): Promise<unknown> {
   try {
     return JSON.parse(bytes.toString());
   } catch {
-    // The parser's message quotes the text, which may hold a cookie.
+    // The parser's message is not shown, because it quotes the text, which may contain a cookie.
     throw reader.error("this is not valid JSON", start);
   }
 }
@@ -78,11 +78,11 @@ interface Scan {
   depth: number;
   values: number;
   inString: boolean;
-  /** The last piece ended in a backslash. */
+  /** The previous chunk ended in a backslash. */
   escaped: boolean;
 }
 
-/** Where the value ends in this piece, or -1. It only counts brackets: `JSON.parse` judges what is between. */
+/** Where the value ends in this chunk, or -1. It only counts brackets, and `JSON.parse` checks the rest. */
 function findEnd(bytes: Buffer, scan: Scan): number {
   for (let at = 0; at < bytes.length; at++) {
     const byte = bytes[at];
@@ -135,7 +135,7 @@ function converterFor(encoding: ReturnType<typeof textEncodingOf>): (bytes: Buff
   let half = "";
   return (bytes) => {
     const text = half + decoder.write(bytes);
-    // A piece may end between the two halves of a character.
+    // A chunk may end between the two halves of a surrogate pair.
     half = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : "";
     return Buffer.from(half ? text.slice(0, -1) : text);
   };

@@ -60,7 +60,7 @@ function exchangeOf(entry: Fields): Omit<Capture, "agent" | "place"> {
   const finishTime = optionalTime(time + durationOf(entry.time)) ?? time;
   const [method, url] = [textOf(asked.method, "request.method"), textOf(asked.url, "request.url")];
   const error = optionalText(answer._error ?? answer._failureText ?? answer._errorMessage);
-  // A request that got no answer has status 0, or -1 from Playwright.
+  // A request without a response has status 0, or -1 in Playwright's files.
   const code = answer.status === -1 ? 0 : countOf(answer.status ?? 0, "response.status");
   let response: CapturedResponse | null = null;
   if (code > 0) {
@@ -80,7 +80,10 @@ function exchangeOf(entry: Fields): Omit<Capture, "agent" | "place"> {
   return { protocol: protocolOf(answer.httpVersion || asked.httpVersion), request, response, finishTime, extra };
 }
 
-/** Without HTTP/2's pseudo-headers, which repeat the method, URL and status. Chromium joins repeats with line ends. */
+/**
+ * Drops HTTP/2's pseudo-headers, which repeat the method, URL and status. Splits repeated headers, which Chromium joins
+ * with newlines.
+ */
 function headersOf(message: Fields): Header[] {
   return itemsOf(message.headers, "headers").flatMap((item) => {
     const header = fieldsOf(item, "a header");
@@ -97,7 +100,7 @@ function responseHeadersOf(response: Fields): Header[] {
   return target && !hasLocation ? [...headers, ["Location", target]] : headers;
 }
 
-/** A time that is not known is -1. */
+/** HAR writes -1 for an unknown duration. */
 function durationOf(value: unknown): number {
   return typeof value === "number" && value > 0 ? value : 0;
 }
@@ -109,7 +112,7 @@ function protocolOf(version: unknown): string {
   return name?.startsWith("HTTP/") ? name : "HTTP/1.1";
 }
 
-/** As WRR has them: time, whether the client sent it, opcode, bytes. */
+/** WebSocket frames in WRR's form: time, whether the client sent it, opcode, bytes. */
 function framesOf(messages: unknown, otherTime: number): Datum[] {
   return itemsOf(messages, "_webSocketMessages").map((message) => {
     const { time, type, opcode, data } = fieldsOf(message, "a WebSocket message");

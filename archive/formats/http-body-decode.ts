@@ -9,11 +9,11 @@ import { describeLimit, MAX_BODY_BYTES } from "./limits.ts";
 
 export interface Encoded {
   bytes: Buffer;
-  /** In the order in which they were applied; at least one. */
+  /** The content codings, in the order in which they were applied. There is at least one. */
   codings: string[];
-  /** A body that is known to be cut gives what it has, where another would be an error. */
+  /** If false, a truncated body is decoded as far as possible. If true, truncation is an error. */
   complete: boolean;
-  /** These two are for errors. */
+  /** `file` and `url` are used in error messages. */
   file: string;
   url: string;
 }
@@ -23,7 +23,9 @@ interface Codec {
   pieces(bytes: Buffer): AsyncIterable<Buffer> | Iterable<Buffer>;
 }
 
-/** Decodes on first use. Both forms stop at `limit`, so that a small record can fill neither memory nor a disk. */
+/**
+ * Decodes on first use. `read` and `stream` both stop at `limit`, so that a small record cannot fill memory or a disk.
+ */
 export function decodedContent(encoded: Encoded, limit = MAX_BODY_BYTES): Content {
   const { codings, complete } = encoded;
   const undo = (some: string[]): Buffer =>

@@ -1,4 +1,4 @@
-// From a body as it was sent to the bytes that a client ends up with, under headers that are true of those bytes.
+// Turns a body as it was sent into the bytes that the client sees, and corrects the headers to match.
 import { constants, gunzipSync } from "node:zlib";
 import { encodingOf, isGzipFile, startsAsGzip } from "../../vault/content-encoding.ts";
 import { contentOf, type Header, type Message } from "../capture.ts";
@@ -12,17 +12,17 @@ export interface Sent {
   url: string;
   headers: Header[];
   bytes: Buffer;
-  /** False if the capturing program says that it has only a part. */
+  /** False if the capturing program says that it saved only part of the body. */
   complete: boolean;
-  /** Whether the format keeps the chunks' framing. */
+  /** Whether the archive format keeps the framing of chunked transfer encoding. */
   keepsChunks?: boolean;
 }
 
 /** The headers that say how the bytes of a body were sent. */
 export const FRAMING = /^(?:content-length|content-encoding|transfer-encoding)$/i;
-/** More than any server stacks. Each costs a pass over the body. */
+/** No real server applies more codings than this. Each one costs a pass over the body. */
 const MAX_CODINGS = 4;
-/** Enough for gzip's header and a first block's tables, and at most 4 MB once decoded. */
+/** Enough for gzip's header and the tables of the first block. It decodes to at most 4 MB. */
 const GZIP_SAMPLE_BYTES = 4096;
 
 export function payloadOf({ file, url, headers, keepsChunks, ...sent }: Sent): Payload {
@@ -35,11 +35,11 @@ export function payloadOf({ file, url, headers, keepsChunks, ...sent }: Sent): P
   const codings = codingsOf(url, named, bytes);
   if (codings.length === 0)
     return { headers: withLength(headers, complete ? bytes.length : undefined), complete, body: contentOf(bytes) };
-  // The decoded length is known only once somebody asks for the body, so no header gives it.
+  // The decoded length is not known until the body is read, so `Content-Length` is dropped.
   return { headers: withLength(headers), complete, body: decodedContent({ bytes, codings, complete, file, url }) };
 }
 
-/** A message that has no body. Its headers describe the body that it stands for, and so stay. */
+/** A message without a body, such as a 304. Its headers describe the resource's body, so they are kept unchanged. */
 export function emptyPayload(headers: Header[]): Payload {
   return { headers, complete: true, body: contentOf(Buffer.alloc(0)) };
 }
@@ -49,7 +49,7 @@ export function hasNoBody(method: string, code: number): boolean {
   return method === "HEAD" || code < 200 || code === 204 || code === 304;
 }
 
-/** Without the headers about the transfer. A `Content-Length` that was there stays, with `length`, if that is given. */
+/** Removes the framing headers. If `length` is given, an existing `Content-Length` is kept with that value. */
 export function withLength(headers: Header[], length?: number): Header[] {
   return headers.flatMap(([name, value]): Header[] => {
     const text = name.toString();
@@ -59,7 +59,9 @@ export function withLength(headers: Header[], length?: number): Header[] {
   });
 }
 
-/** By lower-case name, and read as Latin-1. Headers that are lists are joined; of others the last counts. */
+/**
+ * Headers by lower-case name, read as Latin-1. Repeated list headers are joined. For other headers the last value wins.
+ */
 export function namedHeaders(headers: Header[]): Record<string, string> {
   const named: Record<string, string> = Object.create(null);
   for (const [given, value] of headers) {
@@ -70,7 +72,7 @@ export function namedHeaders(headers: Header[]): Record<string, string> {
   return named;
 }
 
-/** Whether the header `Content-Encoding: gzip` only says what kind of file this is. */
+/** Whether `Content-Encoding: gzip` only describes a gzip file, such as a `.tar.gz`, and must not be decoded. */
 export function isLabelledGzipFile(url: string, named: Record<string, string>): boolean {
   const parsed = URL.parse(url);
   return encodingOf(named) === "gzip" && isGzipFile(parsed ? [parsed] : [], named);
@@ -79,7 +81,7 @@ export function isLabelledGzipFile(url: string, named: Record<string, string>): 
 function codingsOf(url: string, named: Record<string, string>, bytes: Buffer): string[] {
   const applied = `${named["content-encoding"] ?? ""},${named["transfer-encoding"] ?? ""}`;
   const codings = encodingOf({ "content-encoding": applied })?.split(", ") ?? [];
-  // Some crawlers store the decoded body under the old header.
+  // Some crawlers store the decoded body but keep the original header.
   if (bytes.length === 0 || (codings.at(-1) === "gzip" && !startsAsGzip(bytes))) return [];
   if (codings.length > MAX_CODINGS) return [`${codings.length} encodings`];
   return codings.length === 1 && isLabelledGzipFile(url, named) && !holdsGzip(bytes) ? [] : codings;
@@ -93,7 +95,7 @@ function holdsGzip(bytes: Buffer): boolean {
   }
 }
 
-/** Undefined if the bytes do not start as chunks: some crawlers join them, and leave the header. */
+/** Undefined if the bytes do not start with a chunk. Some crawlers remove the chunking but keep the header. */
 function joinChunks(framed: Buffer): { bytes: Buffer; complete: boolean } | undefined {
   const joined = Buffer.allocUnsafe(framed.length);
   for (let at = 0, length = 0; ; ) {

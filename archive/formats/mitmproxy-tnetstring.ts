@@ -5,7 +5,7 @@ import { MAX_DEPTH, MAX_RECORD_VALUES } from "./limits.ts";
 
 const MAX_PREFIX_BYTES = 13;
 
-/** The next value. Its byte strings are slices of the record. */
+/** Reads the next value. Its byte strings are slices of the record. */
 export async function readTnetstring(reader: ByteReader): Promise<unknown> {
   const start = reader.offset;
   const prefix = (await reader.readThrough(":", MAX_PREFIX_BYTES))?.toString("latin1") ?? "";
@@ -14,7 +14,7 @@ export async function readTnetstring(reader: ByteReader): Promise<unknown> {
   return parseAt(reader, start, () => parseValue(record, 0, { values: 0 }));
 }
 
-/** `bytes` are the payload and its type. */
+/** `bytes` is the payload followed by its type character. */
 function parseValue(bytes: Buffer, depth: number, count: { values: number }): unknown {
   if (depth > MAX_DEPTH) malformed(`a flow is nested more than ${MAX_DEPTH} deep`);
   if (++count.values > MAX_RECORD_VALUES) malformed(`a flow has more than ${MAX_RECORD_VALUES} values`);

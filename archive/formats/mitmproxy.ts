@@ -1,5 +1,5 @@
-// mitmproxy's flow dumps, from 0.10 on. Fields were renamed over the years but kept their meaning, so each is looked
-// up under all its names, whatever version the flow says it has.
+// Reads mitmproxy's flow dumps, from version 0.10 on. Fields were renamed over the years but kept their meaning, so
+// each field is looked up under all its names, whatever version the flow declares.
 import { bytesOf, type Capture, type CapturedResponse, type Datum, type Header, headerOf } from "../capture.ts";
 import { ByteReader } from "./byte-reader.ts";
 import {
@@ -20,7 +20,7 @@ import { readTnetstring } from "./mitmproxy-tnetstring.ts";
 
 type Exchange = Omit<Capture, "place">;
 
-/** WebSocket handshakes that may wait for their messages at one time. */
+/** How many WebSocket handshakes may wait for their messages at the same time. */
 const MAX_OPEN_SOCKETS = 256;
 
 export async function* readMitmproxy(input: AsyncIterable<Buffer>, file: string): AsyncGenerator<Capture> {
@@ -29,7 +29,9 @@ export async function* readMitmproxy(input: AsyncIterable<Buffer>, file: string)
     yield { ...exchange, place: { file, format: "mitmproxy", index: index++ } };
 }
 
-/** Before mitmproxy 7, a WebSocket's messages are a later flow of their own, for which its handshake waits. */
+/**
+ * Before mitmproxy 7, a WebSocket's messages were saved later as a separate flow, so the handshake has to wait for it.
+ */
 async function* readExchanges(reader: ByteReader): AsyncGenerator<Exchange> {
   const handshakes = new Map<string | undefined, Exchange>();
   function* release(id: string | undefined): Generator<Exchange> {
@@ -94,7 +96,7 @@ function responseOf(
   };
 }
 
-/** A body that was streamed through, or never finished, is null. */
+/** mitmproxy saves null for a body that was streamed or never finished. */
 function contentIn(message: Fields, url: string, file: string): Payload {
   const content = message.content ?? message.body;
   const complete = Buffer.isBuffer(content);
@@ -109,7 +111,7 @@ function headersOf(message: Fields): Header[] {
   });
 }
 
-/** In transparent mode `host` is an address, and only the request itself has the name. */
+/** In transparent mode `host` is an IP address, and only the authority or the Host header has the name. */
 function urlOf(request: Fields): string {
   const scheme = optionalText(request.scheme) || "http";
   const named = optionalText(request.authority) || headerOf({ headers: headersOf(request) }, "host") || "";
@@ -126,7 +128,7 @@ function protocolOf(request: Fields): string {
   return optionalText(request.http_version) ?? `HTTP/${numbers.join(".") || "1.1"}`;
 }
 
-/** As WRR has them: time, whether the client sent it, opcode, bytes. */
+/** WebSocket frames in WRR's form: time, whether the client sent it, opcode, bytes. */
 function framesOf(socket: Fields, otherTime: number): Datum[] {
   return itemsOf(socket.messages, "the WebSocket's messages").map((message) => {
     const [opcode, fromClient, content, time] = itemsOf(message, "a WebSocket message");

@@ -1,4 +1,4 @@
-// A url-vault tree as an archive. It keeps no requests, so each capture has the plain GET that would bring its answer.
+// Reads a url-vault tree as an archive. A tree stores no requests, so each capture gets a plain GET request.
 import { closeSync, createReadStream, readFileSync } from "node:fs";
 import { STATUS_CODES } from "node:http";
 import { VaultError } from "../../core/error.ts";
@@ -18,11 +18,11 @@ interface Answer {
   headers: Record<string, string>;
   accepts?: string[];
   key?: string;
-  /** Of the body, relative to the tree. */
+  /** The body's path, relative to the tree. */
   path?: string;
 }
 
-/** A capture for each body, redirect and absent URL, and then for each file without a record. Git mirrors have none. */
+/** Yields a capture for each body, redirect and absent URL, then for each file without a record. Skips git mirrors. */
 export async function* readTree(root: string): AsyncGenerator<Capture> {
   const tree = new Tree(root);
   try {
@@ -41,7 +41,7 @@ export async function* readTree(root: string): AsyncGenerator<Capture> {
   }
 }
 
-/** The captures of one record, for a caller that knows which have changed. Their `index` counts within the record. */
+/** The captures of one record, for a caller that knows which records changed. `index` counts within the record. */
 export function capturesOfRecord(tree: Tree, record: VaultRecord): Capture[] {
   return answersOf(record).map((answer, index) => captureOf(tree, tree.root, answer, index));
 }
@@ -70,7 +70,7 @@ function guessAnswer(tree: Tree, path: string): Answer | undefined {
   }
 }
 
-/** The layout's rules backwards. A name with a hash in it cannot be undone. */
+/** Derives the URL from a path in the tree. That is not possible for a name that contains a hash. */
 function urlAt(path: string): URL | undefined {
   const [scheme, host = "", ...names] = path.split("/");
   if (!scheme?.startsWith("http") || names.length === 0 || path.includes(HASH_MARK)) return undefined;

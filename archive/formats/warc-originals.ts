@@ -10,8 +10,9 @@ import { readRecords, uriOf, type WarcHead, type WarcRecord } from "./warc-recor
 type Spooled = Omit<WarcRecord, "block"> & { position: number; length: number };
 
 /**
- * Finds the records that a file's revisits refer to. A stream cannot go back, so the first revisit costs two more
- * passes over the file: one learns which records are meant, and one copies those to a temporary file.
+ * Finds the original records that a WARC file's revisit records refer to. A stream cannot seek back, so the first
+ * revisit causes two more passes over the file. One finds which records are needed, and one copies those to a temporary
+ * file.
  */
 export class Originals {
   readonly #file: string;
@@ -59,11 +60,11 @@ export class Originals {
   }
 }
 
-/** The ways in which a revisit names its original, the surest first. */
+/** The keys by which a revisit identifies its original, the most reliable first. */
 function namesIn({ fields, url }: WarcHead): string[] {
   const target = uriOf(fields.get("warc-refers-to-target-uri")) || url;
   const date = fields.get("warc-refers-to-date");
-  // In a revisit that stands for a 304, the digest may be that of the empty answer.
+  // In a revisit for a 304, the digest may be that of the empty response.
   const digest = fields.get("warc-profile")?.includes("not-modified") ? "" : fields.get("warc-payload-digest");
   return [uriOf(fields.get("warc-refers-to")), digest, date && `${target} ${date}`].flatMap((name) => name || []);
 }
@@ -78,7 +79,7 @@ function namesOf({ fields, type, url }: WarcHead): string[] {
   return names.flatMap((name) => name || []);
 }
 
-/** Ends quietly at any damage, which the main pass reports when it gets there. */
+/** Stops silently at damaged data. The main pass reports the damage when it gets there. */
 async function* wholeRecords(file: string, wanted: (head: WarcHead) => boolean): AsyncGenerator<WarcRecord> {
   const stream = createReadStream(systemPath(file));
   const raw = new ByteReader(stream, file);

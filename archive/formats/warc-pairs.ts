@@ -4,15 +4,15 @@ export interface Pair {
   request?: WarcRecord;
   /** A response, a revisit or a resource. */
   answer?: WarcRecord;
-  /** Its request may have been lost to damage, so it need not have been a GET. */
+  /** Its request may have been lost in a damaged part of the file, so the method may not have been GET. */
   isOrphan?: boolean;
 }
 
-/** How far apart a request and its response may be. Crawlers write them side by side, or nearly. */
+/** How far apart a request and its response may be. Crawlers write them next to each other, or nearly so. */
 const MAX_WAITING = 64;
 const MAX_WAITING_BYTES = 32 * 1024 * 1024;
 
-/** Joins each request to its answer, whichever comes first, and keeps the file's order. */
+/** Pairs each request with its response, whichever comes first, and keeps the order of the file. */
 export async function* pairRecords(records: AsyncIterable<WarcRecord>): AsyncGenerator<Pair> {
   const waiting: Pair[] = [];
   let hasRequests = false;
@@ -27,7 +27,7 @@ export async function* pairRecords(records: AsyncIterable<WarcRecord>): AsyncGen
       while (isFirstDue(waiting)) yield* waiting.splice(0, 1);
     }
   } catch (error) {
-    // A request alone would claim that no answer came.
+    // Requests without a response are dropped here, because they would wrongly say that the server did not respond.
     for (const pair of waiting) if (pair.answer) yield { ...pair, isOrphan: hasRequests && !isWhole(pair) };
     throw error;
   }

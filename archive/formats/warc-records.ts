@@ -7,13 +7,13 @@ export interface WarcHead {
   /** By lower-case name. `WARC-Concurrent-To` may repeat, and has its values joined by spaces. */
   fields: Map<string, string>;
   type: string;
-  /** Empty if it has none. */
+  /** Empty if the record has no URL. */
   url: string;
 }
 
 export interface WarcRecord extends WarcHead {
   time: number;
-  /** Empty unless it was wanted. */
+  /** Empty if the caller did not ask for this record's block. */
   block: Buffer;
 }
 
@@ -24,10 +24,10 @@ export interface HttpMessage {
   body: Buffer | undefined;
 }
 
-/** For the fields of a record, and for the headers of a message. */
+/** The limit for a record's fields, and for a message's headers. */
 const MAX_HEAD_BYTES = 1024 * 1024;
 
-/** Every record. The block of one that is not `wanted` is passed over, and may have any size. */
+/** Yields every record. The block of a record that is not `wanted` is skipped, and may have any size. */
 export async function* readRecords(
   reader: ByteReader,
   wanted: (head: WarcHead) => boolean,
@@ -94,7 +94,7 @@ async function readFields(reader: ByteReader): Promise<Map<string, string>> {
   }
 }
 
-/** Just past the first empty line. */
+/** The offset just after the first empty line. */
 function endOfHead(bytes: Buffer): number | undefined {
   for (let at = bytes.indexOf(10); at >= 0 && at < MAX_HEAD_BYTES; at = bytes.indexOf(10, at + 1)) {
     if (bytes[at + 1] === 10) return at + 2;
@@ -111,7 +111,7 @@ function linesOf(head: string): string[] {
 function pairsOf(lines: string[]): [name: string, value: string][] {
   return lines.flatMap((line): [string, string][] => {
     const colon = line.indexOf(":");
-    // Not `trim`, which takes the byte A0 from the end of a value in UTF-8.
+    // `trim` would remove the byte A0, which can be the last byte of a UTF-8 character.
     const value = /[^ \t](?:.*[^ \t])?/s.exec(line.slice(colon + 1))?.[0] ?? "";
     return colon > 0 ? [[line.slice(0, colon).trim(), value]] : [];
   });

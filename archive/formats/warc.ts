@@ -103,13 +103,16 @@ function answerIn(record: WarcRecord): Answer | undefined {
     if (!protocol) return undefined;
     const code = Number(status);
     rest = body ?? NOTHING;
-    // `100 Continue` and `103 Early Hints` come before the answer.
+    // Skip interim responses, such as `100 Continue` and `103 Early Hints`.
     if (code < 200 && code !== 101 && rest.length > 0) continue;
     return { protocol, code, reason, headers, bytes: rest, complete: body !== undefined && isWhole(record) };
   }
 }
 
-/** The original's body under the revisit's own status and headers, unless those are a 304 or were left out. */
+/**
+ * Combines the original's body with the revisit's status and headers. If those are missing or a 304, uses the
+ * original's.
+ */
 function revisited(own: Answer | undefined, original: Answer): Answer {
   if (!own || own.code === 304) return original;
   const headers = [

@@ -1,4 +1,4 @@
-// hoardy-web's format: a capture is one CBOR list, and a bundle is any number of them in a row.
+// WRR is hoardy-web's format. A capture is one CBOR list, and a bundle is any number of captures in a row.
 
 import {
   type Capture,
@@ -18,7 +18,7 @@ import { isFields } from "./fields.ts";
 import { MAX_RECORD_BYTES } from "./limits.ts";
 
 const MAGIC = "WEBREQRES/1";
-/** Asked for beyond a body's end, so that the few fields after it do not cost another copy of it. */
+/** Extra bytes to read after a body, so that the few fields that follow it do not cause another copy of the body. */
 const SLACK = 16 * 1024;
 
 /** One capture as the bytes of a WRR file, before any gzip. */
@@ -31,7 +31,9 @@ export function encodeWrr({ agent, protocol, request, response, finishTime, extr
   return encodeCbor([MAGIC, agent, protocol, asked, answered, Math.round(finishTime), extra]);
 }
 
-/** The capture of a file that is one sound record and no more. For anything else, `readWrr` has the answer. */
+/**
+ * Decodes a file that is exactly one valid record. Otherwise returns undefined, and the caller should use `readWrr`.
+ */
 export function decodeWrr(bytes: Buffer, file: string): Capture | undefined {
   const cursor = new CborCursor(bytes);
   try {
@@ -43,7 +45,7 @@ export function decodeWrr(bytes: Buffer, file: string): Capture | undefined {
   }
 }
 
-/** Unless it is forced, the format is `wrr` only if the file ends, in good order, with its first record. */
+/** Unless the format is forced, it is `wrr` if the file ends cleanly after its first record, and `wrrb` otherwise. */
 export async function* readWrr(
   input: AsyncIterable<Buffer>,
   file: string,
@@ -72,7 +74,7 @@ async function nextCapture(reader: ByteReader, place: Place): Promise<Capture> {
       if (!(error instanceof Incomplete)) throw error;
       if (error.length > MAX_RECORD_BYTES) throw reader.tooLarge();
       if (ahead.length < wanted) throw reader.cut();
-      // Each try starts over, and doubling keeps the sum of them linear.
+      // Each attempt parses from the start. Doubling the size keeps the total work linear.
       wanted = Math.min(MAX_RECORD_BYTES, Math.max(error.length + SLACK, ahead.length * 2));
     }
   }
@@ -119,7 +121,7 @@ function parseRest(fields: Fields): Omit<Message, "time"> {
   });
 }
 
-/** The elements of a list whose positions have meanings. */
+/** Reads a CBOR list whose elements are fields in a fixed order. */
 class Fields {
   readonly #cursor: CborCursor;
   readonly #owner: string;

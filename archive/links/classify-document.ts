@@ -4,17 +4,17 @@ import type { Syntax } from "./decode-document.ts";
 import type { Document } from "./link.ts";
 
 export interface Classified {
-  /** `inert` is a known type that neither runs nor loads anything. */
+  /** `inert` means a known type that cannot run or load anything. */
   syntax: Syntax | "script" | "inert" | "unknown";
-  /** Without parameters. */
+  /** The media type, without parameters. */
   type: string;
-  /** A style sheet that a browser might also take for a page. */
+  /** A style sheet that a browser might also read as a page. */
   ambiguous?: boolean;
 }
 
 /**
- * The most active thing that a browser could take a document for. A file has no header, and its name may follow the
- * declared type, the content or the URL, so each of the three counts.
+ * The most active content that a browser could read this document as. A file on disk has no header, and its name may
+ * come from the declared type, the content or the URL, so all three are considered.
  */
 export function classifyDocument(document: Document): Classified {
   const header = document.header("content-type") ?? "";
@@ -47,8 +47,11 @@ export function classifyDocument(document: Document): Classified {
   return { syntax: isUnknown ? "unknown" : "inert", type: declared || found.type };
 }
 
-/** An image that is sent as a page stays whole, unless it holds what could be an attribute, or hide one in ISO 2022. */
+/**
+ * An image sent with an HTML type is left unchanged, unless it contains something like an attribute, or an ISO 2022
+ * escape that could hide one.
+ */
 const ACTIVE_HTML = /<(script|style)|[\s/"']([a-z-]{4,}|src)\s*=|:href|\p{Cc}(\(B|\$[B@])/iu;
-/** Feeds and other data stay as they are, unless they name what browsers act on, or could hide such a name. */
+/** Feeds and other XML data are left unchanged, unless they contain a name that browsers act on, or could hide one. */
 const ACTIVE_XML =
   /<\?xml-stylesheet|<!DOCTYPE|w3\.org\/(1999\/(xhtml|xlink|XSL)|2000\/svg|1998\/Math)|xmlns[\w:.-]*\s*=\s*("[^"&]*|'[^'&]*)&|xmlns:[^\s=]{0,64}[^\s=\w.-]|[^\P{Cc}\s\x7f-\x9f]/u;

@@ -2,14 +2,14 @@ import { tokenTypes } from "css-tree/tokenizer";
 import { cssTokens } from "./css-tokens.ts";
 
 export interface CssLayout {
-  /** False makes one blank of each run of blanks. */
+  /** If false, each run of white space becomes one space. */
   whitespace?: boolean;
   /** Puts each declaration on a line of its own. */
   indent?: boolean;
 }
 
 const { Delim, LeftCurlyBracket, RightCurlyBracket, Semicolon, WhiteSpace } = tokenTypes;
-/** Past this, deep nesting would make the output grow with the square of the input. */
+/** Without a limit, deep nesting would make the output grow with the square of the input. */
 const MAX_INDENT = 32;
 
 export function formatCss(text: string, { whitespace = true, indent = false }: CssLayout): string {

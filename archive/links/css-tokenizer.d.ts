@@ -1,4 +1,4 @@
-// The tokenizer alone is a twentieth of css-tree, but its types cover only the main entry.
+// The tokenizer is a twentieth of the size of css-tree, but the published types cover only the main module.
 declare module "css-tree/tokenizer" {
   export { tokenize, tokenTypes } from "css-tree";
 }

@@ -9,24 +9,24 @@ export interface CssToken {
 
 const HEX_END = String.raw`(?:\r\n|[ \t\r\n\f])?`;
 const spelt = (letter: string, hex: string): string => String.raw`(?:\\?${letter}|\\0{0,4}${hex}${HEX_END})`;
-// Other escapes are matched only to be stepped over.
+// Other escapes are matched only so that they are skipped.
 const URL_OR_ESCAPE = new RegExp(
   String.raw`(${spelt("u", "[57]5")}${spelt("r", "[57]2")}${spelt("l", "[46]c")}\()|\\[^]`,
   "gi",
 );
 const ESCAPE = new RegExp(String.raw`\\(?:([\da-f]{1,6})${HEX_END}|\r\n|[\r\n\f]|([^])|$)`, "gi");
 
-/** The tokens that a browser sees, with blanks and comments (CSS Syntax 3, section 4). */
+/** The tokens that a browser sees, including white space and comments (CSS Syntax 3, section 4). */
 export function cssTokens(text: string): CssToken[] {
-  // css-tree takes `\75rl(` for a function, stumbles on NUL and skips a byte-order mark; browsers do none of these.
-  // So it reads a copy, of the same length, in which they are mended.
+  // Unlike browsers, css-tree reads `\75rl(` as a function, mishandles NUL and skips a byte-order mark. So it gets a
+  // copy of the text, with the same length, in which those are replaced.
   const plain = text
     .replace(/\0|^[\uFEFF\uFFFE]/g, "\uFFFD")
     .replace(URL_OR_ESCAPE, (all, url?: string) => (url ? "url(".padEnd(all.length) : all));
   const tokens: CssToken[] = [];
   tokenize(plain, (type, start, end) => {
     const last = tokens.at(-1);
-    // The blanks that pad a mended `url(` stand for the rest of its name, so they belong to its token.
+    // The spaces that pad a replaced `url(` stand for the rest of its name, so they belong to its token.
     if (type === tokenTypes.WhiteSpace && last?.type === tokenTypes.Function) last.end = end;
     else tokens.push({ type, start, end });
   });

@@ -3,10 +3,10 @@ import type { Kind } from "../mime/media-types.ts";
 import { type CssLayout, formatCss } from "./css-format.ts";
 import { type CssToken, cssTokens, unescapeCss } from "./css-tokens.ts";
 
-/** Gives the URL to write in place of the one that is written, or undefined to make it void. */
+/** Returns the URL that replaces the written one, or undefined to disable the link. */
 export type CssVisitor = (written: string, expects?: Kind[]) => string | undefined;
 
-/** A stretch of text that names a resource. */
+/** A range of CSS text that refers to a resource. */
 interface Place {
   start: number;
   end: number;
@@ -28,16 +28,16 @@ const CLOSERS = new Map([
   [Type.LeftSquareBracket, Type.RightSquareBracket],
   [Type.LeftCurlyBracket, Type.RightCurlyBracket],
 ]);
-/** Functions that take a string for a URL. */
+/** Functions whose string argument is a URL. */
 const TAKES_URL = /^(url|src|image|(-[a-z]+-)?image-set)$/;
-/** Functions that cannot give a string. Any other, such as `var`, `attr` or `if`, may bring one from anywhere. */
+/** Functions that cannot return a string. Any other, such as `var`, `attr` or `if`, may get a string from anywhere. */
 const NO_STRING = /^(url|src|type|image|calc|min|max|clamp|(-[a-z]+-)?(image-set|cross-fade|[a-z-]*gradient))$/;
-/** The end of any element whose content is raw text: a style element may be inside another. */
+/** The end tag of any raw text element, because a style element may be nested inside one of them. */
 const END_TAG = /<\/(?=style|script|noscript|noembed|noframes|iframe|textarea|title|xmp)/gi;
 
 /**
- * A sheet or a style attribute, with each link as `visit` gives it, and safe to put in a style element.
- * All else stays as it is written, unless `layout` says otherwise.
+ * Rewrites each link in a style sheet or style attribute with `visit`. The result is safe to put in a style element.
+ * Everything else stays as written, unless `layout` says otherwise.
  */
 export function rewriteCss(text: string, visit: CssVisitor, layout: CssLayout = {}): string {
   // The result is written as UTF-8: a browser that read it in the old charset could find other links in it.
@@ -70,7 +70,7 @@ function findPlaces(text: string): Place[] {
     const { type, start, end } = token;
     const inside = blocks.at(-1)?.name ?? "";
     const closer = CLOSERS.get(type);
-    // The URL of a rule is its first or second word, or is in a function that is.
+    // A rule's URL is its first or second word, or is inside a function in that position.
     const ruleName = at - rule.at <= 3 ? rule.name : "";
     const expects = ruleName === "@import" ? "css" : inFontFace ? "font" : "image";
     if (type === Type.Url || type === Type.String) {
@@ -80,10 +80,11 @@ function findPlaces(text: string): Place[] {
       rule.name = "";
     } else if (type === Type.AtKeyword) {
       const name = nameOf(text, token);
-      // Inside a block, `@namespace` is no rule, and must not shield the URL after it.
+      // Inside a block, `@namespace` is not a rule, so the URL after it must still be rewritten.
       rule = { name: name === "@namespace" && blocks.length > 0 ? "" : name, at };
     } else if (type === Type.Function && TAKES_URL.test(inside) && !NO_STRING.test(nameOf(text, token))) {
-      // Another sheet could give the variable any value, so it is fixed at the one that it has in this text.
+      // Another style sheet could set the variable to anything, so it is replaced by the value that it has in this
+      // text.
       variables ??= urlVariables(text, tokens);
       const last = closingOf(tokens, at);
       const [name, , fallback] = nameOf(text, token) === "var" ? tokens.slice(at + 1, Math.min(last, at + 4)) : [];

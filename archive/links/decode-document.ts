@@ -3,7 +3,7 @@ import type { Document } from "./link.ts";
 
 export type Syntax = "html" | "xml" | "css";
 
-/** A document's text. Its encoding is found as browsers find it: by byte-order mark, then header, then content. */
+/** Decodes a document. The encoding is detected as browsers do: by byte-order mark, then header, then content. */
 export function decodeDocument(document: Document, syntax: Syntax): string {
   const { body } = document;
   if (typeof body === "string") return body.replace(/^\uFEFF/, "");
@@ -19,10 +19,10 @@ export function decodeDocument(document: Document, syntax: Syntax): string {
   return decoder.decode(body, { stream: true }) + decoder.decode();
 }
 
-/** The standard asks for 1,024, but browsers honour a `<meta>` that comes later in the head. */
+/** The standard requires only 1,024 bytes, but browsers also honour a `<meta>` that is later in the head. */
 const PRESCAN_BYTES = 16_384;
 const CHARSET = /charset\s*=\s*(?:["']\s*)?([\w.:-]+)/i;
-// The last two are "<?" without a mark.
+// Byte-order marks. The last two are "<?" in UTF-16 without a mark.
 const MARKS = Object.entries({
   efbbbf: "utf-8",
   fffe: "utf-16le",
@@ -34,7 +34,7 @@ const MARKS = Object.entries({
 function declaredInside(head: string, syntax: Syntax): string | undefined {
   const prolog = syntax === "css" ? /^@charset "([^"]*)";/ : /^<\?xml\s[^>]*encoding\s*=\s*["']([^"']*)/;
   const encoding = (syntax === "html" ? declaredInMeta(head) : undefined) ?? encodingOf(prolog.exec(head)?.[1]);
-  // What could be read as ASCII is not in UTF-16, whatever it says.
+  // If the declaration could be read as ASCII, the document is not UTF-16, whatever it declares.
   return encoding?.startsWith("utf-16") ? "utf-8" : encoding;
 }
 

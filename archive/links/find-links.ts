@@ -8,7 +8,9 @@ import { baseOf, headerElements, isWeb, MAX_SRCDOC_DEPTH, rewriteValue, type Vis
 import type { Document, Link } from "./link.ts";
 import { parseXml } from "./xml-parse.ts";
 
-/** The links of a page, an SVG image or a style sheet, in order, but for repeats and links within the document. */
+/**
+ * The links of a page, SVG image or style sheet, in order. Repeated links and links within the document are left out.
+ */
 export function findLinks(document: Document): Link[] {
   const { syntax } = classifyDocument(document);
   const links: Link[] = [];

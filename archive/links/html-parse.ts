@@ -2,7 +2,7 @@ import { type DefaultTreeAdapterMap, defaultTreeAdapter, html, Parser, Token, To
 import { checkTagCount } from "../../core/markup-limit.ts";
 import { type Element, MAX_NESTING, type Markup } from "./html-tree.ts";
 
-/** Parses as a browser without scripts does, so that what `<noscript>` holds is markup. */
+/** Parses like a browser with scripts turned off, so the content of `<noscript>` is markup. */
 export function parseHtml(text: string): Markup {
   checkTagCount(text);
   const elements: Element[] = [];
@@ -23,13 +23,13 @@ export function parseHtml(text: string): Markup {
   return { nodes: parser.document.childNodes, elements };
 }
 
-/** Each paragraph opens every unclosed `<b>` or `<font>` again, so 12 kB can stand for 800,000 elements. */
+/** Each paragraph reopens every unclosed `<b>` or `<font>`, so 12 kB of HTML can create 800,000 elements. */
 const MAX_REOPENED = 100_000;
 
 class ShallowParser extends Parser<DefaultTreeAdapterMap> {
   mayReopen = 0;
 
-  /** Past the budget, an element that was closed by implication stays closed. Text and links are all kept. */
+  /** Once the limit is reached, an implicitly closed element is not reopened. No text or link is lost. */
   override _reconstructActiveFormattingElements(): void {
     const { activeFormattingElements: active, openElements: open } = this;
     if (this.mayReopen > 0) {
@@ -63,12 +63,12 @@ const [LESS_THAN, GREATER_THAN, SLASH, SPACE, AMPERSAND] = [0x3c, 0x3e, 0x2f, 0x
 const TEXT = /[^<&\0]*/y;
 const TAG_NAME = /[a-z][a-z\d]*/y;
 const ATTRIBUTE = / [a-z][a-z-]*="[^"&\0]*"/y;
-/** Checking for a repeated attribute is quadratic here; parse5 has a set for longer lists. */
+/** The check for a repeated attribute is quadratic here. Longer lists go to parse5, which uses a set. */
 const MAX_ATTRIBUTES = 16;
 
 /**
- * parse5 takes a step for each character, and makes a token of each word. This takes runs of text and plainly written
- * tags in one step, and leaves all else to parse5.
+ * A faster tokenizer. parse5 takes one step for each character and makes a token of each word. This reads a run of text
+ * or a simple tag in one step, and leaves everything else to parse5.
  */
 class StridingTokenizer extends Tokenizer {
   protected override _stateData(code: number): void {

@@ -4,17 +4,17 @@ import { attributeOf, type Element } from "./html-tree.ts";
 import type { Link } from "./link.ts";
 import { STYLESHEET_INSTRUCTION } from "./xml-parse.ts";
 
-/** An attribute in which links stand. */
+/** An HTML or SVG attribute that contains links. */
 export interface Place {
   role: Link["role"];
-  /** How its value is written. Absent: one URL. */
+  /** The syntax of its value. If absent, the value is one URL. */
   form?: "list" | "srcset" | "refresh" | "css" | "html";
   expects?: Kind[];
-  /** The option of scrub without which the attribute goes. */
+  /** The attribute is removed unless this scrub option is on. */
   needs?: Dynamic;
 }
 
-/** The place that an attribute is, if it is one. Both names are plain: see `plainName`. */
+/** Undefined if the attribute cannot contain links. Both names must be normalized: see `plainName`. */
 export function placeOf(element: Element, tag: string, attribute: string): Place | undefined {
   const row = PLACES.get(attribute);
   const place = row?.get(tag) ?? row?.get("*");
@@ -29,7 +29,7 @@ export function httpEquivOf(element: Element): string | undefined {
   return attributeOf(element, "http-equiv")?.trim().toLowerCase();
 }
 
-/** Relations that ask for something ahead of need. */
+/** Link relations that make the browser load something in advance. */
 export const HINTS =
   /^((module)?preload|prefetch|prerender|preconnect|dns-prefetch|subresource|manifest|compression-dictionary)$/;
 
@@ -47,7 +47,7 @@ const SVG_REFERRERS = `use pattern lineargradient radialgradient filter textpath
 
 type Rule = Place | ((element: Element) => Place | undefined);
 
-/** `*` is any element that no other row names for the attribute. `href` covers `xlink:href`. */
+/** `*` matches any element that has no other row for the attribute. `href` also covers `xlink:href`. */
 const ROWS: [attributes: string, elements: string, rule: Rule][] = [
   ["href", "*", JUMP],
   ["href", "base", () => undefined],
@@ -96,12 +96,12 @@ function placeOfLink(element: Element): Place {
   if (has(/(^|-)icon(-|$)|^apple-touch-startup-image$/)) return IMAGE;
   if (has(/^(modulepreload|serviceworker)$/)) return SCRIPT;
   if (has(/^(pingback|webmention)$/)) return ACTION;
-  // These two name a host, and load nothing from it.
+  // `preconnect` and `dns-prefetch` name a host, but load nothing from it.
   const loads = relations.some((name) => name === "import" || (HINTS.test(name) && !/connect|dns/.test(name)));
   return loads ? (PRELOADED.get(attributeOf(element, "as") ?? "") ?? ANYTHING) : JUMP;
 }
 
-/** Whether a stylesheet instruction names XSLT, which can make any page, scripts and all. */
+/** Whether a stylesheet instruction refers to XSLT, which can generate any page, including scripts. */
 export function isTransform(instruction: Element): boolean {
   return (attributeOf(instruction, "type") ?? "text/css") !== "text/css";
 }

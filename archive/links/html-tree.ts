@@ -6,8 +6,8 @@ export type Node = Tree.ChildNode;
 export type Attribute = Element["attrs"][number];
 
 /**
- * The name that rules go by: in lower case and without a prefix, whatever the namespace. A file may be read as HTML or
- * as XML, and a second parse may put an element in another namespace, so no rule may depend on those.
+ * Normalizes a name for the scrub rules: lower case and without a prefix, whatever the namespace. A file may be read as
+ * HTML or as XML, and a second parse may put an element in another namespace, so rules must not depend on either.
  */
 export function plainName(name: string): string {
   let plain = PLAIN_NAMES.get(name);
@@ -18,10 +18,10 @@ export function plainName(name: string): string {
   return plain;
 }
 
-/** Only short names: V8 keeps a whole page alive for a slice of 13 characters or more. */
+/** Caches only short names, because in V8 a slice of 13 characters or more keeps the entire page in memory. */
 const PLAIN_NAMES = new Map<string, string>();
 
-/** As `plainName`, but a prefix makes another attribute, such as a framework's `:src`, unless it may be XLink's. */
+/** Like `plainName`, but keeps the prefix unless it may be XLink's. A framework's `:src` is not the `src` attribute. */
 export function plainAttributeName(name: string): string {
   const plain = plainName(name);
   return plain.length === name.length || /^[^:]+:(href|base)$/i.test(name) ? plain : name;
@@ -51,9 +51,9 @@ export function makeElement(name: string, attributes: Record<string, string>): E
 /** A parsed page, SVG image or XML document. */
 export interface Markup {
   nodes: Node[];
-  /** In the order of their start tags, which spares a walk. */
+  /** All elements in the order of their start tags, so that callers need not walk the tree. */
   elements: Element[];
 }
 
-/** As in Chromium. Past it elements become siblings, which bounds the parser's time and the stack of any walk. */
+/** Chromium's limit. Deeper elements become siblings, which limits the parser's time and the depth of any recursion. */
 export const MAX_NESTING = 512;

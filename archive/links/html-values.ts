@@ -3,13 +3,13 @@ import type { Place } from "./html-places.ts";
 import { attributeOf, type Element, type Markup, makeElement, plainName } from "./html-tree.ts";
 import type { Document, Link } from "./link.ts";
 
-/** Gives the text for a link's place, or undefined to make the link void. */
+/** Returns the text that replaces a link, or undefined to disable the link. */
 export type Visit = (written: string, use: Pick<Link, "role" | "expects">) => string | undefined;
 
-/** Each level is parsed anew, so depth multiplies the work. */
+/** Each level is parsed again, so the work grows with the depth. */
 export const MAX_SRCDOC_DEPTH = 4;
 
-/** An attribute's value with each link as `visit` gives it. Undefined if no link is left. */
+/** Rewrites each link in an attribute's value with `visit`. Returns undefined if no link is left. */
 export function rewriteValue(value: string, place: Place, visit: Visit): string | undefined {
   switch (place.form) {
     case "css":
@@ -29,7 +29,7 @@ export function rewriteValue(value: string, place: Place, visit: Visit): string 
   }
 }
 
-/** The URL that a document's relative links start from. */
+/** The base URL for a document's relative links. */
 export function baseOf({ elements }: Markup, url: URL): URL {
   const base = elements.find((element) => plainName(element.tagName) === "base" && attributeOf(element, "href"));
   const named = base && URL.parse(attributeOf(base, "href") ?? "", url.href);
@@ -40,14 +40,14 @@ export function isWeb(url: URL): boolean {
   return url.href.startsWith("http:") || url.href.startsWith("https:");
 }
 
-/** The headers that act on a page, as the elements that do the same. */
+/** Converts the response headers that affect a page into equivalent elements. */
 export function headerElements(document: Document): Element[] {
   const elements = ["content-security-policy", "default-style", "refresh", "x-ua-compatible"].flatMap((name) => {
     const content = document.header(name);
     return content ? [makeElement("meta", { "http-equiv": name, content })] : [];
   });
   for (const [, target = "", parameters = ""] of (document.header("link") ?? "").matchAll(LINK)) {
-    // A header's link does not depend on the page's `<base>`.
+    // A link in a header does not depend on the page's `<base>`.
     const attributes: Record<string, string> = { href: URL.parse(target, document.url.href)?.href ?? "" };
     for (const [, name = "", quoted, bare = ""] of parameters.matchAll(PARAMETER)) {
       if (/^(rel|as|type|media|title|sizes|hreflang)$/i.test(name)) attributes[name.toLowerCase()] ??= quoted ?? bare;
@@ -67,7 +67,7 @@ const CANDIDATE = /([^ \t\n\f\r,](?:[^ \t\n\f\r]*[^ \t\n\f\r,])?)(?:,+|((?:\([^)
 function rewriteSrcset(value: string, visit: (written: string) => string | undefined): string | undefined {
   const candidates = [...value.matchAll(CANDIDATE)].flatMap(([, written = "", descriptors = ""]) => {
     const url = /^[\s\w.+-]*$/.test(descriptors) ? visit(written) : undefined;
-    // A blank, or a comma at either end, would split the candidate in two.
+    // White space, or a comma at either end, would split the candidate in two.
     return url ? `${url.replace(/\s|^,|,$/g, encodeURIComponent)} ${descriptors.trim()}`.trimEnd() : [];
   });
   return candidates.join(", ") || undefined;

@@ -2,17 +2,17 @@ import type { Kind } from "../mime/media-types.ts";
 
 /** A reference from one document to another, resolved. */
 export interface Link {
-  /** With its fragment. Only http and https: other schemes are the scrubber's own business. */
+  /** Includes the fragment. Always http or https, because the scrubber handles other schemes itself. */
   url: URL;
-  /** A jump is followed by a click, an action by a form or a ping; a requisite is loaded with the page. */
+  /** A jump is followed by a click, and an action by a form or a ping. A requisite is loaded with the page. */
   role: "jump" | "action" | "requisite";
-  /** What the place of the link says that its target is, such as a stylesheet. Absent: anything. */
+  /** The kind of content that the link's context expects, such as a style sheet. If absent, any kind. */
   expects?: Kind[];
-  /** Set by scrub in its `&` mode: a missing target may be given the place where it would be. */
+  /** Set by scrub in its `&` mode: if the target is missing, the link may point to the path that it would have. */
   fallback?: boolean;
 }
 
-/** The text to write in a link's place, or undefined to make it void. */
+/** Returns the text that replaces a link, or undefined to disable the link. */
 export type Remap = (link: Link) => string | undefined;
 
 /** A body, and what is needed to read it. */

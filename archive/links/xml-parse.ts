@@ -3,10 +3,12 @@ import { SaxesParser } from "saxes";
 import { checkTagCount } from "../../core/markup-limit.ts";
 import { type Element, MAX_NESTING, type Markup, makeElement } from "./html-tree.ts";
 
-/** The tag name under which that processing instruction stands in the tree. */
+/** The tag name that represents this processing instruction in the parsed tree. */
 export const STYLESHEET_INSTRUCTION = "?xml-stylesheet";
 
-/** Parses SVG, XHTML or other XML into the same tree as HTML. Faults are passed over, and nothing external is read. */
+/**
+ * Parses SVG, XHTML or other XML into the same tree as HTML. Syntax errors are ignored, and nothing external is read.
+ */
 export function parseXml(text: string): Markup {
   checkTagCount(text);
   const root = adapter.createDocument();
@@ -33,7 +35,7 @@ export function parseXml(text: string): Markup {
     add(makeElement(STYLESHEET_INSTRUCTION, Object.fromEntries(attributes)));
   });
   parser.on("opentag", ({ name, attributes }) => {
-    // To an HTML parser, names that differ in case are one attribute. The one in lower case counts in XML.
+    // An HTML parser treats names that differ only in case as one attribute. Keep the lower-case one, which XML uses.
     const attrs = Object.entries(attributes)
       .filter(([key]) => key === key.toLowerCase() || !(key.toLowerCase() in attributes))
       .map(([name, value]) => ({ name, value }));
@@ -50,7 +52,7 @@ export function parseXml(text: string): Markup {
 
 const ENTITY = /<!ENTITY\s+([\w.-]+)\s+(["'])(.*?)\2/gs;
 
-/** A document's own entities, as plain text and within a budget, and those of HTML, which XHTML uses. */
+/** Resolves the document's own entities as plain text, up to a size limit, and the HTML entities that XHTML uses. */
 function entityTable(declared: Map<string, string>, size: number): Record<string, string> {
   let budget = size + 2 ** 20;
   const get = (_: object, name: string): string | undefined => {

@@ -4,25 +4,25 @@ import { BINARY, type Kind, type MediaType, mediaType } from "./media-types.ts";
 import { type Sniffed, SOME_TEXT, sniff } from "./sniff.ts";
 
 /**
- * How far a body counts against its `Content-Type`.
- * - `none`: not at all.
- * - `default`: where the header is missing or says little, and for extensions and kinds unless `nosniff` forbids it.
- * - `force`: always; content is of the kinds that both allow.
- * - `paranoid`: always; content is of the kinds that either allows.
+ * When the body is examined (sniffed) in addition to its `Content-Type`.
+ * - `none`: never.
+ * - `default`: if the header is missing or vague. Also for extensions and kinds, unless `nosniff` forbids it.
+ * - `force`: always. The content has the kinds that both the header and the body allow.
+ * - `paranoid`: always. The content has the kinds that either one allows.
  */
 export type SniffMode = "none" | "default" | "force" | "paranoid";
 
 // Old Apache sent these for any file (MIME Sniffing Standard, section 5.1).
 const APACHE_DEFAULT = /^text\/plain(; charset=(ISO-8859-1|iso-8859-1|UTF-8))?$/;
 
-/** What a message's body is. The body is read only for an answer that depends on it. */
+/** The type of a message's body. The body is read only when the result depends on it. */
 export class ContentType {
   /** In lower case, without parameters. */
   readonly declared: string | undefined;
   readonly #message: Message;
   readonly #mode: SniffMode;
   readonly #declaredCharset: string | undefined;
-  /** What the header tells, unless that is too little to go by. */
+  /** The type from the header, unless the header is too vague to trust. */
   readonly #claim: MediaType | undefined;
   #sniffed: Sniffed | undefined;
 
@@ -42,7 +42,7 @@ export class ContentType {
     if (this.declared && !forced) return this.declared;
     const found = this.#evidence() ?? BINARY;
     if (!this.declared || this.#mode === "paranoid") return found.type;
-    // "Some text" and "some bytes" are no news if the header names a type of that sort.
+    // A result of "some text" or "some bytes" adds nothing if the header already names a type of that sort.
     const vague = found.type === SOME_TEXT.type || found.type === BINARY.type;
     const agrees = vague
       ? (this.#claim?.kinds.some((kind) => found.kinds.includes(kind)) ?? true)
@@ -59,7 +59,7 @@ export class ContentType {
     return common.length > 0 ? common : ["unknown"];
   }
 
-  /** By byte-order mark or header. What a page says in `<meta>` is for its parser to find. */
+  /** From the byte-order mark or the header. A charset in `<meta>` is left to the HTML parser. */
   get charset(): string | undefined {
     return this.#mode === "none" ? this.#declaredCharset : this.#sniff().charset;
   }
@@ -80,7 +80,7 @@ export class ContentType {
     return this.#mode === "paranoid" ? [] : (this.#claim?.extensions ?? []);
   }
 
-  /** What the body shows, if it may be asked. */
+  /** The type detected from the body, if sniffing is allowed. */
   #evidence(): Sniffed | undefined {
     if (this.#mode === "none") return undefined;
     const forbidden = /^no-?sniff$/i.test(headerOf(this.#message, "x-content-type-options")?.trim() ?? "");

@@ -1,6 +1,6 @@
-// Kept apart from the mime-types package: which extension comes first decides the names of files in existing archives.
+// The mime-types package is not used here, because the order of extensions decides the file names in existing archives.
 
-/** What a browser may take content for. */
+/** What a browser may treat content as. */
 export type Kind =
   | "html"
   | "css"
@@ -19,7 +19,7 @@ export type Kind =
 export interface MediaType {
   type: string;
   kinds: readonly Kind[];
-  /** The usual one first. */
+  /** The preferred extension is first. */
   extensions: readonly string[];
 }
 
@@ -100,7 +100,7 @@ export function canonicalMime(type: string): string {
   return KNOWN.get(type)?.type ?? type;
 }
 
-/** What is known of a lower-case type, by its name, its family or its suffix. */
+/** Looks up a lower-case type by its name, its family or its suffix. */
 export function mediaType(type: string): MediaType | undefined {
   const known = KNOWN.get(type);
   if (known) return known;

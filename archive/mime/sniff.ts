@@ -5,14 +5,14 @@ export interface Sniffed extends MediaType {
   charset?: string;
 }
 
-/** Text without markup: nothing in it tells a script from a style sheet or from prose. */
+/** Text without markup. From its content alone, it could be a script, a style sheet or prose. */
 export const SOME_TEXT: MediaType = {
   type: "text/plain",
   kinds: ["text", "javascript", "css", "json"],
   extensions: [".txt", ".js", ".mjs", ".css", ".mcss", ".json"],
 };
 
-/** Room for a licence in a comment before the first tag. */
+/** Large enough for a licence comment before the first tag. */
 const HEAD_BYTES = 16_384;
 
 // The MIME Sniffing Standard, sections 6 and 7.1, as hex. A weak signature is short enough to occur by chance.
@@ -49,7 +49,7 @@ const HTML_TAGS = new Set(
    script section span strike strong style table tbody td tfoot th thead title tr`.split(/\s+/),
 );
 
-/** What a body is, judged by its content. `charset` is what its header claims. */
+/** Detects a body's type from its content. `charset` is the one that its header declares. */
 export function sniff(body: Buffer | string, charset?: string): Sniffed {
   if (typeof body === "string") return { ...markupOf(body.slice(0, HEAD_BYTES)), charset };
   const start = body.toString("hex", 0, 36);

@@ -6,10 +6,10 @@ import { safePath } from "../output/safe-path.ts";
 const DEFAULT =
   "format:_content/sha256/%(content_sha256|take_prefix 1|to_hex)s/%(content_sha256|to_hex)s%(filepath_ext)s";
 
-/** `path` is the output's own name. */
+/** `path` is the name of the output file. */
 export type ContentName = (scope: Scope, content: Buffer, path: string) => string;
 
-/** Compiles `--content-output`, in which `content` is what was rendered. Throws a usage error for a wrong format. */
+/** Compiles `--content-output`, in which `content` is the rendered file. Throws a usage error for an invalid format. */
 export function compileContentName(format: string): ContentName {
   const template = (format === "default" ? DEFAULT : format)
     .replace(/%\(\s*content_sha256\b/g, "%(content|sha256")
@@ -20,7 +20,7 @@ export function compileContentName(format: string): ContentName {
     const extension = /^\.\w{1,8}$/.exec(extname(path))?.[0] ?? ".data";
     scope.set("response.body", content);
     scope.set("filepath_ext", extension);
-    // A browser goes by the extension of a symbolic link's target, so that must be the one that was judged safe.
+    // A browser uses the extension of a symbolic link's target, so the target needs the extension that was found safe.
     const name = output.path(output.name(scope), 0);
     return name.endsWith(extension) || extname(name) === "" ? name : safePath(name + extension);
   };

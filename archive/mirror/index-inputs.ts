@@ -10,19 +10,19 @@ import type { Visit } from "../visits/visit.ts";
 import type { VisitIndex } from "../visits/visit-index.ts";
 import type { MirrorOptions, MirrorSpec } from "./spec.ts";
 
-/** What is noted of a visit while its capture is in memory. */
+/** What is recorded about a visit while its capture is in memory. */
 export interface Note {
   name: Name;
   isRoot: boolean;
-  /** The type that `scrub` gives it. False if no expression scrubs. */
+  /** The visit's type after `scrub`. False if no expression scrubs. */
   scrubbedAs: string | undefined | false;
-  /** Of the capture. Empty in a run without a memory. */
+  /** A hash of the capture. Empty in a run that keeps no state. */
   stamp: string;
 }
 
 const SUCCESS = ".[23]00C";
 
-/** Fills `index` from the inputs and then from the boring ones. */
+/** Fills `index` from the inputs, and then from the `--boring` inputs. */
 export async function indexInputs(
   spec: MirrorSpec,
   index: VisitIndex,
@@ -54,7 +54,7 @@ export async function indexInputs(
   return notes;
 }
 
-/** A tree's body is not read: a sync that changes it puts a new file in its place. */
+/** A body in a tree is not read. Its modification time is enough, because a sync replaces the file when it changes. */
 function stampOf({ url, method, time, code, size, place }: Visit, { capture: { response } }: Scope): string {
   const body = place.bodyFile
     ? statSync(place.bodyFile, { throwIfNoEntry: false })?.mtimeMs

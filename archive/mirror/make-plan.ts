@@ -13,7 +13,9 @@ import type { MirrorMemory, MirrorSpec } from "./spec.ts";
 
 type Notes = Map<Visit, Note>;
 
-/** Chooses the visits and hands out all names, in an order that neither the inputs' nor the threads' can change. */
+/**
+ * Chooses the visits and assigns all file names. The result does not depend on the order of the inputs or on threads.
+ */
 export function makePlan(
   spec: MirrorSpec,
   index: VisitIndex,
@@ -46,14 +48,14 @@ export function makePlan(
   return { plan: { spec, root: folder.root, entries, targets }, roots: roots.map(idOf) };
 }
 
-/** Every visit that a link to this URL leads to at some time. */
+/** Every visit that a link to this URL can lead to, at any time. */
 function allEnds(index: VisitIndex, url: string): Visit[] {
   const reached = new Set(index.visitsOf(url).map(({ time }) => index.follow(url, time)?.url));
   const visits = [...reached].flatMap((end) => (end === undefined ? [] : index.visitsOf(end)));
   return distinct(visits.filter(({ location }) => !location));
 }
 
-/** Oldest first, and only once if the inputs hold one capture twice. */
+/** Sorts the visits, oldest first, and removes duplicates of the same capture. */
 function distinct(visits: Visit[]): Visit[] {
   const byKey = new Map<string, Visit>();
   for (const visit of visits) {
@@ -63,7 +65,7 @@ function distinct(visits: Visit[]): Visit[] {
   return [...byKey.values()].sort((a, b) => a.time - b.time);
 }
 
-/** A URL keeps the number that it had, so that bookmarks hold. The others get the lowest that is free. */
+/** A URL keeps its number from the last run, so that bookmarks keep working. Other URLs get the lowest free number. */
 function nameEntries(
   visits: Visit[],
   notes: Notes,
@@ -103,7 +105,7 @@ function nameEntries(
     const tried = new Set<string>();
     for (let num = counts.get(key) ?? 0; ; num++) {
       const path = pathOf(visit, num);
-      // A format whose number makes no difference gives several visits one name. Their contents must then agree.
+      // If the format ignores the number, several visits get the same name. Their contents must then be equal.
       if (taken.has(path) && !tried.has(path)) {
         tried.add(path);
         continue;

@@ -10,19 +10,19 @@ import type { MirrorSpec } from "./spec.ts";
 
 export interface Placement {
   change: "none" | "new" | "replaced";
-  /** Below the content folder. */
+  /** The content file's path, relative to the content folder. */
   content?: string;
 }
 
 const DIRECTORIES = 8192;
 
-/** Puts rendered files in their places, each by one rename. Nothing else writes to a mirror. */
+/** Moves rendered files to their final paths, each with one rename. Nothing else writes to a static site. */
 export class MirrorFolder {
   readonly #spec: MirrorSpec;
   readonly #names: OutputFolder;
   readonly #contents: OutputFolder;
   readonly #stagings = new Map<string, string>();
-  /** For each name placed in this run, a file with its content. */
+  /** For each name written in this run, a file that has its content. */
   readonly #placed = new Map<string, string>();
   readonly #stored = new Set<string>();
 
@@ -34,7 +34,7 @@ export class MirrorFolder {
     this.#contents = contentTo === undefined ? this.#names : new OutputFolder(contentTo, options);
   }
 
-  /** Where rendered files wait: on the disk that they will stay on. */
+  /** The folder for rendered files that wait to be moved. It is on the same disk as their final paths. */
   get staging(): string {
     return this.#stagingIn(this.#spec.dryRun ? tmpdir() : this.#contents.root);
   }
@@ -47,7 +47,7 @@ export class MirrorFolder {
     return lookAt(this.absolute(path), true) !== undefined;
   }
 
-  /** `isOurs`: an earlier run is known to have written what is there. */
+  /** `isOurs` is true if an earlier run is known to have written the existing file. */
   place(name: string, { staged, contentName }: { staged: string; contentName?: string }, isOurs: boolean): Placement {
     const { existing, dryRun } = this.#spec;
     const path = this.absolute(name);
@@ -69,7 +69,7 @@ export class MirrorFolder {
     return { change: isDone ? "none" : isTaken ? "replaced" : "new", content };
   }
 
-  /** Returns once the names given in this run would survive a power cut. Their content was flushed before. */
+  /** Makes the names written in this run survive a power cut. Their content has already been flushed. */
   async flush(): Promise<void> {
     if (this.#spec.dryRun) return;
     for (const [{ root }, files] of [
@@ -97,7 +97,7 @@ export class MirrorFolder {
     return path;
   }
 
-  /** A new link, not yet at `path`. */
+  /** Creates a link in the staging folder. The caller renames it to `path`. */
   #linkTo(stored: string, path: string): string {
     const link = join(this.#stagingIn(this.#names.root), "link");
     rmSync(link, { force: true });
@@ -107,7 +107,7 @@ export class MirrorFolder {
       else symlinkSync(relative(dirname(path), stored), link);
     } catch (cause) {
       const code = errorCode(cause);
-      // A file can have only so many names: 65,000 on ext4.
+      // A file can have only a limited number of hard links: 65,000 on ext4.
       if (code === "EMLINK") copyForGood(stored, link);
       else if (code !== "EXDEV" && code !== "EPERM" && code !== "ENOTSUP") throw cause;
       else {

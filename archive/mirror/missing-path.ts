@@ -5,10 +5,10 @@ import type { Output } from "../output/compile-output.ts";
 import { filePathOf } from "../url/file-path.ts";
 
 const USUAL: Partial<Record<Kind, string>> = { html: ".htm", css: ".css", javascript: ".js" };
-/** An extension that tells the content, and not the program that makes it. */
+/** An extension that describes the content, and not the server program that generates it. */
 const TELLING = /^\.(?!php|aspx?$|jsp$|cgi$|do$)[a-z\d]?[a-z][a-z\d]{0,3}$/;
 
-/** The name that a plain visit of `url` would most likely get, so that a later run can fill the gap. */
+/** The name that a normal visit of `url` would most likely get, so that a later run can add the missing file. */
 export function missingPath(output: Output, url: string, expects: Kind[] = ["html"]): string {
   const scope = new Scope(plainVisit(url));
   const { parts, extension } = filePathOf(scope.url, {

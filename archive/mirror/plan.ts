@@ -4,41 +4,41 @@ import { bestVisit } from "../visits/best-visit.ts";
 import type { Visit } from "../visits/visit.ts";
 import type { MirrorSpec } from "./spec.ts";
 
-/** A visit that may be mirrored, with its name. Its id is its position in the plan. */
+/** A visit that may be written to the site, with its file name. Its id is its index in the plan. */
 export interface Entry {
   visit: Visit;
-  /** Below the output folder, with `/`. */
+  /** Relative to the output folder, with `/` as the separator. */
   path: string;
   /** The `num` in that name. */
   num: number;
 }
 
-/** All that is decided before anything is rendered. Plain JSON, which each thread reads once. */
+/** Everything that is decided before rendering starts. It is plain JSON, which each thread reads once. */
 export interface Plan {
   spec: MirrorSpec;
   /** The real path of the output folder. */
   root: string;
   entries: Entry[];
-  /** By exact URL, and for other spellings by `netUrl`. Redirects are followed already. */
+  /** Keyed by exact URL, and by `netUrl` for other spellings. Redirects have already been followed. */
   targets: Record<string, Targets>;
-  /** At the last depth: the entries that a jump or an action may still lead to. */
+  /** Set only at the last depth: the files that a jump or an action may still lead to. */
   reached?: number[];
 }
 
 export interface Targets {
   usual: number;
-  /** The visits among which a document's own time chooses, if there are several. */
+  /** Set if there are several visits. The one nearest in time to the linking document is used. */
   timed?: number[];
 }
 
-/** `isMirrored` is false for an entry that lies past the depth. */
+/** `isInSite` is false for a file that is beyond the depth limit. */
 export type FindTarget = (
   url: string,
   role: Link["role"],
   from: Visit,
 ) => { id: number; isMirrored: boolean } | undefined;
 
-/** Where a link leads. It depends on nothing but the plan, so every thread gives the same answer. */
+/** Finds where a link leads. It depends only on the plan, so every thread gets the same result. */
 export function targetFinder({ spec, entries, targets, reached }: Plan): FindTarget {
   const allowed = reached && new Set(reached);
   const nearest = (ids: number[], time: number): number | undefined => {

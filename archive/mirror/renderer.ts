@@ -19,15 +19,18 @@ export type FoundLink = [url: string, role: Link["role"]];
 
 export interface Rendering {
   content: Buffer;
-  /** Absent with `copy`. */
+  /** Absent if the action is `copy`. */
   contentName?: string;
   links: FoundLink[];
 }
 
-/** The pages of a site miss the same few URLs. */
+/** The size of a cache. The pages of a site tend to link to the same few missing URLs. */
 const MISSING_NAMES = 4096;
 
-/** Gives the function that renders a plan's entries. Links are found as they are remapped, so a page is parsed once. */
+/**
+ * Returns a function that renders a plan's files. Links are collected while they are remapped, so a page is parsed
+ * once.
+ */
 export function makeRenderer(plan: Plan): (id: number) => Rendering {
   const { spec, entries, root } = plan;
   const expressions = spec.expressions.map(compileExpression);

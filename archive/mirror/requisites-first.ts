@@ -1,11 +1,11 @@
 interface Waiting {
   requisites: number[];
-  /** How many of them are not yet done. */
+  /** How many requisites are not done yet. */
   lacks: number;
   finish(): void;
 }
 
-/** Holds a document back until its requisites are done. */
+/** Delays finishing a document until its requisites are done. */
 export class RequisitesFirst {
   readonly #done = new Set<number>();
   readonly #waiting = new Map<number, Waiting>();
@@ -23,8 +23,8 @@ export class RequisitesFirst {
   }
 
   /**
-   * Once every requisite has been added, what still waits does so for a cycle. Going depth first finishes the whole
-   * cycle before anything that needs a part of it.
+   * Call this once every requisite has been added. Anything that still waits is part of a cycle, or depends on one.
+   * Going depth first finishes the entire cycle before anything that depends on it.
    */
   flush(): void {
     const entered = new Set<number>();

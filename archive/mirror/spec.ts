@@ -1,6 +1,5 @@
-// What to mirror, and how. All of it is plain data: the command and the config's block each make a spec, and call
-//
-//   runMirror(spec: MirrorSpec, options?: MirrorOptions): Promise<MirrorResult>    (pipeline/archive/mirror-inputs.ts)
+// Describes a static site, as plain data. The `archive mirror` command and the `mirror:` config block each make a spec,
+// and pass it to `buildStaticSite` in pipeline/archive/build-static-site.ts.
 
 import type { FilterSpec } from "../filter/filter-table.ts";
 import type { InputSpec } from "../input-spec.ts";
@@ -8,19 +7,19 @@ import { remapExpression } from "../scrub/remap-modes.ts";
 
 export interface MirrorSpec {
   input: InputSpec;
-  /** Further inputs, which links may lead to, but which give no roots. */
+  /** More inputs. Links may lead to their captures, but those are never roots. */
   boring: string[];
-  /** Which captures exist for the mirror at all. */
+  /** Captures that do not pass this filter are ignored. */
   filter: FilterSpec;
-  /** Also captures that are incomplete, or neither a success nor a redirect. */
+  /** Also index captures that are incomplete, or are neither a success nor a redirect. */
   indexAll: boolean;
   /** Which captures to start from. */
   roots: FilterSpec;
-  /** Also start from redirects and from captures that are no success. */
+  /** Also start from redirects and from unsuccessful captures. */
   queueAll: boolean;
   /** How many jumps from a root to follow. Requisites are always followed. */
   depth: number;
-  /** Which visit of a URL; a number is the time to be nearest to, in milliseconds since 1970. */
+  /** Which visit of a URL to use. A number selects the visit nearest to that time, in milliseconds since 1970. */
   visit: "latest" | "oldest" | "all" | number;
   /** A page gets the requisites that are nearest to it in time. */
   hybrid: boolean;
@@ -30,14 +29,14 @@ export interface MirrorSpec {
   to: string;
   /** An alias, or `format:` and a template. */
   output: string;
-  /** But for `copy`, content is stored once under its hash, and each name is a link to that. */
+  /** Except with `copy`, content is stored once under its hash, and each name is a link to it. */
   action: "copy" | "hardlink" | "symlink";
-  /** Absent: `to`. */
+  /** The default is `to`. */
   contentTo?: string;
   contentOutput: string;
-  /** Absent: absolute with `symlink`, else relative. */
+  /** The default is absolute with `symlink`, and relative otherwise. */
   links?: "relative" | "absolute";
-  /** What to do about a file with other content, unless the memory says that the mirror wrote it. */
+  /** What to do when a file with different content exists, unless the state shows that an earlier run wrote it. */
   existing: "fail" | "skip" | "overwrite";
   dryRun: boolean;
 }
@@ -60,35 +59,39 @@ export const MIRROR_DEFAULTS: Omit<MirrorSpec, "input" | "to"> = {
   dryRun: false,
 };
 
-/** What a run made, by each output's path below `to`. Plain JSON. */
+/** What a run wrote, by each output's path relative to `to`. It is plain JSON. */
 export type MirrorMemory = Record<string, RememberedOutput>;
 
 export interface RememberedOutput {
-  /** Of the capture and the options. */
+  /** A hash of the capture and the options. */
   stamp: string;
   /** The URL as captured. */
   url: string;
   /** The `num` in its name. */
   num?: number;
-  /** Each link, without its fragment, with the path below `to` that it led to, or null if the mirror lacked it. */
+  /**
+   * Each link, without its fragment, and the path that it led to (relative to `to`), or null if the site did not have
+   * it.
+   */
   links: [url: string, role: "jump" | "action" | "requisite", target: string | null][];
-  /** With `hardlink` and `symlink`: its file below `contentTo`. */
+  /** Only with `hardlink` and `symlink`: the content file, relative to `contentTo`. */
   content?: string;
 }
 
 export interface MirrorOptions {
   signal?: AbortSignal;
   /**
-   * The last run's. An output is rendered only if it is missing, or its stamp or a link's target has changed; the
-   * outputs named here may be replaced, whatever `existing` says. Pass `{}` at first: without it, none is returned.
+   * The state from the last run. An output is rendered only if it is missing, or if its stamp or a link's target has
+   * changed. The outputs listed here may be replaced, whatever `existing` says. Pass `{}` on the first run, because no
+   * state is returned without it.
    */
   memory?: MirrorMemory;
-  /** A file was made or replaced; in a dry run, would be. `path` is absolute. */
+  /** Called when a file is created or replaced, or would be in a dry run. `path` is absolute. */
   onWritten?(file: { path: string; url: string; isReplaced: boolean }): void;
-  /** An input or an output failed. It may throw, to end the run. Absent: as `input.errors` says. */
+  /** Called when an input or an output fails. It may throw to end the run. By default `input.errors` applies. */
   onFault?(message: string): void;
   onProgress?(progress: MirrorProgress): void;
-  /** The worker's entry, if not the built one. */
+  /** The worker's entry file. The default is the built one. */
   workerFile?: string;
 }
 
@@ -104,6 +107,6 @@ export interface MirrorResult {
   rendered: number;
   written: number;
   unchanged: number;
-  /** Outputs of the old memory that are not in this one are no longer wanted. The caller may remove them. */
+  /** An output that is in the old state but not in this one is no longer needed. The caller may remove it. */
   memory: MirrorMemory;
 }

@@ -1,4 +1,4 @@
-// The order of writes: content on disk, then its name on disk, and only then the input removed.
+// The order of writes: first the content reaches the disk, then its name, and only then is the input removed.
 
 import { randomUUID } from "node:crypto";
 import {
@@ -27,17 +27,20 @@ export interface Workplace {
   digests: Digests;
 }
 
-/** A step on its way: what is to get the name, and the input as it was at the start. */
+/**
+ * A step in progress. `ready` is the staged file that will get the name, and `before` is the input's state at the
+ * start.
+ */
 interface Work {
   step: Step;
   ready?: string;
   before?: Stats;
 }
 
-/** What link(2) says between file systems, on one without links, and of another user's file. */
+/** The errors of link(2) across file systems, on a file system without links, and for another user's file. */
 const NO_LINK = ["EXDEV", "EPERM", "ENOTSUP", "ENOSYS", "EMLINK"];
 
-/** Carries out a batch. A step that fails keeps its input and stops no other. Returns the errors by step. */
+/** Applies a batch. A step that fails keeps its input and does not stop the others. Returns the errors by step. */
 export async function applySteps(steps: Step[], place: Workplace): Promise<Map<Step, unknown>> {
   const errors = new Map<Step, unknown>();
   const works = steps.map((step): Work => ({ step }));
@@ -98,7 +101,7 @@ function publish({ step: { kind, path }, ready }: Work): void {
 function removeInput({ step: { kind, path, candidate }, before }: Work, { digests }: Workplace): void {
   const now = lstatSync(systemPath(candidate.entry));
   const isUnchanged = now.ino === before?.ino && now.size === before.size && now.mtimeMs === before.mtimeMs;
-  // The step that was to bring the content there may have failed.
+  // The step that should have written the content there may have failed.
   const isThere =
     kind !== "merge" ||
     now.isSymbolicLink() ||

@@ -7,7 +7,10 @@ import { MAX_RECORD_BYTES } from "../formats/limits.ts";
 import type { Candidate } from "./candidate.ts";
 import { type Cache, makeCache } from "./make-cache.ts";
 
-/** Tells duplicates by SHA-256: of a body as it is, and of a WRR file without its gzip, which differs between writers. */
+/**
+ * Detects duplicates by SHA-256. A body is hashed as it is. A WRR file is decompressed first, because writers compress
+ * differently.
+ */
 export class Digests {
   readonly #known: Cache<string>;
 
@@ -36,7 +39,7 @@ function hashWrr(file: string): string {
   try {
     return hash("sha256", gunzipSync(bytes, { maxOutputLength: MAX_RECORD_BYTES }));
   } catch {
-    // A damaged file is the duplicate only of the same damage.
+    // A damaged file is hashed as it is, so it only matches an identical damaged file.
     return hash("sha256", bytes);
   }
 }

@@ -18,7 +18,7 @@ export interface Making {
   dryRun: boolean;
 }
 
-/** Throws if the action cannot be done to the captures of this input. */
+/** Throws if the action cannot be applied to the captures of this input. */
 export function checkAction({ format }: Place, action: Action): void {
   if (action === "copy" || format === "wrr") return;
   if (format !== "tree") {
@@ -31,7 +31,7 @@ export function checkAction({ format }: Place, action: Action): void {
   }
 }
 
-/** Undefined for what a tree holds without a body, such as a redirect. */
+/** Undefined for a record without a body, such as a redirect. */
 export function makeCandidate(capture: Capture, name: Name, making: Making): Candidate | undefined {
   const { place, request, response, finishTime } = capture;
   const known = { name, url: request.url, time: response?.time ?? finishTime, key: place.key };

@@ -1,4 +1,4 @@
-// What already has a name in the output folder.
+// A file that already has a name in the output folder, or will get it.
 
 import { lstatSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
@@ -10,16 +10,16 @@ import type { Candidate } from "./candidate.ts";
 import { enclosingTree, lookAt, realPathOf } from "./output-folder.ts";
 
 export interface Occupant {
-  /** The file with its content. Undefined if it has none: a pipe, or a link to a directory. */
+  /** The file that has its content. Undefined for a pipe, or for a link to a directory. */
   file: string | undefined;
   isLink: boolean;
-  /** A link to a body that has since become `__self__`. */
+  /** True for a link to a body that has since moved to `__self__`. */
   isStale?: boolean;
-  /** Set if it is yet to be written. */
+  /** Set if the file has not been written yet. */
   planned?: Candidate;
 }
 
-/** `broken` is a link that leads nowhere, which holds no name. */
+/** Returns `broken` for a dangling link, whose name may be reused. */
 export function findOccupant(path: string): Occupant | "broken" | undefined {
   const stats = lookAt(path);
   if (!stats?.isSymbolicLink()) return stats && { file: stats.isFile() ? path : undefined, isLink: false };
@@ -30,21 +30,23 @@ export function findOccupant(path: string): Occupant | "broken" | undefined {
   return lookAt(self)?.isFile() ? { file: self, isLink: true, isStale: true } : { file: undefined, isLink: true };
 }
 
-/** When the response began that a file holds. */
+/** The time at which the response in this file began. */
 export async function timeOf(file: string): Promise<number> {
   const place = enclosingTree(file);
   if (place && !file.endsWith(".wrr")) {
     const tree = new Tree(place.root);
     const record = tree.record(place.names.join("/").replace(/(?:\/__type__\/[^/]+)?(?:\/__self__)?$/, ""));
     tree.close();
-    // A path with a hash in it does not give its key away.
+    // The record's key cannot be derived from a path that contains a hash.
     return record ? Date.parse(record.fetched) : statSync(file).mtimeMs;
   }
   for await (const capture of readCaptures(file, "wrr")) return capture.response?.time ?? capture.finishTime;
   return Number.POSITIVE_INFINITY;
 }
 
-/** Whether two paths are one name of one file, as they can be through a bind mount or on a disk that folds case. */
+/**
+ * Whether two paths are the same directory entry. That can happen through a bind mount, or on a case-insensitive disk.
+ */
 export function isSameEntry(a: string, b: string): boolean {
   if (a === b) return true;
   return foldName(basename(a)) === foldName(basename(b)) && isSameFile(a, b) && isSameFile(dirname(a), dirname(b));

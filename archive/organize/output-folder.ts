@@ -8,9 +8,9 @@ import { decodeFileName, systemPath } from "../file-name.ts";
 import { isTreeRoot } from "../formats/detect-format.ts";
 import { type Cache, makeCache } from "./make-cache.ts";
 
-/** The folder that `--to` names. No link in it is ever followed to write, so nothing lands outside it. */
+/** The folder that `--to` names. Writes never follow a symbolic link in it, so nothing is written outside it. */
 export class OutputFolder {
-  /** Absolute, with no link in it. */
+  /** An absolute path without symbolic links. */
   readonly root: string;
   readonly #directories: Cache<true>;
   readonly #dryRun: boolean;
@@ -21,14 +21,15 @@ export class OutputFolder {
     if (lookAt(this.root)?.isDirectory() === false) {
       throw new VaultError("input", `${to}: not a directory`, { hint: "Choose another place for the output." });
     }
-    // The directories of a dry run exist nowhere else.
+    // A dry run creates no directories, so the cache is the only record of them and must not drop any.
     this.#directories = makeCache(dryRun ? Number.POSITIVE_INFINITY : cache);
     this.#dryRun = dryRun;
   }
 
   /**
-   * The absolute path for a safe relative one. A directory whose name a file or link has gets `%~` after it; a file
-   * whose name a directory has is `__self__` in it. `isPlanned` tells of files that are yet to be written.
+   * Turns a safe relative path into an absolute one. If a file or link already has a directory's name, `%~` is added to
+   * that name. If a directory already has the file's name, the file becomes `__self__` inside it. `isPlanned` reports
+   * files that have not been written yet.
    */
   locate(relative: string, isPlanned: (path: string) => boolean): string {
     const names = relative.split("/");
@@ -45,7 +46,7 @@ export class OutputFolder {
     return path;
   }
 
-  /** Makes the directories above a located path. */
+  /** Creates the parent directories of a path that `locate` returned. */
   prepare(path: string): void {
     const parent = dirname(path);
     if (this.#directories.has(parent)) return;
@@ -66,7 +67,7 @@ export class OutputFolder {
   }
 }
 
-/** What is at a path, or with `follow` what a link there leads to. Undefined for nothing, and for a broken link. */
+/** `lstat`, or `stat` if `follow` is set. Undefined if nothing is there, or if a followed link is broken. */
 export function lookAt(path: string, follow = false): Stats | undefined {
   try {
     return (follow ? statSync : lstatSync)(systemPath(path), { throwIfNoEntry: false });
@@ -76,7 +77,7 @@ export function lookAt(path: string, follow = false): Stats | undefined {
   }
 }
 
-/** The tree that a real path lies in, and the names that lead from its root to that path. */
+/** The tree that contains a real path, and the names that lead from its root to that path. */
 export function enclosingTree(path: string): { root: string; names: string[] } | undefined {
   const names: string[] = [];
   for (let root = path; root !== dirname(root); root = dirname(root)) {
@@ -86,7 +87,7 @@ export function enclosingTree(path: string): { root: string; names: string[] } |
   return undefined;
 }
 
-/** Throws if output at `to` would mix with a tree's own files. `root` is a tree that may not exist yet. */
+/** Throws if output at `to` would be mixed with a tree's own files. `root` is a tree that may not exist yet. */
 export function refuseTree(to: string, root?: string): void {
   const path = realPathOf(to);
   const tree = root === undefined ? enclosingTree(path)?.root : realPathOf(root);
@@ -97,7 +98,7 @@ export function refuseTree(to: string, root?: string): void {
 
 /** `realpath` for a path whose end may not exist yet. */
 export function realPathOf(given: string): string {
-  // Not resolved first: after a link, `..` is the parent of its target.
+  // Do not call `resolve` first: after a symbolic link, `..` means the parent of the link's target.
   if (existsSync(systemPath(given))) return decodeFileName(realpathSync.native(systemPath(given), "buffer"));
   const path = resolve(given);
   return join(realPathOf(dirname(path)), basename(path));

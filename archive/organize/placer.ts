@@ -12,20 +12,25 @@ import { type StepListener, StepQueue } from "./step-queue.ts";
 export interface PlacerOptions {
   action: Action;
   output: Output;
-  /** What gives way to other content, in a format without `num`: nothing, a link to an older capture, or any file. */
+  /**
+   * What may be replaced by different content, in a format without `num`: nothing, a link to an older capture, or any
+   * file.
+   */
   replace: "never" | "older" | "always";
   dryRun: boolean;
   limits: Limits;
   staging: string;
 }
 
-/** The numbers of one name that are known to be taken, from 0 on. It saves a URL's n-th capture n comparisons. */
+/**
+ * The numbers of one name, from 0 up, that are known to be taken. Without it, a URL's n-th capture needs n comparisons.
+ */
 interface Family {
   count: number;
   numByDigest: Map<string, number>;
 }
 
-/** Decides where each candidate goes. It is given them in input order, one at a time, and that order gives `num`. */
+/** Decides where each candidate goes. Candidates must be added one at a time in input order, which decides `num`. */
 export class Placer {
   readonly queue: StepQueue;
   readonly #folder: OutputFolder;
@@ -45,7 +50,7 @@ export class Placer {
 
   async place(candidate: Candidate): Promise<void> {
     const { action, output } = this.#options;
-    // An input that was named twice.
+    // The same input was given twice.
     if (action === "move" && (this.queue.isLeaving(candidate.entry) || !lookAt(candidate.entry))) return;
     try {
       if (output.isNumbered) this.#placeNumbered(candidate);
@@ -75,7 +80,7 @@ export class Placer {
     const settleAt = (num: number): boolean => {
       const path = num === 0 ? first : this.#pathOf(candidate, num);
       const occupant = this.#occupantOf(path);
-      // A file that has one of its names keeps it, or each run would close the gaps that the last one left.
+      // A file that already has a valid name keeps it. Otherwise each run would renumber files to close the gaps.
       if (typeof occupant !== "object") return num >= ownNum && this.#settle(path, occupant, candidate);
       if (this.#settle(path, occupant, candidate)) return true;
       if (num > 0 && path === this.#pathOf(candidate, num - 1)) throw taken(path, candidate, "never");
@@ -90,13 +95,15 @@ export class Placer {
     for (let num = ownNum >= 0 ? Math.min(ownNum, family.count) : family.count; !settleAt(num); ) num++;
   }
 
-  /** Takes a free name, or joins the same content under it. False if other content has the name. */
+  /**
+   * Takes the name if it is free, or merges with identical content. Returns false if different content has the name.
+   */
   #settle(path: string, occupant: Occupant | "broken" | undefined, candidate: Candidate): boolean {
     if (typeof occupant !== "object") this.#add(occupant ? "replace" : "create", path, candidate);
     else if (!this.#isDuplicate(occupant, candidate)) return false;
     else if (occupant.isStale) this.#add("replace", path, candidate);
     else if (this.#options.action === "move" && !isSameEntry(path, candidate.entry)) {
-      // A link must not be all that is left of a file.
+      // If the existing name is a link to this input, replace it. Removing the input would leave only a broken link.
       this.#add(occupant.isLink && candidate.file === candidate.entry ? "replace" : "merge", path, candidate);
     } else {
       if (candidate.kind === "made") rmSync(candidate.file, { force: true });
@@ -115,7 +122,7 @@ export class Placer {
     return this.#folder.locate(relative, (path) => this.queue.arriving(path) !== undefined);
   }
 
-  /** The number under which an input lies in the output folder already, or -1. */
+  /** If the input is already in the output folder under one of its names, returns that name's number. Otherwise -1. */
   #ownNum(candidate: Candidate): number {
     const { root } = this.#folder;
     if (candidate.kind !== "wrr" || !candidate.entry.startsWith(root)) return -1;

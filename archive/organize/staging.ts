@@ -5,12 +5,12 @@ import { join } from "node:path";
 import { errorCode } from "../../core/error.ts";
 import { makeFolder } from "../../core/make-folder.ts";
 
-/** No output has such a name: see `safePath`. */
+/** No output can have such a name: see `safePath`. */
 const PREFIX = ".url-vault-tmp-";
 
 /**
- * Makes a folder in `parent` for files on their way to their places, and removes those of killed runs. Such a folder
- * never holds the only copy of anything.
+ * Creates a staging folder in `parent`, and removes those that killed runs left behind. A staging folder never has the
+ * only copy of a file.
  */
 export function makeStaging(parent: string): string {
   const ours = `${PREFIX}${hash("sha256", hostname()).slice(0, 8)}-`;

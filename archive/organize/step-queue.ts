@@ -3,18 +3,18 @@ import type { Candidate, Step } from "./candidate.ts";
 import type { Limits } from "./limits.ts";
 
 export interface StepListener {
-  /** Before any of a batch is carried out. */
+  /** Called before a batch is applied. */
   onPlanned?(steps: Step[]): void;
-  /** No step is needed: `path` has the candidate's content, or that of a later capture. */
+  /** Called when no step is needed, because `path` has the candidate's content or that of a later capture. */
   onFound?(candidate: Candidate, path: string): void;
   onDone(step: Step): void;
   /** May throw, to stop the run. */
   onError(error: unknown, candidate?: Candidate): void;
 }
 
-/** The steps that are decided and not yet on disk. In a dry run none ever is, so all are remembered. */
+/** The steps that are decided but not yet applied. A dry run applies none, so it keeps all of them in memory. */
 export class StepQueue {
-  /** An error has stopped a batch, so some steps were neither done nor told of. */
+  /** An error stopped a batch, so some steps were neither applied nor reported. */
   hasFailed = false;
   readonly #waiting = new Set<Step>();
   readonly #arriving = new Map<string, Step>();
@@ -40,7 +40,7 @@ export class StepQueue {
   add(step: Step): void {
     if (step.kind !== "merge") {
       const superseded = this.#arriving.get(step.path);
-      // A moved input is owed its removal, so its step runs even if it is replaced at once.
+      // A moved input must still be removed, so its step runs even if its file is replaced straight away.
       if (superseded && this.#place.action !== "move" && this.#waiting.delete(superseded)) {
         step.kind = superseded.kind;
         this.#listener.onFound?.(superseded.candidate, step.path);
@@ -51,7 +51,7 @@ export class StepQueue {
     this.#waiting.add(step);
   }
 
-  /** Carries out the oldest steps, if the limits allow no more to wait. */
+  /** Applies the oldest steps until the queue is within its limits. */
   async trim(): Promise<void> {
     const { defer, batch } = this.#place.limits;
     while (this.#waiting.size >= defer + Math.max(1, batch)) await this.#applyBatch();
@@ -66,7 +66,7 @@ export class StepQueue {
     const steps: Step[] = [];
     const vacated = new Set<string>();
     for (const step of this.#waiting) {
-      // A name is free only once the batch that moves its holder is over.
+      // A name becomes free only after the batch that moves its current file has ended.
       if (vacated.has(step.path) || steps.push(step) >= limits.batch) break;
       if (this.#leaving.has(step.candidate.entry)) vacated.add(step.candidate.entry);
     }

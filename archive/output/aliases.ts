@@ -1,4 +1,5 @@
-// The names that `--output` takes. Each is a stem, which spells the URL, and after `_` a letter for each further field.
+// The aliases of `--output`. Each has a stem that says how the URL is written, then `_` and a letter for each extra
+// field.
 
 const DATE = ["%(syear)d", "%(smonth)02d", "%(sday)02d"];
 const CLOCK = "%(shour)02d%(sminute)02d%(ssecond)02d%(stime_msq)03d";
@@ -16,7 +17,7 @@ const SCHEMES = { s: "%(scheme)s/", "": "" };
 const HOSTS = { h: "%(hostname)s", rh: "%(rhostname)s" };
 const URL_ENDINGS = ["", "msn", "mstn"];
 const PATH_ENDINGS = ["", "n", "tn", "msn", "mstn"];
-/** A name that drops the empty parameters may carry a hash, to tell such URLs apart. */
+/** A name that drops empty query parameters may include a hash, to keep such URLs distinct. */
 const HASHED_ENDINGS = [...PATH_ENDINGS, "mhs", "mhsn", "mhstn"];
 
 export const OUTPUT_ALIASES: ReadonlyMap<string, string> = new Map(aliases());
@@ -30,7 +31,7 @@ function* aliases(): Generator<[name: string, template: string]> {
     });
     for (const [h, host] of Object.entries(HOSTS)) {
       const path = `${scheme}${host}/%(${PARTS})s`;
-      // The query gives up some room where the method and a number both follow it.
+      // The query is shortened further when both the method and a number follow it.
       const width = (ending: string): number => (/m.*n/.test(ending) ? 100 : 120);
       yield* family(`${s}${h}upq`, PATH_ENDINGS, (ending) => path + tail("mq_query", width(ending), ending));
       yield* family(`${s}${h}upnq`, HASHED_ENDINGS, (ending) => path + tail("mq_nquery", width(ending), ending));

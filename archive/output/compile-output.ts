@@ -9,15 +9,15 @@ import { formatField } from "./format-field.ts";
 import { type Field, parseTemplate } from "./parse-template.ts";
 import { safePath } from "./safe-path.ts";
 
-/** A capture's name but for its number: the texts around the fields of `num`. Plain data. */
+/** A capture's name without its number: the texts around the `num` fields. It is plain data. */
 export type Name = string[];
 
-/** Naming is in two halves, so that any thread can do the first while one place hands out the numbers. */
+/** Naming has two phases. Any thread can call `name`, and then one thread assigns the numbers and calls `path`. */
 export interface Output {
-  /** Whether the format has `num`, so that captures of one name can lie side by side. */
+  /** Whether the format has `num`, so that captures with the same name can all be kept. */
   isNumbered: boolean;
   name(scope: Scope): Name;
-  /** A relative path with `/`, which never leads upwards. `suffix` is an extension to add. */
+  /** A relative path with `/` separators, which never leaves its folder. `suffix` is an extension to add. */
   path(name: Name, num: number, suffix?: string): string;
 }
 
@@ -25,7 +25,7 @@ type Piece = (scope: Scope) => string;
 
 const CUSTOM = "format:";
 
-/** Takes an alias, or `format:` and a template. Throws a usage error for a wrong one. */
+/** Takes an alias, or `format:` and a template. Throws a usage error if it is not valid. */
 export function compileOutput(aliasOrFormat: string): Output {
   const texts: Piece[][] = [[]];
   const numbers: Piece[] = [];

@@ -11,7 +11,7 @@ export interface Field {
 
 const CONVERSION = /^([-+ #0]*)(\d{0,3})(?:\.(\d{0,3}))?[hlL]?([sradiuoxXeEfFgGc])/;
 
-/** A template as its literal texts and its fields, in order. */
+/** Splits a template into its literal texts and its fields, in order. */
 export function parseTemplate(template: string): (string | Field)[] {
   const pieces: (string | Field)[] = [];
   let at = 0;

@@ -4,11 +4,11 @@ const UNSAFE = process.platform === "win32" ? /[\p{Cc}\\:<>"|?*]/gu : /\0/g;
 const EXTENSIONS = /(?:\.\w{1,8}){1,2}$/;
 
 /**
- * Any text as a relative path that stays below where it starts, and that a file system takes. What is too long is
- * shortened as in the tree, but keeps its extensions.
+ * Turns any text into a valid relative path that cannot leave its folder. A name that is too long is shortened as in
+ * the tree, but keeps its extensions.
  */
 export function safePath(text: string): string {
-  // Through UTF-8, so that a lone surrogate is here what it will be on disk.
+  // Convert to UTF-8 and back, so that a lone surrogate becomes what it will be on disk.
   const names = Buffer.from(text).toString().split("/");
   if (/^\.?$/.test(names.at(-1) ?? "")) names.push("__root__");
   const path = names

@@ -1,6 +1,8 @@
 import type { Value } from "../expression/value.ts";
 
-/** The start and the end of what has more than `limit` characters or bytes. Anything shorter is returned itself. */
+/**
+ * Removes the middle of a value that has more than `limit` characters or bytes. A shorter value is returned unchanged.
+ */
 export function abridge(value: string, limit: number, gap: string): string;
 export function abridge(value: string | Buffer, limit: number, gap: string): string | Buffer;
 export function abridge(value: string | Buffer, limit: number, gap: string): string | Buffer {
@@ -8,13 +10,13 @@ export function abridge(value: string | Buffer, limit: number, gap: string): str
   const half = limit / 2;
   if (typeof value !== "string")
     return Buffer.concat([value.subarray(0, half), Buffer.from(gap), value.subarray(-half)]);
-  // By code points, of which none is longer than two units.
+  // Count in code points. Each is at most two UTF-16 units long.
   const start = [...value.slice(0, 2 * limit + 2)];
   if (start.length <= limit) return value;
   return start.slice(0, half).join("") + gap + [...value.slice(-limit)].slice(-half).join("");
 }
 
-/** With every long string in it abridged. */
+/** Abridges every long string in a value. */
 export function abridgeValue(value: Value): Value {
   if (typeof value === "string" || Buffer.isBuffer(value)) return abridge(value, 256, " ... ");
   if (Array.isArray(value)) return value.map(abridgeValue);

@@ -8,12 +8,12 @@ export const STRUCTURE = ".";
 export const REQUEST_BODY = "request.body|eb";
 export const RESPONSE_BODY = "response.body|eb";
 
-/** An expression, or `.` for the whole capture. */
+/** Compiles an expression, or `.` for the entire capture. */
 export function compileColumn(text: string): Expression {
   return text.trim() === STRUCTURE ? structureOf : compileExpression(text);
 }
 
-/** The expressions' values one after another, as `get` prints them. A bare body streams, so it may be of any size. */
+/** Joins the expressions' values, as `get` prints them. An unchanged body is streamed, so it may have any size. */
 export function compileJoined(texts: string[], separator: string): (scope: Scope) => AsyncGenerator<Piece> {
   const columns = texts.map((text) => ({ text, evaluate: compileColumn(text) }));
   return async function* (scope) {
@@ -27,7 +27,7 @@ export function compileJoined(texts: string[], separator: string): (scope: Scope
   };
 }
 
-/** Under the atoms' names. */
+/** The entire capture, with the atoms' names as keys. */
 function structureOf(scope: Scope): Value {
   const atoms = (prefix: string, names: string): Record<string, Value> =>
     Object.fromEntries(names.split(" ").map((name) => [name, scope.atom(prefix + name)]));

@@ -11,22 +11,22 @@ const BYTE_ESCAPES = Array.from({ length: 256 }, (_, byte) => {
   return /[ -[\]-~]/.test(character) ? character : escapeCharacter(character);
 });
 
-/** What `ast.literal_eval` reads back. */
+/** A literal that `ast.literal_eval` can read. */
 export function pythonLiteral(value: Value, indent = ""): string {
   return layOut(value, pythonScalar, indent);
 }
 
-/** The same, on one line however long, as `repr` has it. */
+/** Like `pythonLiteral`, but always on one line, as `repr` writes it. */
 export function pythonLine(value: Value): string {
   return layOut(value, pythonScalar, "", Number.POSITIVE_INFINITY);
 }
 
-/** Bytes become text, with U+FFFD for what is not UTF-8. */
+/** Bytes become text, with U+FFFD for invalid UTF-8. */
 export function jsonLiteral(value: Value, indent = ""): string {
   return layOut(value, jsonScalar, indent);
 }
 
-/** As a value is printed by itself: text and bytes as they are, and the rest as Python writes it. */
+/** Text and bytes are printed unchanged, and other values as Python writes them. */
 export function rawValue(value: Value): string | Buffer {
   return typeof value === "string" || Buffer.isBuffer(value) ? value : pythonLiteral(value);
 }
@@ -40,7 +40,7 @@ export function escapeBytes(bytes: Buffer): string {
   return parts.join("");
 }
 
-/** On one line if that fits, else an element a line. */
+/** Writes a value on one line if it fits, and otherwise one element on each line. */
 function layOut(value: Value, scalar: (value: Scalar) => string, indent: string, maxWidth = WIDTH): string {
   if (value === null || typeof value !== "object" || Buffer.isBuffer(value)) return scalar(value);
   const inner = `${indent}  `;

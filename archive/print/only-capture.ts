@@ -7,7 +7,7 @@ import { ArchiveError } from "../formats/archive-error.ts";
 import type { LoadSpec } from "../input-spec.ts";
 import { readCaptures } from "../read-captures.ts";
 
-/** The one capture of a file that passes the filter, with the damage that follows it in the file, if any. */
+/** The only capture in a file that passes the filter. If the file is damaged after it, that error is returned too. */
 export async function onlyCapture(
   file: string,
   { format, sniff }: LoadSpec,

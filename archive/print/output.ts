@@ -10,7 +10,7 @@ export type Piece = string | Buffer;
 
 const TERMINAL_STEP = 64 * 1024;
 
-/** Where captured data is printed: exactly, except that on a terminal it cannot move the cursor. */
+/** Prints captured data unchanged, except on a terminal, where control characters are escaped. */
 export class Output {
   readonly #fd: number;
   readonly #stream: Writable;
@@ -26,12 +26,12 @@ export class Output {
     else this.#stream = createWriteStream("", { fd, autoClose: false }).on("error", () => {});
   }
 
-  /** Takes a piece only once the last is written. If nobody reads any more, it ends `pieces` early and quietly. */
+  /** Writes one piece at a time. If the reader closes the pipe, it stops early without an error. */
   async print(pieces: AsyncIterable<Piece>): Promise<void> {
     for await (const piece of this.#isTerminal ? forTerminal(pieces) : pieces) {
       const error = await new Promise((resolve) => this.#stream.write(piece, resolve));
       if (!error) continue;
-      // The faults of standard output are reported once for all commands.
+      // Errors on standard output are reported in one place for all commands.
       if (errorCode(error) === "EPIPE" || this.#fd === 1) return;
       throw new VaultError("failed", `file descriptor ${this.#fd}: ${explain(error)}`);
     }
@@ -50,12 +50,12 @@ async function* forTerminal(pieces: AsyncIterable<Piece>): AsyncGenerator<string
   yield decoder.end();
 }
 
-/** Node takes the free numbers for its event loop, and a write to one of those would crash it. */
+/** Node opens descriptors of its own for the event loop, and writing to one of those would crash it. */
 function isInherited(fd: number): boolean {
   const stats = statsOf(fd);
   if (!stats?.isFIFO()) return stats !== undefined && (stats.isFile() || stats.isCharacterDevice() || stats.isSocket());
   if (process.platform !== "linux") return true;
-  // Its own pipes are those of which it holds the reading end too, which is the one whose link is not writable.
+  // A pipe is Node's own if this process also has its reading end, whose link in /proc is not writable.
   return !readdirSync("/proc/self/fd").some(
     (other) => statsOf(Number(other))?.ino === stats.ino && !(lstatSync(`/proc/self/fd/${other}`).mode & 0o200),
   );

@@ -13,7 +13,7 @@ const GAP = "\n...\n";
 const MAX_INDENTED_JSON = 4 * 1024 * 1024;
 const MAX_INDENTS = 32;
 
-/** A capture for a person to read. Nothing but a body can start a line of its own. */
+/** Formats a capture for reading. Only a body can start a new line, so other fields cannot fake one. */
 export function prettyCapture(scope: Scope, abridged: boolean): string {
   const { place, agent, protocol, request, response, finishTime, extra } = scope.capture;
   const sides = (["request", "response"] as const).flatMap((side) => {
@@ -45,7 +45,7 @@ export function prettyCapture(scope: Scope, abridged: boolean): string {
   return `${[summary.join("\n"), ...headers, ...bodies].join("\n\n")}\n\n`;
 }
 
-/** The headers of a capture are worth most when its body is broken. */
+/** Returns the error instead of throwing, because the headers are most useful when the body is broken. */
 function bodyOf(message: Message): string | Buffer | VaultError {
   try {
     return message.body.read();
@@ -81,7 +81,7 @@ function decode(bytes: Buffer, charset = "utf-8"): string | undefined {
   }
 }
 
-/** By its tokens, since parsing and writing it again would round long numbers and drop repeated keys. */
+/** Works on tokens, because parsing and writing the JSON again would round long numbers and drop repeated keys. */
 function indentJson(text: string): string | undefined {
   if (text.length > MAX_INDENTED_JSON || !/^\s*[[{]/.test(text)) return undefined;
   try {

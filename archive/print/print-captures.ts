@@ -9,11 +9,11 @@ import { Output, type Piece } from "./output.ts";
 interface Layout {
   start?: Piece;
   render(scope: Scope, isFirst: boolean): Piece;
-  /** Printed even after an error, so that what came before it can be parsed. */
+  /** Printed even after an error, so that the output so far can be parsed. */
   end?: Piece;
 }
 
-/** Prints each selected capture, whole or not at all. */
+/** Prints each selected capture. A capture that fails prints nothing. */
 export async function printCaptures(input: InputSpec, filter: FilterSpec, layout: Layout): Promise<void> {
   const errors = new ErrorPolicy(input.errors);
   await new Output().print(pieces());

@@ -7,7 +7,7 @@ import type { Piece } from "./output.ts";
 
 export const ROW_FORMATS = ["py", "cbor", "json", "raw"] as const;
 
-/** How `stream` writes a list of rows, whose length is not known at its start. */
+/** How `stream` writes a list of rows whose length is not known in advance. */
 export interface RowFormat {
   start: Piece;
   row(values: Value[], isFirst: boolean): Piece;
@@ -30,7 +30,7 @@ export function rowFormat(
   return { start: "[", row: (values, isFirst) => `${isFirst ? "" : ","}\n${literal(shown(values))}`, end: "\n]\n" };
 }
 
-/** With no quotes to tell by, an abridged value has to say that it is one. */
+/** Raw output has no quotes, so an abridged value is marked with its full size. */
 function rawLeaf(whole: Value, shown: Value): Piece[] {
   if (Object.is(whole, shown)) return [rawValue(whole)];
   return [rawValue(shown), ` # ${Buffer.byteLength(rawValue(whole))} bytes total`];

@@ -1,7 +1,7 @@
 import type { VaultError } from "../../core/error.ts";
 import { faultAt } from "../expression/fault-at.ts";
 
-/** A place in a pattern that is being read. */
+/** The current position in a pattern that is being parsed. */
 export class Cursor {
   readonly #pattern: string;
   offset = 0;
@@ -36,7 +36,7 @@ export class Cursor {
     );
   }
 
-  /** For what Python can do and JavaScript cannot. */
+  /** The error for a feature that Python has and JavaScript does not. */
   unsupported(what: string, offset: number): VaultError {
     return faultAt("pattern", this.#pattern, offset, `${what} is not supported`, "Write the pattern without it.");
   }

@@ -3,7 +3,10 @@ import type { Category, CharacterSet } from "./syntax.ts";
 
 const CONTROLS: Record<string, number> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
 
-/** One character, as its code point, or a category. Outside a set, anchors and references must be taken first. */
+/**
+ * Parses one character (as a code point) or a category. Outside a set, the caller must handle anchors and references
+ * first.
+ */
 export function parseCharacter(cursor: Cursor, ascii: boolean): number | Category {
   const start = cursor.offset;
   if (!cursor.take(/^\\/)) return codeOf(cursor.takeCharacter());

@@ -16,7 +16,7 @@ export function parsePattern(pattern: string, ignoreCase: boolean): Node[][] {
 
 class Parser {
   readonly #cursor: Cursor;
-  /** In order. A group without a name gets one that Python could not have. */
+  /** The groups' names, in order. An unnamed group gets a name that is not valid in Python, so it cannot clash. */
   readonly #groups: string[] = [];
   #depth = 0;
 

@@ -1,4 +1,4 @@
-// A Python pattern as a tree. Flags are resolved: each node says what it means where it stands.
+// The syntax tree of a Python pattern. Inline flags have already been applied to each node.
 
 /** Which letters match their other case. */
 export type Folding = "none" | "ascii" | "unicode";

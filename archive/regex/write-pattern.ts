@@ -12,7 +12,10 @@ const ANCHORS: Record<Anchor, string> = {
   lineEnd: String.raw`(?=\n|$)`,
 };
 
-/** The arguments for `new RegExp`. Node 20 has no scoped flags, so where only a part ignores case, it spells both. */
+/**
+ * The arguments for `new RegExp`. Node 20 has no scoped flags, so if only a part ignores case, both cases are written
+ * out.
+ */
 export function writePattern(branches: Node[][]): { source: string; flags: string } {
   const foldsAll = branches.flat().every(foldsUnicode);
   return { source: new Writer(foldsAll).branches(branches), flags: foldsAll ? "iu" : "u" };
@@ -27,7 +30,10 @@ function foldsUnicode(node: Node): boolean {
 
 class Writer {
   readonly #foldsAll: boolean;
-  /** The openings of the groups that must have matched by now. A reference to any other fails in Python only. */
+  /**
+   * The groups that must have matched by this point. A reference to any other group fails in Python, but not in
+   * JavaScript.
+   */
   #matched = new Set<string>();
   #atomicGroups = 0;
   #backwards = false;
@@ -48,7 +54,7 @@ class Writer {
       case "anchor":
         return ANCHORS[node.anchor];
       case "boundary":
-        // Testing the cheap next character first spares most places the lookup of Unicode categories.
+        // Testing the next character first is cheap, and avoids a lookup of Unicode categories at most positions.
         return (following?.type === "set" ? `(?=${this.#node(following)})` : "") + writeBoundary(node);
       case "group":
         return this.#group(node);
@@ -78,13 +84,16 @@ class Writer {
     return mode === "+" ? this.#atomic(repeated) : repeated + mode;
   }
 
-  /** A lookahead is never backtracked into. What Python allows in a lookbehind has one width, and needs no help. */
+  /**
+   * Emulates an atomic group with a lookahead, which never backtracks. A Python lookbehind has a fixed width, so it
+   * needs none.
+   */
   #atomic(inner: string): string {
     const name = `$atomic${this.#atomicGroups++}`;
     return this.#backwards ? `(?:${inner})` : `(?:(?=(?<${name}>${inner}))\\k<${name}>)`;
   }
 
-  /** Writes a part whose groups cannot be relied on after it. */
+  /** Writes a part whose groups may not have matched afterwards. */
   #optional(write: () => string): string {
     const before = new Set(this.#matched);
     const written = write();
@@ -96,6 +105,6 @@ class Writer {
 function writeBoundary({ negated, ascii }: NodeOf<"boundary">): string {
   const word = `[${membersOf({ letter: "w", ascii })}]`;
   const boundary = `(?<=${word})(?!${word})|(?<!${word})(?=${word})`;
-  // Python's \B needs a character on one side at least.
+  // Python's \B needs a character on at least one side.
   return negated ? `(?!${boundary})(?:(?=[^])|(?<=[^]))` : `(?:${boundary})`;
 }

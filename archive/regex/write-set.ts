@@ -6,19 +6,19 @@ const CATEGORIES: Record<string, [unicode: string, ascii: string]> = {
   w: [String.raw`\p{L}\p{N}_`, "A-Za-z0-9_"],
 };
 
-/** Python takes these four for one letter. JavaScript folds only the first two. */
+/** Python treats these four as one letter. JavaScript folds only the first two. */
 const DOTTED_AND_DOTLESS = [0x49, 0x69, 0x130, 0x131];
 const LAST_CASED = 0x1e943;
 let casedLetters: string[] | undefined;
 
-/** A set as one atom of a RegExp. `spellCases` is for a RegExp without the `i` flag. */
+/** Writes a set as one RegExp atom. `spellCases` writes out both cases, for a RegExp without the `i` flag. */
 export function writeSet({ negated, ranges, categories, folding }: CharacterSet, spellCases: boolean): string {
   const all = [...ranges, ...otherCases(ranges, folding, spellCases).map((code): Range => [code, code])];
   const [only] = all;
   if (only && all.length === 1 && only[0] === only[1] && !negated && categories.length === 0) return writeCode(only[0]);
 
   const letters = categories.map(({ letter }) => letter);
-  // The idiom [\s\S] for any character: a plain class repeats without filling the stack.
+  // [\s\S] is an idiom for any character. A simple class can repeat without filling the stack.
   if (letters.some((letter) => letter < "a" && letters.includes(letter.toLowerCase()))) return negated ? "[]" : "[^]";
 
   const isOpposite = ({ letter }: Category): boolean => letter < "a";
@@ -28,12 +28,12 @@ export function writeSet({ negated, ranges, categories, folding }: CharacterSet,
       .filter((category) => !isOpposite(category))
       .map(membersOf)
       .join("");
-  // Without the `v` flag, one class cannot hold the opposite of another.
+  // Without the `v` flag, a class cannot contain a negated class.
   const opposites = categories.filter(isOpposite).map((category) => `[^${membersOf(category)}]`);
   if (opposites.length === 0) return `[${negated ? "^" : ""}${members}]`;
   if (!negated && !members && opposites.length === 1) return opposites.join("");
   const outside = `(?!${opposites.join("|")})[^${members}]`;
-  // Not an alternation: branches that overlap would backtrack without end under a repeat.
+  // Avoid an alternation here, because overlapping branches would backtrack exponentially inside a repeat.
   return negated ? `(?:${outside})` : `(?:(?!${outside})[^])`;
 }
 

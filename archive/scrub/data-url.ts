@@ -1,19 +1,22 @@
-/** What a `data:` URL holds. */
+/** The content of a `data:` URL. */
 export interface DataContent {
-  /** As a `Content-Type` header would give it. */
+  /** In the form of a `Content-Type` header. */
   type: string;
   body: Buffer | string;
 }
 
-/** Gives safe content, the same object if it is safe already, or undefined if none of it may stay. */
+/** Returns safe content: the same object if it is already safe, or undefined if it must be removed. */
 export type ScrubContent = (content: DataContent, depth: number) => DataContent | undefined;
 
-/** Each level is decoded and encoded again, so depth multiplies the work. Real pages reach two: an icon in a sheet. */
+/**
+ * Each level is decoded and encoded again, so the work grows with the depth. Real pages reach 2: an icon in a style
+ * sheet.
+ */
 export const MAX_DATA_DEPTH = 4;
 
 /**
- * A `data:` URL with its content scrubbed, or undefined if it must be made void. `depth` is the number of such URLs
- * around this one; `scrubContent` gets the number for those inside.
+ * Scrubs the content of a `data:` URL. Returns undefined if the link must be disabled. `depth` is the number of `data:`
+ * URLs around this one, and `scrubContent` gets `depth + 1`.
  */
 export function scrubDataUrl(url: URL, depth: number, scrubContent: ScrubContent): string | undefined {
   const content = depth < MAX_DATA_DEPTH ? readDataUrl(url) : undefined;
@@ -24,7 +27,7 @@ export function scrubDataUrl(url: URL, depth: number, scrubContent: ScrubContent
   return `data:${type};base64,${Buffer.from(safe.body).toString("base64")}${url.hash}`;
 }
 
-/** As the Fetch Standard reads it (section 6). Undefined where a browser would fail. */
+/** Parses a `data:` URL as in the Fetch Standard, section 6. Returns undefined if a browser would reject it. */
 export function readDataUrl(url: URL): DataContent | undefined {
   const [, head, payload = ""] = /^data:([^,#]*),([^#]*)/.exec(url.href) ?? [];
   if (head === undefined) return undefined;

@@ -5,21 +5,21 @@ import { escapeAttribute, isWritableName } from "./html-escape.ts";
 import { forbidsAttribute } from "./html-rules.ts";
 import type { ScrubOptions } from "./options.ts";
 
-/** What the attributes of one document are scrubbed with. */
+/** The settings for scrubbing the attributes of one document. */
 export interface AttributeContext {
   options: ScrubOptions;
   visit: Visit;
-  /** Whether `<base>` names another document, to which even `#part` then leads. */
+  /** Whether `<base>` names another document. If so, even a `#part` link leads to that document. */
   rebased: boolean;
   scrubSrcdoc(text: string): string;
 }
 
-/** An element's attributes as they are to be written, each after a blank. `tag` is its plain name. */
+/** Scrubs an element's attributes and writes each after a space. `tag` is the element's `plainName`. */
 export function scrubAttributes(element: Element, tag: string, context: AttributeContext): string {
   let text = "";
   for (const attribute of element.attrs) {
     const { prefix, name } = attribute;
-    // The commonest by far, and never a link.
+    // These two are by far the most common attributes, and are never links.
     const value = name === "class" || name === "id" ? attribute.value : scrubValue(element, tag, attribute, context);
     if (value !== undefined) text += ` ${prefix ? `${prefix}:` : ""}${name}="${escapeAttribute(value)}"`;
   }

@@ -1,5 +1,5 @@
-// In scrubbed markup "<" starts a tag or a comment that was written on purpose, and stands nowhere else. So however a
-// browser's parse differs from ours (noscript, math, style in svg, XML read as HTML), it finds only scrubbed tags.
+// In scrubbed markup, "<" appears only at the start of a tag or comment that scrub wrote. So even where a browser
+// parses differently (noscript, math, style in svg, XML read as HTML), it finds only scrubbed tags.
 
 export function escapeText(text: string): string {
   return /[&<>\r]/.test(text) ? text.replace(/[&<>\r]/g, reference) : text;
@@ -13,7 +13,7 @@ export function writeComment(data: string): string {
   return `<!--${data.replace(/[<>]/g, reference).replace(/-(?=-|$)/g, "- ")}-->`;
 }
 
-/** CSS that means the same as before, and holds no tag or character reference if it is read as markup. */
+/** Returns equivalent CSS that contains no tag or character reference, even if it is read as markup. */
 export function escapeCss(css: string): string {
   return css
     .replace(/^\s*<!--/, "")
@@ -23,7 +23,7 @@ export function escapeCss(css: string): string {
     );
 }
 
-/** Whether a name of an element or attribute can be written as it is. */
+/** Whether the name of an element or attribute is safe to write unchanged. */
 export function isWritableName(name: string): boolean {
   return !/[<>"'=&/\s]/.test(name);
 }

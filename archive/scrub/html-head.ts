@@ -26,7 +26,7 @@ export function writeHeadStart(page: Head, { options, visit }: AttributeContext)
   return tags.map((tag) => `<${tag}${page.xml ? "/>" : ">"}`);
 }
 
-/** A doctype that puts browsers in the same mode as the original did, and names nothing to load. */
+/** A doctype that puts browsers in the same mode as the original did, and refers to no URL. */
 export function writeDoctype({ parentNode }: DefaultTreeAdapterTypes.DocumentType, { xml }: Head): string {
   const mode = !xml && parentNode && "mode" in parentNode ? parentNode.mode : html.DOCUMENT_MODE.NO_QUIRKS;
   if (mode === html.DOCUMENT_MODE.NO_QUIRKS) return "<!DOCTYPE html>";

@@ -5,9 +5,9 @@ const names = (text: string): Set<string> => new Set(text.split(/\s+/));
 export const VOID = names(
   "area base basefont bgsound br col embed frame hr img input keygen link meta param source track wbr",
 );
-/** Blanks inside these are content. */
+/** White space inside these elements is significant. */
 export const PREFORMATTED = names("pre listing textarea xmp plaintext title text");
-/** Blanks next to the tags of these are not shown. */
+/** White space next to the tags of these elements is not shown. */
 export const BLOCKS = names(`html head body title meta link base address article aside blockquote caption colgroup col
   dd details dialog div dl dt fieldset figcaption figure footer form frameset frame h1 h2 h3 h4 h5 h6 header hgroup hr
   legend li main menu nav ol optgroup option p pre section summary table tbody td tfoot th thead tr ul`);

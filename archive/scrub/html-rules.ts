@@ -3,10 +3,13 @@ import { attributeOf, type Element, plainName } from "../links/html-tree.ts";
 import { STYLESHEET_INSTRUCTION } from "../links/xml-parse.ts";
 import type { ScrubOptions } from "./options.ts";
 
-/** `censor` removes an element and may say so; `drop` removes one that is replaced; `unwrap` leaves its content. */
+/**
+ * `censor` removes an element and may leave a comment. `drop` removes one that scrub replaces. `unwrap` keeps only its
+ * content.
+ */
 export type Verdict = "keep" | "censor" | "drop" | "unwrap";
 
-/** What becomes of an element. `tag` is its plain name. */
+/** Decides what to do with an element. `tag` is its `plainName`. */
 export function judgeElement(element: Element, tag: string, options: ScrubOptions): Verdict {
   switch (tag) {
     case "script":
@@ -43,18 +46,18 @@ export function judgeElement(element: Element, tag: string, options: ScrubOption
   }
 }
 
-/** Whether an attribute that is no link must go. `name` is its plain name. */
+/** Whether an attribute that is not a link must be removed. `name` is its `plainAttributeName`. */
 export function forbidsAttribute(tag: string, name: string, options: ScrubOptions): boolean {
   switch (name) {
-    // Links are written resolved, so nothing may move their base.
+    // Links are written already resolved, so nothing may change their base.
     case "base":
     case "codebase":
     case "href":
       return true;
-    // The result is in UTF-8, and so is any sheet that it names.
+    // The result is UTF-8, and so is any style sheet that it links to.
     case "charset":
       return tag !== "script";
-    // A rewritten target has another digest, and a file cannot pass a check of origin.
+    // A rewritten target has a different digest, and a local file cannot pass an origin check.
     case "integrity":
     case "crossorigin":
       return true;
@@ -67,7 +70,10 @@ export function forbidsAttribute(tag: string, name: string, options: ScrubOption
   }
 }
 
-/** The policy that holds a page to the options even if a rule here fails. Undefined where scripts may run. */
+/**
+ * A Content-Security-Policy that enforces the options even if a rule here misses something. Undefined if scripts are
+ * allowed.
+ */
 export function policyFor({ scripts, reqs }: ScrubOptions): string | undefined {
   if (scripts) return undefined;
   const closed = reqs !== "id" && reqs !== "open";
@@ -97,7 +103,7 @@ function judgeMeta(element: Element, options: ScrubOptions): Verdict {
       return "drop";
     case "refresh":
       return keepIf(options.navigations);
-    // A page's policy names the places where its requisites were, and would block them anywhere else.
+    // A page's own policy lists the original hosts of its requisites, and would block the local copies.
     case "content-security-policy":
       return keepIf(options.reqs === "id");
     case "x-dns-prefetch-control":
@@ -111,7 +117,7 @@ function judgeMeta(element: Element, options: ScrubOptions): Verdict {
   }
 }
 
-/** An SVG animation can give any attribute a value that no rule has seen. */
+/** An SVG animation can set any attribute to a value that was never scrubbed. */
 function animatesLink(element: Element): boolean {
   return element.attrs.some(({ name, value }) => {
     if (name.toLowerCase() !== "attributename") return false;

@@ -15,13 +15,13 @@ import type { ScrubOptions } from "./options.ts";
 export interface Page extends Markup {
   url: URL;
   xml: boolean;
-  /** Elements that stand for its headers. */
+  /** Elements that are equivalent to the page's response headers. */
   headers: Element[];
   /** The number of `srcdoc` attributes around it. */
   depth: number;
 }
 
-/** Scrubs a page, an SVG image or other XML, and writes it, in one walk. The parsers bound the depth of the tree. */
+/** Scrubs and writes a page, an SVG image or other XML in one pass. The parsers limit the depth of the tree. */
 export function scrubMarkup(page: Page, scrubbing: Scrubbing): string {
   return new Writer(page, scrubbing).write();
 }
@@ -32,9 +32,9 @@ class Writer {
   readonly #context: AttributeContext;
   #text = "";
   #hasHead = false;
-  /** The number of open elements in which blanks are content. */
+  /** The number of open elements in which white space is significant. */
   #preformatted = 0;
-  /** While indenting: blanks that are held back, and whether the last thing written was the tag of a block. */
+  /** Used while indenting: whether white space is pending, and whether the last thing written was a block's tag. */
   #blank = false;
   #afterBlock = false;
 
@@ -84,7 +84,7 @@ class Writer {
       return;
     }
     const isHtml = element.namespaceURI === html.NS.HTML;
-    // These two show raw text, which could not be escaped.
+    // These two contain raw text, which cannot be escaped, so they become `pre`.
     const name = isHtml && (tag === "xmp" || tag === "plaintext") ? "pre" : element.tagName;
     const lean = isHtml && !options.optionalTags;
     if (options.indent) this.#breakLine(level, tag);
@@ -109,7 +109,7 @@ class Writer {
       case "script":
         this.#text += element.namespaceURI === html.NS.HTML ? textOf(element) : escapeText(textOf(element));
         return;
-      // No browser shows what these hold.
+      // Browsers do not show the content of these.
       case "iframe":
       case "noembed":
       case "noframes":
@@ -142,7 +142,7 @@ class Writer {
 
   #style(source: string): string {
     const { visit } = this.#context;
-    // Escaping comes first too, so that links are looked for in the text that a browser will read.
+    // Escape before rewriting too, so that links are found in the same text that a browser will read.
     const css = rewriteCss(
       escapeCss(source),
       (url, expects) => visit(url, { role: "requisite", expects }),
@@ -173,7 +173,7 @@ class Writer {
     this.#blank = end < text.length;
   }
 
-  /** Starts a new line before a tag or text, where that changes nothing that is shown. */
+  /** Starts a new line before a tag or text, if that does not change how the page looks. */
   #breakLine(level: number, tag: string): void {
     const isBlock = BLOCKS.has(tag);
     const allowed = this.#blank || this.#afterBlock || isBlock || this.#options.debug;

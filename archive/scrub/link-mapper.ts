@@ -2,15 +2,15 @@ import { isWeb, type Visit } from "../links/html-values.ts";
 import type { Link, Remap } from "../links/link.ts";
 import type { ScrubOptions } from "./options.ts";
 
-/** What the scrubbing of one document shares with the documents inside it. */
+/** The scrub settings that a document shares with the documents inside it. */
 export interface Scrubbing {
   options: ScrubOptions;
   remap: Remap;
-  /** A `data:` URL with its content scrubbed, or undefined if it must go. */
+  /** Scrubs the content of a `data:` URL. Returns undefined if the link must be disabled. */
   scrubData(url: URL, expects: Link["expects"]): string | undefined;
 }
 
-/** Applies the options to links as they are written in a document with this base. */
+/** Returns a function that applies the options to the links of a document with this base URL. */
 export function linkMapper(base: URL, { options, remap, scrubData }: Scrubbing): Visit {
   const modes = { jump: options.jumps, action: options.actions, requisite: options.reqs };
   const map: Visit = (written, { role, expects }) => {
@@ -29,7 +29,7 @@ export function linkMapper(base: URL, { options, remap, scrubData }: Scrubbing):
     if (role !== "jump" || mode === "void" || LOCAL_SCHEME.test(url.protocol)) return undefined;
     return mode === "id" || mode === "open" || CONTACT_SCHEME.test(url.protocol) ? url.href : undefined;
   };
-  // Jumps are nine links in ten, and a page's menus repeat them.
+  // Jumps are cached, because they are nine links in ten and a page's menus repeat them.
   const jumps = new Map<string, string | undefined>();
   return (written, use) => {
     if (use.role !== "jump") return map(written, use);
@@ -38,7 +38,7 @@ export function linkMapper(base: URL, { options, remap, scrubData }: Scrubbing):
   };
 }
 
-/** These run code, or reach into the reader's machine. */
+/** These schemes run code, or access the reader's machine. */
 const LOCAL_SCHEME = /^(file|blob|filesystem|view-source|jar|vbscript|livescript|about|chrome.*|resource|ms-.*):$/;
-/** These lead to no document, so a closed mirror is no less closed for them. */
+/** These schemes load no document, so they are kept even when links to the web are not. */
 const CONTACT_SCHEME = /^(mailto|tel|sms):$/;

@@ -1,25 +1,25 @@
 import { VaultError } from "../../core/error.ts";
 
 /**
- * What becomes of the links of one role.
- * - `id` (`+`): the full original URL.
- * - `void` (`-`): void.
- * - `open` (`*`): what `Remap` gives, or else the original URL.
- * - `closed` (`/`): what `Remap` gives, or else void.
- * - `fallback` (`&`): like `closed`, but `Remap` may name the place where a missing target would be.
+ * How the links of one role are rewritten.
+ * - `id` (`+`): to the full original URL.
+ * - `void` (`-`): the link is disabled.
+ * - `open` (`*`): to what `Remap` returns, or else the original URL.
+ * - `closed` (`/`): to what `Remap` returns, or else the link is disabled.
+ * - `fallback` (`&`): like `closed`, but `Remap` may return the path that a missing target would have.
  */
 export type LinkMode = "id" | "void" | "open" | "closed" | "fallback";
 
 const ROLES = ["jumps", "actions", "reqs"] as const;
 const DYNAMIC = ["styles", "scripts", "iepragmas", "iframes", "prefetches", "tracking", "navigations"] as const;
 
-/** A sort of content that an option keeps or removes. */
+/** A kind of content that an option keeps or removes. */
 export type Dynamic = (typeof DYNAMIC)[number];
 
 /** Plain data, so that it can go to another thread. */
 export interface ScrubOptions extends Record<(typeof ROLES)[number], LinkMode>, Record<Dynamic, boolean> {
   inlineHeaders: boolean;
-  /** Absent: only where `reqs` is `closed` or `fallback`. */
+  /** By default it is on only if `reqs` is `closed` or `fallback`. */
   inlineFallbackIcon?: boolean;
   interpretNoscript: boolean;
   unknown: boolean;

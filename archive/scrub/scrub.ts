@@ -11,12 +11,14 @@ import { escapeCss } from "./html-escape.ts";
 import { linkMapper, type Scrubbing } from "./link-mapper.ts";
 import type { ScrubOptions } from "./options.ts";
 
-/** A document with its links mapped, and without what the options forbid. What needs no change is given back itself. */
+/**
+ * Rewrites a document's links and removes what the options forbid. A body that needs no change is returned as it is.
+ */
 export function scrub(document: Document, options: ScrubOptions, remap: Remap): Buffer | string {
   return scrubAs(classifyDocument(document), document, scrubbingOf(document.url, options, remap, 0));
 }
 
-/** The Content-Type of what `scrub` makes of a page, an image in SVG or a style sheet. Undefined for anything else. */
+/** The Content-Type that a page, an SVG image or a style sheet has after `scrub`. Undefined for other content. */
 export function scrubbedType(document: Document): string | undefined {
   return typeOf(classifyDocument(document));
 }
@@ -61,7 +63,7 @@ function scrubSheet(document: Document, scrubbing: Scrubbing, ambiguous = false)
 function scrubbingOf(url: URL, options: ScrubOptions, remap: Remap, depth: number): Scrubbing {
   const scrubData: Scrubbing["scrubData"] = (dataUrl, expects) =>
     scrubDataUrl(dataUrl, depth, (content, innerDepth) => {
-      // A page in quirks mode takes a sheet of any type.
+      // A page in quirks mode accepts a style sheet of any media type.
       const type = expects?.[0] === "css" ? content.type.replace(/^[^;]*/, "text/css") : content.type;
       const header = (name: string): string | undefined => (name === "content-type" ? type : undefined);
       const inner = { url: URL.parse("./", url.href) ?? url, body: content.body, header };

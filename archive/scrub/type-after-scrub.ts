@@ -1,7 +1,7 @@
 import { headerOf, type Message } from "../capture.ts";
 import { scrubbedType } from "./scrub.ts";
 
-/** `scrubbedType` of a captured message. Its body is read only if the headers leave a doubt. */
+/** The `scrubbedType` of a captured message. The body is read only if the type depends on it. */
 export function typeAfterScrub(message: Message, url: string): string | undefined {
   if (!URL.canParse(url)) return undefined;
   return scrubbedType({

@@ -12,17 +12,17 @@ import {
 } from "./components.ts";
 import { quote, unquote } from "./percent.ts";
 
-// After RFC 3986, appendix B. It matches any text.
+// Based on RFC 3986, appendix B. It matches any text.
 const PARTS = /^(?:([a-z][a-z\d+.-]*):)?(?:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?(?:#(.*))?$/is;
 const HOST_AND_PORT = /^(?:\[([^\]]*)\](?=:|$)|([^:]*))(?::(.*))?$/s;
 const DELIMITERS = "%/:=&?#+!$,;'@()*[]|";
 
-/** One spelling for all the ways to write a URL, as hoardy-web has it. For comparing and naming, not for requests. */
+/** Normalizes a URL as hoardy-web does. Use it to compare URLs and to name files, not to send requests. */
 export function netUrl(text: string): string {
   return new CapturedUrl(text).net;
 }
 
-/** A URL taken apart as it was captured. `URL` would resolve dots, drop default ports and refuse odd ones. */
+/** The parts of a URL exactly as captured. `URL` would resolve dots, drop default ports and reject unusual URLs. */
 export class CapturedUrl {
   readonly scheme: string;
   readonly rawHostname: string;
@@ -76,7 +76,7 @@ export class CapturedUrl {
     return this.parameters.filter(([, value]) => value);
   }
 
-  /** The fragment with its mark. */
+  /** The fragment, including its `#`. */
   get hash(): string {
     return this.fragmentMark + this.fragment;
   }
@@ -102,12 +102,13 @@ export class CapturedUrl {
   }
 }
 
-/** A name that IDNA refuses stays as it is, in lower case. */
+/** A name that IDNA rejects is only put in lower case. */
 function spellHost(raw: string): [ascii: string, unicode: string] {
-  // hoardy-web writes `-` for `_`, and the folders of existing archives are named so.
+  // hoardy-web replaces `_` with `-`, and the folder names in existing archives depend on that.
   const name = unquote(raw).trim().replaceAll("_", "-");
   const plain = name.toLowerCase().replace(/[\p{Cc}/\\?#@:]/gu, (character) => quote(character));
-  // Node would also rewrite names that look like numbers, and cut a name at a delimiter.
+  // Only international names go through IDNA, because Node also rewrites names that look like numbers, and cuts a name
+  // at a delimiter.
   const international = /[^ -~]|xn--/.test(plain) && !plain.includes("%");
   const ascii = international ? domainToASCII(name) : "";
   return ascii ? [ascii, domainToUnicode(ascii)] : [plain, plain];

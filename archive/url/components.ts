@@ -1,4 +1,4 @@
-// Paths and queries, between their written form and lists of decoded parts.
+// Converts paths and queries between their written form and lists of decoded parts.
 import { lightQuoter, quote, quotePlus, unquote, unquotePlus } from "./percent.ts";
 
 /** The value is null where there is no `=`. */

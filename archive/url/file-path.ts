@@ -8,7 +8,9 @@ export interface Extensions {
 
 const UNKNOWN = ".data";
 
-/** Where a URL's content goes on disk. A name without an extension becomes a folder, since other URLs may lie below. */
+/**
+ * The file path for a URL's content. A name without an extension becomes a folder, since other URLs may be below it.
+ */
 export function filePathOf(url: CapturedUrl, extensions?: Extensions): { parts: string[]; extension: string } {
   const segments = url.resolvedSegments;
   const name = url.rawPath.endsWith("/") ? "" : (segments.at(-1) ?? "").toLowerCase();

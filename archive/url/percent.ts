@@ -1,11 +1,11 @@
-// Percent-encoding with the results of Python's urllib.parse: file names and hashes of URLs depend on them.
+// Percent-encoding that gives the same results as Python's urllib.parse. File names and URL hashes depend on that.
 
 const ESCAPES = /(?:%[0-9a-f]{2})+/gi;
 
 /** The control characters of RFC 3454, tables C.2.1 and C.2.2. */
 const CONTROLS = String.raw`\p{Cc}\u06dd\u070f\u180e\u200c\u200d\u2028\u2029\u2060-\u2063\u206a-\u206f\ufeff\ufff9-\ufffc\u{1d173}-\u{1d17a}`;
 
-/** Escapes every byte but ASCII letters, digits, `_.-~` and the ASCII characters of `safe`. */
+/** Escapes every byte except ASCII letters, digits, `_.-~` and the ASCII characters of `safe`. */
 export function quote(value: string | Buffer, safe = ""): string {
   const bytes = Buffer.from(value).toString("latin1");
   return bytes.replace(/[^\w.~-]/g, (byte) =>

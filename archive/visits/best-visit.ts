@@ -1,9 +1,9 @@
 import type { Moment, Visit } from "./visit.ts";
 
-/** How well a visit can stand for its URL. A better one always wins, however far off its time is. */
+/** How well a visit represents its URL. Lower is better, and a better visit always wins, whatever its time. */
 const Worth = { full: 0, empty: 1, cut: 2, failure: 3, otherMethod: 4, none: 5 } as const;
 
-/** Of equal visits, the first. */
+/** If several visits are equally good, returns the first. */
 export function bestVisit(visits: Iterable<Visit>, moment: Moment): Visit | undefined {
   let best: Visit | undefined;
   for (const visit of visits) {
@@ -12,7 +12,7 @@ export function bestVisit(visits: Iterable<Visit>, moment: Moment): Visit | unde
   return best;
 }
 
-/** Whether it has an answer of its own: a 304 or a 206 only adds to what the browser had. */
+/** Whether the visit has a usable response. A 304 or a 206 only adds to what the browser had cached. */
 export function standsAlone({ code }: Visit): boolean {
   return code >= 200 && code !== 304 && code !== 206;
 }

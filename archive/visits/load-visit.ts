@@ -13,7 +13,7 @@ import { decodeWrr } from "../formats/wrr.ts";
 import { readSpooled } from "./spool.ts";
 import { exactUrl, type Visit } from "./visit.ts";
 
-/** A visit's capture, on any thread of the process whose `VisitIndex` made the visit and is still open. */
+/** Loads a visit's capture. It works on any thread of the process, as long as the visit's `VisitIndex` is open. */
 export function loadVisit({ url, time, size, place, spooled }: Visit): Capture {
   const bytes = spooled ? readSpooled(spooled) : readWrrFile(place.file);
   const capture = bytes && decodeWrr(bytes, place.file);

@@ -2,7 +2,7 @@ import { VaultError } from "../../core/error.ts";
 import { printable } from "../../core/printable.ts";
 import { parseDate } from "../filter/parse-date.ts";
 
-/** In milliseconds since 1970. `end` is just outside it. */
+/** In milliseconds since 1970. `end` is exclusive. */
 export interface Interval {
   start: number;
   middle: number;
@@ -13,7 +13,10 @@ const CALENDAR =
   /^(\d{4})(?:-?(\d\d)(?:-?(\d\d)(?:[ T_]?(\d\d)(?::?(\d\d)(?::?(\d\d)(?:\.(\d+))?)?)?)?)?)?(?: ?(Z|[+-]\d\d:?\d\d))?$/;
 const EPOCH = /^@-?\d+(?:\.(\d+))?$/;
 
-/** All the time that a date covers: `2024` is that year, `2024-12-31 12` that hour. With no `zone`, in local time. */
+/**
+ * The interval that a date covers: `2024` is that year, and `2024-12-31 12` that hour. Without `zone`, it is local
+ * time.
+ */
 export function parseInterval(text: string, zone: "Z" | "" = ""): Interval {
   const ends = endsOf(text.trim(), zone);
   if (ends) return { start: ends[0], middle: (ends[0] + ends[1]) / 2, end: ends[1] };
@@ -45,7 +48,7 @@ function endsOf(text: string, defaultZone: string): [number, number] | undefined
   }
 }
 
-/** What the last digit of a number of seconds is worth, in milliseconds. */
+/** The unit of the last digit of a number of seconds, in milliseconds. */
 function lastDigit(fraction = ""): number {
   return 1000 / 10 ** fraction.length;
 }

@@ -4,7 +4,7 @@ import { explain, VaultError } from "../../core/error.ts";
 import { openNameless } from "../../core/temporary.ts";
 import type { Spooled } from "./visit.ts";
 
-/** A temporary file that only grows. It has no name, so it goes with the process, however that ends. */
+/** An append-only temporary file. It has no name, so it is removed however the process ends. */
 export class Spool {
   #fd: number | undefined;
   #end = 0;

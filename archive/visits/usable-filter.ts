@@ -3,7 +3,7 @@ import type { FilterSpec } from "../filter/filter-table.ts";
 /** Complete successes and redirects. */
 const USABLE = ".(200|30[012378])C";
 
-/** What is indexed unless all inputs are asked for. As in hoardy-web, a user's status filters add to it. */
+/** The default filter for indexing. As in hoardy-web, the user's own status filters select more captures, not fewer. */
 export function usableFilter(filter: FilterSpec): FilterSpec {
   return withStatus(filter, USABLE);
 }

@@ -17,14 +17,14 @@ import { exactUrl, type Moment, type Visit } from "./visit.ts";
 const MAX_REDIRECTS = 20;
 
 export interface FillOptions {
-  /** As for `selectCaptures`: whoever passes one calls `finish` on it. */
+  /** As for `selectCaptures`, a caller that passes a policy must call `finish` on it. */
   policy?: ErrorPolicy;
   signal?: AbortSignal;
-  /** Sees each visit that is kept, while its capture is still in memory. */
+  /** Called for each visit that is kept, while its capture is still in memory. */
   onVisit?: (visit: Visit, scope: Scope) => void;
 }
 
-/** The visits of each URL. It holds no bodies: `loadVisit` reads them again, until the index is closed. */
+/** The visits of each URL, without their bodies. `loadVisit` can read a body again until the index is closed. */
 export class VisitIndex {
   readonly #keep: Moment | undefined;
   readonly #spool = new Spool();
@@ -33,7 +33,7 @@ export class VisitIndex {
   readonly #spellings = new Map<string, string[]>();
   #revision = 0;
 
-  /** With `keep`, each URL has only its best visit for that moment. */
+  /** With `keep`, only the best visit for that time is kept for each URL. */
   constructor(keep?: Moment) {
     this.#keep = keep;
   }
@@ -57,7 +57,7 @@ export class VisitIndex {
     if (!policy) errors.finish();
   }
 
-  /** Undefined if `keep` prefers a visit that is here already. */
+  /** Returns undefined if `keep` prefers a visit that is already in the index. */
   add(scope: Scope): Visit | undefined {
     const visit = describe(scope);
     const known = this.#byUrl.get(visit.url);
@@ -78,7 +78,7 @@ export class VisitIndex {
     return this.#byUrl.keys();
   }
 
-  /** Of exactly this URL, in the order of the input. */
+  /** The visits of exactly this URL, in the order of the input. */
   visitsOf(url: string | URL): readonly Visit[] {
     return (typeof url === "string" && this.#byUrl.get(url)) || this.#byUrl.get(exactUrl(url)) || [];
   }
@@ -88,10 +88,10 @@ export class VisitIndex {
     return this.#pick(exactUrl(url), moment, () => true);
   }
 
-  /** The visit at the end of any stored redirects. Undefined if they leave the archive or only go round. */
+  /** Follows stored redirects to the final visit. Undefined if they leave the archive or form a loop. */
   follow(url: string | URL, moment: Moment): Visit | undefined {
     const left = new Set<string>();
-    // A site that sets a cookie redirects back to where the browser was, and answers the second time.
+    // A site that sets a cookie may redirect back to the same URL, and return the page on the second request.
     const isNew = (visit: Visit): boolean => !visit.location || !left.has(visit.url);
     let visit = this.pick(url, moment);
     while (visit?.location) {
@@ -137,7 +137,7 @@ function sizeOf({ response, place }: Capture): number {
 
 function locationOf({ response }: Capture, base: string): string | undefined {
   if (!response || !REDIRECTS.has(response.code)) return undefined;
-  // Browsers take the header's bytes for UTF-8.
+  // Browsers read the header's bytes as UTF-8.
   const written = response.headers.findLast(([name]) => name.toString().toLowerCase() === "location")?.[1].toString();
   if (written === undefined || !URL.canParse(written, base)) return undefined;
   const { protocol, href } = new URL(written, base);

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { VaultError } from "../../core/error.ts";
 import { nearestWord } from "../../core/nearest.ts";
 
-/** Lets a long flag be cut to any start that no other flag shares, as Python's argparse does. */
+/** Lets a long flag be shortened to any unique prefix, as Python's argparse does. */
 export function allowAbbreviations(command: Command): void {
   const parseOptions = command.parseOptions.bind(command);
   command.parseOptions = (args) => {
@@ -29,7 +29,7 @@ function spellOut(flag: string, command: Command): string {
       hint: "Write more of it.",
     });
   }
-  // Commander suggests only the flags that its help lists, which the filters are not.
+  // Commander only suggests flags that are listed in the help, and the filters are not listed.
   const nearest = nearestWord(flag, known);
   if (nearest) throw new VaultError("usage", `unknown option ${flag}`, { hint: `Did you mean ${nearest}?` });
   return flag;

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 
 /**
- * Adds flags that each choose one value of a setting, and gives that setting once the command line is parsed. The last
- * flag wins, so that a shell alias can set one and its user another.
+ * Adds flags that each choose one value of a setting. Returns a function that gives the setting after parsing. The last
+ * flag wins, so a user can override a flag that a shell alias sets.
  */
 export function addChoiceFlags<T>(
   command: Command,

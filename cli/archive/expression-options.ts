@@ -5,7 +5,7 @@ import { remapChoices } from "./remap-options.ts";
 
 const HEADING = "Expressions:";
 
-/** Adds `--expr`, and the flags that choose what stands in for it. Gives the expressions, of which there is always one. */
+/** Adds `--expr` and the flags that choose its default. The returned function gives at least one expression. */
 export function addExpressionOptions(command: Command, usual: typeof STRUCTURE | typeof RESPONSE_BODY): () => string[] {
   const given: string[] = [];
   const option = new Option(
@@ -27,7 +27,7 @@ export function addExpressionOptions(command: Command, usual: typeof STRUCTURE |
   return () => (given.length > 0 ? given : [chosen() ?? usual]);
 }
 
-/** Gives whether to shorten long strings. */
+/** The returned function says whether to shorten long strings. */
 export function addAbridgeOptions(command: Command): () => boolean {
   const chosen = addChoiceFlags(command, "Output:", [
     ["--abridged", true, "leave out the middle of long strings (default)"],

@@ -30,12 +30,12 @@ const CASE_HELP = {
   sensitive: "greps heed letter case",
 };
 
-/** One choice serves all of a command's sets of filters. */
+/** One letter case setting applies to all the filter sets of a command. */
 const letterCases = new WeakMap<Command, () => FilterSpec["letterCase"]>();
 
 /**
- * Adds every filter, or with a `prefix` such as `root` a further set, `--root-url` and so on. Call the result in the
- * command's action: it gives the spec, or throws a usage error for a bad value.
+ * Adds every filter flag. With a `prefix` such as `root`, adds a second set: `--root-url` and so on. Call the returned
+ * function in the command's action. It gives the spec, or throws a usage error for a bad value.
  */
 export function addFilterOptions(command: Command, prefix = ""): () => FilterSpec {
   const spell = (name: string): string => (prefix ? `--${prefix}-${name}` : `--${name}`);

@@ -26,7 +26,7 @@ export function define(command: Command): void {
   });
 }
 
-/** False once nobody reads. */
+/** Resolves to false once the reader has closed the pipe. */
 function print(text: string): Promise<boolean> {
   return new Promise((resolve) => process.stdout.write(systemPath(text), (error) => resolve(!error)));
 }

@@ -27,7 +27,7 @@ export function define(command: Command): void {
   });
 }
 
-/** Each `--expr` goes where the last `--expr-fd` before it says, and the default one where the last of all says. */
+/** Each `--expr` is printed to the `--expr-fd` before it. The default expression is printed to the last `--expr-fd`. */
 function addDescriptorOption(command: Command, expressions: () => string[]): () => Map<number, string[]> {
   const groups = new Map<number, string[]>();
   const option = new Option("--expr-fd <number>", "print the expressions that follow to this file descriptor");

@@ -5,7 +5,10 @@ import { VaultError } from "../../core/error.ts";
 import { allowAbbreviations } from "./abbreviations.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 
-/** Adds `PATH...` as the last argument, and how to find and read those. Call the result in the command's action. */
+/**
+ * Adds `PATH...` as the last argument, and the options for finding and reading inputs. Call the result in the command's
+ * action.
+ */
 export function addInputOptions(command: Command, { optional = false } = {}): () => InputSpec {
   const position = command.registeredArguments.length;
   command.argument("[PATH...]", "archives, trees, and directories to search for them");

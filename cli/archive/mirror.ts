@@ -12,7 +12,7 @@ import { addInputOptions } from "./input-options.ts";
 import { remapChoices } from "./remap-options.ts";
 import { addPrintOptions } from "./terminator-options.ts";
 
-/** Gives some of the spec, once the command line is parsed. */
+/** Returns part of the spec, once the command line is parsed. */
 type Part<K extends keyof MirrorSpec> = () => Pick<MirrorSpec, K>;
 
 export function define(command: Command): void {

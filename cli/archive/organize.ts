@@ -32,7 +32,7 @@ export function define(command: Command): void {
         hint: "Use --symlink.",
       });
     }
-    // The newest first saves replacing links, but a pipe cannot be reversed before it ends.
+    // Reading the newest first avoids replacing links, but paths from a pipe cannot be reversed until it ends.
     input.pathOrder ??= input.stdin0 ? "given" : "reversed";
     input.walkOrder ??= "reversed";
     await place(input, { action, replace: "older" });

@@ -1,4 +1,4 @@
-// What `organize` and `import` share: the options that say where files go, and the run itself.
+// Shared by `organize` and `import`: the options that say where files go, and the code that runs the command.
 import { type Command, Option } from "commander";
 import { ErrorPolicy, warnOnStderr } from "../../archive/error-policy.ts";
 import { type Tally, unmatchedWarnings } from "../../archive/filter/compile-filter.ts";
@@ -103,7 +103,7 @@ async function place(
   run.signal.addEventListener("abort", closeInput);
   try {
     if (to !== undefined) await organize(input, to);
-    // Read as trees, the paths come as they were given, and are not walked.
+    // With the format `tree`, `inputFiles` yields the paths as given, and does not search directories.
     for await (const path of to === undefined ? inputFiles({ ...input, format: "tree" }) : []) {
       if (lookAt(path, true)?.isDirectory()) await organize({ ...input, paths: [path], stdin0: false }, path);
       else listener.onFault(`${path}: not a directory, so it cannot be organized in place. Add --to DIR.`);

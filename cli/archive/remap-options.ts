@@ -22,7 +22,7 @@ const MODES = {
 
 type Choice = [flags: string, expression: string, description: string];
 
-/** Adds a `--remap-*` flag for each mode, and `--no-remap`. Gives the expression that the last one given stands for. */
+/** Adds a `--remap-*` flag for each mode, and `--no-remap`. The returned function gives the last flag's expression. */
 export function addRemapOptions(command: Command, modes: RemapMode[], usual: RemapMode, extra = ""): () => string {
   const raw = "response.body|eb";
   const chosen = addChoiceFlags(command, "Expressions:", [

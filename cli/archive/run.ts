@@ -63,7 +63,7 @@ async function inTemporaryFolder(use: (folder: string, signal: AbortSignal) => P
   }
 }
 
-/** Viewers go by it. */
+/** Viewer programs choose the file type by its extension. */
 function extensionOf(scope: Scope): string {
   const extension = scope.contentType("response")?.preferred() ?? "";
   return /^\.\w+$/.test(extension) ? extension : ".tmp";

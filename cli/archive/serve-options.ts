@@ -19,10 +19,10 @@ export interface ServeSettings {
   host: string;
   port: number;
   input: InputSpec;
-  /** Of what is replayed. Every dump is stored. */
+  /** Selects what is replayed. Every dump is stored, even if it does not pass. */
   filter: FilterSpec;
   replays: boolean;
-  /** Absent: all visits are kept. */
+  /** If absent, all visits are kept. */
   keep?: Moment;
   rendering: Rendering;
   dumps?: DumpOptions;

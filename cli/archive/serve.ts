@@ -34,7 +34,7 @@ async function serve(settings: ServeSettings, index: VisitIndex): Promise<void> 
   const sendVisit = visitSender(settings.rendering, index);
   const store = settings.dumps && new DumpStore(settings.dumps);
   const paths = store && settings.implicit ? [store.root, ...input.paths] : input.paths;
-  // With a policy of its own, what `--errors skip` has reported does not keep the server from starting.
+  // A separate policy is passed and never finished, so errors that `--errors skip` reported do not stop the server.
   await index.fill({ ...input, paths }, filter, { signal, policy: new ErrorPolicy(input.errors) });
 
   const passes = compileFilter(filter);

@@ -6,11 +6,11 @@ const HEADING = "Output:";
 interface TerminatorOptions {
   /** The flags' last word: `--lf-terminated` or `--lf-separated`. */
   word?: "terminated" | "separated";
-  /** Whether there is a flag for no mark at all: `--not-terminated` or `--not-separated`. */
+  /** Whether to add a flag that prints no terminator: `--not-terminated` or `--not-separated`. */
   optional?: boolean;
 }
 
-/** Adds `-l` and `-z`, and gives the mark that goes after, or between, the things printed. */
+/** Adds `-l` and `-z`. The returned function gives the text to print after, or between, items. */
 export function addTerminatorOptions(
   command: Command,
   { word = "terminated", optional = false }: TerminatorOptions = {},
@@ -25,7 +25,10 @@ export function addTerminatorOptions(
   return () => chosen() ?? "\n";
 }
 
-/** For a command that prints paths only if asked to: gives their terminator, or undefined for `--no-print`. */
+/**
+ * For a command that prints paths only on request. The returned function gives the terminator, or undefined for
+ * `--no-print`.
+ */
 export function addPrintOptions(command: Command): () => string | undefined {
   return addChoiceFlags(command, HEADING, [
     ["--no-print", undefined, "print no paths (default)"],

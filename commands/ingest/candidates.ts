@@ -8,32 +8,32 @@ import { STAGING } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { BodyOffer, RedirectOffer } from "./read-offer.ts";
 
-/** A body that may go into a record: a staged one, or one that the tree holds. */
+/** A body that may go into a record: a staged one, or one that the tree already has. */
 export interface Candidate {
   body: Body;
   time: number;
-  /** Of a URL's bodies only those of the highest rank count, however new the others are. */
+  /** Only a URL's bodies of the highest rank are used, even if the others are newer. */
   rank: number;
-  /** When each `Accept` header was last answered with this media type. */
+  /** For each `Accept` header, the last time that its response had this media type. */
   accepts: Map<string, number>;
 }
 
-/** The best that the captures have for one URL. */
+/** The best responses that the captures have for one URL. */
 export interface Captured {
   url: URL;
   /** One for each media type. */
   bodies: Candidate[];
-  /** The last to each target. */
+  /** The latest redirect to each target. */
   redirects: Map<string, RedirectOffer>;
 }
 
 export const Rank = { empty: 0, standIn: 1, full: 2 } as const;
 
-/** Gathers the latest answers in one pass. Bodies wait in the tree's staging folder, so memory holds none of them. */
+/** Collects the latest responses in one pass. Bodies are written to the tree's staging folder, not kept in memory. */
 export class Candidates {
   readonly byKey = new Map<string, Captured>();
   readonly #tree: Tree;
-  /** Bodies are then decoded and hashed, but not written. */
+  /** In a dry run, bodies are decoded and hashed, but not written. */
   readonly #dryRun: boolean;
 
   constructor(tree: Tree, dryRun: boolean) {
@@ -41,7 +41,7 @@ export class Candidates {
     this.#dryRun = dryRun;
   }
 
-  /** Returns false for a stand-in that turns out to have no body. */
+  /** Returns false for a fallback response that turns out to have no body. */
   async add(offer: BodyOffer | RedirectOffer): Promise<boolean> {
     const key = keyOf("url", offer.url);
     const captured: Captured = this.byKey.get(key) ?? { url: offer.url, bodies: [], redirects: new Map() };
@@ -54,7 +54,7 @@ export class Candidates {
     return true;
   }
 
-  /** The same bytes in a staged file of their own, for another URL. */
+  /** Copies a body to a new staged file, for another URL. */
   copy(body: Body): Body {
     if (this.#dryRun) return body;
     const path = this.#tree.stagingPath();

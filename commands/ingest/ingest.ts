@@ -12,22 +12,25 @@ import { type Reason, readOffer } from "./read-offer.ts";
 export interface IngestOptions {
   dryRun?: boolean;
   signal?: AbortSignal;
-  /** Is told of a body that cannot be decoded. If it throws, the reading ends there. */
+  /** Called for a body that cannot be decoded. If it throws, no more captures are read. */
   onBadBody(error: VaultError, file: string): void;
 }
 
 export interface IngestResult {
-  /** How many were read, after the filters. */
+  /** How many captures passed the filters. */
   captures: number;
   changes: { action: "add" | "update"; url: string }[];
-  /** URLs for which the tree has the same answer, or a better one. */
+  /** The number of URLs for which the tree already has the same response, or a better one. */
   unchanged: number;
-  /** Captures, by why they cannot be stored. */
+  /** The number of captures that cannot be stored, by reason. */
   leftOut: Record<Reason, number>;
   failures: string[];
 }
 
-/** Puts the latest whole answers into the tree at `root`. If `captures` fails, what came before is stored. */
+/**
+ * Stores the latest complete responses in the tree at `root`. If `captures` fails, the earlier captures are still
+ * stored.
+ */
 export async function ingest(
   root: string,
   captures: AsyncIterable<Capture>,
@@ -62,7 +65,7 @@ async function* untilFailure(captures: AsyncIterable<Capture>, { failures }: Ing
   }
 }
 
-/** Returns whether to go on. */
+/** Returns whether to continue. */
 async function gather(
   capture: Capture,
   candidates: Candidates,
@@ -112,7 +115,10 @@ async function store(
   await Promise.all(commits);
 }
 
-/** A record is also written for a newer time alone, by which a capture from in between is known to be older. */
+/**
+ * A record is also rewritten when only its time is newer, so that later runs can recognize older captures. That is not
+ * a change.
+ */
 function isNewAnswer(record: VaultRecord, old: VaultRecord): boolean {
   if (record.kind === "redirect") return old.kind !== "redirect" || old.location !== record.location;
   return pathsOf(record).some(isStaged) || pathsOf(record).length !== pathsOf(old).length;

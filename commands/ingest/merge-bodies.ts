@@ -5,9 +5,9 @@ import type { Tree } from "../../vault/tree.ts";
 import { type Candidate, Rank } from "./candidates.ts";
 
 /**
- * The bodies of a URL's next record, and the time of the newest; undefined if the record stays. Each media type gets
- * its newest body, and each `Accept` header the type that last answered it. At equal times the tree wins, so that a
- * second run changes nothing.
+ * The bodies for a URL's new record, and the time of the newest. Undefined if the record does not change. Each media
+ * type gets its newest body, and each `Accept` header gets the type of its latest response. At equal times the stored
+ * body wins, so that a second run changes nothing.
  */
 export function mergeBodies(
   offered: Candidate[],
@@ -23,7 +23,7 @@ export function mergeBodies(
   const isIntact = (body: Body): boolean => (old?.damaged ? tree.hasBytes(body) : tree.holds(body));
   const isNewer = ({ time, rank }: Candidate): boolean =>
     time > oldTime && (rank === Rank.full || old?.kind !== "redirect");
-  // Where the record has a full body, or is about to, older captures may add other media types to it.
+  // If the record has a full body, or is about to get one, older captures may add other media types to it.
   const hasFull = [...held, ...offered.filter(isNewer)].some(({ rank }) => rank > Rank.empty);
   const usable = offered.filter((candidate) => isNewer(candidate) || (hasFull && candidate.rank === Rank.full));
   if (usable.length === 0) return undefined;
@@ -36,20 +36,20 @@ export function mergeBodies(
     const ofType = rivals.map(({ body }) => body).filter(hasType);
     const newest = ofType[0] as Body;
     const was = before.find(hasType);
-    // The file that is there stays if it has these bytes. If it is damaged, any capture of them mends it.
+    // The stored file is kept if it has these bytes. If it is damaged, any capture with the same bytes repairs it.
     const copy = ofType.find(({ sha256, path }) => sha256 === newest.sha256 && isStaged(path));
     const path = was?.sha256 === newest.sha256 && isIntact(was) ? was.path : (copy ?? newest).path;
     const integrity = was?.sha256 === newest.sha256 ? was.integrity : undefined;
     bodies.push({ ...newest, path, integrity, variant: was ? was.variant : type, accepts: storedAccepts(accepts) });
   }
-  // The URL's own file goes to a new body if no other has it.
+  // If no body uses the URL's main file, a new body gets it.
   const heir = bodies.find((body) => !before.some(({ variant }) => variant === body.variant));
   if (heir && bodies.every(({ variant }) => variant !== undefined)) heir.variant = undefined;
   bodies.sort((a, b) => Number(b.variant === undefined) - Number(a.variant === undefined) || compareVariants(a, b));
   return { bodies, time: Math.max(oldTime, rivals[0]?.time ?? oldTime) };
 }
 
-/** A type that no header brings any longer is not among them. */
+/** Leaves out a media type that is no longer the latest response to any `Accept` header. */
 function acceptsByType(rivals: Candidate[]): Map<string, string[]> {
   const answers = rivals.flatMap(({ body, accepts }) =>
     [...accepts].map(([accept, time]) => ({ accept, time, type: mediaTypeOf(body.headers) })),

@@ -14,7 +14,7 @@ type Lookup = (key: string) => VaultRecord | undefined;
 /** As many as a browser follows. */
 const MAX_HOPS = 20;
 
-/** The record that each captured URL should have, where the captures have a say in it. */
+/** Plans the new record for each URL that the captures change. */
 export function planRecords(candidates: Candidates, tree: Tree): Map<string, VaultRecord> {
   const planned = new Map<string, VaultRecord>();
   const redirects: RedirectOffer[] = [];
@@ -35,8 +35,8 @@ export function planRecords(candidates: Candidates, tree: Tree): Map<string, Vau
 }
 
 /**
- * A URL with a secret must not be stored, not even as a target. So a redirect to one stands for what came next: a
- * body, which the URL that was asked for gets, or a redirect onwards.
+ * A URL that contains a secret must not be stored, even as a redirect's target. So a redirect to such a URL is replaced
+ * by what that URL returned: its body, or its own redirect.
  */
 function passSecrets(
   captured: Captured,
@@ -54,7 +54,7 @@ function passSecrets(
       if (found) {
         const body = { ...found.body, finalUrl: to.origin + to.pathname };
         const others = [...own.map((other) => other.body), ...(old?.kind === "body" ? old.bodies : [])];
-        // A page that is reached this way, where there was something else, is most likely a login form.
+        // If this URL had other content before and now leads to a page, that page is most likely a login form.
         if (isPage(body.headers) && others.some(({ finalUrl }) => finalUrl !== body.finalUrl)) break;
         const accepts = new Map([[first.accept, found.time]]);
         return { bodies: [...own, { ...found, body: candidates.copy(body), accepts }] };
@@ -65,7 +65,10 @@ function passSecrets(
   return { bodies: own };
 }
 
-/** The newest goes first, so a loop loses its oldest hop. One that is refused may be right once others are in place. */
+/**
+ * Applies the newest redirect first, so a loop loses its oldest hop. A refused redirect is retried after others are
+ * added.
+ */
 function planRedirects(redirects: RedirectOffer[], planned: Map<string, VaultRecord>, current: Lookup): void {
   for (let left = newestFirst(redirects), count = 0; left.length !== count; ) {
     count = left.length;
@@ -82,7 +85,10 @@ function planRedirects(redirects: RedirectOffer[], planned: Map<string, VaultRec
   }
 }
 
-/** Never in a circle; and in place of a body only if it leads to one, which is not a login form for all we can tell. */
+/**
+ * A redirect must not form a loop. It may replace a body only if it leads to a body that is unlikely to be a login
+ * form.
+ */
 function mayRedirect({ url, to, status }: RedirectOffer, current: Lookup): boolean {
   const key = keyOf("url", url);
   const seen = new Set([key]);
@@ -119,7 +125,7 @@ function knownOf(
   };
 }
 
-/** Of two at one time, the later in the input. */
+/** If two items have the same time, the later one in the input comes first. */
 function newestFirst<T extends { time: number }>(items: Iterable<T>): T[] {
   return [...items].reverse().sort((a, b) => b.time - a.time);
 }

@@ -1,4 +1,4 @@
-// What one capture has to offer a tree. Nothing that leaves this file holds a cookie or a password.
+// Extracts what a tree can store from one capture. Cookies and passwords are removed here.
 
 import { bytesOf, type Capture, type Content, type Message } from "../../archive/capture.ts";
 import { namedHeaders } from "../../archive/formats/http-body.ts";
@@ -26,7 +26,10 @@ export interface BodyOffer extends Seen {
   kind: "body";
   headers: Record<string, string>;
   content: Content;
-  /** From a 304 with the browser's cached copy, or a 206 of the whole: good only where there is no other body. */
+  /**
+   * True for a 304 with the browser's cached body, or a 206 that covers the entire body. Used only if there is no other
+   * body.
+   */
   isStandIn: boolean;
 }
 
@@ -37,14 +40,14 @@ export interface RedirectOffer extends Seen {
 
 const BODY_STATUSES = new Set([200, 203, 204]);
 
-/** The offer, or why there is none. */
+/** Returns the response to store, or the reason to skip the capture. */
 export function readOffer({ request, response }: Capture): BodyOffer | RedirectOffer | Reason {
   if (request.method !== "GET") return "method";
   const url = storableUrl(request.url);
   if (!url) return "url";
   if (!response || !request.complete) return "incomplete";
   const headers = headersOf(response);
-  // Refs change, and objects belong in a mirror.
+  // Git's refs change, and its objects belong in a git mirror.
   if (parseGitRequest(url) || mediaTypeOf(headers).startsWith("application/x-git-")) return "git";
   const { code, time } = response;
   const accept = normalizeAccept(headersOf(request).accept);
@@ -63,7 +66,7 @@ export function readOffer({ request, response }: Capture): BodyOffer | RedirectO
   return { ...seen, kind: "body", status: isStandIn ? 200 : code, headers: kept, content: response.body, isStandIn };
 }
 
-/** Without its user, password and fragment. */
+/** The URL without its user, password and fragment. */
 function storableUrl(text: string): URL | undefined {
   try {
     const { url } = parseUrl("url", text);
@@ -74,7 +77,7 @@ function storableUrl(text: string): URL | undefined {
   }
 }
 
-/** As they would arrive over HTTP, a character a byte. One that could not be sent again is left out. */
+/** Headers as Node receives them, one character for each byte. A header that Node could not send again is left out. */
 function headersOf({ headers }: Message): Record<string, string> {
   const named = namedHeaders(headers.map(([name, value]) => [name, bytesOf(value)]));
   return Object.fromEntries(Object.entries(named).filter(([, value]) => HEADER_VALUE.test(value)));

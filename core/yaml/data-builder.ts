@@ -9,8 +9,8 @@ import { MAX_NUMBER_LENGTH } from "./parse-plain-entry.ts";
 const MAX_ALIASED_VALUES = 20_000_000;
 
 /**
- * Turns syntax trees into plain data as PyYAML does: `<<` merges, and the last of two equal keys counts.
- * Unlike yaml's `toJS` it keeps anchors from one part of a file to the next, and finds each in constant time.
+ * Turns syntax trees into plain data as PyYAML does: `<<` merges, and the last of two equal keys wins. Unlike yaml's
+ * `toJS`, it keeps anchors from one part of a file to the next, and finds each in constant time.
  */
 export class DataBuilder {
   readonly warnings: Fault[] = [];
@@ -18,7 +18,7 @@ export class DataBuilder {
   #size = 0;
   #aliasedSize = 0;
 
-  /** Adds what is wrong to `nodes.faults`. */
+  /** Adds any errors to `nodes.errors`. */
   build(node: ParsedNode | null, nodes: Nodes): unknown {
     if (node === null) return null;
     if (isAlias(node)) return this.#resolve(node, nodes);
@@ -31,7 +31,10 @@ export class DataBuilder {
     return value;
   }
 
-  /** `takeList` sees each value in turn, and says whether it keeps that as a list, which may then come twice. */
+  /**
+   * `takeList` is called for each value. It returns true if it took the value as a list, and then the key may be
+   * repeated.
+   */
   buildMapping(
     node: YAMLMap.Parsed,
     nodes: Nodes,

@@ -1,11 +1,13 @@
 import { checkEntryCount, WHOLE_FILE } from "../input-file.ts";
 
-/** A top-level list in block style, cut into entries by indentation alone. */
+/** A top-level list in block style, split into entries by indentation alone. */
 export interface BlockList {
   key: string;
   /** The offset of the key's line. */
   keyStart: number;
-  /** The offset and the number of each entry's first line. An entry runs up to the next, and the last up to `end`. */
+  /**
+   * The offset and line number at which each entry starts. An entry ends where the next starts, and the last at `end`.
+   */
   starts: number[];
   lines: number[];
   end: number;
@@ -19,7 +21,10 @@ const DOCUMENT_START = /---[ \t]*\n/y;
 const DASH = / *-(?=[ \t\n]|$)/y;
 const INDENTED = /[ \t\]}]/y;
 
-/** Finds the lists under `keys`, or the one that is the whole file. Whether a key really is one is yaml's to say. */
+/**
+ * Finds the lists under `keys`, or a list that is the entire file. The YAML parser later confirms that each key is
+ * real.
+ */
 export function findBlockLists(text: string, keys: readonly string[]): BlockList[] {
   const lists: BlockList[] = [];
   let open: (BlockList & { indent?: number }) | undefined = emptyList(WHOLE_FILE, 0);

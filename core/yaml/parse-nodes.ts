@@ -16,20 +16,20 @@ import { type Position, TextError } from "../text.ts";
 import { formatCount } from "../units.ts";
 
 const MAX_DEPTH = 100;
-/** yaml needs about 250 bytes a token. Block lists do not count: they come here an entry at a time. */
+/** yaml needs about 250 bytes for each token. Block lists do not count, because they are parsed one entry at a time. */
 const MAX_TOKENS = 2_000_000;
 
 /** A part of a file as yaml's syntax tree. */
 export interface Nodes {
   root: ParsedNode | null;
   faults: Fault[];
-  /** The place in the file of an offset in the part. */
+  /** Converts an offset in this part to a position in the file. */
   position(offset: number): Position;
 }
 
 const INDENT_HINT = "Check the indentation, and put a value in quotes if it holds a colon and a space.";
 
-// yaml's own messages may quote the file, and with it a password.
+// These replace yaml's own messages, which may quote the file and so reveal a password.
 const MESSAGES: Partial<Record<ErrorCode, string>> = {
   BAD_ALIAS: "a * or & starts this value. Put it in quotes.",
   BAD_DQ_ESCAPE: "a backslash between double quotes starts an escape. Use single quotes.",
@@ -42,19 +42,19 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
   TAG_RESOLVE_FAILED: "a ! starts this value. Put it in quotes.",
 };
 
-/** What text from a web page or a chat brings along. On a line with an error, it is the likely cause. */
+/** Characters that get pasted from a web page or a chat. On a line with an error, they are the likely cause. */
 const PASTED: [sign: RegExp, message: string][] = [
   [/^```/, "this is a Markdown code fence, not YAML. Remove it."],
   [/[\u00a0\u202f\u3000]/, "this line holds a no-break or wide space. Type an ordinary space in its place."],
 ];
 
-/** `lineInFile` maps the lines of `text`. Throws a `TextError` past a limit. */
+/** `lineInFile` maps line numbers in `text` to those in the file. Throws a `TextError` if the text is over a limit. */
 export function parseNodes(text: string, lineInFile: (line: number) => number): Nodes {
   const lines = new LineCounter();
   lines.addNewLine(0);
   for (let at = text.indexOf("\n"); at !== -1; at = text.indexOf("\n", at + 1)) lines.addNewLine(at + 1);
   const position = (offset: number): Position => {
-    // yaml finds an unclosed quote or bracket only past the last line end.
+    // yaml reports an unclosed quote or bracket after the last line end, so move the offset back.
     const { line, col } = lines.linePos(Math.max(0, Math.min(offset, text.length - (text.endsWith("\n") ? 1 : 0))));
     return { line: lineInFile(line), column: col };
   };
@@ -67,7 +67,7 @@ export function parseNodes(text: string, lineInFile: (line: number) => number): 
   const faults = new Map<number, Fault>();
   for (const { code, pos } of [...(document?.errors ?? []), ...(unknownTags ?? [])]) {
     const at = position(pos[0]);
-    // One slip sets off several errors on its line.
+    // One mistake causes several errors on its line, so only the first is reported.
     if (faults.has(at.line)) continue;
     const { line } = lines.linePos(pos[0]);
     const written = text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]);

@@ -1,7 +1,7 @@
-// The shapes that PyYAML, yaml and people write, read without yaml. Every function here answers `undefined` for
-// whatever it is not sure of; a property test holds all other answers to yaml's.
+// A fast parser for the simple entries that PyYAML, yaml and people write. Every function here returns `undefined` when
+// it is not sure, and the yaml package takes over. A property test checks all other results against that package.
 
-/** A longer number loses digits, and is more likely a hash that happens to have no letter but e. It stays text. */
+/** A longer number would lose digits, and is more likely a hash whose only letter is e. So it stays text. */
 export const MAX_NUMBER_LENGTH = 20;
 
 /** Keeps the regular expressions below far from their stack limit. */
@@ -23,13 +23,13 @@ interface Taken {
   rest: string;
 }
 
-/** The value of one entry of a block list, given its lines from the dash on. */
+/** Parses one entry of a block list, from its dash to its last line. */
 export function parsePlainEntry(text: string): unknown {
   if (text.length > MAX_ENTRY_LENGTH) return undefined;
   return simpleMapping(text) ?? anyPlainEntry(text);
 }
 
-/** Nearly all entries of a long list: each line is a key, and a word or a quoted text. */
+/** The form of nearly all entries in a long list: each line is a key, followed by a word or a quoted text. */
 function simpleMapping(text: string): unknown {
   const mapping: Record<string, unknown> = {};
   let keyIndent = 0;
@@ -78,7 +78,7 @@ function blockMapping(lines: string[], keyIndent: number): unknown {
       mapping[key] = null;
       if (list) continue;
     }
-    // Writers fold plain text with spaces in it, such as a browser's Accept header, at 80 columns.
+    // YAML writers fold plain text that contains spaces, such as a browser's Accept header, at 80 columns.
     while (indentOf(lines[index + 1] ?? "") > indent) {
       const more = lines[++index]?.replace(/^ +/, "") ?? "";
       if (!written || INDICATOR.test(written) || !more || `${written}${more}`.includes("#")) return undefined;
@@ -158,7 +158,7 @@ function skipSpaces(text: string): string {
   return text.slice(indentOf(text));
 }
 
-/** `trimEnd` would also take a no-break space, which YAML keeps. */
+/** `trimEnd` would also remove a no-break space, which YAML keeps. */
 function trimSpaces(text: string): string {
   let end = text.length;
   while (text[end - 1] === " ") end--;

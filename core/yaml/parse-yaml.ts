@@ -1,5 +1,6 @@
-// yaml takes 12 s and 760 MB for 100,000 entries in one call. So block lists are cut out of the file first: yaml reads
-// what is left, and each entry that is not of a plain shape, on its own. A slip in one entry then spoils no other.
+// yaml takes 12 s and 760 MB to parse 100,000 entries in one call. So block lists are cut out of the file first. yaml
+// parses the rest, and then each entry that is too complex for the fast parser. An error in one entry then affects no
+// other.
 import { isMap, isSeq, type ParsedNode } from "yaml";
 import { type ListEntry, type Located, type ParsedFile, WHOLE_FILE } from "../input-file.ts";
 import { isMapping } from "../schema-faults.ts";
@@ -13,8 +14,8 @@ import { parsePlainEntry } from "./parse-plain-entry.ts";
 const MAX_BROKEN_ENTRIES = 10_000;
 
 /**
- * Parses a file whose top-level `listKeys` hold lists of entries, which may be long. A list that comes twice, as in
- * files joined with cat, is read as one. Throws a `TextError` past a limit.
+ * Parses a file whose top-level `listKeys` have lists of entries, which may be long. A repeated list, as in files
+ * joined with cat, is read as one. Throws a `TextError` if the file is over a limit.
  */
 export function parseYaml(text: string, listKeys: readonly string[]): ParsedFile {
   const { nodes, blocks } = parseOutline(text, findBlockLists(text, listKeys));
@@ -44,7 +45,10 @@ export function parseYaml(text: string, listKeys: readonly string[]): ParsedFile
   return { value: faults.length > 0 ? undefined : value, locate, lists, faults, warnings: builder.warnings };
 }
 
-/** Parses the file without its block lists, and pairs each with its key's node (null for the whole file). */
+/**
+ * Parses the file without its block lists, and pairs each list with its key's node (null if the list is the entire
+ * file).
+ */
 function parseOutline(text: string, found: BlockList[]): { nodes: Nodes; blocks: Map<ParsedNode | null, BlockList> } {
   let outline = "";
   let from = 0;

@@ -15,10 +15,15 @@ import type { MirrorJob, Rendered } from "../../stages/mirror.ts";
 import { runLocalJobs } from "../run-local-jobs.ts";
 import { MirrorWalk } from "./mirror-walk.ts";
 
-/** Some 30 ms of pages: enough to hide the cost of a message, and little enough that the threads end together. */
+/**
+ * About 30 ms of rendering: enough to hide the cost of a message, and little enough that the threads finish together.
+ */
 const BATCH = { bytes: 256 * 1024, entries: 32 };
 
-/** Indexes and names on this thread, renders on the pool, and puts the results in place on this thread again. */
+/**
+ * Indexes and names the captures on this thread, renders them on the pool, and moves the results into place on this
+ * thread.
+ */
 export async function runMirror(spec: MirrorSpec, options: MirrorOptions = {}): Promise<MirrorResult> {
   spec.expressions.forEach(compileExpression);
   compileOutput(spec.output);
@@ -34,7 +39,7 @@ export async function runMirror(spec: MirrorSpec, options: MirrorOptions = {}): 
   let pending = 0;
   let onIdle = (): void => {};
   const hasMany = (): boolean => progress.indexed > BATCH.entries;
-  /** Of each entry, if they are few. */
+  /** The size of each planned file. It is set only for a small site. */
   let sizes: number[] | undefined;
   const alone = {
     bytesOf: ({ ids }: MirrorJob) => (sizes ? ids.reduce((sum, id) => sum + (sizes?.[id] ?? 0), 0) : Infinity),
@@ -50,7 +55,7 @@ export async function runMirror(spec: MirrorSpec, options: MirrorOptions = {}): 
     };
     const indexing = indexInputs(spec, index, { signal, memory, policy, onIndexed });
     await Promise.race([many, indexing]);
-    // Threads start while the inputs are indexed, unless there may well be nothing for them to do.
+    // Start the threads while the inputs are indexed, unless the site is small or may be up to date.
     const early = hasMany() && Object.keys(memory ?? {}).length === 0 ? availableParallelism() : 0;
     for (let count = 0; count < early; count++) yield jobOf([], "", "");
     const notes = await indexing;
@@ -92,7 +97,10 @@ function jobOf(ids: number[], planFile: string, staging: string): MirrorJob {
   return { ...localJobBase(ids.join()), stage: "mirror", ids, planFile, staging };
 }
 
-/** What pages wait for goes first, and then the big pages, so that no thread is left alone with one at the end. */
+/**
+ * Requisites go first, because pages wait for them. Large pages are next, so that no thread is left with one at the
+ * end.
+ */
 function* batchesOf(entries: [id: number, visit: Visit][]): Generator<number[]> {
   const isPage = ({ type }: Visit): number => Number(type.includes("html"));
   let batch: number[] = [];

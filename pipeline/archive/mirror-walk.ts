@@ -20,8 +20,8 @@ export interface WalkContext extends Pick<MirrorOptions, "memory" | "onWritten">
 }
 
 /**
- * Goes from the roots outwards, a depth at a time. A wave is what can be rendered at once: first a depth's pages, then
- * the requisites that those turn out to need, and so on.
+ * Follows links from the roots, one depth at a time. A wave is a set of files that can be rendered in parallel: first
+ * the pages of one depth, then the requisites that they turn out to need, and so on.
  */
 export class MirrorWalk {
   readonly result: MirrorResult = { rendered: 0, written: 0, unchanged: 0, memory: {} };
@@ -57,7 +57,7 @@ export class MirrorWalk {
     this.#findTarget = targetFinder(plan);
   }
 
-  /** Each entry of a wave must have gone to `take` before the next wave is asked for. */
+  /** The caller must pass each file of a wave to `take` before it asks for the next wave. */
   *waves(): Generator<{ planFile: string; entries: [id: number, visit: Visit][] }> {
     let plan = this.#plan;
     let planFile: string | undefined;
@@ -87,7 +87,7 @@ export class MirrorWalk {
     const { path, visit } = this.#entry(rendered.id);
     const old = this.#remembered(path);
     const fail = (message: string): void => {
-      // The old file is still there, and still ours.
+      // The old file is still there, so the state must still list it.
       if (old) this.result.memory[path] ??= { ...old, stamp: "" };
       onFault(message);
     };
@@ -109,7 +109,7 @@ export class MirrorWalk {
     });
   }
 
-  /** Passes over an entry whose file can stay as it is, and says whether it did. */
+  /** Skips a file that is already up to date. Returns whether it did. */
   #keep(id: number): boolean {
     const { path } = this.#entry(id);
     const old = this.#remembered(path);

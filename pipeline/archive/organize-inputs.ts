@@ -28,26 +28,29 @@ export interface OrganizeSettings extends LoadSpec {
   replace: PlacerOptions["replace"];
   errors: ErrorMode;
   limits: Limits;
-  /** Write each capture anew, as `import` does. */
+  /** Write each capture as a new WRR file, as `import` does. */
   convert?: boolean;
   compress?: boolean;
   dryRun?: boolean;
-  /** Carry out the waiting steps whenever the inputs pause, as a pipe does. */
+  /** Apply the waiting steps whenever the inputs pause, which a pipe may do. */
   realTime?: boolean;
 }
 
 export interface OrganizeListener extends Omit<StepListener, "onError"> {
-  /** May throw, to stop the run. What was decided before is still carried out. */
+  /** May throw to stop the run. The steps that were already decided are still applied. */
   onFault(message: string, id?: string): void;
-  /** At the end, even of an interrupted run: each input with an `id` that has had all its steps and faults. */
+  /** Called at the end, even of an interrupted run, for each input with an `id` that was processed completely. */
   onFinished?(id: string): void;
 }
 
 const PAUSE_MS = 100;
-/** What an input weighs beside its bytes, so that many tiny ones get threads too. */
+/** Added to each input's size, so that many tiny inputs also get worker threads. */
 const INPUT_BYTES = 1024;
 
-/** Workers read, filter and name. This thread places, in input order, so the result is that of a single thread. */
+/**
+ * Workers read, filter and name the captures. This thread stores them in input order, so the result does not depend on
+ * threads.
+ */
 export async function organizeInputs(
   inputs: AsyncIterable<OrganizeInput> | Iterable<OrganizeInput>,
   settings: OrganizeSettings,
@@ -111,14 +114,14 @@ async function* jobsOf(
   }
 }
 
-/** A whole tree or a pipe may hold any amount. */
+/** An entire tree or a pipe may have any size. */
 function sizeOf({ file, record }: OrganizeInput): number {
   if (record) return record.kind === "body" ? record.bodies.reduce((sum, { size }) => sum + size, 0) : 0;
   try {
     const stats = statSync(systemPath(file));
     return stats.isFile() ? stats.size : Infinity;
   } catch {
-    // The job meets the same fault, and words it.
+    // The job will get the same error, and report it.
     return 0;
   }
 }
@@ -131,7 +134,7 @@ async function* findingsOf({ spool, findings }: OrganizeReport): AsyncGenerator<
   yield* findings;
 }
 
-/** Runs `onPause` while the next item keeps it waiting. */
+/** Calls `onPause` when the next item is slow to arrive. */
 async function* withPauses<T>(items: AsyncGenerator<T>, onPause: () => Promise<void>): AsyncGenerator<T> {
   for (;;) {
     const next = items.next();

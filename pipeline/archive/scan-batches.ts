@@ -1,9 +1,9 @@
-/** Some 20 ms of small files: enough to hide the cost of a message. */
+/** About 20 ms of work on small files: enough to hide the cost of a message. */
 const MAX_SIZE = 64;
 /** How long a batch waits to fill up. Paths may come from a pipe that stays open. */
 const PATIENCE_MS = 20;
 
-/** Groups items into batches. The first are small, so that a few large files are spread over the cores. */
+/** Groups items into batches. The first batches are small, so that a few large files are spread over the cores. */
 export async function* scanBatches<T>(items: AsyncIterator<T>): AsyncGenerator<T[]> {
   let pending: Promise<IteratorResult<T>> | undefined;
   for (let seen = 0; ; ) {
@@ -18,7 +18,7 @@ export async function* scanBatches<T>(items: AsyncIterator<T>): AsyncGenerator<T
     });
     while (batch.length < size) {
       pending = items.next();
-      // A failure stays in `pending`, and is thrown once the items before it are out.
+      // An error stays in `pending`, and is thrown after the items before it have been yielded.
       const next = await Promise.race([pending.catch(() => undefined), late]);
       if (!next || next.done) break;
       pending = undefined;

@@ -8,10 +8,10 @@ import { localJobBase } from "../../stages/make-job.ts";
 import { type ScanJob, type ScanReport, scan } from "../../stages/scan.ts";
 import { scanBatches } from "./scan-batches.ts";
 
-/** Work that is over within these bounds is done before a worker would have started. */
+/** Work within these limits runs on this thread, because it ends before a worker would have started. */
 const ALONE = { batches: 16, ms: 50 };
 
-/** The absolute paths of the inputs that hold a matching capture: in order, and some at a time, as they are found. */
+/** Yields the absolute paths of the inputs that contain a matching capture, in order and in batches. */
 export async function* scanInputs(input: InputSpec, filter: FilterSpec): AsyncGenerator<string[]> {
   const errors = new ErrorPolicy(input.errors);
   const tally: Tally = new Map();
@@ -56,7 +56,7 @@ async function* runScans(jobs: AsyncGenerator<ScanJob>): AsyncGenerator<ScanRepo
   }
   const { runLocalJobs } = await import("../run-local-jobs.ts");
   for await (const { job, outcome } of runLocalJobs(jobs)) {
-    // Not a fault of one input, which `--errors` could pass over: the whole batch is unread.
+    // `--errors` does not apply here, because the entire batch failed and not just one input.
     if (!outcome.data) throw new VaultError("failed", `${describeBatch(job)}: ${outcome.result?.detail}`);
     yield outcome.data as ScanReport;
   }

@@ -1,4 +1,5 @@
-// What a block has handled. This shape is stored: see docs/formats/tree.md before changing it.
+// The state of a block: what it has already processed. This format is stored, so see docs/formats/tree.md before
+// changing it.
 
 import { appendFileSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
@@ -11,13 +12,13 @@ import type { Tree } from "../../vault/tree.ts";
 
 const VERSION = 1;
 
-/** An output. It may be removed only while it is still what `link` or `sha256` says. */
+/** A file that a block wrote. It may be removed only while it still matches `link` or `sha256`. */
 export interface Made {
   /** Relative to the block's `to`. */
   path: string;
   link?: string;
   sha256?: string;
-  /** Its size and time when it was hashed. While they hold, it need not be hashed again. */
+  /** Its size and modification time when it was hashed. While they are unchanged, it need not be hashed again. */
   seen?: string;
 }
 
@@ -26,11 +27,14 @@ export interface Handled {
   /** Empty while the item is not done. */
   stamp: string;
   made: Made[];
-  /** What else its kind of block needs to know of it. */
+  /** Extra data that this kind of block keeps about the item. */
   facts?: unknown;
 }
 
-/** A header and a JSON line an item, of which the last counts. Only the tree's writer may change it. */
+/**
+ * A header, then one JSON line for each item. The last line for an item wins. Only the tree's writer may change the
+ * file.
+ */
 export class BlockMemory {
   readonly items = new Map<string, Handled>();
   readonly #tree: Tree;
@@ -47,17 +51,17 @@ export class BlockMemory {
     }
   }
 
-  /** Outlasts a kill, but not a power cut. */
+  /** Appends to the file without a flush, so it survives a kill but not a power cut. */
   note(changed: Handled[]): void {
     if (changed.length === 0) return;
     makeFolder(dirname(this.#file));
     for (const handled of changed) this.items.set(handled.id, handled);
-    // The first newline ends a line that a kill has torn.
+    // The leading newline ends any line that a kill left incomplete.
     appendFileSync(this.#file, this.#isNew ? textOf([{ version: VERSION }, ...changed]) : `\n${textOf(changed)}`);
     this.#isNew = false;
   }
 
-  /** Writes `items` as they stand, for good. */
+  /** Rewrites the file from `items`, and flushes it. */
   async save(): Promise<void> {
     makeFolder(dirname(this.#file));
     const text = textOf([{ version: VERSION }, ...this.items.values()]);
@@ -91,7 +95,7 @@ function parse(line: string): unknown {
   try {
     return JSON.parse(line);
   } catch {
-    // Its item is handled again.
+    // The line is ignored, so its item is processed again.
     return undefined;
   }
 }

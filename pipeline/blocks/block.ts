@@ -1,4 +1,5 @@
-// A block is an item of the config that makes something from the tree, or from archives, after each sync.
+// A block is an `organize:` or `mirror:` item of the config. After each sync it writes files from the tree or from
+// archives.
 import type { InputSpec } from "../../archive/input-spec.ts";
 import type { DataPath } from "../../core/schema-faults.ts";
 import type { OrganizeInput } from "../../stages/organize.ts";
@@ -6,7 +7,7 @@ import type { Tree } from "../../vault/tree.ts";
 import type { Place } from "../input/problems.ts";
 import type { BlockMemory } from "./block-memory.ts";
 
-/** The config's keys that hold blocks, in the order in which they run. A new kind is a file and a row here. */
+/** The config keys that contain blocks, in the order in which they run. To add a kind, add a file and a row here. */
 export const BLOCK_KINDS = {
   organize: async (): Promise<BlockReader> => (await import("./organize-block.ts")).readOrganizeBlock,
   mirror: async (): Promise<BlockReader> => (await import("./mirror-block.ts")).readMirrorBlock,
@@ -14,19 +15,19 @@ export const BLOCK_KINDS = {
 
 export type BlockKind = keyof typeof BLOCK_KINDS;
 
-/** Checks the keys that are this kind's own, and reports what is wrong through `place`. */
+/** Reads the keys that are specific to one kind of block, and reports errors in them. */
 export type BlockReader = (written: WrittenBlock) => BlockWork & { keys: string[] };
 
 export interface WrittenBlock {
   values: Record<string, unknown>;
   place: Place;
   path: DataPath;
-  /** The tree, which may not exist yet. Empty if the config names none. */
+  /** The tree's root, which may not exist yet. Empty if the config names no tree. */
   root: string;
 }
 
 export interface BlockWork {
-  /** Plain data. When it changes, everything is handled again. */
+  /** Plain data. When it changes, every item is processed again. */
   settings: unknown;
   run(run: BlockRun): Promise<BlockTally>;
 }
@@ -35,7 +36,7 @@ export interface Block extends BlockWork {
   kind: BlockKind;
   /** Absolute. */
   to: string;
-  /** Without `paths`, the tree. */
+  /** Without `paths`, the input is the tree. */
   input: Omit<InputSpec, "paths"> & { paths?: string[] };
   /** `file:line` */
   askedBy: string;
@@ -50,17 +51,17 @@ export interface Item extends OrganizeInput {
 
 export interface BlockRun {
   block: Block;
-  /** Held by its writer. */
+  /** The caller has the tree's write lock. */
   tree: Tree;
-  /** The block's `to`, with no link in it. */
+  /** The block's `to`, with symbolic links resolved. */
   root: string;
   memory: BlockMemory;
   signal: AbortSignal;
-  /** Throws if the block is to stop. */
+  /** Throws if the block should stop. */
   onFault(message: string): void;
 }
 
-/** In files. */
+/** Numbers of files. */
 export interface BlockTally {
   written: number;
   removed: number;

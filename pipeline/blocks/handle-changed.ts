@@ -7,20 +7,22 @@ import { retract } from "./retract.ts";
 
 export interface ItemRun {
   block: Block;
-  /** What is new or changed, or has lost its output. What was made from it before is gone. */
+  /** The items that are new or changed, or whose output is missing. Their old outputs have been removed. */
   items: Item[];
   signal: AbortSignal;
-  /** Call before writing, so that after a kill it is known whose the files are. Their paths are absolute. */
+  /**
+   * Records files before they are written, so that after a kill the block still knows its own. The paths are absolute.
+   */
   claim(claims: [item: Item, made: Made][]): void;
   /** A file was written. */
   onWritten(): void;
-  /** All that this item needs is on disk. */
+  /** All of this item's outputs are on disk. */
   onHandled(item: Item): void;
-  /** Throws if the block is to stop. The item is tried again after the next sync. */
+  /** Throws if the block should stop. The item is tried again after the next sync. */
   onFault(message: string, item?: Item): void;
 }
 
-/** Runs a block each of whose outputs comes from one body or archive alone. */
+/** Runs a block in which each output comes from a single body or archive. */
 export async function handleChanged(
   { block, tree, root, memory, signal, onFault }: BlockRun,
   handle: (run: ItemRun) => Promise<void>,
@@ -28,7 +30,7 @@ export async function handleChanged(
   const withBytes = [...listItems(block, tree)].filter(({ record }) => !record || record.kind === "body");
   const current = new Map(withBytes.map((item) => [item.id, item]));
   const { removed, hasForgotten } = retractOutdated(root, memory, current);
-  // After the removals, since two items may have shared a file.
+  // This comes after the removals, because two items may have shared a file.
   const items = [...current.values()].filter((item) => !isUpToDate(root, item, memory.items.get(item.id)));
   const failed = new Set<Item | undefined>();
   let written = 0;
@@ -67,14 +69,14 @@ export async function handleChanged(
   return { written, removed };
 }
 
-/** Takes back what was made from items that have changed, and the links to those that are gone. */
+/** Removes the outputs of changed items, and the links to items that no longer exist. */
 function retractOutdated(root: string, memory: BlockMemory, current: Map<string, Item>) {
   let removed = 0;
   let hasForgotten = false;
   for (const { id, stamp, made } of [...memory.items.values()]) {
     const item = current.get(id);
     if (item?.stamp === stamp) continue;
-    // The copy of a pruned body stays, and is remembered in case its URL returns.
+    // The copy of a pruned body is kept, and stays in the state in case its URL returns.
     const kept = item ? [] : made.filter(({ path, sha256 }) => sha256 !== undefined && lookAt(join(root, path)));
     if (kept.length > 0 && kept.length === made.length) continue;
     for (const one of made) if (!kept.includes(one) && retract(root, one)) removed++;

@@ -7,10 +7,10 @@ import { walkInputs } from "../../archive/walk-inputs.ts";
 import { Tree } from "../../vault/tree.ts";
 import type { Block, Item } from "./block.ts";
 
-/** All that a block's inputs and the `further` ones hold now, without reading an archive or a body. */
+/** Lists the current items of a block's inputs and of the `further` paths, without reading an archive or a body. */
 export function* listItems({ input, settings }: Block, own: Tree, further: string[] = []): Generator<Item> {
   const paths = [...(input.paths ?? [own.root]), ...further];
-  // A disk that is not mounted must not look like one that was emptied.
+  // Fail on a missing input, so that an unmounted disk does not look like an empty one.
   for (const path of paths) statSync(path);
   const common = JSON.stringify([settings, input.format, input.sniff]);
   const stampOf = (...facts: unknown[]): string =>
@@ -33,7 +33,8 @@ function* itemsOfTree(root: string, ownRoot: string, stampOf: (...facts: unknown
         yield { id, file: root, record, stamp: stampOf(root, record.url, record.fetched, record.status, location) };
         continue;
       }
-      // Where the file is counts too: it moves when its path becomes a directory, and the record does not tell.
+      // The stamp includes the file's path. A file moves when its path becomes a directory, and the record does not
+      // show that.
       const files = record.bodies.map(({ path }) => tree.bodyFile(path)?.path);
       const bodies = record.bodies.filter((_, index) => files[index] !== undefined);
       if (bodies.length === 0) continue;

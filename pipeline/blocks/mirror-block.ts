@@ -1,4 +1,4 @@
-// The config's `mirror:`, which is `url-vault archive mirror` with a memory.
+// The config's `mirror:` block. It works like `url-vault archive mirror`, but keeps state between runs.
 import { compileExpression } from "../../archive/expression/compile-expression.ts";
 import { filterKeys } from "../../archive/filter/filter-spec-from-keys.ts";
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
@@ -18,7 +18,7 @@ import type { MirrorSettings } from "./update-mirror.ts";
 
 type Visit = Pick<MirrorSpec, "visit" | "hybrid">;
 
-/** As the schema has them. */
+/** The block's keys, with the types that the schema allows. */
 interface Values {
   action?: MirrorSpec["action"];
   output?: string;

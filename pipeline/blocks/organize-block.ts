@@ -1,4 +1,4 @@
-// The config's `organize:`, which is `url-vault archive organize` with a memory.
+// The config's `organize:` block. It works like `url-vault archive organize`, but keeps state between runs.
 import { filterKeys } from "../../archive/filter/filter-spec-from-keys.ts";
 import type { Action, Candidate } from "../../archive/organize/candidate.ts";
 import { type GivenLimits, LIMIT_FLAGS, limitsOf } from "../../archive/organize/limits.ts";
@@ -13,7 +13,7 @@ import { checked, readFilter } from "./read-blocks.ts";
 
 type Settings = Pick<OrganizeSettings, "action" | "output" | "filter" | "replace">;
 
-/** As the schema has them. */
+/** The block's keys, with the types that the schema allows. */
 interface Values {
   action?: Action;
   output?: string;
@@ -51,7 +51,7 @@ async function organizeItems(run: ItemRun, settings: Settings, limits: GivenLimi
   const { to, input } = run.block;
   const items = new Map<string | undefined, Item>(run.items.map((item) => [item.id, item]));
   const claim = (outputs: { candidate: Candidate; path: string }[]): void => {
-    // A moved input is gone, and its file is no longer the block's to take back.
+    // A moved file is the only copy of its input, so the block must never remove it.
     if (settings.action === "move") return;
     run.claim(
       outputs.map(({ candidate, path }) => {
@@ -73,7 +73,10 @@ async function organizeItems(run: ItemRun, settings: Settings, limits: GivenLimi
   });
 }
 
-/** How to know the output again. A copy of an archive may be the last one, so it is never taken back. */
+/**
+ * How to recognize the output later. A copy of an archive may be the only one left, so it gets no mark and is never
+ * removed.
+ */
 function markOf({ file }: Candidate, { file: root, record }: Item, action: Action): Omit<Made, "path"> {
   if (action === "symlink") return { link: file };
   if (record?.kind !== "body") return {};

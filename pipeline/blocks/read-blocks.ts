@@ -1,4 +1,4 @@
-// The keys that all kinds of block have. Loaded only for a config that has a block.
+// Reads the keys that all kinds of block have. This file is loaded only if the config has a block.
 import type { ErrorMode } from "../../archive/error-policy.ts";
 import { filterKeys, filterSpecFromKeys } from "../../archive/filter/filter-spec-from-keys.ts";
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
@@ -24,7 +24,7 @@ const PATH_ORDERS = { paths_given_order: "given", paths_sorted: "sorted", paths_
 const WALK_ORDERS = { walk_fs_order: "fs", walk_sorted: "sorted", walk_reversed: "reversed" } as const;
 const CHOICE_KEYS = [FORMATS, SNIFFS, PATH_ORDERS, WALK_ORDERS].flatMap(Object.keys);
 
-/** The blocks under one key, which has passed the schema. The result is of use only if no error was reported. */
+/** Reads the blocks under one key, which has passed the schema. The result is valid only if no error was reported. */
 export async function readBlocks(
   kind: BlockKind,
   list: Record<string, unknown>[],
@@ -57,7 +57,7 @@ export function readPaths({ values, place, path }: WrittenBlock, key: string): s
 }
 
 export function readFilter(written: WrittenBlock, prefix = ""): FilterSpec {
-  // Each key joins the good ones before it, so that an error points at its own.
+  // Add one key at a time to the valid ones, so that each error points at the key that caused it.
   let good: Record<string, unknown> = {};
   for (const key of filterKeys(prefix).filter((name) => name in written.values)) {
     const more = { ...good, [key]: written.values[key] };
@@ -66,13 +66,13 @@ export function readFilter(written: WrittenBlock, prefix = ""): FilterSpec {
   return filterSpecFromKeys(good, prefix);
 }
 
-/** Reports what `read` throws at the value of `key`. */
+/** Calls `read`, and reports any error at the value of `key`. */
 export function checked<Value>({ place, path }: WrittenBlock, key: string, read: () => Value): Value | undefined {
   try {
     return read();
   } catch (error) {
     if (errorCode(error) === undefined) throw error;
-    // An expression's error draws a pointer on further lines.
+    // An expression's error may have extra lines with a caret. Join it into one line.
     const lines = explain(error).split("\n");
     return place.error(
       [...path, key],
@@ -84,7 +84,7 @@ export function checked<Value>({ place, path }: WrittenBlock, key: string, read:
   }
 }
 
-/** Flags of which one may be `true`. */
+/** Reads a group of keys of which at most one may be `true`. */
 export function readChoice<Value>(
   { values, place, path }: WrittenBlock,
   choices: Record<string, Value>,

@@ -5,11 +5,11 @@ import { lookAt, realPathOf } from "../../archive/organize/output-folder.ts";
 import { hashFile } from "../../vault/hash-file.ts";
 import type { Made } from "./block-memory.ts";
 
-/** Removes an output if it is still what the block made, and the directories that this empties. */
+/** Removes an output if it is unchanged since the block wrote it, and any directories that become empty. */
 export function retract(root: string, { path: relative, link, sha256 }: Made): boolean {
   const path = join(root, relative);
   const stats = lookAt(path);
-  // The memory travels with the tree, so its paths are not trusted.
+  // The state file is copied along with the tree, so its paths are not trusted.
   if (!stats || !path.startsWith(join(root, "/")) || realPathOf(dirname(path)) !== dirname(path)) return false;
   const isOurs = stats.isSymbolicLink()
     ? decodeFileName(readlinkSync(path, "buffer")) === link
@@ -19,7 +19,7 @@ export function retract(root: string, { path: relative, link, sha256 }: Made): b
   try {
     for (let parent = dirname(path); parent !== root; parent = dirname(parent)) rmdirSync(parent);
   } catch {
-    // It holds something else.
+    // The directory is not empty.
   }
   return true;
 }

@@ -8,18 +8,18 @@ import type { Block } from "./block.ts";
 import { BlockMemory } from "./block-memory.ts";
 
 interface Context {
-  /** Held by its writer. */
+  /** The caller has the tree's write lock. */
   tree: Tree;
   signal: AbortSignal;
   tell(block: Block, result: Result): void;
 }
 
-/** Runs each block on what has changed since it last ran. One that fails stops no other. */
+/** Runs each block on what has changed since its last run. A block that fails does not stop the others. */
 export async function runBlocks(blocks: Block[], context: Context): Promise<void> {
   for (const [index, block] of blocks.entries()) {
     if (context.signal.aborted) return;
     const twins = blocks.slice(0, index).filter(({ kind, to }) => kind === block.kind && to === block.to);
-    // By its place and not its settings, so that an edited block still knows which files are its own.
+    // The name depends on the destination and not on the settings, so that an edited block still knows its own files.
     const name = `${block.kind}-${hash("sha256", `${relative(context.tree.root, block.to)}\n${twins.length}`).slice(0, 16)}`;
     try {
       await runBlock(block, new BlockMemory(context.tree, name), context);

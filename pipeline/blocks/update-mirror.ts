@@ -1,4 +1,4 @@
-// A page depends on all that it links to, so a mirror remembers by output and not by input.
+// A page depends on everything that it links to, so a static site keeps its state by output and not by input.
 import { hash } from "node:crypto";
 import { readlinkSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
@@ -15,10 +15,10 @@ import { retract } from "./retract.ts";
 
 export type MirrorSettings = Omit<MirrorSpec, "input" | "to">;
 
-/** The id, which no output has, of the line that stamps the inputs of the last run that went well. */
+/** The id of the state line that has the stamp of the last successful run's inputs. No output has this id. */
 const INPUTS = "";
 
-/** Renders what has changed, and takes back what is no longer wanted. */
+/** Renders what has changed, and removes the outputs that are no longer needed. */
 export async function updateMirror(run: BlockRun, settings: MirrorSettings): Promise<BlockTally> {
   const { block, tree, root, memory, signal } = run;
   const stamps = Array.from(listItems(block, tree, settings.boring), ({ id, stamp }) => `${stamp} ${id}`);
@@ -39,7 +39,7 @@ export async function updateMirror(run: BlockRun, settings: MirrorSettings): Pro
     memory: recall(root, before),
     onWritten({ path, url }) {
       tally.written++;
-      // At once, so that after a kill it is known whose the file is.
+      // Record it immediately, so that after a kill the block still knows its own file.
       const id = relative(root, path);
       memory.note([{ id, stamp: "", made: describe(root, id), facts: { url, links: [] } }]);
     },
@@ -54,7 +54,7 @@ export async function updateMirror(run: BlockRun, settings: MirrorSettings): Pro
   for (const [id, { stamp, ...facts }] of Object.entries(result.memory)) {
     const [known] = memory.items.get(id)?.made ?? [];
     const [file] = known && known.seen === seenAt(join(root, id)) ? [known] : describe(root, id);
-    // A link that had the right content was left as it was, wherever new content would go.
+    // A link that already had the right content was left alone, so its target may differ from the planned content file.
     const content = file?.link
       ? resolve(root, dirname(id), file.link)
       : facts.content && join(contentRoot, facts.content);
@@ -62,7 +62,7 @@ export async function updateMirror(run: BlockRun, settings: MirrorSettings): Pro
     if (file && content) made.push({ path: relative(root, content), sha256: file.sha256 });
     memory.items.set(id, { id, stamp, made, facts });
   }
-  // After a fault, an output may seem unwanted only because its input could not be read.
+  // After an error, an output may look unneeded only because its input could not be read.
   if (isWhole) {
     for (const { id, made } of before.filter(({ id }) => !Object.hasOwn(result.memory, id))) {
       if (made[0] && isUntouched(root, made[0]) && retract(root, made[0])) tally.removed++;
@@ -76,7 +76,7 @@ export async function updateMirror(run: BlockRun, settings: MirrorSettings): Pro
   return tally;
 }
 
-/** The outputs that may be replaced: a file that someone has changed is no longer among them. */
+/** The outputs that may be replaced. A file that someone else has changed is left out. */
 function recall(root: string, handled: Handled[]): MirrorMemory {
   return Object.fromEntries(
     handled.flatMap(({ id, stamp, made: [file], facts }) =>
@@ -94,7 +94,7 @@ function isUntouched(root: string, made: Made): boolean {
   return seen === made.seen || hashFile(join(root, made.path)).digest("hex") === made.sha256;
 }
 
-/** How to know an output again. Empty if it is not there. */
+/** What is needed to recognize an output later. Empty if the file does not exist. */
 function describe(root: string, id: string): Made[] {
   const path = join(root, id);
   const seen = seenAt(path);

@@ -4,7 +4,7 @@ import type { PathodRequest } from "./log.ts";
 export interface Anchor {
   /** A regular expression, searched for in the request's path and query. */
   pattern: RegExp | string;
-  /** A function lets a test answer each request in its own way. */
+  /** A function lets a test choose a spec for each request. */
   spec: string | ((request: PathodRequest) => string);
 }
 
@@ -16,7 +16,7 @@ export function chooseSpec(request: PathodRequest, anchors: readonly Anchor[]): 
   return path.startsWith("/p/") ? decode(path.slice("/p/".length)) : undefined;
 }
 
-/** A client that takes pathod for a proxy sends the whole URL. */
+/** A client that uses pathod as a proxy sends the full URL. */
 export function pathOf({ path }: PathodRequest): string {
   return path.replace(/^https?:\/\/[^/]*/i, "");
 }

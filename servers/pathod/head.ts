@@ -1,7 +1,7 @@
 export interface Head {
   /** The request line or the status line. */
   line: string;
-  /** As they came, one character for each byte. */
+  /** As received, with one character for each byte. */
   headers: [name: string, value: string][];
 }
 

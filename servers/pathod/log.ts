@@ -1,19 +1,19 @@
 export interface PathodRequest {
   method: string;
-  /** As it came, with its query. */
+  /** As received, including the query. */
   path: string;
   version: string;
   headers: [name: string, value: string][];
   body_bytes: number;
 }
 
-/** An entry is there from the moment of its request, and gains `response.end` when the answer is over. */
+/** Added to the log when a request arrives. `response.end` is set when the response has ended. */
 export interface LogEntry {
   id: number;
   time: string;
   client: string;
   tls: boolean;
-  /** Absent if what came was no request. */
+  /** Absent if the client did not send a valid request. */
   request?: PathodRequest;
   response?: {
     spec: string;
@@ -29,7 +29,7 @@ const MAX_ENTRIES = 500;
 const MAX_TEXT = 1024;
 const MAX_HEADERS = 100;
 
-/** The latest exchanges, oldest first. Texts are cut, so its size is bounded whatever clients send. */
+/** The latest exchanges, oldest first. Long texts are truncated, so the log's size is limited whatever clients send. */
 export class Log {
   #entries: LogEntry[] = [];
   #count = 0;
@@ -57,7 +57,7 @@ export class Log {
   }
 }
 
-/** Copied, since a slice keeps its whole string alive. */
+/** The text is copied, because a slice would keep the entire string in memory. */
 function cut(text: string): string {
   return text.length > MAX_TEXT ? `${Buffer.from(text.slice(0, MAX_TEXT))}...` : text;
 }

@@ -1,4 +1,4 @@
-// Node's parser drops a broken message without showing it, and owns the socket's writing too. These tools need both.
+// Node's HTTP parser hides broken messages and controls writing to the socket. pathod and pathoc need access to both.
 import type { Socket } from "node:net";
 import { VaultError } from "../../core/error.ts";
 import { type Head, headerOf } from "./head.ts";
@@ -6,10 +6,10 @@ import { type Head, headerOf } from "./head.ts";
 /** Room for the manual's largest examples, such as a message of 100 KiB. */
 const MAX_HEAD_BYTES = 1024 * 1024;
 
-/** Reads HTTP/1 messages from a socket, and takes no more from it than it has used. */
+/** Reads HTTP/1 messages from a socket. Bytes after the current message stay in the socket. */
 export class MessageReader {
   readonly #socket: Socket;
-  /** What may still be read before the next body. */
+  /** How many more bytes the current head may have. */
   #room = MAX_HEAD_BYTES;
 
   constructor(socket: Socket) {
@@ -25,7 +25,7 @@ export class MessageReader {
     return { line: await this.#line("the first line"), headers: await this.#headers() };
   }
 
-  /** With `untilClose`, a body that states no length lasts as long as the connection. */
+  /** With `untilClose`, a body without a declared length ends when the connection does. */
   async *body(head: Head, untilClose: boolean): AsyncGenerator<Buffer> {
     const length = headerOf(head, "content-length");
     if (/chunked\s*$/i.test(headerOf(head, "transfer-encoding") ?? "")) yield* this.#chunks();

@@ -12,29 +12,29 @@ import { MessageReader } from "./message-reader.ts";
 import { sendCrafted } from "./send-crafted.ts";
 
 export interface PathocOptions extends CraftOptions {
-  /** An `http://` proxy, through which a tunnel is asked for with `CONNECT`. */
+  /** An `http://` proxy to tunnel through, with `CONNECT`. */
   proxy?: string;
-  /** As PEM: the CA that the server's certificate must come from, instead of the usual ones. */
+  /** The CA, as PEM, that must have issued the server's certificate. It replaces the default CAs. */
   ca?: string;
-  /** Takes any certificate. */
+  /** Accepts any certificate. */
   insecure?: boolean;
-  /** Gives up after this much silence. */
+  /** Gives up when the connection has been idle for this long. */
   timeoutMs?: number;
   signal?: NodeAbortSignal;
   onHead?(head: Head): void;
-  /** Gets the body in pieces, which are then not kept. */
+  /** Receives the body in chunks. They are then not kept in `body`. */
   onBody?(chunk: NodeBuffer): void | Promise<void>;
 }
 
 export interface PathocReply {
-  /** Undefined if no whole head came. */
+  /** Undefined if no complete response head was received. */
   status?: number;
   message?: string;
   headers: Head["headers"];
-  /** As far as it came, and cut at 64 MiB. */
+  /** The bytes that were received, up to 64 MiB. */
   body: NodeBuffer;
   bodyBytes: number;
-  /** Why the answer is not whole. */
+  /** Why the response is incomplete. */
   error?: string;
   /** Whether the spec's own `d` ended the exchange. */
   disconnected?: boolean;
@@ -42,14 +42,17 @@ export interface PathocReply {
 
 const MAX_KEPT_BYTES = 64 * 1024 * 1024;
 
-/** Sends one request to `server`, an http or https URL. What the server does after it has connected is no exception, but the reply's `error`. */
+/**
+ * Sends one request to `server`, an http or https URL. Once connected, a failure of the server does not throw. It is
+ * returned in `error`.
+ */
 export async function pathoc(server: string, spec: string, options: PathocOptions = {}): Promise<PathocReply> {
   const url = parseUrl(server, "server", ["http:", "https:"]);
   const parsed = parseRequest(spec);
   const request = craftRequest(parsed, url.host, options);
   const isHead = parsed.method.kind === "literal" && parsed.method.bytes.toString() === "HEAD";
   const socket = await open(url, options);
-  // Read meanwhile: a server may answer, or hang up, long before the request's end.
+  // Read while sending, because a server may respond or disconnect long before the request ends.
   const sending = sendCrafted(socket, request);
   const reply = await readReply(socket, isHead, options);
   socket.destroy();

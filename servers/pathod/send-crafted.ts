@@ -5,21 +5,24 @@ import { render } from "./language/render.ts";
 
 export interface Sent {
   bytes: number;
-  /** `disconnected` is the spec's doing, `left` the other side's, and `failed` that of a file. */
+  /**
+   * `whole`: all was sent. `disconnected`: the spec disconnected. `left`: the peer did. `failed`: a file could not be
+   * read.
+   */
   end: "whole" | "disconnected" | "left" | "failed";
   error?: unknown;
 }
 
 /** The most that one timer can wait. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
-/** Small pieces are gathered up to this size, so that a head travels in one packet. */
+/** Small chunks are buffered up to this size, so that a head is sent in one packet. */
 const GATHER_BYTES = 16 * 1024;
 
-/** Plays a message onto a socket. It never throws. */
+/** Sends a message on a socket, with its pauses and disconnects. It never throws. */
 export async function sendCrafted(socket: Socket, message: Crafted): Promise<Sent> {
   const gone = new AbortController();
   const leave = (): void => gone.abort();
-  // While nothing is written, one who has gone looks like one who has only finished sending.
+  // During a pause, a peer that has disconnected looks the same as one that has only finished sending.
   socket.once("close", leave).once("end", leave);
   if (socket.destroyed || socket.readableEnded) leave();
   let bytes = 0;
@@ -31,7 +34,7 @@ export async function sendCrafted(socket: Socket, message: Crafted): Promise<Sen
     gathered = [];
     gatheredBytes = 0;
     if (data.length > 0 && !(await new Promise((resolve) => socket.write(data, resolve)))) bytes += data.length;
-    // A reader that keeps up would otherwise starve every other connection.
+    // Yield to the event loop, or a fast reader would starve every other connection.
     await setImmediate();
   }
 

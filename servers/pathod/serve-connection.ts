@@ -12,7 +12,7 @@ import { prepare, type Service } from "./service.ts";
 
 type Exchange = Pick<LogEntry, "client" | "tls"> & { request: PathodRequest };
 
-/** Answers a connection's requests in turn, for as long as each answer has a plain end. */
+/** Serves a connection's requests one after another, as long as each response has a well-defined end. */
 export async function serveConnection(socket: Socket, service: Service): Promise<void> {
   const { log, timeoutMs } = service;
   const reader = new MessageReader(socket);
@@ -20,7 +20,7 @@ export async function serveConnection(socket: Socket, service: Service): Promise
   socket.on("error", () => {});
   socket.on("timeout", () => {
     const { bytesRead } = socket;
-    // In a process that was busy, timers run before the input that came meanwhile is read.
+    // In a busy process, timers run before pending input is read. So check again after the next read.
     setImmediate(() => {
       if (socket.bytesRead > bytesRead) return;
       socket.destroy(new Error(`the client sent nothing for ${formatDuration(timeoutMs)}`));
@@ -35,7 +35,7 @@ export async function serveConnection(socket: Socket, service: Service): Promise
       request = requestOf(head);
       if (/^100-continue$/i.test(headerOf(head, "expect") ?? "")) socket.write("HTTP/1.1 100 Continue\r\n\r\n");
       for await (const chunk of reader.body(head, false)) request.body_bytes += chunk.length;
-      // From here on, silence is the spec's doing, or that of a client under test that reads slowly.
+      // No timeout from here on: the spec may pause, and a client under test may read slowly.
       socket.setTimeout(0);
       goesOn = (await answer(socket, { ...from, request }, service)) && keepsAlive(request);
     } catch (error) {
@@ -44,7 +44,7 @@ export async function serveConnection(socket: Socket, service: Service): Promise
       break;
     }
   }
-  // Closing with input unread would reset the connection, and the client might lose the answer.
+  // Closing with unread input would reset the connection, and the client might lose the response.
   socket.setTimeout(timeoutMs).end().resume();
 }
 
@@ -52,7 +52,7 @@ export function clientOf({ remoteAddress, remotePort }: Socket): string {
   return remoteAddress === undefined ? "unknown" : `${remoteAddress}:${remotePort}`;
 }
 
-/** Returns whether another answer may follow. */
+/** Returns whether another response may follow. */
 async function answer(socket: Socket, exchange: Exchange, service: Service): Promise<boolean> {
   const { request } = exchange;
   const spec = chooseSpec(request, service.anchors);

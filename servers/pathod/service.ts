@@ -15,7 +15,7 @@ export interface Service extends CraftOptions {
   log: Log;
 }
 
-/** Throws what the client is to be told with an 800. */
+/** An error thrown here is sent to the client with status 800. */
 export function prepare(spec: string, service: Service, isHead = false): { code: number; message: Crafted } {
   const parsed = parseResponse(spec);
   const message = craftResponse(parsed, service, isHead);

@@ -11,14 +11,14 @@ import { clientOf, serveConnection } from "./serve-connection.ts";
 import { prepare, type Service } from "./service.ts";
 
 export interface PathodOptions extends CraftOptions {
-  /** 127.0.0.1 unless given. */
+  /** The default is 127.0.0.1. */
   host?: string;
-  /** Any free one unless given. */
+  /** The default is any free port. */
   port?: number;
   anchors?: readonly Anchor[];
   /** In bytes. A larger response is refused with an 800. */
   sizeLimit?: number;
-  /** A connection is closed once pathod has waited this long for more of a request. A minute unless given. */
+  /** How long to wait for more of a request before closing the connection. The default is one minute. */
   timeoutMs?: number;
   /** Serves HTTPS, with this key and certificate as PEM. */
   tls?: { key: string; cert: string };
@@ -27,7 +27,7 @@ export interface PathodOptions extends CraftOptions {
 export interface Pathod {
   /** With no final slash. */
   url: string;
-  /** The URL that is answered by `spec`. */
+  /** The URL whose response is described by `spec`. */
   urlOf(spec: string): string;
   log(): LogEntry[];
   clearLog(): void;
@@ -72,7 +72,7 @@ function checkSettings(service: Service): void {
 }
 
 function serverFor(service: Service, tls: PathodOptions["tls"]): Server {
-  // A client may close its side after the request, as `nc -N` does, and still want the answer.
+  // A client may close its side after the request, as `nc -N` does, and still expect the response.
   const settings = { noDelay: true, allowHalfOpen: true };
   const serve = (socket: Socket): void => void serveConnection(socket, service);
   if (!tls) return createServer(settings, serve);

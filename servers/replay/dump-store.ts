@@ -27,15 +27,15 @@ export interface DumpOptions {
 const LIMITS = limitsOf({ defer: 0, batch: 1 });
 const FOLDER = { cache: LIMITS.cache, dryRun: false };
 
-/** The folder of `--archive-to`. It remembers nothing of the disk, so `organize --move` may empty it at any time. */
+/** The folder of `--archive-to`. It caches nothing about the disk, so `organize --move` may empty it at any time. */
 export class DumpStore {
-  /** Absolute, with no link in it. */
+  /** An absolute path without symbolic links. */
   readonly root: string;
   readonly #options: DumpOptions;
   readonly #output: Output;
   #last: Promise<unknown> = Promise.resolve();
 
-  /** Makes the folder, and clears it of what a killed server left half written. */
+  /** Creates the folder, and removes any half-written files that a killed server left. */
   constructor(options: DumpOptions) {
     const { defaultBucket } = options;
     if (!defaultBucket || bucketName(defaultBucket) !== defaultBucket) {
@@ -89,13 +89,13 @@ export class DumpStore {
     } finally {
       removeStaging(staging);
     }
-    // The placer flushes a copy's content, but not its name.
+    // The organizer flushes a copy's content, but not its name.
     await flush(this.root, pathsUpTo(result.path, top));
     return result;
   }
 }
 
-/** What is left of a client's text: 60 characters fit in a file's name in any script. */
+/** Makes a folder name from a client's text. 60 characters fit in a file name in any alphabet. */
 function bucketName(text: string): string {
   return (text.match(/[\p{L}\p{N}_ -]/gu) ?? []).slice(0, 60).join("");
 }

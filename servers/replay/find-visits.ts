@@ -9,7 +9,7 @@ export interface Found {
   visits: Visit[];
 }
 
-/** The URLs that match a pattern, sorted. It may leave out the scheme. */
+/** The URLs that match a pattern, sorted. The pattern may leave out the scheme. */
 export function findVisits(index: VisitIndex, pattern: string, interval?: Interval): Found[] {
   const glob = pattern.includes("*") ? pattern : exactUrl(pattern);
   const isWanted = (url: string): boolean =>
@@ -28,10 +28,10 @@ export function findVisits(index: VisitIndex, pattern: string, interval?: Interv
     .filter(({ visits }) => visits.length > 0);
 }
 
-/** The narrowest pattern around a URL that matches anything: its own path, then each folder above it. */
+/** Finds the narrowest pattern around a URL that has a match: first its own path, then each parent folder. */
 export function findSimilar(index: VisitIndex, url: string): { pattern: string; found: Found[] } {
   const place = url.replace(/^[a-z]+:\/\/(?:www\.)?|[?#].*/gi, "");
-  // Each try reads the whole index.
+  // Each attempt reads the entire index, so their number is limited.
   const names = place.split("/").filter(Boolean).slice(0, 12);
   for (; ; names.pop()) {
     const pattern = `*${names.join("/")}*`;

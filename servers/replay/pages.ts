@@ -1,4 +1,4 @@
-// Replay's own pages: the index, lists of visits, and what is said in place of a visit.
+// The replay server's own pages: the index, lists of visits, and error pages.
 import type { ServerResponse } from "node:http";
 import type { Visit } from "../../archive/visits/visit.ts";
 import type { VisitIndex } from "../../archive/visits/visit-index.ts";
@@ -11,7 +11,7 @@ import { addressOf, momentOf, stampOf } from "./address.ts";
 import { type Found, findSimilar } from "./find-visits.ts";
 
 const MAX_ROWS = 1000;
-/** Of each URL, in a list of several. */
+/** How many visits to show for each URL in a list of several URLs. */
 const FEW_VISITS = 3;
 const SHOWN_URL_LENGTH = 300;
 

@@ -11,16 +11,16 @@ import type { DumpStore } from "./dump-store.ts";
 import { mayDump } from "./guard.ts";
 
 export interface Receiving extends ScopeOptions {
-  /** Of all the dumps that are in memory at once. */
+  /** The limit for all the dumps that are in memory at once. */
   maxBytes: number;
-  /** Before the dump is acknowledged. The capture's place is its file. */
+  /** Called before the dump is acknowledged. The capture's `source` is the stored file. */
   onStored(scope: Scope, isNew: boolean): void;
 }
 
 /** A page cannot send these to another origin without a preflight, which is never granted. */
 const TYPES = /^application\/(?:x-wrr\+)?cbor\s*(?:;|$)/i;
 
-/** The extension drops its copy of a dump on a 200, and shows the text of any other answer. */
+/** The extension deletes its copy of a dump after a 200, and shows the text of any other response. */
 export function dumpReceiver(
   store: DumpStore,
   { maxBytes, sniff, onStored }: Receiving,

@@ -10,7 +10,7 @@ import { findVisits } from "./find-visits.ts";
 import { sendNotFound, sendVisitList } from "./pages.ts";
 import type { SendVisit } from "./send-visit.ts";
 
-/** Answers a request under `/web/`. */
+/** Responds to a request under `/web/`. */
 export function replay(
   response: ServerResponse,
   address: Address,
@@ -36,7 +36,7 @@ export function replay(
   const last = index.follow(first.url, moment);
   if (last?.url === first.url) return sendVisit(response, last, (link) => remap(link, last, index));
   const next = new URL(first.location ?? first.url);
-  // Straight to the end of the chain, so that the browser never meets a loop.
+  // Redirect straight to the end of the chain, so that the browser never meets a loop.
   if (last) return redirect(response, selector, last.url + next.hash);
   if (!index.pick(next, moment)) return redirect(response, selector, next.href);
   return sendNotFound(response, index, target, `It redirects to ${next.href}, and from there to no captured page.`);
@@ -52,7 +52,7 @@ function selectorFault(selector: string): string | undefined {
   }
 }
 
-/** Never the captured 301, which a browser would remember when the archive has moved on. */
+/** Always a 302. A browser would remember a captured 301, even after the archive has changed. */
 function redirect(response: ServerResponse, selector: string, url: string): true {
   return sendText(response, 302, `Moved to ${url}\n`, { Location: addressOf(selector, url) });
 }

@@ -14,19 +14,19 @@ import { errorCode } from "../../core/error.ts";
 import { type Answer, SharedAnswers } from "./shared-answers.ts";
 
 export interface Rendering extends ScopeOptions {
-  /** Their values, joined by `separator`, are an answer's body. */
+  /** Their values, joined by `separator`, are the response body. */
   expressions: string[];
   separator: string;
-  /** Whether the harmless ones of the captured headers are sent. */
+  /** Whether to send the captured headers that are harmless. */
   withHeaders: boolean;
 }
 
-/** Requests for one visit share an answer, so `remap` may depend only on the visit and the index. */
+/** Requests for the same visit share one response, so `remap` may depend only on the visit and the index. */
 export type SendVisit = (response: ServerResponse, visit: Visit, remap: Remap) => Promise<true>;
 
 /**
- * It holds for unscrubbed content too. Without `allow-same-origin`, a page's own images would be another site's
- * requests, which the guard refuses; without `allow-scripts`, nothing can use that origin.
+ * This policy also applies to unscrubbed content. Without `allow-same-origin`, a page's own images would be cross-site
+ * requests, which the guard refuses. Without `allow-scripts`, nothing can abuse that origin.
  */
 const POLICY = [
   "sandbox allow-same-origin allow-downloads allow-popups allow-top-navigation-by-user-activation",
@@ -49,7 +49,7 @@ const REPLAYED = ["content-disposition", "content-language", "last-modified"];
 
 /** Larger bodies are downloads, not pages. They stream as they are. */
 const MAX_SCRUBBED_BYTES = 64 * 1024 * 1024;
-/** Of all answers that wait in memory for their clients to read them. */
+/** The limit for all responses that wait in memory for their clients to read them. */
 const MAX_UNSENT_BYTES = 512 * 1024 * 1024;
 
 /** Throws a usage error for a bad expression. */
@@ -82,7 +82,7 @@ function visitRenderer(
       revision ??= index.revision;
       return remap(link);
     };
-    // The message whose body is sent, scrubbed or not. What other expressions make has no type but its own.
+    // The message whose body is sent, scrubbed or not. For other expressions, the type is detected from the result.
     const message = only === REQUEST_BODY ? request : scrubs || only === RESPONSE_BODY ? captured : null;
     const answer = (type: string, length: number, body: Answer["body"]): Answer => ({
       status: message === captured && visit.code < 600 ? visit.code : 200,
@@ -96,7 +96,7 @@ function visitRenderer(
       revision,
     });
     if (captured && message === captured && visit.size > MAX_SCRUBBED_BYTES) {
-      // Only a tree's body streams from its file.
+      // Only a body in a tree can be streamed from its file.
       const body = visit.place.bodyFile ? captured.body : bytesOf(captured.body.read());
       return answer(plainType(captured), visit.size, body);
     }
@@ -109,7 +109,9 @@ function visitRenderer(
   };
 }
 
-/** Browsers are forbidden to guess, so a body without a declared type gets the one that it shows. */
+/**
+ * `nosniff` forbids the browser to guess, so a body without a declared type gets the type detected from its content.
+ */
 function plainType(message: Message): string {
   const declared = headerOf(message, "content-type");
   if (isSendable(declared) && declared.includes("/")) return declared;

@@ -9,7 +9,7 @@ export interface Answer {
   headers: OutgoingHttpHeaders;
   /** In memory, or to be streamed from a file. */
   body: Buffer | Content;
-  /** Of the index, if the body has links that were looked up in it. */
+  /** The index's revision, if the body has links that were looked up in the index. */
   revision?: number;
 }
 
@@ -20,10 +20,10 @@ interface Shared {
   share?: Share;
 }
 
-/** Loading so little costs about as much as the request itself, so it waits for no turn. */
+/** Loading a body this small costs about as much as the request itself, so it skips the queue. */
 const SMALL_BYTES = 16 * 1024;
 
-/** A visit's answer is loaded once for all the requests that overlap, and is in memory until the last has closed. */
+/** Loads a visit's response once for all overlapping requests, and keeps it in memory until the last one has closed. */
 export class SharedAnswers {
   readonly #byVisit = new Map<Visit, Shared>();
   readonly #turns = new Turns();
@@ -35,7 +35,7 @@ export class SharedAnswers {
     this.#pool = new MemoryPool(maxBytes);
   }
 
-  /** Undefined if the response has closed meanwhile. An answer whose links are older than `revision` is made anew. */
+  /** Returns undefined if the client has gone. A response whose links are older than `revision` is rendered again. */
   async get(
     response: ServerResponse,
     visit: Visit,
@@ -50,7 +50,7 @@ export class SharedAnswers {
       shared.responses.delete(response);
       if (shared.responses.size === 0) this.#forget(visit, shared);
     });
-    // Of equal shares the oldest gives way, and this one has just been wanted.
+    // Renew the share. Among equal shares the oldest is evicted, and this one was just requested.
     this.#hold(visit, shared);
     const answer = await shared.loaded;
     return response.destroyed ? undefined : answer;
@@ -83,7 +83,7 @@ export class SharedAnswers {
       this.#forget(visit, shared);
       for (const response of shared.responses) response.destroy();
     });
-    // Alone, an answer of any size is sent.
+    // Never count more than the pool's size, so that a single response of any size can be sent.
     shared.share.grow(Math.min(body.length, this.#maxBytes));
   }
 

@@ -19,9 +19,9 @@ import type { SendVisit } from "./send-visit.ts";
 export interface ReplayOptions {
   host: string;
   port: number;
-  /** Absent: nothing is replayed. `keep` is what the index was made with. */
+  /** If absent, nothing is replayed. `keep` is the value that the index was created with. */
   replaying?: { index: VisitIndex; keep?: Moment; sendVisit: SendVisit };
-  /** Absent: no dump is taken. */
+  /** If absent, dumps are not accepted. */
   archiving?: Receiving & { store: DumpStore };
   onAnswered(request: IncomingMessage, status: number): void;
   onFault(message: string): void;
@@ -53,7 +53,7 @@ export async function startReplay(options: ReplayOptions): Promise<ReplayServer>
   const bySocket = new WeakMap<Socket, Connection>();
   const take = (request: IncomingMessage, response: ServerResponse): void =>
     bySocket.get(request.socket)?.take(response, () => answer(request, response));
-  // With its own listener for `Expect`, a dump that is too large is refused before it is sent.
+  // Handling `Expect` here lets the server refuse a dump that is too large before it is sent.
   const server = createServer({ maxHeaderSize: 256 * 1024, connectionsCheckingInterval: 5000 }, take).on(
     "checkContinue",
     take,
@@ -102,12 +102,12 @@ function router(options: ReplayOptions): (request: IncomingMessage, response: Se
 function search(response: ServerResponse, index: VisitIndex, query: URLSearchParams): true {
   const text = query.get("q")?.trim();
   if (!text) return sendIndexPage(response, index);
-  // URLs are kept as browsers send them.
+  // The index has URLs percent-encoded, as browsers send them.
   const sent = text.replace(/[^!-~]+/gu, encodeURIComponent);
   return sendVisitList(response, index, text, findVisits(index, sent.includes("*") ? sent : `*${sent}*`));
 }
 
-/** The extension tells what a server can do by the keys that are present. */
+/** The extension detects a server's features by which keys are present. */
 function serverInfo({ replaying, archiving }: ReplayOptions): object {
   const keep = replaying?.keep;
   const ideal = typeof keep === "number" ? `@${keep / 1000}` : keep && { oldest: "-inf", latest: "+inf" }[keep];

@@ -6,8 +6,8 @@ interface Waiting {
 }
 
 /**
- * Runs work that blocks the thread one piece at a time, and lets sockets be served in between. The cheapest piece and
- * the oldest go by turns, so that neither a crowd of large ones nor a stream of small ones shuts the other out.
+ * Runs blocking tasks one at a time, and lets sockets be served between them. It alternates between the oldest task and
+ * the cheapest, so that neither large tasks nor small ones are starved.
  */
 export class Turns {
   readonly #waiting = new Set<Waiting>();

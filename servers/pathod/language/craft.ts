@@ -1,4 +1,4 @@
-// From a spec to a message whose size and actions are settled.
+// Turns a spec into a message with a known size and with actions at fixed offsets.
 import { hash, randomUUID } from "node:crypto";
 import { STATUS_CODES } from "node:http";
 import type { CraftOptions } from "./options.ts";
@@ -13,26 +13,26 @@ export type PlacedAction = { offset: number } & (
 
 export interface Crafted {
   parts: Source[];
-  /** By offset. */
+  /** Sorted by offset. */
   actions: PlacedAction[];
-  /** With what is injected. */
+  /** Includes the injected bytes. */
   size: number;
-  /** Whether the other side can tell its end without the connection's, so that another message may follow. */
+  /** Whether the peer can find the message's end without the connection closing, so that another message may follow. */
   isFramed: boolean;
 }
 
-/** The longest pause that `r` draws. */
+/** The longest random pause (`r`). */
 const RANDOM_PAUSE_SECONDS = 10;
 const SPACE = literal(" ");
 const LINE_END = literal("\r\n");
 
-/** `isHead` leaves the body out, and keeps its length. */
+/** `isHead` leaves out the body, but keeps its Content-Length. */
 export function craftResponse(spec: ResponseSpec, options: CraftOptions, isHead = false): Crafted {
   const line = [literal(`HTTP/1.1 ${spec.code} `), spec.message ?? literal(STATUS_CODES[spec.code] ?? "Unknown code")];
   return craft(line, spec, options, isHead && !spec.raw);
 }
 
-/** `server` is the Host header, unless the path is a whole URL, as it is for a proxy. */
+/** `server` becomes the Host header, unless the path is a full URL, as in a request to a proxy. */
 export function craftRequest(spec: RequestSpec, server: string, options: CraftOptions): Crafted {
   const path = spec.path.kind === "literal" ? spec.path.bytes.toString() : "";
   const host = /^https?:\/\/(?:[^/?#]*@)?([^/?#]+)/i.exec(path)?.[1] ?? server;
@@ -47,7 +47,7 @@ function craft(line: Value[], spec: Features, options: CraftOptions, omitsBody: 
   const open = (value: Value, use: string): Source => sourceOf(value, () => keyFor(use), options.directory);
   const fraction = (use: string): number => keyFor(use).readUIntBE(0, 6) / 2 ** 48;
 
-  // Keyed apart from the head, so that a seeded body stays the same under other headers and actions.
+  // The body has its own random key, so that a seeded body stays the same when headers or actions change.
   const body = spec.body && open(spec.body, "body");
   const isFramed = body !== undefined && !spec.raw && !hasHeader(spec, /^(?:content-length|transfer-encoding)$/i);
   const headers = isFramed

@@ -1,6 +1,6 @@
 export interface CraftOptions {
-  /** Where `<file` values lie. Without it they are refused. */
+  /** The directory for `<file` values. Without it they are refused. */
   directory?: string;
-  /** With one, a spec gives the same bytes and offsets each time. */
+  /** With a seed, a spec gives the same bytes and offsets each time. */
   seed?: string | number;
 }

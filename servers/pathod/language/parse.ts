@@ -48,7 +48,7 @@ function parseAction(letter: string, scanner: Scanner): Action {
     scanner.expect(",");
     return { kind: "inject", offset, value: parseValue(scanner) };
   }
-  // Other pathods put the offset first, and `p120,f` can mean nothing else.
+  // Other pathod implementations put the offset first. `p120,f` is unambiguous, so it is accepted too.
   const offsetFirst = scanner.take(/(?:\d+|[ra])(?=,f)/y);
   if (offsetFirst) {
     scanner.expect(",f");

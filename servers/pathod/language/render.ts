@@ -2,12 +2,12 @@ import type { Crafted, PlacedAction } from "./craft.ts";
 
 export type Event = Buffer | Exclude<PlacedAction, { kind: "inject" }>;
 
-/** A message's bytes, with each pause where it falls. A disconnect is the last event. */
+/** Yields a message's bytes and its pauses, in order. A disconnect is the last event. */
 export async function* render({ parts, actions }: Crafted): AsyncGenerator<Event> {
   let position = 0;
   let next = 0;
 
-  /** Returns whether the message goes on. */
+  /** Returns whether the message continues. */
   async function* act(): AsyncGenerator<Event, boolean> {
     for (let action = actions[next]; action && action.offset <= position; action = actions[++next]) {
       if (action.kind === "inject") yield* action.source.chunks();

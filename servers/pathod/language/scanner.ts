@@ -7,7 +7,7 @@ const SHOWN_AROUND = 40;
 export class SpecError extends VaultError {
   /** Counted from 1. */
   readonly column: number;
-  /** Two lines: the spec near the fault, and a caret under it. */
+  /** Two lines: the part of the spec near the error, and a caret under it. */
   readonly marked: string;
 
   constructor(what: string, spec: string, index: number) {
@@ -19,7 +19,7 @@ export class SpecError extends VaultError {
   }
 }
 
-/** A place in a spec. */
+/** The current position in a spec that is being parsed. */
 export class Scanner {
   readonly text: string;
   index = 0;
@@ -32,7 +32,7 @@ export class Scanner {
     return this.index === this.text.length;
   }
 
-  /** Moves past `pattern` if it stands here. A regular expression must be sticky. */
+  /** Consumes `pattern` if it matches here. A regular expression must be sticky. */
   take(pattern: RegExp | string): string | undefined {
     let found: string | undefined;
     if (typeof pattern === "string") found = this.text.startsWith(pattern, this.index) ? pattern : undefined;

@@ -1,4 +1,4 @@
-// The bytes of values, made or read only as they are sent.
+// The bytes of a value. They are generated or read only as they are sent.
 import { createCipheriv } from "node:crypto";
 import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
@@ -14,7 +14,7 @@ export interface Source {
 
 const ZEROS = Buffer.alloc(64 * 1024);
 
-/** `key`, of 32 bytes, decides what is generated. */
+/** `key` returns the 32-byte seed for generated data. */
 export function sourceOf(value: Value, key: () => Buffer, directory: string | undefined): Source {
   switch (value.kind) {
     case "literal":
@@ -28,12 +28,12 @@ export function sourceOf(value: Value, key: () => Buffer, directory: string | un
   }
 }
 
-/** Exactly `size` bytes, since lengths and offsets have been worked out from it. */
+/** Reads exactly `size` bytes, because lengths and offsets were computed from that size. */
 async function* read(file: string, size: number, name: string): AsyncGenerator<Buffer> {
   const changed = (): never => {
     throw new VaultError("failed", `<${name} shrank or went away while it was sent`);
   };
-  // A pause may have passed since it was found, and a link or a pipe may have taken its place.
+  // The file may have been replaced by a link or a pipe since it was found, for example during a pause.
   const handle = await open(file, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK).catch(changed);
   try {
     for (let at = 0; at < size; ) {
@@ -59,7 +59,7 @@ function* generate(size: number, type: DataType, key: Buffer): Generator<Buffer>
   }
 }
 
-/** One message for all faults, so that a client learns nothing of what lies outside the directory. */
+/** All errors have the same message, so that a client learns nothing about files outside the directory. */
 function findFile(path: string, directory: string | undefined): { file: string; size: number } {
   if (directory === undefined) {
     throw new VaultError("input", `<${path} names a file, and there is no directory for files`, {

@@ -1,4 +1,4 @@
-// A spec, parsed. It is plain data: nothing is read or drawn until it is rendered.
+// A parsed spec. It is plain data: no file is read and nothing is generated until it is rendered.
 import type { DataType } from "./alphabets.ts";
 
 export type Value =
@@ -6,7 +6,7 @@ export type Value =
   | { kind: "file"; path: string }
   | { kind: "generated"; size: number; type: DataType };
 
-/** Counted in the message as it is before any injection. */
+/** An offset in the message before any injection. */
 export type Offset = number | "random" | "after";
 
 export type Action =

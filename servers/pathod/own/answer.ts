@@ -4,7 +4,7 @@ import { SpecError } from "../language/scanner.ts";
 import { literal } from "../language/spec.ts";
 import type { PathodRequest } from "../log.ts";
 
-/** What pathod says for itself, as against what a spec makes it say. */
+/** A response from pathod itself, such as a page or an error, as opposed to one that a spec describes. */
 export interface Answer {
   code: number;
   message?: string;
@@ -23,7 +23,7 @@ const PLAIN = {
   "X-Content-Type-Options": "nosniff",
 };
 
-/** 800 is no code of HTTP's, so a client can tell pathod's own errors from those that it asked for. */
+/** 800 is not an HTTP status, so a client can distinguish pathod's own errors from those that it requested. */
 export function errorAnswer(error: unknown): Answer {
   return {
     code: 800,
@@ -33,7 +33,7 @@ export function errorAnswer(error: unknown): Answer {
   };
 }
 
-/** With the place marked, if the fault is in a spec. */
+/** An error as text. For an error in a spec, it also marks the position. */
 export function showError(error: unknown): string {
   return explain(error) + (error instanceof SpecError ? `\n${error.marked}` : "");
 }

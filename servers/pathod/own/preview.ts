@@ -8,7 +8,7 @@ import { showError } from "./answer.ts";
 
 const SHOWN_BYTES = 1024;
 
-/** What a spec would send, without its waits. */
+/** Shows what a spec would send, without waiting for its pauses. */
 export async function preview(spec: string, service: Service): Promise<Html> {
   try {
     const { message } = prepare(spec, service);

@@ -6,7 +6,7 @@ import type { Answer } from "./answer.ts";
 
 type Route = (service: Service, query: URLSearchParams) => Answer | Promise<Answer>;
 
-// The pages are loaded late: their stylesheet needs the bundler, and most pathods never show one.
+// The pages are loaded on first use, because their style sheet needs the bundler and most runs never show a page.
 const ROUTES: Record<string, Record<string, Route>> = {
   "/": { GET: async (service, query) => (await import("./pages.ts")).previewPage(service, query.get("spec") ?? "") },
   "/log": {
