@@ -32,7 +32,7 @@ export class ErrorPolicy {
   /** Call this at the end. With `skip` the work continues after an error, but the command must still fail. */
   finish(): void {
     if (this.#skipped === 0) return;
-    throw new VaultError("failed", `went on after ${this.#skipped} ${this.#skipped === 1 ? "error" : "errors"}`);
+    throw new VaultError("failed", `continued after ${this.#skipped} ${this.#skipped === 1 ? "error" : "errors"}`);
   }
 }
 

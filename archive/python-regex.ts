@@ -38,7 +38,7 @@ class BoundedRegExp extends RegExp {
     try {
       return super.exec(text);
     } catch (cause) {
-      const hint = "Bound the repeat, as in .{0,1000}, or search for a shorter pattern.";
+      const hint = "Limit the repeat, as in .{0,1000}, or search for a shorter pattern.";
       throw new VaultError("input", "a repeat in a pattern spans too much of a very long text", { hint, cause });
     }
   }

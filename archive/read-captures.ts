@@ -23,7 +23,8 @@ export async function* readCaptures(file: string, format?: Format): AsyncGenerat
   try {
     const stats = fstatSync(fd);
     if (format === "tree" || (stats.isDirectory() && isTreeRoot(file))) {
-      if (!stats.isDirectory()) throw new ArchiveError(file, 0, "a file, where a tree's root was expected");
+      if (!stats.isDirectory())
+        throw new ArchiveError(file, 0, "this is a file, but the root folder of a tree was expected");
       return yield* (await import("./formats/tree.ts")).readTree(file);
     }
     const bytes = stats.isFile() && stats.size > 0 && stats.size <= SMALL_FILE ? readSmall(fd, stats.size) : undefined;
@@ -59,7 +60,7 @@ async function* readStream(
     else if (reader.fault) throw reader.cut();
     else {
       const what = start.length > 0 ? "not WRR, HAR, WARC or a mitmproxy dump" : "the file is empty";
-      throw new ArchiveError(file, 0, what, { hint: "To pass over such files, add --errors skip." });
+      throw new ArchiveError(file, 0, what, { hint: "To skip such files, add --errors skip." });
     }
   } finally {
     await input.return(undefined);

@@ -9,7 +9,7 @@ const MAX_TIMEOUT_MS = 24 * 86_400_000;
 
 export function addCraftOptions(command: Command): Command {
   return command
-    .option("-d, --directory <dir>", "where the files of <file values lie")
+    .option("-d, --directory <dir>", "the directory for <file values")
     .option("--seed <seed>", "make random values the same each time");
 }
 
@@ -26,5 +26,7 @@ export function readPem(file: string, kind: "CERTIFICATE" | "PRIVATE KEY"): stri
   } catch (error) {
     if (!(error instanceof VaultError)) throw Object.assign(error as Error, { path: file });
   }
-  throw new VaultError("input", `${file}: it holds no ${kind.toLowerCase()}`, { hint: "Give a PEM file that does." });
+  throw new VaultError("input", `${file}: the file contains no ${kind.toLowerCase()}`, {
+    hint: "Give a PEM file that has one.",
+  });
 }

@@ -20,9 +20,9 @@ interface Options extends TreeOptions {
 const REASONS: Record<Reason, string> = {
   method: "not GET",
   url: "not an HTTP URL",
-  git: "git's own requests, which need a mirror",
-  status: "an error, a part, or a 304 without its body",
-  incomplete: "no answer, or its body is cut or was not saved",
+  git: "git protocol requests, which need a git mirror",
+  status: "an error, a partial response, or a 304 without its body",
+  incomplete: "no response, or its body is truncated or was not saved",
   secret: "a secret in the URL",
 };
 
@@ -34,8 +34,8 @@ Examples:
   url-vault ingest --dry-run crawls/                                what would change
   url-vault ingest wiki.har --url-prefix https://wiki.example.org/  only one site of it
 
-Exit status: 0 done; 1 an input is damaged, and its whole records were stored; 2 wrong usage;
-75 another process holds the tree; 130 interrupted.`;
+Exit status: 0 done; 1 an input is damaged, and its intact records were stored; 2 wrong usage;
+75 another process has locked the tree; 130 interrupted.`;
 
 export function define(command: Command): void {
   addTreeOptions(command)

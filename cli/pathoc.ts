@@ -23,22 +23,22 @@ interface Flags extends CraftOptions {
 const HELP = `
 Examples:
   url-vault pathoc 127.0.0.1:9999 get:/p/200                         a plain request
-  url-vault pathoc 127.0.0.1:9999 'post:/p/200:b@1m:p2,100:d5000'    stall, then leave in mid-body
-  url-vault pathoc 127.0.0.1:8080 get:http://files.test/a.txt       ask a proxy for a whole URL
+  url-vault pathoc 127.0.0.1:9999 'post:/p/200:b@1m:p2,100:d5000'    pause, then disconnect during the body
+  url-vault pathoc 127.0.0.1:8080 get:http://files.test/a.txt       request a full URL from a proxy
   url-vault pathoc --proxy 127.0.0.1:8080 --ca ca.pem https://files.test get:/a.txt
 
 A path with a colon goes in quotes: 'get:"/p/200:b@1k"'.`;
 
 export function define(command: Command): void {
   command
-    .description("An HTTP client for testing servers. It sends what each spec says, and prints what comes back.")
+    .description("An HTTP client for testing servers. It sends what each spec says, and prints the response.")
     .argument("<server>", "HOST:PORT, or https://HOST:PORT for TLS")
     .argument("<spec...>", "METHOD:PATH[:features]; each has a connection of its own")
     .option("--proxy <host:port>", "reach the server through this proxy, with CONNECT")
     .option("--ca <file>", "trust this CA, and no other")
-    .addOption(new Option("-k, --insecure", "take any certificate").conflicts("ca"))
-    .option("--timeout <time>", "give up after this much silence", parseTimeout)
-    .option("-q, --quiet", "print only each answer's status and size");
+    .addOption(new Option("-k, --insecure", "accept any certificate").conflicts("ca"))
+    .option("--timeout <time>", "give up when the connection is idle for this long", parseTimeout)
+    .option("-q, --quiet", "print only each response's status and size");
   addCraftOptions(command).addHelpText("after", HELP).action(send);
 }
 
@@ -73,7 +73,9 @@ function serverOf(address: string, { ca, insecure }: Flags): string {
   const server = withScheme(address);
   const url = URL.parse(server);
   if (url && url.pathname + url.search + url.hash !== "/") {
-    throw new VaultError("usage", "the server is a host and a port", { hint: "Put the path in the spec: get:/PATH." });
+    throw new VaultError("usage", "the server must be only a host and a port", {
+      hint: "Put the path in the spec: get:/PATH.",
+    });
   }
   if (url?.protocol === "http:" && (ca || insecure)) {
     throw new VaultError("usage", "--ca and --insecure are for TLS", { hint: `Name the server https://${url.host}.` });

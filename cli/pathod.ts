@@ -45,7 +45,9 @@ export function define(command: Command): void {
     .option("--timeout <time>", "close a connection that sends nothing for this long (default: 60s)", parseTimeout)
     .option("--tls", "serve HTTPS, with a certificate from the proxy's CA")
     .addOption(caDirOption().implies({ tls: true }))
-    .addOption(new Option("--cert-name <host>", "whom that certificate names (default: -l)").implies({ tls: true }))
+    .addOption(
+      new Option("--cert-name <host>", "the host name in that certificate (default: -l)").implies({ tls: true }),
+    )
     .addOption(new Option("--cert <file>", "serve HTTPS with this PEM certificate").conflicts(["caDir", "certName"]))
     .option("--key <file>", "its key, if that is in another file")
     .addHelpText("after", HELP)

@@ -64,15 +64,15 @@ export function writingTo<T>(path: string, write: () => T): T {
 const DISK_FAULTS: Record<string, [what: string, hint: string]> = {
   EACCES: ["permission denied", "Check its owner and mode."],
   EPERM: ["not permitted", "Check its owner and mode."],
-  EROFS: ["the disk is read-only", "Mount it for writing, or choose another place."],
+  EROFS: ["the disk is read-only", "Mount it for writing, or choose another path."],
   ENOSPC: ["the disk is full", "Free some space and run again."],
   EDQUOT: ["the disk quota is used up", "Free some space and run again."],
   EIO: ["the disk failed to read or write", "Check the disk and its connection, then run url-vault verify."],
-  EFBIG: ["the file is too large for this file system", "Choose another place."],
+  EFBIG: ["the file is too large for this file system", "Choose another file system."],
   ENOENT: ["no such file or directory", "Check the path."],
   ENOTDIR: ["a part of the path is not a directory", "Check the path."],
-  EISDIR: ["a directory, where a file was expected", "Check the path."],
-  EEXIST: ["a file is in the way", "Move it, or choose another place."],
+  EISDIR: ["this is a directory, but a file was expected", "Check the path."],
+  EEXIST: ["a file is in the way", "Move it, or choose another path."],
   EMFILE: ["too many open files", "Raise the limit (ulimit -n), or lower max_parallel."],
 };
 

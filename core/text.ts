@@ -63,7 +63,7 @@ function normalize(text: string): string {
 function decodeUtf8(bytes: Buffer): string {
   const text = bytes.toString();
   if (isUtf8(bytes)) return text;
-  const hint = "Save it as UTF-8: it may be in a legacy code page such as Windows-1252, or no text at all.";
+  const hint = "Save it as UTF-8: it may be in a legacy code page such as Windows-1252, or not be text at all.";
   throw new TextError(endOf(text.slice(0, text.indexOf("\uFFFD"))), "the file is not UTF-8", hint);
 }
 

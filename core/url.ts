@@ -25,7 +25,7 @@ export function parseUrl(kind: UrlKind, text: string): ParsedUrl {
   const given = text.trim();
   if (given.length > MAX_URL_LENGTH) throw badUrl(given, `is longer than ${MAX_URL_LENGTH} characters`);
   // WHATWG parsing drops tabs and line ends, which would glue two URLs into one.
-  if (/\p{Cc}/u.test(given)) throw badUrl(given, "holds a control character or a line break");
+  if (/\p{Cc}/u.test(given)) throw badUrl(given, "contains a control character or a line break");
   const scp = kind === "git" ? scpAsUrl(given) : undefined;
   const url = URL.parse(scp ?? given);
   if (!url?.hostname) throw badUrl(given, "is not a URL", "Write it in full, such as https://example.org/path.");

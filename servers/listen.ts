@@ -4,9 +4,9 @@ import { errorCode, explain, VaultError } from "../core/error.ts";
 import { reachedAt } from "../core/hosts.ts";
 
 const FAULTS: Record<string, [what: string, hint: string]> = {
-  EADDRINUSE: ["the port is in use", "Stop what listens there, or choose another port."],
+  EADDRINUSE: ["the port is in use", "Stop the program that uses it, or choose another port."],
   EACCES: ["not permitted", "Choose a port above 1023."],
-  EADDRNOTAVAIL: ["this machine has no such address", "Choose one of its own, or 0.0.0.0 for all."],
+  EADDRNOTAVAIL: ["this machine has no such address", "Choose one of its addresses, or 0.0.0.0 for all."],
   ENOTFOUND: ["no such host", "Choose an address of this machine."],
 };
 

@@ -25,7 +25,11 @@ const EXCHANGE = [
   atom("method request.method", "Such as `GET`.", ({ capture }) => capture.request.method),
   ...messageAtoms("request"),
   atom("response.code", "The status code, a number.", ({ capture }) => capture.response?.code),
-  atom("response.reason", "The words after the status code, often empty.", ({ capture }) => capture.response?.reason),
+  atom(
+    "response.reason",
+    "The reason phrase after the status code, often empty.",
+    ({ capture }) => capture.response?.reason,
+  ),
   ...messageAtoms("response"),
   atom(
     "status",
@@ -83,7 +87,7 @@ const URLS = [
     url.hostname.split(".").reverse().join("."),
   ),
   atom("port", "The port as text, empty if the URL has none.", ({ url }) => url.port),
-  atom("netloc", "`user:password@hostname:port`, as far as the URL has them.", ({ url }) => url.netloc),
+  atom("netloc", "`user:password@hostname:port`, with only the parts that the URL has.", ({ url }) => url.netloc),
   atom("raw_path", "The path as captured, which may be empty.", ({ url }) => url.rawPath),
   atom("path_parts raw_path_parts", "The list of the path's segments, decoded.", ({ url }) => url.segments),
   atom("path", "`path_parts|unparse_path`.", ({ url }) => joinPath(url.segments)),
@@ -113,17 +117,17 @@ const FILES = [
   atom("request_mime", "The request's declared type; without one, `application/x-www-form-urlencoded`.", requestType),
   atom(
     "response_mime",
-    "The response's declared type, in lower case and without parameters; without one, what the body shows.",
+    "The response's declared type, in lower case and without parameters; without one, the type detected from the body.",
     (scope) => scope.contentType("response")?.type,
   ),
   atom(
     "filepath_parts",
-    "`npath_parts` as the path of a file, less `filepath_ext`. `index` is added if the URL has no extension.",
+    "`npath_parts` as the path of a file, without `filepath_ext`. `index` is added if the URL has no extension.",
     (scope) => filePath(scope).parts,
   ),
   atom(
     "filepath_ext",
-    "The URL's extension if it suits the content, else the usual one for the content, else `.data`.",
+    "The URL's extension if it matches the content, otherwise the usual one for the content, otherwise `.data`.",
     (scope) => filePath(scope).extension,
   ),
   atom(
@@ -133,7 +137,7 @@ const FILES = [
   ),
   atom(
     "num",
-    "In an `--output` format, the number from 0 that sets apart captures with the same path. None elsewhere.",
+    "In an `--output` format, the number, from 0, that distinguishes captures with the same path. None elsewhere.",
     () => null,
   ),
 ];

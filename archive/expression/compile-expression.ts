@@ -11,7 +11,7 @@ import { type Value, ValueFault } from "./value.ts";
 
 export type Expression = (scope: Scope) => Value;
 
-const NONE_HINT = "Give None a default first, with es, eb, 0 or false.";
+const NONE_HINT = "The value is None. Give it a default first, with es, eb, 0 or false.";
 
 /** An expression is steps joined by `|`. The value starts as None, and each step computes a new value from it. */
 export function compileExpression(text: string): Expression {
@@ -43,8 +43,8 @@ function compileStep(text: string, [name, ...given]: Words): Step {
 
   const usage = `Write it as: ${[name.text, ...row.parameters].join(" ")}`;
   const [surplus, wanted] = [given[row.parameters.length], row.parameters[given.length]];
-  if (surplus) throw fault(surplus, `${name.text} has an argument too many`, usage);
-  if (wanted && !wanted.startsWith("[")) throw fault(name, `${name.text} lacks its argument ${wanted}`, usage);
+  if (surplus) throw fault(surplus, `${name.text} has too many arguments`, usage);
+  if (wanted && !wanted.startsWith("[")) throw fault(name, `${name.text} needs the argument ${wanted}`, usage);
   try {
     return row.compile(...given.map((word) => word.text));
   } catch (error) {

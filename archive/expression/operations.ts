@@ -49,7 +49,7 @@ const TESTS = [
 const CONVERSIONS = [
   plain("str", "Text, from UTF-8 bytes, a number or a boolean.", toText),
   plain("bytes", "Bytes, from text as UTF-8.", toBytes),
-  plain("bool", "False for None, zero and whatever is empty, else True.", isTruthy),
+  plain("bool", "False for None, zero and empty values, otherwise True.", isTruthy),
   plain("int", "A whole number, from digits or by dropping a fraction.", toInteger),
   plain("float", "A number, which may have a fraction.", toFloat),
   plain("to_ascii", "Bytes, from text that must be ASCII. Bytes stay as they are.", toAscii),
@@ -67,19 +67,19 @@ const SEQUENCES = [
   operation("add_suffix TEXT", "The value, then TEXT.", (text) => (value) => concatenate(value, text)),
   counted(
     "take_prefix",
-    "The first N characters, bytes or elements; for a negative N, all but the last ones.",
+    "The first N characters, bytes or elements; for a negative N, everything except the last -N.",
     (value, count) => slice(value, 0, count),
   ),
   counted("take_suffix", "The last N characters, bytes or elements.", (value, count) =>
     slice(value, Math.max(0, lengthOf(value) - count)),
   ),
-  counted("abbrev", "At most N characters or bytes: a longer value gets `...` for its middle.", abbreviate),
+  counted("abbrev", "At most N characters or bytes: the middle of a longer value is replaced by `...`.", abbreviate),
   counted("abbrev_each", "`abbrev N` for each element of a list.", (value, count) =>
     toList(value).map((item) => abbreviate(item, count)),
   ),
   operation(
     "replace OLD NEW",
-    "The value with NEW for every OLD.",
+    "The value with every OLD replaced by NEW.",
     (old, fresh) => (value) => replaceAll(value, old, fresh),
   ),
 ];
@@ -87,23 +87,25 @@ const SEQUENCES = [
 const URLS = [
   operation(
     "quote [SAFE]",
-    "Percent-encodes all but ASCII letters, digits, `_.-~` and the characters of SAFE (by default `/`).",
+    "Percent-encodes everything except ASCII letters, digits, `_.-~` and the characters of SAFE (by default `/`).",
     (safe = "/") =>
       (value) =>
         quote(textOrBytes(value), safe),
   ),
   operation(
     "quote_plus [SAFE]",
-    "As `quote`, with `+` for a space. SAFE is empty by default.",
+    "Like `quote`, with `+` for a space. SAFE is empty by default.",
     (safe = "") =>
       (value) =>
         quotePlus(textOrBytes(value), safe),
   ),
   plain("unquote", "Decodes percent-escapes as UTF-8.", (value) => unquote(leniently(value))),
-  plain("unquote_plus", "As `unquote`, with a space for `+`.", (value) => unquotePlus(leniently(value))),
+  plain("unquote_plus", "Like `unquote`, with a space for `+`.", (value) => unquotePlus(leniently(value))),
   plain("parse_path", "A path as the list of its decoded segments.", (value) => splitPath(leniently(value))),
-  plain("unparse_path", "A list of segments as a path, quoting all but `:` and what `quote` always keeps.", (value) =>
-    joinPath(toList(value).map(toText)),
+  plain(
+    "unparse_path",
+    "A list of segments as a path, quoting everything except `:` and what `quote` always keeps.",
+    (value) => joinPath(toList(value).map(toText)),
   ),
   plain("pp_to_path", "A list of segments as a path, quoting only `%`, `/`, `?` and control characters.", (value) =>
     readablePath(toList(value).map(toText)),

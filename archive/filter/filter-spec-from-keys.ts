@@ -15,7 +15,8 @@ export function filterSpecFromKeys(block: Record<string, unknown>, prefix = ""):
     const key = keyOf(flag, "");
     const value = block[key] ?? false;
     if (typeof value !== "boolean") throw new VaultError("input", `${key} must be true or false`);
-    if (value && spec.letterCase) throw new VaultError("input", `${key} contradicts another key about letter case`);
+    if (value && spec.letterCase)
+      throw new VaultError("input", `${key} conflicts with another key about letter case. Remove one`);
     if (value) spec.letterCase = letterCase;
   }
   for (const { name, aliases } of FILTER_FLAGS) {
@@ -39,7 +40,7 @@ function valuesOf(value: unknown, key: string): string[] {
   if (values.length > 0 && values.every((one) => typeof one === "string" || Number.isSafeInteger(one))) {
     return values.map(String);
   }
-  throw new VaultError("input", `${key} must be a text or a list of texts`, { hint: "Put the value in quotes." });
+  throw new VaultError("input", `${key} must be a string or a list of strings`, { hint: "Put the value in quotes." });
 }
 
 /** Changes the error code, because an error in the config has a different exit status than one in the command line. */

@@ -17,7 +17,7 @@ export function parseDate(text: string): number {
     return Date.parse(clock + zone.replace(/(\d\d)(\d\d)/, "$1:$2")) + millisecondsOf(fraction);
   }
   throw new VaultError("usage", `"${printable(text)}" is not a date`, {
-    hint: 'Write "2025-01-31 18:30:00.5 +0100", leaving off as much of its end as you like, or @ and seconds since 1970.',
+    hint: 'Write "2025-01-31 18:30:00.5 +0100", or any shorter start of that such as 2025-01, or @ and seconds since 1970.',
   });
 }
 

@@ -57,7 +57,8 @@ export class CborCursor {
     if ((head & 31) !== INDEFINITE) return this.#take(Number(this.#argument(head & 31)));
     const pieces: Buffer[] = [];
     while (!this.#takeBreak()) {
-      if (this.major !== head >> 5 || (this.#peek() & 31) === INDEFINITE) throw new Malformed("a broken CBOR string");
+      if (this.major !== head >> 5 || (this.#peek() & 31) === INDEFINITE)
+        throw new Malformed("a CBOR string is not valid");
       pieces.push(this.raw());
     }
     return Buffer.concat(pieces);
@@ -90,13 +91,13 @@ export class CborCursor {
     if (info === 26) return this.#take(4).readFloatBE();
     if (info === 27) return this.#take(8).readDoubleBE();
     const value = SIMPLE_VALUES[info];
-    if (value === undefined) throw new Malformed("an unknown CBOR value");
+    if (value === undefined) throw new Malformed("a CBOR value has an unknown type");
     return value;
   }
 
   #argument(info: number): number | bigint {
     if (info < 24) return info;
-    if (info > 27) throw new Malformed("a broken CBOR length");
+    if (info > 27) throw new Malformed("a CBOR length is not valid");
     const size = 1 << (info - 24);
     const at = this.#advance(size);
     return size < 8 ? this.#bytes.readUIntBE(at, size) : narrow(this.#bytes.readBigUInt64BE(at));

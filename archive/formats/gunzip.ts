@@ -47,13 +47,13 @@ async function skipPadding(reader: ByteReader): Promise<boolean> {
 }
 
 async function skipHeader(reader: ByteReader): Promise<void> {
-  if (!isGzip(await reader.peek(2))) throw damaged(reader, "something else follows a member");
+  if (!isGzip(await reader.peek(2))) throw damaged(reader, "other data follows the compressed data");
   const flags = (await read(reader, 10)).readUInt8(3);
   if (flags & Flag.extra) await read(reader, (await read(reader, 2)).readUInt16LE());
   for (const flag of [Flag.name, Flag.comment]) {
     if (!(flags & flag)) continue;
     const ended = await reader.readThrough("\0", MAX_NAME).catch(() => Promise.reject(cut(reader)));
-    if (!ended) throw damaged(reader, "a name has no end");
+    if (!ended) throw damaged(reader, "a name in its header is too long");
   }
   if (flags & Flag.headerCrc) await read(reader, 2);
 }
@@ -86,7 +86,7 @@ async function* inflateMember(reader: ByteReader): AsyncGenerator<Buffer> {
   }
   // The last pieces wait for the checksum, so that a small member which fails it gives no record at all.
   const trailer = await reader.peek(8);
-  if (trailer.length >= 4 && trailer.readUInt32LE() !== checksum) throw damaged(reader, "a wrong checksum");
+  if (trailer.length >= 4 && trailer.readUInt32LE() !== checksum) throw damaged(reader, "the checksum is wrong");
   yield* pieces;
   await read(reader, 8);
 }
@@ -98,9 +98,9 @@ async function read(reader: ByteReader, count: number): Promise<Buffer> {
 
 /** If the disk failed, that is the better account. */
 function cut(reader: ByteReader): unknown {
-  return reader.fault ?? new Error("the gzip is cut short");
+  return reader.fault ?? new Error("the gzip data is truncated");
 }
 
 function damaged(reader: ByteReader, why: string): Error {
-  return new Error(`the gzip is damaged near its byte ${reader.offset} (${why})`);
+  return new Error(`the gzip data is damaged near byte ${reader.offset} (${why})`);
 }

@@ -66,7 +66,7 @@ function decodedSize({ size, compression }: Fields, bodySize: unknown): number |
 }
 
 function fromBase64(text: string): Buffer {
-  if (/[^\w+/=\s-]/.test(text)) malformed("a body is not the base64 that it is said to be");
+  if (/[^\w+/=\s-]/.test(text)) malformed("a body is marked as base64, but is not valid base64");
   return Buffer.from(text, "base64");
 }
 

@@ -110,7 +110,7 @@ function findEnd(bytes: Buffer, scan: Scan): number {
 
 async function expectMark(reader: ByteReader, mark: string): Promise<void> {
   const found = await nextMark(reader);
-  if (found !== mark) throw found ? reader.error(`a HAR file would have "${mark}" here`) : reader.cut();
+  if (found !== mark) throw found ? reader.error(`this is not a valid HAR file: expected "${mark}"`) : reader.cut();
   reader.take(1);
 }
 

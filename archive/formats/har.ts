@@ -50,7 +50,7 @@ async function* readEntries(reader: ByteReader): AsyncGenerator<{ entry: unknown
         agent = [value.name, value.version].map(optionalText).filter(Boolean).join("/") || agent;
     }
   }
-  if (!hasEntries) throw reader.error("this is JSON, but no HAR file: it has no log.entries", documentStart);
+  if (!hasEntries) throw reader.error("this is JSON, but not a HAR file: it has no log.entries", documentStart);
 }
 
 function exchangeOf(entry: Fields): Omit<Capture, "agent" | "place"> {

@@ -11,7 +11,7 @@ export function* zstdPieces(bytes: Buffer): Generator<Buffer> {
     const magic = bytes.readUInt32LE(at);
     if (magic >>> 4 === SKIPPABLE) at += 8 + bytes.readUInt32LE(at + 4);
     else if (magic === MAGIC) at = yield* framePieces(bytes, at);
-    else throw new Error("no frame starts here");
+    else throw new Error("expected the start of a frame");
   }
 }
 

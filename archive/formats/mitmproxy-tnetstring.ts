@@ -9,7 +9,7 @@ const MAX_PREFIX_BYTES = 13;
 export async function readTnetstring(reader: ByteReader): Promise<unknown> {
   const start = reader.offset;
   const prefix = (await reader.readThrough(":", MAX_PREFIX_BYTES))?.toString("latin1") ?? "";
-  if (!/^\d+:$/.test(prefix)) throw reader.error("no mitmproxy flow starts here", start);
+  if (!/^\d+:$/.test(prefix)) throw reader.error("expected the start of a mitmproxy flow", start);
   const record = await reader.read(Number.parseInt(prefix, 10) + 1, start);
   return parseAt(reader, start, () => parseValue(record, 0, { values: 0 }));
 }
@@ -36,7 +36,7 @@ function parseValue(bytes: Buffer, depth: number, count: { values: number }): un
     case "}":
       return pairUp(parseItems(payload, depth, count));
     default:
-      return malformed("a flow holds a value of no known type");
+      return malformed("a flow has a value of an unknown type");
   }
 }
 
@@ -45,7 +45,7 @@ function parseItems(payload: Buffer, depth: number, count: { values: number }): 
   for (let at = 0; at < payload.length; ) {
     const [prefix] = /^\d+:/.exec(payload.toString("latin1", at, at + MAX_PREFIX_BYTES)) ?? [""];
     const end = at + prefix.length + Number.parseInt(prefix, 10) + 1;
-    if (!(end <= payload.length)) malformed("a flow holds a value with a wrong length");
+    if (!(end <= payload.length)) malformed("a flow has a value with the wrong length");
     items.push(parseValue(payload.subarray(at + prefix.length, end), depth + 1, count));
     at = end;
   }
@@ -54,7 +54,7 @@ function parseItems(payload: Buffer, depth: number, count: { values: number }): 
 
 /** Keys are bytes in dumps from Python 2. Add-ons may leave numbers as keys in a flow's metadata. */
 function pairUp(items: unknown[]): Fields {
-  if (items.length % 2 === 1) malformed("a flow holds a key without a value");
+  if (items.length % 2 === 1) malformed("a flow has a key without a value");
   const fields: Fields = Object.create(null);
   for (let at = 0; at < items.length; at += 2) fields[optionalText(items[at]) ?? ""] = items[at + 1];
   return fields;

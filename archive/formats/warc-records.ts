@@ -78,7 +78,7 @@ async function skipLineEnds(reader: ByteReader): Promise<boolean> {
 async function readFields(reader: ByteReader): Promise<Map<string, string>> {
   for (let wanted = 1; ; ) {
     const ahead = await reader.peek(wanted);
-    if (!"WARC/".startsWith(ahead.toString("latin1", 0, 5))) throw reader.error("no WARC record starts here");
+    if (!"WARC/".startsWith(ahead.toString("latin1", 0, 5))) throw reader.error("expected the start of a WARC record");
     const length = endOfHead(ahead);
     if (length !== undefined) {
       const fields = new Map<string, string>();

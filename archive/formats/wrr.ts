@@ -54,7 +54,8 @@ export async function* readWrr(
   const reader = new ByteReader(input, file);
   if (forced === "wrr" && (await reader.atEnd())) throw reader.error("the file is empty");
   for (let index = 0; !(await reader.atEnd()); index++) {
-    if (forced === "wrr" && index > 0) throw reader.error("more follows the record; read a bundle with --load-wrrb");
+    if (forced === "wrr" && index > 0)
+      throw reader.error("there is more data after the first record; to read a bundle, use --load-wrrb");
     const capture = await nextCapture(reader, { file, format: "wrrb", index });
     if (index === 0 && forced !== "wrrb" && (await reader.atEnd().catch(() => false))) capture.place.format = "wrr";
     yield capture;

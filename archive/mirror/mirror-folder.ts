@@ -137,8 +137,8 @@ function isSame(path: string, staged: string): boolean {
 }
 
 function occupied(path: string): VaultError {
-  return new VaultError("input", `${path}: a file with other content is there`, {
-    hint: "Mirror to a new folder, or add --skip-existing or --overwrite-dangerously.",
+  return new VaultError("input", `${path}: a file with different content already exists`, {
+    hint: "Write to a new folder, or add --skip-existing or --overwrite-dangerously.",
   });
 }
 

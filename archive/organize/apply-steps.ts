@@ -80,7 +80,7 @@ function stage(work: Work, { action, staging }: Workplace): void {
   if (action === "symlink" || work.before?.isSymbolicLink()) symlinkSync(systemPath(file), work.ready);
   else if (action === "copy") copy(file, work.ready);
   else if (!tryLink(file, work.ready)) {
-    const hint = "A hard link needs both on one file system that has them. Use --copy or --symlink.";
+    const hint = "Both paths must be on one file system that supports hard links. Use --copy or --symlink.";
     if (action === "hardlink") throw new VaultError("failed", `${file}: cannot link it to ${work.step.path}`, { hint });
     copy(file, work.ready);
   }
@@ -94,7 +94,8 @@ function publish({ step: { kind, path }, ready }: Work): void {
   }
   // Unlike a rename, a link fails if another process has taken the name. On macOS it would follow a symbolic link.
   if ((process.platform === "linux" || !lstatSync(ready).isSymbolicLink()) && tryLink(ready, path)) unlinkSync(ready);
-  else if (lookAt(path)) throw new VaultError("failed", `${path}: another process made it`, { hint: "Run again." });
+  else if (lookAt(path))
+    throw new VaultError("failed", `${path}: another process created this file`, { hint: "Run again." });
   else renameSync(ready, path);
 }
 
@@ -108,7 +109,9 @@ function removeInput({ step: { kind, path, candidate }, before }: Work, { digest
     (lookAt(path)?.isFile() && digests.ofFile(path, "wrr") === digests.of(candidate));
   if (isUnchanged && isThere) unlinkSync(systemPath(candidate.entry));
   else
-    throw new VaultError("failed", `${candidate.entry}: kept, since ${path} differs from it`, { hint: "Run again." });
+    throw new VaultError("failed", `${candidate.entry}: not removed, because ${path} differs from it`, {
+      hint: "Run again.",
+    });
 }
 
 function copy(from: string, to: string): void {

@@ -22,7 +22,7 @@ export interface Making {
 export function checkAction({ format }: Place, action: Action): void {
   if (action === "copy" || format === "wrr") return;
   if (format !== "tree") {
-    throw new VaultError("input", `its captures have no files of their own to ${action}`, {
+    throw new VaultError("input", `cannot ${action} its captures, because they are not separate files`, {
       hint: "Use --copy, or url-vault archive import, to write them as WRR files.",
     });
   }

@@ -19,7 +19,7 @@ export class OutputFolder {
     this.root = realPathOf(to);
     refuseTree(this.root);
     if (lookAt(this.root)?.isDirectory() === false) {
-      throw new VaultError("input", `${to}: not a directory`, { hint: "Choose another place for the output." });
+      throw new VaultError("input", `${to}: not a directory`, { hint: "Choose another path for the output." });
     }
     // A dry run creates no directories, so the cache is the only record of them and must not drop any.
     this.#directories = makeCache(dryRun ? Number.POSITIVE_INFINITY : cache);
@@ -105,7 +105,7 @@ export function realPathOf(given: string): string {
 }
 
 function amongBodies(to: string, tree: string): VaultError {
-  return new VaultError("input", `${to}: the output would lie among the files of the tree ${tree}`, {
-    hint: "Choose a folder beside the tree.",
+  return new VaultError("input", `${to}: the output would be mixed with the files of the tree ${tree}`, {
+    hint: "Choose a folder outside the tree.",
   });
 }

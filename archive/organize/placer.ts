@@ -155,5 +155,5 @@ function taken(path: string, { entry, url }: Candidate, replace: PlacerOptions["
     replace === "older"
       ? "--latest replaces only symbolic links to captures. Move it away."
       : "Use an output format with num in it, such as hupq_n, or --symlink --latest.";
-  return new VaultError("failed", `${path} holds other content than ${url} in ${entry}`, { hint });
+  return new VaultError("failed", `${path} already exists, and its content differs from ${url} in ${entry}`, { hint });
 }

@@ -51,7 +51,7 @@ function templateOf(given: string): string {
   const template = given.startsWith(CUSTOM) ? given.slice(CUSTOM.length) : OUTPUT_ALIASES.get(given);
   if (template) return template;
   const nearest = nearestWord(given, [...OUTPUT_ALIASES.keys()]);
-  throw new VaultError("usage", `"${printable(given)}" is no output format`, {
+  throw new VaultError("usage", `"${printable(given)}" is not a valid output format`, {
     hint: nearest ? `Did you mean ${nearest}?` : `Name an alias such as hupq_n, or write ${CUSTOM} and a template.`,
   });
 }

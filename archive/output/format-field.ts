@@ -57,6 +57,6 @@ function digitsOf({ type, precision }: Field, magnitude: number | bigint): strin
 
 function misfit({ expression, type }: Field, value: Value, wanted: string): VaultError {
   return new VaultError("input", `%(${expression})${type} needs ${wanted}, not ${pythonLine(value).slice(0, 60)}`, {
-    hint: "End the field with s to take any value.",
+    hint: "End the field with s to accept any value.",
   });
 }

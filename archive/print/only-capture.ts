@@ -30,5 +30,5 @@ export async function onlyCapture(
     throw error;
   }
   if (found) return { scope: found };
-  throw new VaultError("input", `${printable(file)}: no capture matches`, { hint: "See what it holds with pprint." });
+  throw new VaultError("input", `${printable(file)}: no capture matches`, { hint: "List its captures with pprint." });
 }

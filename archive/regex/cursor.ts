@@ -32,7 +32,7 @@ export class Cursor {
       this.#pattern,
       offset,
       fault,
-      "Patterns are Python's: a backslash makes a special character plain.",
+      "Patterns use Python's syntax. To match a special character, put a backslash before it.",
     );
   }
 

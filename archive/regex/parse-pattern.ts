@@ -33,7 +33,7 @@ class Parser {
       flags += added;
     }
     const branches = this.#branches(flags);
-    if (this.#cursor.next) throw this.#cursor.wrong("the ) closes nothing");
+    if (this.#cursor.next) throw this.#cursor.wrong("the ) has no matching (");
     return branches;
   }
 
@@ -66,7 +66,7 @@ class Parser {
     const min = sign ? Number(sign === "+") : Number(least);
     const bound = comma ? Number(most || Infinity) : min;
     const max = sign ? (sign === "?" ? 1 : Infinity) : bound;
-    if (min > max) throw this.#cursor.wrong("the least count is above the greatest", start);
+    if (min > max) throw this.#cursor.wrong("the minimum count is greater than the maximum", start);
     if (min >= 2 ** 31) throw this.#cursor.wrong("the count is too large", start);
     return {
       type: "repeat",
@@ -126,7 +126,7 @@ class Parser {
     const cursor = this.#cursor;
     const [, given] = cursor.take(/^\?P<([^>]*)>/) ?? [];
     if (given === undefined && cursor.next === "?") throw cursor.wrong("unknown kind of group", start);
-    if (given !== undefined && !NAME.test(given)) throw cursor.wrong(`"${given}" cannot name a group`, start);
+    if (given !== undefined && !NAME.test(given)) throw cursor.wrong(`"${given}" is not a valid group name`, start);
     const name = given ?? `$${this.#groups.length + 1}`;
     if (this.#groups.includes(name)) throw cursor.wrong(`two groups are named ${name}`, start);
     this.#groups.push(name);
@@ -134,7 +134,7 @@ class Parser {
   }
 
   #reference(name: string | undefined, flags: Flags, start: number): Node {
-    if (!name) throw this.#cursor.wrong("no such group comes before the reference", start);
+    if (!name) throw this.#cursor.wrong("the reference is to a group that is not defined before it", start);
     return {
       type: "reference",
       name,

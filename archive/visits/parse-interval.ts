@@ -21,7 +21,7 @@ export function parseInterval(text: string, zone: "Z" | "" = ""): Interval {
   const ends = endsOf(text.trim(), zone);
   if (ends) return { start: ends[0], middle: (ends[0] + ends[1]) / 2, end: ends[1] };
   throw new VaultError("usage", `"${printable(text)}" is not a date`, {
-    hint: 'Write "2025-01-31 18:30:00" or 20250131183000, leaving off as much of its end as you like.',
+    hint: 'Write "2025-01-31 18:30:00" or 20250131183000, or any shorter start of those such as 2025-01.',
   });
 }
 

@@ -16,10 +16,14 @@ export class Spool {
         done += writeSync(this.#fd, bytes, done, bytes.length - done, this.#end + done);
       }
     } catch (cause) {
-      throw new VaultError("failed", `cannot keep captures in ${tmpdir()}: ${explain(cause).replace(/\.$/, "")}`, {
-        hint: "TMPDIR names another folder.",
-        cause,
-      });
+      throw new VaultError(
+        "failed",
+        `cannot write a temporary file of captures in ${tmpdir()}: ${explain(cause).replace(/\.$/, "")}`,
+        {
+          hint: "Set TMPDIR to use another folder.",
+          cause,
+        },
+      );
     }
     const offset = this.#end;
     this.#end += bytes.length;

@@ -26,7 +26,7 @@ function spellOut(flag: string, command: Command): string {
   if (first) {
     const some = [first, ...others].slice(0, 4).join(", ");
     throw new VaultError("usage", `${flag} could be ${some}${others.length > 3 ? " or more" : ""}`, {
-      hint: "Write more of it.",
+      hint: "Write more of the flag's name.",
     });
   }
   // Commander only suggests flags that are listed in the help, and the filters are not listed.

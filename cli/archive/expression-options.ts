@@ -14,7 +14,7 @@ export function addExpressionOptions(command: Command, usual: typeof STRUCTURE |
   );
   command.addOption(option.helpGroup(HEADING)).on("option:expr", (text: string) => given.push(text));
   const choices: [flags: string, value: string, description: string][] = [
-    ["--structure", STRUCTURE, "without --expr, the whole capture"],
+    ["--structure", STRUCTURE, "without --expr, the entire capture"],
     ["--raw-qbody", REQUEST_BODY, "without --expr, the request's body"],
     ["--raw-sbody", RESPONSE_BODY, "without --expr, the response's body"],
   ];

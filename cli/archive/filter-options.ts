@@ -4,12 +4,12 @@ import { CASE_FLAGS, FILTER_FLAGS, type FilterSpec } from "../../archive/filter/
 import { addChoiceFlags } from "./choice-flags.ts";
 
 const FAMILIES = `
-Filters (each may be repeated; a capture must pass every family that is used):
+Filters (each may be repeated; a capture must pass every kind of filter that is used):
   --before DATE, --after DATE
-      when the response began. DATE is "2025-01-31 18:30:00.5 +0100", cut
+      when the response began. DATE is "2025-01-31 18:30:00.5 +0100", ending
       anywhere after the year, or @SECONDS. Without an offset it is local time.
   --FIELD TEXT, --FIELD-prefix TEXT, --FIELD-re REGEX
-      FIELD equals, starts with or wholly matches one of the values. FIELD is
+      FIELD equals, starts with or fully matches one of the values. FIELD is
       url, method, status, protocol, request-mime or response-mime.
   --[PART-]grep TEXT, --[PART-]grep-re REGEX
       one of the values occurs in PART: request-headers, request-body,
@@ -25,9 +25,9 @@ Filters (each may be repeated; a capture must pass every family that is used):
       --method GET --status-re .200C --not-url-prefix https://ads.example/`;
 
 const CASE_HELP = {
-  smart: "greps heed case only in a pattern that has a capital (default)",
-  ignore: "greps ignore letter case",
-  sensitive: "greps heed letter case",
+  smart: "grep filters are case-sensitive only if the pattern has a capital (default)",
+  ignore: "grep filters ignore letter case",
+  sensitive: "grep filters are case-sensitive",
 };
 
 /** One letter case setting applies to all the filter sets of a command. */

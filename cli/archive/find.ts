@@ -7,7 +7,7 @@ import { addTerminatorOptions } from "./terminator-options.ts";
 
 export function define(command: Command): void {
   command.description(
-    "Print the absolute path of each input that holds a capture which passes the filters. For a tree, print the files of the bodies.",
+    "Print the absolute path of each input that has a capture which passes the filters. For a tree, print the files of the bodies.",
   );
   const inputSpec = addInputOptions(command);
   const filterSpec = addFilterOptions(command);

@@ -11,7 +11,7 @@ import { addTerminatorOptions } from "./terminator-options.ts";
 export function define(command: Command): void {
   command
     .description("Print the values of expressions for one capture; by default, its response's body.")
-    .argument("<PATH>", "an archive or a tree; if it holds several captures, filters must choose one");
+    .argument("<PATH>", "an archive or a tree; if it has several captures, filters must choose one");
   const expressions = addExpressionOptions(command, RESPONSE_BODY);
   const byDescriptor = addDescriptorOption(command, expressions);
   const separator = addTerminatorOptions(command, { word: "separated", optional: true });

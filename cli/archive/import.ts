@@ -19,16 +19,16 @@ export function define(command: Command): void {
     .usage(`[${[...FORMATS.keys()].join("|")}] --to DIR [options] PATH...`)
     .description(
       "Write each capture that passes the filters as a WRR file of its own. Without a format's name, each input's " +
-        "format is told by its content. For an input that is called like a format, write ./har.",
+        "format is detected from its content. For an input that has the name of a format, write ./har.",
     );
-  const overwrites = addChoiceFlags(command, "Where a name is taken:", [
-    ["--no-overwrite", false, "other content under it is an error (default)"],
+  const overwrites = addChoiceFlags(command, "If a file name is already in use:", [
+    ["--no-overwrite", false, "fail if the file has different content (default)"],
     ["--no-overwrites", false, "the same"],
     ["--overwrite-dangerously", true, "replace the file, in an output format without num"],
   ]);
   const compresses = addChoiceFlags(command, "Compression:", [
     ["--compress", true, "gzip the files (default)"],
-    ["--no-compress", false, "leave them plain"],
+    ["--no-compress", false, "do not compress them"],
     ["--uncompressed", false, "the same"],
   ]);
   const inputSpec = addInputOptions(command);

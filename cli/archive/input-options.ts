@@ -14,7 +14,10 @@ export function addInputOptions(command: Command, { optional = false } = {}): ()
   command.argument("[PATH...]", "archives, trees, and directories to search for them");
   for (const option of [
     new Option("--stdin0", "also read paths from standard input, each ended by a NUL"),
-    new Option("--errors <mode>", "at a bad input: stop, report it and go on, or only go on")
+    new Option(
+      "--errors <mode>",
+      "on a bad input: stop (fail), report it and continue (skip), or continue silently (ignore)",
+    )
       .choices(ERROR_MODES)
       .default("fail"),
     new Option("-q, --quiet", "print no warnings about filters that selected nothing"),
@@ -22,14 +25,14 @@ export function addInputOptions(command: Command, { optional = false } = {}): ()
     command.addOption(option.helpGroup("Inputs:"));
   }
   const pathOrder = addChoiceFlags<InputSpec["pathOrder"]>(command, "Order:", [
-    ["--paths-given-order", "given", "take the paths as they come (default)"],
+    ["--paths-given-order", "given", "read the paths in the order given (default)"],
     ["--paths-sorted", "sorted", "sort the paths first"],
-    ["--paths-reversed", "reversed", "sort them backwards"],
+    ["--paths-reversed", "reversed", "sort them in reverse"],
   ]);
   const walkOrder = addChoiceFlags<InputSpec["walkOrder"]>(command, "Order:", [
-    ["--walk-sorted", "sorted", "take a directory's files sorted (default)"],
-    ["--walk-reversed", "reversed", "take them sorted backwards"],
-    ["--walk-fs-order", "fs", "take them as the file system lists them"],
+    ["--walk-sorted", "sorted", "read a directory's files in sorted order (default)"],
+    ["--walk-reversed", "reversed", "read them in reverse sorted order"],
+    ["--walk-fs-order", "fs", "read them in the order that the file system lists them"],
   ]);
   const loadSpec = addLoadOptions(command);
   return () => {
@@ -46,7 +49,7 @@ export function addInputOptions(command: Command, { optional = false } = {}): ()
 export function addLoadOptions(command: Command): () => LoadSpec {
   allowAbbreviations(command);
   const format = addChoiceFlags<LoadSpec["format"]>(command, "Formats:", [
-    ["--load-any", undefined, "tell each input's format by its content (default)"],
+    ["--load-any", undefined, "detect each input's format from its content (default)"],
     ["--load-wrr", "wrr", "read each file as one WRR capture"],
     ["--load-wrrb", "wrrb", "as a WRR bundle"],
     ["--load-mitmproxy", "mitmproxy", "as a mitmproxy flow dump"],
@@ -55,9 +58,9 @@ export function addLoadOptions(command: Command): () => LoadSpec {
     ["--load-tree", "tree", "read each path as a url-vault tree"],
   ]);
   const sniff = addChoiceFlags<LoadSpec["sniff"]>(command, "Media types:", [
-    ["--sniff-default", "default", "look at a body only if its type is unclear (default)"],
-    ["--sniff-force", "force", "always look, and keep the types that both allow"],
-    ["--sniff-paranoid", "paranoid", "always look, and keep every type that it could be"],
+    ["--sniff-default", "default", "detect a body's type only if its Content-Type is unclear (default)"],
+    ["--sniff-force", "force", "always detect it, and keep the types that both header and body allow"],
+    ["--sniff-paranoid", "paranoid", "always detect it, and keep every type that it could be"],
   ]);
   return () => ({ format: format(), sniff: sniff() });
 }

@@ -61,7 +61,7 @@ function addOutputOptions(
     new Option("-o, --output <format>", "their names: an alias, or format:TEMPLATE").default(MIRROR_DEFAULTS.output),
     new Option("--content-to <dir>", "where content is stored under its hash (default: the same folder)"),
     new Option("--content-output <format>", "its names there: default, or format:TEMPLATE"),
-    new Option("--dry-run", "say what would be done, and change nothing"),
+    new Option("--dry-run", "show what would be done, and change nothing"),
     new Option("--mirror-to <dir>").hideHelp(),
   ]) {
     command.addOption(option.helpGroup("Output:"));
@@ -76,8 +76,8 @@ function addOutputOptions(
     ["--relative", "relative", "pages refer to each other by relative URLs (default)"],
     ["--absolute", "absolute", "by file: URLs (default with --symlink)"],
   ]);
-  const existing = addChoiceFlags<MirrorSpec["existing"]>(command, "Where a name is taken:", [
-    ["--no-overwrite", "fail", "other content under it is an error (default)"],
+  const existing = addChoiceFlags<MirrorSpec["existing"]>(command, "If a file name is already in use:", [
+    ["--no-overwrite", "fail", "fail if the file has different content (default)"],
     ["--no-overwrites", "fail", "the same"],
     ["--skip-existing", "skip", "keep the file, without rendering it or following its links"],
     ["--partial", "skip", "the same"],
@@ -107,7 +107,12 @@ function addOutputOptions(
 }
 
 function addContentOptions(command: Command): Part<"expressions" | "separator"> {
-  const given = addRepeated(command, "Expressions:", "-e, --expr <expression>", "what a file holds; may be repeated");
+  const given = addRepeated(
+    command,
+    "Expressions:",
+    "-e, --expr <expression>",
+    "the content of each file; may be repeated",
+  );
   const usual = addChoiceFlags(command, "Expressions:", [
     ["--raw-qbody", REQUEST_BODY, "without --expr, the request's body"],
     ["--raw-sbody", RESPONSE_BODY, "without --expr, the response's body as it is"],
@@ -153,7 +158,7 @@ function addSelectionOptions(
   const heading = "What to mirror:";
   const prefixes = addRepeated(command, heading, "-r, --root <prefix>", "start from these URLs: --root-url-prefix");
   const boring = addRepeated(command, heading, "--boring <path>", "an input to link to, but not to start from");
-  const depth = new Option("-d, --depth <n>", "follow this many jumps from the roots").argParser((text) => {
+  const depth = new Option("-d, --depth <n>", "follow links this many steps from the roots").argParser((text) => {
     if (!/^\d+$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 0 or more.");
     return Number(text);
   });

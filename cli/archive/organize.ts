@@ -7,7 +7,7 @@ import { addPlacingOptions } from "./placing-options.ts";
 
 export function define(command: Command): void {
   command.description(
-    "Give each capture that passes the filters a name made from it. Duplicates are merged, and nothing is overwritten.",
+    "Name each capture that passes the filters after its URL, time or other fields. Duplicates are merged, and nothing is overwritten.",
   );
   const chosenAction = addChoiceFlags<Action>(command, "Action:", [
     ["--move", "move", "move the files (default)"],
@@ -15,11 +15,11 @@ export function define(command: Command): void {
     ["--hardlink", "hardlink", "make hard links to them"],
     ["--symlink", "symlink", "make symbolic links to them"],
   ]);
-  const isLatest = addChoiceFlags(command, "Where a name is taken:", [
-    ["--no-overwrite", false, "other content under it is an error (default)"],
+  const isLatest = addChoiceFlags(command, "If a file name is already in use:", [
+    ["--no-overwrite", false, "fail if the file has different content (default)"],
     ["--no-overwrites", false, "the same"],
     ["--keep", false, "the same"],
-    ["--latest", true, "with --symlink: the link goes to the latest capture; inputs are taken backwards"],
+    ["--latest", true, "with --symlink: link to the latest capture; inputs are read in reverse order"],
   ]);
   const inputSpec = addInputOptions(command);
   const place = addPlacingOptions(command, "organize");

@@ -22,10 +22,10 @@ import { addPrintOptions } from "./terminator-options.ts";
 type Choices = Pick<OrganizeSettings, "action" | "replace" | "convert" | "compress">;
 
 const LIMIT_HELP = {
-  seen: "remember this many names; with 0, nothing waits",
-  cache: "remember this many directories and digests",
-  defer: "let this many steps wait, in case a later capture supersedes them",
-  batch: "carry out this many steps together",
+  seen: "cache this many names; with 0, no step is delayed",
+  cache: "cache this many directories and digests",
+  defer: "delay this many steps, in case a later capture supersedes them",
+  batch: "apply this many steps together",
   memory: "lower the four numbers above to fit in this many MiB",
 };
 
@@ -39,7 +39,7 @@ export function addPlacingOptions(
   for (const option of [
     new Option("-t, --to <dir>", `where the files go${inPlace}`),
     new Option("-o, --output <format>", "their names: an alias, or format:TEMPLATE").default("default"),
-    new Option("--dry-run", "say what would be done, and change nothing"),
+    new Option("--dry-run", "show what would be done, and change nothing"),
   ]) {
     command.addOption(option.helpGroup("Output:"));
   }

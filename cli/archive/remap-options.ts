@@ -4,20 +4,20 @@ import { addChoiceFlags } from "./choice-flags.ts";
 
 const MODES = {
   id: { flags: "--remap-id", effect: "every link made absolute" },
-  void: { flags: "--remap-void", effect: "every link made void" },
+  void: { flags: "--remap-void", effect: "every link disabled" },
   open: {
     flags: "-k, --remap-open",
     effect: "links to local copies, and to the web where there is none",
   },
   closed: {
     flags: "--remap-closed",
-    effect: "links to local copies, and void where there is none",
+    effect: "links to local copies, and disabled where there is none",
   },
   semi: {
     flags: "--remap-semi",
-    effect: "links to local copies; where there is none, jumps lead to the web and the rest is void",
+    effect: "links to local copies; where there is none, clickable links lead to the web and the others are disabled",
   },
-  all: { flags: "--remap-all", effect: "links to local copies, even those that are yet to come" },
+  all: { flags: "--remap-all", effect: "links to local copies, even those that do not exist yet" },
 };
 
 type Choice = [flags: string, expression: string, description: string];

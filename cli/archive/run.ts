@@ -17,7 +17,7 @@ import { addTerminatorOptions } from "./terminator-options.ts";
 
 export function define(command: Command): void {
   command
-    .description("Run a command with each PATH replaced by a temporary file that holds what get would print for it.")
+    .description("Run a command with each PATH replaced by a temporary file that contains what get would print for it.")
     .usage("[options] [--] COMMAND [ARG...] PATH...")
     .argument("<COMMAND>", "a program, which is run without a shell")
     .argument("<ARG...>", "its arguments, and then the paths")

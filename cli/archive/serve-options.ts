@@ -55,7 +55,7 @@ export function addServeOptions(command: Command): () => ServeSettings {
     ["--latest", "latest", "only its latest"],
     ["--oldest", "oldest", "only its oldest"],
     ["--nearest <date>", "nearest", "only the one nearest to the middle of this year, day, hour or other date"],
-    ["--no-replay", "none", "replay nothing; only take dumps"],
+    ["--no-replay", "none", "replay nothing; only accept dumps"],
   ]);
   const indexAll = addChoiceFlags(command, "Replay:", [
     ["--ignore-some-inputs", false, "replay only complete successes and redirects (default)"],
@@ -93,11 +93,11 @@ export function addServeOptions(command: Command): () => ServeSettings {
 
 function addDumpOptions(command: Command): () => DumpOptions | undefined {
   for (const option of [
-    new Option("-t, --to <dir>", "take dumps, and keep them here; also --archive-to"),
-    new Option("-i, --implicit", "also replay what that folder holds already"),
+    new Option("-t, --to <dir>", "accept dumps, and store them here; also --archive-to"),
+    new Option("-i, --implicit", "also replay what is already in that folder"),
     new Option("-o, --output <format>", "the dumps' names, as for organize").default("default"),
     new Option("--default-bucket <name>", "the folder for a dump that names none").default("default"),
-    new Option("--max-memory <MiB>", "the most that dumps on their way in may take")
+    new Option("--max-memory <MiB>", "the memory limit for dumps that are being received")
       .argParser(wholeNumber(1))
       .default(1024),
   ]) {
@@ -113,7 +113,7 @@ function addDumpOptions(command: Command): () => DumpOptions | undefined {
   ]);
   const compresses = addChoiceFlags(command, ARCHIVING, [
     ["--compress", true, "gzip the dumps (default)"],
-    ["--no-compress", false, "leave them plain"],
+    ["--no-compress", false, "do not compress them"],
     ["--uncompressed", false, "the same"],
   ]);
   return () => {

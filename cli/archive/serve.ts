@@ -18,7 +18,7 @@ Examples:
   url-vault archive serve --implicit --to raw        keep what the Hoardy-Web extension sends, and replay it`;
 
 export function define(command: Command): void {
-  command.description("Replay archives in a browser, and take dumps from the Hoardy-Web extension.");
+  command.description("Replay archives in a browser, and accept dumps from the Hoardy-Web extension.");
   const settings = addServeOptions(command);
   command.addHelpText("after", HELP).action(async () => {
     const chosen = settings();

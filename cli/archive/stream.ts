@@ -8,7 +8,7 @@ import { addInputOptions } from "./input-options.ts";
 import { addTerminatorOptions } from "./terminator-options.ts";
 
 export function define(command: Command): void {
-  command.description("Print a list with a row for each capture, which holds the values of the expressions.");
+  command.description("Print a list with a row for each capture, which has the values of the expressions.");
   const expressions = addExpressionOptions(command, STRUCTURE);
   const format = new Option(
     "--format <format>",

@@ -55,7 +55,7 @@ export class DataBuilder {
       } else if (takeList?.(name, value, pair)) own.set(name, []);
       else {
         if (own.has(name) && own.get(name) !== value) {
-          this.warnings.push({ ...at(), message: "this key is given twice, and only this value counts. Remove one." });
+          this.warnings.push({ ...at(), message: "this key is given twice, and only this value is used. Remove one." });
         }
         own.set(name, value);
       }
@@ -73,7 +73,7 @@ export class DataBuilder {
     this.#size += anchor.size;
     this.#aliasedSize += anchor.size;
     if (this.#aliasedSize <= MAX_ALIASED_VALUES) return anchor.value;
-    const message = `aliases stand for more than ${formatCount(MAX_ALIASED_VALUES, "value")}`;
+    const message = `aliases expand to more than ${formatCount(MAX_ALIASED_VALUES, "value")}`;
     throw new TextError(nodes.position(alias.range[0]), message, "Use fewer aliases.");
   }
 }

@@ -27,7 +27,7 @@ export interface Nodes {
   position(offset: number): Position;
 }
 
-const INDENT_HINT = "Check the indentation, and put a value in quotes if it holds a colon and a space.";
+const INDENT_HINT = "Check the indentation, and put a value in quotes if it contains a colon and a space.";
 
 // These replace yaml's own messages, which may quote the file and so reveal a password.
 const MESSAGES: Partial<Record<ErrorCode, string>> = {
@@ -38,14 +38,14 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
   BLOCK_AS_IMPLICIT_KEY: `a key is not expected here. ${INDENT_HINT}`,
   MISSING_CHAR: "a closing quote or bracket, a comma, a dash or a key's colon and space is missing. Add it.",
   MULTILINE_IMPLICIT_KEY: "this is not `key: value`. Check the indentation, and the space after the colon.",
-  TAB_AS_INDENT: "a tab indents this line. YAML takes only spaces.",
+  TAB_AS_INDENT: "a tab indents this line. YAML allows only spaces.",
   TAG_RESOLVE_FAILED: "a ! starts this value. Put it in quotes.",
 };
 
 /** Characters that get pasted from a web page or a chat. On a line with an error, they are the likely cause. */
 const PASTED: [sign: RegExp, message: string][] = [
   [/^```/, "this is a Markdown code fence, not YAML. Remove it."],
-  [/[\u00a0\u202f\u3000]/, "this line holds a no-break or wide space. Type an ordinary space in its place."],
+  [/[\u00a0\u202f\u3000]/, "this line contains a no-break or wide space. Replace it with an ordinary space."],
 ];
 
 /** `lineInFile` maps line numbers in `text` to those in the file. Throws a `TextError` if the text is over a limit. */

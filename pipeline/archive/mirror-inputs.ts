@@ -79,7 +79,7 @@ export async function runMirror(spec: MirrorSpec, options: MirrorOptions = {}): 
   try {
     for await (const { job, outcome } of runLocalJobs(jobs(), { signal, workerFile, alone })) {
       signal?.throwIfAborted();
-      if (!outcome.data) throw new VaultError("failed", `cannot render the mirror: ${outcome.result?.detail}`);
+      if (!outcome.data) throw new VaultError("failed", `cannot render the static site: ${outcome.result?.detail}`);
       for (const rendered of outcome.data as Rendered[]) walk?.take(rendered);
       pending -= job.ids.length;
       if (pending === 0) onIdle();

@@ -81,7 +81,7 @@ export async function organizeInputs(
       : outcomes) {
       signal.throwIfAborted();
       const report = outcome.data as OrganizeReport | undefined;
-      if (!report) throw new VaultError("failed", `a batch of inputs was not read: ${outcome.result?.detail}`);
+      if (!report) throw new VaultError("failed", `cannot read a batch of inputs: ${outcome.result?.detail}`);
       for (const [label, matched] of report.tally) if (!tally.get(label)) tally.set(label, matched);
       for await (const finding of findingsOf(report)) {
         signal.throwIfAborted();

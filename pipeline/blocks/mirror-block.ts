@@ -103,7 +103,7 @@ function readVisit(written: WrittenBlock): Visit | undefined {
   let chosenKey = Object.keys(VISITS).find((key) => written.values[key]);
   for (const key of ["nearest", "nearest_hybrid"] as const) {
     if (values[key] === undefined) continue;
-    if (chosenKey) written.place.error([...written.path, key], `${key} contradicts ${chosenKey}. Remove one.`);
+    if (chosenKey) written.place.error([...written.path, key], `${key} conflicts with ${chosenKey}. Remove one.`);
     const interval = checked(written, key, () => parseInterval(String(values[key])));
     chosen = interval && { visit: interval.middle, hybrid: key === "nearest_hybrid" };
     chosenKey = key;
@@ -131,7 +131,7 @@ function readExpressions(written: WrittenBlock): string[] {
   const body = readChoice(written, BODIES);
   if (expr === undefined) return body === undefined ? MIRROR_DEFAULTS.expressions : [body];
   const bodyKey = Object.keys(BODIES).find((key) => written.values[key]);
-  if (bodyKey) written.place.error([...written.path, "expr"], `expr contradicts ${bodyKey}. Remove one.`);
+  if (bodyKey) written.place.error([...written.path, "expr"], `expr conflicts with ${bodyKey}. Remove one.`);
   for (const text of listOf(expr)) checked(written, "expr", () => compileExpression(text));
   return listOf(expr);
 }

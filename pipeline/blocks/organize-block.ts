@@ -30,7 +30,8 @@ export function readOrganizeBlock(written: WrittenBlock): ReturnType<BlockReader
   const { action = keys.action.default as Action, output = keys.output.default, latest } = values;
   checked(written, "output", () => compileOutput(output));
   if (latest && action !== "symlink") place.error([...path, "latest"], "latest works only with action: symlink");
-  if (latest && values.no_overwrite) place.error([...path, "latest"], "latest contradicts no_overwrite. Remove one.");
+  if (latest && values.no_overwrite)
+    place.error([...path, "latest"], "latest conflicts with no_overwrite. Remove one.");
   if (action === "move" && values.inputs === undefined) {
     place.error([...path, "action"], "a tree's bodies cannot be moved. Use symlink, hardlink or copy, or set inputs.");
   }

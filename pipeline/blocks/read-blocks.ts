@@ -92,7 +92,7 @@ export function readChoice<Value>(
   let chosen: string | undefined;
   for (const key of Object.keys(choices)) {
     if (typeof (values[key] ?? false) !== "boolean") place.error([...path, key], `${key} must be true or false`);
-    else if (values[key] && chosen) place.error([...path, key], `${key} contradicts ${chosen}. Remove one.`);
+    else if (values[key] && chosen) place.error([...path, key], `${key} conflicts with ${chosen}. Remove one.`);
     else if (values[key]) chosen = key;
   }
   return chosen === undefined ? undefined : choices[chosen];

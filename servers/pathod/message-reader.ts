@@ -30,7 +30,7 @@ export class MessageReader {
     const length = headerOf(head, "content-length");
     if (/chunked\s*$/i.test(headerOf(head, "transfer-encoding") ?? "")) yield* this.#chunks();
     else if (length !== undefined) {
-      if (!/^\d{1,16}$/.test(length)) throw broken("Content-Length is no number");
+      if (!/^\d{1,16}$/.test(length)) throw broken("Content-Length is not a number");
       yield* this.#bytes(Number(length));
     } else if (untilClose) for (let chunk = await this.#take(); chunk; chunk = await this.#take()) yield chunk;
   }
@@ -39,10 +39,10 @@ export class MessageReader {
     for (;;) {
       this.#room = MAX_HEAD_BYTES;
       const size = /^[\da-f]{1,13}(?=\s*(?:;|$))/i.exec(await this.#line("a chunk's size"))?.[0];
-      if (size === undefined) throw broken("a chunk's size is no number");
+      if (size === undefined) throw broken("a chunk's size is not a number");
       if (/^0+$/.test(size)) return void (await this.#headers());
       yield* this.#bytes(Number.parseInt(size, 16));
-      if ((await this.#line("a chunk")) !== "") throw broken("a chunk is longer than it says");
+      if ((await this.#line("a chunk")) !== "") throw broken("a chunk is longer than its declared size");
     }
   }
 

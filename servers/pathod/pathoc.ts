@@ -76,10 +76,10 @@ async function readReply(socket: Socket, isHead: boolean, options: PathocOptions
     let head: Head | undefined;
     do {
       head = await reader.head();
-      if (!head) throw new VaultError("failed", "the connection ended with no answer");
+      if (!head) throw new VaultError("failed", "the connection ended without a response");
       options.onHead?.(head);
       const [, status, message = ""] = /^HTTP\/\d\.\d (\d+)(?: (.*))?$/s.exec(head.line) ?? [];
-      if (!status) throw new VaultError("failed", "the answer does not start with a status line");
+      if (!status) throw new VaultError("failed", "the response does not start with a status line");
       Object.assign(reply, { status: Number(status), message, headers: head.headers });
     } while (/^1\d\d$/.test(`${reply.status}`) && reply.status !== 101);
     const hasBody = !isHead && ![101, 204, 304].includes(reply.status ?? 0);

@@ -59,7 +59,7 @@ export async function startPathod(options: PathodOptions = {}): Promise<Pathod> 
 function checkSettings(service: Service): void {
   const { directory, anchors } = service;
   if (directory !== undefined && !statSync(directory, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new VaultError("input", `${directory}: there is no directory here`, { hint: "Check the path." });
+    throw new VaultError("input", `${directory}: no such directory`, { hint: "Check the path." });
   }
   for (const { pattern, spec } of anchors) {
     try {

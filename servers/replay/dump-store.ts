@@ -39,7 +39,7 @@ export class DumpStore {
   constructor(options: DumpOptions) {
     const { defaultBucket } = options;
     if (!defaultBucket || bucketName(defaultBucket) !== defaultBucket) {
-      throw new VaultError("usage", `"${printable(defaultBucket)}" is not the name of a bucket`, {
+      throw new VaultError("usage", `"${printable(defaultBucket)}" is not a valid bucket name`, {
         hint: "Use up to 60 letters, digits, spaces, - and _.",
       });
     }

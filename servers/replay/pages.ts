@@ -52,7 +52,7 @@ export function sendNotFound(response: ServerResponse, index: VisitIndex, url: s
 }
 
 export function sendArchiveOnly(response: ServerResponse): true {
-  const main = html`<p class="notice">This server takes dumps, and replays nothing: it runs with <code>--no-replay</code>.</p>`;
+  const main = html`<p class="notice">This server accepts dumps, and replays nothing: it runs with <code>--no-replay</code>.</p>`;
   return send(response, 200, "Archive", main);
 }
 
@@ -83,7 +83,7 @@ function listing(index: VisitIndex, pattern: string, found: Found[]): Html {
 function row(index: VisitIndex, visit: Visit): Html {
   const { url, method, code, type, size, complete, location } = visit;
   const stamp = stampOf(visit.time, index.pick(url, momentOf(stampOf(visit.time))) !== visit);
-  const status = [method !== "GET" && method, code || "no answer", code && !complete && "cut short"].filter(Boolean);
+  const status = [method !== "GET" && method, code || "no response", code && !complete && "truncated"].filter(Boolean);
   return html`<tr><td class="url">${link(addressOf(stamp, url), url)}</td><td>${shown(status.join(" "))}</td>
 <td>${location ? "redirect" : shown(type)}</td><td class="number">${formatSize(size)}</td><td>${time(new Date(visit.time))}</td></tr>`;
 }

@@ -39,11 +39,12 @@ export function dumpReceiver(
       if (request.headers.expect) response.writeContinue();
       const sent = await peekBody(request, limit, share);
       request.resume();
-      if (typeof sent === "string") return refuse(503, "Other dumps fill the memory. Send this one again.");
+      if (typeof sent === "string") return refuse(503, "The memory for dumps is full. Send this one again.");
       const bytes = isGzip(sent) ? gunzipSmall(sent) : sent;
       if (!bytes || bytes.length > limit) return refuse(400, "The gzip is damaged or too large. Send it uncompressed.");
       const capture = decodeWrr(bytes, "the dump");
-      if (!capture) return refuse(400, "The dump is not one whole WRR capture. For a bundle, use archive import.");
+      if (!capture)
+        return refuse(400, "The dump is not exactly one valid WRR capture. For a bundle, use archive import.");
       const scope = new Scope(capture, { sniff });
       const { path, isNew } = await store.store(bytes, scope, query.get("profile") ?? "");
       capture.place.file = path;

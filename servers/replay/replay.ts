@@ -30,7 +30,7 @@ export function replay(
   if (!first && target.includes("*")) return list(target, "*");
   if (!first) return sendNotFound(response, index, target, "No visit to this URL was captured.");
   if (!standsAlone(first)) {
-    return sendNotFound(response, index, target, "It was visited, but no answer was captured that is whole in itself.");
+    return sendNotFound(response, index, target, "It was visited, but no complete response was captured.");
   }
 
   const last = index.follow(first.url, moment);

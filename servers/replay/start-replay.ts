@@ -83,7 +83,7 @@ function router(options: ReplayOptions): (request: IncomingMessage, response: Se
       return sendText(response, 405, `Use ${allowed[0]}.\n`, { Allow: allowed.join(", ") });
     if (path === DUMP_PATH) {
       if (receiveDump) return receiveDump(request, response, query);
-      return sendText(response, 403, "This server takes no dumps. Start it with --archive-to DIR.\n");
+      return sendText(response, 403, "This server does not accept dumps. Start it with --archive-to DIR.\n");
     }
     if (path === "/hoardy-web/server-info") {
       return sendText(response, 200, `${JSON.stringify(serverInfo(options))}\n`, {
@@ -92,8 +92,7 @@ function router(options: ReplayOptions): (request: IncomingMessage, response: Se
     }
     if (path === "/") return replaying ? search(response, replaying.index, query) : sendArchiveOnly(response);
     const address = parseAddress(url);
-    if (!address)
-      return sendText(response, 404, "Nothing is here. The archive is at /, and replay at /web/+inf/URL.\n");
+    if (!address) return sendText(response, 404, "Not found. The archive is at /, and replay at /web/+inf/URL.\n");
     if (!replaying) return sendText(response, 403, "This server replays nothing: it runs with --no-replay.\n");
     return replay(response, address, replaying.index, replaying.sendVisit);
   };

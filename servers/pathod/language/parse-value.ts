@@ -40,7 +40,7 @@ function takeQuoted(scanner: Scanner): Buffer | undefined {
   const plain = quote === '"' ? /[^"\\]+/y : /[^'\\]+/y;
   const pieces: Buffer[] = [];
   while (!scanner.take(quote)) {
-    if (scanner.isDone) scanner.fail("no end to the quote that opens", start);
+    if (scanner.isDone) scanner.fail("no closing quote for the quote", start);
     pieces.push(scanner.take("\\") ? parseEscape(scanner) : Buffer.from(scanner.take(plain) ?? ""));
   }
   return Buffer.concat(pieces);

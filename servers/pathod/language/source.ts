@@ -31,7 +31,7 @@ export function sourceOf(value: Value, key: () => Buffer, directory: string | un
 /** Reads exactly `size` bytes, because lengths and offsets were computed from that size. */
 async function* read(file: string, size: number, name: string): AsyncGenerator<Buffer> {
   const changed = (): never => {
-    throw new VaultError("failed", `<${name} shrank or went away while it was sent`);
+    throw new VaultError("failed", `<${name} shrank or was removed while it was being sent`);
   };
   // The file may have been replaced by a link or a pipe since it was found, for example during a pause.
   const handle = await open(file, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK).catch(changed);
@@ -75,5 +75,5 @@ function findFile(path: string, directory: string | undefined): { file: string; 
   } catch {
     // Reported below.
   }
-  throw new VaultError("input", `<${path} is no readable file in the directory for files`);
+  throw new VaultError("input", `<${path} is not a readable file in the directory for files`);
 }

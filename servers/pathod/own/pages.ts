@@ -36,7 +36,7 @@ function row(entry: LogEntry): Html {
 ${error && html`<span class="quiet">· ${printable(error)}</span>`}</summary>
 <pre>${JSON.stringify(entry, undefined, 2)}</pre></details></td>
 <td>${response?.code}</td><td class="number">${response?.sent !== undefined && formatSize(response.sent)}</td>
-<td>${response ? (response.end ?? "under way") : "error"}</td><td>${time.slice(11, 19)}</td></tr>`;
+<td>${response ? (response.end ?? "in progress") : "error"}</td><td>${time.slice(11, 19)}</td></tr>`;
 }
 
 function page(current: keyof typeof TABS, main: Html): Answer {

@@ -114,8 +114,8 @@ test.each([
   ["url|sha265", 'column 5: no atom or function is named "sha265"', "Did you mean sha256?"],
   ["url||len", "column 5: a step is missing", "both sides"],
   ["echo 'a", "column 6: the quote is not closed", "closing '"],
-  ["url|replace a", "column 5: replace lacks its argument NEW", "replace OLD NEW"],
-  ["url len", "column 5: url has an argument too many", "Write it as: url"],
+  ["url|replace a", "column 5: replace needs the argument NEW", "replace OLD NEW"],
+  ["url len", "column 5: url has too many arguments", "Write it as: url"],
   ["url|abbrev ten", 'column 12: "ten" is not a whole number', "abbrev N"],
   ["url|~= (a", "column 8: pattern `(a`, column 1: the ( is not closed", "Python"],
 ])("`%s` is refused before it runs, with its place", (text, message, hint) => {

@@ -78,7 +78,7 @@ describe("stream", () => {
   test("after an error the list is still closed, and --errors skip drops only the row that failed", async () => {
     const failed = await archive("stream", "--format=json", "-e", "method", "a.wrr", "cut.wrr");
     expect([failed.status, JSON.parse(failed.stdout)]).toEqual([1, [["GET"]]]);
-    expect(failed.stderr).toMatch(/cut\.wrr: at byte 0: the gzip is cut short/);
+    expect(failed.stderr).toMatch(/cut\.wrr: at byte 0: the gzip data is truncated/);
     const skipped = await archive("stream", "--format=json", "--errors=skip", "-e", "response.body|len", "three.wrrb");
     expect([skipped.status, JSON.parse(skipped.stdout)]).toEqual([1, [[1], [1]]]);
   });

@@ -174,7 +174,7 @@ test("__proto__ is a key like any other", () => {
 
 test("input past a limit is refused", () => {
   const laughs = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`);
-  expect(() => parseYaml(`a0: &a0 x\n${laughs.join("\n")}`, [])).toThrow("aliases stand for more than 20,000,000");
+  expect(() => parseYaml(`a0: &a0 x\n${laughs.join("\n")}`, [])).toThrow("aliases expand to more than 20,000,000");
   expect(() => parseYaml(`a: ${"[".repeat(10_000)}`, [])).toThrow("nested more than 100 deep");
   expect(() => valuesOf(`entries:\n${"- ".repeat(10_000)}a\n`)).toThrow("nested more than 100 deep");
   expect(() => valuesOf(`entries:\n${"- a\n".repeat(2_000_001)}`)).toThrow("more than 2,000,000 entries");

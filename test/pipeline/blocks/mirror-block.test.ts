@@ -125,7 +125,7 @@ test("an edited block gives what the command gives with the same flags", async (
 
 test.each([
   ["action: move", "5:13: action must be hardlink, symlink or copy"],
-  ["output: hupqq", '5:13: "hupqq" is no output format'],
+  ["output: hupqq", '5:13: "hupqq" is not a valid output format'],
   ["content_output: hupqq", '5:21: "hupqq" is no'],
   ["root_url_re: '('", "5:18: root_url_re"],
   ["depth: -1", "5:12: depth must be a whole number"],

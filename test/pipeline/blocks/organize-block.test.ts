@@ -146,7 +146,7 @@ test("--dry-run lists the block, and the watcher runs it for new entries", async
 test.each([
   ["action: link", "5:13: action must be symlink, hardlink, copy or move"],
   ["action: move", "5:13: a tree's bodies cannot be moved"],
-  ["output: hupqq", '5:13: "hupqq" is no output format'],
+  ["output: hupqq", '5:13: "hupqq" is not a valid output format'],
   ["url_re: '('", "5:13: url_re"],
   ["walk_sorted: 1", "5:18: walk_sorted must be true or false"],
   ["inputs: $NOT_SET", "5:13: the environment variable NOT_SET"],

@@ -167,7 +167,7 @@ test("an anchor answers the paths that it matches", async () => {
 test.each([
   ["foo", "expected a status code at column 1\nfoo\n^"],
   ["200:b@1m:x", "expected a feature (h, b, c, l, d, p, i or r) at column 10\n200:b@1m:x\n         ^"],
-  ['200:b"open', 'no end to the quote that opens at column 6\n200:b"open\n     ^'],
+  ['200:b"open', 'no closing quote for the quote at column 6\n200:b"open\n     ^'],
   ["200:b@1025t", "expected a size of at most 1024t at column 7\n200:b@1025t\n      ^"],
 ])("%s gets an 800 that marks the place", async (spec, text) => {
   const answer = await answerTo(spec);

@@ -32,10 +32,10 @@ test.each([
   ['200:b"hi":r', { status: 200 }, "hi", undefined],
   [`${CHUNKED}"1\\r\\nh\\r\\n1;a\\r\\ni\\r\\n0\\r\\n\\r\\n"`, {}, "hi", undefined],
   ['204:i0,"HTTP/1.1 103 Early\\r\\n\\r\\n"', { status: 204 }, "", undefined],
-  [`${CHUNKED}"1\\r\\nh\\r\\nz\\r\\n"`, {}, "h", "a chunk's size is no number"],
+  [`${CHUNKED}"1\\r\\nh\\r\\nz\\r\\n"`, {}, "h", "a chunk's size is not a number"],
   ['200:b"hello":d40', { status: 200 }, "he", "the connection ended 3 bytes before the end of the body"],
-  ["200:d0", {}, "", "the connection ended with no answer"],
-  ['200:i0,"x"', {}, "", "the answer does not start with a status line"],
+  ["200:d0", {}, "", "the connection ended without a response"],
+  ['200:i0,"x"', {}, "", "the response does not start with a status line"],
 ])("the answer %s is reported as far as it came", async (spec, fields, body, error) => {
   const { url } = await testPathod({ anchors: [{ pattern: "/", spec }] });
   const reply = await pathoc(url, "get:/");

@@ -62,7 +62,7 @@ test("a file that shrinks while it is sent ends the connection, and the log says
   client.socket.once("data", () => truncateSync(join(directory, "big"), 10));
   const { length } = await client.all;
   expect(pathod.log()).toMatchObject([
-    { response: { end: "failed", sent: length }, error: "<big shrank or went away while it was sent" },
+    { response: { end: "failed", sent: length }, error: "<big shrank or was removed while it was being sent" },
   ]);
 });
 
@@ -91,8 +91,8 @@ test("HEAD gets the length without the body, from a spec and from the API", asyn
 
 test.each([
   ["nonsense\r\n\r\n", "the request does not start with a method, a path and a version"],
-  ["PUT / HTTP/1.1\r\nContent-Length: -1\r\n\r\n", "Content-Length is no number"],
-  ["PUT / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n1\r\nab\r\n", "a chunk is longer than it says"],
+  ["PUT / HTTP/1.1\r\nContent-Length: -1\r\n\r\n", "Content-Length is not a number"],
+  ["PUT / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n1\r\nab\r\n", "a chunk is longer than its declared size"],
   ["G".repeat(1024 ** 2 + 1), "the head is over 1 MiB"],
 ])("broken request %# gets an 800 and a line in the log", async (text, error) => {
   const pathod = await testPathod();
@@ -123,7 +123,7 @@ test("closing does not wait for an answer that hangs", async () => {
 test.each([
   [{ anchors: [{ pattern: "(", spec: "200" }] }, "the anchor (: Invalid regular expression"],
   [{ anchors: [{ pattern: "/a", spec: "200:" }] }, "the anchor /a: expected a feature"],
-  [{ directory: "absent" }, "absent: there is no directory here"],
+  [{ directory: "absent" }, "absent: no such directory"],
   [{ tls: { key: "a", cert: "b" } }, "the certificate and key cannot be used"],
 ])("wrong setting %# stops the start", async (options, message) => {
   await expect(startPathod(options)).rejects.toThrow(message);
