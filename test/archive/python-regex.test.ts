@@ -83,15 +83,15 @@ test.each([
   ["(a)?\\1", "column 5: a reference to a group that may not have matched is not supported"],
   ["(a)(?i:\\1)", "column 8: a reference that ignores case"],
   ["\\N{DASH}", "column 1: a character given by name is not supported"],
-])("%s is refused with its place", (pattern, message) => {
+])("%s is refused with the column of the error", (pattern, message) => {
   expect(() => pythonRegex(pattern)).toThrow(message);
 });
 
-test("endless nesting is refused before the stack ends", () => {
+test("very deep nesting is refused before the stack overflows", () => {
   expect(() => pythonRegex("(".repeat(50_000))).toThrow("deeper than 200");
 });
 
-test("a repeat over millions of characters matches, or fails with a plain error", () => {
+test("a repeat over millions of characters matches, or fails with a clear error", () => {
   const text = "a".repeat(20_000_000);
   expect(pythonRegex("[\\s\\S]*", { whole: true }).test(text)).toBe(true);
   expect(() => pythonRegex("(a|bc)*d", { whole: true }).test(text)).toThrow(VaultError);

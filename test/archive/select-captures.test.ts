@@ -13,13 +13,13 @@ function inputs(): string[] {
 
 const timesOf = (scopes) => scopes.map(({ capture }) => capture.request.time);
 
-test("the captures before a bad file are given, and then its error", async () => {
+test("the captures before a bad file are yielded, and then its error is thrown", async () => {
   const { items, error } = await drain(selectCaptures({ paths: inputs(), errors: "fail" }, GETS));
   expect(timesOf(items)).toEqual([1, 2]);
   expect(error.message).toContain("b.wrr: at byte 0");
 });
 
-test("a caller's own policy hears of what is skipped, and fails only when finished", async () => {
+test("a caller's own policy receives the skipped errors, and fails only when it is finished", async () => {
   const warnings: string[] = [];
   const policy = new ErrorPolicy("skip", (line) => warnings.push(line));
   const { items, error } = await drain(selectCaptures({ paths: inputs(), errors: "skip" }, GETS, policy));
@@ -27,6 +27,6 @@ test("a caller's own policy hears of what is skipped, and fails only when finish
   expect(() => policy.finish()).toThrow("went on after 1 error");
 });
 
-test("a bug is not passed over as a bad input", () => {
+test("a bug is not skipped as if it were a bad input", () => {
   expect(() => new ErrorPolicy("ignore").handle(new TypeError("oops"))).toThrow(TypeError);
 });

@@ -14,7 +14,7 @@ const walk = (dir: string, paths = [""], options: WalkOptions = {}) =>
     ),
   ].map((file) => file.slice(dir.length + 1));
 
-test("folders are walked in the order of whole paths, and given paths as asked", () => {
+test("folders are walked in the order of full paths, and given paths in the requested order", () => {
   const sorted = ["B", "a.wrr", "a/z", "é"];
   const dir = folderOf(...sorted);
   expect(walk(dir)).toEqual(sorted);
@@ -25,7 +25,7 @@ test("folders are walked in the order of whole paths, and given paths as asked",
   expect(walk(dir, ["a", "é", "B"], { paths: "reversed" })).toEqual(["é", "a/z", "B"]);
 });
 
-test("litter is passed over unless it is named, and a tree is one input", () => {
+test("junk files are skipped unless they are named, and a tree is one input", () => {
   const dir = folderOf(
     "a.wrr",
     "b.wrr.part",
@@ -39,7 +39,7 @@ test("litter is passed over unless it is named, and a tree is one input", () => 
   expect(walk(dir, ["b.wrr.part", "missing"])).toEqual(["b.wrr.part", "missing"]);
 });
 
-test("links are followed, but not in a circle, and a broken one is left for the reader to report", () => {
+test("links are followed without looping, and a broken one is left for the reader to report", () => {
   const dir = folderOf("in/a", "out/b");
   symlinkSync("../out", `${dir}/in/away`);
   symlinkSync(".", `${dir}/in/circle`);

@@ -29,4 +29,4 @@ test.each([
   "*.*",
   "example.org:70000",
   "u@example.org",
-])("%j is no host pattern", (text) => expect(parseHostPattern(text)).toBeUndefined());
+])("%j is not a valid host pattern", (text) => expect(parseHostPattern(text)).toBeUndefined());

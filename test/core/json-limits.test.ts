@@ -16,7 +16,7 @@ test("brackets, quotes and backslashes in a string do not count as nesting, and 
   );
 });
 
-test("a file past a limit is told so, with the place, and is not called invalid", () => {
+test("a file over a limit gets that error with its position, and is not reported as invalid", () => {
   const fault = { message: "values are nested more than 256 deep", position: { line: 2, column: 257 } };
   expect(() => parseJson(`\n${nested(257)}`, "it", "")).toThrow(expect.objectContaining(fault));
   expect(() => parseJson(`[${"0,".repeat(10_000_000)}0]`, "it", "")).toThrow("more than 10,000,000 values");

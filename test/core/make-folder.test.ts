@@ -17,7 +17,7 @@ vi.mock("node:fs", async (original) => {
   return { ...fs, mkdirSync };
 });
 
-test("it makes the missing parents, names the topmost, and refuses a file in the way", () => {
+test("it creates the missing parents, returns the topmost, and refuses a file in the way", () => {
   const dir = tempDir({ file: "" });
   expect(makeFolder(join(dir, "a/b/c"))).toBe(join(dir, "a"));
   expect(statSync(join(dir, "a/b/c")).isDirectory()).toBe(true);
@@ -26,7 +26,7 @@ test("it makes the missing parents, names the topmost, and refuses a file in the
   expect(() => makeFolder(join(dir, "file/a"))).toThrow("ENOTDIR");
 });
 
-test.each(["ENOENT", "EROFS", "ENOSPC"])("where mkdir always says %s, it fails with that", (code) => {
+test.each(["ENOENT", "EROFS", "ENOSPC"])("where mkdir always fails with %s, it throws that error", (code) => {
   const dir = tempDir();
   disk.code = code;
   onTestFinished(() => {

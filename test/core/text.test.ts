@@ -19,18 +19,18 @@ test.each<[string, (text: string) => Buffer]>([
   }
 });
 
-test("marks between joined files and a final Ctrl-Z are dropped", () => {
+test("byte-order marks between joined files and a final Ctrl-Z are dropped", () => {
   expect(decodeText(Buffer.from("\uFEFFa\n\uFEFFb\n\x1a"))).toBe("a\nb\n");
   expect(decodeText(Buffer.alloc(0))).toBe("");
 });
 
-test("a legacy code page is refused at its first odd byte, not guessed", () => {
+test("a legacy code page is refused at its first invalid byte, not guessed", () => {
   expect(() => decodeText(Buffer.from("a\r\nurl: café\n", "latin1"))).toThrow(
     expect.objectContaining({ position: { line: 2, column: 9 }, hint: expect.stringContaining("Save it as UTF-8") }),
   );
 });
 
-test("wide text that stops inside a character, or holds none, is refused", () => {
+test("UTF-16 or UTF-32 text with a truncated or invalid character is refused", () => {
   expect(() => decodeText(Buffer.from("abc", "utf16le").subarray(0, 5))).toThrow("UTF-16LE, but is cut off");
   expect(() => decodeText(Buffer.from("a\ud83d", "utf16le"))).toThrow("damaged");
   expect(() => decodeText(Buffer.concat([utf32("a"), Buffer.from("ffffffff", "hex")]))).toThrow("damaged");

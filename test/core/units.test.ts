@@ -6,7 +6,7 @@ test("sizes are powers of 1024, except with a plain B", () => {
   expect(sizes).toEqual([500, 500, 2048, 2000, 1.5 * 2 ** 30, 2e9, 2 ** 40]);
 });
 
-test.each(["", "-1", "1,5G", "1e3", "G", "2 GiBs"])("%j is no size", (text) => {
+test.each(["", "-1", "1,5G", "1e3", "G", "2 GiBs"])("%j is not a valid size", (text) => {
   expect(parseSize(text)).toBeUndefined();
 });
 

@@ -23,7 +23,7 @@ test.each([
   ["https:/me:secret@h.test/a", "https:/h.test/a"],
   ["https://me:se@cr/et@h.test/a", "https://h.test/a"],
   ["https://a.test/?to=https://me:secret@h.test/", "https://a.test/?to=https://h.test/"],
-])("the doubtful %s is shown as %s", (text, shown) => {
+])("the ambiguous %s is shown as %s", (text, shown) => {
   expect(withoutCredentials(text)).toBe(shown);
 });
 

@@ -83,7 +83,7 @@ test("a HAR that Chromium wrote is ingested and served with the right bytes", as
   await ingestAndServe(path, origin.url);
 });
 
-test("a damaged input gives its whole records and exit 1, and the next input is still read", async () => {
+test("a damaged input gives its intact records and exit status 1, and the next input is still read", async () => {
   const cwd = tempDir({
     "a.wrrb": Buffer.concat([wrrFile({ url: "http://a.test/1" }), wrrFile({ url: "http://a.test/2" }).subarray(0, 30)]),
     "b.wrr": wrrFile({ url: "http://a.test/3" }, { url: "http://a.test/4", method: "POST" }, { url: "http://b.test/" }),

@@ -13,7 +13,7 @@ import { needsFolder } from "../support/programs.ts";
 import { startProxy } from "../support/proxy.ts";
 import { makeSite } from "../support/site.ts";
 
-/** Crawls a site, and gives the address of its first page in a mirror and in replay. */
+/** Crawls a site, and returns the address of its first page in a static site and in replay. */
 async function carry(url: string) {
   const site = makeSite({ prefetch: [{ kind: "site", url }] });
   const synced = await site.sync();
@@ -41,7 +41,7 @@ async function readTutorial(page: Page, start: string): Promise<Buffer[]> {
   return [front, await page.screenshot()];
 }
 
-test("a crawled manual looks like the original through the proxy, in a mirror and in replay", async () => {
+test("a crawled manual looks like the original through the proxy, in a static site and in replay", async () => {
   const manual = needsFolder("/usr/share/doc/python3.11/html");
   const origin = await startOrigin(({ url }) => {
     const file = join(manual, new URL(url, origin.url).pathname.replace(/\/$/, "/index.html"));
@@ -51,7 +51,7 @@ test("a crawled manual looks like the original through the proxy, in a mirror an
   const url = `${origin.url}/tutorial/`;
   const scripted = await readTutorial((await openPage()).page, url);
   const still = await readTutorial((await openPage({ javaScriptEnabled: false })).page, url);
-  // Its scripts restyle the sidebar, so a picture tells whether they ran.
+  // Its scripts restyle the sidebar, so a screenshot shows whether they ran.
   expect(scripted[0].equals(still[0])).toBe(false);
   const { tree, mirror, replay } = await carry(url);
   await origin.close();
@@ -68,7 +68,7 @@ test("a crawled manual looks like the original through the proxy, in a mirror an
   }
 }, 120_000);
 
-test("a page in Shift_JIS or windows-1252 reads right all three ways, however it names its encoding", async () => {
+test("a page in Shift_JIS or windows-1252 is shown correctly all three ways, however it declares its encoding", async () => {
   const page = (type: string, text: string) => ({
     headers: { "content-type": type },
     body: Buffer.from(text, "latin1"),
@@ -133,7 +133,7 @@ test("served as it is, the hostile site runs its scripts and reaches the other o
   });
 }, 300_000);
 
-test("the hostile site runs nothing and reaches nobody from a mirror or in replay, even with no policy", async () => {
+test("the hostile site runs no script and sends no request from a static site or in replay, even with no policy", async () => {
   const { url, pages, origin, outside } = await startHostileSite();
   const { mirror, replay } = await carry(url);
   const heard = () =>

@@ -14,7 +14,7 @@ async function startCommand(flags: string[]) {
   return { running, url: /http\S+/.exec(running.stdout)[0] };
 }
 
-test("the command serves curl over HTTPS from the vault's CA, with anchors, files, a seed and a limit", async () => {
+test("the command serves curl over HTTPS with the proxy's CA, with anchors, files, a seed and a limit", async () => {
   const curl = needs("curl");
   const dir = tempDir({ "my/path": "mine" });
   const anchors = ["-a", "/foo=200", "--anchor", 'id=5=201:h"a"="b":b<my/path'];
@@ -30,7 +30,7 @@ test("the command serves curl over HTTPS from the vault's CA, with anchors, file
   expect(await running.stop("SIGINT")).toMatchObject({ status: 130, stderr: "" });
 });
 
-test("pathoc prints each answer of a pathod with the user's certificate, and fails if one is cut", async () => {
+test("pathoc prints each response of a pathod with the user's certificate, and fails if one is truncated", async () => {
   const { key, cert, caFile } = await testCertificate();
   const dir = tempDir({ "both.pem": Buffer.from(`\ufeff${key}${cert}`.replaceAll("\n", "\r\n"), "utf16le") });
   const { url } = await startCommand(["--cert", join(dir, "both.pem")]);

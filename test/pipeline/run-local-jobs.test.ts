@@ -19,7 +19,7 @@ function run(jobs, options = {}) {
   return runLocalJobs(jobs, { workerFile, ...options });
 }
 
-test("outcomes come in the jobs' order, from several threads", async () => {
+test("outcomes are yielded in the order of the jobs, from several threads", async () => {
   const times = [300, 1, 200, 2, 3, 100, 4, 5, 6, 7];
   const data = [];
   for await (const { outcome } of run(times.map(jobOf))) data.push(outcome.data);
@@ -48,7 +48,7 @@ test("an endless source is read only a little ahead", async () => {
   expect(taken).toBeLessThanOrEqual(4 * availableParallelism() + 1);
 });
 
-test("the jobs before a fault of the source are finished first", async () => {
+test("if the source throws, the earlier jobs are finished first", async () => {
   function* failing() {
     yield jobOf(20);
     throw new Error("no more");
@@ -58,7 +58,7 @@ test("the jobs before a fault of the source are finished first", async () => {
   await expect(outcomes.next()).rejects.toThrow("no more");
 });
 
-test("after an abort the jobs under way are told of, and then its reason is thrown", async () => {
+test("after an abort the running jobs are yielded, and then the reason is thrown", async () => {
   const stopper = new AbortController();
   function* aborting() {
     yield jobOf(50);
@@ -70,7 +70,7 @@ test("after an abort the jobs under way are told of, and then its reason is thro
   await expect(outcomes.next()).rejects.toThrow("stopped");
 });
 
-test("small first jobs are done on this thread, where a fault is the job's own, and the later ones on others", async () => {
+test("the first small jobs run on this thread, where an error fails only that job, and later ones run on workers", async () => {
   const alone = {
     bytesOf: ({ key }) => (key === "3" ? 1e6 : 100),
     run: async ({ key }) => (key === "2" ? Promise.reject(new Error("broken")) : { data: { threadId: 0 } }),

@@ -16,7 +16,7 @@ import { tempDir } from "../support/temp.ts";
 const LARGE = Buffer.alloc(64 << 20);
 const pass = (seconds: number) => vi.advanceTimersByTime(seconds * 1000);
 
-/** A server that leaves the answers to the test. The function that it returns sends a request from a new client. */
+/** A server whose responses the test sends. The returned function sends a request from a new client. */
 async function start(maxOpenFiles?: number) {
   vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
   const connections = new Connections(maxOpenFiles);
@@ -46,7 +46,7 @@ async function start(maxOpenFiles?: number) {
   };
 }
 
-test("a body must bring 1 KiB in two minutes, unless it is the server that keeps it waiting", async () => {
+test("a client must send 1 KiB of a body in two minutes, unless the server keeps it waiting", async () => {
   const ask = await start();
   const upload = () => ask(post("/", "text/plain", 1e6));
   const [steady, dripping, unread, answered] = [await upload(), await upload(), await upload(), await upload()];
@@ -78,7 +78,7 @@ test("a client that does not read is dropped, but not one that takes minutes ove
   expect([deaf.socket.destroyed, slow.socket.destroyed]).toEqual([true, false]);
 });
 
-test("with no room left, a stalled connection goes first, then an idle one, and never one at work", async () => {
+test("with no room left, a stalled connection is closed first, then an idle one, and never a busy one", async () => {
   const ask = await start(24);
   const [working, idle, stalled] = [await ask(get("/")), await ask(get("/")), await ask(post("/", "text/plain", 9))];
   await once(idle.response.end(), "close");
@@ -93,7 +93,7 @@ test("with no room left, a stalled connection goes first, then an idle one, and 
   expect(working.socket.destroyed).toBe(false);
 });
 
-test("a relayed tunnel is at work, however silent", () => {
+test("a relayed tunnel counts as busy, however long it is idle", () => {
   const connections = new Connections(16);
   afterTest(() => connections.close());
   const [tunnel, idle] = [connections.add(new Socket()), connections.add(new Socket())];
@@ -102,7 +102,7 @@ test("a relayed tunnel is at work, however silent", () => {
   expect([tunnel.socket.destroyed, idle.socket.destroyed]).toEqual([false, true]);
 });
 
-test("a large body that is unfinished gives its memory to a small one", async () => {
+test("a large unfinished body is evicted to make room for a small one", async () => {
   const ask = await start();
   const pool = new MemoryPool(1000);
   const large = await ask(post("/", "text/plain", 1000));

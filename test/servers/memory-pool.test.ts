@@ -14,12 +14,12 @@ test.each([
   { sizes: [30, 60, 11], lost: [1] },
   { sizes: [30, 20, 60], lost: [2] },
   { sizes: [40, 40, 40, 40], lost: [0, 1] },
-])("in a pool of 100, of $sizes the largest and oldest give way: $lost", ({ sizes, lost }) => {
+])("in a pool of 100 with shares $sizes, the largest and oldest are evicted: $lost", ({ sizes, lost }) => {
   const shares = sharesOf(new MemoryPool(100), ...sizes);
   expect(shares.flatMap((share, index) => (share.signal.aborted ? [index] : []))).toEqual(lost);
 });
 
-test("a share that is kept stays, and its bytes come back once however often it is released", () => {
+test("a kept share is not evicted, and its bytes are freed once however often it is released", () => {
   const pool = new MemoryPool(100);
   const [kept] = sharesOf(pool, 90);
   kept.keep();

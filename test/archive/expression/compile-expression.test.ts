@@ -93,7 +93,7 @@ test("a capture without a response has None for its fields", () => {
   ]);
 });
 
-test("only the atom of the body reads a body whose type is declared, and only once", () => {
+test("only the body atom reads a body whose type is declared, and it reads it once", () => {
   const scope = scopeOf();
   const read = vi.spyOn(scope.capture.response.body, "read");
   for (const name of ATOMS.keys()) if (name !== "response.body") scope.atom(name);
@@ -118,7 +118,7 @@ test.each([
   ["url len", "column 5: url has too many arguments", "Write it as: url"],
   ["url|abbrev ten", 'column 12: "ten" is not a whole number', "abbrev N"],
   ["url|~= (a", "column 8: pattern `(a`, column 1: the ( is not closed", "Python"],
-])("`%s` is refused before it runs, with its place", (text, message, hint) => {
+])("`%s` is refused before it runs, with the column of the error", (text, message, hint) => {
   expect(() => compileExpression(text)).toThrow(
     expect.objectContaining({
       code: "usage",
@@ -137,7 +137,7 @@ test.each([
   expect(() => evaluate(text)).toThrow(message);
 });
 
-test("any function on any atom of any URL gives a value or a plain error", () => {
+test("any function on any atom of any URL gives a value or a clear error", () => {
   const steps = fc.tuple(fc.constantFrom(...OPERATIONS.values()), fc.constantFrom("2", "-1", "''", "é"));
   const written = steps.map(([{ name, parameters }, word]) => [name, ...parameters.map(() => word)].join(" "));
   const property = fc.property(

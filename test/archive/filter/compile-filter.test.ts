@@ -86,7 +86,7 @@ test.each([
   [{ or: ["method|== POST", "status|~= .404C"] }, "image unanswered"],
 ])("%j selects: %s", (block, expected) => expect(selected(block)).toBe(expected));
 
-test("each not- flag selects just what its flag leaves", () => {
+test("each not- flag selects exactly what its flag rejects", () => {
   const values = { time: "@2", field: "https://example.org/a.png", grep: "potter" };
   for (const { name, test } of FILTER_FLAGS.filter(({ name }) => name.startsWith("not-"))) {
     const [no, yes] = [name, name.slice(4)].map((flag) => compileFilter({ given: { [flag]: [values[test.kind]] } }));
@@ -94,14 +94,14 @@ test("each not- flag selects just what its flag leaves", () => {
   }
 });
 
-test("no body is read for a capture that a cheaper test refuses", () => {
+test("no body is read for a capture that a cheaper filter rejects", () => {
   const capture = makeCapture();
   capture.response.body.read = () => expect.unreachable();
   const spec = filterSpecFromKeys({ grep: "x", and: "response.body", response_mime: "image/png" });
   expect(compileFilter(spec)(new Scope(capture))).toBe(false);
 });
 
-test("only a value that was tried and never matched is warned of", () => {
+test("only a value that was tried and never matched gets a warning", () => {
   const filter = compileFilter(filterSpecFromKeys({ method: ["get", "POST", "PUT"], not_status: "x" }));
   filter(new Scope(CAPTURES.unanswered));
   expect(unmatchedWarnings(filter.tally)).toEqual(['warning: --request-method "get" selected nothing']);
@@ -115,7 +115,7 @@ test.each([
   [{ url: [] }, /^url must be a text/],
   [{ ignore_case: "yes" }, /^ignore_case must be true or false/],
   [{ ignore_case: true, case_sensitive: true }, /^case_sensitive contradicts/],
-])("the config block %j is refused by its key", (block, message) => {
+])("the config block %j is refused with the name of its key", (block, message) => {
   expect(() => filterSpecFromKeys(block)).toThrow(message);
 });
 

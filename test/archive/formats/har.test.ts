@@ -22,7 +22,7 @@ const har = (...entries) => JSON.stringify({ log: { creator: { name: "B", versio
 const one = async (given) => (await readBytes(readHar, har(given))).items[0]!;
 const hex = (text) => Buffer.from(text, "hex");
 
-test("an entry is a capture whose headers are true of its decoded body", async () => {
+test("a HAR entry becomes a capture whose headers match its decoded body", async () => {
   const headers = { ":status": "200", "content-encoding": "br", "content-length": "9", "set-cookie": "a\nb" };
   const postData = { mimeType: "application/x-www-form-urlencoded", params: pairs({ q: "a b" }) };
   const time = Date.UTC(2024, 0, 1);
@@ -60,7 +60,7 @@ test.each([
   ["a byte-order mark", (text) => Buffer.from(`\ufeff${text}`)],
   ["UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le")],
   ["big-endian UTF-16 without a mark", (text) => Buffer.from(text, "utf16le").swap16()],
-])("a file with %s reads alike, in pieces of any size", async (_, save) => {
+])("a file with %s reads the same, in chunks of any size", async (_, save) => {
   const { items, error } = await readBytes(readHar, save(har(entry({ text: 'é😀\\"}' }))), 1);
   expect([items.map(({ response }) => String(response!.body.read())), error]).toEqual([['é😀\\"}'], undefined]);
 });
@@ -76,7 +76,7 @@ test.each([
   ["smaller than its gzip", entry({ size: 23, compression: -20, text: "abc" }, {}, { bodySize: 23 }), true],
   ["really empty", entry({ size: 0 }), true],
   ["not due", entry({}, { "content-length": "5" }, {}, { method: "HEAD" }), true],
-])("a body that is %s is judged so", async (_, given, complete) => {
+])("a body that is %s is marked as complete or incomplete", async (_, given, complete) => {
   expect((await one(given)).response!.complete).toBe(complete);
 });
 
@@ -95,7 +95,7 @@ test.each([
   expect([response!.body.read(), response!.complete, headerOf(response!, "content-type")]).toEqual([bytes, true, type]);
 });
 
-test("text that its charset cannot hold is UTF-8, and says so", async () => {
+test("text that its charset cannot encode stays UTF-8, and is labelled as UTF-8", async () => {
   const { response } = await one(entry({ text: "日" }, { "content-type": "text/html; charset=latin1" }));
   expect([String(response!.body.read()), headerOf(response!, "content-type")]).toEqual([
     "日",
@@ -103,7 +103,7 @@ test("text that its charset cannot hold is UTF-8, and says so", async () => {
   ]);
 });
 
-test("status 0 is no answer, and errors and WebSocket messages are kept", async () => {
+test("status 0 means no response, and errors and WebSocket messages are kept", async () => {
   const _webSocketMessages = [{ type: "send", time: 2, opcode: 2, data: "AP8=" }];
   expect(await one({ ...entry({}, {}, { status: 0, _error: "blocked" }), _webSocketMessages })).toMatchObject({
     response: null,
@@ -111,14 +111,14 @@ test("status 0 is no answer, and errors and WebSocket messages are kept", async 
   });
 });
 
-test("other JSON, and a legacy code page, are named as such", async () => {
+test("JSON that is not HAR, and a legacy code page, each get their own error", async () => {
   expect(String((await readBytes(readHar, '{"name":1}')).error)).toContain("no HAR file");
   expect(String((await readBytes(readHar, Buffer.from(har(entry({ text: "é" })), "latin1"))).error)).toContain(
     "not UTF-8",
   );
 });
 
-test("a cut or altered file gives its whole entries, and then an error with the place", async () => {
+test("a truncated or altered file gives its intact entries, and then an error with the offset", async () => {
   const head = '{"log":{"version":1.2,"pages":[{}],"entries":[';
   const entries = [entry({ text: "é" }), entry({ text: "AP8=", encoding: "base64" }), entry({}, { a: "b" })];
   const parts = entries.map((given, index) => (index ? "," : "") + JSON.stringify(given));

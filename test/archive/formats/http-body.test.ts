@@ -26,7 +26,7 @@ test.each([
   ["gzip, deflate", () => deflateSync(gzipSync(TEXT))],
   ["gzip", () => TEXT],
   ["utf-8", () => TEXT],
-])("a body labelled %s gives its bytes, and no header contradicts them (%#)", async (encoding, make) => {
+])("a body labelled %s is decoded, and its headers match the result (%#)", async (encoding, make) => {
   const bytes = make();
   const { body, headers, complete } = sent(bytes, {
     "Content-Encoding": encoding,
@@ -56,7 +56,7 @@ test.each([
   expect([String(payload.body.read()), payload.complete, payload.headers]).toEqual([text, complete, []]);
 });
 
-test("a cut body gives its start if it is known to be cut, and else an error once it is read", () => {
+test("a truncated body gives its start if it is marked incomplete, and otherwise fails when it is read", () => {
   const bytes = gzipSync(TEXT).subarray(0, 5000);
   const known = sent(bytes, { "content-encoding": "gzip", "content-length": "9000" });
   expect([known.complete, String(known.body.read()).slice(0, 7)]).toEqual([false, "line 0\n"]);
@@ -71,7 +71,7 @@ test.each(["gzip", "zstd"])("a %s body stops at the limit", async (coding) => {
   expect(String((await drain(body.stream())).error)).toContain("more than the limit of 1 MiB");
 });
 
-test("altered zstd ends in bytes or a clear error", () => {
+test("altered zstd data gives bytes or a clear error", () => {
   const sound = zstd(TEXT.subarray(0, 3000), "--stream-size=3000");
   const property = fc.property(fc.nat(sound.length - 1), fc.nat(255), (at, byte) => {
     const { body } = sent(Buffer.from(sound).fill(byte, at, at + 1), { "content-encoding": "zstd" });

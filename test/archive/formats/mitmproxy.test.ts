@@ -60,7 +60,7 @@ test.each([
   ]);
 });
 
-test("other flows are passed over, an error is kept, and a streamed body is incomplete", async () => {
+test("non-HTTP flows are skipped, an error is kept, and a streamed body is incomplete", async () => {
   const failed = { ...flow, response: null, error: { msg: "refused", timestamp: 13 } };
   const bare = {
     ...flow,
@@ -90,7 +90,7 @@ test("deep nesting and a huge length are refused", async () => {
   expect(String((await readBytes(readMitmproxy, "99999999999:")).error)).toContain("larger than the limit");
 });
 
-test("a cut or altered dump gives its whole flows, and then an error with the place", async () => {
+test("a truncated or altered dump gives its intact flows, and then an error with the offset", async () => {
   const parts = [flow, { ...flow, websocket: { messages: [[2, false, b("x"), 14]] } }, { ...flow, response: null }].map(
     tnet,
   );

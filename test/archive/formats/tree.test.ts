@@ -30,7 +30,7 @@ test("a tree gives a capture for each body, redirect and absent URL", async () =
   expect(found["https://example.org/gone"]).toMatchObject({ code: 410, time: Date.UTC(2026, 0, 1) });
 });
 
-test("a missing body is an error only for whoever reads it", async () => {
+test("a missing body is an error only when it is read", async () => {
   const root = tempDir();
   await store(root, { "https://example.org/a": "a" });
   rmSync(`${root}/https/example.org/a`);

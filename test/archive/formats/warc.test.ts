@@ -92,13 +92,13 @@ test.each(["a.warc", "a.warc.gz"])("a revisit in %s gets the body of the record 
   expect(result.items[6]!.extra.errors).toEqual(["this revisit refers to a record that is not in the file"]);
 });
 
-test("a response whose request was lost in a cut is not taken for the answer to a whole GET", async () => {
+test("a response whose request was lost to truncation is not treated as the response to a complete GET", async () => {
   const pair = Buffer.concat([record("response", A, ok("a")), record("request", A, ask("POST"))]);
   const { items } = await readBytes(readWarc, Buffer.concat([pair, pair.subarray(0, -20)]));
   expect(items.map(({ request }) => request.complete)).toEqual([true, false]);
 });
 
-test("a cut or altered file gives its whole records, and then an error with the place", async () => {
+test("a truncated or altered file gives its intact records, and then an error with the offset", async () => {
   const records = [ENCODED, ok("b", "Content-Length: 1\r\n"), ok("c")].flatMap((answer, id) => [
     record("request", A, ask("GET"), { "Record-ID": `<${id}>` }),
     record("response", A, answer, { "Concurrent-To": `<${id}>` }),

@@ -66,7 +66,7 @@ function fileReader() {
   };
 }
 
-test("any captures survive the round trip, however the bytes are cut into chunks", async () => {
+test("any captures survive a round trip, however the bytes are split into chunks", async () => {
   await fc.assert(
     fc.asyncProperty(fc.array(captures, { maxLength: 3 }), fc.integer({ min: 1, max: 300 }), async (given, size) => {
       const whole = Buffer.concat(given.map(encodeWrr));
@@ -113,7 +113,7 @@ test("a record of indefinite length is read", async () => {
   ]);
 });
 
-test("a file is told from a bundle by its content, unless the format is forced", async () => {
+test("a single file and a bundle are distinguished by content, unless the format is forced", async () => {
   const read = fileReader();
   const places = async (content: Buffer, format?: string) =>
     (await read(content, format)).items.map(({ place }) => `${place.format} ${place.index}`);
@@ -136,7 +136,7 @@ test("a large bundle streams through several gzip members and the zeros between 
   expect(result.bodies.map((body, index) => bodies[index]!.equals(body as Buffer))).toEqual([true, true, true]);
 });
 
-test("a bundle cut at any byte gives its whole records, and then the file and the offset", async () => {
+test("a bundle truncated at any byte gives its intact records, and then an error with the file and offset", async () => {
   const read = fileReader();
   const ends = [first.length, first.length + second.length];
   for (let length = 0; length < bundle.length; length++) {
@@ -148,7 +148,7 @@ test("a bundle cut at any byte gives its whole records, and then the file and th
   }
 });
 
-test("a gzip cut at any byte gives the records before the cut, and then an error", async () => {
+test("a gzip file truncated at any byte gives the earlier records, and then an error", async () => {
   const read = fileReader();
   const stored = gzipSync(bundle, { level: 0 });
   for (let length = 1; length < stored.length; length++) {
@@ -158,7 +158,7 @@ test("a gzip cut at any byte gives the records before the cut, and then an error
   }
 });
 
-test("a member with a wrong checksum gives nothing, and spoils none before it", async () => {
+test("a gzip member with a wrong checksum gives no record, and does not affect earlier members", async () => {
   const altered = gzipSync(third, { level: 0 });
   altered.write("THREE", altered.indexOf("three"));
   const { bodies, error } = await fileReader()(Buffer.concat([gzipSync(first), gzipSync(second), altered]));
@@ -172,7 +172,7 @@ test.each(["junk", "\0\0junk"])("%j after a gzip is reported after its records",
   expect(error?.offset).toBe(bundle.length);
 });
 
-test("altered bytes end in captures or an ArchiveError, and in a gzip never in a wrong body", async () => {
+test("altered bytes give captures or an ArchiveError, and never a wrong body if gzipped", async () => {
   const read = fileReader();
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 4 });
   await fc.assert(
@@ -191,7 +191,7 @@ test.each([
   ["nesting", Buffer.alloc(100_000, 0x81), "nested deeper than the limit of 64"],
   ["size", hex("5b 0000010000000000"), "larger than the limit of 1024 MiB"],
   ["values", hex("9a 7fffffff"), "more values than the limit"],
-])("a record past the limit on %s is refused", async (_, value, message) => {
+])("a record over the limit on %s is refused", async (_, value, message) => {
   const { error } = await fileReader()(
     gzipSync(Buffer.concat([first.subarray(0, -1), hex("a1"), encodeCbor("k"), value])),
   );

@@ -41,12 +41,12 @@ test.each([
   expect(moved(css)).toBe(css);
 });
 
-test("a link's place says what its target is", () => {
+test("a link's context gives the expected kind of its target", () => {
   const css = '@import url("a");@font-face{src:local("n"),url(b) format("woff"),url(c)}p{background:url(d)}';
   expect(linksOf(css)).toEqual(["a css", "b font", "c font", "d image"]);
 });
 
-test("a void link is an empty data: URL", () => {
+test("a disabled link becomes an empty data: URL", () => {
   expect(rewriteCss('@import "a";p{b:url(b)}', () => undefined)).toBe('@import "data:text/css,";p{b:url("data:,")}');
 });
 
@@ -56,7 +56,7 @@ test("neither the text nor a new URL can end a string or the style element", () 
   expect(linksOf(css)).toEqual(['"\n\\</style> image']);
 });
 
-test("a sheet is read by its mark, header or @charset, and then says that it is UTF-8", () => {
+test("a style sheet is decoded by its byte-order mark, header or @charset, and then declares UTF-8", () => {
   const read = (body, type?) =>
     kept(decodeDocument({ url: new URL("http://a.test"), body, header: () => type }, "css"));
   const bytes = (text) => Buffer.from(text, "latin1");
@@ -65,7 +65,7 @@ test("a sheet is read by its mark, header or @charset, and then says that it is 
   expect(read(Buffer.from("\ufeff日{}", "utf16le"), "text/css;charset=windows-1252")).toBe("日{}");
 });
 
-test("blanks are collapsed or laid out on request, but not in strings", () => {
+test("white space is collapsed or indented on request, but not in strings", () => {
   const css = 'a  b{c:  "d  e";f:g}';
   expect(kept(css, { whitespace: false })).toBe('a b{c: "d  e";f:g}');
   expect(kept(css, { whitespace: false, indent: true })).toBe('a b{\n  c: "d  e";\n  f:g\n}');

@@ -28,7 +28,7 @@ test.each([
   ['<!-- <img src=a> --><textarea><img src=b></textarea><img :src="item.url">', ""],
 ])("the links of %s are found", (page, links) => expect(linksOf(page)).toBe(links));
 
-test("the Refresh and Link headers hold links, which ignore <base>", () => {
+test("links in the Refresh and Link headers are found, and ignore <base>", () => {
   const headers = { refresh: "1;url=/r", link: '<s>; title="a,b"; rel=stylesheet, </n>; rel="next"' };
   expect(linksOf("<base href=/e/>", headers)).toBe("jump /r, requisite /d/s, jump /n");
 });

@@ -12,7 +12,7 @@ const PIECES =
 const write = (nodes) => nodes.map((node) => serializeOuter(node, { scriptingEnabled: false })).join("");
 const byParse5 = (text) => write(parse(text, { scriptingEnabled: false }).childNodes);
 
-test("the shortcuts of the tokenizer give the tree that parse5 gives", () => {
+test("the fast tokenizer gives the same tree as parse5", () => {
   const pages = fc.array(fc.constantFrom(...PIECES), { maxLength: 30, size: "max" }).map((pieces) => pieces.join(""));
   fc.assert(
     fc.property(pages, (page) => {
@@ -22,7 +22,7 @@ test("the shortcuts of the tokenizer give the tree that parse5 gives", () => {
   );
 });
 
-test("a page longer than the tokenizer's buffer is read whole", () => {
+test("a page longer than the tokenizer's buffer is read completely", () => {
   const page = '<p class="a">some 😀 text &lt; more <a href="x?a&amp;b">link</a>\n'.repeat(4000);
   expect(write(parseHtml(page).nodes)).toBe(byParse5(page));
 });

@@ -29,7 +29,7 @@ test.each([
   expect(sniff(Buffer.from(text)).type).toBe(type);
 });
 
-test("a byte-order mark wins over the declared charset, and a false charset is dropped", () => {
+test("a byte-order mark wins over the declared charset, and a wrong charset is dropped", () => {
   expect(sniff(Buffer.from("\ufeff<p>", "utf16le"), "latin1")).toMatchObject({
     type: "text/html",
     charset: "utf-16le",
@@ -50,7 +50,7 @@ test.each([
   expect(typeOf(declared, body, mode).type).toBe(type);
 });
 
-test("only paranoid sniffing takes a style sheet for a possible script", () => {
+test("only paranoid sniffing treats a style sheet as a possible script", () => {
   expect(typeOf("text/css", "a{}", "force").kinds).toEqual(["css", "text"]);
   expect(typeOf("text/css", "a{}", "paranoid").kinds).toContain("javascript");
 });
@@ -71,7 +71,7 @@ test.each([
   expect(fileOf(path, typeOf(declared, body))).toBe(file);
 });
 
-test("nosniff keeps the body out of a file's name, unless sniffing is forced", () => {
+test("with nosniff the body does not affect the file name, unless sniffing is forced", () => {
   const file = (mode) => fileOf("/a.png", typeOf("image/jpeg", PNG, mode, [["X-Content-Type-Options", "nosniff"]]));
   expect([file("default"), file("force")]).toEqual(["a.png .jpg", "a .png"]);
 });

@@ -47,7 +47,7 @@ test.each([
   expect(`${error.message} ${error.hint}`).toContain(said);
 });
 
-test("any text becomes a path that stays inside and that a disk takes", () => {
+test("any text becomes a valid path that stays inside the folder", () => {
   const piece = fc.oneof(
     fc.constantFrom("/", "..", ".", "\0", "é".repeat(140), "x/".repeat(300)),
     fc.string({ unit: "binary" }),
@@ -63,7 +63,7 @@ test("any text becomes a path that stays inside and that a disk takes", () => {
   fc.assert(fc.property(fc.array(piece), check), { seed: 5, numRuns: 300 });
 });
 
-test("names that are too long keep their extensions and stay apart", () => {
+test("names that are too long keep their extensions and stay distinct", () => {
   const [a, b] = ["a", "b"].map((end) => safePath(`${"x".repeat(300)}${end}.html.wrr`));
   expect(a).toMatch(/^x{100}%~\w{32}\.html\.wrr$/);
   expect(a).not.toBe(b);

@@ -10,9 +10,12 @@ test.each([
   expect(readDataUrl(new URL(url))).toEqual({ type, body: Buffer.from(body, "latin1") });
 });
 
-test.each(["data:text/html", "data:;base64,a", "data:;base64,a-b_"])("%s is broken, and made void", (url) => {
-  expect(scrubDataUrl(new URL(url), 0, (content) => content)).toBeUndefined();
-});
+test.each(["data:text/html", "data:;base64,a", "data:;base64,a-b_"])(
+  "%s is not valid, so the link is disabled",
+  (url) => {
+    expect(scrubDataUrl(new URL(url), 0, (content) => content)).toBeUndefined();
+  },
+);
 
 test("safe content keeps its spelling, and other content is replaced", () => {
   const url = new URL("data:text/html,<b>#part");

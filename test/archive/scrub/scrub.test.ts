@@ -36,7 +36,7 @@ describe("options", () => {
     ["*", "local/a", "http://site.test/gone"],
     ["/", "local/a", "data:,"],
     ["&", "local/a", "fallback"],
-  ])("the mode %s maps held and missing targets", (sign, held, missing) => {
+  ])("the mode %s maps stored and missing targets", (sign, held, missing) => {
     expect(bodyOf('<a href=a></a><a href="#x"></a><img src=gone>', `${sign}all_refs`)).toBe(
       `<a href="${held}"></a><a href="#x"></a><img src="${missing}">`,
     );
@@ -102,7 +102,7 @@ describe("pages", () => {
     ["windows-1252", "“é€”", "nothing"],
     ["utf-16le", "日本語", "mark"],
     ["utf-8", "日本語", "mark"],
-  ])("%s with %s, declared by %s, comes out as UTF-8 that says so", (charset, text, by) => {
+  ])("%s with %s, declared by %s, becomes UTF-8 and declares it", (charset, text, by) => {
     const heads = {
       meta: `<!-- <meta charset=koi8-r> --><meta charset=${charset}>`,
       "http-equiv": `<meta http-equiv=Content-Type content="text/html; charset=${charset}">`,
@@ -123,7 +123,7 @@ describe("pages", () => {
     expect(run(`${tag.repeat(10_000)}deep`)).toContain("deep");
   });
 
-  test("what a data: URL holds is scrubbed", () => {
+  test("the content of a data: URL is scrubbed", () => {
     const [, payload] = /base64,([^"]*)/.exec(run('<iframe src="data:text/html,<p onclick=x>hi<img src=/a>">'));
     expect(Buffer.from(payload, "base64").toString()).toContain('<p>hi<img src="local/a">');
   });
@@ -159,9 +159,9 @@ describe("other types", () => {
     ["application/xhtml+xml", '<html xmlns="http://www.w3.org/1999/xhtml"><script>evil</script></html>'],
     ["text/xml", '<a xmlns:h="http://www.w3.org/1999/xhtm&#108;"><h:script>evil</h:script></a>'],
     ["application/javascript", "evil()"],
-  ])("%s that holds %s runs nothing", (type, body) => expect(as(type, Buffer.from(body))).not.toContain("evil"));
+  ])("%s that contains %s runs nothing", (type, body) => expect(as(type, Buffer.from(body))).not.toContain("evil"));
 
-  test("a sheet is known by its name too, and cannot be read as a page", () => {
+  test("a style sheet is also detected by its name, and cannot be read as a page", () => {
     expect(as("text/plain", "@import 'a';", "/s.css")).toBe('@import "local/a";');
     expect(as("text/css", "<p><script>x</script>")).not.toMatch(/<[a-z]/);
   });

@@ -23,7 +23,7 @@ test.each([
   ["http://example.org/?", "http://example.org/?", "http://example.org/?"],
   ["about:blank", "about:blank", "about:blank"],
   ["no URL", "no%20URL", "no URL"],
-])("%s is %s on the net and %s for reading", (text, net, readable) => {
+])("%s has the network form %s and the readable form %s", (text, net, readable) => {
   expect(new CapturedUrl(text)).toMatchObject({ net, readable });
 });
 
@@ -34,7 +34,7 @@ test("resolving drops dots, empty segments and empty parameters, and keeps a fin
   expect(resolved).toEqual(["http://h/b/?d=1", "http://h/", "http://h/"]);
 });
 
-test("the net form of a URL is its own net form", () => {
+test("normalizing a URL twice gives the same result", () => {
   const urls = fc.webUrl({
     withQueryParameters: true,
     withFragments: true,

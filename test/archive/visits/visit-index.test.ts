@@ -21,7 +21,7 @@ function indexOf(samples: Sample[], keep?) {
 
 const moved = (url: string, to: string, time = 9): Sample => ({ url, time, code: 301, headers: [["Location", to]] });
 
-test("a visit is picked by latest, oldest or nearest, and `keep` holds only that one", () => {
+test("a visit is picked by latest, oldest or nearest, and `keep` keeps only that one", () => {
   const samples = [{ time: 20 }, { time: 10 }, { time: 30 }];
   for (const [moment, time] of [
     ["latest", 30],
@@ -72,7 +72,7 @@ test("redirects between schemes, hosts and slashes are followed, and loops end",
   expect(index.follow(`${URL}cookie`, "latest")?.code).toBe(200);
 });
 
-test("captures load again from plain data: files and trees in place, bundles from a spool that has no name", async () => {
+test("captures reload from plain data: files and trees directly, bundles from an unnamed spool file", async () => {
   const folder = tempDir({
     "one.wrr": wrrFile({ url: `${URL}1`, body: "one" }),
     "two.wrrb": wrrFile({ url: `${URL}2`, body: "two" }, { url: `${URL}3`, body: "three" }),
@@ -103,6 +103,6 @@ test.each([
   expect(new Date(parseInterval(text, "Z").middle).toISOString()).toBe(middle);
 });
 
-test("a date that does not exist is refused in the user's words", () => {
+test("a date that does not exist is refused, and quoted as the user wrote it", () => {
   expect(() => parseInterval("20240230")).toThrow('"20240230" is not a date');
 });

@@ -53,7 +53,7 @@ test.each([
   expect(result).toEqual({ status, stdout, stderr: expect.stringMatching(stderr) });
 });
 
-test("a bundle is printed once, and a capture that an expression fails on spoils no other", async () => {
+test("a bundle is printed once, and an expression that fails on one capture affects no other", async () => {
   const files = { "x.wrrb": wrrFile({ code: null }, {}, {}) };
   const result = await find(files, ["--errors=skip", "--and", "response.body|len", "x.wrrb"]);
   expect(result).toEqual({ status: 1, stdout: "/x.wrrb\n", stderr: expect.stringMatching(/^x\.wrrb: expression/) });
@@ -66,7 +66,7 @@ test("for a tree, the files of the bodies are printed", async () => {
   expect(stdout).toBe(`${root}/https/example.org/b\n`);
 });
 
-test("workers keep the order, and stop where a damaged file stands", async () => {
+test("workers keep the order, and stop at a damaged file", async () => {
   const { status, stdout, stderr } = await find({ ...MANY, "1350.wrr": "junk" }, ["--status", "C404C", "."]);
   const expected = Object.keys(MANY).filter((_, n) => n % 3 === 0 && n < 350);
   expect(stdout).toBe(expected.map((name) => `/${name}\n`).join(""));
@@ -86,7 +86,7 @@ test("piped paths follow the arguments, and one without its NUL is refused", asy
   expect(cut).toEqual({ status: 1, stdout: "/a.wrr\n", stderr: expect.stringContaining("NUL") });
 });
 
-test("each path of an open pipe is answered as it comes, until nobody reads the answers", async () => {
+test("each path from an open pipe is processed as it arrives, until the output is closed", async () => {
   const child = spawn(process.execPath, [cliPath(), "archive", "find", "--stdin0"], { cwd: tempDir(MANY) });
   onTestFinished(() => void child.kill());
   for (const name of Object.keys(MANY).slice(0, 24)) {

@@ -68,13 +68,13 @@ test.each([
   ["--remap-semi", ["b.0.html", `${SITE}c.html`]],
   ["--remap-closed", ["b.0.html"]],
   ["--no-remap", ["b.html", "c.html"]],
-])("%s decides what becomes of links to what is there and what is not", async (flag, wanted) => {
+])("%s decides how links to present and missing targets are rewritten", async (flag, wanted) => {
   const { ok, hrefs } = setUp(page("a.html", link("b.html") + link("c.html")), page("b.html", "b"));
   await ok(flag);
   expect(hrefs("a.0.html").filter((href) => href!.endsWith(".html"))).toEqual(wanted);
 });
 
-test("roots and depth bound the jumps, and requisites come first, also from a cycle", async () => {
+test("roots and depth limit which links are followed, and requisites are written first, even in a cycle", async () => {
   const { ok, hrefs } = setUp(
     page("a.html", style("s.css") + link("b.html")),
     page("b.html", link("c.html") + link("a.html")),
@@ -114,7 +114,7 @@ test.each([
   expect(made.map((name) => yearOf(/s\.\d\.css/.exec(read(name))![0]))).toEqual(sheets);
 });
 
-test("failures are mirrored only if both indexed and queued", async () => {
+test("failed responses are written only if they are both indexed and queued", async () => {
   const { ok, names } = setUp(page("a.html", "a"), { ...page("b.html", "b"), code: 404 });
   await ok("--index-all-inputs");
   expect(names()).toEqual(["a.0.html"]);
@@ -134,7 +134,7 @@ test("equal content is stored once, under a hard or a symbolic link, or else cop
   expect(fs.readdirSync(join(copy.dir, "out"))).toEqual(["example.org"]);
 });
 
-test("other content under a name is an error, is skipped or is replaced", async () => {
+test("an existing file with different content is an error, is skipped or is replaced", async () => {
   const { ok, run, read, replace } = setUp(typed("a.txt", "text/plain", "old"));
   await ok();
   replace(typed("a.txt", "text/plain", "new"));
@@ -154,7 +154,7 @@ test("expressions are joined by their separator, and a dry run makes nothing", a
   expect(read("a.0.txt")).toBe("GET\0a");
 });
 
-test("two captures under one unnumbered name are an error, and not a silent loss", async () => {
+test("two captures with one unnumbered name are an error, not a silent loss", async () => {
   const { run } = setUp(page("a.html", "a"), { ...page("a.html", "b"), url: "http://example.org/a.html" });
   expect((await run("-o hupq --overwrite-dangerously")).stderr).toContain("two captures with different content");
 });
@@ -169,7 +169,7 @@ test("nothing is written through a link in the output, or above it", async () =>
   expect(filesBelow(join(dir, "out/example.org%~"))).toHaveLength(2);
 });
 
-test("a name does not make a page of what was not scrubbed as one", async () => {
+test("a file that was not scrubbed as a page does not get a page's extension", async () => {
   const { ok, names } = setUp(
     typed("a.html", "text/plain", "words <script>alert(1)</script>"),
     page("b.xhtml", "<p>b"),

@@ -65,7 +65,7 @@ test.each(["--lazy", "--seen-number=0", "--max-memory=1", "--cache-number=1 --de
   },
 );
 
-test("other content under a name is an error, and both captures stay", async () => {
+test("an existing file with different content is an error, and both captures are kept", async () => {
   const { run, list, read } = setUp(versions(2));
   expect(await run("organize -o hupq --to out in")).toMatchObject({
     status: 1,
@@ -93,7 +93,7 @@ test("--latest replaces only a link to an older capture, or a broken one", async
   expect((await run("organize --copy --latest --to out in")).status).toBe(2);
 });
 
-test("--dry-run names what a real run makes, and writes nothing", async () => {
+test("--dry-run lists what a real run creates, and writes nothing", async () => {
   const { dir, ok } = setUp({ ...versions(3), "in/again.wrr": wrrFile(version(1)) });
   const dry = await ok("organize --dry-run --defer-number=0 --batch-number=0 -z -o hupq_n --to out in");
   expect(fs.readdirSync(dir)).toEqual(["in"]);
@@ -101,7 +101,7 @@ test("--dry-run names what a real run makes, and writes nothing", async () => {
   expect((await ok("organize -z -o hupq_n --to out in")).stdout).toBe(dry.stdout);
 });
 
-test("renaming in place is over after one run, even where one file's name is another's", async () => {
+test("renaming in place finishes in one run, even if one file needs another's name", async () => {
   const { ok, list, read } = setUp({
     "in/a.wrr": wrrFile(version(0, "https://b/")),
     "in/b0.wrr": wrrFile(version(1, "https://c/")),
@@ -129,7 +129,7 @@ test("moving files onto links to them leaves the files, not the links", async ()
   expect(list("out").map((name) => read(`out/${name}`))).toEqual(Object.values(versions(2)));
 });
 
-test("nothing lands outside --to, through a template or a link that lies there", async () => {
+test("nothing is written outside --to, through a template or a link inside it", async () => {
   const { dir, ok, list } = setUp({ ...versions(1), "out/file": "mine", "else/keep": "" });
   fs.symlinkSync(join(dir, "else"), join(dir, "out/link"));
   fs.symlinkSync(join(dir, "else/new"), join(dir, "out/broken.wrr"));
@@ -156,7 +156,7 @@ test.runIf(process.platform === "linux")("a file whose name is not UTF-8 is move
   expect([list("in"), list("out")]).toEqual([[], ["example.org/a.txt.wrr"]]);
 });
 
-test.runIf(hasOtherDisk)("another file system takes a move, but no hard link", async () => {
+test.runIf(hasOtherDisk)("a move to another file system works, but a hard link is refused", async () => {
   const { ok, run, list } = setUp(versions(2));
   const out = fs.mkdtempSync("/dev/shm/url-vault-");
   afterTest(() => fs.rmSync(out, { recursive: true, force: true }));
@@ -168,7 +168,7 @@ test.runIf(hasOtherDisk)("another file system takes a move, but no hard link", a
 test.each([
   ["as they come", []],
   ["at the end with --lazy", ["--lazy"]],
-])("--stdin0 places paths %s", async (_, flags) => {
+])("--stdin0 organizes paths %s", async (_, flags) => {
   const { dir, list } = setUp({ ...versions(1), "bad.wrr": "no archive" });
   const args = "archive organize --symlink --latest --stdin0 --errors skip -o hupq --to out".split(" ");
   const child = spawn(process.execPath, [cliPath(), ...args, ...flags], { cwd: dir });
@@ -194,7 +194,7 @@ test("a bundle's captures are written by --copy, and refused by the other action
   expect(list("out").map((name) => read(`out/${name}`))).toEqual(Object.values(versions(2)));
 });
 
-test("import keeps the order of a long bundle, and the whole records of a cut one", async () => {
+test("import keeps the order of a long bundle, and the intact records of a truncated one", async () => {
   const samples = Array.from({ length: 1100 }, (_, n) => version(n));
   const { run, list, read } = setUp({ "all.wrrb": gunzipSync(wrrFile(...samples)).subarray(0, -3) });
   const result = await run("import bundle -q --no-compress -o format:%(num)d --to out all.wrrb");

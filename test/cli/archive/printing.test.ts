@@ -29,7 +29,7 @@ const shell = (line: string) =>
   runProgram("bash", ["-c", line], { cwd, env: { A: `${process.execPath} ${cliPath()} archive`, OUT: tempDir() } });
 
 describe("stream", () => {
-  test("JSON has a row for each capture, and by default its whole structure", async () => {
+  test("JSON has a row for each capture, by default with its entire structure", async () => {
     expect(
       JSON.parse(await printed("stream", "--format=json", "-e", "method", "-e", "response.code", "three.wrrb")),
     ).toEqual([
@@ -91,7 +91,7 @@ describe("stream", () => {
     });
   });
 
-  test("an archive can come through a pipe", async () => {
+  test("an archive can be read from a pipe", async () => {
     expect((await shell("cat three.wrrb | $A stream --format=raw -e method /dev/stdin")).stdout).toBe(
       "GET\nGET\nPUT\n",
     );
@@ -105,7 +105,7 @@ describe("get", () => {
     expect(await printed("get", "-z", "-e", "method", "-e", "response.code", "a.wrr")).toBe("GET\u0000200");
   });
 
-  test("of several captures a filter has to choose one", async () => {
+  test("if there are several captures, a filter must choose one", async () => {
     expect(await archive("get", "three.wrrb")).toMatchObject({
       status: 1,
       stdout: "",
@@ -176,7 +176,7 @@ describe("run", () => {
     expect(readdirSync(TMPDIR)).toEqual([]);
   });
 
-  test("a signal reaches the command, and the files still go", async () => {
+  test("a signal reaches the command, and the files are still removed", async () => {
     const TMPDIR = tempDir();
     const running = startCli(["archive", "run", "--", "sh", "-c", 'echo "$0"; exec sleep 60', "a.wrr"], {
       cwd,

@@ -16,14 +16,14 @@ test.each([
   ["get", []],
   ["run", ["cat"]],
   ["stream", ["--format=raw", "-u"]],
-])("%s makes links absolute or void, and removes scripts", async (command, rest) => {
+])("%s makes links absolute or disables them, and removes scripts", async (command, rest) => {
   const [id, voided] = await Promise.all(["id", "void"].map((mode) => archive(command, `--remap-${mode}`, ...rest)));
   expect(id.stdout).toContain('<img src="http://site.test/d/a.png">');
   expect(voided.stdout).toMatch(/<img(?![^>]*a\.png)/);
   expect(id.stdout + voided.stdout).not.toContain("alert");
 });
 
-test("the last flag wins, and an expression wins over any", async () => {
+test("the last flag wins, and an expression wins over any flag", async () => {
   expect((await archive("get", "--remap-void", "--no-remap")).stdout).toBe(PAGE);
   const { stdout } = await archive("get", "-e", "response.body|scrub response +scripts", "--remap-void");
   expect(stdout).toContain("alert(1)");

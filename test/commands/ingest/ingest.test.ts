@@ -67,7 +67,7 @@ test.each<[string, Sample]>([
   ["redirect to nothing", redirect(A, 9, C)],
   ["redirect to a login page", redirect(A, 9, B, 302)],
   ["older body", { time: 0 }],
-])("another capture (%s) replaces no full body, in one run or the next", async (_, sample) => {
+])("another capture (%s) does not replace a full body, in the same run or the next", async (_, sample) => {
   const root = tempDir();
   const later = { url: A, time: 9, ...sample };
   await run(root, [later, body(A, 5, "full"), later, body(B, 9, "log in", "text/html")]);
@@ -89,7 +89,7 @@ test("the latest body wins, in whatever order the files are ingested", async () 
   expect(recordOf(root, A)).toMatchObject({ sources: ["hand"], fetched: new Date(15).toISOString() });
 });
 
-test("a browser's cached copy, or a range that is the whole, fills a gap", async () => {
+test("a browser's cached copy, or a range that covers the entire body, is used if there is no other body", async () => {
   const root = tempDir();
   await run(root, [
     { url: A, code: 304 },
@@ -100,7 +100,7 @@ test("a browser's cached copy, or a range that is the whole, fills a gap", async
   expect(recordOf(root, A).bodies[0].status).toBe(200);
 });
 
-test("each Accept gets the media type that last answered it", async () => {
+test("each Accept header gets the media type of its latest response", async () => {
   const root = tempDir();
   await run(root, [body(A, 1, "old", "text/plain", "text/*"), body(A, 2, "json", "application/json")]);
   await run(root, [body(A, 3, "page", "text/html", "text/*")]);
@@ -121,7 +121,7 @@ test("redirects are stored, and a loop loses its oldest hop", async () => {
   expect([A, B, C].map((url) => held(root, url))).toEqual(["a", `→ ${A}`, `→ ${B}`]);
 });
 
-test("no credential reaches the tree, and a signed URL's body goes under the URL asked for", async () => {
+test("no credential reaches the tree, and a signed URL's body is stored under the requested URL", async () => {
   const root = tempDir();
   const signed = "https://cdn.test/f?X-Amz-Signature=SECRET";
   const result = await run(root, [
@@ -149,12 +149,12 @@ test("no credential reaches the tree, and a signed URL's body goes under the URL
   expect(everything(root) + JSON.stringify(result)).not.toContain("SECRET");
 });
 
-test("git's answers and URLs that are not HTTP are left out", async () => {
+test("git protocol responses and URLs that are not HTTP are left out", async () => {
   const result = await run(tempDir(), [{ url: `${A}.git/info/refs?service=git-upload-pack` }, { url: "data:,x" }]);
   expect(result).toMatchObject({ changes: [], leftOut: { git: 1, url: 1 } });
 });
 
-test("a damaged file is mended by a capture of its bytes", async () => {
+test("a damaged file is repaired by a capture with the same bytes", async () => {
   const root = tempDir();
   await run(root, [body(A, 1, "whole")]);
   writeFileSync(join(root, "https/a.test/a"), "wh");
@@ -162,7 +162,7 @@ test("a damaged file is mended by a capture of its bytes", async () => {
   expect(held(root, A)).toBe("whole");
 });
 
-test("whatever was captured, a dry run foretells the run, a second run changes nothing, and nothing loops", async () => {
+test("for any captures, a dry run predicts the run, a second run changes nothing, and no redirect loops", async () => {
   const [url, time] = [fc.constantFrom(A, B, C, `${C}?sig=1`), fc.nat(6)];
   const types = fc.constantFrom("text/html", "text/plain");
   const sample = fc.oneof(

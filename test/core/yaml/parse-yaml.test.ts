@@ -43,7 +43,7 @@ const entry = fc
   )
   .map(([body, end]) => `  - ${body}${end}`);
 
-/** What yaml makes of the whole text in one call; undefined if it finds fault. */
+/** yaml's result for the entire text in one call. Undefined if it finds an error. */
 function reference(text: string) {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, uniqueKeys: false, logLevel: "silent" });
@@ -60,7 +60,7 @@ const valuesOf = (text: string, key = "entries") =>
     .lists.get(key)
     ?.map((item) => item.value);
 
-describe("the cheap path", () => {
+describe("the fast path", () => {
   test("whatever it reads, yaml reads the same", () => {
     let read = 0;
     const property = fc.property(entry, (text) => {
@@ -73,7 +73,7 @@ describe("the cheap path", () => {
     expect(read).toBeGreaterThan(1500);
   });
 
-  test("a file cut into entries gives yaml's values, and a fault wherever yaml finds one", () => {
+  test("a file split into entries gives yaml's values, and an error wherever yaml finds one", () => {
     const file = fc.tuple(fc.array(entry, { minLength: 1, maxLength: 3 }), fc.boolean(), pick("", "kind: git\n"));
     const property = fc.property(file, ([entries, flush, tail]) => {
       const list = entries.join("");
@@ -94,7 +94,7 @@ describe("the cheap path", () => {
     fc.assert(property, { seed: 2, numRuns: 1500 });
   });
 
-  test("what yaml writes comes back, with the line of each entry", () => {
+  test("what yaml writes is read back, with the line of each entry", () => {
     const text = fc.oneof(fc.webUrl({ withQueryParameters: true }), fc.lorem({ maxCount: 30 }), fc.string());
     const item = fc.record({ url: text, count: fc.nat(), accept: fc.oneof(text, fc.array(text, { maxLength: 2 })) });
     const property = fc.property(fc.array(item, { minLength: 1, maxLength: 4 }), fc.boolean(), (entries, indentSeq) => {
@@ -119,7 +119,7 @@ describe("the cheap path", () => {
       { url: "u", count: 2, first_seen: "2026-01-02T03:04:05Z" },
     ],
     ["- accept:\n  - '*/*'\n  - text/html,\n    */*;q=0.8\n", { accept: ["*/*", "text/html, */*;q=0.8"] }],
-  ])("it takes the common shape %j", (text, value) => {
+  ])("it accepts the common form %j", (text, value) => {
     expect(parsePlainEntry(text)).toEqual(value);
   });
 });
@@ -132,7 +132,7 @@ function stringifyOrCircular(data: unknown): string {
   }
 }
 
-test("anchors reach from the head into entries, from entry to entry, and back out", () => {
+test("anchors work from the head to entries, from entry to entry, and from entries to later keys", () => {
   const text =
     "x-d: &d {kind: git, url: no}\nentries:\n- <<: *d\n  url: &u a\n- {<<: [{kind: url}, *d], url: *u}\nlast: *u\n";
   expect(valuesOf(text)).toEqual([
@@ -142,7 +142,7 @@ test("anchors reach from the head into entries, from entry to entry, and back ou
   expect(parseYaml(text, ["entries"]).value).toMatchObject({ last: "a" });
 });
 
-test("of two equal keys the last counts, with a warning, but two lists are joined", () => {
+test("of two equal keys the last wins, with a warning, but two lists are joined", () => {
   const text = "kind: url\nentries:\n- a\nkind: git\nentries: [b]\n";
   expect(valuesOf(text)).toEqual(["a", "b"]);
   expect(parseYaml(text, ["entries"])).toMatchObject({ value: { kind: "git" }, warnings: [{ line: 4, column: 1 }] });
@@ -158,13 +158,13 @@ test("lines that only look like a list stay text", () => {
   expect(parseYaml('"a\nentries:\n- b\nc"\n', ["entries"]).value).toBe("a entries: - b c");
 });
 
-test("places after a list, and inside an entry, are those of the file", () => {
+test("positions after a list, and inside an entry, refer to the file", () => {
   const { lists, locate } = parseYaml("entries:\n  - a\n\n  - {url: b, kind: c}\nkind:   d\n", ["entries"]);
   expect(locate(["kind"])).toEqual({ line: 5, column: 9 });
   expect(lists.get("entries")![1]!.locate(["kind"])).toEqual({ line: 4, column: 20 });
 });
 
-test("a second document is a fault, not dropped in silence", () => {
+test("a second document is an error, and is not silently dropped", () => {
   expect(parseYaml("entries:\n- a\n---\nentries:\n- b\n", ["entries"]).faults).toMatchObject([{ line: 3 }]);
 });
 
@@ -172,7 +172,7 @@ test("__proto__ is a key like any other", () => {
   expect((valuesOf("entries:\n- __proto__: {url: a}\n")![0] as any).url).toBeUndefined();
 });
 
-test("input past a limit is refused", () => {
+test("input over a limit is refused", () => {
   const laughs = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`);
   expect(() => parseYaml(`a0: &a0 x\n${laughs.join("\n")}`, [])).toThrow("aliases expand to more than 20,000,000");
   expect(() => parseYaml(`a: ${"[".repeat(10_000)}`, [])).toThrow("nested more than 100 deep");

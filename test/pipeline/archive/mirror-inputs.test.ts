@@ -15,7 +15,7 @@ const page = (name: string, body: string): Sample => ({
   body,
 });
 
-test("with a memory, only what is missing, has changed or links elsewhere is rendered", async () => {
+test("with the last run's state, only files that are missing, changed or link elsewhere are rendered", async () => {
   const dir = tempDir();
   const input = { paths: [join(dir, "in.wrrb")], errors: "fail" as const };
   const spec = { ...MIRROR_DEFAULTS, input, to: join(dir, "out"), expressions: [remapExpression("closed")] };

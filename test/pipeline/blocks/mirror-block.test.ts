@@ -51,7 +51,7 @@ async function setUp(pages: Record<string, string>, block: object = {}) {
   };
 }
 
-test.each(["hardlink", "symlink", "copy"])("action: %s writes only what changed, and what is gone", async (action) => {
+test.each(["hardlink", "symlink", "copy"])("action: %s writes only what changed or is missing", async (action) => {
   const pages = { "/a": "<a href=b>one</a>", "/b": "<p>two" };
   const { rewritten, read, names, out } = await setUp(pages, { action });
   expect(await rewritten()).toEqual(["a", "b"]);
@@ -79,7 +79,7 @@ test("a page is written again when its link gains or loses a target", async () =
   expect(outputs()).toEqual(["a", "c"]);
 });
 
-test("a name stays with its URL when others come to want it, or let it go", async () => {
+test("a URL keeps its file name when other URLs with the same name are added or removed", async () => {
   const pages: Record<string, string> = { "/m": "<p>page m" };
   const { rewritten, contents, cli } = await setUp(pages, { output: "format:page.%(num)d", raw_sbody: true });
   await rewritten();
@@ -135,7 +135,7 @@ test.each([
   ["remap_id: true\n    remap_all: true", "6:16: remap_all contradicts remap_id"],
   ["content_to: tree/https", "5:17: "],
   ["overwrite_dangerously: true", "5:28: a block replaces only the files that it made"],
-])("%s is an error with its place, before any fetch", async (line, said) => {
+])("%s is an error with its file and line, before any fetch", async (line, said) => {
   const origin = await startOrigin({ "/a": "one" });
   const { write, sync } = makeSite({});
   write({ "config.yaml": `destination_dir: tree\nprefetch: [${origin.url}/a]\nmirror:\n  - to: site\n    ${line}\n` });

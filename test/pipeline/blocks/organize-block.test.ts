@@ -34,7 +34,7 @@ async function setUp(routes: Routes, block: object = {}) {
 }
 
 test.each(["symlink", "hardlink", "copy"])(
-  "action: %s handles only what changed, and a new body replaces the old",
+  "action: %s processes only what changed, and a new body replaces the old",
   async (action) => {
     const routes = { "/a": "one", "/b": "two" };
     const { organized, contents, out } = await setUp(routes, { action, output: `${BY_PATH}%(num)d` });
@@ -74,7 +74,7 @@ test("a pruned body leaves no link, and a duplicate that shared the link takes i
   expect(contents()).toEqual({ same: "same" });
 });
 
-test("an edited block takes back its own files, but not one that the user has changed", async () => {
+test("an edited block removes its own old files, but not one that the user has changed", async () => {
   const { organized, contents, out } = await setUp({ "/a": "one", "/b": "two", "/c": "three" }, { action: "copy" });
   await organized();
   fs.writeFileSync(join(out, "b"), "mine");
@@ -82,7 +82,7 @@ test("an edited block takes back its own files, but not one that the user has ch
   expect(contents()).toEqual({ a: "one", b: "mine" });
 });
 
-test("a clash of names fails the sync each time, and the rest is placed", async () => {
+test("a name conflict fails the sync each time, and the other files are still written", async () => {
   const { configure, sync, contents, write } = await setUp({ "/a": "one", "/b": "two" });
   configure();
   write({ "out/a": "mine" });
@@ -95,7 +95,7 @@ test("a clash of names fails the sync each time, and the rest is placed", async 
   expect(contents()).toEqual({ a: "mine", b: "two" });
 });
 
-test("status shows each failure of a block until it is mended", async () => {
+test("status shows each failure of a block until it is fixed", async () => {
   const { organized, cli, write, out } = await setUp({ "/a": "one", "/b": "two" });
   const failures = async () => JSON.parse((await cli("status --json")).stdout).last_sync.failures;
   write({ "out/a": "mine", "out/b": "mine" });
@@ -108,7 +108,7 @@ test("status shows each failure of a block until it is mended", async () => {
   expect(await failures()).toEqual([]);
 });
 
-test("a tree's bodies are not moved, and get no output among them", async () => {
+test("a tree's bodies are not moved, and no output is written among them", async () => {
   const { organized, cli } = await setUp({ "/a": "one" });
   await organized();
   expect((await cli("archive organize --to x tree")).stderr).toContain("cannot be moved");
@@ -152,7 +152,7 @@ test.each([
   ["inputs: $NOT_SET", "5:13: the environment variable NOT_SET"],
   ["lazy: true\n  - to: tree/https", "6:9: "],
   ["lazy: true\n  - output: hupq", "6:5: an item of organize has no to"],
-])("%s is an error with its place, before any fetch", async (line, said) => {
+])("%s is an error with its file and line, before any fetch", async (line, said) => {
   const { origin, write, sync } = await setUp({ "/a": "one" });
   write({ "config.yaml": `destination_dir: tree\nprefetch: [${origin.url}/a]\norganize:\n  - to: out\n    ${line}\n` });
   expect(await sync()).toMatchObject({ status: 1, stderr: expect.stringContaining(`config.yaml:${said}`) });

@@ -18,7 +18,7 @@ const TOKENS = [
   "__proto__",
 ];
 
-test("any text parses, or fails at a place inside it", () => {
+test("any text parses, or fails at a position inside it", () => {
   const tokens = fc.array(fc.constantFrom(...TOKENS)).map((list) => list.join(""));
   const texts = fc.tuple(
     fc.constantFrom("", "200", "200:", "get:/:"),
@@ -63,7 +63,7 @@ function specOf({ headers, body, raw, actions }): string {
   ].join(":");
 }
 
-/** The whole message in memory, walked a byte at a time. */
+/** Builds the entire message in memory, one byte at a time. */
 function model({ headers, body, raw, actions }): string {
   const all = body === null || raw ? headers : [...headers, ["Content-Length", body.length]];
   const base = `HTTP/1.1 200 OK\r\n${all.map(([name, value]) => `${name}: ${value}\r\n`).join("")}\r\n${body ?? ""}`;
@@ -94,7 +94,7 @@ test("a spec renders as a naive model of it does", async () => {
   await fc.assert(property, { seed: 8, numRuns: 200 });
 });
 
-test("an action beside the seam of two generated chunks moves no byte", async () => {
+test("an action next to the boundary of two generated chunks moves no byte", async () => {
   const whole = await rendered("200:b@130k");
   const seam = whole.length - 66 * 1024;
   for (const at of [seam - 1, seam, seam + 1]) {

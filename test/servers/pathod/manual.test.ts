@@ -85,7 +85,7 @@ test.each([
   expect(answer.length).toBe(120);
 });
 
-test("a terabyte flows until the client leaves, and is made no faster than it is read", async () => {
+test("a terabyte streams until the client disconnects, and is generated no faster than it is read", async () => {
   const client = askFor(pathod.url, "200:b@1t");
   await client.waitForBytes(MIB);
   client.socket.pause();
@@ -140,7 +140,7 @@ test.each([
   expect((await client.all).length).toBe(total);
 });
 
-test.each(["200:b@1m:p120,f", "200:b@1m:pf,120"])("%s hangs until the client leaves", async (spec) => {
+test.each(["200:b@1m:p120,f", "200:b@1m:pf,120"])("%s hangs until the client disconnects", async (spec) => {
   const client = askFor(pathod.url, spec);
   for (let round = 0; round < 3; round++) (await nextWait()).end();
   await nextWait();
@@ -150,7 +150,7 @@ test.each(["200:b@1m:p120,f", "200:b@1m:pf,120"])("%s hangs until the client lea
   expect(pathod.log().at(-1).response).toMatchObject({ sent: 120, end: "left" });
 });
 
-test("dr cuts at a new place each time, and a seed repeats both place and bytes", async () => {
+test("dr disconnects at a new offset each time, and a seed repeats both the offset and the bytes", async () => {
   const thrice = (url: string) => Promise.all([1, 2, 3].map(() => answerTo("200:b@1m:dr", url)));
   const lengths = (await thrice(pathod.url)).map(({ length }) => length);
   expect(new Set(lengths).size).toBeGreaterThan(1);
@@ -169,7 +169,7 @@ test.each([
   ["200:b@1m:x", "expected a feature (h, b, c, l, d, p, i or r) at column 10\n200:b@1m:x\n         ^"],
   ['200:b"open', 'no closing quote for the quote at column 6\n200:b"open\n     ^'],
   ["200:b@1025t", "expected a size of at most 1024t at column 7\n200:b@1025t\n      ^"],
-])("%s gets an 800 that marks the place", async (spec, text) => {
+])("%s gets an 800 that marks the position of the error", async (spec, text) => {
   const answer = await answerTo(spec);
   expect(answer).toMatch(/^HTTP\/1.1 800 /);
   expect(bodyOf(answer)).toBe(`pathod: ${text}\n`);

@@ -36,14 +36,14 @@ test.each([
   ['200:b"hello":d40', { status: 200 }, "he", "the connection ended 3 bytes before the end of the body"],
   ["200:d0", {}, "", "the connection ended without a response"],
   ['200:i0,"x"', {}, "", "the response does not start with a status line"],
-])("the answer %s is reported as far as it came", async (spec, fields, body, error) => {
+])("the response %s is reported as far as it was received", async (spec, fields, body, error) => {
   const { url } = await testPathod({ anchors: [{ pattern: "/", spec }] });
   const reply = await pathoc(url, "get:/");
   expect(reply).toMatchObject(fields);
   expect([reply.body.toString(), reply.error]).toEqual([body, error]);
 });
 
-test("silence ends in a timeout", async () => {
+test("a server that sends nothing causes a timeout", async () => {
   const { url } = await testPathod();
   expect((await pathoc(url, 'get:"/p/200:pf,0"', { timeoutMs: 100 })).error).toBe("timed out");
 });

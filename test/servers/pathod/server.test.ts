@@ -9,7 +9,7 @@ import { testCertificate } from "../../support/tls.ts";
 
 const PATIENT = { timeout: 30_000, interval: 5 };
 
-test("the API tells the settings, keeps the last 500 exchanges, and forgets them on a POST", async () => {
+test("the API shows the settings, keeps the last 500 exchanges, and clears them on a POST", async () => {
   const { url } = await testPathod({ anchors: [{ pattern: /^\/n\//, spec: '200:b"x"' }], sizeLimit: 99, seed: 1 });
   const get = async (path: string) => (await fetch(url + path)).json();
   expect(await get("/api/info")).toEqual({
@@ -77,7 +77,7 @@ test("a silent client is dropped, in a request, between two or before TLS, but n
   expect(secure.log()).toMatchObject([{ error: "no TLS handshake: ERR_TLS_HANDSHAKE_TIMEOUT" }]);
 });
 
-test("a client that closes its side after the request gets the whole answer", async () => {
+test("a client that closes its side after the request gets the complete response", async () => {
   const client = askFor((await testPathod()).url, "200:b@1m:r");
   client.socket.end();
   expect((await client.all).length).toBe(19 + 1024 ** 2);
@@ -100,7 +100,7 @@ test.each([
   expect(pathod.log()).toMatchObject([{ error }]);
 });
 
-test("a request that is cut in its body is logged as far as it came", async () => {
+test("a request with a truncated body is logged as far as it was received", async () => {
   const pathod = await testPathod();
   const client = rawClient(pathod.url, "PUT /p/200 HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 9\r\n\r\n");
   await client.waitForBytes(1);
@@ -111,7 +111,7 @@ test("a request that is cut in its body is logged as far as it came", async () =
   ]);
 });
 
-test("closing does not wait for an answer that hangs", async () => {
+test("closing does not wait for a response that hangs", async () => {
   const pathod = await startPathod();
   const client = askFor(pathod.url, "200:pf,4");
   await client.waitForBytes(4);

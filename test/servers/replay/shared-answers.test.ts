@@ -43,7 +43,7 @@ test("140 requests for a visit cost one load and one body's memory, until the la
   expect(load).toHaveBeenCalledTimes(2);
 });
 
-test("when memory is full, the answer that was wanted longest ago goes with all its clients", async () => {
+test("when memory is full, the least recently requested response is evicted and its clients are disconnected", async () => {
   const responses = await openResponses(5);
   const answers = new SharedAnswers(2 * SIZE);
   const [a, b, c] = [newVisit(), newVisit(), newVisit()];
@@ -63,7 +63,7 @@ test("nothing is loaded for a client that left before its turn, and a failure is
   expect(await answers.get(again, visit, 0, load)).toMatchObject({ status: 200 });
 });
 
-test("a page that others still hold gets new links once the index has grown", async () => {
+test("a page that is still being sent to others gets new links once the index has grown", async () => {
   const index = new VisitIndex();
   onTestFinished(() => index.close());
   const add = (url: string) => {
@@ -75,7 +75,7 @@ test("a page that others still hold gets new links once the index has grown", as
   const send = visitSender(rendering, index);
   const remaps = [vi.fn(), vi.fn(), vi.fn()];
   const responses = await openResponses(3);
-  // More than a socket takes at once, so the answers behind it stay unsent.
+  // More than a socket accepts at once, so the responses behind it stay unsent.
   const filler = Buffer.alloc(12_000_000);
   for (const { socket } of responses) socket!.write(filler);
   await send(responses[0], page, remaps[0]);

@@ -42,7 +42,7 @@ async function serve(...args: string[]) {
   const running = startCli(["archive", "serve", "--port", "0", ...args]);
   await running.waitFor(/ at http:\S+\/\n/);
   const url = / at (http:\S+)\/\n/.exec(running.stderr)![1];
-  // Not fetch, which would send headers of its own and keep Host to itself.
+  // `fetch` would add headers of its own, and does not let the caller set Host.
   const ask = (path: string, headers = {}, body?: Buffer) =>
     new Promise<{ status?: number; headers; body: string }>((resolve, reject) => {
       request(url + path, { method: body ? "POST" : "GET", headers, agent: false }, async (answer) =>
@@ -104,7 +104,7 @@ test("options choose the visits, the links and the content", async () => {
   expect((await oldest.dump(wrr({}))).status).toBe(403);
 });
 
-test("a part is never passed off as the whole, and a large body is sent complete", async () => {
+test("a partial response is never sent as a complete one, and a large body is sent in full", async () => {
   const large = "0123456789abcdef".repeat(4 * 1024 * 1024 + 1);
   const folder = tempDir({
     "part.wrr": wrr({ url: `${SITE}part`, code: 206 }),
@@ -142,7 +142,7 @@ test("the extension's dump is stored byte for byte, once, and is replayed at onc
   expect((await (await serve("-i", "-t", to)).ask(LATEST)).body).toBe("hello");
 });
 
-test("a dump that is damaged, too large, a page's or without a free name is refused, and stores nothing", async () => {
+test("a dump that is damaged, too large, sent by a page or without a free name is refused, and stores nothing", async () => {
   const to = tempDir();
   const flags = "--no-replay --max-memory 1 --no-compress --ignore-buckets --default-bucket b -o format:%(hostname)s";
   const { ask, dump, url } = await serve("-t", to, ...flags.split(" "));

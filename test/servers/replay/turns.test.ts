@@ -1,14 +1,14 @@
 import { expect, test } from "vitest";
 import { Turns } from "../../../servers/replay/turns.ts";
 
-test("the cheapest work and the oldest go by turns", async () => {
+test("the cheapest task and the oldest task alternate", async () => {
   const turns = new Turns();
   const done: number[] = [];
   await Promise.all([90, 80, 70, 3, 2, 1].map((cost) => turns.take(cost, async () => done.push(cost))));
   expect(done).toEqual([90, 1, 80, 2, 70, 3]);
 });
 
-test("the event loop runs between two pieces of work, and one that fails stops no other", async () => {
+test("the event loop runs between two tasks, and one that fails does not stop the others", async () => {
   const turns = new Turns();
   let hasLooped = false;
   const first = turns.take(1, () => {
