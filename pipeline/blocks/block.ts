@@ -7,13 +7,7 @@ import type { Tree } from "../../vault/tree.ts";
 import type { Place } from "../input/problems.ts";
 import type { BlockMemory } from "./block-memory.ts";
 
-/** The config keys that contain blocks, in the order in which they run. To add a kind, add a file and a row here. */
-export const BLOCK_KINDS = {
-  organize: async (): Promise<BlockReader> => (await import("./organize-block.ts")).readOrganizeBlock,
-  mirror: async (): Promise<BlockReader> => (await import("./mirror-block.ts")).readMirrorBlock,
-};
-
-export type BlockKind = keyof typeof BLOCK_KINDS;
+export type BlockKind = "organize" | "mirror";
 
 /** Reads the keys that are specific to one kind of block, and reports errors in them. */
 export type BlockReader = (written: WrittenBlock) => BlockWork & { keys: string[] };

@@ -13,7 +13,7 @@ import { listOf } from "../../core/schema-faults.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import type { OneOrMany } from "../input/read-values.ts";
 import type { BlockReader, WrittenBlock } from "./block.ts";
-import { checked, readChoice, readFilter, readPaths } from "./read-blocks.ts";
+import { checked, readChoice, readFilter, readPaths } from "./read-keys.ts";
 import type { MirrorSettings } from "./update-mirror.ts";
 
 type Visit = Pick<MirrorSpec, "visit" | "hybrid">;

@@ -9,7 +9,7 @@ import type { OrganizeListener, OrganizeSettings } from "../archive/organize-inp
 import type { BlockReader, Item, WrittenBlock } from "./block.ts";
 import type { Made } from "./block-memory.ts";
 import { handleChanged, type ItemRun } from "./handle-changed.ts";
-import { checked, readFilter } from "./read-blocks.ts";
+import { checked, readFilter } from "./read-keys.ts";
 
 type Settings = Pick<OrganizeSettings, "action" | "output" | "filter" | "replace">;
 

@@ -7,7 +7,8 @@ import { DEFAULT_PACKAGE_OPTIONS, withRegistry } from "../../ecosystems/defaults
 import { checkLoggedSpec } from "../../ecosystems/parse-spec.ts";
 import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import { readMissLog } from "../../vault/miss-log/read-miss-log.ts";
-import { BLOCK_KINDS, type BlockKind } from "../blocks/block.ts";
+import type { BlockKind } from "../blocks/block.ts";
+import { BLOCK_KINDS } from "../blocks/block-kinds.ts";
 import { EntryReader } from "./entry-reader.ts";
 import { findFiles, findLockFiles } from "./find-files.ts";
 import { type ConfigFile, ENTRY_LISTS, openConfig, readConfig } from "./load-config.ts";

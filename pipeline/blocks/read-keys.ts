@@ -1,0 +1,55 @@
+// Helpers that read one key of a block, and report errors at that key.
+import { filterKeys, filterSpecFromKeys } from "../../archive/filter/filter-spec-from-keys.ts";
+import type { FilterSpec } from "../../archive/filter/filter-table.ts";
+import { errorCode, explain } from "../../core/error.ts";
+import { listOf } from "../../core/schema-faults.ts";
+import { expandPath } from "../input/expand.ts";
+import type { OneOrMany } from "../input/read-values.ts";
+import type { WrittenBlock } from "./block.ts";
+
+export function readPaths({ values, place, path }: WrittenBlock, key: string): string[] | undefined {
+  if (values[key] === undefined) return undefined;
+  return listOf(values[key] as OneOrMany).flatMap((text, at) => expandPath(text, place, [...path, key, at]) ?? []);
+}
+
+export function readFilter(written: WrittenBlock, prefix = ""): FilterSpec {
+  // Add one key at a time to the valid ones, so that each error points at the key that caused it.
+  let good: Record<string, unknown> = {};
+  for (const key of filterKeys(prefix).filter((name) => name in written.values)) {
+    const more = { ...good, [key]: written.values[key] };
+    if (checked(written, key, () => filterSpecFromKeys(more, prefix))) good = more;
+  }
+  return filterSpecFromKeys(good, prefix);
+}
+
+/** Calls `read`, and reports any error at the value of `key`. */
+export function checked<Value>({ place, path }: WrittenBlock, key: string, read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (errorCode(error) === undefined) throw error;
+    // An expression's error may have extra lines with a caret. Join it into one line.
+    const lines = explain(error).split("\n");
+    return place.error(
+      [...path, key],
+      lines
+        .filter((line) => !/^\s*\^+\s*$/.test(line))
+        .map((line) => line.trim())
+        .join(" "),
+    );
+  }
+}
+
+/** Reads a group of keys of which at most one may be `true`. */
+export function readChoice<Value>(
+  { values, place, path }: WrittenBlock,
+  choices: Record<string, Value>,
+): Value | undefined {
+  let chosen: string | undefined;
+  for (const key of Object.keys(choices)) {
+    if (typeof (values[key] ?? false) !== "boolean") place.error([...path, key], `${key} must be true or false`);
+    else if (values[key] && chosen) place.error([...path, key], `${key} conflicts with ${chosen}. Remove one.`);
+    else if (values[key]) chosen = key;
+  }
+  return chosen === undefined ? undefined : choices[chosen];
+}
