@@ -1,6 +1,6 @@
 // Follows requests as a sync would, but only through what the tree has. It makes no request.
 
-import { takeTurns } from "../core/take-turns.ts";
+import { type Pause, takeTurns } from "../core/take-turns.ts";
 import { DEFAULT_PACKAGE_OPTIONS, withRegistry } from "../ecosystems/defaults.ts";
 import { checkLoggedSpec } from "../ecosystems/parse-spec.ts";
 import type { PackageOptions } from "../ecosystems/shared/options.ts";
@@ -25,7 +25,7 @@ export async function checkStored(
   tree: Tree,
   options = DEFAULT_PACKAGE_OPTIONS,
   requests: readonly RootRequest[] = [],
-  pause?: () => Promise<void> | undefined,
+  pause?: Pause,
 ): Promise<StoredCheck> {
   const graph = new Graph();
   const roots = requests.map((request) => graph.addRoot(request));

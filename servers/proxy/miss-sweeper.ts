@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
+import { forEachInTurns } from "../../core/take-turns.ts";
 import { isAnswered } from "../../resolve/is-served.ts";
-import { forEachInSlices } from "../../vault/miss-log/for-each-in-slices.ts";
 import type { LoggedMiss } from "../../vault/miss-log/logged-miss.ts";
 import type { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { RECORDS } from "../../vault/state.ts";
@@ -45,7 +45,7 @@ export class Sweeper {
 
   #start(): void {
     const [records, startedAt] = [recordsVersion(this.#tree), performance.now()];
-    this.#running = forEachInSlices(this.#candidates(), (entry) => this.#check(entry)).then(() => {
+    this.#running = forEachInTurns(this.#candidates(), (entry) => this.#check(entry)).then(() => {
       const endedAt = performance.now();
       this.#last = { records, endedAt, took: endedAt - startedAt };
       this.#running = undefined;

@@ -1,5 +1,5 @@
-import type { Watch } from "./container/pace.ts";
 import { type Member, readBundle } from "./container/read-bundle.ts";
+import type { Watch } from "./container/streaming.ts";
 import { checkSigner } from "./container/trust.ts";
 import type { ExpectedMember } from "./contents.ts";
 import { damagedBundle } from "./manifest.ts";

@@ -1,7 +1,7 @@
 // Turns a plan into the work for each key, and finds where each body's bytes come from.
+import { takeTurns } from "../../core/take-turns.ts";
 import { type Body, mergeSources, type VaultRecord } from "../record.ts";
 import type { Tree } from "../tree.ts";
-import { pacer } from "./container/pace.ts";
 import type { PlannedRecord, UnpackPlan } from "./plan-unpack.ts";
 import type { PortableBody, PortableRecord } from "./portable.ts";
 import type { BundleHead } from "./read-head.ts";
@@ -41,7 +41,7 @@ export async function listSteps(
   plan: UnpackPlan,
   signal: AbortSignal | undefined,
 ): Promise<{ steps: Step[]; missingBody: Step[] }> {
-  const pace = pacer(signal);
+  const pause = takeTurns(signal);
   const bundled = bundledHashes([...plan.verdicts.keys()]);
   const copySources = new Map<string, { path: string; original: VaultRecord }>();
   for (const stored of plan.before.values())
@@ -64,7 +64,7 @@ export async function listSteps(
   for (const [id, planned] of plan.after) {
     const record = planned.incoming.at(-1)?.record;
     if (!record) continue;
-    await pace();
+    await pause();
     const stored = plan.before.get(id);
     const bodies = record.kind === "body" ? record.bodies : [];
     const update = { ...planned, record, bodySources: bodies.flatMap((body) => findSource(body, stored)) };

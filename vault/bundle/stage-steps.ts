@@ -6,7 +6,7 @@ import type { Body, VaultRecord } from "../record.ts";
 import type { Transaction } from "../transaction.ts";
 import type { Tree } from "../tree.ts";
 import { checkBundle } from "./check-bundle.ts";
-import type { Watch } from "./container/pace.ts";
+import type { Watch } from "./container/streaming.ts";
 import { stageMirror } from "./git/stage-mirror.ts";
 import { type BodySource, MISSING_BODY, type RecordUpdate, type Step } from "./list-steps.ts";
 import type { PortableMirror } from "./portable.ts";

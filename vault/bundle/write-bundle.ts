@@ -2,12 +2,12 @@ import type { KeyObject } from "node:crypto";
 import { closeSync, openSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { errorCode } from "../../core/error.ts";
+import { takeTurns } from "../../core/take-turns.ts";
 import { temporaryFolder } from "../../core/temporary.ts";
 import { openBody } from "../open-body.ts";
 import type { Tree } from "../tree.ts";
 import { BundleWriter } from "./container/bundle-writer.ts";
 import { MANIFEST } from "./container/member-name.ts";
-import { pacer } from "./container/pace.ts";
 import { formatContents, RECORDS_MEMBER } from "./contents.ts";
 import { DamagedMirror, exportPack } from "./git/export-pack.ts";
 import { stateOf } from "./inventory.ts";
@@ -115,7 +115,7 @@ async function addBodies(
   signal: AbortSignal | undefined,
 ): Promise<void> {
   const damagedBefore = damaged.size;
-  const pace = pacer(signal);
+  const pause = takeTurns(signal);
   for (const { member, body, record } of bodies) {
     const opened = openBody(tree, body.path);
     try {
@@ -131,7 +131,7 @@ async function addBodies(
     } finally {
       if (opened) closeSync(opened.fd);
     }
-    await pace();
+    await pause();
   }
 }
 

@@ -2,10 +2,10 @@ import { isUtf8 } from "node:buffer";
 import { readFile } from "node:fs/promises";
 import { errorCode, explain, isMissing, VaultError } from "../../core/error.ts";
 import { displayPath } from "../../core/input-file.ts";
+import { forEachInTurns } from "../../core/take-turns.ts";
 import { parsePlainEntry } from "../../core/yaml/parse-plain-entry.ts";
 import { keyOf } from "../layout.ts";
 import type { PackageSpec } from "../package-spec.ts";
-import { forEachInSlices } from "./for-each-in-slices.ts";
 import { formatHead, formatPackage, withText } from "./format-miss-log.ts";
 import { type LoggedMiss, mergeSightings } from "./logged-miss.ts";
 import type { Packages } from "./logged-packages.ts";
@@ -53,13 +53,13 @@ async function loadUsual(bytes: Buffer, known: Iterable<LoggedMiss>): Promise<Lo
     return value;
   };
   const packages: Packages = new Map();
-  await forEachInSlices(splitEntries(bytes.subarray(0, requestsAt), head.length, Buffer.from("\n  - ")), (text) =>
+  await forEachInTurns(splitEntries(bytes.subarray(0, requestsAt), head.length, Buffer.from("\n  - ")), (text) =>
     addPackage(packages, parseMissedPackage(parse(text))),
   );
   const byText = new Map<string, LoggedMiss>();
-  await forEachInSlices(known, (entry) => byText.set(entry.text, entry));
+  await forEachInTurns(known, (entry) => byText.set(entry.text, entry));
   const entries = new Map<string, LoggedMiss>();
-  await forEachInSlices(splitEntries(bytes, requestsAt + start.length, Buffer.from(`\n${dash}`)), (text) => {
+  await forEachInTurns(splitEntries(bytes, requestsAt + start.length, Buffer.from(`\n${dash}`)), (text) => {
     const same = byText.size > 0 && byText.get(text);
     if (same) return add(entries, same);
     add(entries, entryOf(parseMiss({ value: parse(text), line: 0 }, "url")));
@@ -90,8 +90,8 @@ async function loadAny(file: string): Promise<LoadedLog> {
   keep(() => {
     log.head = formatHead(others);
   });
-  await forEachInSlices(misses, (miss) => keep(() => add(log.entries, entryOf(miss))));
-  await forEachInSlices(packages, ({ spec }) => keep(() => addPackage(log.packages, spec)));
+  await forEachInTurns(misses, (miss) => keep(() => add(log.entries, entryOf(miss))));
+  await forEachInTurns(packages, ({ spec }) => keep(() => addPackage(log.packages, spec)));
   return log;
 }
 

@@ -1,10 +1,11 @@
 import { createHash, type KeyObject } from "node:crypto";
 import { readSync } from "node:fs";
 import { VaultError } from "../../../core/error.ts";
+import { type Pause, takeTurns } from "../../../core/take-turns.ts";
 import { findNameProblem, SIGNATURE, SUMS } from "./member-name.ts";
-import { CHUNK_BYTES, pacer, type Watch } from "./pace.ts";
 import { PartWriter } from "./part-writer.ts";
 import { formatSignature } from "./signature.ts";
+import { CHUNK_BYTES, type Watch } from "./streaming.ts";
 import { Sums } from "./sums.ts";
 import { BLOCK, encodeHeader, paddingOf } from "./tar-header.ts";
 
@@ -29,7 +30,7 @@ const ZEROS = Buffer.alloc(2 * BLOCK);
 export class BundleWriter {
   readonly #out: PartWriter;
   readonly #options: WriterOptions;
-  readonly #pace: () => Promise<void>;
+  readonly #pause: Pause;
   readonly #sums = new Sums();
   readonly #buffer = Buffer.allocUnsafe(CHUNK_BYTES);
   readonly #mtime = Math.floor(Date.now() / 1000);
@@ -38,7 +39,7 @@ export class BundleWriter {
   constructor(to: string, options: WriterOptions = {}) {
     this.#out = new PartWriter(to, options.split);
     this.#options = options;
-    this.#pace = pacer(options.signal);
+    this.#pause = takeTurns(options.signal);
     for (const name of [SUMS, SIGNATURE]) this.#sums.claim(name);
   }
 
@@ -83,7 +84,7 @@ export class BundleWriter {
     for (const chunk of chunks) {
       hash.update(chunk);
       this.#write(chunk);
-      await this.#pace();
+      await this.#pause();
     }
     this.#write(ZEROS.subarray(0, paddingOf(size)));
     return hash.digest("hex");

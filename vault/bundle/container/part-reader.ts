@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync } from "node:fs";
 import { basename } from "node:path";
 import { errorCode, VaultError } from "../../../core/error.ts";
 import { type BundleFiles, missingParts } from "./find-bundles.ts";
-import { CHUNK_BYTES } from "./pace.ts";
+import { CHUNK_BYTES } from "./streaming.ts";
 
 const COPY_AGAIN = "Copy it again, or pack it again.";
 

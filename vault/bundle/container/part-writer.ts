@@ -3,8 +3,8 @@ import { closeSync, openSync, renameSync, rmSync, statSync, writeFileSync } from
 import { basename, dirname, join } from "node:path";
 import { VaultError } from "../../../core/error.ts";
 import { flush } from "../../../core/flush.ts";
-import { CHUNK_BYTES } from "./pace.ts";
 import { filesStartingWith, partName, partsAmong, partsOf } from "./part-names.ts";
+import { CHUNK_BYTES } from "./streaming.ts";
 import { BLOCK } from "./tar-header.ts";
 
 /** Writes a stream of bytes to one file or to parts. The files have hidden names until all are complete. */

@@ -1,12 +1,13 @@
 import { createHash } from "node:crypto";
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import { VaultError } from "../../../core/error.ts";
+import { type Pause, takeTurns } from "../../../core/take-turns.ts";
 import { formatSize } from "../../../core/units.ts";
 import type { BundleFiles } from "./find-bundles.ts";
 import { MANIFEST, SIGNATURE, SUMS } from "./member-name.ts";
-import { pacer, type Watch } from "./pace.ts";
 import { PartReader } from "./part-reader.ts";
 import { MAX_SIGNATURE_BYTES, type Signer, signerOf } from "./signature.ts";
+import type { Watch } from "./streaming.ts";
 import { Sums } from "./sums.ts";
 import type { TarHeader } from "./tar-header.ts";
 import { TarReader } from "./tar-reader.ts";
@@ -62,7 +63,7 @@ export async function readBundle(
 class BundleReader {
   readonly input: PartReader;
   readonly #tar: TarReader;
-  readonly #pace: () => Promise<void>;
+  readonly #pause: Pause;
   readonly #sums = new Sums();
   /** The offset of each member, so that an error can name the parts that contain it. */
   readonly #starts: number[] = [];
@@ -72,7 +73,7 @@ class BundleReader {
   constructor(bundle: BundleFiles, watch: Watch) {
     this.input = new PartReader(bundle, watch.onBytes);
     this.#tar = new TarReader(bundle.name, this.input);
-    this.#pace = pacer(watch.signal);
+    this.#pause = takeTurns(watch.signal);
   }
 
   async run(sink: MemberSink): Promise<Signer | undefined> {
@@ -102,7 +103,7 @@ class BundleReader {
         const chunk = input.some(end - input.position);
         hash.update(chunk);
         write(chunk);
-        await this.#pace();
+        await this.#pause();
       }
       sha256 ??= hash.digest("hex");
       return sha256;
@@ -158,7 +159,7 @@ class BundleReader {
       }
       checked += lines.length;
       hash.update(batch);
-      await this.#pace();
+      await this.#pause();
     }
     if (header.size > this.#sums.size) throw input.damaged(`${SUMS} lists a member that is not there`, start);
     this.#tar.endMember(header);

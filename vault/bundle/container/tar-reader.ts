@@ -1,8 +1,8 @@
 import { VaultError } from "../../../core/error.ts";
 import { printable } from "../../../core/printable.ts";
 import { findNameProblem, MANIFEST } from "./member-name.ts";
-import { CHUNK_BYTES } from "./pace.ts";
 import type { PartReader } from "./part-reader.ts";
+import { CHUNK_BYTES } from "./streaming.ts";
 import { BLOCK, decodeExtension, decodeHeader, paddingOf, type TarHeader } from "./tar-header.ts";
 
 const MAX_EXTENSION_BYTES = 16 * 1024;

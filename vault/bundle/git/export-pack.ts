@@ -9,7 +9,7 @@ import { hasLooseObjects, listPacks, looksDamaged } from "../../../git/packs.ts"
 import { isObjectId, type ObjectFormat, objectFormatOf, type Refs } from "../../../git/refs.ts";
 import { GitExit } from "../../../git/run-git.ts";
 import { ScratchRepo } from "../../../git/scratch-repo.ts";
-import { CHUNK_BYTES } from "../container/pace.ts";
+import { CHUNK_BYTES } from "../container/streaming.ts";
 import { tipsOf } from "./mirror-state.ts";
 import { openObjectSource } from "./object-source.ts";
 import { indexPack, writePack } from "./pack-files.ts";
