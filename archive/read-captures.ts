@@ -1,12 +1,13 @@
 import { closeSync, fstatSync, openSync, read, readSync } from "node:fs";
 import { promisify } from "node:util";
+import { gunzipSmall } from "../core/decompress/zlib.ts";
 import { isGzip } from "../core/is-gzip.ts";
 import type { Capture, Format } from "./capture.ts";
 import { systemPath } from "./file-name.ts";
 import { ArchiveError } from "./formats/archive-error.ts";
 import { ByteReader } from "./formats/byte-reader.ts";
 import { DETECTION_BYTES, detectFormat, isTreeRoot } from "./formats/detect-format.ts";
-import { gunzip, gunzipSmall } from "./formats/gunzip.ts";
+import { gunzip } from "./formats/gunzip.ts";
 import { decodeWrr, readWrr } from "./formats/wrr.ts";
 
 /** A file up to this size is read and decompressed synchronously, in one call each. */

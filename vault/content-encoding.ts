@@ -17,12 +17,3 @@ export function encodingOf(headers: Record<string, string>): string | undefined 
 export function isGzipFile(urls: URL[], headers: Record<string, string>): boolean {
   return urls.some(({ pathname }) => GZIP_NAME.test(pathname)) || GZIP_TYPE.test(mediaTypeOf(headers));
 }
-
-export function startsAsGzip(bytes: Buffer): boolean {
-  return bytes[0] === 0x1f && bytes[1] === 0x8b && bytes[2] === 8;
-}
-
-/** "deflate" means the zlib format, whose first four bits are 8, but some servers send the raw stream. */
-export function isRawDeflate(firstByte: number): boolean {
-  return (firstByte & 0x0f) !== 8;
-}

@@ -1,32 +1,17 @@
-// RFC 1952. zlib's own gunzip drops the sound members that share a buffer with a fault, and stops silently at a zero.
+// Reads gzip members one by one (RFC 1952), to recover as much as possible from a damaged archive. zlib's own gunzip
+// drops valid members that share a buffer with a damaged one, and stops silently at a zero byte.
 
-import { crc32, createInflateRaw, gunzipSync } from "node:zlib";
+import { crc32 } from "node:zlib";
+import { createDecompressor } from "../../core/decompress/zlib.ts";
 import { isGzip } from "../../core/is-gzip.ts";
 import { ByteReader } from "./byte-reader.ts";
 
-/** What is inflated at once. Deflate expands a thousandfold at most, so this bounds the memory. */
+/** How much input is inflated at once. Deflate expands about a thousand times at most, so this limits memory use. */
 const STEP = 32 * 1024;
-const MAX_AT_ONCE = 32 * 1024 * 1024;
-const MAX_EXPANSION = 1032;
 const MAX_NAME = 64 * 1024;
 const Flag = { headerCrc: 2, extra: 4, name: 8, comment: 16 } as const;
 
-/** A small, sound gzip in one call. Undefined for any other, which `gunzip` takes. */
-export function gunzipSmall(bytes: Buffer): Buffer | undefined {
-  try {
-    // The trailer has the size. With room for all of it, there is one buffer and no copy.
-    // A cut file ends in any four bytes, so they are believed only as far as deflate can expand.
-    const stated = Math.min(bytes.readUInt32LE(bytes.length - 4), bytes.length * MAX_EXPANSION);
-    const chunkSize = Math.min(MAX_AT_ONCE, Math.max(stated, bytes.length) + 64);
-    const result: unknown = gunzipSync(bytes, { chunkSize, maxOutputLength: MAX_AT_ONCE, info: true });
-    const { buffer, engine } = result as { buffer: Buffer; engine: { bytesWritten: number } };
-    return engine.bytesWritten === bytes.length ? buffer : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** The content of every member. It throws only after giving what came before a cut or a damaged member. */
+/** Yields the content of every member. If one is truncated or damaged, it yields the earlier data and then throws. */
 export async function* gunzip(input: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const reader = new ByteReader(input, "");
   while (await skipPadding(reader)) {
@@ -35,7 +20,7 @@ export async function* gunzip(input: AsyncIterable<Buffer>): AsyncGenerator<Buff
   }
 }
 
-/** Tapes and block devices fill a file up with zeros. Returns whether anything else follows. */
+/** Tapes and block devices pad a file with zeros. Returns whether anything else follows. */
 async function skipPadding(reader: ByteReader): Promise<boolean> {
   for (let ahead = await reader.peek(1); ahead.length > 0; ahead = await reader.peek(1)) {
     const end = ahead.findIndex((byte) => byte !== 0);
@@ -61,7 +46,7 @@ async function skipHeader(reader: ByteReader): Promise<void> {
 async function* inflateMember(reader: ByteReader): AsyncGenerator<Buffer> {
   const pieces: Buffer[] = [];
   let checksum = 0;
-  const inflater = createInflateRaw({ chunkSize: STEP }).on("data", (piece: Buffer) => {
+  const inflater = createDecompressor("deflate-raw", { chunkSize: STEP }).on("data", (piece: Buffer) => {
     checksum = crc32(piece, checksum);
     pieces.push(piece);
   });
@@ -84,7 +69,7 @@ async function* inflateMember(reader: ByteReader): AsyncGenerator<Buffer> {
   } finally {
     inflater.destroy();
   }
-  // The last pieces wait for the checksum, so that a small member which fails it gives no record at all.
+  // The last chunks wait for the checksum, so that a small member with a wrong one gives no record at all.
   const trailer = await reader.peek(8);
   if (trailer.length >= 4 && trailer.readUInt32LE() !== checksum) throw damaged(reader, "the checksum is wrong");
   yield* pieces;
@@ -96,7 +81,7 @@ async function read(reader: ByteReader, count: number): Promise<Buffer> {
   return reader.take(count);
 }
 
-/** If the disk failed, that is the better account. */
+/** If reading the input failed, that error explains more. */
 function cut(reader: ByteReader): unknown {
   return reader.fault ?? new Error("the gzip data is truncated");
 }

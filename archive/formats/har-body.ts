@@ -1,5 +1,6 @@
 // HAR stores a decoded body with its original headers, and browsers omit or truncate bodies without saying so.
-import { encodingOf, startsAsGzip } from "../../vault/content-encoding.ts";
+import { isGzipStrict } from "../../core/is-gzip.ts";
+import { encodingOf } from "../../vault/content-encoding.ts";
 import { contentOf, type Header } from "../capture.ts";
 import { type Fields, fieldsOf, isFields, itemsOf, malformed, optionalCount, optionalText } from "./fields.ts";
 import { encodeText, labelledUtf8 } from "./har-text.ts";
@@ -43,7 +44,7 @@ export function responsePayload(response: Fields, given: Header[], asked: Asked)
   const isLeftOut = text === undefined && (size !== 0 || Boolean(optionalCount(response.bodySize)));
   const isMangled =
     isText && text?.includes("\ufffd") && (sent !== undefined || !/^text\/|script|json|xml/.test(type ?? ""));
-  const isUnpacked = isLabelledGzipFile(asked.url, named) && !startsAsGzip(bytes);
+  const isUnpacked = isLabelledGzipFile(asked.url, named) && !isGzipStrict(bytes);
   const complete = bytes.length === sent || !(isShort || isLeftOut || isMangled || isUnpacked || asked.failed);
 
   let headers = withLength(given, complete ? bytes.length : undefined);

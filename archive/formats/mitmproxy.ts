@@ -15,8 +15,9 @@ import {
   textOf,
   timeOfSeconds,
 } from "./fields.ts";
-import { emptyPayload, hasNoBody, type Payload, payloadOf } from "./http-body.ts";
+import { emptyPayload, hasNoBody, type Payload } from "./http-body.ts";
 import { readTnetstring } from "./mitmproxy-tnetstring.ts";
+import { payloadOf } from "./sent-body.ts";
 
 type Exchange = Omit<Capture, "place">;
 

@@ -1,6 +1,7 @@
 import type { Capture, CapturedRequest, CapturedResponse, Header } from "../capture.ts";
 import { ByteReader } from "./byte-reader.ts";
-import { emptyPayload, FRAMING, hasNoBody, payloadOf } from "./http-body.ts";
+import { emptyPayload, FRAMING, hasNoBody } from "./http-body.ts";
+import { payloadOf } from "./sent-body.ts";
 import { Originals } from "./warc-originals.ts";
 import { type Pair, pairRecords } from "./warc-pairs.ts";
 import { parseHttp, readRecords, type WarcHead, type WarcRecord } from "./warc-records.ts";

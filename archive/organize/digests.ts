@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
-import { gunzipSync } from "node:zlib";
+import { decompressSync } from "../../core/decompress/zlib.ts";
+import { isGzip } from "../../core/is-gzip.ts";
 import { hashFile } from "../../vault/hash-file.ts";
 import { systemPath } from "../file-name.ts";
 import { MAX_RECORD_BYTES } from "../formats/limits.ts";
@@ -35,9 +36,9 @@ export class Digests {
 
 function hashWrr(file: string): string {
   const bytes = readFileSync(systemPath(file));
-  if (bytes[0] !== 0x1f) return hash("sha256", bytes);
+  if (!isGzip(bytes)) return hash("sha256", bytes);
   try {
-    return hash("sha256", gunzipSync(bytes, { maxOutputLength: MAX_RECORD_BYTES }));
+    return hash("sha256", decompressSync("gzip", bytes, { maxBytes: MAX_RECORD_BYTES }));
   } catch {
     // A damaged file is hashed as it is, so it only matches an identical damaged file.
     return hash("sha256", bytes);

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { relative } from "node:path";
-import { gunzipSync } from "node:zlib";
+import { decompressSync } from "../../core/decompress/zlib.ts";
 import { VaultError } from "../../core/error.ts";
 import { isGzip } from "../../core/is-gzip.ts";
 import { printable } from "../../core/printable.ts";
@@ -32,7 +32,7 @@ export function loadVisit({ url, time, size, place, spooled }: Visit): Capture {
 function readWrrFile(file: string): Buffer | undefined {
   const bytes = readFileSync(systemPath(file));
   try {
-    return isGzip(bytes) ? gunzipSync(bytes, { maxOutputLength: MAX_RECORD_BYTES }) : bytes;
+    return isGzip(bytes) ? decompressSync("gzip", bytes, { maxBytes: MAX_RECORD_BYTES }) : bytes;
   } catch {
     return undefined;
   }

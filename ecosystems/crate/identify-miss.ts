@@ -1,4 +1,5 @@
-import { constants, gunzipSync } from "node:zlib";
+import { gunzipStart } from "../../core/decompress/zlib.ts";
+import { isGzip } from "../../core/is-gzip.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
@@ -16,7 +17,6 @@ import {
   placeOfIndex,
 } from "./registry.ts";
 
-const GZIP_MAGIC = Buffer.of(0x1f, 0x8b);
 const TAR_BLOCK = 512;
 
 /** Where a .crate was last traced to: only a hint, which saves a pass over the tree for each of the next. */
@@ -24,7 +24,7 @@ const lastRegistry = new WeakMap<Tree, string>();
 
 /** A missed config.json names no crate. Once held, it lets cargo name them, and tells whose a missed .crate is. */
 export async function recognise(missed: StoredFile, context: ResolveContext): Promise<void> {
-  if (missed.head.subarray(0, 2).equals(GZIP_MAGIC)) await recogniseArchive(missed, context);
+  if (isGzip(missed.head)) await recogniseArchive(missed, context);
   else recogniseIndex(missed, context);
 }
 
@@ -62,12 +62,8 @@ async function recogniseArchive(missed: StoredFile, context: ResolveContext): Pr
 
 /** The start of a .tar.gz, which is its first member's name. All of a .crate lies in `NAME-VERSION/`. */
 function firstMember({ head }: StoredFile): string {
-  try {
-    const start = gunzipSync(head, { finishFlush: constants.Z_SYNC_FLUSH }).toString("latin1", 0, 2 * TAR_BLOCK);
-    return start.startsWith("././@LongLink") ? start.slice(TAR_BLOCK) : start;
-  } catch {
-    return "";
-  }
+  const start = gunzipStart(head).toString("latin1", 0, 2 * TAR_BLOCK);
+  return start.startsWith("././@LongLink") ? start.slice(TAR_BLOCK) : start;
 }
 
 function* heldRegistries(tree: Tree): Generator<string> {

@@ -1,8 +1,7 @@
 import { createReadStream } from "node:fs";
-import { pipeline, Readable } from "node:stream";
-import { createGunzip } from "node:zlib";
+import { pipeline } from "node:stream";
 import { LRUCache } from "lru-cache";
-import xz from "xz-decompress";
+import { createDecompressor } from "../../core/decompress/zlib.ts";
 import { explain, VaultError } from "../../core/error.ts";
 import { formatCount, formatSize } from "../../core/units.ts";
 import { parseRelations } from "./relation.ts";
@@ -36,8 +35,6 @@ export const READABLE_COMPRESSIONS = [".xz", ".gz", ""];
 const MAX_BYTES = 512 * 1024 * 1024;
 const MAX_STANZA_BYTES = 4 * 1024 * 1024;
 const MAX_STANZAS = 1_000_000;
-/** How xz-decompress tells of a dictionary over 64 MiB, which is what `xz -9` takes. */
-const XZ_MEMORY_FAULT = /error code 4$/;
 const FIELD =
   /^(package|version|architecture|filename|depends|pre-depends|recommends|provides|multi-arch|priority|size|sha256):(.*(?:\n[ \t].*)*)/gim;
 
@@ -55,8 +52,7 @@ export async function readPackageIndex(source: IndexFile): Promise<PackageIndex>
       addStanza(index, text);
     }
   } catch (error) {
-    const why = XZ_MEMORY_FAULT.test(explain(error)) ? "its xz dictionary is over 64 MiB" : explain(error);
-    throw new VaultError("failed", `${source.url} is no readable package index: ${why}`, { cause: error });
+    throw new VaultError("failed", `${source.url} is no readable package index: ${explain(error)}`, { cause: error });
   }
   indexes.set(source.sha256, index, { size: index.byName.size + 100 });
   return index;
@@ -65,7 +61,7 @@ export async function readPackageIndex(source: IndexFile): Promise<PackageIndex>
 async function* stanzasOf(source: IndexFile): AsyncGenerator<string> {
   let rest = "";
   let bytes = 0;
-  for await (const chunk of decompress(source)) {
+  for await (const chunk of await decompress(source)) {
     bytes += chunk.length;
     if (bytes > MAX_BYTES) throw new Error(`it unpacks to over ${formatSize(MAX_BYTES)}`);
     if (rest.length > MAX_STANZA_BYTES) throw new Error(`an entry has over ${formatSize(MAX_STANZA_BYTES)}`);
@@ -77,10 +73,10 @@ async function* stanzasOf(source: IndexFile): AsyncGenerator<string> {
   yield rest;
 }
 
-function decompress({ url, file }: IndexFile): AsyncIterable<Uint8Array> {
+async function decompress({ url, file }: IndexFile): Promise<AsyncIterable<Uint8Array>> {
+  if (url.endsWith(".xz")) return (await import("../../core/decompress/xz.ts")).decompressXz(createReadStream(file));
   const stream = createReadStream(file);
-  if (url.endsWith(".xz")) return new xz.XzReadableStream(Readable.toWeb(stream) as ReadableStream<Uint8Array>);
-  return url.endsWith(".gz") ? pipeline(stream, createGunzip(), () => {}) : stream;
+  return url.endsWith(".gz") ? pipeline(stream, createDecompressor("gzip"), () => {}) : stream;
 }
 
 function addStanza({ byName, byProvided }: PackageIndex, text: string): void {

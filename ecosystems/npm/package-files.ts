@@ -1,8 +1,8 @@
 // The files that say what a package needs, out of a tarball or a mirror.
 
 import { posix } from "node:path";
-import { constants, gunzipSync } from "node:zlib";
 import semver from "semver";
+import { gunzipStart } from "../../core/decompress/zlib.ts";
 import { VaultError } from "../../core/error.ts";
 import { isGzip } from "../../core/is-gzip.ts";
 import { formatSize } from "../../core/units.ts";
@@ -21,13 +21,7 @@ export type PackageFiles = Map<string, string>;
 
 /** Whether it starts as the output of `npm pack` does. */
 export function isPacked(stored: StoredFile): boolean {
-  try {
-    return (
-      isGzip(stored.head) && gunzipSync(stored.head, { finishFlush: constants.Z_SYNC_FLUSH }).indexOf("package/") === 0
-    );
-  } catch {
-    return false;
-  }
+  return isGzip(stored.head) && gunzipStart(stored.head).indexOf("package/") === 0;
 }
 
 export function filesInTarball(tarball: StoredFile): Promise<PackageFiles> {

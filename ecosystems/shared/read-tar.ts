@@ -1,15 +1,15 @@
 import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream";
-import { createGunzip } from "node:zlib";
 import tar from "tar-stream";
+import { MAX_RATIO, maxExpandedBytes } from "../../core/decompress/limits.ts";
+import { createDecompressor } from "../../core/decompress/zlib.ts";
 import { explain, VaultError } from "../../core/error.ts";
 import { formatSize } from "../../core/units.ts";
 import { type Member, type PickLimits, pickMembers } from "./pick-members.ts";
 
 /** A tar file has no table of contents: all that lies before a member is unpacked to find it. */
 const MAX_UNPACKED_BYTES = 4 * 1024 ** 3;
-/** Without this, 5 MB of gzip would keep a thread busy all the way to that limit. */
-const MAX_RATIO = 200;
+/** Above this, `MAX_RATIO` applies. Without it, 5 MB of gzip could keep a thread busy all the way to the limit above. */
 const ALWAYS_ALLOWED_BYTES = 256 * 1024 * 1024;
 
 export function readTar(
@@ -26,14 +26,14 @@ async function* tarMembers(file: string, shown: string): AsyncGenerator<Member> 
   const damaged = (cause: unknown): VaultError =>
     new VaultError("failed", `${shown} cannot be read as a .tar.gz file: ${explain(cause)}`, { cause });
   const members = tar.extract();
-  const unpacked = createGunzip({ chunkSize: 256 * 1024 });
+  const unpacked = createDecompressor("gzip", { chunkSize: 256 * 1024 });
   let passed = 0;
   // An error of any of the streams ends the loop below.
   pipeline(createReadStream(file), unpacked, members, () => {});
   unpacked.on("data", (chunk: Buffer) => {
     passed += chunk.length;
     if (passed > MAX_UNPACKED_BYTES) unpacked.destroy(new Error(`it holds over ${formatSize(MAX_UNPACKED_BYTES)}`));
-    else if (passed > Math.max(ALWAYS_ALLOWED_BYTES, unpacked.bytesWritten * MAX_RATIO)) {
+    else if (passed > maxExpandedBytes(unpacked.bytesWritten, ALWAYS_ALLOWED_BYTES)) {
       unpacked.destroy(new Error(`it expands over ${MAX_RATIO} times`));
     }
   });

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Scope, type ScopeOptions } from "../../archive/expression/scope.ts";
-import { gunzipSmall } from "../../archive/formats/gunzip.ts";
 import { describeLimit, MAX_RECORD_BYTES } from "../../archive/formats/limits.ts";
 import { decodeWrr } from "../../archive/formats/wrr.ts";
+import { gunzipSmall } from "../../core/decompress/zlib.ts";
 import { isGzip } from "../../core/is-gzip.ts";
 import { MemoryPool } from "../memory-pool.ts";
 import { peekBody } from "../peek-body.ts";

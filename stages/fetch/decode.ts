@@ -1,14 +1,15 @@
 // Bodies that arrive with a `Content-Encoding` although `identity` was asked for.
 import { closeSync, createReadStream, openSync, readSync } from "node:fs";
 import { pipeline, type Transform } from "node:stream";
-import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from "node:zlib";
-import { errorCode, VaultError } from "../../core/error.ts";
-import { encodingOf, isGzipFile, isRawDeflate, startsAsGzip } from "../../vault/content-encoding.ts";
+import { MAX_RATIO, maxExpandedBytes } from "../../core/decompress/limits.ts";
+import { compressionOf, createDecompressor, isInvalidData } from "../../core/decompress/zlib.ts";
+import { VaultError } from "../../core/error.ts";
+import { isGzipStrict } from "../../core/is-gzip.ts";
+import { encodingOf, isGzipFile } from "../../vault/content-encoding.ts";
 import type { StageContext } from "../stage.ts";
 import { BodyFile } from "./body-file.ts";
 
-/** Text compresses some 10 to 50 times; a bomb, a thousand times or more. */
-const MAX_RATIO = 200;
+/** Above this, `MAX_RATIO` applies. */
 const ALWAYS_ALLOWED_BYTES = 64 * 1024 * 1024;
 
 /**
@@ -25,7 +26,7 @@ export async function decodeBody(
   if (encoding === undefined || sent.size === 0) return undefined;
   // Unless the server really did compress the archive a second time.
   if (encoding === "gzip" && isGzipFile(urls, headers) && !(await holdsGzip(sent.file))) return undefined;
-  const limit = Math.max(ALWAYS_ALLOWED_BYTES, sent.size * MAX_RATIO);
+  const limit = maxExpandedBytes(sent.size, ALWAYS_ALLOWED_BYTES);
   const decoder = decoderFor(encoding, sent.file);
   const decoded = new BodyFile(context);
   try {
@@ -37,29 +38,28 @@ export async function decodeBody(
     return decoded;
   } catch (error) {
     decoded.remove();
-    if (!/^(?:Z_|ERR_+ERROR_)/.test(errorCode(error) ?? "")) throw error;
+    if (!isInvalidData(error)) throw error;
     throw new VaultError("failed", `the body is not valid ${encoding}, as its Content-Encoding says`, { cause: error });
   }
 }
 
 function decoderFor(encoding: string, file: string): Transform {
-  if (encoding === "gzip") return createGunzip();
-  if (encoding === "br") return createBrotliDecompress();
-  if (encoding === "deflate") return isRawDeflate(firstByte(file)) ? createInflateRaw() : createInflate();
+  const compression = compressionOf(encoding, firstByte(file));
+  if (compression) return createDecompressor(compression);
   throw new VaultError("failed", `the origin insists on Content-Encoding ${encoding}, which url-vault cannot decode`);
 }
 
 async function holdsGzip(file: string): Promise<boolean> {
   let start = Buffer.alloc(0);
   try {
-    for await (const chunk of readThrough(file, createGunzip())) {
+    for await (const chunk of readThrough(file, createDecompressor("gzip"))) {
       start = Buffer.concat([start, chunk]);
       if (start.length >= 3) break;
     }
   } catch {
     // It is no gzip itself, so it holds none.
   }
-  return startsAsGzip(start);
+  return isGzipStrict(start);
 }
 
 /** The reader stays outside the pipeline, which would turn its errors into "aborted". The streams' own reach it. */

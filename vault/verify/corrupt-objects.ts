@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { accessSync, constants, createReadStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { createInflate } from "node:zlib";
+import { createDecompressor, isInvalidData } from "../../core/decompress/zlib.ts";
 import { errorCode } from "../../core/error.ts";
 import { hasPlainFile, listDirectory } from "../../git/files.ts";
 import { listPacks } from "../../git/packs.ts";
@@ -47,10 +47,10 @@ export async function isIntactPack(gitDir: string, name: string, repo: ScratchRe
 async function isIntactObject(file: string, id: string): Promise<boolean> {
   const hash = createHash(id.length === 64 ? "sha256" : "sha1");
   try {
-    await pipeline(createReadStream(file), createInflate(), hash);
+    await pipeline(createReadStream(file), createDecompressor("deflate"), hash);
     return hash.digest("hex") === id;
   } catch (error) {
-    if (/^Z_|^EIO$/.test(errorCode(error) ?? "")) return false;
+    if (isInvalidData(error) || errorCode(error) === "EIO") return false;
     throw error;
   }
 }

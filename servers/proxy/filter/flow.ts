@@ -1,4 +1,4 @@
-import { decodedContent } from "../../../archive/formats/http-body-decode.ts";
+import { decodeContent } from "../../../core/decompress/content-encoding.ts";
 import { DEFAULT_STREAM_BYTES } from "../modes.ts";
 import { holdBody } from "../rewrite/hold-body.ts";
 import type { Answer, Question } from "../rewrite/rewriter.ts";
@@ -90,8 +90,7 @@ function decode(bytes: Buffer, headers: Headers, limit: number): string | undefi
   const named = (headers.get("content-encoding") ?? "").toLowerCase().split(/\s*,\s*/);
   const codings = named.filter((coding) => coding !== "" && coding !== "identity");
   try {
-    const encoded = { bytes, codings, complete: true, file: "", url: "" };
-    return (codings.length > 0 ? decodedContent(encoded, limit).read() : bytes).toString();
+    return decodeContent(bytes, codings, { maxBytes: limit }).toString();
   } catch {
     return undefined;
   }

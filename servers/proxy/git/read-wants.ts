@@ -1,7 +1,6 @@
 import type { IncomingMessage } from "node:http";
-import { promisify } from "node:util";
-import { gunzip } from "node:zlib";
-import { errorCode } from "../../../core/error.ts";
+import { isTooLarge } from "../../../core/decompress/limits.ts";
+import { decompress } from "../../../core/decompress/zlib.ts";
 import type { Share } from "../../memory-pool.ts";
 import { peekBody } from "../../peek-body.ts";
 import { busy, Refusal } from "./refusal.ts";
@@ -34,8 +33,8 @@ export async function readWants(incoming: IncomingMessage, share: Share): Promis
 }
 
 function unzip(body: Buffer): Promise<Buffer> {
-  return promisify(gunzip)(body, { maxOutputLength: MAX_BYTES }).catch((error: unknown) => {
-    throw errorCode(error) === "ERR_BUFFER_TOO_LARGE" ? tooLarge() : new Refusal(400, "the request is not valid gzip.");
+  return decompress("gzip", body, { maxBytes: MAX_BYTES }).catch((error: unknown) => {
+    throw isTooLarge(error) ? tooLarge() : new Refusal(400, "the request is not valid gzip.");
   });
 }
 

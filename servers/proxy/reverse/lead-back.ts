@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { Readable } from "node:stream";
-import { promisify } from "node:util";
-import { brotliDecompress, unzip } from "node:zlib";
+import { decompress } from "../../../core/decompress/zlib.ts";
+import { isGzip } from "../../../core/is-gzip.ts";
 import type { LinkRewriter, MapLink } from "../../../ecosystems/shared/server.ts";
 import { mediaTypeOf } from "../../../vault/representation.ts";
 import type { ProxyOptions } from "../options.ts";
@@ -11,10 +11,7 @@ import { loadLinkRewriters } from "./link-rewriters.ts";
 import { atProxy } from "./mirror.ts";
 
 const MAX_RELINKED_BYTES = 128 * 1024 * 1024;
-const DECODERS = new Map([
-  ["gzip", promisify(unzip)],
-  ["br", promisify(brotliDecompress)],
-]);
+const READABLE_CODINGS = new Set(["gzip", "br"]);
 /** Such a link means the same at the proxy as at the origin. */
 const BELOW_THE_DOCUMENT = /^(?![a-z][a-z\d+.-]*:|[/\\]|\.\.)/i;
 
@@ -40,7 +37,7 @@ export async function leadBack(base: URL, warn: ProxyOptions["warn"]): Promise<R
 }
 
 function isReadable(coding: string): boolean {
-  return DECODERS.has(coding.replace(/;.*/, "").trim());
+  return READABLE_CODINGS.has(coding.replace(/;.*/, "").trim());
 }
 
 function relinkHeaders(headers: Headers, lead: MapLink): void {
@@ -90,6 +87,9 @@ async function relinkBody(
 
 async function decode(bytes: Buffer, coding: string | null): Promise<Buffer | undefined> {
   if (coding === null || coding === "identity") return bytes;
-  const decoder = DECODERS.get(coding.toLowerCase());
-  return decoder?.(bytes, { maxOutputLength: MAX_RELINKED_BYTES }).catch(() => undefined);
+  const name = coding.toLowerCase();
+  if (!READABLE_CODINGS.has(name)) return undefined;
+  // A body that is labelled gzip is also accepted in the zlib format.
+  const compression = name === "br" ? "br" : isGzip(bytes) ? "gzip" : "deflate";
+  return decompress(compression, bytes, { maxBytes: MAX_RELINKED_BYTES }).catch(() => undefined);
 }

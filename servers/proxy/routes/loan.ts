@@ -1,16 +1,10 @@
-import { type Duplex, pipeline, Readable } from "node:stream";
-import { createBrotliDecompress, createGunzip, createInflate } from "node:zlib";
+import { pipeline, Readable } from "node:stream";
+import { compressionOf, createDecompressor } from "../../../core/decompress/zlib.ts";
 import { explain } from "../../../core/error.ts";
 import { formatSize } from "../../../core/units.ts";
 import { encodingOf, isGzipFile } from "../../../vault/content-encoding.ts";
 import type { Share } from "../../memory-pool.ts";
 import { heldShare } from "../rewrite/hold-body.ts";
-
-const DECODERS: Record<string, () => Duplex> = {
-  gzip: createGunzip,
-  deflate: createInflate,
-  br: createBrotliDecompress,
-};
 
 /** A body that a route may read, decoded. What it reads is kept, up to a limit, so that the body can still go on as it came. */
 export class Loan {
@@ -85,9 +79,9 @@ export class Loan {
   #decode(): AsyncIterator<Buffer> {
     let chunks: AsyncIterable<Buffer> = this.#keeping();
     for (const coding of this.#codings.toReversed()) {
-      const decoder = DECODERS[coding];
-      if (!decoder) throw new Error(`a body in the encoding ${coding} cannot be read`);
-      chunks = pipeline(Readable.from(chunks, { objectMode: false }), decoder(), () => {});
+      const compression = compressionOf(coding);
+      if (!compression) throw new Error(`a body in the encoding ${coding} cannot be read`);
+      chunks = pipeline(Readable.from(chunks, { objectMode: false }), createDecompressor(compression), () => {});
     }
     return chunks[Symbol.asyncIterator]();
   }

@@ -6,7 +6,7 @@ import { Scope } from "../../../archive/expression/scope.ts";
 import { compileFilter } from "../../../archive/filter/compile-filter.ts";
 import { parseDate } from "../../../archive/filter/parse-date.ts";
 import { encodeCbor } from "../../../archive/formats/encode-cbor.ts";
-import { payloadOf } from "../../../archive/formats/http-body.ts";
+import { payloadOf } from "../../../archive/formats/sent-body.ts";
 import { findLinks } from "../../../archive/links/find-links.ts";
 import { compileOutput } from "../../../archive/output/compile-output.ts";
 import { pythonRegex } from "../../../archive/python-regex.ts";

@@ -1,5 +1,6 @@
 import { hash } from "node:crypto";
-import { deflateRawSync, inflateRawSync } from "node:zlib";
+import { deflateRawSync } from "node:zlib";
+import { decompressSync } from "../../../core/decompress/zlib.ts";
 
 const BATCH_CHARACTERS = 1024 * 1024;
 
@@ -28,7 +29,7 @@ export class Sums {
 
   /** The text, in pieces of whole lines. */
   *batches(): Generator<Buffer> {
-    for (const batch of this.#batches) yield inflateRawSync(batch);
+    for (const batch of this.#batches) yield decompressSync("deflate-raw", batch, { maxBytes: this.size });
     yield Buffer.from(this.#text);
   }
 }

@@ -2,23 +2,23 @@ import { Decompress } from "fzstd";
 
 const MAGIC = 0xfd2fb528;
 const SKIPPABLE = 0x184d2a5;
-/** RFC 9659 allows HTTP no more, and the decoder moves its whole window for each block. */
+/** The most that RFC 9659 allows in HTTP. A larger window is slow, because the decoder moves all of it for each block. */
 const MAX_WINDOW_BYTES = 8 * 1024 * 1024;
 
-/** Decodes a block at a time, so that no piece is over 128 KiB. The framing is that of RFC 8878, section 3.1. */
-export function* zstdPieces(bytes: Buffer): Generator<Buffer> {
+/** Decodes one block at a time, so that no chunk is over 128 KiB. The framing is that of RFC 8878, section 3.1. */
+export function* zstdChunks(bytes: Buffer): Generator<Buffer> {
   for (let at = 0; at < bytes.length; ) {
     const magic = bytes.readUInt32LE(at);
     if (magic >>> 4 === SKIPPABLE) at += 8 + bytes.readUInt32LE(at + 4);
-    else if (magic === MAGIC) at = yield* framePieces(bytes, at);
+    else if (magic === MAGIC) at = yield* frameChunks(bytes, at);
     else throw new Error("expected the start of a frame");
   }
 }
 
 /** Returns where the frame ends. */
-function* framePieces(bytes: Buffer, start: number): Generator<Buffer, number> {
-  const pieces: Buffer[] = [];
-  const decoder = new Decompress((piece) => pieces.push(Buffer.from(piece)));
+function* frameChunks(bytes: Buffer, start: number): Generator<Buffer, number> {
+  const chunks: Buffer[] = [];
+  const decoder = new Decompress((chunk) => chunks.push(Buffer.from(chunk)));
   const { headerBytes, checksumBytes } = readFrameHeader(bytes, start);
   let [from, end] = [start, start + headerBytes];
   for (let isLast = false; !isLast; from = end) {
@@ -28,7 +28,7 @@ function* framePieces(bytes: Buffer, start: number): Generator<Buffer, number> {
     end += 3 + (isRun ? 1 : block >> 3) + (isLast ? checksumBytes : 0);
     if (end > bytes.length) throw new Error("it ends inside a block");
     decoder.push(bytes.subarray(from, end), isLast);
-    yield* pieces.splice(0);
+    yield* chunks.splice(0);
   }
   return end;
 }
