@@ -24,7 +24,7 @@ test("a caller's own policy receives the skipped errors, and fails only when it 
   const policy = new ErrorPolicy("skip", (line) => warnings.push(line));
   const { items, error } = await drain(selectCaptures({ paths: inputs(), errors: "skip" }, GETS, policy));
   expect([timesOf(items), error, warnings]).toEqual([[1, 2, 3], undefined, [expect.stringContaining("b.wrr")]]);
-  expect(() => policy.finish()).toThrow("went on after 1 error");
+  expect(() => policy.finish()).toThrow("continued after 1 error");
 });
 
 test("a bug is not skipped as if it were a bad input", () => {

@@ -111,10 +111,10 @@ test.each([
   [{ not_method_re: "(" }, /^not_method_re: /],
   [{ after: "soon" }, /^after: "soon" is not a date/],
   [{ or: "stauts" }, /^or: .*stauts/],
-  [{ url: { a: 1 } }, /^url must be a text/],
-  [{ url: [] }, /^url must be a text/],
+  [{ url: { a: 1 } }, /^url must be a string/],
+  [{ url: [] }, /^url must be a string/],
   [{ ignore_case: "yes" }, /^ignore_case must be true or false/],
-  [{ ignore_case: true, case_sensitive: true }, /^case_sensitive contradicts/],
+  [{ ignore_case: true, case_sensitive: true }, /^case_sensitive conflicts with/],
 ])("the config block %j is refused with the name of its key", (block, message) => {
   expect(() => filterSpecFromKeys(block)).toThrow(message);
 });

@@ -112,7 +112,7 @@ test("status 0 means no response, and errors and WebSocket messages are kept", a
 });
 
 test("JSON that is not HAR, and a legacy code page, each get their own error", async () => {
-  expect(String((await readBytes(readHar, '{"name":1}')).error)).toContain("no HAR file");
+  expect(String((await readBytes(readHar, '{"name":1}')).error)).toContain("not a HAR file");
   expect(String((await readBytes(readHar, Buffer.from(har(entry({ text: "é" })), "latin1"))).error)).toContain(
     "not UTF-8",
   );

@@ -163,7 +163,7 @@ test("a gzip member with a wrong checksum gives no record, and does not affect e
   altered.write("THREE", altered.indexOf("three"));
   const { bodies, error } = await fileReader()(Buffer.concat([gzipSync(first), gzipSync(second), altered]));
   expect(bodies).toEqual(["one", "two"]);
-  expect(error?.message).toContain("wrong checksum");
+  expect(error?.message).toContain("the checksum is wrong");
 });
 
 test.each(["junk", "\0\0junk"])("%j after a gzip is reported after its records", async (junk) => {

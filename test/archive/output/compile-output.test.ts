@@ -31,7 +31,7 @@ test.each([
 
 test.each([
   ["hupqq", "Did you mean hupq?"],
-  ["format:", "no output format"],
+  ["format:", "not a valid output format"],
   ["format:a%s", "at character 2"],
   ["format:%(hostname", "not closed"],
   ["format:%(hostname)/x", "has no type"],

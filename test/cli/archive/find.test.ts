@@ -46,7 +46,7 @@ test.each([
 
 test.each([
   ["fail", 1, "/a.wrr\n/d/b.wrr\n", /^\.\/d\/bad\.wrr: at byte \d+: [^\n]*\n$/],
-  ["skip", 1, "/a.wrr\n/d/b.wrr\n/d/c.wrr\n", /bad\.wrr.*\nmissing: no such file.*\nwent on after 2 errors\n$/],
+  ["skip", 1, "/a.wrr\n/d/b.wrr\n/d/c.wrr\n", /bad\.wrr.*\nmissing: no such file.*\ncontinued after 2 errors\n$/],
   ["ignore", 0, "/a.wrr\n/d/b.wrr\n/d/c.wrr\n", /^$/],
 ])("--errors %s ends with status %i", async (mode, status, stdout, stderr) => {
   const result = await find(DAMAGED, ["--errors", mode, ".", "missing"]);

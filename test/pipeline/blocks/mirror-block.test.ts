@@ -131,8 +131,8 @@ test.each([
   ["depth: -1", "5:12: depth must be a whole number"],
   ["nearest: soon", '5:14: "soon" is not a date'],
   ["expr: 'response.body|scrubb'", "5:11: "],
-  ["oldest: true\n    nearest: 2024", "6:14: nearest contradicts oldest"],
-  ["remap_id: true\n    remap_all: true", "6:16: remap_all contradicts remap_id"],
+  ["oldest: true\n    nearest: 2024", "6:14: nearest conflicts with oldest"],
+  ["remap_id: true\n    remap_all: true", "6:16: remap_all conflicts with remap_id"],
   ["content_to: tree/https", "5:17: "],
   ["overwrite_dangerously: true", "5:28: a block replaces only the files that it made"],
 ])("%s is an error with its file and line, before any fetch", async (line, said) => {

@@ -89,7 +89,7 @@ test("a name conflict fails the sync each time, and the other files are still wr
   for (const _ of [1, 2]) {
     expect(await sync()).toMatchObject({
       status: 1,
-      stdout: expect.stringMatching(/\[ERROR\] organize .*other content/),
+      stdout: expect.stringMatching(/\[ERROR\] organize .*its content differs/),
     });
   }
   expect(contents()).toEqual({ a: "mine", b: "two" });
@@ -100,9 +100,9 @@ test("status shows each failure of a block until it is fixed", async () => {
   const failures = async () => JSON.parse((await cli("status --json")).stdout).last_sync.failures;
   write({ "out/a": "mine", "out/b": "mine" });
   await organized();
-  const failure = { kind: "block", url: out, detail: expect.stringContaining("other content") };
+  const failure = { kind: "block", url: out, detail: expect.stringContaining("its content differs") };
   expect(await failures()).toMatchObject([failure, failure]);
-  expect((await cli("status")).stdout).toMatch(/2 failures:\n +config.yaml:\d+: .*out :: .*other content/);
+  expect((await cli("status")).stdout).toMatch(/2 failures:\n +config.yaml:\d+: .*out :: .*its content differs/);
   fs.rmSync(out, { recursive: true });
   await organized();
   expect(await failures()).toEqual([]);
@@ -113,7 +113,7 @@ test("a tree's bodies are not moved, and no output is written among them", async
   await organized();
   expect((await cli("archive organize --to x tree")).stderr).toContain("cannot be moved");
   for (const to of ["tree", "tree/http/x", ". -o format:tree/http/x"]) {
-    expect((await cli(`archive organize --copy --to ${to} tree`)).stderr).toContain("among the files of the tree");
+    expect((await cli(`archive organize --copy --to ${to} tree`)).stderr).toContain("mixed with the files of the tree");
   }
 });
 

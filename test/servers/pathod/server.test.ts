@@ -49,7 +49,7 @@ test("no file outside the directory is sent, and none at all without one", async
   symlinkSync(join(outer, "files-2/b"), join(outer, "files/link"));
   const { url } = await testPathod({ directory: join(outer, "files") });
   for (const path of ["../files-2/b", join(outer, "files-2/b"), "link", "sub", "absent", '"\\x00"']) {
-    expect(await askFor(url, `200:b<${path}`).all, path).toMatch(/^HTTP\/1.1 800 .*is no readable file/s);
+    expect(await askFor(url, `200:b<${path}`).all, path).toMatch(/^HTTP\/1.1 800 .*is not a readable file/s);
   }
   expect(await askFor((await testPathod()).url, "200:b<a").all).toMatch(/^HTTP\/1.1 800 .*Give one with -d/s);
 });
