@@ -3,7 +3,7 @@ import type { Capture } from "../archive/capture.ts";
 import { ErrorPolicy } from "../archive/error-policy.ts";
 import { selectCaptures } from "../archive/select-captures.ts";
 import { type IngestResult, ingest } from "../commands/ingest/ingest.ts";
-import type { Reason } from "../commands/ingest/read-offer.ts";
+import type { Reason } from "../commands/ingest/to-storable.ts";
 import { writeJson, writeText } from "../commands/status/write-report.ts";
 import { printWarning } from "../core/live-display.ts";
 import { addFilterOptions } from "./archive/filter-options.ts";

@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { type Command, Option } from "commander";
 import { explain, VaultError } from "../core/error.ts";
-import { listOf } from "../core/schema-faults.ts";
+import { listOf } from "../core/schema-errors.ts";
 import type { BlockValue, ProxyConfig } from "../pipeline/input/load-proxy-config.ts";
 import type { Modes } from "../servers/proxy/modes.ts";
 import { MODES, type Mode } from "./mode-table.ts";

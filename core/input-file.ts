@@ -3,9 +3,9 @@
 import { readFileSync, statSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { explain } from "./error.ts";
-import { occursOver } from "./occurs-over.ts";
+import { occursOver } from "./occurs-more-than.ts";
 import { printable } from "./printable.ts";
-import type { DataPath } from "./schema-faults.ts";
+import type { DataPath } from "./schema-errors.ts";
 import { decodeText, type Position, START, TextError } from "./text.ts";
 import { formatCount, formatSize } from "./units.ts";
 

@@ -1,5 +1,5 @@
 import { VaultError } from "./error.ts";
-import { occursOver } from "./occurs-over.ts";
+import { occursOver } from "./occurs-more-than.ts";
 import { formatCount } from "./units.ts";
 
 /** An element takes about 350 bytes of memory, for as little as three bytes of text. */

@@ -1,7 +1,7 @@
 // One reading of a package spec, for the operator's lists and for miss logs.
 import { VaultError } from "../core/error.ts";
 import { quote } from "../core/input-file.ts";
-import { schemaFaults } from "../core/schema-faults.ts";
+import { schemaFaults } from "../core/schema-errors.ts";
 import { withoutCredentials } from "../core/url-credentials.ts";
 import { findEcosystem } from "./all.ts";
 import type { Ecosystem } from "./shared/ecosystem.ts";

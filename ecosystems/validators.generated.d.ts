@@ -1,3 +1,3 @@
-import type { Validator } from "../core/schema-faults.ts";
+import type { Validator } from "../core/schema-errors.ts";
 
 export const validatePackage: Validator;

@@ -1,7 +1,7 @@
 // The token exchange of https://distribution.github.io/distribution/spec/auth/token/. Tokens stay in memory.
 import { LRUCache } from "lru-cache";
 import { VaultError } from "../core/error.ts";
-import { isMapping } from "../core/schema-faults.ts";
+import { isMapping } from "../core/schema-errors.ts";
 import type { BearerAuth } from "./auth.ts";
 import { type HttpClient, type HttpRequest, type HttpResponse, redirectTarget } from "./client.ts";
 import { isSameService, onwardAccess } from "./credentials.ts";

@@ -1,5 +1,5 @@
 import { VaultError } from "../core/error.ts";
-import { listOf } from "../core/schema-faults.ts";
+import { listOf } from "../core/schema-errors.ts";
 import { MAX_URL_LENGTH, type ParsedUrl, parseUrl, type UrlKind } from "../core/url.ts";
 
 const GIT_FORM =

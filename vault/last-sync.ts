@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { explain, isMissing, VaultError } from "../core/error.ts";
 import { replaceFile } from "../core/flush.ts";
-import { isMapping } from "../core/schema-faults.ts";
+import { isMapping } from "../core/schema-errors.ts";
 import type { UrlKind } from "../core/url.ts";
 import { withoutCredentials } from "../core/url-credentials.ts";
 import { secretParameter } from "./miss-log/secret-parameter.ts";

@@ -2,11 +2,11 @@ import { VaultError } from "../../core/error.ts";
 import { nearestWord } from "../../core/nearest.ts";
 import { printable } from "../../core/printable.ts";
 import { ATOMS } from "./atoms.ts";
-import { faultAt } from "./fault-at.ts";
 import type { Operation, Step } from "./operation.ts";
 import { OPERATIONS } from "./operations.ts";
 import type { Scope } from "./scope.ts";
 import { splitSteps, type Word, type Words } from "./split-steps.ts";
+import { faultAt } from "./syntax-error-at.ts";
 import { type Value, ValueFault } from "./value.ts";
 
 export type Expression = (scope: Scope) => Value;

@@ -1,4 +1,4 @@
-import { faultAt } from "./fault-at.ts";
+import { faultAt } from "./syntax-error-at.ts";
 
 export interface Word {
   text: string;

@@ -2,10 +2,10 @@ import { classifyDocument } from "./classify-document.ts";
 import { rewriteCss } from "./css.ts";
 import { decodeDocument } from "./decode-document.ts";
 import { parseHtml } from "./html-parse.ts";
-import { placeOf } from "./html-places.ts";
 import { type Markup, plainAttributeName, plainName, textOf } from "./html-tree.ts";
 import { baseOf, headerElements, isWeb, MAX_SRCDOC_DEPTH, rewriteValue, type Visit } from "./html-values.ts";
 import type { Document, Link } from "./link.ts";
+import { placeOf } from "./link-attributes.ts";
 import { parseXml } from "./xml-parse.ts";
 
 /**

@@ -1,7 +1,7 @@
 import { rewriteCss } from "./css.ts";
-import type { Place } from "./html-places.ts";
 import { attributeOf, type Element, type Markup, makeElement, plainName } from "./html-tree.ts";
 import type { Document, Link } from "./link.ts";
+import type { Place } from "./link-attributes.ts";
 
 /** Returns the text that replaces a link, or undefined to disable the link. */
 export type Visit = (written: string, use: Pick<Link, "role" | "expects">) => string | undefined;

@@ -1,5 +1,5 @@
 import type { VaultError } from "../../core/error.ts";
-import { faultAt } from "../expression/fault-at.ts";
+import { faultAt } from "../expression/syntax-error-at.ts";
 
 /** The current position in a pattern that is being parsed. */
 export class Cursor {

@@ -1,6 +1,6 @@
-import { HINTS, type Place, placeOf, relationsOf } from "../links/html-places.ts";
 import { type Attribute, type Element, plainAttributeName } from "../links/html-tree.ts";
 import { rewriteValue, type Visit } from "../links/html-values.ts";
+import { HINTS, type Place, placeOf, relationsOf } from "../links/link-attributes.ts";
 import { escapeAttribute, isWritableName } from "./html-escape.ts";
 import { forbidsAttribute } from "./html-rules.ts";
 import type { ScrubOptions } from "./options.ts";

@@ -1,6 +1,6 @@
 import { type DefaultTreeAdapterTypes, html } from "parse5";
-import { relationsOf } from "../links/html-places.ts";
 import type { Markup } from "../links/html-tree.ts";
+import { relationsOf } from "../links/link-attributes.ts";
 import type { AttributeContext } from "./html-attributes.ts";
 import { escapeAttribute } from "./html-escape.ts";
 import { policyFor } from "./html-rules.ts";

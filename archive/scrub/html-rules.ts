@@ -1,5 +1,5 @@
-import { HINTS, httpEquivOf, isTransform, placeOf, relationsOf } from "../links/html-places.ts";
 import { attributeOf, type Element, plainName } from "../links/html-tree.ts";
+import { HINTS, httpEquivOf, isTransform, placeOf, relationsOf } from "../links/link-attributes.ts";
 import { STYLESHEET_INSTRUCTION } from "../links/xml-parse.ts";
 import type { ScrubOptions } from "./options.ts";
 

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { Format } from "../../archive/capture.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 import { addInputOptions } from "./input-options.ts";
-import { addPlacingOptions } from "./placing-options.ts";
+import { addPlacingOptions } from "./organize-options.ts";
 
 const FORMATS = new Map<string, Format>([
   ["wrrb", "wrrb"],

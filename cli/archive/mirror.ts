@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { MIRROR_DEFAULTS, type MirrorProgress, type MirrorSpec } from "../../archive/mirror/spec.ts";
 import { REQUEST_BODY, RESPONSE_BODY } from "../../archive/print/columns.ts";
+import { MIRROR_DEFAULTS, type MirrorProgress, type MirrorSpec } from "../../archive/static-site/spec.ts";
 import { parseInterval } from "../../archive/visits/parse-interval.ts";
 import { VaultError } from "../../core/error.ts";
 import { LiveDisplay, printWarning, progressBar } from "../../core/live-display.ts";
-import { runMirror } from "../../pipeline/archive/mirror-inputs.ts";
+import { runMirror } from "../../pipeline/archive/build-static-site.ts";
 import { interruptSignal } from "../interrupt.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 import { addFilterOptions } from "./filter-options.ts";

@@ -3,7 +3,7 @@ import type { Action } from "../../archive/organize/candidate.ts";
 import { VaultError } from "../../core/error.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 import { addInputOptions } from "./input-options.ts";
-import { addPlacingOptions } from "./placing-options.ts";
+import { addPlacingOptions } from "./organize-options.ts";
 
 export function define(command: Command): void {
   command.description(

@@ -6,7 +6,7 @@ import type { Body } from "../../vault/record.ts";
 import { mediaTypeOf } from "../../vault/representation.ts";
 import { STAGING } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { BodyOffer, RedirectOffer } from "./read-offer.ts";
+import type { BodyOffer, RedirectOffer } from "./to-storable.ts";
 
 /** A body that may go into a record: a staged one, or one that the tree already has. */
 export interface Candidate {

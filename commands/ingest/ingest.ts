@@ -7,7 +7,7 @@ import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import { Candidates } from "./candidates.ts";
 import { planRecords } from "./plan-records.ts";
-import { type Reason, readOffer } from "./read-offer.ts";
+import { type Reason, readOffer } from "./to-storable.ts";
 
 export interface IngestOptions {
   dryRun?: boolean;

@@ -7,7 +7,7 @@ import { isStaged } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Candidate, Candidates, Captured } from "./candidates.ts";
 import { mergeBodies } from "./merge-bodies.ts";
-import type { RedirectOffer } from "./read-offer.ts";
+import type { RedirectOffer } from "./to-storable.ts";
 
 type Lookup = (key: string) => VaultRecord | undefined;
 

@@ -6,7 +6,7 @@ import { type Document, isMap, isScalar, isSeq, parseDocument, YAMLSeq } from "y
 import { VaultError } from "../../core/error.ts";
 import { displayPath, faultOf, readInputText } from "../../core/input-file.ts";
 import { makeFolder } from "../../core/make-folder.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 import { parseUrl, type UrlKind } from "../../core/url.ts";
 import { normalizeAccept } from "../../ecosystems/accept.ts";
 import { findFiles } from "../../pipeline/input/find-files.ts";

@@ -1,6 +1,6 @@
 import { type Alias, isAlias, isScalar, isSeq, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
 import type { Fault } from "../input-file.ts";
-import { isMapping } from "../schema-faults.ts";
+import { isMapping } from "../schema-errors.ts";
 import { TextError } from "../text.ts";
 import { formatCount } from "../units.ts";
 import type { Nodes } from "./parse-nodes.ts";

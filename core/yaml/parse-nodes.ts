@@ -11,7 +11,7 @@ import {
   Parser,
 } from "yaml";
 import type { Fault } from "../input-file.ts";
-import type { DataPath } from "../schema-faults.ts";
+import type { DataPath } from "../schema-errors.ts";
 import { type Position, TextError } from "../text.ts";
 import { formatCount } from "../units.ts";
 

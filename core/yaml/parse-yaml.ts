@@ -3,7 +3,7 @@
 // other.
 import { isMap, isSeq, type ParsedNode } from "yaml";
 import { type ListEntry, type Located, type ParsedFile, WHOLE_FILE } from "../input-file.ts";
-import { isMapping } from "../schema-faults.ts";
+import { isMapping } from "../schema-errors.ts";
 import { START, TextError } from "../text.ts";
 import { formatCount } from "../units.ts";
 import { DataBuilder } from "./data-builder.ts";

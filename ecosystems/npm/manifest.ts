@@ -1,6 +1,6 @@
 // A package.json, or one version in a packument. Anybody may have written it, so a field of the wrong type is absent.
 import { parseBoundedJson } from "../../core/json-limits.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 import { type Table, tableOf } from "../shared/fields.ts";
 import type { Platform } from "../shared/options.ts";
 

@@ -1,7 +1,7 @@
 // package-lock.json and npm-shrinkwrap.json.
 import { VaultError } from "../../core/error.ts";
 import { parseJson } from "../../core/parse-json.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";

@@ -1,6 +1,6 @@
 // A registry's document of one package: all its versions, and the tags that name some.
 import semver from "semver";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import type { IndexFormat } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";

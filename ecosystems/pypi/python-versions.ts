@@ -1,6 +1,6 @@
 // The config's `python_versions`.
 import { quote } from "../../core/input-file.ts";
-import { listOf } from "../../core/schema-faults.ts";
+import { listOf } from "../../core/schema-errors.ts";
 import type { ConfigKey } from "../shared/ecosystem.ts";
 import type { PackageOptions } from "../shared/options.ts";
 

@@ -1,6 +1,6 @@
 // What an ecosystem declares about itself. Every command loads these declarations, so they import no parser and no
 // library: the heavy parts are behind the functions at the end.
-import type { DataPath } from "../../core/schema-faults.ts";
+import type { DataPath } from "../../core/schema-errors.ts";
 import type { FetchRules } from "./fetch-rules.ts";
 import type { IndexSets } from "./index-set.ts";
 import type { ProjectReader } from "./project.ts";

@@ -1,7 +1,7 @@
 // Indexes, manifests and lock files may hold anything. A field of the wrong type reads as absent.
 
 import { parseBoundedJson } from "../../core/json-limits.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 
 export type Table = Record<string, unknown>;
 

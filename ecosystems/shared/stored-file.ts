@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { VaultError } from "../../core/error.ts";
-import { occursOver } from "../../core/occurs-over.ts";
+import { occursOver } from "../../core/occurs-more-than.ts";
 import { formatSize } from "../../core/units.ts";
 import { chooseBody } from "../../vault/choose-body.ts";
 import { readStored } from "../../vault/read-body.ts";

@@ -1,5 +1,5 @@
 import { parse, TomlError } from "smol-toml";
-import { occursOver } from "../../core/occurs-over.ts";
+import { occursOver } from "../../core/occurs-more-than.ts";
 import { START, TextError } from "../../core/text.ts";
 import { formatCount } from "../../core/units.ts";
 import type { Table } from "./fields.ts";

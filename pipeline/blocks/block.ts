@@ -1,11 +1,11 @@
 // A block is an `organize:` or `mirror:` item of the config. After each sync it writes files from the tree or from
 // archives.
 import type { InputSpec } from "../../archive/input-spec.ts";
-import type { DataPath } from "../../core/schema-faults.ts";
+import type { DataPath } from "../../core/schema-errors.ts";
 import type { OrganizeInput } from "../../stages/organize.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Place } from "../input/problems.ts";
-import type { BlockMemory } from "./block-memory.ts";
+import type { BlockMemory } from "./block-state.ts";
 
 export type BlockKind = "organize" | "mirror";
 

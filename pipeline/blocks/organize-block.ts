@@ -7,8 +7,8 @@ import schema from "../../schemas/config.schema.json" with { type: "json" };
 import { SELF } from "../../vault/layout.ts";
 import type { OrganizeListener, OrganizeSettings } from "../archive/organize-inputs.ts";
 import type { BlockReader, Item, WrittenBlock } from "./block.ts";
-import type { Made } from "./block-memory.ts";
-import { handleChanged, type ItemRun } from "./handle-changed.ts";
+import type { Made } from "./block-state.ts";
+import { handleChanged, type ItemRun } from "./process-changed.ts";
 import { checked, readFilter } from "./read-keys.ts";
 
 type Settings = Pick<OrganizeSettings, "action" | "output" | "filter" | "replace">;

@@ -2,7 +2,7 @@
 import { filterKeys, filterSpecFromKeys } from "../../archive/filter/filter-spec-from-keys.ts";
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
 import { errorCode, explain } from "../../core/error.ts";
-import { listOf } from "../../core/schema-faults.ts";
+import { listOf } from "../../core/schema-errors.ts";
 import { expandPath } from "../input/expand.ts";
 import type { OneOrMany } from "../input/read-values.ts";
 import type { WrittenBlock } from "./block.ts";

@@ -5,7 +5,7 @@ import { errorCode, explain, VaultError } from "../../core/error.ts";
 import type { Result } from "../../stages/job.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Block } from "./block.ts";
-import { BlockMemory } from "./block-memory.ts";
+import { BlockMemory } from "./block-state.ts";
 
 interface Context {
   /** The caller has the tree's write lock. */

@@ -1,6 +1,6 @@
 import { explain } from "../../core/error.ts";
 import { displayPath, type ListEntry } from "../../core/input-file.ts";
-import { isMapping, listOf } from "../../core/schema-faults.ts";
+import { isMapping, listOf } from "../../core/schema-errors.ts";
 import { findEcosystem } from "../../ecosystems/all.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { acceptList, guessKind, parseEntryUrl } from "../../vault/entry-url.ts";

@@ -1,6 +1,6 @@
 import { homedir, userInfo } from "node:os";
 import { dirname, resolve } from "node:path";
-import type { DataPath } from "../../core/schema-faults.ts";
+import type { DataPath } from "../../core/schema-errors.ts";
 import type { Place } from "./problems.ts";
 
 const VARIABLE = /\$(?:\$|([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\}|\{)/g;

@@ -2,7 +2,7 @@ import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { isMissing, VaultError } from "../../core/error.ts";
 import { displayPath, type ParsedFile } from "../../core/input-file.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 import type { UrlKind } from "../../core/url.ts";
 import { parseYaml } from "../../core/yaml/parse-yaml.ts";
 import type { PackageOptions } from "../../ecosystems/shared/options.ts";

@@ -2,7 +2,7 @@ import { explain, VaultError } from "../../core/error.ts";
 import { displayPath, faultOf, sentence } from "../../core/input-file.ts";
 import { parseList } from "../../core/parse-list.ts";
 import { printable } from "../../core/printable.ts";
-import { isMapping, listOf } from "../../core/schema-faults.ts";
+import { isMapping, listOf } from "../../core/schema-errors.ts";
 import { DEFAULT_PACKAGE_OPTIONS, withRegistry } from "../../ecosystems/defaults.ts";
 import { checkLoggedSpec } from "../../ecosystems/parse-spec.ts";
 import type { PackageOptions } from "../../ecosystems/shared/options.ts";

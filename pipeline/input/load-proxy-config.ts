@@ -1,5 +1,5 @@
 import type { HostPattern } from "../../core/hosts.ts";
-import { type DataPath, listOf } from "../../core/schema-faults.ts";
+import { type DataPath, listOf } from "../../core/schema-errors.ts";
 import { expandPath, expandSecret } from "./expand.ts";
 import { openConfig, readDestination } from "./load-config.ts";
 import { Problems } from "./problems.ts";

@@ -11,7 +11,7 @@ import {
   sentence,
 } from "../../core/input-file.ts";
 import { printable } from "../../core/printable.ts";
-import { type DataPath, isMapping, schemaFaults, type Validator } from "../../core/schema-faults.ts";
+import { type DataPath, isMapping, schemaFaults, type Validator } from "../../core/schema-errors.ts";
 import { type Position, positionAt, TextError } from "../../core/text.ts";
 import { formatCount } from "../../core/units.ts";
 import { MAX_URL_LENGTH } from "../../core/url.ts";

@@ -1,6 +1,6 @@
 // No message here may hold a header's name or value: either may be a secret in the wrong place.
 import { parseHostPattern } from "../../core/hosts.ts";
-import type { DataPath } from "../../core/schema-faults.ts";
+import type { DataPath } from "../../core/schema-errors.ts";
 import type { HostCredentials } from "../../net/settings.ts";
 import { expandVariables, readVariable } from "./expand.ts";
 import type { Place } from "./problems.ts";

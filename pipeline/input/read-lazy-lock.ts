@@ -2,7 +2,7 @@
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
 import { parseJson } from "../../core/parse-json.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 import type { LocatedRequest, Project } from "../../ecosystems/shared/project.ts";
 import type { Entry } from "./types.ts";
 

@@ -1,5 +1,5 @@
 import { explain } from "../../core/error.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 import { findEcosystem } from "../../ecosystems/all.ts";
 import { ownKeysOf, parseSpec } from "../../ecosystems/parse-spec.ts";
 import { validatePackage } from "../../ecosystems/validators.generated.js";

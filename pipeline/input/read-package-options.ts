@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { explain } from "../../core/error.ts";
-import type { DataPath } from "../../core/schema-faults.ts";
+import type { DataPath } from "../../core/schema-errors.ts";
 import { parseSize } from "../../core/units.ts";
 import { ECOSYSTEMS } from "../../ecosystems/all.ts";
 import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";

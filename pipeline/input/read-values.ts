@@ -2,7 +2,7 @@
 import { statSync } from "node:fs";
 import { explain } from "../../core/error.ts";
 import { type HostPattern, parseHostPattern } from "../../core/hosts.ts";
-import { type DataPath, listOf } from "../../core/schema-faults.ts";
+import { type DataPath, listOf } from "../../core/schema-errors.ts";
 import { parseDuration, parseSize } from "../../core/units.ts";
 import { readCertificates } from "../../net/trust.ts";
 import { expandPath } from "./expand.ts";

@@ -1,4 +1,4 @@
-import type { Validator } from "../../core/schema-faults.ts";
+import type { Validator } from "../../core/schema-errors.ts";
 
 export const validateConfig: Validator;
 export const validateList: Validator;

@@ -1,12 +1,12 @@
 import type { Socket } from "node:net";
 import { explain, VaultError } from "../../core/error.ts";
 import { formatDuration } from "../../core/units.ts";
+import { craftAnswer, errorAnswer, NOT_FOUND } from "./builtin/response.ts";
+import { answerOwn } from "./builtin/routes.ts";
 import { chooseSpec } from "./choose-spec.ts";
 import { type Head, headerOf } from "./head.ts";
 import type { LogEntry, PathodRequest } from "./log.ts";
 import { MessageReader } from "./message-reader.ts";
-import { craftAnswer, errorAnswer, NOT_FOUND } from "./own/answer.ts";
-import { answerOwn } from "./own/routes.ts";
 import { sendCrafted } from "./send-crafted.ts";
 import { prepare, type Service } from "./service.ts";
 

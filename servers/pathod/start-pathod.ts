@@ -3,10 +3,10 @@ import { createServer, type Server, type Socket } from "node:net";
 import { createServer as createTlsServer } from "node:tls";
 import { errorCode, explain, VaultError } from "../../core/error.ts";
 import { listen } from "../listen.ts";
+import { showError } from "./builtin/response.ts";
 import type { Anchor } from "./choose-spec.ts";
 import type { CraftOptions } from "./language/options.ts";
 import { Log, type LogEntry } from "./log.ts";
-import { showError } from "./own/answer.ts";
 import { clientOf, serveConnection } from "./serve-connection.ts";
 import { prepare, type Service } from "./service.ts";
 

@@ -11,7 +11,7 @@ import { loadVisit } from "../../archive/visits/load-visit.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import type { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { errorCode } from "../../core/error.ts";
-import { type Answer, SharedAnswers } from "./shared-answers.ts";
+import { type Answer, SharedAnswers } from "./shared-responses.ts";
 
 export interface Rendering extends ScopeOptions {
   /** Their values, joined by `separator`, are the response body. */

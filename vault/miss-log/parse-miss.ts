@@ -1,6 +1,6 @@
 import { VaultError } from "../../core/error.ts";
 import { type ListEntry, quote } from "../../core/input-file.ts";
-import { schemaFaults } from "../../core/schema-faults.ts";
+import { schemaFaults } from "../../core/schema-errors.ts";
 import { MAX_URL_LENGTH, type UrlKind } from "../../core/url.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
 import { acceptList, guessKind, parseEntryUrl } from "../entry-url.ts";

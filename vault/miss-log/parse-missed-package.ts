@@ -1,6 +1,6 @@
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
-import { schemaFaults } from "../../core/schema-faults.ts";
+import { schemaFaults } from "../../core/schema-errors.ts";
 import { specWithoutCredentials, withoutCredentials } from "../../core/url-credentials.ts";
 import { type PackageSpec, parseRegistry } from "../package-spec.ts";
 import { otherKeys } from "./parse-miss.ts";

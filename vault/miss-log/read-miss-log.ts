@@ -4,7 +4,7 @@ import { explain, isMissing, VaultError } from "../../core/error.ts";
 import { displayPath, faultOf, type ListEntry, readInputText, sentence } from "../../core/input-file.ts";
 import { parseList } from "../../core/parse-list.ts";
 import { printable } from "../../core/printable.ts";
-import { isMapping, schemaFaults } from "../../core/schema-faults.ts";
+import { isMapping, schemaFaults } from "../../core/schema-errors.ts";
 import { formatCount } from "../../core/units.ts";
 import type { UrlKind } from "../../core/url.ts";
 import { MAX_PACKAGES, MISS_LOG_VERSION, type MissLog } from "./miss.ts";

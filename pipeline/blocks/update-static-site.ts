@@ -3,15 +3,15 @@ import { hash } from "node:crypto";
 import { readlinkSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { decodeFileName } from "../../archive/file-name.ts";
-import type { MirrorMemory, MirrorSpec, RememberedOutput } from "../../archive/mirror/spec.ts";
 import { lookAt, realPathOf } from "../../archive/organize/output-folder.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import type { MirrorMemory, MirrorSpec, RememberedOutput } from "../../archive/static-site/spec.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 import { hashFile } from "../../vault/hash-file.ts";
-import { runMirror } from "../archive/mirror-inputs.ts";
+import { runMirror } from "../archive/build-static-site.ts";
 import type { BlockRun, BlockTally } from "./block.ts";
-import type { Handled, Made } from "./block-memory.ts";
+import type { Handled, Made } from "./block-state.ts";
 import { listItems } from "./list-items.ts";
-import { retract } from "./retract.ts";
+import { retract } from "./remove-output.ts";
 
 export type MirrorSettings = Omit<MirrorSpec, "input" | "to">;
 

@@ -4,9 +4,9 @@ import { type Html, html } from "../../html.ts";
 import { framePage } from "../../send-framed.ts";
 import type { LogEntry } from "../log.ts";
 import type { Service } from "../service.ts";
-import type { Answer } from "./answer.ts";
 import { HELP } from "./help.ts";
 import { preview } from "./preview.ts";
+import type { Answer } from "./response.ts";
 
 const TABS = { "/": "Preview", "/log": "Log" };
 

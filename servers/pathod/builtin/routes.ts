@@ -2,7 +2,7 @@ import { VERSION } from "../../../core/version.ts";
 import { pathOf } from "../choose-spec.ts";
 import type { PathodRequest } from "../log.ts";
 import type { Service } from "../service.ts";
-import type { Answer } from "./answer.ts";
+import type { Answer } from "./response.ts";
 
 type Route = (service: Service, query: URLSearchParams) => Answer | Promise<Answer>;
 

@@ -1,9 +1,9 @@
 import { join, relative } from "node:path";
 import { lookAt } from "../../archive/organize/output-folder.ts";
 import type { Block, BlockRun, BlockTally, Item } from "./block.ts";
-import type { BlockMemory, Handled, Made } from "./block-memory.ts";
+import type { BlockMemory, Handled, Made } from "./block-state.ts";
 import { listItems } from "./list-items.ts";
-import { retract } from "./retract.ts";
+import { retract } from "./remove-output.ts";
 
 export interface ItemRun {
   block: Block;

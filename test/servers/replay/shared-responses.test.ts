@@ -7,7 +7,7 @@ import type { Visit } from "../../../archive/visits/visit.ts";
 import { VisitIndex } from "../../../archive/visits/visit-index.ts";
 import { listen } from "../../../servers/listen.ts";
 import { visitSender } from "../../../servers/replay/send-visit.ts";
-import { SharedAnswers } from "../../../servers/replay/shared-answers.ts";
+import { SharedAnswers } from "../../../servers/replay/shared-responses.ts";
 import { makeCapture } from "../../support/captures.ts";
 
 const SIZE = 100_000;

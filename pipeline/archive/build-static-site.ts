@@ -1,19 +1,19 @@
 import { availableParallelism } from "node:os";
 import { ErrorPolicy } from "../../archive/error-policy.ts";
 import { compileExpression } from "../../archive/expression/compile-expression.ts";
-import { compileContentName } from "../../archive/mirror/content-name.ts";
-import { indexInputs } from "../../archive/mirror/index-inputs.ts";
-import { makePlan } from "../../archive/mirror/make-plan.ts";
-import { MirrorFolder } from "../../archive/mirror/mirror-folder.ts";
-import type { MirrorOptions, MirrorProgress, MirrorResult, MirrorSpec } from "../../archive/mirror/spec.ts";
 import { compileOutput } from "../../archive/output/compile-output.ts";
+import { compileContentName } from "../../archive/static-site/content-name.ts";
+import { indexInputs } from "../../archive/static-site/index-inputs.ts";
+import { makePlan } from "../../archive/static-site/make-plan.ts";
+import { MirrorFolder } from "../../archive/static-site/site-folder.ts";
+import type { MirrorOptions, MirrorProgress, MirrorResult, MirrorSpec } from "../../archive/static-site/spec.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { VaultError } from "../../core/error.ts";
 import { localJobBase } from "../../stages/make-job.ts";
-import type { MirrorJob, Rendered } from "../../stages/mirror.ts";
+import type { MirrorJob, Rendered } from "../../stages/static-site.ts";
 import { runLocalJobs } from "../run-local-jobs.ts";
-import { MirrorWalk } from "./mirror-walk.ts";
+import { MirrorWalk } from "./static-site-walk.ts";
 
 /**
  * About 30 ms of rendering: enough to hide the cost of a message, and little enough that the threads finish together.
@@ -43,7 +43,7 @@ export async function runMirror(spec: MirrorSpec, options: MirrorOptions = {}): 
   let sizes: number[] | undefined;
   const alone = {
     bytesOf: ({ ids }: MirrorJob) => (sizes ? ids.reduce((sum, id) => sum + (sizes?.[id] ?? 0), 0) : Infinity),
-    run: async (job: MirrorJob) => (await import("../../stages/mirror.ts")).mirror(job, { signal }),
+    run: async (job: MirrorJob) => (await import("../../stages/static-site.ts")).mirror(job, { signal }),
   };
 
   async function* jobs(): AsyncGenerator<MirrorJob> {

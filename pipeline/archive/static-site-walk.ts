@@ -2,15 +2,15 @@ import { hash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describeFault } from "../../archive/error-policy.ts";
-import type { Note } from "../../archive/mirror/index-inputs.ts";
-import type { MirrorFolder } from "../../archive/mirror/mirror-folder.ts";
-import { type Entry, type FindTarget, type Plan, targetFinder } from "../../archive/mirror/plan.ts";
-import type { FoundLink } from "../../archive/mirror/renderer.ts";
-import { RequisitesFirst } from "../../archive/mirror/requisites-first.ts";
-import type { MirrorOptions, MirrorResult, RememberedOutput } from "../../archive/mirror/spec.ts";
+import type { Note } from "../../archive/static-site/index-inputs.ts";
+import { type Entry, type FindTarget, type Plan, targetFinder } from "../../archive/static-site/plan.ts";
+import type { FoundLink } from "../../archive/static-site/renderer.ts";
+import { RequisitesFirst } from "../../archive/static-site/requisites-first.ts";
+import type { MirrorFolder } from "../../archive/static-site/site-folder.ts";
+import type { MirrorOptions, MirrorResult, RememberedOutput } from "../../archive/static-site/spec.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import { VERSION } from "../../core/version.ts";
-import type { Rendered } from "../../stages/mirror.ts";
+import type { Rendered } from "../../stages/static-site.ts";
 
 export interface WalkContext extends Pick<MirrorOptions, "memory" | "onWritten"> {
   folder: MirrorFolder;

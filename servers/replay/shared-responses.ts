@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
 import type { Content } from "../../archive/capture.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import { MemoryPool, type Share } from "../memory-pool.ts";
-import { Turns } from "./turns.ts";
+import { Turns } from "./fair-queue.ts";
 
 export interface Answer {
   status: number;

@@ -4,7 +4,7 @@ import type { Crafted, PlacedAction } from "../language/craft.ts";
 import { render } from "../language/render.ts";
 import { prepare, type Service } from "../service.ts";
 import { showBytes } from "../show-bytes.ts";
-import { showError } from "./answer.ts";
+import { showError } from "./response.ts";
 
 const SHOWN_BYTES = 1024;
 

@@ -2,19 +2,19 @@
 import { compileExpression } from "../../archive/expression/compile-expression.ts";
 import { filterKeys } from "../../archive/filter/filter-spec-from-keys.ts";
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
-import { compileContentName } from "../../archive/mirror/content-name.ts";
-import { MIRROR_DEFAULTS, type MirrorSpec } from "../../archive/mirror/spec.ts";
 import { refuseTree } from "../../archive/organize/output-folder.ts";
 import { compileOutput } from "../../archive/output/compile-output.ts";
 import { REQUEST_BODY, RESPONSE_BODY } from "../../archive/print/columns.ts";
 import { remapExpression } from "../../archive/scrub/remap-modes.ts";
+import { compileContentName } from "../../archive/static-site/content-name.ts";
+import { MIRROR_DEFAULTS, type MirrorSpec } from "../../archive/static-site/spec.ts";
 import { parseInterval } from "../../archive/visits/parse-interval.ts";
-import { listOf } from "../../core/schema-faults.ts";
+import { listOf } from "../../core/schema-errors.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import type { OneOrMany } from "../input/read-values.ts";
 import type { BlockReader, WrittenBlock } from "./block.ts";
 import { checked, readChoice, readFilter, readPaths } from "./read-keys.ts";
-import type { MirrorSettings } from "./update-mirror.ts";
+import type { MirrorSettings } from "./update-static-site.ts";
 
 type Visit = Pick<MirrorSpec, "visit" | "hybrid">;
 
@@ -86,7 +86,7 @@ export function readMirrorBlock(written: WrittenBlock): ReturnType<BlockReader> 
       ...filterKeys("root"),
     ],
     settings,
-    run: async (run) => (await import("./update-mirror.ts")).updateMirror(run, settings),
+    run: async (run) => (await import("./update-static-site.ts")).updateMirror(run, settings),
   };
 }
 

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { decodeFileName } from "../../archive/file-name.ts";
 import { lookAt, realPathOf } from "../../archive/organize/output-folder.ts";
 import { hashFile } from "../../vault/hash-file.ts";
-import type { Made } from "./block-memory.ts";
+import type { Made } from "./block-state.ts";
 
 /** Removes an output if it is unchanged since the block wrote it, and any directories that become empty. */
 export function retract(root: string, { path: relative, link, sha256 }: Made): boolean {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Turns } from "../../../servers/replay/turns.ts";
+import { Turns } from "../../../servers/replay/fair-queue.ts";
 
 test("the cheapest task and the oldest task alternate", async () => {
   const turns = new Turns();

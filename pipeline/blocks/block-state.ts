@@ -6,7 +6,7 @@ import { dirname } from "node:path";
 import { isMissing, VaultError } from "../../core/error.ts";
 import { replaceFile } from "../../core/flush.ts";
 import { makeFolder } from "../../core/make-folder.ts";
-import { isMapping } from "../../core/schema-faults.ts";
+import { isMapping } from "../../core/schema-errors.ts";
 import { BLOCKS } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
 

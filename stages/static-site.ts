@@ -2,8 +2,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describeFault } from "../archive/error-policy.ts";
-import type { Plan } from "../archive/mirror/plan.ts";
-import { type FoundLink, makeRenderer } from "../archive/mirror/renderer.ts";
+import type { Plan } from "../archive/static-site/plan.ts";
+import { type FoundLink, makeRenderer } from "../archive/static-site/renderer.ts";
 import { flush } from "../core/flush.ts";
 import type { Job, Outcome } from "./job.ts";
 

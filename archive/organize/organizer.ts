@@ -3,9 +3,9 @@ import { VaultError } from "../../core/error.ts";
 import type { Output } from "../output/compile-output.ts";
 import type { Action, Candidate } from "./candidate.ts";
 import { Digests } from "./digests.ts";
+import { findOccupant, isSameEntry, isSameFile, type Occupant, timeOf } from "./existing-file.ts";
 import type { Limits } from "./limits.ts";
 import { type Cache, makeCache } from "./make-cache.ts";
-import { findOccupant, isSameEntry, isSameFile, type Occupant, timeOf } from "./occupant.ts";
 import { lookAt, type OutputFolder } from "./output-folder.ts";
 import { type StepListener, StepQueue } from "./step-queue.ts";
 
