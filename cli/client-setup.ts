@@ -15,13 +15,13 @@ export interface ClientFlags {
 
 export interface ClientSetup {
   set: Record<string, string>;
-  /** Inherited variables that would outrank those in `set`. */
+  /** Inherited variables that would override those in `set`. */
   unset: string[];
 }
 
 export function noProxyForOption(): Option {
   const option = new Option("--no-proxy-for <hosts>", "hosts that clients reach directly, separated by commas");
-  // Commander would take it for a switch that turns something off.
+  // Otherwise commander would treat `--no-…` as a switch that turns something off.
   option.negate = false;
   option.attributeName = () => "proxyFor";
   return option.argParser((text, earlier: string[] = []) => {
@@ -39,11 +39,11 @@ export function clientSetup(proxyUrl: string, caFile: string, flags: ClientFlags
     const name = `${createHash("sha256").update(caFile).digest("hex").slice(0, 16)}.wgetrc`;
     const file = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "url-vault", name);
     if (writeWgetrc(caFile, file)) set.SYSTEM_WGETRC = file;
-    else process.stderr.write("No place for wget's settings can be written, so wget needs --ca-certificate.\n");
+    else process.stderr.write("wget's settings file cannot be written, so wget needs --ca-certificate.\n");
   }
   // Some clients read their variables in any letter case, and with dashes too.
   const fold = (name: string): string => name.toLowerCase().replaceAll("-", "_");
-  const rivals = packageClientSetup({ url: proxyUrl, caFile, noProxy: "" }).unset;
-  const taken = new Set([...Object.keys(set).map(fold), ...rivals]);
+  const conflicting = packageClientSetup({ url: proxyUrl, caFile, noProxy: "" }).unset;
+  const taken = new Set([...Object.keys(set).map(fold), ...conflicting]);
   return { set, unset: Object.keys(process.env).filter((name) => !Object.hasOwn(set, name) && taken.has(fold(name))) };
 }

@@ -47,7 +47,9 @@ export function define(command: Command): void {
       config?.problems.throwIfAny();
       const host = hostToReach(flags.host);
       if (flags.port === 0)
-        throw new VaultError("usage", "--port 0 is no address", { hint: "Give the port that serve printed." });
+        throw new VaultError("usage", "--port 0 is not a port that clients can use", {
+          hint: "Give the port that serve printed.",
+        });
       const url = `http://${isIPv6(host) ? `[${host}]` : host}:${flags.port}`;
       const caFile = findCertificateFile(flags.caDir) ?? (await firstCertificate(flags.caDir, host, url));
       const proxy = hasLogin(config) ? withLogin(url, LOGIN_MARK) : url;
@@ -55,7 +57,7 @@ export function define(command: Command): void {
     });
 }
 
-/** A config.yaml that merely lies here may be another program's, and must not stop `env`. */
+/** A config.yaml in this folder may belong to another program, and must not stop `env`. */
 async function readConfig(command: Command, file: string): Promise<ProxyConfig | undefined> {
   const isNamed = command.getOptionValueSource("config") === "cli";
   if (!isNamed && !existsSync(file)) return undefined;
@@ -69,13 +71,13 @@ async function readConfig(command: Command, file: string): Promise<ProxyConfig |
   }
 }
 
-/** Says how to give a login, if there is none and the config's proxy asks for one. */
+/** Whether a login is set. If not, and the config's proxy requires one, it prints how to set it. */
 function hasLogin(config: ProxyConfig | undefined): boolean {
   const login = process.env[LOGIN_VARIABLE];
-  const hint = `Export ${LOGIN_VARIABLE}=USER:PASSWORD, with signs percent-encoded as in a URL (%40 for @).`;
+  const hint = `Export ${LOGIN_VARIABLE}=USER:PASSWORD, with special characters percent-encoded as in a URL (%40 for @).`;
   if (login) {
     if (LOGIN.test(login)) return true;
-    throw new VaultError("input", `${LOGIN_VARIABLE} cannot stand in a URL`, { hint });
+    throw new VaultError("input", `${LOGIN_VARIABLE} is not valid in a URL`, { hint });
   }
   const asks = MODES.filter(({ group }) => group === "authentication")
     .flatMap((mode) => config?.valuesOf(keyOf(mode)) ?? [])
@@ -84,11 +86,11 @@ function hasLogin(config: ProxyConfig | undefined): boolean {
   return false;
 }
 
-/** Takes what `serve --host` takes. */
+/** Accepts the same values as `serve --host`. */
 function hostToReach(text: string): string {
   const pattern = parseHostPattern(text);
   if (!pattern || pattern.port !== undefined || pattern.host.includes("*")) {
-    throw new VaultError("usage", `--host "${text}" is no host`, {
+    throw new VaultError("usage", `--host "${text}" is not a valid host`, {
       hint: "Give a name or an address, and the port with --port.",
     });
   }

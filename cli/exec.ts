@@ -23,7 +23,7 @@ If it fails, the packages that its arguments, manifest and lock file ask for are
 
 export function define(command: Command): void {
   addProxyOptions(command)
-    .description("Runs a command against a proxy of its own, and lists what the tree lacked.")
+    .description("Runs a command against its own proxy, and lists what was missing from the tree.")
     .usage("[options] -- COMMAND [ARGUMENT...]")
     .argument("<command>")
     .argument("[arguments...]")
@@ -33,7 +33,7 @@ export function define(command: Command): void {
     .action(async (program: string, args: string[], flags: ClientFlags) => {
       const options = await proxyOptions(command, {
         keys: ["ca_dir", "miss_log", "query_fallback"],
-        modes: MODES.filter((mode) => mode.shapesAnswers),
+        modes: MODES.filter((mode) => mode.changesResponses),
       });
       const { status, proxy } = await runBehindProxy(options, flags, program, args);
       process.exitCode = status;
@@ -44,22 +44,22 @@ export function define(command: Command): void {
     });
 }
 
-/** In the order of asking, since the first miss is usually the cause of the rest. */
+/** In the order of the requests, since the first miss is usually the cause of the rest. */
 function missedUrls({ misses }: RunningProxy): string[] {
   const missed = [...misses.entries()].filter((entry) => entry.countSinceStart > 0).reverse();
   return missed.map(({ url, countSinceStart: count }) => `${url}${count > 1 ? ` (${count} times)` : ""}`);
 }
 
-/** Also after no miss at all: a client that finds no fitting version in a held index asks for nothing more. */
+/** Runs even if there was no miss: a client that finds no matching version in a stored index requests nothing more. */
 async function logWanted(argv: string[], options: ProxyOptions): Promise<string[]> {
   const warn = (message: string): void => options.warn(`url-vault: ${message}`);
   try {
     const packages = (await options.loadPackageOptions?.()) ?? DEFAULT_PACKAGE_OPTIONS;
     const { readCommand } = await import("../commands/exec/read-command.ts");
-    const demands = await readCommand(argv, { options: packages, folder: process.cwd(), env: process.env, warn });
-    if (demands.length === 0) return [];
-    const { logDemands } = await import("../commands/exec/log-requests.ts");
-    return await logDemands(demands, options, packages);
+    const requests = await readCommand(argv, { options: packages, folder: process.cwd(), env: process.env, warn });
+    if (requests.length === 0) return [];
+    const { logRequests } = await import("../commands/exec/log-requests.ts");
+    return await logRequests(requests, options, packages);
   } catch (error) {
     // The exit status stays the command's.
     warn(`the command's packages are not logged: ${explain(error)}`);
@@ -70,8 +70,11 @@ async function logWanted(argv: string[], options: ProxyOptions): Promise<string[
 function report(missed: string[], wanted: string[], missLog: string): string[] {
   if (missed.length + wanted.length === 0) return [];
   return [
-    ...section(`the tree lacked ${formatCount(missed.length, "URL")}`, missed),
-    ...section(`logged ${formatCount(wanted.length, "item")} that the command asks for and the tree lacks`, wanted),
+    ...section(`${formatCount(missed.length, "URL")} missing from the tree`, missed),
+    ...section(
+      `logged ${formatCount(wanted.length, "item")} that the command needs and the tree does not have`,
+      wanted,
+    ),
     `Carry ${missLog} to the connected side, and run url-vault --once there.`,
   ];
 }

@@ -16,7 +16,7 @@ export interface Mode {
   /** The modes of one group exclude each other. */
   group?: string;
   /** The mode changes responses, so `exec` reads its key too. */
-  shapesAnswers?: true;
+  changesResponses?: true;
   /** Parses one value, and returns what to add to `modes`. Errors are `VaultError`s that never show a password. */
   read(text: string, modes: Modes): Modes | Promise<Modes>;
   /** The text to print at start-up, if the mode is on. */
@@ -100,7 +100,7 @@ export const MODES: readonly Mode[] = [
     flags: "--setheader <:filter:name:value>",
     help: "set a header on the requests or responses that match",
     repeats: true,
-    shapesAnswers: true,
+    changesResponses: true,
     async read(text, { setHeaders = [] }) {
       const { parseSetHeader } = await import("../servers/proxy/rewrite/parse-set-header.ts");
       return { setHeaders: [...setHeaders, parseSetHeader(text)] };
@@ -124,7 +124,7 @@ export const MODES: readonly Mode[] = [
   {
     flags: "--stream <size>",
     help: "how much of a body a filter or a route may read (default: 16MiB)",
-    shapesAnswers: true,
+    changesResponses: true,
     read: (text) => ({ streamBytes: readSize(text) }),
     describe: ({ streamBytes }) => streamBytes !== undefined && `bodies buffered up to ${formatSize(streamBytes)}`,
   },
@@ -132,7 +132,7 @@ export const MODES: readonly Mode[] = [
     flags: "--routes <file>",
     help: "handle requests with this JavaScript module",
     expands: "path",
-    shapesAnswers: true,
+    changesResponses: true,
     read: (routes) => ({ routes }),
     describe: ({ routes }) => routes && `routes from ${displayPath(routes)}`,
   },

@@ -25,7 +25,7 @@ export function isNamedByOperator(
   return matchesAnyHost(settings.allowHosts, endpoint) || matchesAnyHost(settings.listedHosts, endpoint);
 }
 
-/** Throws if any address is private: a name that has both kinds could be steered to either. */
+/** Throws if any address is private, since a name with both kinds could resolve to either. */
 export function checkAddresses(host: string, addresses: readonly string[]): void {
   const found = addresses.find(isPrivateAddress);
   if (found === undefined) return;

@@ -17,7 +17,7 @@ export async function getWithToken(auth: BearerAuth, request: HttpRequest, http:
   const { url, access } = request;
   const tokens = tokensByClient.get(http) ?? new LRUCache<string, string>({ max: 1000 });
   tokensByClient.set(http, tokens);
-  // A token that the operator's login earned must not serve a request that may not use that login.
+  // A token obtained with the operator's login must not be used for a request that may not use that login.
   const id = JSON.stringify([url.origin, auth.scope, access.trusted, access.listedSite, access.userinfo]);
 
   const first = await http.get({ ...request, token: tokens.get(id) });

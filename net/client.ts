@@ -21,10 +21,10 @@ import { extraCaFiles, trustedCertificates } from "./trust.ts";
 export interface HttpRequest {
   url: URL;
   access: Access;
-  /** A function gives each hop its own, for validators that mean something at one URL only. */
+  /** Pass a function to choose headers for each redirect hop, such as validators that only apply to one URL. */
   headers: Record<string, string> | ((hop: URL) => Record<string, string>);
   signal: AbortSignal;
-  /** Told of each redirect. If it returns false, that redirect is the response. */
+  /** Called for each redirect. If it returns false, that redirect is the response. */
   onRedirect?(status: number, to: URL): boolean;
   /** A bearer token. It replaces the operator's `Authorization`, and follows no redirect to another service. */
   token?: string;
@@ -35,13 +35,13 @@ export interface ForwardedRequest extends Pick<HttpRequest, "url" | "access" | "
   method: string;
   headers: Record<string, string>;
   body?: Readable;
-  /** Whether to add the operator's credentials, where `access` may have them. */
-  lendCredentials: boolean;
-  /** Lifts `min_rate`, for what may be an event stream or a long poll. It ends when its client leaves. */
-  mayTrickle?: boolean;
+  /** Whether to add the operator's credentials, if `access` allows them. */
+  addCredentials: boolean;
+  /** Turns off `min_rate`, for a possible event stream or long poll. The request ends when its client disconnects. */
+  mayBeSlow?: boolean;
 }
 
-/** The answer at the end of the redirects. Either `read` or `discard` must follow. */
+/** The response after all redirects. The caller must call `read` or `discard`. */
 export type HttpResponse = Pick<Exchange, "url" | "status" | "headers" | "rawHeaders" | "read" | "discard">;
 
 /** What another program, such as git, needs to reach a URL by the same rules. */
@@ -56,7 +56,7 @@ export interface Route {
 export interface ClientOptions {
   /** Where the proxy variables are read. */
   env?: Environment;
-  /** Whether any certificate of an origin is taken. */
+  /** Whether to accept any certificate from an origin. */
   insecure?: boolean;
   /** A further rule for each hop, which throws to refuse it. */
   check?(endpoint: Endpoint): Promise<void>;
@@ -65,7 +65,10 @@ export interface ClientOptions {
 /** As in the Fetch standard. */
 export const MAX_REDIRECTS = 20;
 
-/** Every outgoing request passes here, so that each hop meets the host lists, the address rule and the proxy. */
+/**
+ * Every outgoing request goes through this, so that each hop obeys the host lists, the address rule and the proxy
+ * settings.
+ */
 export class HttpClient {
   readonly #settings: NetSettings;
   readonly #connections: Connections;
@@ -92,7 +95,7 @@ export class HttpClient {
         ...(typeof headers === "function" ? headers(url) : headers),
       };
       const exchange = await this.#send(
-        { url, access, signal, method: "GET", headers: sent, lendCredentials: true },
+        { url, access, signal, method: "GET", headers: sent, addCredentials: true },
         first,
         bearer,
       );
@@ -118,7 +121,7 @@ export class HttpClient {
     { tls, access, signal }: Pick<HttpRequest, "access" | "signal"> & { tls: boolean },
   ): Promise<Socket> {
     const url = /[\s/\\?#@]/.test(endpoint.host) ? null : URL.parse(`http${tls ? "s" : ""}://${authorityOf(endpoint)}`);
-    if (!url) throw new VaultError("refused", "that is no host and port");
+    if (!url) throw new VaultError("refused", "that is not a valid host and port");
     this.checkHost(url, access);
     // A tunnel takes the proxy for https, whatever runs in it.
     const proxy = proxyFor(new URL(`https://${authorityOf(endpoint)}`), this.#env);
@@ -136,7 +139,7 @@ export class HttpClient {
     };
   }
 
-  /** Applies `deny_hosts` and `miss_hosts` to a URL that was asked for. */
+  /** Applies `deny_hosts` and `miss_hosts` to a requested URL. */
   checkHost(url: URL, access: Access): void {
     this.#checkNotDenied(url);
     const { missHosts } = this.#settings;
@@ -164,14 +167,14 @@ export class HttpClient {
   async #send(request: ForwardedRequest, first: URL, bearer?: { authorization: string }): Promise<Exchange> {
     const { url, access, signal, method, body } = request;
     const dispatcher = await this.#dispatcher(url, access);
-    const credentials = request.lendCredentials ? this.#credentials(url, access, first) : {};
+    const credentials = request.addCredentials ? this.#credentials(url, access, first) : {};
     signal.throwIfAborted();
-    const exchange = new Exchange(url, signal, request.mayTrickle ? undefined : this.#settings);
+    const exchange = new Exchange(url, signal, request.mayBeSlow ? undefined : this.#settings);
     const path = url.href.slice(url.origin.length);
     const headers = { ...request.headers, ...credentials, ...bearer };
     dispatcher.dispatch({ origin: url.origin, path, method, headers, body }, exchange);
     await exchange.started;
-    // A session that the operator's credentials opened is the operator's.
+    // A session cookie obtained with the operator's credentials must not be passed on to a client.
     if (Object.keys(credentials).length > 0) exchange.rawHeaders["set-cookie"] = undefined;
     return exchange;
   }
@@ -182,11 +185,14 @@ export class HttpClient {
     return proxy ? this.#connections.through(proxy, url) : this.#connections.direct(url, publicOnly);
   }
 
-  /** Applies the rules that no lookup will. Returns whether the socket's lookup must find public addresses only. */
+  /**
+   * Applies the checks that the socket's DNS lookup cannot. Returns whether that lookup must allow only public
+   * addresses.
+   */
   async #admit(url: URL, access: Access, proxy: URL | undefined): Promise<boolean> {
     await this.#check?.(endpointOf(url));
     const publicOnly = this.#isPublicOnly(url, access);
-    // A socket looks up no name that is an address already, and none at all behind a proxy.
+    // A socket does no lookup for an IP address or behind a proxy, so check the address here.
     if (publicOnly && (proxy || isIP(endpointOf(url).host))) await publicAddresses(url, proxy);
     return publicOnly;
   }

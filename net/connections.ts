@@ -14,9 +14,9 @@ import { reportResets } from "./report-resets.ts";
 import type { NetSettings } from "./settings.ts";
 import { extraCaFiles, trustedCertificates } from "./trust.ts";
 
-/** Origins whose connections are kept. Sockets close by themselves when idle; this bounds the objects around them. */
+/** How many origins keep a connection pool. Idle sockets close by themselves, so this limits only the pool objects. */
 const MAX_POOLS = 256;
-/** Far above any real answer, and four times what Node takes by default. */
+/** Far above any real response, and four times Node's default. */
 const MAX_HEADER_BYTES = 64 * 1024;
 
 type ConnectOptions = { timeout: number; secureContext?: SecureContext; rejectUnauthorized?: boolean };
@@ -29,7 +29,7 @@ export class Connections {
   #newestKey: string | undefined;
   #secureContext: SecureContext | undefined;
 
-  /** With `insecure`, any certificate of an origin is taken. A proxy's is verified all the same. */
+  /** With `insecure`, any certificate from an origin is accepted. A proxy's certificate is still verified. */
   constructor(settings: NetSettings, insecure = false) {
     this.#insecure = insecure;
     this.#settings = settings;
@@ -38,8 +38,8 @@ export class Connections {
 
   /** With `publicOnly`, the address rule is applied to the very lookup that the socket uses. */
   direct(url: URL, publicOnly: boolean): Dispatcher {
-    // Apart, or a refused request could borrow a socket that an allowed one had opened.
-    return this.#keep(`${publicOnly} ${url.origin}`, () => {
+    // Separate pools, or a request that must be refused could reuse a socket that an allowed one opened.
+    return this.#poolFor(`${publicOnly} ${url.origin}`, () => {
       const connector = buildConnector({
         ...this.#originOptions(url),
         autoSelectFamily: true,
@@ -53,13 +53,13 @@ export class Connections {
 
   async through(proxy: URL, url: URL): Promise<Dispatcher> {
     const { ProxyAgent, plainThroughTls } = await import("./proxy-agent.ts");
-    return this.#keep(`${proxy.href} ${url.protocol}`, () => {
+    return this.#poolFor(`${proxy.href} ${url.protocol}`, () => {
       const { username, password } = loginOf(proxy);
       const token = username ? basicAuthorization(`${username}:${password}`) : undefined;
       if (proxy.protocol === "https:" && url.protocol === "http:") {
         return plainThroughTls(proxy, token, this.#limits, this.#connectOptions(proxy));
       }
-      // undici hands its limits neither to the pool for CONNECT nor to the one for plain http.
+      // undici does not pass its limits on to the pools for CONNECT and for plain http.
       const factory = (origin: string | URL, options: object): Dispatcher =>
         new Pool(origin, { ...options, ...this.#limits });
       return new ProxyAgent({
@@ -111,11 +111,11 @@ export class Connections {
     if (url.protocol !== "https:") return { timeout };
     // One context for all sockets: each would otherwise parse every CA again.
     this.#secureContext ??= createSecureContext({ ca: trustedCertificates(extraCaFiles(this.#settings.caFile)) });
-    // Said outright, or NODE_TLS_REJECT_UNAUTHORIZED=0 in the environment would let anything into the tree.
+    // Set explicitly, or NODE_TLS_REJECT_UNAUTHORIZED=0 in the environment would let anything into the tree.
     return { timeout, secureContext: this.#secureContext, rejectUnauthorized: true };
   }
 
-  #keep(key: string, create: () => Dispatcher): Dispatcher {
+  #poolFor(key: string, create: () => Dispatcher): Dispatcher {
     const pool = this.#pools.get(key) ?? create();
     // Moving a key to the end makes the map copy its table every few times.
     if (key === this.#newestKey && this.#pools.has(key)) return pool;

@@ -2,7 +2,7 @@
 import { endpointOf, isLoopback, matchesAnyHost, matchesHost } from "../core/hosts.ts";
 import type { NetSettings } from "./settings.ts";
 
-/** On whose word a request is made. */
+/** Who a request is made for, which decides what it may reach and which credentials it gets. */
 export interface Access {
   /** The operator wrote this URL. If not, invariant 6 of docs/architecture.md applies to it. */
   trusted: boolean;
@@ -25,12 +25,12 @@ export function onwardAccess(access: Access, from: URL): Access {
 export function mayUseCredentials(url: URL, access: Access, { allowHosts }: Pick<NetSettings, "allowHosts">): boolean {
   if (isOperatorsOwn(url, access)) return true;
   const endpoint = endpointOf(url);
-  // Else a miss for `http://` would put the token of an https host on the wire in clear.
+  // Otherwise a miss for `http://` would send an https host's token unencrypted.
   const inClear = url.protocol === "http:" && !isLoopback(endpoint.host);
   return matchesAnyHost(inClear ? allowHosts.filter(({ port }) => port !== undefined) : allowHosts, endpoint);
 }
 
-/** The headers for `url`, which is `first` or a place that `first` redirects to. */
+/** The credential headers for `url`, which is either `first` or a URL that `first` redirects to. */
 export function credentialHeaders(
   url: URL,
   first: URL,
@@ -41,7 +41,8 @@ export function credentialHeaders(
   if (!mayUseCredentials(url, access, settings)) return {};
   const endpoint = endpointOf(url);
   const sameService = isSameService(first, url);
-  // A redirect to another port, or to plain http, reaches a service that only an entry with its port can mean.
+  // A redirect to another port, or to plain http, reaches another service. Only credentials that name the port apply
+  // there.
   const needsPort = !sameService && (url.protocol === "http:" || url.hostname === first.hostname);
   const headers: Record<string, string> = {};
   const login = needsPort ? undefined : netrc().get(endpoint.host);

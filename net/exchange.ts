@@ -2,21 +2,21 @@ import type { Dispatcher } from "undici";
 import { AbortListeners } from "./abort-listeners.ts";
 import { type RateSettings, watchRate } from "./watch-rate.ts";
 
-/** Called for each piece of a body. Returning a promise holds back the rest until it settles. */
+/** Called for each chunk of a body. Returning a promise pauses the transfer until it settles. */
 export type ChunkReader = (chunk: Buffer) => Promise<void> | void;
 
 /** Up to this much of an unwanted body is read, which costs less than a new connection. */
 const DRAIN_BYTES = 64 * 1024;
 
 /**
- * One request and its answer, on undici's lowest interface. No stream object stands between the socket and the reader:
- * for small files those cost more than the transfer.
+ * One request and its response, on undici's lowest-level interface. There is no stream object between the socket and
+ * the reader, because for small files streams cost more than the transfer.
  */
 export class Exchange implements Dispatcher.DispatchHandler {
   status = 0;
   /** Lower-case names; repeated headers are joined. */
   headers: Record<string, string> = {};
-  /** The same with repeated ones apart, as a `Set-Cookie` must stay when it is passed on. */
+  /** The headers with repeated values kept separate, as forwarding `Set-Cookie` requires. */
   rawHeaders: Record<string, string | string[] | undefined> = {};
   readonly url: URL;
   /** Settles when the headers have arrived. */
@@ -32,7 +32,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
   #earlyBytes = 0;
   #end: { error?: unknown } | undefined;
 
-  /** Without `rate`, the answer may come as slowly as it likes. */
+  /** Without `rate`, the response may be arbitrarily slow. */
   constructor(url: URL, signal: AbortSignal, rate?: RateSettings) {
     this.#rate = rate;
     this.url = url;
@@ -64,7 +64,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
   onRequestStart(controller: Dispatcher.DispatchController): void {
     this.#controller = controller;
     if (this.#signal.aborted) controller.abort(this.#signal.reason);
-    // Already now, since each 1xx answer starts the wait for the headers anew.
+    // Start watching before the headers arrive, since each 1xx response restarts the header timeout.
     else this.#watch();
   }
 

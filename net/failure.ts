@@ -4,7 +4,7 @@ import { TooSlow } from "./watch-rate.ts";
 
 export interface Failure {
   detail: string;
-  /** Set if another try may go better. */
+  /** Set if a retry may succeed. */
   retry?: Retry;
 }
 
@@ -18,23 +18,23 @@ export interface Retry {
 }
 
 /** The 52x are Cloudflare's names for an origin that is down. */
-const PASSING_STATUSES = new Set([408, 425, 429, 500, 502, 503, 504, 520, 521, 522, 523, 524]);
+const TEMPORARY_STATUSES = new Set([408, 425, 429, 500, 502, 503, 504, 520, 521, 522, 523, 524]);
 const SECONDS = /^\d{1,15}(?:\.\d+)?$/;
 
 export function isTemporaryStatus(status: number): boolean {
-  return PASSING_STATUSES.has(status);
+  return TEMPORARY_STATUSES.has(status);
 }
 
 export function statusFailure({ status, headers }: { status: number; headers: Record<string, string> }): Failure {
   const detail = `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim();
   const exhausted = (status === 403 || status === 429) && headers["x-ratelimit-remaining"] === "0";
-  const asked = [403, 429, 503].includes(status) ? askedPause(headers, exhausted) : undefined;
-  if (asked !== undefined || exhausted || status === 429) {
-    return { detail: exhausted ? `${detail}: the rate limit is used up` : detail, retry: { pauseMs: asked ?? 0 } };
+  const pause = [403, 429, 503].includes(status) ? requestedPause(headers, exhausted) : undefined;
+  if (pause !== undefined || exhausted || status === 429) {
+    return { detail: exhausted ? `${detail}: the rate limit is used up` : detail, retry: { pauseMs: pause ?? 0 } };
   }
   if (status === 401) return { detail: `${detail}. Give this host credentials in the config or in .netrc.` };
   if (status === 407) return { detail: PROXY_LOGIN };
-  return PASSING_STATUSES.has(status) ? { detail, retry: {} } : { detail };
+  return TEMPORARY_STATUSES.has(status) ? { detail, retry: {} } : { detail };
 }
 
 export const PROXY_LOGIN = "the proxy asks for a password (407). Put user:password@ in the proxy's URL.";
@@ -45,7 +45,7 @@ const UNREACHABLE: Record<string, string> = {
   ETIMEDOUT: "the connection timed out",
   EAI_AGAIN: "the name server does not answer",
   UND_ERR_CONNECT_TIMEOUT: "the connection timed out",
-  UND_ERR_HEADERS_TIMEOUT: "timed out waiting for an answer",
+  UND_ERR_HEADERS_TIMEOUT: "timed out waiting for a response",
   UND_ERR_PRX_CONN: "the proxy closed the connection",
 };
 const BROKEN: Record<string, string> = {
@@ -57,13 +57,15 @@ const BROKEN: Record<string, string> = {
   UND_ERR_BODY_TIMEOUT: "timed out in the middle of the body",
 };
 
-/** Whether the framing went wrong, and did not merely stop. What was taken for the body may then be anything. */
+/**
+ * Whether the HTTP framing was invalid, rather than just truncated. The bytes received so far then cannot be trusted.
+ */
 export function isGarbled(error: unknown): boolean {
   // undici leaves out llhttp's code.
   return error instanceof Error && error.name === "HTTPParserError" && !error.message.includes("Invalid EOF state");
 }
 
-/** Describes an error of a request. A `refused` error is thrown on, since it is no failure. */
+/** Describes a request's error. A `refused` error is rethrown, since it is not a failure. */
 export function networkFailure(error: unknown): Failure {
   const code = errorCode(error) ?? "";
   if (code === "refused") throw error;
@@ -72,7 +74,7 @@ export function networkFailure(error: unknown): Failure {
   if (UNREACHABLE[code]) return { detail: UNREACHABLE[code], retry: { unreachable: true } };
   if (BROKEN[code]) return { detail: BROKEN[code], retry: {} };
   if (code === "ENOTFOUND") return { detail: "no such host" };
-  if (code === "UND_ERR_HEADERS_OVERFLOW") return { detail: "the answer's headers are too large" };
+  if (code === "UND_ERR_HEADERS_OVERFLOW") return { detail: "the response's headers are too large" };
   if (error.name === "HTTPParserError") return { detail: `not valid HTTP: ${error.message}`, retry: {} };
   if (/CERT|UNABLE_TO_VERIFY/.test(code)) {
     return { detail: `the certificate is not trusted: ${error.message}. For a company CA, set ca_file.` };
@@ -86,8 +88,8 @@ export function networkFailure(error: unknown): Failure {
   return { detail: explain(error) };
 }
 
-function askedPause(headers: Record<string, string>, exhausted: boolean): number | undefined {
-  // The origin's own clock, where it tells it, since ours may be off.
+function requestedPause(headers: Record<string, string>, exhausted: boolean): number | undefined {
+  // Use the origin's clock if it sends one, since ours may be wrong.
   const now = parseHttpDate(headers.date ?? "") || Date.now();
   const after = headers["retry-after"]?.trim() ?? "";
   let pause = SECONDS.test(after) ? Number(after) * 1000 : parseHttpDate(after) - now;

@@ -15,7 +15,7 @@ import {
 import { isSameService, onwardAccess } from "./credentials.ts";
 import { readJson } from "./read-json.ts";
 
-interface BatchAnswer {
+interface BatchResponse {
   objects?: {
     oid?: unknown;
     error?: { code?: unknown; message?: unknown };
@@ -24,12 +24,12 @@ interface BatchAnswer {
 }
 
 const AGENT = { "user-agent": "git-lfs/3 (url-vault)" };
-/** The transfer is url-vault's to frame. */
+/** url-vault sets these headers itself, so the LFS server may not override them. */
 const FRAMING = /^(?:host|connection|content-length|transfer-encoding|upgrade|expect|keep-alive)$/;
 
 /**
- * Stands in for a GET of the object's URL in the tree, so that it is resumed, checked and stored like any body.
- * Each object has a batch of its own: the links in a longer one would expire while they wait for their turn.
+ * Behaves like a GET of the object's URL in the tree, so that the object is resumed, checked and stored like any body.
+ * Each object gets its own batch request, because the links in a larger batch would expire while they wait.
  */
 export async function getLfsObject(object: LfsAuth, request: HttpRequest, http: HttpClient): Promise<HttpResponse> {
   const { url, access, signal } = request;
@@ -38,39 +38,40 @@ export async function getLfsObject(object: LfsAuth, request: HttpRequest, http: 
   http.checkHost(batch, access);
   const onward = { ...onwardAccess(access, batch), redirectedFrom: batch.href };
 
-  const question = Buffer.from(
+  const requestBody = Buffer.from(
     JSON.stringify({ operation: "download", transfers: ["basic"], objects: [{ oid, size }] }),
   );
-  const answer = await follow(batch, http, () => ({
+  const batchResponse = await follow(batch, http, () => ({
     access: onward,
     signal,
     method: "POST",
-    headers: { ...AGENT, accept: LFS_TYPE, "content-type": LFS_TYPE, "content-length": String(question.length) },
-    body: Readable.from([question]),
-    lendCredentials: true,
+    headers: { ...AGENT, accept: LFS_TYPE, "content-type": LFS_TYPE, "content-length": String(requestBody.length) },
+    body: Readable.from([requestBody]),
+    addCredentials: true,
   }));
   // These are worth another try, which the caller arranges.
-  if (answer.status === 408 || answer.status === 429 || answer.status >= 500) return standingFor(url, answer);
-  const { error, actions } = await readEntry(answer, object);
+  if (batchResponse.status === 408 || batchResponse.status === 429 || batchResponse.status >= 500)
+    return asObjectResponse(url, batchResponse);
+  const { error, actions } = await readObject(batchResponse, object);
   if (error?.code === 404 || error?.code === 410) {
     return { url, status: error.code, headers: {}, rawHeaders: {}, read: async () => {}, discard() {} };
   }
   const href = actions?.download?.href;
   if (typeof href !== "string") {
-    const why = typeof error?.message === "string" ? `says: ${error.message.slice(0, 200)}` : "offers no download";
+    const why = typeof error?.message === "string" ? `says: ${error.message.slice(0, 200)}` : "gives no download link";
     throw new VaultError("failed", `the LFS server ${why}`);
   }
 
-  const first = redirectTarget(href, answer.url);
+  const first = redirectTarget(href, batchResponse.url);
   const given = Object.entries(actions?.download?.header ?? {})
     .map(([name, value]) => [name.toLowerCase(), String(value)] as const)
     .filter(([name]) => !FRAMING.test(name));
   const own = { ...AGENT, ...(typeof request.headers === "function" ? request.headers(url) : request.headers) };
   const download = await follow(first, http, (hop) => {
     const headers = { ...(isSameService(first, hop) && Object.fromEntries(given)), ...own };
-    return { access: onward, signal, method: "GET", headers, lendCredentials: !("authorization" in headers) };
+    return { access: onward, signal, method: "GET", headers, addCredentials: !("authorization" in headers) };
   });
-  return standingFor(url, download);
+  return asObjectResponse(url, download);
 }
 
 async function follow(
@@ -88,27 +89,27 @@ async function follow(
   throw new VaultError("failed", `more than ${MAX_REDIRECTS} redirects`);
 }
 
-async function readEntry(answer: HttpResponse, { endpoint, oid }: LfsAuth) {
-  const fault = (what: string, first = "") =>
+async function readObject(batchResponse: HttpResponse, { endpoint, oid }: LfsAuth) {
+  const fail = (what: string, first = "") =>
     new VaultError("failed", `the LFS server ${endpoint} ${what}`, {
       hint: `${first}To do without LFS objects, set lfs: false.`,
     });
-  if (answer.status !== 200) {
-    answer.discard();
-    const needsLogin = answer.status === 401 || answer.status === 403;
-    throw fault(`answered HTTP ${answer.status}`, needsLogin ? "Give its host credentials. " : "");
+  if (batchResponse.status !== 200) {
+    batchResponse.discard();
+    const needsLogin = batchResponse.status === 401 || batchResponse.status === 403;
+    throw fail(`answered HTTP ${batchResponse.status}`, needsLogin ? "Give its host credentials. " : "");
   }
-  const batch = await readJson(answer, fault);
+  const batch = await readJson(batchResponse, fail);
   try {
-    const { objects } = batch as BatchAnswer;
-    return objects?.find((entry) => entry.oid === oid) ?? {};
+    const { objects } = batch as BatchResponse;
+    return objects?.find((object) => object.oid === oid) ?? {};
   } catch {
-    throw fault("does not speak the batch API");
+    throw fail("does not support the batch API");
   }
 }
 
-/** Where the bytes came from may be a secret, and their type is the storage's guess. */
-function standingFor(url: URL, response: HttpResponse): HttpResponse {
+/** Hides the real download URL, which may be secret, and the content type, which the storage service only guessed. */
+function asObjectResponse(url: URL, response: HttpResponse): HttpResponse {
   return {
     url,
     status: response.status,

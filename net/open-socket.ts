@@ -12,7 +12,7 @@ export interface SocketPlan {
   proxy?: { url: URL; tls?: ConnectionOptions };
   /** For the endpoint's name, where there is no proxy. */
   lookup?: LookupFunction;
-  /** These two hold until the socket is ready. */
+  /** The timeout and the signal apply only until the socket is ready. */
   timeoutMs: number;
   signal: AbortSignal;
 }

@@ -11,7 +11,7 @@ export function plainThroughTls(
   tls: buildConnector.BuildOptions,
 ): Dispatcher {
   const connector = buildConnector(tls);
-  // Without it the connector takes the proxy's name, and knows to send no address as one.
+  // Without `servername`, the connector uses the proxy's name, and sends none for an IP address.
   const connect: buildConnector.connector = (options, done) => connector({ ...options, servername: undefined }, done);
   return new Pool(proxy.origin, { ...limits, connect }).compose((dispatch) => (request, handler) => {
     const { origin, host } = new URL(request.origin ?? "");

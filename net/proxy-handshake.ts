@@ -40,33 +40,33 @@ function askHttp(socket: Socket, proxy: URL, endpoint: Endpoint): Promise<void> 
   });
 }
 
-/** By hand, since the libraries set the socket flowing, and so lose what a server says first. */
+/** Written by hand, since the libraries put the socket in flowing mode, which loses a server's first bytes. */
 async function askSocks(socket: Socket, proxy: URL, { host, port }: Endpoint): Promise<void> {
   const { username, password } = loginOf(proxy);
-  const ask = (bytes: number[], answerSize: number): Promise<Buffer> => {
+  const ask = (bytes: number[], responseSize: number): Promise<Buffer> => {
     socket.write(Buffer.from(bytes));
-    return read(socket, answerSize);
+    return read(socket, responseSize);
   };
   const methods = username ? [SOCKS.noLogin, SOCKS.login] : [SOCKS.noLogin];
   const [version, method] = await ask([SOCKS.version, methods.length, ...methods], 2);
   if (version !== SOCKS.version) throw failed("the proxy does not speak SOCKS5");
   const isAdmitted =
     method === SOCKS.login
-      ? (await ask([1, ...counted(username), ...counted(password)], 2))[1] === 0
+      ? (await ask([1, ...lengthPrefixed(username), ...lengthPrefixed(password)], 2))[1] === 0
       : method === SOCKS.noLogin;
   if (!isAdmitted) throw failed("the SOCKS proxy asks for another user or password");
   const address = isIP(host)
     ? [isIPv6(host) ? SOCKS.ipv6 : SOCKS.ipv4, ...ipaddr.parse(host).toByteArray()]
-    : [SOCKS.name, ...counted(host)];
+    : [SOCKS.name, ...lengthPrefixed(host)];
   const [, reply, , type, first = 0] = await ask([SOCKS.version, SOCKS.connect, 0, ...address, port >> 8, port], 5);
   if (reply !== 0) throw failed(`the SOCKS proxy answered with error ${reply}`);
   // The rest of the address that it has bound, and the port.
   await read(socket, (type === SOCKS.name ? first : type === SOCKS.ipv6 ? 15 : 3) + 2);
 }
 
-function counted(text: string): number[] {
+function lengthPrefixed(text: string): number[] {
   const bytes = Buffer.from(text);
-  if (bytes.length > 255) throw failed("SOCKS takes no name or password over 255 bytes");
+  if (bytes.length > 255) throw failed("SOCKS does not allow a name or password over 255 bytes");
   return [bytes.length, ...bytes];
 }
 

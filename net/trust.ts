@@ -14,7 +14,7 @@ const SYSTEM_BUNDLES = [
   "/etc/ssl/cert.pem",
 ];
 
-/** The CA files that the config and the environment name. A variable left pointing at nothing is passed over. */
+/** The CA files that the config and the environment name. A variable that names a missing file is ignored. */
 export function extraCaFiles(caFile: string | undefined): string[] {
   const named = VARIABLES.flatMap((name) => process.env[name] || []).filter((file) => existsSync(file));
   return [...new Set(caFile === undefined ? named : [caFile, ...named])];
@@ -28,7 +28,7 @@ export function trustedCertificates(extraFiles: readonly string[]): string[] {
   ];
 }
 
-/** In PEM, whatever form the file has. Throws if it holds none. */
+/** Returns the certificates in PEM, whatever form the file has. Throws if there are none. */
 export function readCertificates(file: string): string[] {
   const bytes = readFileSync(file);
   // Windows exports a certificate as DER unless told otherwise.
@@ -40,5 +40,5 @@ export function readCertificates(file: string): string[] {
   const text = bytes.includes(0) ? decodeText(bytes) : bytes.toString("latin1");
   const found = text.replaceAll("\r", "").match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
   if (found) return found;
-  throw new VaultError("failed", `${file} holds no certificate`, { hint: "Give the CA in PEM or DER form." });
+  throw new VaultError("failed", `${file} contains no certificate`, { hint: "Give the CA in PEM or DER form." });
 }

@@ -1,17 +1,17 @@
-// `min_rate`. `timeout` ends a silence, but a byte now and then would hold a job for ever.
+// Enforces `min_rate`. `timeout` catches total silence, but an occasional byte would keep a job alive for ever.
 import { formatDuration, formatSize } from "../core/units.ts";
 import type { NetSettings } from "./settings.ts";
 
 export type RateSettings = Pick<NetSettings, "timeoutMs" | "minBytesPerSecond">;
 
-/** Time is counted in ticks, so that a thread that was busy, or a machine that slept, is not held against the origin. */
+/** Time is counted in ticks, so that a busy thread or a sleeping machine does not count against the origin. */
 const TICKS = 8;
 
 export class TooSlow extends Error {}
 
 /**
- * Calls `onSlow` if `received` grows too little in any span of two timeouts: one would take a plain silence for a
- * trickle. While `received` returns undefined, nothing is expected of the origin. Returns what ends the watch.
+ * Calls `onSlow` if `received` grows too little in any span of two timeouts. With a span of one, total silence would be
+ * reported as a slow transfer. The check pauses while `received` returns undefined. Returns a function that stops it.
  */
 export function watchRate(
   { timeoutMs, minBytesPerSecond }: RateSettings,
@@ -28,7 +28,11 @@ export function watchRate(
     if (count - (counts[0] as number) >= (minBytesPerSecond * spanMs) / 1000) return;
     clearInterval(timer);
     const rate = `min_rate (${formatSize(minBytesPerSecond)}/s)`;
-    onSlow(new TooSlow(`slower than ${rate} for ${formatDuration(spanMs)}. On so slow a link, lower min_rate.`));
+    onSlow(
+      new TooSlow(
+        `slower than ${rate} for ${formatDuration(spanMs)}. If your connection is this slow, lower min_rate.`,
+      ),
+    );
   }, spanMs / TICKS).unref();
   return () => clearInterval(timer);
 }

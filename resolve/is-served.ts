@@ -4,13 +4,13 @@ import { normalizeAccept } from "../ecosystems/accept.ts";
 import { findServedMirror } from "../vault/find-served-mirror.ts";
 import { parseGitRequest } from "../vault/git-request.ts";
 import { keyOf } from "../vault/layout.ts";
-import { type Found, lookUp, MAX_CHECKED_BYTES } from "../vault/look-up.ts";
-import type { Sighting } from "../vault/miss-log/logged-miss.ts";
+import { type LookupResult, lookUp, MAX_CHECKED_BYTES } from "../vault/look-up.ts";
+import type { MissedUrl } from "../vault/miss-log/logged-miss.ts";
 import { acceptsOf } from "../vault/representation.ts";
 import type { Tree } from "../vault/tree.ts";
 
 /** Whether none of the requests behind an entry would be a miss now. */
-export function isAnswered(tree: Tree, miss: Sighting): boolean {
+export function isAnswered(tree: Tree, miss: MissedUrl): boolean {
   const url = new URL(miss.href);
   const repository = miss.kind === "git" ? url : parseGitRequest(url)?.repository;
   if (repository && (findServedMirror(tree, repository) || tree.record(keyOf("git", repository))?.kind === "absent")) {
@@ -22,7 +22,7 @@ export function isAnswered(tree: Tree, miss: Sighting): boolean {
   );
 }
 
-function isAnswer(found: Found | undefined): boolean {
+function isAnswer(found: LookupResult | undefined): boolean {
   if (found?.kind !== "body") return found?.kind === "redirect" || found?.kind === "absent";
   try {
     if (found.unwanted) return false;

@@ -17,7 +17,7 @@ export async function withheldAfter(
   const url = new URL(old.url);
   const now = await itemsOf(tree, url, bodies);
   if (!now) return old.withheld;
-  const sound = old.bodies.filter((body) => (old.damaged ? tree.hasBytes(body) : tree.holds(body)));
+  const sound = old.bodies.filter((body) => (old.damaged ? tree.hasBytes(body) : tree.hasBodyFile(body)));
   // If what was offered is not known, holding back everything would break the installs that worked.
   const before = (await itemsOf(tree, url, sound)) ?? now;
   const waiting = new Set(old.withheld);

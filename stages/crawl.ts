@@ -11,14 +11,14 @@ import { fetchJob } from "./fetch/fetch-job.ts";
 import type { Outcome } from "./job.ts";
 import type { StageContext } from "./stage.ts";
 
-/** Reads what the round before had fetched, and yields the next round. It has a result only if it left something out. */
+/** Reads what the previous round fetched, and returns the next round. It has a result only if something was skipped. */
 export async function crawl(job: CrawlJob, context: StageContext): Promise<Outcome> {
   const { tree } = context;
   const { site, robotsText, unmet } = job;
   if (!site) return follow(job, undefined, context);
   const scope = new SiteScope(tree, new URL(job.url), site, robotsRule(robotsText ?? ""));
   const { home } = scope;
-  // The fetch has told of its failure.
+  // The fetch job has already reported the failure.
   if (home.record?.kind !== "body") return {};
   if (!site.robots || site.depth === 0 || robotsText !== undefined) return follow(job, scope, context);
 

@@ -165,7 +165,7 @@ function representationsFor(
   if (namesHash(job)) return [{ accepts: acceptsOf(job) }];
   // The proxy may be asking because it found wrong bytes of the right size, which a 304 would leave in place.
   const isHeld = (body: Body): boolean =>
-    old?.damaged || (observer && body.size <= QUICK_HASH_BYTES) ? tree.hasBytes(body) : tree.holds(body);
+    old?.damaged || (observer && body.size <= QUICK_HASH_BYTES) ? tree.hasBytes(body) : tree.hasBodyFile(body);
   const recorded = bodiesOf(old).map((body) => ({ accepts: acceptsOf(body), body, isHeld: isHeld(body) }));
   // The first answer decides whether a redirect replaces them all, so it must be weighed against a held body.
   recorded.sort((a, b) => Number(b.isHeld) - Number(a.isHeld));

@@ -20,21 +20,21 @@ import type { Stage, StageContext } from "./stage.ts";
 const MAX_NOTES = 5;
 
 /**
- * Clones a repository, or brings its mirror up to date, and yields its submodules and LFS objects. An unchanged one
- * over http(s) costs a request and no process.
+ * Clones a repository or updates its mirror, and returns jobs for its submodules and LFS objects. An unchanged http(s)
+ * repository costs one request and no process.
  */
 export const gitMirror: Stage<GitMirrorJob> = async (job, context) => {
-  const outcome = await visit(job, context);
+  const outcome = await syncRepository(job, context);
   const { result } = outcome;
   if (!job.optional || result?.status !== "failed") return outcome;
-  const detail = `${result.detail} (a submodule of other commits than the default branch's)`;
+  const detail = `${result.detail} (a submodule that the default branch does not use)`;
   return { ...outcome, result: { ...result, status: "skipped", detail }, retry: undefined };
 };
 
-async function visit(job: GitMirrorJob, context: StageContext): Promise<Outcome> {
+async function syncRepository(job: GitMirrorJob, context: StageContext): Promise<Outcome> {
   const { tree, signal } = context;
   const { url } = parseUrl("git", job.url);
-  const held = tree.findMirror(url);
+  const storedPath = tree.findMirror(url);
   let made: ScratchRepo | undefined;
   const repo = () => {
     made ??= new ScratchRepo(tree.absolute(tree.stagingPath()), signal);
@@ -43,11 +43,11 @@ async function visit(job: GitMirrorJob, context: StageContext): Promise<Outcome>
   try {
     const origin = await openOrigin(url, job, repo, context);
     return origin.kind === "open"
-      ? await mirror(job, origin, held, repo, context)
-      : withoutOrigin(job, origin, held, context);
+      ? await mirror(job, origin, storedPath, repo, context)
+      : withoutOrigin(job, origin, storedPath, context);
   } catch (error) {
-    if (error instanceof OriginError) return failed(error.failure, held);
-    if (error instanceof VaultError && error.code === "failed") return failed({ detail: explain(error) }, held);
+    if (error instanceof OriginError) return failed(error.failure, storedPath);
+    if (error instanceof VaultError && error.code === "failed") return failed({ detail: explain(error) }, storedPath);
     throw error;
   } finally {
     made?.remove();
@@ -57,24 +57,26 @@ async function visit(job: GitMirrorJob, context: StageContext): Promise<Outcome>
 async function mirror(
   job: GitMirrorJob,
   origin: Origin,
-  held: string | undefined,
+  storedPath: string | undefined,
   repo: () => ScratchRepo,
   context: StageContext,
 ): Promise<Outcome> {
   const { tree } = context;
   const stored = tree.record(job.key);
-  const before = held !== undefined && stored?.kind === "mirror" ? stored : undefined;
-  const path = held ?? tree.stagingPath();
+  const before = storedPath !== undefined && stored?.kind === "mirror" ? stored : undefined;
+  const path = storedPath ?? tree.stagingPath();
   const directory = tree.absolute(path);
-  const updated = await update(job, origin, directory, held !== undefined, before, repo).catch((error: unknown) => {
-    if (held === undefined) rmSync(directory, { recursive: true, force: true });
-    throw error;
-  });
+  const updated = await update(job, origin, directory, storedPath !== undefined, before, repo).catch(
+    (error: unknown) => {
+      if (storedPath === undefined) rmSync(directory, { recursive: true, force: true });
+      throw error;
+    },
+  );
   const { changed, bytes, links, failure } = updated;
   const linked = linkedJobs(job, links, context);
   const result: Result = {
-    status: failure ? "failed" : held === undefined ? "new" : changed ? "changed" : "unchanged",
-    action: actionOn(held),
+    status: failure ? "failed" : storedPath === undefined ? "new" : changed ? "changed" : "unchanged",
+    action: actionOn(storedPath),
     bytes,
   };
   const notes = [...(failure ? [failure.detail] : []), ...updated.notes, ...linked.notes];
@@ -100,51 +102,56 @@ async function mirror(
     advertised,
     links,
   };
-  // Written again, the record would undo an `update-server-info` that is under way for this job's last run.
+  // Writing an unchanged record could undo an `update-server-info` job that is still running from this job's last run.
   return { ...outcome, changes: isSameRecord(before, record) ? undefined : [record], next: [finish, ...linked.jobs] };
 }
 
-/** The refs first, then the commits that are asked for by id. */
+/** Updates the refs first, then fetches the commits that are requested by id. */
 async function update(
   job: GitMirrorJob,
   origin: Origin,
   mirror: string,
-  isHeld: boolean,
+  isStored: boolean,
   before: MirrorRecord | undefined,
   repo: () => ScratchRepo,
 ): Promise<UpdatedLinks> {
   const snapshot = before && snapshotOf(mirror);
-  const adopted = isHeld && !before;
+  const adopted = isStored && !before;
   const refs = await updateMirror({ ...origin, mirror, url: job.url, adopted, damaged: before?.damaged, repo });
   const former = refs.repaired ? undefined : snapshot;
   const pins = await updateLinks({ job, mirror, origin, known: linksOf(before), former, repo });
-  const fault = before?.damaged ? "it was damaged" : "objects were missing";
+  const reason = before?.damaged ? "it was damaged" : "objects were missing";
   return {
     ...pins,
     changed: refs.changed || pins.changed,
     bytes: refs.bytes + pins.bytes,
-    notes: refs.repaired ? [`${fault}, so it was fetched again in full`, ...pins.notes] : pins.notes,
+    notes: refs.repaired ? [`${reason}, so it was fetched again in full`, ...pins.notes] : pins.notes,
   };
 }
 
-function withoutOrigin(job: GitMirrorJob, origin: NoOrigin, held: string | undefined, { tree }: StageContext): Outcome {
-  if (origin.kind === "failed") return failed(origin.failure, held);
+function withoutOrigin(
+  job: GitMirrorJob,
+  origin: NoOrigin,
+  storedPath: string | undefined,
+  { tree }: StageContext,
+): Outcome {
+  if (origin.kind === "failed") return failed(origin.failure, storedPath);
   if (job.otherwise?.length) return { next: job.otherwise };
   const status = origin.absentStatus;
-  if (job.trusted || status === undefined) return failed(origin.failure, held);
-  const result: Result = { status: "absent", action: actionOn(held), detail: origin.failure.detail };
-  // A mirror outlives its origin.
-  if (held !== undefined || tree.record(job.key)) return { result };
+  if (job.trusted || status === undefined) return failed(origin.failure, storedPath);
+  const result: Result = { status: "absent", action: actionOn(storedPath), detail: origin.failure.detail };
+  // An existing mirror is kept when its origin disappears.
+  if (storedPath !== undefined || tree.record(job.key)) return { result };
   const { key, url, sources } = job;
   return { result, changes: [{ kind: "absent", key, url, sources, fetched: new Date().toISOString(), status }] };
 }
 
-function failed({ detail, retry }: Failure, held: string | undefined): Outcome {
-  return { result: { status: "failed", action: actionOn(held), detail }, retry };
+function failed({ detail, retry }: Failure, storedPath: string | undefined): Outcome {
+  return { result: { status: "failed", action: actionOn(storedPath), detail }, retry };
 }
 
-function actionOn(held: string | undefined): string {
-  return held === undefined ? "clone" : "update";
+function actionOn(storedPath: string | undefined): string {
+  return storedPath === undefined ? "clone" : "update";
 }
 
 function hasServerInfo(mirror: string): boolean {

@@ -14,9 +14,9 @@ import {
 import { isStaged } from "./state.ts";
 import type { Tree } from "./tree.ts";
 
-/** Carries out the changes of one batch among the files, and collects the records that follow from them. */
+/** Applies one batch of changes to the files, and collects the records that result. */
 export class BatchApplier {
-  /** To append once the files are on disk for good. */
+  /** The records to append once the files are flushed to disk. */
   readonly lines = new Map<string, Change>();
   readonly #tree: Tree;
   readonly #placer: Placer;
@@ -53,20 +53,20 @@ export class BatchApplier {
   #placeBodies(draft: BodyRecord, old: Change | undefined): BodyRecord {
     const place = (body: Body): string => {
       if (!isStaged(body.path)) {
-        // The draft was made a while ago, and a mirror may have pushed the body aside since.
-        const held = old?.kind === "body" && old.bodies.find(({ variant }) => variant === body.variant);
-        return held ? held.path : body.path;
+        // The draft may be out of date: a new mirror may have moved this body to another name since.
+        const stored = old?.kind === "body" && old.bodies.find(({ variant }) => variant === body.variant);
+        return stored ? stored.path : body.path;
       }
       const key = body.variant === undefined ? draft.key : variantKey(draft.key, body.variant);
       const { path, moved } = this.#placer.placeBody(key, body.path);
       if (moved || (this.#replaying && this.#tree.hasBytes({ ...body, path }))) return path;
-      throw new VaultError("failed", "the download is gone from the disk", { hint: "Run again." });
+      throw new VaultError("failed", "the downloaded file has disappeared from the disk", { hint: "Run again." });
     };
     const placed: Body[] = [];
     try {
       for (const body of draft.bodies) placed.push({ ...body, path: place(body) });
     } catch (error) {
-      // The bodies that were replaced before the fault are gone, so the record has to follow that far.
+      // Some bodies were already replaced before the error, so the record must list their new versions.
       if (old?.kind === "body" && placed.length > 0) this.lines.set(draft.key, withSomeBodies(old, draft, placed));
       throw error;
     }
@@ -84,7 +84,9 @@ export class BatchApplier {
     return { ...draft, path };
   }
 
-  /** Rewrites the records of all that lay at or under `from`. It scans every record, but only in a rare clash. */
+  /**
+   * Updates the records of everything at or under `from`. It scans every record, but runs only on a rare name clash.
+   */
   #followMove(from: string, to: string, except: string): void {
     const moved = (path: string): string => (`${path}/`.startsWith(`${from}/`) ? to + path.slice(from.length) : path);
     for (const { key } of [...this.#tree.records.all(from), ...this.lines.values()]) {

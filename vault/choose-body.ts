@@ -3,8 +3,9 @@ import type { Body } from "./record.ts";
 import { ANY_TYPE, acceptsOf, mediaTypeOf } from "./representation.ts";
 
 /**
- * The representation for a normalized `Accept`: the one that the origin gave for that header, or else the one that the
- * client likes best. If it takes none of them, the first, as `unwanted`: most origins ignore the header too.
+ * Chooses the body for a normalized `Accept` header: the one that the origin sent for that header, or else the client's
+ * best match. If the client accepts none, it returns the first with `unwanted` set, since most origins ignore the
+ * header too.
  */
 export function chooseBody(bodies: readonly Body[], accept = ANY_TYPE): { body: Body; unwanted: boolean } {
   const first = bodies[0] as Body;

@@ -8,7 +8,7 @@ const GZIP_TYPE = /^application\/(?:x-)?(?:gzip|gunzip|tgz|gtar|compressed-tar)$
 /** The codings in the order in which they were applied, joined by `, `. */
 export function encodingOf(headers: Record<string, string>): string | undefined {
   const named = headers["content-encoding"]?.toLowerCase().replaceAll("x-gzip", "gzip").split(",");
-  // Misconfigured stores put a charset, "none" or "aws-chunked" here. Browsers take such a body as it is.
+  // Misconfigured storage services put a charset, "none" or "aws-chunked" here. Browsers ignore those values.
   const real = named?.map((name) => name.trim()).filter((name) => ENCODINGS.test(name));
   return real?.join(", ") || undefined;
 }

@@ -5,19 +5,19 @@ import { MAX_URL_LENGTH, type ParsedUrl, parseUrl, type UrlKind } from "../core/
 const GIT_FORM =
   /^(?:(?:ssh|git):\/\/|[^\s/@:]+@[^\s/]+:|[\w-]+\.[\w.-]+:(?!\d+(?:\/|$)))|^\w+:\/\/[^/?#]+\/[^?#]*\.git\/?$/i;
 
-/** The kind of an entry for which no file gives one. */
+/** Guesses the kind of an entry whose file does not state one. */
 export function guessKind(url: string): UrlKind {
   return GIT_FORM.test(url.trim().slice(0, MAX_URL_LENGTH)) ? "git" : "url";
 }
 
-/** `parseUrl`, and the slips of a hand-written list that would otherwise pass as some other URL. */
+/** Like `parseUrl`, but also rejects typing mistakes in a list that would otherwise parse as a different URL. */
 export function parseEntryUrl(kind: UrlKind, text: string): ParsedUrl {
   const parsed = parseUrl(kind, text);
   if (/\s(?:https?:\/\/|ssh:\/\/|git:\/\/|git@)/i.test(text.trim())) {
     throw new VaultError("input", "two URLs run together", { hint: "Give each its own entry, at one indentation." });
   }
   if (/[\u200b\u2060\ufeff\ufffd]/.test(text.trim())) {
-    throw new VaultError("input", "the URL holds an invisible or damaged character", { hint: "Type it again." });
+    throw new VaultError("input", "the URL contains an invisible or damaged character", { hint: "Type it again." });
   }
   return parsed;
 }

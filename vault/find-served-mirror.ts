@@ -6,8 +6,8 @@ import { pythonPathOf } from "./python-layout.ts";
 import type { Tree } from "./tree.ts";
 
 /**
- * The mirror that answers for an http(s) repository, relative to the tree: its own, or else one of the same host and
- * path that was made over another transport. Another http port is another server, so its mirrors never answer.
+ * The mirror to serve for an http(s) repository, relative to the tree: its own, or else one with the same host and path
+ * that was cloned over another transport. Another http port is another server, so its mirrors are never used.
  */
 export function findServedMirror(tree: Tree, repository: URL): string | undefined {
   for (const path of candidates(tree, repository)) {
@@ -32,7 +32,10 @@ function* candidates(tree: Tree, repository: URL): Generator<string | undefined>
   yield* pythonMirrorsOnSshPorts(tree, repository);
 }
 
-/** The Python url-vault makes a folder of an ssh port. Only the origin's URL tells that from a group named `2222`. */
+/**
+ * The Python url-vault stores an ssh port as a folder. Only the origin's URL in the config shows that it is a port, and
+ * not a group named `2222`.
+ */
 function* pythonMirrorsOnSshPorts(tree: Tree, { hostname, pathname }: URL): Generator<string> {
   const hostFolder = pythonPathOf("git", new URL(`ssh://${hostname}/x`))?.slice(0, -"/x".length);
   for (const port of hostFolder ? portsIn(tree, hostFolder, "") : []) {
@@ -50,9 +53,9 @@ function portsIn(tree: Tree, folder: string, prefix: string): number[] {
   return ports.filter((port) => port <= 65535).sort((a, b) => a - b);
 }
 
-/** A link on the way may lead only to another mirror of the tree. */
+/** Resolves symbolic links in the path. They may only lead to another mirror in the tree. */
 function withoutLinks(tree: Tree, path: string): string | undefined {
   const real = relative(realpathSync.native(tree.root), realpathSync.native(tree.absolute(path))).replaceAll(sep, "/");
   if (!isTreePath(real)) return undefined;
-  return real === path || tree.claims(`${real}/`) || tree.isUnclaimedMirror(real) ? real : undefined;
+  return real === path || tree.isRecorded(`${real}/`) || tree.isUnrecordedMirror(real) ? real : undefined;
 }

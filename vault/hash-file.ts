@@ -3,7 +3,7 @@ import { closeSync, openSync, type PathLike, readSync } from "node:fs";
 
 let buffer: Buffer | undefined;
 
-/** A hash, by default SHA-256, that has been fed the whole file, through one buffer however large the file is. */
+/** Feeds the whole file to a hash, by default SHA-256. It uses one fixed buffer, however large the file is. */
 export function hashFile(file: PathLike, hash?: Hash): Hash {
   const fd = openSync(file, "r");
   try {
@@ -13,7 +13,7 @@ export function hashFile(file: PathLike, hash?: Hash): Hash {
   }
 }
 
-/** The same for a file that has just been opened. `onBytes` is told of each piece. */
+/** The same for a file that has just been opened. `onBytes` is called with the size of each chunk. */
 export function hashOpenFile(fd: number, onBytes?: (count: number) => void, hash: Hash = createHash("sha256")): Hash {
   buffer ??= Buffer.allocUnsafe(1024 * 1024);
   for (let count = readSync(fd, buffer); count > 0; count = readSync(fd, buffer)) {

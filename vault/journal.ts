@@ -1,4 +1,4 @@
-// The batch that is being committed, written down before the tree is touched so that the next run can finish it.
+// The journal is the batch being committed. It is written before the tree changes, so that the next run can finish it.
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isMissing, writingTo } from "../core/error.ts";
@@ -13,7 +13,9 @@ export async function writeJournal(root: string, changes: readonly Change[]): Pr
   await flush(root, [file, join(root, STATE)]);
 }
 
-/** Empty if there is none, or if it is torn, since nothing is touched until it is whole. */
+/**
+ * Empty if there is no journal. A partly written one is empty too, since the tree only changes after it is complete.
+ */
 export function readJournal(root: string): Change[] {
   try {
     const changes: unknown = JSON.parse(readFileSync(join(root, JOURNAL_FILE), "utf8"));
@@ -28,7 +30,7 @@ export function clearJournal(root: string): void {
   rmSync(join(root, JOURNAL_FILE), { force: true });
 }
 
-/** A journal can arrive with a carried tree, so it gets the checks of a record, but for its staged paths. */
+/** A journal may come with a copied tree, so it is validated like a record, except that staged paths are allowed. */
 export function isDraft(change: unknown): change is Change {
   const placed = JSON.stringify(change).replace(
     /"path":"\.url-vault\/(?:tmp|incoming)\/[\w-]+\/\d+"/g,

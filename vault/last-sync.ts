@@ -1,4 +1,5 @@
-// What a cycle leaves for `status`. These shapes are stored and printed: see docs/formats/json-output.md before changing one.
+// A sync's summary, for `status`. These shapes are stored and printed: see docs/formats/json-output.md before changing
+// one.
 import { readFileSync } from "node:fs";
 import { explain, isMissing, VaultError } from "../core/error.ts";
 import { replaceFile } from "../core/flush.ts";
@@ -32,7 +33,7 @@ export interface LastSync {
   full_ended_at: string | null;
   counts: Record<string, number>;
   bytes: number;
-  /** Since that full cycle began, as far as nothing has mended them. */
+  /** The failures since that full cycle began, except those that have succeeded since. */
   failures: SyncFailure[];
   failures_omitted: number;
 }
@@ -50,7 +51,9 @@ export function readLastSync(tree: Tree): LastSync | undefined {
   const { version, ...rest } = isMapping(stored) ? stored : {};
   if (version === VERSION && isLastSync(rest)) return rest;
   throw typeof version === "number" && version > VERSION
-    ? new VaultError("input", `${file}: it is of version ${version}`, { hint: "Upgrade url-vault on this machine." })
+    ? new VaultError("input", `${file}: it has version ${version}, which is too new`, {
+        hint: "Upgrade url-vault on this machine.",
+      })
     : new VaultError("input", `${file}: it is damaged`, { hint: "The next sync replaces it." });
 }
 
@@ -59,7 +62,7 @@ export class SyncNotes {
   readonly #tree: Tree;
   readonly #startedAt = new Date().toISOString();
   readonly #before: LastSync | undefined;
-  /** Of earlier cycles, and not tried again yet. */
+  /** Failures from earlier cycles that have not been retried yet. */
   readonly #earlier: Map<string, SyncFailure>;
   readonly #failures = new Map<string, SyncFailure>();
 
@@ -83,13 +86,13 @@ export class SyncNotes {
     if (failed) this.#add(kind, job.url, job.askedBy, result.detail);
   }
 
-  /** A block tries again all that it failed at, and may fail at several things. */
+  /** A block retries everything that failed before, and can report several failures. */
   noteBlock({ to, askedBy }: { to: string; askedBy: string }, result: { status: string; detail?: string }): void {
     for (const [id, { kind, url }] of this.#earlier) if (kind === "block" && url === to) this.#earlier.delete(id);
     if (result.status === "failed") this.#add("block", to, askedBy, result.detail);
   }
 
-  /** Never throws: the tree is whole without this file. */
+  /** Never throws, since the tree works without this file. */
   async save({ scope, interrupted, counts, bytes }: Pick<LastSync, "scope" | "interrupted" | "counts" | "bytes">) {
     const tree = this.#tree;
     const now = new Date().toISOString();
@@ -112,7 +115,7 @@ export class SyncNotes {
       const text = `${JSON.stringify({ version: VERSION, ...sync }, undefined, 2)}\n`;
       await replaceFile(tree.absolute(LAST_SYNC_FILE), text, tree.absolute(tree.stagingPath()));
     } catch {
-      // A full disk, most likely, which the cycle's own failures have told of.
+      // Most likely the disk is full, which the cycle has already reported.
     }
   }
 
@@ -128,12 +131,12 @@ export class SyncNotes {
   }
 }
 
-/** The same for an entry and for the stored failure of its job. */
+/** An id that is the same for an entry and for the stored failure of its job. */
 export function failureId(kind: SyncFailure["kind"], url: string): string {
   return `${kind} ${withoutSecrets(url)}`;
 }
 
-/** Text whose URLs have lost their passwords, and any query that holds a token or a signature. */
+/** Removes passwords from the URLs in a text, and any query that contains a token or a signature. */
 export function withoutSecrets(text: string): string {
   return text.replace(/\bhttps?:\/\/\S+/g, (written) => {
     const url = URL.parse(written);

@@ -18,8 +18,9 @@ const MAX_PATH_BYTES = 900;
 const PREFIX_BYTES = 100;
 
 /**
- * The identity of a URL: its path in the tree before any name is shortened or set apart. Two spellings of one URL have
- * one key, and two URLs never do. A mirror's key ends in `/`, which keeps it apart from the body of the same URL.
+ * A URL's key: its path in the tree before any name is shortened or given a hash. Two spellings of one URL have the
+ * same key, and two different URLs never do. A mirror's key ends in `/`, so it differs from that of a body at the same
+ * URL.
  */
 export function keyOf(kind: UrlKind, url: URL): string {
   const segments = url.pathname.split("/").slice(1);
@@ -37,13 +38,13 @@ export function variantKey(key: string, mediaType: string): string {
   return `${key}/${TYPE}/${escapeName(mediaType) || EMPTY}`;
 }
 
-/** Where a key goes in a tree that holds nothing in its way. */
+/** The path for a key, if no other file already has that name. */
 export function pathOf(key: string): string {
   const mirror = key.endsWith("/");
-  const whole = mirror ? key.slice(0, -1) : key;
+  const full = mirror ? key.slice(0, -1) : key;
   // No character takes more than three bytes for each UTF-16 unit.
-  if (whole.length * 3 <= MAX_NAME_BYTES) return whole;
-  const names = whole.split("/").map((name, index, all) => {
+  if (full.length * 3 <= MAX_NAME_BYTES) return full;
+  const names = full.split("/").map((name, index, all) => {
     const tooLong = Buffer.byteLength(name) > MAX_NAME_BYTES;
     return tooLong ? withHash(name, mirror && index === all.length - 1) : name;
   });
@@ -59,7 +60,7 @@ export function pathOf(key: string): string {
   return `${kept.join("/")}/${withHash(names.slice(kept.length).join("/"), mirror)}`;
 }
 
-/** The name that stands in for one that is too long or taken: a readable prefix, and a hash of the whole. */
+/** The replacement for a name that is too long or already taken: a readable prefix, and a hash of the full name. */
 export function withHash(name: string, mirror = false): string {
   const readable = (mirror ? name.replace(/\.git$/, "") : name).replaceAll("/", "_");
   const { read } = new TextEncoder().encodeInto(readable, new Uint8Array(PREFIX_BYTES));
@@ -67,12 +68,14 @@ export function withHash(name: string, mirror = false): string {
   return `${prefix}${HASH_MARK}${hash("sha256", name).slice(0, 32)}${mirror ? ".git" : ""}`;
 }
 
-/** What two names have in common if some file system (exFAT, NTFS, APFS) takes them for one. */
+/** Gives the same result for two names if some file system (exFAT, NTFS, APFS) treats them as the same. */
 export function foldName(name: string): string {
   return /^[ -~]*$/.test(name) ? name.toLowerCase() : name.normalize("NFD").toLowerCase().toUpperCase().toLowerCase();
 }
 
-/** Whether a path that a record or a bundle gives lies among the bodies and mirrors, on any system. */
+/**
+ * Whether a path from a record or a bundle stays inside the folders for bodies and mirrors, on every operating system.
+ */
 export function isTreePath(path: string): boolean {
   return /^(?:https?|ssh|git)(?:\/(?!\.\.?(?:\/|$))[^/\\\0]+)+$/.test(path);
 }
@@ -89,7 +92,7 @@ function repositoryNames(segments: string[]): string[] {
 const UNSAFE = /[/\\%<>:"|?*\p{Cc}]/gu;
 const DEVICE = /^(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[\d¹²³]) *(?:\.|$)/i;
 const RESERVED = /^__(?:root|query|empty|self|type)__$/i;
-/** Most names, and none that needs an escape. */
+/** A fast check that matches most names, and never one that needs escaping. */
 const PLAIN = /^(?!con|prn|aux|nul|com|lpt|__)[\w.~@+-]*[\w~@+-]$/i;
 
 function escapeSegment(segment: string): string {

@@ -2,24 +2,26 @@ import { type Dirent, readdirSync } from "node:fs";
 import { isMissing } from "../core/error.ts";
 import { foldName, HASH_MARK } from "./layout.ts";
 
-/** `unsorted` is a directory that has not yet been told apart from a mirror. */
-export type Kind = "file" | "directory" | "mirror" | "unsorted" | "link";
+/** `unclassified` is a directory that may or may not be a mirror. */
+export type ItemKind = "file" | "directory" | "mirror" | "unclassified" | "link";
 
-interface Entry {
+interface ListingItem {
   name: string;
-  kind: Kind;
+  kind: ItemKind;
 }
 
 interface Listing {
-  /** By folded name. Only a tree made by another tool has several under one. */
-  entries: Map<string, Entry[]>;
+  /** Keyed by `foldName`. Only a tree made by another tool has several items under one key. */
+  items: Map<string, ListingItem[]>;
   hasHashedNames: boolean;
 }
 
 /** Listings that are not in use are dropped once this many names have been read or added since the last time. */
 const MAX_NAMES = 100_000;
 
-/** The writer's memory of directories, so that a clash of letter case is seen on any disk without a call a file. */
+/**
+ * The writer's cache of directory listings. It finds case clashes on any file system without a system call per file.
+ */
 export class Listings {
   readonly #root: string;
   #recent = new Map<string, Listing>();
@@ -30,35 +32,38 @@ export class Listings {
     this.#root = root;
   }
 
-  entry(directory: string, name: string): Entry | undefined {
+  item(directory: string, name: string): ListingItem | undefined {
     return this.#of(directory)
-      .entries.get(foldName(name))
-      ?.find((entry) => entry.name === name);
+      .items.get(foldName(name))
+      ?.find((item) => item.name === name);
   }
 
-  /** Whether the name is there in any case. */
+  /** Whether the name exists, ignoring letter case. */
   hasFolded(directory: string, name: string): boolean {
-    return this.#of(directory).entries.has(foldName(name));
+    return this.#of(directory).items.has(foldName(name));
   }
 
   hasHashedNames(directory: string): boolean {
     return this.#of(directory).hasHashedNames;
   }
 
-  add(directory: string, name: string, kind: Kind): void {
-    const entry = this.entry(directory, name);
-    if (entry) entry.kind = kind;
+  add(directory: string, name: string, kind: ItemKind): void {
+    const item = this.item(directory, name);
+    if (item) item.kind = kind;
     else this.#insert(this.#of(directory), { name, kind });
   }
 
   remove(directory: string, name: string): void {
-    const entries = (this.#recent.get(directory) ?? this.#older.get(directory))?.entries;
-    const others = entries?.get(foldName(name))?.filter((entry) => entry.name !== name) ?? [];
-    if (others.length > 0) entries?.set(foldName(name), others);
-    else entries?.delete(foldName(name));
+    const items = (this.#recent.get(directory) ?? this.#older.get(directory))?.items;
+    const others = items?.get(foldName(name))?.filter((item) => item.name !== name) ?? [];
+    if (others.length > 0) items?.set(foldName(name), others);
+    else items?.delete(foldName(name));
   }
 
-  /** Bounds memory, yet keeps a huge directory that is being filled: reading it for each batch would be quadratic. */
+  /**
+   * Limits memory, but keeps a huge directory that is being filled: reading it for each batch would take quadratic
+   * time.
+   */
   age(): void {
     if (this.#names < MAX_NAMES) return;
     this.#older = this.#recent;
@@ -81,7 +86,7 @@ export class Listings {
   }
 
   #read(directory: string): Listing {
-    const listing: Listing = { entries: new Map(), hasHashedNames: false };
+    const listing: Listing = { items: new Map(), hasHashedNames: false };
     try {
       for (const found of readdirSync(`${this.#root}/${directory}`, { withFileTypes: true })) {
         this.#insert(listing, { name: found.name, kind: kindOf(found) });
@@ -92,15 +97,15 @@ export class Listings {
     return listing;
   }
 
-  #insert(listing: Listing, entry: Entry): void {
-    const folded = foldName(entry.name);
-    listing.entries.set(folded, [...(listing.entries.get(folded) ?? []), entry]);
-    listing.hasHashedNames ||= entry.name.includes(HASH_MARK);
+  #insert(listing: Listing, item: ListingItem): void {
+    const folded = foldName(item.name);
+    listing.items.set(folded, [...(listing.items.get(folded) ?? []), item]);
+    listing.hasHashedNames ||= item.name.includes(HASH_MARK);
     this.#names++;
   }
 }
 
-function kindOf(found: Dirent): Kind {
+function kindOf(found: Dirent): ItemKind {
   if (found.isFile()) return "file";
-  return found.isDirectory() ? "unsorted" : "link";
+  return found.isDirectory() ? "unclassified" : "link";
 }

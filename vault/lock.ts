@@ -18,15 +18,18 @@ interface Holder {
   host: string;
   /** Process ids mean something only within one boot and one container. */
   system: string;
-  /** Tells the holder from a later process with its id. */
+  /** The process's start time, which distinguishes the holder from a later process with the same id. */
   started: string;
-  /** Tells a held tree from a copy of it. */
+  /** The folder's device and inode, which distinguish a locked tree from a copy of it. */
   directory: string;
   token: string;
 }
 
 const HEARTBEAT_MS = 1000;
-/** A holder that cannot be looked up is dead after this long without a heartbeat. FAT keeps time in steps of 2 s. */
+/**
+ * A holder whose process cannot be checked counts as dead after this long without a heartbeat. FAT times have 2 s
+ * steps.
+ */
 const SILENCE_MS = 5000;
 const POLL_MS = 100;
 
@@ -72,7 +75,7 @@ function create(file: string, text: string): boolean {
     writeFileSync(fd, text);
     return true;
   } catch (error) {
-    // A full disk still makes empty files, and the next run would wait for this one's heartbeat.
+    // A full disk can still create an empty file, and the next run would wait for its heartbeat.
     rmSync(file, { force: true });
     throw atFile(error, file);
   } finally {
@@ -84,7 +87,8 @@ async function isAlive(holder: Partial<Holder>, self: Holder, file: string): Pro
   if (holder.system === self.system && holder.host === self.host && typeof holder.pid === "number") {
     return holder.directory === self.directory && startOf(holder.pid) === holder.started;
   }
-  // Another machine's: either it shares this disk, or the lock was carried here. Clocks differ, so watch for a beat.
+  // The holder is on another machine, which either shares this disk or is where the tree was copied from. Clocks
+  // differ, so watch for a heartbeat.
   const beat = (): number | undefined => statSync(file, { throwIfNoEntry: false })?.mtimeMs;
   const first = beat();
   for (let waited = 0; waited < SILENCE_MS; waited += POLL_MS) {
@@ -114,10 +118,10 @@ function describeSelf(file: string): Holder {
   return { pid: process.pid, host: hostname(), system, started, directory: `${dev}:${ino}`, token: randomUUID() };
 }
 
-/** When a process started, as far as the system tells; undefined if it is dead. */
+/** A process's start time, or an empty string if the system does not give it. Undefined if the process is dead. */
 function startOf(pid: number): string | undefined {
   if (process.platform === "linux") {
-    // proc(5): the state is field 3 and the start time field 22. The name before them may hold spaces.
+    // proc(5): the state is field 3 and the start time field 22. The name before them may contain spaces.
     const fields = read(`/proc/${pid}/stat`)?.split(") ").at(-1)?.split(" ");
     return fields?.[0] === "Z" ? undefined : fields?.[19];
   }

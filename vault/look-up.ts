@@ -12,7 +12,7 @@ export interface FoundBody extends OpenFile, Pick<Body, "status" | "headers"> {
   sha256?: string;
   /** The URL has several representations. */
   varies: boolean;
-  /** The client's `Accept` rules this one out, and the origin has not been asked with it. */
+  /** The client's `Accept` header excludes this body, and the origin was never sent that header. */
   unwanted: boolean;
   withholding?: Withholding;
 }
@@ -25,21 +25,23 @@ export interface Withholding {
 }
 
 /** A record whose file is missing or has another size, or that `verify` has marked. */
-export interface Damaged {
+export interface DamagedBody {
   kind: "damaged";
   path: string;
 }
 
-export type Found = FoundBody | RedirectRecord | AbsentRecord | Damaged;
+export type LookupResult = FoundBody | RedirectRecord | AbsentRecord | DamagedBody;
 
 /** A body up to this size is checked against its hash before it is served. */
 export const MAX_CHECKED_BYTES = 256 * 1024;
 
-/** A commit changes a URL twice at most while it is being opened. */
+/** Enough tries, since a commit changes a URL at most twice while it is being opened. */
 const TRIES = 4;
 
-/** What the tree has for a URL, safe beside a writer: a body comes open, with the headers that belong to its bytes. */
-export function lookUp(tree: Tree, url: URL, key: string, accept: string | undefined): Found | undefined {
+/**
+ * Looks up a URL, safely even while a writer runs. A body is returned as an open file, with the headers that match it.
+ */
+export function lookUp(tree: Tree, url: URL, key: string, accept: string | undefined): LookupResult | undefined {
   let record = tree.current(key);
   for (let tries = 1; record?.kind === "body"; tries++) {
     const { body, unwanted } = chooseBody(record.bodies, accept);
@@ -68,14 +70,14 @@ export function lookUp(tree: Tree, url: URL, key: string, accept: string | undef
   return { kind: "body", ...opened, status: 200, headers: guessHeaders(url, opened), varies: false, unwanted: false };
 }
 
-/** A client gets shared content under the name that it asked for, whatever type it asked for. */
-function lookUpContent(tree: Tree, digest: string): FoundBody | Damaged {
+/** Shared content is served under the requested URL, whatever type the client accepts. */
+function lookUpContent(tree: Tree, digest: string): FoundBody | DamagedBody {
   const key = contentKey(digest);
   const found = tree.current(key)?.kind === "body" ? lookUp(tree, contentUrl(digest), key, undefined) : undefined;
   return found?.kind === "body" ? found : { kind: "damaged", path: key };
 }
 
-/** rsync brings `.url-vault/` first, so for a while the file is the one that an earlier line of the records describes. */
+/** rsync copies `.url-vault/` first, so for a while the file matches an earlier line of the records. */
 function earlierBody(tree: Tree, key: string, { path }: Body, { stats }: OpenFile): Body | undefined {
   const fits = (body: Body): boolean => body.path === path && body.size === stats.size;
   const earlier = tree.records.findLast(

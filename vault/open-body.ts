@@ -5,7 +5,7 @@ import { isTreePath, SELF } from "./layout.ts";
 import { isStaged, nestingPath } from "./state.ts";
 import type { Tree } from "./tree.ts";
 
-/** An open file of the tree. Whoever gets one closes `fd`. */
+/** An open file in the tree. The caller must close `fd`. */
 export interface OpenFile {
   fd: number;
   /** Absolute, with links resolved. */
@@ -13,7 +13,7 @@ export interface OpenFile {
   stats: Stats;
 }
 
-/** Opens the body at `path`, wherever it is in becoming `path/__self__`. */
+/** Opens the body at `path`, even while it is being moved to `path/__self__`. */
 export function openBody(tree: Tree, path: string): OpenFile | undefined {
   const stats = tree.stat(path);
   if (stats?.isDirectory()) return openTreeFile(tree, `${path}/${SELF}`);
@@ -28,7 +28,7 @@ export function openTreeFile(tree: Tree, path: string): OpenFile | undefined {
   return openWithin(tree, path, isTreePath);
 }
 
-/** Opens a body that has been received and has no place yet. */
+/** Opens a body that has been downloaded but not committed yet. */
 export function openStaged(tree: Tree, path: string): OpenFile | undefined {
   return openWithin(tree, path, isStaged);
 }
@@ -36,7 +36,7 @@ export function openStaged(tree: Tree, path: string): OpenFile | undefined {
 function openWithin(tree: Tree, path: string, isAllowed: (realPath: string) => boolean): OpenFile | undefined {
   try {
     const file = realpathSync.native(tree.absolute(path));
-    // Each time, since the root may be a link that is switched to a newer copy.
+    // Resolved on every call, since the root may be a symbolic link that gets switched to a newer copy.
     const root = realpathSync.native(tree.root) + sep;
     if (!file.startsWith(root) || !isAllowed(file.slice(root.length).replaceAll(sep, "/"))) return undefined;
     // Without O_NONBLOCK, opening a pipe would wait for ever.

@@ -11,9 +11,9 @@ export interface PackageSpec {
   version?: string;
   /** The base URL, with a final slash. */
   registry?: string;
-  /** It comes from a lock file, which names its dependencies too: exactly this version, and nothing that follows. */
+  /** The spec comes from a lock file, which lists the dependencies too. Only this exact version is downloaded. */
   locked?: boolean;
-  /** What else the same install asks for, where the client resolves it all as one. */
+  /** The other requirements of the same install, for clients that resolve them all together. */
   alongside?: string[];
   /** The other keys of its entry or of its line in a miss log. */
   options?: Record<string, unknown>;

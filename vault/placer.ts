@@ -4,14 +4,14 @@ import { isMissing, VaultError } from "../core/error.ts";
 import { makeFolder } from "../core/make-folder.ts";
 import { overlayMirror } from "../git/overlay-mirror.ts";
 import { isTreePath, pathOf, SELF, withHash } from "./layout.ts";
-import { type Kind, Listings } from "./listings.ts";
+import { type ItemKind, Listings } from "./listings.ts";
 import { pathsOf } from "./record.ts";
 import { nestingPath } from "./state.ts";
 import type { Tree } from "./tree.ts";
 
 /**
- * Gives bodies and mirrors their places: the only code that creates or moves anything among them. Each step can be
- * repeated after a kill with the same result, which is what lets the journal be replayed.
+ * Moves bodies and mirrors to their final paths. No other code creates or moves them. Each step can be repeated after a
+ * crash with the same result, so the journal can be replayed.
  */
 export class Placer {
   readonly #tree: Tree;
@@ -19,7 +19,9 @@ export class Placer {
   readonly #changed = new Set<string>();
   /** Placed in this batch, and so not yet in the records. */
   readonly #newMirrors = new Set<string>();
-  /** Where each parent path led. Adding bodies cannot change that; all else that alters the tree clears it. */
+  /**
+   * A cache of the real directory for each parent path. Adding bodies cannot change it, and any other change clears it.
+   */
   readonly #entered = new Map<string, string>();
 
   constructor(tree: Tree) {
@@ -27,7 +29,7 @@ export class Placer {
     this.#listings = new Listings(tree.root);
   }
 
-  /** Moves a staged file, if it is still there, to the place of `key`. Returns the path to record. */
+  /** Moves a staged file, if it still exists, to the path for `key`. Returns the path to record. */
   placeBody(key: string, staged: string): { path: string; moved: boolean } {
     const { directory, name: wanted } = this.#enterParentsOnce(key);
     const name = this.#chooseName(directory, wanted, key);
@@ -35,30 +37,32 @@ export class Placer {
     const isDirectory = this.#kindOf(directory, name, key) === "directory";
     const moved = this.#move(staged, isDirectory ? `${path}/${SELF}` : path);
     if (moved && !isDirectory) this.#listings.add(directory, name, "file");
-    // The kill that a replay makes up for may have come while a later body was nesting this one.
+    // In a replay: the crash may have happened while this body was being moved to `__self__` to make room for a later
+    // one.
     if (!moved && this.#finishNesting(path)) this.#listings.add(directory, name, "directory");
     return { path, moved };
   }
 
-  /** Moves a staged or adopted repository to the place of `key`. Bodies that had its name are set `aside`. */
+  /** Moves a staged or adopted repository to the path for `key`. Bodies that had its name are moved to `aside`. */
   placeMirror(key: string, from: string): { path: string; aside?: string } {
     const { directory, name: wanted } = this.#enterParents(key);
     this.#entered.clear();
     const hashed = withHash(wanted, true);
-    const taken = this.#listings.hasFolded(directory, wanted) && !this.#listings.entry(directory, wanted);
-    const name = taken || this.#listings.entry(directory, hashed) ? hashed : wanted;
+    const taken = this.#listings.hasFolded(directory, wanted) && !this.#listings.item(directory, wanted);
+    const name = taken || this.#listings.item(directory, hashed) ? hashed : wanted;
     const path = `${directory}/${name}`;
     const aside = `${directory}/${withHash(name)}`;
     if (from !== path && this.#tree.stat(from)) {
       const kind = this.#kindOf(directory, name, key.slice(0, -1));
-      // Also a mirror without a record: the Python url-vault's, on a tree that now gets bundles.
+      // This also moves an unrecorded mirror, such as one from the Python url-vault in a tree that now gets bundles.
       if (kind) this.#move(path, aside);
       this.#move(from, path);
       this.#removeEmptyParents(from);
       this.#listings.remove(posix.dirname(from), posix.basename(from));
       if (kind) this.forget();
     }
-    if (!this.#tree.stat(path)?.isDirectory()) throw new VaultError("failed", "the new mirror is gone from the disk");
+    if (!this.#tree.stat(path)?.isDirectory())
+      throw new VaultError("failed", "the new mirror has disappeared from the disk");
     this.#newMirrors.add(path);
     this.#listings.add(directory, name, "mirror");
     return this.#tree.stat(aside) ? { path, aside } : { path };
@@ -71,19 +75,19 @@ export class Placer {
   }
 
   removeBody(path: string): void {
-    // By its exact name: on a disk that folds case, the path may lead to another URL's body by now.
-    const file = this.#listings.entry(posix.dirname(path), posix.basename(path)) && this.#tree.bodyFile(path)?.path;
+    // Check the exact name: on a case-insensitive disk, the path may now lead to another URL's body.
+    const file = this.#listings.item(posix.dirname(path), posix.basename(path)) && this.#tree.bodyFile(path)?.path;
     if (!file) return;
     rmSync(this.#tree.absolute(file));
-    this.#unnote(file);
+    this.#noteRemoval(file);
     this.#removeEmptyParents(file);
   }
 
   removeMirror(path: string): void {
-    // Out of sight in one step, so that no reader and no later run finds half a repository.
+    // Rename it away first, so that no reader or later run finds half a repository.
     const trash = this.#tree.stagingPath();
     if (!this.#move(path, trash)) return;
-    this.#unnote(path);
+    this.#noteRemoval(path);
     this.#removeEmptyParents(path);
     rmSync(this.#tree.absolute(trash), { recursive: true });
   }
@@ -136,21 +140,21 @@ export class Placer {
     return { directory, name: last };
   }
 
-  /** The plain name, unless a mirror, a link or a name in another case has it, or had it when this one was chosen. */
+  /** The plain name, or a hashed one if a mirror, a link or a name in another case has it or had it earlier. */
   #chooseName(directory: string, name: string, key: string): string {
     const kind = this.#kindOf(directory, name, key);
     if (kind === "file" || kind === "directory") return name;
-    const hashed = () => this.#listings.hasHashedNames(directory) && this.#listings.entry(directory, withHash(name));
+    const hashed = () => this.#listings.hasHashedNames(directory) && this.#listings.item(directory, withHash(name));
     return this.#listings.hasFolded(directory, name) || hashed() ? withHash(name) : name;
   }
 
   #makeDirectory(path: string, overFile: boolean): void {
     if (overFile) {
-      // No file system swaps a file for a directory in one step, so readers know to look for the body here.
+      // No file system can replace a file with a directory in one step, so readers also look for the body here.
       makeFolder(this.#tree.absolute(nestingPath(path)));
       this.#move(path, `${nestingPath(path)}/${SELF}`);
     }
-    // Also when a kill came between the two moves: the replay finds nothing at the path.
+    // This also covers a crash between the two moves, when the replay finds nothing at the path.
     if (!this.#finishNesting(path)) mkdirSync(this.#tree.absolute(path));
     this.#changed.add(posix.dirname(path)).add(path);
   }
@@ -159,7 +163,7 @@ export class Placer {
     return this.#tree.stat(`${nestingPath(path)}/${SELF}`) !== undefined && this.#move(nestingPath(path), path);
   }
 
-  /** False if there is nothing to move, as when a replay meets a step that was done. */
+  /** Returns false if there is nothing to move, for example when a replay repeats a finished step. */
   #move(from: string, to: string): boolean {
     try {
       renameSync(this.#tree.absolute(from), this.#tree.absolute(to));
@@ -178,22 +182,22 @@ export class Placer {
       } catch {
         return;
       }
-      this.#unnote(directory);
+      this.#noteRemoval(directory);
     }
   }
 
-  #kindOf(directory: string, name: string, key: string): Kind | undefined {
-    const entry = this.#listings.entry(directory, name);
-    if (entry?.kind === "unsorted") {
+  #kindOf(directory: string, name: string, key: string): ItemKind | undefined {
+    const item = this.#listings.item(directory, name);
+    if (item?.kind === "unclassified") {
       const path = posix.join(directory, name);
       const recorded = pathsOf(this.#tree.record(`${key}/`)).includes(path);
       const placedNow = this.#newMirrors.has(path);
-      entry.kind = recorded || placedNow || this.#tree.isUnclaimedMirror(path) ? "mirror" : "directory";
+      item.kind = recorded || placedNow || this.#tree.isUnrecordedMirror(path) ? "mirror" : "directory";
     }
-    return entry?.kind;
+    return item?.kind;
   }
 
-  #unnote(path: string): void {
+  #noteRemoval(path: string): void {
     this.#entered.clear();
     this.#listings.remove(posix.dirname(path), posix.basename(path));
     this.#changed.add(posix.dirname(path));

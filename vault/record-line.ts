@@ -1,7 +1,7 @@
 import { isTreePath } from "./layout.ts";
 import type { Body, Change } from "./record.ts";
 
-/** Every line starts so, which lets a shard be indexed without parsing it. No key needs an escape in JSON. */
+/** Every line starts with this, so a shard can be indexed without parsing it. No key needs escaping in JSON. */
 export const LINE_START = '{"key":"';
 
 export function formatLine(change: Change): string {
@@ -9,7 +9,7 @@ export function formatLine(change: Change): string {
   return `${line.startsWith(LINE_START) ? line : JSON.stringify(Object.assign({ key: "" }, change))}\n`;
 }
 
-/** Undefined for a torn or damaged line. A tree is carried from elsewhere, so its paths are not taken on trust. */
+/** Undefined for a partly written or damaged line. The tree may come from elsewhere, so its paths are validated. */
 export function parseLine(line: string): Change | undefined {
   try {
     const change = JSON.parse(line) as Change;

@@ -5,9 +5,9 @@ import { LINE_START, parseLine } from "./record-line.ts";
 
 const NEWLINE = 0x0a;
 const QUOTE = 0x22;
-/** Enough of the indexed text's end to tell an append from another file copied over this one. */
+/** How much of the indexed text's end is kept, to distinguish an append from another file copied over this one. */
 const TAIL_BYTES = 256;
-/** All shards read into this. A buffer for each read would lie about until the collector came. */
+/** All shards read into this buffer. A new one for each read would stay in memory until garbage collection. */
 let scratch = Buffer.alloc(0);
 
 /** FNV-1a of a key's UTF-8 with `A-Z` lowered, so that keys which differ only in case are found together. */
@@ -31,10 +31,10 @@ export class RecordShard {
   #fd: number | undefined;
   #seen: Stats | undefined;
   #hashes: number[] = [];
-  /** Where each line starts, and where the last whole one ends. */
+  /** Where each line starts, and where the last complete one ends. */
   #offsets = [0];
   #tail: Buffer = Buffer.alloc(0);
-  /** One request or entry asks for its record several times. */
+  /** A cache, since one request or entry looks up its record several times. */
   #lastRead: { line: number; change: Change | undefined } | undefined;
 
   constructor(file: string) {
@@ -70,7 +70,7 @@ export class RecordShard {
     return undefined;
   }
 
-  /** The last word on each key. Given `texts`, it parses only the lines of keys that have had one of them. */
+  /** The latest line for each key. With `texts`, it parses only the keys that have a line containing one of them. */
   latest(texts: readonly string[] = []): Iterable<Change> {
     const bytes = this.#read(0, this.#end);
     const wanted = texts.length > 0 ? new Set(texts.flatMap((text) => this.#hashesWith(bytes, text))) : undefined;
@@ -84,13 +84,13 @@ export class RecordShard {
     return latest.values();
   }
 
-  /** The file ends in a torn line, which the next append must close first. */
+  /** Whether the file ends in a partly written line, which the next append must end first. */
   get torn(): boolean {
     return (this.#seen?.size ?? 0) > this.#end;
   }
 
   /** More than half of the lines have been superseded. */
-  get wasteful(): boolean {
+  get needsCompaction(): boolean {
     return this.#hashes.length > 2 * new Set(this.#hashes).size + 8;
   }
 
@@ -142,7 +142,10 @@ export class RecordShard {
     if (start > 0) this.#tail = Buffer.from(text.subarray(Math.max(0, start - TAIL_BYTES), start));
   }
 
-  /** False if the file was not appended to. One read serves for both, since each thread does this 256 times a commit. */
+  /**
+   * Indexes appended lines, or returns false if the file changed in another way. One read does both the check and the
+   * indexing, since each thread does this 256 times per commit.
+   */
   #indexAppended(stats: Stats): boolean {
     const known = this.#tail.length;
     const text = this.#read(this.#end - known, stats.size);
@@ -152,7 +155,7 @@ export class RecordShard {
     return true;
   }
 
-  /** Good until the next read of any shard. */
+  /** The result is valid until the next read of any shard. */
   #read(start: number, end: number): Buffer {
     if (this.#fd === undefined || end <= start) return Buffer.alloc(0);
     if (scratch.length < end - start) scratch = Buffer.allocUnsafeSlow(Math.ceil((end - start) * 1.25));

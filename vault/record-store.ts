@@ -7,7 +7,9 @@ import type { Change, VaultRecord } from "./record.ts";
 import { formatLine } from "./record-line.ts";
 import { hashKey, RecordShard } from "./record-shard.ts";
 
-/** A lookup in a million records indexes 4,000. More shards would cost a cluster each on exFAT, often 128 KiB. */
+/**
+ * With a million records, a lookup indexes about 4,000. More shards would each cost a cluster on exFAT, often 128 KiB.
+ */
 const SHARDS = 256;
 
 /**
@@ -38,10 +40,10 @@ export class RecordStore {
     return this.findLast(key, (change) => change.key === key);
   }
 
-  /** The record whose key a disk that folds letter case would take for this one. */
+  /** The record whose key equals this one on a case-insensitive disk. */
   getFolded(key: string): VaultRecord | undefined {
     const folded = foldName(key);
-    // Even after `checkOnce`: this is how a file is proved to be nobody's, which a stale view cannot do.
+    // Refresh even after `checkOnce`: callers use this to prove that a file has no record, which stale data cannot do.
     this.#shardOf(hashKey(Buffer.from(key))).refresh();
     return this.get(key) ?? this.findLast(key, (change) => foldName(change.key) === folded);
   }
@@ -78,10 +80,10 @@ export class RecordStore {
     return [...texts.keys()].map((shard) => shard.file);
   }
 
-  /** For the writer: drops superseded lines where they have come to outnumber the rest. */
+  /** For the writer: removes superseded lines from the shards in which they are the majority. */
   async compact(temporaryFile: () => string): Promise<void> {
     for (const shard of this.#appendedTo) {
-      if (!shard.refresh().wasteful) continue;
+      if (!shard.refresh().needsCompaction) continue;
       const live = [...shard.latest()].filter((change) => change.kind !== "removed");
       await replaceFile(shard.file, live.map(formatLine).join(""), temporaryFile());
       shard.refresh();
@@ -93,7 +95,7 @@ export class RecordStore {
     for (const shard of this.#shards) shard.close();
   }
 
-  /** The newest line that `test` accepts, superseded or not, among those of this key in any case. */
+  /** The newest line that `test` accepts, superseded or not, among the lines for this key in any letter case. */
   findLast(key: string, test: (change: Change) => boolean): VaultRecord | undefined {
     const hash = hashKey(Buffer.from(key));
     const shard = this.#shardOf(hash);

@@ -1,23 +1,26 @@
 // What the tree knows of each URL. These shapes are stored: see docs/formats/tree.md before changing one.
 import type { Links } from "./mirror-links.ts";
 
-/** Why the tree holds something: a missed package needs it, a command run by hand, an operator's list, or a miss log. */
+/**
+ * Why something is stored: as a dependency of a missed package, by a command run by hand, from a list, or from a miss
+ * log.
+ */
 export type Source = (typeof SOURCES)[number];
 const SOURCES = ["dependency", "hand", "list", "miss"] as const;
 
 /** How an attempt to bring a record up to date ended. */
 export type Status = "new" | "changed" | "unchanged" | "absent" | "skipped" | "failed";
 
-interface Known {
+interface RecordBase {
   /** See `keyOf`. */
   key: string;
-  /** As the origin is asked for it, without credentials. */
+  /** The URL as it is requested, without credentials. */
   url: string;
-  /** Every reason it was ever asked for, sorted. */
+  /** Every source that has ever requested it, sorted. */
   sources: Source[];
-  /** When this answer was fetched or captured, in ISO 8601. A refresh that finds no change leaves it. */
+  /** When the response was fetched or captured, in ISO 8601. A refresh that finds no change does not update it. */
   fetched: string;
-  /** The id of the tree whose bundle brought it. Absent: this tree's own. */
+  /** The id of the tree whose bundle delivered it. Absent if this tree fetched it. */
   from?: string;
   /** `verify` found its files damaged. Whatever replaces them writes a record without this. */
   damaged?: true;
@@ -38,18 +41,18 @@ export interface Body {
   accepts?: string[];
   /** Where redirects led, without the query, which may be a signature. */
   finalUrl?: string;
-  /** Published hashes that these bytes were found to have, with spaces between, so that none is computed twice. */
+  /** The published hashes that these bytes matched, separated by spaces, so that none is computed twice. */
   integrity?: string;
 }
 
-export interface BodyRecord extends Known {
+export interface BodyRecord extends RecordBase {
   kind: "body";
   bodies: Body[];
-  /** Of a package index: the versions or files that a refresh added and that the tree does not hold whole. Sorted. */
+  /** For a package index: the versions or files that a refresh added and that are still incomplete. Sorted. */
   withheld?: string[];
 }
 
-export interface RedirectRecord extends Known {
+export interface RedirectRecord extends RecordBase {
   kind: "redirect";
   status: number;
   location: string;
@@ -58,14 +61,14 @@ export interface RedirectRecord extends Known {
 }
 
 /** The origin said 404 or 410, so the offline side need not ask again. */
-export interface AbsentRecord extends Known {
+export interface AbsentRecord extends RecordBase {
   kind: "absent";
   status: number;
   /** As in a body. */
   accepts?: string[];
 }
 
-export interface MirrorRecord extends Known {
+export interface MirrorRecord extends RecordBase {
   kind: "mirror";
   path: string;
   /** A digest of what the origin advertised when the mirror was last brought fully up to date. */
@@ -76,7 +79,7 @@ export interface MirrorRecord extends Known {
 
 export type VaultRecord = BodyRecord | RedirectRecord | AbsentRecord | MirrorRecord;
 
-/** Ends a key's history. */
+/** Deletes a key's record. */
 export interface Removal {
   key: string;
   kind: "removed";
@@ -89,13 +92,13 @@ export function mergeSources(...lists: (readonly Source[] | undefined)[]): Sourc
   return SOURCES.filter((source) => lists.some((list) => list?.includes(source)));
 }
 
-/** The paths that a record claims. */
+/** The paths of a record's files. */
 export function pathsOf(record: Change | undefined): string[] {
   if (record?.kind === "body") return record.bodies.map((body) => body.path);
   return record?.kind === "mirror" ? [record.path] : [];
 }
 
-/** Whether two records, or parts of records, would be stored alike: order of keys and undefined ones aside. */
+/** Whether two records, or parts of records, are equal. Key order and undefined values are ignored. */
 export function isSameRecord(a: unknown, b: unknown): boolean {
   if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return a === b;
   const [left, right] = [a as Record<string, unknown>, b as Record<string, unknown>];
@@ -105,7 +108,7 @@ export function isSameRecord(a: unknown, b: unknown): boolean {
   return true;
 }
 
-/** For a record between two versions. Either body of an index may be opened, so what either keeps back stays back. */
+/** The withheld list while an index is being replaced. A reader may open either body, so both lists apply. */
 export function withheldByEither(old: BodyRecord, next: BodyRecord): BodyRecord["withheld"] {
   return next.withheld ? [...new Set([...(old.withheld ?? []), ...next.withheld])] : old.withheld;
 }

@@ -9,7 +9,9 @@ export interface Hop {
   record: VaultRecord | undefined;
 }
 
-/** A URL, and each that stored redirects lead on to. The last is a redirect only if it leads nowhere, or in a circle. */
+/**
+ * A URL, followed by the targets of its stored redirects. The last hop is a redirect only if it is invalid or loops.
+ */
 export function redirectChain(tree: Tree, kind: UrlKind, start: URL): Hop[] {
   const hops = new Map<string, Hop>();
   for (let url: URL | null = start; url; ) {

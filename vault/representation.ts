@@ -1,4 +1,4 @@
-// How the bodies of one URL are told apart: by media type, and by the `Accept` headers that brought them.
+// The bodies of one URL differ by media type, and by the `Accept` headers that they were requested with.
 import type { Body } from "./record.ts";
 
 export const ANY_TYPE = "*/*";

@@ -11,13 +11,13 @@ export const FORMAT_FILE = `${STATE}/format`;
 export const LOCK_FILE = `${STATE}/lock`;
 export const JOURNAL_FILE = `${STATE}/journal`;
 export const RECORDS = `${STATE}/records`;
-/** Bodies and clones on their way in. Each writer starts by emptying it. */
+/** Bodies and clones that are not committed yet. Each writer starts by emptying it. */
 export const STAGING = `${STATE}/tmp`;
 /** Interrupted downloads that a later try may resume. */
 export const PARTIAL = `${STATE}/partial`;
 /** A transaction's files. Unlike the staging folder, it outlives its writer once it is sealed. */
 export const INCOMING = `${STATE}/incoming`;
-/** A random name that a tree shares with its copies, by which a bundle tells whose it is. */
+/** A random id that a tree shares with its copies. A bundle uses it to name its source. */
 export const ID_FILE = `${STATE}/id`;
 export const LAST_SYNC_FILE = `${STATE}/last-sync.json`;
 /** What each of the config's blocks has handled. */
@@ -33,12 +33,14 @@ export function isStaged(path: string): boolean {
   return path.startsWith(`${STAGING}/`) || path.startsWith(`${INCOMING}/`);
 }
 
-/** The directory that holds a body for the instant in which its path turns from a file into a directory. */
+/** The directory that briefly contains a body while its path changes from a file into a directory. */
 export function nestingPath(path: string): string {
   return `${NESTING}/${hash("sha256", path)}`;
 }
 
-/** Refuses a tree of a later format. Returns false if it states none: it is new, or the Python url-vault's. */
+/**
+ * Throws for a tree in a newer format. Returns false if there is no format file, as in a new or Python url-vault tree.
+ */
 export function checkFormat(root: string): boolean {
   const file = join(root, FORMAT_FILE);
   let text: string;

@@ -1,4 +1,4 @@
-// A change too large for one batch, which must still happen whole or not at all.
+// A change that is too large for one batch, but must still be atomic.
 
 import { appendFileSync, createReadStream, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -17,7 +17,7 @@ const STATE_FILES = `${INCOMING}/state`;
 const FILES_PER_FOLDER = 1000;
 const BATCH = 5000;
 
-/** Gathers files and changes aside. Get one from `TreeWriter.transact`. */
+/** Collects files and changes outside the tree. Get one from `TreeWriter.transact`. */
 export class Transaction {
   readonly #tree: Tree;
   #staged = 0;
@@ -46,7 +46,7 @@ export class Transaction {
     writeFileSync(this.#tree.absolute(`${STATE_FILES}/${name}`), text);
   }
 
-  /** The point of no return. */
+  /** Flushes the transaction and marks it as ready. After this it is always applied, even after a crash. */
   async seal(): Promise<void> {
     const tree = this.#tree;
     const top = tree.absolute(INCOMING);
@@ -63,8 +63,8 @@ export class Transaction {
   }
 }
 
-/** Hands a sealed transaction's changes to `apply`, which must bear seeing one twice. An unsealed one is dropped. */
-export async function settleTransaction(tree: Tree, apply: (changes: Change[]) => Promise<void>): Promise<void> {
+/** Passes a sealed transaction's changes to `apply`, which must be idempotent. An unsealed transaction is discarded. */
+export async function finishTransaction(tree: Tree, apply: (changes: Change[]) => Promise<void>): Promise<void> {
   if (!tree.stat(INCOMING)) return;
   if (tree.stat(READY)?.isFile()) {
     let batch: Change[] = [];
@@ -80,7 +80,7 @@ export async function settleTransaction(tree: Tree, apply: (changes: Change[]) =
         renameSync(tree.absolute(`${STATE_FILES}/${name}`), tree.absolute(`${STATE}/${name}`));
     }
     await flush(tree.root, [tree.absolute(STATE)]);
-    // For good, or a power cut could bring it back to undo what later writers did.
+    // Flush the removal, or a power cut could restore the file and undo what later writers did.
     rmSync(tree.absolute(READY));
     await flush(tree.root, [tree.absolute(INCOMING)]);
   }

@@ -12,12 +12,12 @@ import { lockTree, type TreeLock } from "./lock.ts";
 import { Placer } from "./placer.ts";
 import { type Change, pathsOf } from "./record.ts";
 import { checkFormat, FORMAT_FILE, ID_FILE, isStaged, PARTIAL, RECORDS, STAGING, STATE, TREE_FORMAT } from "./state.ts";
-import { settleTransaction, Transaction } from "./transaction.ts";
+import { finishTransaction, Transaction } from "./transaction.ts";
 import { Tree } from "./tree.ts";
 
-/** How long a commit waits for others to share its flushes, and the 256 appends that any large batch costs. */
+/** How long a commit waits for others, so that they share the flushes and up to 256 appends of a batch. */
 const GATHER_MS = 700;
-/** Bounds the journal, and the time for which writing it keeps the thread. */
+/** Limits the journal's size, and how long writing it blocks the thread. */
 const MAX_BATCH = 10_000;
 /** While this thread renames files it hands out no jobs. Pausing this often halves a worker's idle time (0.3 s in 4). */
 const COMMITS_PER_TURN = 250;
@@ -38,7 +38,9 @@ export class TreeWriter {
   #timer: NodeJS.Timeout | undefined;
   #running: Promise<void> | undefined;
   #hurried = false;
-  /** A batch failed after it had touched the tree. It must be finished before the next takes its journal. */
+  /**
+   * Whether a batch failed after it changed the tree. It must be finished before the next batch overwrites its journal.
+   */
   #unfinished = true;
 
   /** Takes the lock, creating the tree if need be, and finishes what a killed writer left. */
@@ -81,11 +83,11 @@ export class TreeWriter {
     } catch (error) {
       throw isDiskFull(error) ? atFile(error, this.tree.root) : error;
     } finally {
-      await this.#settleTransaction();
+      await this.#finishTransaction();
     }
   }
 
-  /** Says that no more commits are about to come, so that those waiting need not wait for company. */
+  /** Starts the waiting commits at once. Call it when no more commits are expected soon. */
   hurry(): void {
     this.#hurried = this.#waiting.length > 0;
     this.#schedule();
@@ -106,7 +108,7 @@ export class TreeWriter {
     try {
       await this.tree.records.compact(() => this.tree.absolute(this.tree.stagingPath()));
     } catch (error) {
-      // All is committed, and the records serve as they are. The next writer that appends to them tries again.
+      // Everything is committed, and the records work without compaction. The next writer that appends tries again.
       if (!isDiskFull(error)) throw error;
     }
   }
@@ -121,12 +123,12 @@ export class TreeWriter {
     if (!tree.stat(ID_FILE)?.size)
       await replaceFile(tree.absolute(ID_FILE), `${randomUUID()}\n`, tree.absolute(`${STAGING}/id`));
     await this.#finishJournal();
-    await this.#settleTransaction();
+    await this.#finishTransaction();
     this.#emptyStaging();
     this.#dropOldPartials();
   }
 
-  /** And their folder once it is empty, since its absence saves each fetch a lookup. */
+  /** Removes old partial downloads, and their folder once it is empty, since that saves each fetch a lookup. */
   #dropOldPartials(): void {
     const { tree } = this;
     const paths = tree.stat(PARTIAL) ? readdirSync(tree.absolute(PARTIAL)).map((name) => `${PARTIAL}/${name}`) : [];
@@ -180,14 +182,14 @@ export class TreeWriter {
     await this.#record(applier);
   }
 
-  #settleTransaction(): Promise<void> {
-    return settleTransaction(this.tree, async (changes) => {
-      // For readers, who learn from it which bodies are in place before their records.
+  #finishTransaction(): Promise<void> {
+    return finishTransaction(this.tree, async (changes) => {
+      // Readers use the journal to see which bodies are already in place before their records are written.
       await writeJournal(this.tree.root, changes);
       this.#unfinished = true;
       const applier = new BatchApplier(this.tree, this.#placer, true);
       for (const change of changes) {
-        // A fault of the disk leaves the transaction for a writer that comes after it is mended.
+        // After a disk error the transaction is kept, so that a later writer can finish it.
         this.#attempt(applier, [change], (error) => {
           if (!(error instanceof VaultError)) throw error;
         });
@@ -196,7 +198,7 @@ export class TreeWriter {
     });
   }
 
-  /** One commit's failure, such as a directory that may not be written, is not the batch's. */
+  /** One commit's failure, such as a directory that is not writable, does not fail the whole batch. */
   #attempt(applier: BatchApplier, changes: readonly Change[], onError: (error: unknown) => void): Change[] {
     try {
       return changes.map((change) => applier.apply(change));
@@ -234,7 +236,7 @@ export class TreeWriter {
   #emptyStaging(): void {
     this.tree.restartStaging();
     for (const name of readdirSync(this.tree.absolute(STAGING))) {
-      // A git that outlived a killed run may still be writing here. What it keeps alive goes the next time.
+      // A git process from a killed run may still be writing here. Its files are removed next time.
       try {
         rmSync(this.tree.absolute(`${STAGING}/${name}`), { recursive: true, force: true });
       } catch {}

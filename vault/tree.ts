@@ -14,7 +14,7 @@ import { checkFormat, isStaged, JOURNAL_FILE, RECORDS, STAGING } from "./state.t
 /** Small folders, so that threads which create files and the one that moves them out seldom wait for one lock. */
 const FILES_PER_FOLDER = 200;
 
-/** A view of a tree that needs no lock and no right to write, and that sees a writer's commits. */
+/** A read-only view of a tree. It needs no lock or write permission, and sees a writer's commits. */
 export class Tree {
   readonly root: string;
   readonly records: RecordStore;
@@ -32,9 +32,9 @@ export class Tree {
     return this.records.get(key);
   }
 
-  /** The record as the files stand: a body that a writer has moved in or removed counts before it is recorded. */
+  /** The record that matches the files now. It includes a writer's changes that are applied but not yet recorded. */
   current(key: string): VaultRecord | undefined {
-    // The journal first, since it goes only after the records have what it said.
+    // Read the journal first, because it is deleted only after its changes are in the records.
     const draft = this.#pending(key);
     const record = this.record(key);
     if (!draft || record?.kind !== "body") return record;
@@ -48,12 +48,12 @@ export class Tree {
     return { ...record, bodies, withheld: withheldByEither(record, draft) };
   }
 
-  /** Paths in the tree are normal already, and `join` shows in a profile of small files. */
+  /** Paths in the tree are already normalized, and `join` is measurably slow with many small files. */
   absolute(path: string): string {
     return `${this.root}/${path}`;
   }
 
-  /** A fresh path at which to build a body or a mirror, for as long as a writer holds the tree. */
+  /** A new temporary path for a body or a mirror. It is valid while a writer has the tree locked. */
   stagingPath(): string {
     const folder = this.#stagingPrefix + Math.floor(this.#staged / FILES_PER_FOLDER);
     if (this.#staged % FILES_PER_FOLDER === 0) makeFolder(this.absolute(folder));
@@ -76,7 +76,7 @@ export class Tree {
     }
   }
 
-  /** The file that holds the body recorded at `path`: that path, or `__self__` in it once it is a directory too. */
+  /** The file of the body recorded at `path`: that path, or `__self__` inside it if it has become a directory. */
   bodyFile(path: string): { path: string; stats: Stats } | undefined {
     const stats = this.stat(path);
     if (stats?.isFile()) return { path, stats };
@@ -85,7 +85,7 @@ export class Tree {
   }
 
   /** Whether a body is there at its recorded size. */
-  holds(body: Body): boolean {
+  hasBodyFile(body: Body): boolean {
     return this.bodyFile(body.path)?.stats.size === body.size;
   }
 
@@ -107,21 +107,21 @@ export class Tree {
     if (record?.kind === "mirror") return this.stat(record.path)?.isDirectory() ? record.path : undefined;
     const bare = pythonPathOf("git", url)?.replace(/\/?\.git$/, "");
     if (bare === undefined) return undefined;
-    // A default port is gone from the URL by now, but the Python url-vault made a directory of it.
+    // URL parsing has dropped the default port, but the Python url-vault stored it as a directory.
     const stems = url.protocol === "ssh:" ? [bare, bare.replace(/^ssh\/[^/]+/, "$&/22")] : [bare];
-    return stems.flatMap((stem) => [`${stem}.git`, stem]).find((path) => this.isUnclaimedMirror(path));
+    return stems.flatMap((stem) => [`${stem}.git`, stem]).find((path) => this.isUnrecordedMirror(path));
   }
 
-  /** Whether a directory is a repository that no record claims, and not fetched bodies that look like one. */
-  isUnclaimedMirror(path: string): boolean {
+  /** Whether a directory is a repository without a record, rather than downloaded files that look like one. */
+  isUnrecordedMirror(path: string): boolean {
     if (path.includes(HASH_MARK) || !this.stat(path)?.isDirectory()) return false;
     if (!this.stat(`${path}/HEAD`)?.isFile() || !this.stat(`${path}/objects`)?.isDirectory()) return false;
-    return !this.claims(`${path}/HEAD`) && !this.claims(`${path}/`);
+    return !this.isRecorded(`${path}/HEAD`) && !this.isRecorded(`${path}/`);
   }
 
   /** Whether the file at a path without a hash in it (or the mirror, with a final `/`) belongs to a record. */
-  claims(path: string): boolean {
-    // The journal first: a body is in place before it has a record, and the journal goes only after that.
+  isRecorded(path: string): boolean {
+    // Check the journal first: a body is in place before its record is written, and the journal is deleted after that.
     if (this.#pending(path)) return true;
     const kind = this.records.getFolded(path)?.kind;
     return kind === "body" || kind === "mirror";

@@ -5,7 +5,7 @@ import { isTreePath, SELF } from "./layout.ts";
 import { pathsOf, type VaultRecord } from "./record.ts";
 import type { Tree } from "./tree.ts";
 
-export interface Unclaimed {
+export interface UnrecordedFile {
   /** Relative to the tree. */
   path: string;
   /** `special` is a pipe, a socket or a device. */
@@ -13,19 +13,21 @@ export interface Unclaimed {
 }
 
 /**
- * What lies among the bodies and mirrors without a record, as all does in a tree of the Python url-vault. It follows no
- * link. Each entry that it passes over yields `undefined`, so that the caller can always pause.
+ * Lists the files and mirrors that have no record, like everything in a Python url-vault tree. It follows no symbolic
+ * link. It yields `undefined` for each item that it skips, so that the caller can pause at any time.
  */
-export function* unclaimedFiles(tree: Tree, claimed: ClaimedPaths): Generator<Unclaimed | undefined> {
-  for (const entry of entriesOf(tree.root)) {
-    if (!isTreePath(`${entry.name}/host`)) continue;
-    if (entry.isDirectory()) yield* unclaimedIn(tree, entry.name, claimed);
-    else yield { path: entry.name, kind: kindOf(entry) };
+export function* unrecordedFiles(tree: Tree, recorded: RecordedPaths): Generator<UnrecordedFile | undefined> {
+  for (const item of itemsOf(tree.root)) {
+    if (!isTreePath(`${item.name}/host`)) continue;
+    if (item.isDirectory()) yield* unrecordedIn(tree, item.name, recorded);
+    else yield { path: item.name, kind: kindOf(item) };
   }
 }
 
-/** The paths of records. It keeps 52 bits of each one's hash: eight bytes, where a `Set` would keep the text. */
-export class ClaimedPaths {
+/**
+ * The set of recorded paths. To save memory it keeps 52 bits of each path's hash, where a `Set` would keep the text.
+ */
+export class RecordedPaths {
   readonly #buckets: number[][] = Array.from({ length: 16_384 }, () => []);
 
   add(record: VaultRecord): void {
@@ -42,27 +44,27 @@ export class ClaimedPaths {
   }
 }
 
-function* unclaimedIn(tree: Tree, directory: string, claimed: ClaimedPaths): Generator<Unclaimed | undefined> {
-  for (const entry of entriesOf(tree.absolute(directory))) {
-    const path = `${directory}/${entry.name}`;
-    if (claimed.has(entry.isDirectory() ? `${path}/` : entry.name === SELF ? directory : path)) yield undefined;
-    else if (entry.isDirectory() && !tree.isUnclaimedMirror(path)) {
+function* unrecordedIn(tree: Tree, directory: string, recorded: RecordedPaths): Generator<UnrecordedFile | undefined> {
+  for (const item of itemsOf(tree.absolute(directory))) {
+    const path = `${directory}/${item.name}`;
+    if (recorded.has(item.isDirectory() ? `${path}/` : item.name === SELF ? directory : path)) yield undefined;
+    else if (item.isDirectory() && !tree.isUnrecordedMirror(path)) {
       yield undefined;
-      yield* unclaimedIn(tree, path, claimed);
-    } else yield { path, kind: kindOf(entry) };
+      yield* unrecordedIn(tree, path, recorded);
+    } else yield { path, kind: kindOf(item) };
   }
 }
 
-function kindOf(entry: Dirent): Unclaimed["kind"] {
-  return entry.isDirectory() ? "mirror" : entry.isFile() ? "file" : entry.isSymbolicLink() ? "link" : "special";
+function kindOf(item: Dirent): UnrecordedFile["kind"] {
+  return item.isDirectory() ? "mirror" : item.isFile() ? "file" : item.isSymbolicLink() ? "link" : "special";
 }
 
-/** A few at a time, since one directory may hold a million. One that has gone, or may not be read, has none. */
-function* entriesOf(path: string): Generator<Dirent> {
+/** Streams a directory, which may have a million items. A missing or unreadable one counts as empty. */
+function* itemsOf(path: string): Generator<Dirent> {
   let directory: Dir | undefined;
   try {
     directory = opendirSync(path);
-    for (let entry = directory.readSync(); entry; entry = directory.readSync()) yield entry;
+    for (let item = directory.readSync(); item; item = directory.readSync()) yield item;
   } catch (error) {
     if (!["ENOENT", "ENOTDIR", "EACCES"].includes(errorCode(error) ?? "")) throw error;
   } finally {

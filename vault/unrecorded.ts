@@ -1,4 +1,4 @@
-// Files that no record claims: a tree of the Python url-vault, a copy made without `.url-vault/`, or one put there by hand.
+// Files without a record: from the Python url-vault, from a copy made without `.url-vault/`, or added by hand.
 import { closeSync, readSync } from "node:fs";
 import { contentType } from "mime-types";
 import { HASH_MARK, pathOf } from "./layout.ts";
@@ -11,7 +11,7 @@ export function openUnrecorded(tree: Tree, url: URL, key: string): OpenFile | un
     const opened =
       path === undefined || path.includes(HASH_MARK) || !tree.stat(path) ? undefined : openBody(tree, path);
     if (path === undefined || !opened) continue;
-    if (!tree.claims(path) && !liesInMirror(tree, path)) return opened;
+    if (!tree.isRecorded(path) && !isInsideMirror(tree, path)) return opened;
     closeSync(opened.fd);
   }
   return undefined;
@@ -30,11 +30,11 @@ export function guessHeaders(url: URL, { fd, stats }: OpenFile): Record<string, 
   return { "content-type": type, etag, "last-modified": stats.mtime.toUTCString() };
 }
 
-/** A mirror's files are git's to serve: its config, for one, may hold a password. */
-function liesInMirror(tree: Tree, path: string): boolean {
+/** A mirror's files must only be served through git. Its config, for example, may contain a password. */
+function isInsideMirror(tree: Tree, path: string): boolean {
   for (let end = path.lastIndexOf("/"); end > 0; end = path.lastIndexOf("/", end - 1)) {
     const directory = path.slice(0, end);
-    if (tree.claims(`${directory}/`) || tree.isUnclaimedMirror(directory)) return true;
+    if (tree.isRecorded(`${directory}/`) || tree.isUnrecordedMirror(directory)) return true;
   }
   return false;
 }

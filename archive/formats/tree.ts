@@ -6,7 +6,7 @@ import { HASH_MARK, SELF } from "../../vault/layout.ts";
 import { type OpenFile, openBody } from "../../vault/open-body.ts";
 import type { VaultRecord } from "../../vault/record.ts";
 import { Tree } from "../../vault/tree.ts";
-import { ClaimedPaths, unclaimedFiles } from "../../vault/unclaimed-files.ts";
+import { RecordedPaths, unrecordedFiles } from "../../vault/unclaimed-files.ts";
 import { guessHeaders } from "../../vault/unrecorded.ts";
 import { type Capture, type Content, contentOf } from "../capture.ts";
 import { describeLimit, MAX_BODY_BYTES } from "./limits.ts";
@@ -26,13 +26,13 @@ interface Answer {
 export async function* readTree(root: string): AsyncGenerator<Capture> {
   const tree = new Tree(root);
   try {
-    const claimed = new ClaimedPaths();
+    const claimed = new RecordedPaths();
     let index = 0;
     for (const record of tree.records.all()) {
       claimed.add(record);
       for (const answer of answersOf(record)) yield captureOf(tree, root, answer, index++);
     }
-    for (const entry of unclaimedFiles(tree, claimed)) {
+    for (const entry of unrecordedFiles(tree, claimed)) {
       const answer = entry?.kind === "file" ? guessAnswer(tree, entry.path) : undefined;
       if (answer) yield captureOf(tree, root, answer, index++);
     }

@@ -9,7 +9,7 @@ import { isAnswered } from "../../resolve/is-served.ts";
 import type { ProxyOptions } from "../../servers/proxy/options.ts";
 import { withoutSecrets } from "../../vault/last-sync.ts";
 import { keyOf } from "../../vault/layout.ts";
-import { type Sighting, timestamp } from "../../vault/miss-log/logged-miss.ts";
+import { type MissedUrl, timestamp } from "../../vault/miss-log/logged-miss.ts";
 import { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { parseMiss } from "../../vault/miss-log/parse-miss.ts";
 import { parseMissedPackage } from "../../vault/miss-log/parse-missed-package.ts";
@@ -19,17 +19,17 @@ import { Tree } from "../../vault/tree.ts";
 
 type Options = Pick<ProxyOptions, "root" | "missLog" | "denyHosts" | "warn">;
 
-/** Adds to the miss log those of a command's demands that the tree lacks, and returns their names. */
-export async function logDemands(demands: Request[], options: Options, packages: PackageOptions): Promise<string[]> {
-  const { entries, sightings } = loggable(demands, options);
+/** Adds a command's requests to the miss log if they are missing from the tree. Returns the names of those added. */
+export async function logRequests(requests: Request[], options: Options, packages: PackageOptions): Promise<string[]> {
+  const { entries, misses } = loggable(requests, options);
   const tree = new Tree(options.root);
   const log = new MissLogWriter(options.missLog, options.warn);
   try {
-    const held = await areComplete(tree, packages, entries);
+    const complete = await areComplete(tree, packages, entries);
     await log.save();
     const names = [
-      ...entries.filter((entry, index) => !held[index] && log.notePackage(entry)).map(describeInstall),
-      ...sightings
+      ...entries.filter((entry, index) => !complete[index] && log.notePackage(entry)).map(describeInstall),
+      ...misses
         .filter((miss) => !log.entries.has(miss.key) && !isAnswered(tree, miss) && log.note(miss))
         .map(({ href }) => href),
     ];
@@ -40,40 +40,40 @@ export async function logDemands(demands: Request[], options: Options, packages:
   }
 }
 
-/** Each goes through the log's reader, so nothing is written that a sync would skip. */
-function loggable(demands: Request[], { denyHosts, warn }: Options): { entries: PackageSpec[]; sightings: Sighting[] } {
+/** Each request is validated by the log's reader, so nothing is written that a sync would skip. */
+function loggable(requests: Request[], { denyHosts, warn }: Options): { entries: PackageSpec[]; misses: MissedUrl[] } {
   const entries: PackageSpec[] = [];
-  const sightings: Sighting[] = [];
+  const misses: MissedUrl[] = [];
   const isAllowed = (url: URL): boolean => {
     const secret = secretParameter(url);
     if (secret !== undefined) throw new VaultError("refused", `its URL has a secret, in ${secret}. Put it in a list.`);
     return !matchesAnyHost(denyHosts, endpointOf(url));
   };
-  for (const demand of demands) {
+  for (const request of requests) {
     try {
-      if ("spec" in demand) {
-        const entry = entryOf(demand.spec);
+      if ("spec" in request) {
+        const entry = entryOf(request.spec);
         if (urlsIn(entry).every(isAllowed)) entries.push(entry);
       } else {
-        const sighting = sightingOf(demand);
-        if (isAllowed(new URL(sighting.href))) sightings.push(sighting);
+        const miss = missOf(request);
+        if (isAllowed(new URL(miss.href))) misses.push(miss);
       }
     } catch (error) {
-      warn(withoutSecrets(`url-vault: ${nameOf(demand)} is not logged: ${explain(error)}`));
+      warn(withoutSecrets(`url-vault: ${nameOf(request)} is not logged: ${explain(error)}`));
     }
   }
-  return { entries, sightings };
+  return { entries, misses };
 }
 
 function entryOf({ detail: _, options, ...spec }: PackageSpec): PackageSpec {
   return checkLoggedSpec(parseMissedPackage({ ...options, ...spec }));
 }
 
-function sightingOf(demand: Exclude<Request, { spec: PackageSpec }>): Sighting {
+function missOf(request: Exclude<Request, { spec: PackageSpec }>): MissedUrl {
   const value =
-    "download" in demand
-      ? { kind: "url", url: demand.download.url, accept: demand.download.accepts }
-      : { kind: "git", url: demand.repository.url };
+    "download" in request
+      ? { kind: "url", url: request.download.url, accept: request.download.accepts }
+      : { kind: "git", url: request.repository.url };
   const { kind, url, href, accepts } = parseMiss({ value, line: 0 }, undefined);
   const now = timestamp();
   return { key: keyOf(kind, url), kind, href, accepts, count: 1, firstSeen: now, lastSeen: now };
@@ -84,9 +84,9 @@ function urlsIn({ registry, version, alongside = [] }: PackageSpec): URL[] {
   return texts.flatMap((text) => URL.parse(text) ?? []);
 }
 
-function nameOf(demand: Request): string {
-  if ("spec" in demand) return `${demand.spec.kind}:${demand.spec.name}`;
-  return withoutCredentials("download" in demand ? demand.download.url : demand.repository.url);
+function nameOf(request: Request): string {
+  if ("spec" in request) return `${request.spec.kind}:${request.spec.name}`;
+  return withoutCredentials("download" in request ? request.download.url : request.repository.url);
 }
 
 function describeInstall(entry: PackageSpec): string {

@@ -20,7 +20,7 @@ export function mergeBodies(
     const accepts = new Map(acceptsOf(body).map((accept) => [accept, oldTime]));
     return { body, time: oldTime, rank: body.size > 0 ? Rank.full : Rank.empty, accepts };
   });
-  const isIntact = (body: Body): boolean => (old?.damaged ? tree.hasBytes(body) : tree.holds(body));
+  const isIntact = (body: Body): boolean => (old?.damaged ? tree.hasBytes(body) : tree.hasBodyFile(body));
   const isNewer = ({ time, rank }: Candidate): boolean =>
     time > oldTime && (rank === Rank.full || old?.kind !== "redirect");
   // If the record has a full body, or is about to get one, older captures may add other media types to it.

@@ -14,14 +14,14 @@ export interface Selectors {
   olderThan?: number;
   largerThan?: number;
   maxSize?: number;
-  /** A URL must fit one of them. */
+  /** A URL must match one of these patterns. */
   match?: string[];
 }
 
 export type Reason = "unlisted" | (typeof REASONS)[keyof Selectors];
 const REASONS = { olderThan: "older_than", largerThan: "larger_than", match: "match", maxSize: "max_size" } as const;
 
-export interface Doomed extends Pick<VaultRecord, "key" | "url" | "fetched"> {
+export interface PlannedRemoval extends Pick<VaultRecord, "key" | "url" | "fetched"> {
   sources: Source[];
   bytes: number;
   /** What would make the next sync fetch it again. */
@@ -29,37 +29,39 @@ export interface Doomed extends Pick<VaultRecord, "key" | "url" | "fetched"> {
 }
 
 export interface PrunePlan {
-  /** They hold for each of the removals. */
+  /** These apply to every removal. */
   reasons: Reason[];
   /** The largest first. */
-  removals: Doomed[];
+  removals: PlannedRemoval[];
   warnings: string[];
 }
 
-/** What the selectors choose or, without any, what was dropped from the lists. It changes nothing. */
+/** Plans the removal of what the selectors match or, without selectors, of what was dropped from the lists. */
 export async function planPrune(tree: Tree, lists: Lists, selectors: Selectors): Promise<PrunePlan> {
   const given = (Object.keys(REASONS) as (keyof Selectors)[]).filter((name) => selectors[name] !== undefined);
   const warnings = [...lists.warnings];
-  // The config of a tree that is only served names nothing, and a copied tree's records are all its own.
-  const namesNothing = given.length === 0 && lists.listed.length === 0 && !lists.listedPackages?.length;
+  // A tree that is only served has a config without entries. If it is a copy, all its records would look dropped.
+  const areListsEmpty = given.length === 0 && lists.listed.length === 0 && !lists.listedPackages?.length;
   const listedPackages = await checkStored(tree, lists.packages, lists.listedPackages);
-  // What such a package needs cannot be known, and the versions that it worked with may be all that the tree has.
-  const lacking = lists.listedPackages?.[listedPackages.complete.indexOf(false)];
-  const doubt =
-    lists.doubt ??
-    (namesNothing ? "The lists name nothing" : lacking && `The tree lacks a part of what ${lacking.askedBy} asks for`);
-  if (doubt) warnings.push(`${doubt}, so all that the lists once brought is kept.`);
+  // An incomplete package's dependencies are unknown, and its older versions may be the only working ones in the tree.
+  const incomplete = lists.listedPackages?.[listedPackages.complete.indexOf(false)];
+  const uncertainty =
+    lists.uncertainty ??
+    (areListsEmpty
+      ? "The lists are empty"
+      : incomplete && `Part of what ${incomplete.askedBy} requests is missing from the tree`);
+  if (uncertainty) warnings.push(`${uncertainty}, so everything that was downloaded for the lists is kept.`);
 
   const wanted = wantedKeys(tree, lists.listed, listedPackages.keys, lists.settings);
   const shared = new SharedContents(tree);
-  const removalOf = (record: VaultRecord): Doomed => {
+  const removalOf = (record: VaultRecord): PlannedRemoval => {
     const { key, url, fetched, sources } = record;
     return { key, url, fetched, sources, bytes: sizeOf(tree, record), askedBy: undefined };
   };
-  let removals: Doomed[] = [];
+  let removals: PlannedRemoval[] = [];
   for (const record of tree.records.all()) {
     const isFromOwnLists = record.from === undefined && record.sources.includes("list");
-    if (wanted.has(record.key) || isSharedContent(record) || (doubt && isFromOwnLists)) continue;
+    if (wanted.has(record.key) || isSharedContent(record) || (uncertainty && isFromOwnLists)) continue;
     if (!(given.length > 0 ? isSelected(record, selectors) : isFromOwnLists && record.sources.length === 1)) continue;
     const removal = removalOf(record);
     if (removal.bytes + shared.sizeBehind(record.key) > (selectors.largerThan ?? -1)) removals.push(removal);
@@ -90,11 +92,11 @@ function isSelected({ url, fetched }: VaultRecord, { olderThan, match }: Selecto
 function oldestBeyond(
   maxSize: number,
   treeBytes: number,
-  candidates: Doomed[],
+  candidates: PlannedRemoval[],
   shared: SharedContents,
   warnings: string[],
-): Doomed[] {
-  const chosen: Doomed[] = [];
+): PlannedRemoval[] {
+  const chosen: PlannedRemoval[] = [];
   const remove = shared.startRemoving();
   let left = treeBytes;
   for (const candidate of candidates.sort((a, b) => (a.fetched < b.fetched ? -1 : Number(a.fetched > b.fetched)))) {
@@ -104,18 +106,19 @@ function oldestBeyond(
   }
   if (left > maxSize) {
     warnings.push(
-      `${formatSize(left)} stay, more than --max-size: they are listed, not selected, or without a record.`,
+      `${formatSize(left)} remain, which is more than --max-size. Those items are listed, not selected, or without a record.`,
     );
   }
   return chosen;
 }
 
-/** Where the redirects that stay lead; with `source`, only those of them that have it. */
-function targetsOfRemaining(tree: Tree, removals: Doomed[], source: Source | undefined): Map<string, string> {
-  const going = new Set(removals.map(({ key }) => key));
+/** The targets of the redirects that are not removed. With `source`, only redirects from that source count. */
+function targetsOfRemaining(tree: Tree, removals: PlannedRemoval[], source: Source | undefined): Map<string, string> {
+  const removed = new Set(removals.map(({ key }) => key));
   function* remaining() {
     for (const { kind, key, url, sources } of tree.records.all('"redirect"')) {
-      const parsed = kind === "redirect" && !going.has(key) && (!source || sources.includes(source)) && URL.parse(url);
+      const parsed =
+        kind === "redirect" && !removed.has(key) && (!source || sources.includes(source)) && URL.parse(url);
       if (parsed) yield { kind: "url" as const, url: parsed, askedBy: `the redirect from ${url}` };
     }
   }

@@ -8,9 +8,9 @@ import { checkFormat, PARTIAL } from "../../vault/state.ts";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import { directorySize } from "../status/tally-tree.ts";
-import type { Doomed, PrunePlan, Reason } from "./plan-prune.ts";
+import type { PlannedRemoval, PrunePlan, Reason } from "./plan-prune.ts";
 
-/** An interrupt is heeded between batches. */
+/** An interrupt takes effect between batches. */
 const BATCH = 2000;
 
 export interface PrunedItem {
@@ -46,9 +46,9 @@ export async function previewPrune(root: string, makePlan: Planner): Promise<Pru
   }
 }
 
-/** Plans while it holds the tree, so that no sync comes between the reading of the lists and the removal. */
+/** Plans while it has the lock, so that no sync can run between reading the lists and removing. */
 export async function pruneTree(root: string, makePlan: Planner, signal: AbortSignal): Promise<PruneReport> {
-  // A folder without records has nothing to remove, and a writer would make a tree of it.
+  // A folder without records has nothing to remove, and opening a writer would turn it into a tree.
   if (!checkFormat(root)) {
     const preview = await previewPrune(root, makePlan);
     if (preview.removals.length + preview.partial_bytes === 0) return { ...preview, dry_run: false };
@@ -56,10 +56,10 @@ export async function pruneTree(root: string, makePlan: Planner, signal: AbortSi
   const writer = await TreeWriter.open(root);
   try {
     const plan = await makePlan(writer.tree);
-    const removed: Doomed[] = [];
+    const removed: PlannedRemoval[] = [];
     const failures: PruneReport["failures"] = [];
     for (let start = 0; start < plan.removals.length && !signal.aborted; start += BATCH) {
-      // A commit each, so that one which fails leaves the others done.
+      // One commit per removal, so that a failure does not affect the others.
       const commits = plan.removals.slice(start, start + BATCH).map((removal) =>
         writer.commit([{ key: removal.key, kind: "removed" }]).then(
           () => removed.push(removal),
@@ -103,6 +103,6 @@ function reportOf(tree: Tree, { reasons, removals, warnings }: PrunePlan, dryRun
   };
 }
 
-function nameOf({ key, url }: Doomed): { kind: UrlKind; url: string } {
+function nameOf({ key, url }: PlannedRemoval): { kind: UrlKind; url: string } {
   return { kind: key.endsWith("/") ? "git" : "url", url: withoutSecrets(url) };
 }

@@ -11,28 +11,28 @@ export interface Lists extends Pick<Inputs, "listed" | "missed" | "listedPackage
   packages?: PackageOptions;
   settings?: LinkSettings;
   /** Why `listed` may not be all that the operator wants. */
-  doubt?: string;
+  uncertainty?: string;
 }
 
-/** Throws if the config or a list is wrong, since nothing can then be known to be unwanted. */
+/** Throws if the config or a list is invalid, since we then cannot know what is no longer wanted. */
 export async function readLists(root: string, config: string, isNamed: boolean): Promise<Lists> {
   const { file, warning } = findConfigOf(root, config, isNamed);
   if (file === undefined)
-    return { listed: [], missed: [], warnings: warning ? [warning] : [], doubt: "No config was read" };
+    return { listed: [], missed: [], warnings: warning ? [warning] : [], uncertainty: "No config was read" };
   const inputs = await loadInputs(file, { sendsNothing: true });
   const settings = stageSettings(inputs);
-  return { ...inputs, settings, packages: settings.packages, doubt: await doubtAbout(inputs, file) };
+  return { ...inputs, settings, packages: settings.packages, uncertainty: await findUncertainty(inputs, file) };
 }
 
-async function doubtAbout({ config, warnings }: Inputs, file: string): Promise<string | undefined> {
-  // A misspelt `prefetch_files` is only a warning, and hides every list. Those of miss logs do not matter here.
+async function findUncertainty({ config, warnings }: Inputs, file: string): Promise<string | undefined> {
+  // A misspelt `prefetch_files` is only a warning, but hides every list. Warnings about miss logs do not matter here.
   if (warnings.length > 0 && (await loadListed(file, { sendsNothing: true })).warnings.length > 0) {
     return "The config or a list has a warning";
   }
   for (const path of config.prefetchFiles) {
-    // As does a share that is not mounted.
+    // A network share that is not mounted hides its lists too.
     if ((await findFiles(path))?.length) continue;
-    return `${displayPath(path)} holds no list (if that is meant, take it out of prefetch_files)`;
+    return `${displayPath(path)} contains no list (if that is intended, remove it from prefetch_files)`;
   }
   return undefined;
 }

@@ -3,17 +3,17 @@ import type { Entry } from "../../pipeline/input/types.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { robotsUrl } from "../../stages/crawl/robots.ts";
 import { SiteScope } from "../../stages/crawl/site-scope.ts";
-import { heldVisits } from "../../stages/crawl/stored-visits.ts";
+import { storedVisits } from "../../stages/crawl/stored-visits.ts";
 import type { LinkSettings } from "../../stages/git-mirror/linked-jobs.ts";
-import { heldLinks } from "../../stages/git-mirror/stored-links.ts";
+import { storedLinks } from "../../stages/git-mirror/stored-links.ts";
 import { keyOf } from "../../vault/layout.ts";
 import { redirectChain } from "../../vault/redirect-chain.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { repositoryOf } from "../status/entry-status.ts";
 
 /**
- * The keys that entries still want, each with the `file:line` of the first that does. `prune` takes all else for
- * unwanted, so a kind of entry that brings more than its own URL must add that here.
+ * The keys that entries still need, each with the `file:line` of the first such entry. `prune` treats everything else
+ * as unwanted, so a kind of entry that downloads more than its own URL must add those keys here.
  */
 export function wantedKeys(
   tree: Tree,
@@ -31,17 +31,17 @@ export function wantedKeys(
     want(keys, entry.askedBy);
     const repository = repositoryOf(entry);
     if (repository)
-      want([keyOf("git", repository), ...heldLinks(tree, repository, entry, settings).keys], entry.askedBy);
+      want([keyOf("git", repository), ...storedLinks(tree, repository, entry, settings).keys], entry.askedBy);
   }
   for (const [key, askedBy] of ofPackages) {
     const record = key.endsWith("/") ? tree.record(key) : undefined;
-    if (record?.kind === "mirror") want(heldLinks(tree, parseUrl("git", record.url).url, {}, settings).keys, askedBy);
+    if (record?.kind === "mirror") want(storedLinks(tree, parseUrl("git", record.url).url, {}, settings).keys, askedBy);
   }
   return wanted;
 }
 
-/** robots.txt and the cap limit what is asked of the origin, not what may be kept. */
+/** robots.txt and `max_pages` limit what is requested from the origin, not what may be kept. */
 function urlsOfSite(tree: Tree, start: URL, rules: SiteRules): URL[] {
   const scope = new SiteScope(tree, start, { ...rules, maxPages: Number.POSITIVE_INFINITY });
-  return [robotsUrl(scope.home.url), ...Array.from(heldVisits(tree, start, "", scope), ({ url }) => new URL(url))];
+  return [robotsUrl(scope.home.url), ...Array.from(storedVisits(tree, start, "", scope), ({ url }) => new URL(url))];
 }

@@ -24,10 +24,10 @@ export interface Listable {
 
 const NEW_LIST = "# Written by url-vault record, which adds to it and keeps what you change.\nentries: []\n";
 
-/** Throws what would keep `addToList` from working, so that no command is run in vain. */
+/** Throws if `addToList` would fail, so that the problem is found before the command runs. */
 export function checkList(file: string): void {
   if (!/\.ya?ml$/i.test(file)) {
-    throw new VaultError("input", `${displayPath(file)}: only a YAML list can hold kinds and Accept headers`, {
+    throw new VaultError("input", `${displayPath(file)}: only a YAML list can store kinds and Accept headers`, {
       hint: "Give --to a name that ends in .yaml.",
     });
   }
@@ -36,19 +36,19 @@ export function checkList(file: string): void {
   accessSync(dirname(realPathOf(file)), constants.W_OK);
 }
 
-/** Appends what the list does not ask for yet, and returns how many entries that took. */
+/** Appends the items that the list does not have yet, and returns the number of entries added. */
 export function addToList(file: string, wanted: readonly Listable[]): number {
   const { document, entries } = openList(file);
   const listed = listedIn(document, entries);
   const added = wanted.flatMap(({ kind, url, accepts }) => {
     const known = listed.get(keyOf(kind, url));
-    const lacking = accepts.filter((accept) => !known?.has(accept));
-    if (known && lacking.length === 0) return [];
-    const accept = storedAccepts(lacking);
+    const missing = accepts.filter((accept) => !known?.has(accept));
+    if (known && missing.length === 0) return [];
+    const accept = storedAccepts(missing);
     return { kind, url: url.href, accept: accept?.length === 1 ? accept[0] : accept };
   });
   if (added.length === 0 && existsSync(file)) return 0;
-  // Clients ask in another order each time.
+  // Sorted, because clients make their requests in a different order each time.
   added.sort((a, b) => (`${a.kind} ${a.url}` < `${b.kind} ${b.url}` ? -1 : 1));
   for (const entry of added) entries.add(document.createNode(entry));
   entries.flow = false;
@@ -64,7 +64,7 @@ export async function isReadBy({ prefetchFiles }: Config, file: string): Promise
 function openList(file: string): { document: Document; entries: YAMLSeq } {
   const refuse = (line: number, why: string): VaultError =>
     new VaultError("input", `${displayPath(file)}:${line}: ${why}`, {
-      hint: "Mend it, or name another list with --to.",
+      hint: "Fix it, or name another list with --to.",
     });
   let text = NEW_LIST;
   try {
@@ -88,7 +88,7 @@ function isEmpty(node: unknown): boolean {
   return node === undefined || node === null || (isScalar(node) && node.value === null);
 }
 
-/** The `Accept` headers that are asked with, by key. A wrong entry names nothing here: a sync will tell of it. */
+/** The listed `Accept` headers, by key. Invalid entries are ignored here, since a sync reports them. */
 function listedIn(document: Document, entries: YAMLSeq): Map<string, Set<string>> {
   const listKind = isMap(document.contents) ? document.get("kind") : undefined;
   const listed = new Map<string, Set<string>>();
@@ -116,7 +116,7 @@ function realPathOf(file: string): string {
   return existsSync(file) ? realpathSync(file) : file;
 }
 
-/** Whole or not at all, and with the mode that it had, since a list may hold passwords. */
+/** Replaces the file atomically. It keeps the file's mode, since a list may contain passwords. */
 function replaceFile(file: string, text: string): void {
   const temporary = `${file}.${process.pid}.tmp`;
   try {

@@ -11,13 +11,13 @@ import type { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import type { Listable } from "./list-file.ts";
 
-/** As the sync of the list will ask, but kept from `prune` even if no config reads that list. */
+/** Trusted like a list entry. The source `hand` keeps `prune` from removing it, even if no config reads the list. */
 const RECORD: Requester = { askedBy: "record", sources: ["hand"], trusted: true };
 
 /**
- * Stores what only passed through the proxy: repositories, and downloads that a client broke off or that came while
- * another process held the tree. Has the indexes offer the files that the command chose. Prints each failure,
- * and returns whether there was none.
+ * Stores what passed through the proxy without being stored: repositories, and downloads that a client aborted or that
+ * ran while another process had locked the tree. It also releases withheld versions that the command used. Prints each
+ * failure, and returns whether there was none.
  */
 export async function storeRest(
   recorded: readonly Listable[],

@@ -7,7 +7,7 @@ import { checkStored } from "../../resolve/check-stored.ts";
 import { nameOf } from "../../resolve/step.ts";
 import { failureId, type LastSync, readLastSync, withoutSecrets } from "../../vault/last-sync.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { judgeEntry, type Lack, repositoryOf } from "./entry-status.ts";
+import { entryStatus, type MissingReason, repositoryOf } from "./entry-status.ts";
 import { type TreeTally, tallyTree } from "./tally-tree.ts";
 
 export interface UnmetEntry {
@@ -18,8 +18,8 @@ export interface UnmetEntry {
   redirects_to: string | null;
 }
 
-export interface LackingEntry extends UnmetEntry {
-  reason: Lack;
+export interface MissingEntry extends UnmetEntry {
+  reason: MissingReason;
   last_failure: string | null;
 }
 
@@ -28,16 +28,20 @@ export interface TreeStatus extends TreeTally {
   root: string;
   damaged: { kind: UrlKind; url: string }[];
   last_sync: LastSync | null;
-  /** These three are null if no lists were read, which is not the same as nothing lacking. */
+  /** These three are null if no lists were read, which is different from nothing being missing. */
   entries: { total: number; held: number; lacking: number; absent: number } | null;
-  lacking: LackingEntry[] | null;
+  lacking: MissingEntry[] | null;
   absent: UnmetEntry[] | null;
   warnings: string[];
 }
 
 /** Only reads, and needs no lock. */
-export async function gatherStatus(tree: Tree, inputs: Inputs | undefined, said: string[]): Promise<TreeStatus> {
-  const warnings = [...said, ...(inputs?.warnings ?? [])];
+export async function gatherStatus(
+  tree: Tree,
+  inputs: Inputs | undefined,
+  earlierWarnings: string[],
+): Promise<TreeStatus> {
+  const warnings = [...earlierWarnings, ...(inputs?.warnings ?? [])];
   let lastSync: LastSync | undefined;
   try {
     lastSync = readLastSync(tree);
@@ -51,7 +55,7 @@ export async function gatherStatus(tree: Tree, inputs: Inputs | undefined, said:
     ...tallyTree(tree),
     damaged: findDamaged(tree),
     last_sync: lastSync ?? null,
-    ...(inputs ? await judgeEntries(tree, inputs, lastSync) : { entries: null, lacking: null, absent: null }),
+    ...(inputs ? await checkEntries(tree, inputs, lastSync) : { entries: null, lacking: null, absent: null }),
     warnings,
   };
 }
@@ -65,16 +69,16 @@ function findDamaged(tree: Tree): TreeStatus["damaged"] {
   return damaged.sort((a, b) => (a.url < b.url ? -1 : 1));
 }
 
-async function judgeEntries(tree: Tree, inputs: Inputs, lastSync: LastSync | undefined) {
+async function checkEntries(tree: Tree, inputs: Inputs, lastSync: LastSync | undefined) {
   const { config, listed, missed, listedPackages = [], missedPackages = [] } = inputs;
   const failures = new Map(lastSync?.failures.map(({ kind, url, detail }) => [failureId(kind, url), detail]));
   const settings = stageSettings(inputs);
-  const lacking: LackingEntry[] = [];
+  const lacking: MissingEntry[] = [];
   const absent: UnmetEntry[] = [];
   for (const source of ["list", "miss"] as const) {
     for (const entry of source === "list" ? listed : missed) {
-      const { state, target } = judgeEntry(tree, entry, settings);
-      if (state === "held") continue;
+      const { state, target } = entryStatus(tree, entry, settings);
+      if (state === "stored") continue;
       const { kind, href, askedBy } = entry;
       const redirectsTo = target ? withoutSecrets(target.href) : null;
       const unmet: UnmetEntry = {
@@ -90,13 +94,13 @@ async function judgeEntries(tree: Tree, inputs: Inputs, lastSync: LastSync | und
       if (state === "absent") absent.push(unmet);
       else lacking.push({ ...unmet, reason: state, last_failure: failure ?? null });
     }
-    const demands = source === "list" ? listedPackages : missedPackages;
-    const { complete } = await checkStored(tree, config.settings.packages, demands);
+    const packages = source === "list" ? listedPackages : missedPackages;
+    const { complete } = await checkStored(tree, config.settings.packages, packages);
     const isOff = source === "miss" && config.settings.packages?.resolvesMisses === false;
-    for (const asked of demands.filter((_, index) => !complete[index])) {
-      const url = nameOf(asked);
+    for (const request of packages.filter((_, index) => !complete[index])) {
+      const url = nameOf(request);
       const last_failure = failures.get(failureId("url", url)) ?? null;
-      const entry = { kind: "package", url, source, asked_by: asked.askedBy, redirects_to: null } as const;
+      const entry = { kind: "package", url, source, asked_by: request.askedBy, redirects_to: null } as const;
       lacking.push({ ...entry, reason: isOff ? "expand_off" : "lacks_files", last_failure });
     }
   }

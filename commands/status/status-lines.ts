@@ -1,39 +1,39 @@
 import { formatCount, formatDuration, formatSize } from "../../core/units.ts";
 import type { LastSync } from "../../vault/last-sync.ts";
-import type { Lack } from "./entry-status.ts";
-import type { LackingEntry, TreeStatus, UnmetEntry } from "./gather-status.ts";
+import type { MissingReason } from "./entry-status.ts";
+import type { MissingEntry, TreeStatus, UnmetEntry } from "./gather-status.ts";
 import type { Tally } from "./tally-tree.ts";
-import { capped } from "./write-report.ts";
+import { firstLines } from "./write-report.ts";
 
 const MAX_SHOWN = 20;
 
-const REASONS: Record<Lack, string> = {
+const REASONS: Record<MissingReason, string> = {
   missing: "not in the tree",
   incomplete: "some of the site's pages or requisites are not in the tree",
   lacks_files: "it, or something that it needs, is not in the tree",
-  expand_off: "not in the tree, and with expand: false no sync brings it",
+  expand_off: "not in the tree, and with expand: false no sync downloads it",
   damaged: "damaged",
-  other_sha256: "held with another sha256",
-  other_type: "held only in another media type",
-  redirect_loop: "a redirect that never ends",
+  other_sha256: "stored with another sha256",
+  other_type: "stored only in another media type",
+  redirect_loop: "a redirect loop",
 };
 
 /** The status for people. */
 export function statusLines(status: TreeStatus): string[] {
-  const sections = [holdingLines(status), damageLines(status), syncLines(status.last_sync), entryLines(status)];
+  const sections = [contentLines(status), damageLines(status), syncLines(status.last_sync), entryLines(status)];
   return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
 }
 
-function holdingLines({ root, totals, hosts }: TreeStatus): string[] {
+function contentLines({ root, totals, hosts }: TreeStatus): string[] {
   if (hosts.length === 0) return [`${root} is empty.`];
   const width = Math.max("Host".length, ...hosts.slice(0, MAX_SHOWN).map(({ host }) => host.length));
   const row = (name: string, cells: string[]): string =>
     name.padEnd(width) + cells.map((cell) => cell.padStart(12)).join("");
   const lines = [
-    `${root} holds ${formatSize(totals.bytes)}.`,
+    `${root} contains ${formatSize(totals.bytes)}.`,
     "",
     `  ${row("Host", ["Files", "Size", "Mirrors", "Size", "Redirects", "Absent"])}`,
-    ...capped(hosts, MAX_SHOWN, (tally) => row(tally.host, cellsOf(tally))),
+    ...firstLines(hosts, MAX_SHOWN, (tally) => row(tally.host, cellsOf(tally))),
   ];
   if (hosts.length > 1) lines.push(`  ${row("All", cellsOf(totals))}`);
   if (totals.unrecorded === 0) return lines;
@@ -49,8 +49,8 @@ function cellsOf({ files, file_bytes, mirrors, mirror_bytes, redirects, absent }
 
 function damageLines({ damaged }: TreeStatus): string[] {
   if (damaged.length === 0) return [];
-  const head = `${formatCount(damaged.length, "record is", "records are")} damaged, until a sync or a bundle mends that:`;
-  return [head, ...capped(damaged, MAX_SHOWN, ({ url }) => url)];
+  const head = `${formatCount(damaged.length, "record is", "records are")} damaged, until repaired by a sync or a bundle:`;
+  return [head, ...firstLines(damaged, MAX_SHOWN, ({ url }) => url)];
 }
 
 function syncLines(sync: LastSync | null): string[] {
@@ -69,19 +69,19 @@ function syncLines(sync: LastSync | null): string[] {
   if (failures.length + omitted === 0) return lines;
   return [
     ...lines,
-    `${formatCount(failures.length + omitted, "failure")}${omitted > 0 ? `, of which ${failures.length} are on record` : ""}:`,
-    ...capped(failures, MAX_SHOWN, ({ asked_by, url, detail }) => `${asked_by}: ${url} :: ${detail}`),
+    `${formatCount(failures.length + omitted, "failure")}${omitted > 0 ? `, of which ${failures.length} are recorded` : ""}:`,
+    ...firstLines(failures, MAX_SHOWN, ({ asked_by, url, detail }) => `${asked_by}: ${url} :: ${detail}`),
   ];
 }
 
 function entryLines({ entries, lacking, absent }: TreeStatus): string[] {
-  if (!entries || !lacking || !absent) return ["No lists were read, so what is lacking is not known."];
+  if (!entries || !lacking || !absent) return ["No lists were read, so what is missing is not known."];
   const total = formatCount(entries.total, "entry", "entries");
   const lines = [
-    `Lists and miss logs: ${total}, ${entries.held} held, ${entries.lacking} lacking, ${entries.absent} absent at the origin`,
+    `Lists and miss logs: ${total}, ${entries.held} stored, ${entries.lacking} missing, ${entries.absent} absent at the origin`,
   ];
-  if (lacking.length > 0) lines.push("Lacking:", ...capped(lacking, MAX_SHOWN, showLacking));
-  if (absent.length > 0) lines.push("Absent at the origin:", ...capped(absent, MAX_SHOWN, showEntry));
+  if (lacking.length > 0) lines.push("Missing:", ...firstLines(lacking, MAX_SHOWN, showMissing));
+  if (absent.length > 0) lines.push("Absent at the origin:", ...firstLines(absent, MAX_SHOWN, showEntry));
   return lines;
 }
 
@@ -89,7 +89,7 @@ function showEntry({ asked_by, url, redirects_to }: UnmetEntry): string {
   return `${asked_by}: ${url}${redirects_to ? ` -> ${redirects_to}` : ""}`;
 }
 
-function showLacking(entry: LackingEntry): string {
+function showMissing(entry: MissingEntry): string {
   return `${showEntry(entry)} :: ${REASONS[entry.reason]}${entry.last_failure ? ` (${entry.last_failure})` : ""}`;
 }
 

@@ -2,7 +2,7 @@ import { percentDecode } from "../../core/url.ts";
 import { listDirectory, statIfThere } from "../../git/files.ts";
 import type { VaultRecord } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { ClaimedPaths, unclaimedFiles } from "../../vault/unclaimed-files.ts";
+import { RecordedPaths, unrecordedFiles } from "../../vault/unclaimed-files.ts";
 
 export interface Tally {
   bytes: number;
@@ -37,12 +37,12 @@ export function tallyTree(tree: Tree): TreeTally {
       if (!isRecorded) tally.unrecorded++;
     }
   };
-  const claimed = new ClaimedPaths();
+  const recorded = new RecordedPaths();
   for (const record of tree.records.all()) {
-    claimed.add(record);
+    recorded.add(record);
     add(record.key, record.kind, sizeOf(tree, record), true);
   }
-  for (const found of unclaimedFiles(tree, claimed)) {
+  for (const found of unrecordedFiles(tree, recorded)) {
     if (found?.kind === "file") add(found.path, "body", tree.stat(found.path)?.size ?? 0, false);
     if (found?.kind === "mirror") add(found.path, "mirror", directorySize(tree.absolute(found.path)), false);
   }
@@ -59,10 +59,10 @@ export function sizeOf(tree: Tree, record: VaultRecord): number {
 /** The bytes of all files under a directory. Links are not followed. */
 export function directorySize(directory: string): number {
   let bytes = 0;
-  for (const entry of listDirectory(directory)) {
-    const path = `${directory}/${entry.name}`;
-    if (entry.isDirectory()) bytes += directorySize(path);
-    else if (entry.isFile()) bytes += statIfThere(path)?.size ?? 0;
+  for (const item of listDirectory(directory)) {
+    const path = `${directory}/${item.name}`;
+    if (item.isDirectory()) bytes += directorySize(path);
+    else if (item.isFile()) bytes += statIfThere(path)?.size ?? 0;
   }
   return bytes;
 }

@@ -13,7 +13,7 @@ export function writeText(lines: string[]): void {
 }
 
 /** The first `limit` items as indented lines, and how many more there are. */
-export function capped<Item>(items: readonly Item[], limit: number, show: (item: Item) => string): string[] {
+export function firstLines<Item>(items: readonly Item[], limit: number, show: (item: Item) => string): string[] {
   const lines = items.slice(0, limit).map((item) => `  ${show(item)}`);
   const more = (items.length - limit).toLocaleString("en-US");
   return items.length > limit ? [...lines, `  and ${more} more; --json lists all`] : lines;
@@ -29,17 +29,17 @@ function* jsonLines(report: object): Generator<string> {
   const comma = (index: number, all: unknown[]): string => (index < all.length - 1 ? "," : "");
   const fields: [string, unknown][] = Object.entries(report);
   yield "{";
-  for (const [place, [name, value]] of fields.entries()) {
+  for (const [fieldIndex, [name, value]] of fields.entries()) {
     if (Array.isArray(value) && value.length > 0) {
       yield `  "${name}": [`;
       for (const [index, item] of value.entries()) yield `    ${toJson(item)}${comma(index, value)}`;
-      yield `  ]${comma(place, fields)}`;
-    } else yield `  "${name}": ${toJson(value)}${comma(place, fields)}`;
+      yield `  ]${comma(fieldIndex, fields)}`;
+    } else yield `  "${name}": ${toJson(value)}${comma(fieldIndex, fields)}`;
   }
   yield "}";
 }
 
-/** In ASCII, of which a terminal obeys nothing. */
+/** JSON in pure ASCII, so that it cannot contain terminal control characters. */
 function toJson(value: unknown): string {
   return JSON.stringify(value).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }

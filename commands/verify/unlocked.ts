@@ -39,15 +39,16 @@ export async function confirmUnlocked(
 }
 
 /** Whether a writer has recorded this path, or a mirror around it, since the records were read. */
-export function isClaimedSince(tree: Tree, path: string): boolean {
+export function isRecordedSince(tree: Tree, path: string): boolean {
   const names = path.split("/");
   return (
-    tree.claims(path) || names.some((_, index) => index > 1 && tree.claims(`${names.slice(0, index + 1).join("/")}/`))
+    tree.isRecorded(path) ||
+    names.some((_, index) => index > 1 && tree.isRecorded(`${names.slice(0, index + 1).join("/")}/`))
   );
 }
 
 async function checkAgain(tree: Tree, checker: Checker, { record, mirror }: Suspect): Promise<Suspect[]> {
-  if (!record) return mirror && tree.isUnclaimedMirror(mirror.path) ? checker.checkMirror(mirror.path) : [];
+  if (!record) return mirror && tree.isUnrecordedMirror(mirror.path) ? checker.checkMirror(mirror.path) : [];
   const now = tree.record(record.key);
   if (now?.kind === "body") return checker.hash({ record: now });
   return now?.kind === "mirror" ? checker.checkMirror(now.path, now) : [];

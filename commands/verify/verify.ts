@@ -6,11 +6,11 @@ import type { VaultRecord } from "../../vault/record.ts";
 import { STATE } from "../../vault/state.ts";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
-import { ClaimedPaths, type Unclaimed, unclaimedFiles } from "../../vault/unclaimed-files.ts";
+import { RecordedPaths, type UnrecordedFile, unrecordedFiles } from "../../vault/unclaimed-files.ts";
 import type { Finding } from "../../vault/verify/finding.ts";
 import { dropBadLines, scanRecords } from "../../vault/verify/scan-records.ts";
 import { Checker, type Suspect } from "./checker.ts";
-import { confirmUnlocked, isClaimedSince } from "./unlocked.ts";
+import { confirmUnlocked, isRecordedSince } from "./unlocked.ts";
 
 export interface VerifyOptions {
   signal: AbortSignal;
@@ -84,10 +84,10 @@ async function checkAll(
     checks.push(check);
   };
   const marked: VaultRecord[] = [];
-  const claimed = new ClaimedPaths();
+  const recorded = new RecordedPaths();
   const onShard = (shard: string, records: VaultRecord[]): void => {
     for (const record of records) {
-      claimed.add(record);
+      recorded.add(record);
       if (record.damaged) marked.push(record);
       if (record.kind === "mirror") {
         result.mirrors++;
@@ -102,10 +102,10 @@ async function checkAll(
   };
   result.damage = await scanRecords(tree, onShard, signal);
 
-  const isNew = ({ path }: Unclaimed): boolean =>
-    result.notMarked !== undefined && result.damage.length === 0 && isClaimedSince(tree, path);
+  const isNew = ({ path }: UnrecordedFile): boolean =>
+    result.notMarked !== undefined && result.damage.length === 0 && isRecordedSince(tree, path);
   let itemsSeen = 0;
-  for (const found of unclaimedFiles(tree, claimed)) {
+  for (const found of unrecordedFiles(tree, recorded)) {
     if (++itemsSeen % ITEMS_PER_TURN === 0) await setImmediate();
     signal.throwIfAborted();
     if (!found || isNew(found)) continue;

@@ -34,7 +34,9 @@ export class StoredFile {
     const record = redirectChain(tree, "url", url).at(-1)?.record;
     if (record?.kind !== "body" || record.damaged) return undefined;
     const { body } = chooseBody(record.bodies, accept);
-    return tree.holds(body) ? new StoredFile(tree, URL.parse(record.url) ?? url, body, record.withheld) : undefined;
+    return tree.hasBodyFile(body)
+      ? new StoredFile(tree, URL.parse(record.url) ?? url, body, record.withheld)
+      : undefined;
   }
 
   constructor(tree: Tree, url: URL, body: Body, withheld?: readonly string[]) {

@@ -12,27 +12,27 @@ export interface SiteRules {
   maxPages: number;
 }
 
-/** A URL that a crawl wants. */
+/** A URL for the crawl to fetch and read. */
 export interface Visit {
   url: string;
-  /** How many documents lie between a requisite and its page, itself included. Zero for a page. */
+  /** How deeply a requisite is nested below its page: 1 if the page links to it directly. Zero for a page. */
   nesting: number;
   askedBy: string;
 }
 
-/** How far a crawl has come. */
+/** The state of a crawl between rounds. */
 export interface Frontier {
-  /** Asked for, and not yet read. */
+  /** Requested, and not read yet. */
   visits: Visit[];
-  /** Where the pages that have been read lead. They wait until those pages have all their requisites. */
-  jumps: string[];
-  /** The keys of all that has been asked for, and of all that has been read. */
-  asked: string[];
+  /** The pages that the read pages link to. They wait until the current pages have all their requisites. */
+  nextPages: string[];
+  /** The keys of everything that has been requested, and of everything that has been read. */
+  requested: string[];
   read: string[];
   depth: number;
   pages: number;
   requisites: number;
-  /** What the limits have left out, for the user. */
+  /** Messages for the user about what the limits caused to be skipped. */
   notes: string[];
 }
 
@@ -41,7 +41,7 @@ export interface CrawlJob extends Job {
   stage: "crawl";
   /** Absent: only requisites are wanted. */
   site?: SiteRules;
-  /** The rules of the site's robots.txt, once it has been asked for and read. */
+  /** The text of the site's robots.txt, once it has been fetched and read. */
   robotsText?: string;
   round: number;
   frontier: Frontier;
@@ -53,7 +53,7 @@ export function siteJob(start: FetchJob, site: SiteRules): CrawlJob {
   return { ...firstRound([start], [url, site]), url, askedBy, sources, userinfo, site };
 }
 
-/** Brings the requisites of whichever of these misses turn out to be pages. */
+/** Downloads the requisites of those misses that turn out to be pages. */
 export function requisitesJob(misses: FetchJob[]): CrawlJob {
   const name = misses.map(({ key, accepts }) => [key, accepts]);
   return { ...firstRound(misses, name), url: "some requisites", askedBy: "the miss logs", sources: ["miss"] };
@@ -71,8 +71,8 @@ export function isCrawlJob(job: Job): job is CrawlJob {
 
 export function startingFrontier(starts: Pick<Job, "key" | "url" | "askedBy">[]): Frontier {
   const visits = starts.map(({ url, askedBy }) => ({ url, nesting: 0, askedBy }));
-  const asked = starts.map(({ key }) => key);
-  return { visits, jumps: [], asked, read: [], depth: 0, pages: starts.length, requisites: 0, notes: [] };
+  const requested = starts.map(({ key }) => key);
+  return { visits, nextPages: [], requested, read: [], depth: 0, pages: starts.length, requisites: 0, notes: [] };
 }
 
 function firstRound(needs: FetchJob[], name: unknown): CrawlJob {

@@ -12,14 +12,14 @@ export function robotsUrl(page: URL): URL {
   return new URL("/robots.txt", page);
 }
 
-/** The text of the robots.txt that the tree holds for a page's origin. Empty if it holds none. */
+/** The text of the stored robots.txt for a page's origin. Empty if there is none. */
 export function storedRobots(tree: Tree, page: URL): string {
   const record = redirectChain(tree, "url", robotsUrl(page)).at(-1)?.record;
   const body = record?.kind === "body" ? record.bodies[0] : undefined;
   return new TextDecoder().decode(body && readStored(tree, body, MAX_ROBOTS_BYTES));
 }
 
-/** Whether a robots.txt lets url-vault ask for a URL. It is applied to whichever origin that URL has. */
+/** Returns a test of whether a robots.txt allows url-vault to fetch a URL. The URL's origin is ignored. */
 export function robotsRule(text: string): (url: URL) => boolean {
   const origin = "http://site.invalid";
   const robots = parseRobots(`${origin}/robots.txt`, text);

@@ -29,7 +29,7 @@ export class SiteScope {
   }
 }
 
-/** A folder that redirects to a page within itself is still the folder that was meant. */
+/** If a folder redirects to a page inside itself, the scope is still that folder. */
 function prefixOf(start: URL, home: URL): string {
   const staysWithin =
     start.host === home.host && start.pathname.endsWith("/") && home.pathname.startsWith(start.pathname);

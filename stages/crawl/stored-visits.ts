@@ -4,8 +4,8 @@ import { startingFrontier, type Visit } from "./crawl-job.ts";
 import type { SiteScope } from "./site-scope.ts";
 import { Walk } from "./walk.ts";
 
-/** What a crawl from `start` would ask for if the origin had not changed. It makes no request. */
-export function* heldVisits(tree: Tree, start: URL, askedBy: string, scope: SiteScope): Generator<Visit> {
+/** The URLs that a crawl from `start` would fetch if the origin had not changed. It makes no request. */
+export function* storedVisits(tree: Tree, start: URL, askedBy: string, scope: SiteScope): Generator<Visit> {
   const frontier = startingFrontier([{ key: keyOf("url", start), url: start.href, askedBy }]);
   const walk = new Walk(tree, frontier, scope);
   for (let { visits } = frontier; visits.length > 0; visits = walk.advance(askedBy)) {

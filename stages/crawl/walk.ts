@@ -13,7 +13,9 @@ import type { SiteScope } from "./site-scope.ts";
 
 /** A parsed document takes many times its size in memory. */
 const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024;
-/** These three end what an origin can make up without end, such as a stylesheet that imports a new one. */
+/**
+ * These three limits stop an origin that generates content for ever, such as stylesheets that each import a new one.
+ */
 const MAX_NESTING = 8;
 const MAX_DOCUMENT_REQUISITES = 5000;
 const MAX_REQUISITES = 100_000;
@@ -22,33 +24,33 @@ const MAX_NOTES = 5;
 const LINKING_TYPES = /^(?:text\/html|application\/xhtml\+xml|text\/css|image\/svg\+xml|)$/;
 
 /**
- * Follows links through what the tree holds, breadth first and in the order of the documents. So a page's depth is
- * that of its shortest way, and a cap picks the same pages, in whatever order the origin answered.
+ * Follows links through stored pages, breadth first and in document order. So a page's depth is that of its shortest
+ * path, and `max_pages` picks the same pages in whatever order the origin responded.
  */
 export class Walk {
   readonly #tree: Tree;
   readonly #scope: SiteScope | undefined;
   readonly #state: Frontier;
-  readonly #asked: Set<string>;
+  readonly #requested: Set<string>;
   readonly #read: Set<string>;
-  readonly #jumps: Set<string>;
+  readonly #nextPages: Set<string>;
   #found: Visit[] = [];
 
-  /** Without a scope it follows no jump. */
+  /** Without a scope, it follows only requisites, and no links to other pages. */
   constructor(tree: Tree, frontier: Frontier, scope?: SiteScope) {
     this.#tree = tree;
     this.#scope = scope;
     this.#state = { ...frontier, notes: [...frontier.notes] };
-    this.#asked = new Set(frontier.asked);
+    this.#requested = new Set(frontier.requested);
     this.#read = new Set(frontier.read);
-    this.#jumps = new Set(frontier.jumps);
+    this.#nextPages = new Set(frontier.nextPages);
   }
 
   get frontier(): Frontier {
-    return { ...this.#state, asked: [...this.#asked], read: [...this.#read], jumps: [...this.#jumps] };
+    return { ...this.#state, requested: [...this.#requested], read: [...this.#read], nextPages: [...this.#nextPages] };
   }
 
-  /** Takes note of the links of a visit that has been fetched. */
+  /** Collects the links of a visit that has been fetched. */
   read(visit: Visit): void {
     const scope = this.#scope;
     const hop = redirectChain(this.#tree, "url", new URL(visit.url)).at(-1) as Hop;
@@ -57,14 +59,14 @@ export class Walk {
     if (hasLeftSite || this.#read.has(hop.key)) return;
     this.#read.add(hop.key);
     // A frame within the site counts as a part of its page.
-    const followsJumps = isPage && this.#state.depth < scope.rules.depth;
+    const followsPageLinks = isPage && this.#state.depth < scope.rules.depth;
     const before = this.#found.length;
     for (const { url: linked, role } of this.#linksOf(hop)) {
-      if (role === "action" || (role === "jump" && !followsJumps) || linked.href.length > MAX_URL_LENGTH) continue;
+      if (role === "action" || (role === "jump" && !followsPageLinks) || linked.href.length > MAX_URL_LENGTH) continue;
       // This drops the fragment, and a password that the link has.
       const { url } = parseUrl("url", linked.href);
       if (role === "requisite") this.#addRequisite(url, visit, this.#found.length - before);
-      else if (!this.#jumps.has(url.href) && scope?.hasPage(url)) this.#jumps.add(url.href);
+      else if (!this.#nextPages.has(url.href) && scope?.hasPage(url)) this.#nextPages.add(url.href);
     }
   }
 
@@ -78,31 +80,31 @@ export class Walk {
   #nextLevel(askedBy: string): Visit[] {
     const maxPages = this.#scope?.rules.maxPages ?? 0;
     const visits: Visit[] = [];
-    for (const url of this.#jumps) {
+    for (const url of this.#nextPages) {
       const key = keyOf("url", new URL(url));
-      if (this.#asked.has(key) || this.#read.has(key)) continue;
+      if (this.#requested.has(key) || this.#read.has(key)) continue;
       if (this.#state.pages >= maxPages) {
         this.#note(`the site has more than ${formatCount(maxPages, "page")}; raise max_pages to get the rest`);
         break;
       }
       this.#state.pages++;
-      this.#asked.add(key);
+      this.#requested.add(key);
       visits.push({ url, nesting: 0, askedBy });
     }
-    this.#jumps.clear();
+    this.#nextPages.clear();
     this.#state.depth++;
     return visits;
   }
 
-  #addRequisite(url: URL, { url: holder, nesting, askedBy }: Visit, siblings: number): void {
+  #addRequisite(url: URL, { url: parent, nesting, askedBy }: Visit, siblings: number): void {
     const key = keyOf("url", url);
-    if (this.#asked.has(key) || this.#scope?.excludes(url)) return;
-    if (nesting >= MAX_NESTING) this.#note(`requisites are nested more than ${MAX_NESTING} deep at ${holder}`);
-    else if (siblings >= MAX_DOCUMENT_REQUISITES) this.#note(`${holder} has more than ${siblings} requisites`);
+    if (this.#requested.has(key) || this.#scope?.excludes(url)) return;
+    if (nesting >= MAX_NESTING) this.#note(`requisites are nested more than ${MAX_NESTING} deep at ${parent}`);
+    else if (siblings >= MAX_DOCUMENT_REQUISITES) this.#note(`${parent} has more than ${siblings} requisites`);
     else if (this.#state.requisites >= MAX_REQUISITES) this.#note(`there are more than ${MAX_REQUISITES} requisites`);
     else {
       this.#state.requisites++;
-      this.#asked.add(key);
+      this.#requested.add(key);
       this.#found.push({ url: url.href, nesting: nesting + 1, askedBy });
     }
   }
@@ -129,7 +131,7 @@ export class Walk {
 
   #note(text: string): void {
     const { notes } = this.#state;
-    // The cap on pages is told whatever else was.
+    // The note about `max_pages` is always added, even if the list is full.
     if (!notes.includes(text) && (notes.length < MAX_NOTES || text.includes("max_pages"))) notes.push(text);
   }
 }

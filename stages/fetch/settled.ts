@@ -21,7 +21,7 @@ export async function settled(
 
 async function settledBodies(job: FetchJob, record: BodyRecord, tree: Tree): Promise<BodyRecord | undefined> {
   if (record.damaged) return undefined;
-  const held = record.bodies.filter((body) => tree.holds(body));
+  const held = record.bodies.filter((body) => tree.hasBodyFile(body));
   if (!namesHash(job)) {
     const answered = held.flatMap(acceptsOf);
     return acceptsOf(job).every((accept) => answered.includes(accept)) ? record : undefined;

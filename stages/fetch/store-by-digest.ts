@@ -52,6 +52,6 @@ function split(record: VaultRecord, tree: Tree): VaultRecord[] {
 
 function storedContent(sha256: string | undefined, tree: Tree): BodyRecord | undefined {
   const record = sha256 === undefined ? undefined : tree.record(contentKey(sha256));
-  const isSound = record?.kind === "body" && !record.damaged && record.bodies.every((body) => tree.holds(body));
+  const isSound = record?.kind === "body" && !record.damaged && record.bodies.every((body) => tree.hasBodyFile(body));
   return isSound ? record : undefined;
 }

@@ -2,12 +2,12 @@ import { VaultError } from "../../core/error.ts";
 import { formatSize } from "../../core/units.ts";
 import type { Advertisement } from "./advertisement.ts";
 
-/** Room for some two million refs. */
+/** Enough for about two million refs. */
 const MAX_BYTES = 128 * 1024 * 1024;
 /** The longest pkt-line of gitprotocol-common(5). */
 const MAX_LINE = 65520;
 
-/** The body is no list of refs in protocol 0. */
+/** The body is not a list of refs in git protocol version 0. */
 export class UnreadableAdvertisement extends Error {}
 
 /** Parses the body of `info/refs` as it arrives: pkt-lines from a smart server, plain lines from a dumb one. */
@@ -24,7 +24,7 @@ export class AdvertisementReader {
     this.#smart = smart;
   }
 
-  /** False for a list that was cut short, whose missing refs must not be taken for deleted. */
+  /** False for a truncated list. Its missing refs must not be treated as deleted. */
   get complete(): boolean {
     return this.#pending === "" && (!this.#smart || this.#flushes >= this.#flushesDue);
   }

@@ -2,11 +2,11 @@ import { hash } from "node:crypto";
 import { VaultError } from "../../core/error.ts";
 import { formatPackedRefs, isObjectId, isRefName, PRIVATE_REFS, type Refs } from "../../git/refs.ts";
 
-/** What an origin says that it has. */
+/** The refs that an origin advertises. */
 export class Advertisement {
-  /** Without those that are excluded. */
+  /** Excluded refs are left out. */
   readonly refs: Refs = new Map();
-  /** The branch that the origin's HEAD names, if it tells. */
+  /** The branch that the origin's HEAD names, if the origin says. */
   head: string | undefined;
   #headId: string | undefined;
   readonly #excluded: RegExp[];
@@ -21,12 +21,12 @@ export class Advertisement {
     });
   }
 
-  /** Takes a line of a smart or a dumb server's list, or of `ls-remote --symref`. Returns whether it was one. */
+  /** Parses a line from a smart or dumb server's list, or from `ls-remote --symref`. Returns whether it was valid. */
   addLine(line: string): boolean {
-    const [entry = "", capabilities = ""] = line.split("\0");
-    const head = /^ref: ([^\t]+)\tHEAD$/.exec(entry)?.[1] ?? /(?:^| )symref=HEAD:([^ ]+)/.exec(capabilities)?.[1];
+    const [ref = "", capabilities = ""] = line.split("\0");
+    const head = /^ref: ([^\t]+)\tHEAD$/.exec(ref)?.[1] ?? /(?:^| )symref=HEAD:([^ ]+)/.exec(capabilities)?.[1];
     if (head !== undefined && isRefName(head)) this.head = head;
-    const [id = "", name = ""] = entry.split(/[ \t]/);
+    const [id = "", name = ""] = ref.split(/[ \t]/);
     if (id === "shallow") throw shallowOrigin();
     if (!isObjectId(id)) return id === "ref:";
     if (name === "HEAD") this.#headId = id;
@@ -34,7 +34,9 @@ export class Advertisement {
     return true;
   }
 
-  /** The branch for the mirror's HEAD: the origin's, or failing that one with which a clone checks something out. */
+  /**
+   * The branch for the mirror's HEAD: the origin's, or else any existing one, so that a clone can check something out.
+   */
   defaultBranch(current: string | undefined): string | undefined {
     if (this.head !== undefined && this.refs.has(this.head)) return this.head;
     const all = [...this.refs.keys()].filter((name) => name.startsWith("refs/heads/")).sort();
@@ -44,7 +46,7 @@ export class Advertisement {
     return branches.find((name) => this.refs.get(name) === this.#headId) ?? branches[0] ?? this.head ?? current;
   }
 
-  /** Covers all that reaches the mirror, so a change among excluded refs is no change. */
+  /** A digest of the mirrored refs only, so a change to an excluded ref does not count. */
   digest(): string {
     return hash("sha256", `${this.head ?? this.#headId ?? ""}\n${formatPackedRefs(this.refs)}`);
   }

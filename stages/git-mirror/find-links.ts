@@ -7,29 +7,35 @@ import type { Links, Submodule } from "../../vault/mirror-links.ts";
 import { lfsEndpoint, submoduleUrl } from "./link-urls.ts";
 import { CheckoutReader, MAX_CONFIG_BYTES, submodulesIn } from "./read-checkout.ts";
 
-export interface Search {
+export interface LinkSearch {
   repository: ParsedUrl;
   refs: Refs;
   head: string | undefined;
   /** Commits to read besides the newest tips. */
   pins: string[];
-  /** What was found before, and tips whose history that covers. */
+  /** The links that were found before, and the tips whose history was already scanned. */
   known: Links | undefined;
   readTips: string[];
 }
 
-export interface Found extends Pick<Links, "submodules" | "lfs"> {
-  /** What was left out, for the user. */
+export interface FoundLinks extends Pick<Links, "submodules" | "lfs"> {
+  /** Messages for the user about what was skipped. */
   notes: string[];
 }
 
-/** How many branches and tags are read besides the default branch. All of them could be every LFS object there ever was. */
+/**
+ * How many branches and tags are scanned besides the default one. Scanning all could download every LFS object ever
+ * added.
+ */
 const NEWEST_TIPS = 10;
 const MAX_SUBMODULES = 1000;
 const MAX_GITMODULES_VERSIONS = 2000;
 
-/** Adds to what is known the submodules of all history, and what the chosen commits pin. The stand-in has the refs. */
-export async function findLinks(search: Search, repo: ScratchRepo): Promise<Found> {
+/**
+ * Adds to the known links: the submodules in all history, and the submodule commits and LFS objects of the chosen
+ * commits. `repo` must have the mirror's refs.
+ */
+export async function findLinks(search: LinkSearch, repo: ScratchRepo): Promise<FoundLinks> {
   const { repository, known } = search;
   const reader = new CheckoutReader(repo);
   const submodules = new Map(known?.submodules?.map(({ url, commits }) => [url, new Set(commits)]));
@@ -76,16 +82,16 @@ export async function findLinks(search: Search, repo: ScratchRepo): Promise<Foun
   };
 }
 
-async function newestTips({ refs, head }: Search, repo: ScratchRepo): Promise<string[]> {
+async function newestTips({ refs, head }: LinkSearch, repo: ScratchRepo): Promise<string[]> {
   if ([...refs.keys()].every((name) => name === head)) return [];
   const count = `--max-count=${NEWEST_TIPS + 1}`;
-  // A count would turn an earlier --no-walk off.
+  // --no-walk must come after the count, which would otherwise turn it off.
   const newest = outputLines(await repo.run(["rev-list", count, "--no-walk", "--branches", "--tags"]));
   return newest.filter((id) => id !== refs.get(head ?? "")).slice(0, NEWEST_TIPS);
 }
 
 /** The newest first. */
-async function gitmodulesVersions({ refs, readTips }: Search, repo: ScratchRepo): Promise<string[]> {
+async function gitmodulesVersions({ refs, readTips }: LinkSearch, repo: ScratchRepo): Promise<string[]> {
   if (refs.size === 0) return [];
   const input = [...new Set(refs.values()), ...readTips.map((id) => `^${id}`)];
   const walk = ["rev-list", "--objects", "--full-history", "--stdin", "--", ".gitmodules"];

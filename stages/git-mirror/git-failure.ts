@@ -3,10 +3,10 @@ import type { Failure } from "../../net/failure.ts";
 
 export const NOT_FOUND = "repository not found";
 export const NEEDS_CREDENTIALS = "the repository needs credentials, or does not exist";
-/** For an id that the origin has just advertised, it can mean only this. */
+/** If the origin rejects an id that it has just advertised, it must have changed in between. */
 export const NO_SUCH_OBJECT: Failure = { detail: "the origin changed during the transfer", retry: {} };
 
-/** A talk with an origin that went wrong. */
+/** An error while communicating with an origin. */
 export class OriginError extends Error {
   readonly failure: Failure;
 
@@ -18,7 +18,7 @@ export class OriginError extends Error {
 
 const UNREACHABLE = { unreachable: true };
 
-/** Git ends with 128 whatever happened, so only its words tell. The first row that fits wins. */
+/** Git exits with 128 for every error, so only its message shows the cause. The first matching row wins. */
 const KNOWN: [RegExp, Failure][] = [
   [/No space left on device|Disk quota exceeded/, { detail: "the disk is full. Free some space and run again." }],
   [/could not read (?:Username|Password)|unable to get password/, { detail: NEEDS_CREDENTIALS }],
@@ -45,16 +45,16 @@ const KNOWN: [RegExp, Failure][] = [
   [/Operation too slow|timed out/, { detail: "the transfer stalled", retry: {} }],
 ];
 
-const BROKEN_OFF =
+const CONNECTION_LOST =
   /early EOF|unexpected disconnect|hung up|Connection (?:reset|closed)|Empty reply|transfer closed|RPC failed|Recv failure|non-properly terminated/;
 
-/** What git's standard error comes to, in one short line. */
+/** Summarizes git's standard error in one short line. */
 export function gitFailure(stderr: string): Failure {
   const known = KNOWN.find(([pattern]) => pattern.test(stderr));
   if (known) return known[1];
   const status = /(?:returned error:|HTTP|response) ([345]\d\d)\b/.exec(stderr)?.[1];
   if (status) return { detail: `HTTP ${status}`, ...(/^(?:408|429|5..)$/.test(status) && { retry: {} }) };
-  if (BROKEN_OFF.test(stderr)) return { detail: "the connection broke off", retry: {} };
+  if (CONNECTION_LOST.test(stderr)) return { detail: "the connection was lost", retry: {} };
   const lines = stderr
     .split(/[\r\n]+/)
     .filter((line) => line && !/^(?:warning|hint):|\d+% \(|^remote: (?:Enumerating|Total)/i.test(line));

@@ -5,7 +5,7 @@ import type { Job, Requester } from "../job.ts";
 import { hostOf, requesterOf } from "../make-job.ts";
 import { type MergeRules, partsWith } from "../merge-jobs.ts";
 
-/** What to fetch along with a mirror. An entry's setting counts before the config's, and the default is yes. */
+/** What to fetch along with a mirror. An entry's setting overrides the config's, and both default to true. */
 export interface GitSwitches {
   submodules?: boolean;
   lfs?: boolean;
@@ -13,13 +13,13 @@ export interface GitSwitches {
 
 export interface GitMirrorJob extends Job, GitSwitches {
   stage: "git-mirror";
-  /** Patterns of refs to leave at the origin, such as `refs/pull/*`. */
+  /** Patterns of refs that are not mirrored, such as `refs/pull/*`. */
   excludeRefs: string[];
   /** Full ids of commits that the mirror must have, even if no ref of the origin leads to them. */
   commits?: string[];
-  /** As `commits`, but a parent repository names them, and it is no failure if the origin does not have one. */
+  /** Like `commits`, but named by a parent repository. It is not a failure if the origin does not have one. */
   gitlinks?: string[];
-  /** Of a submodule: how many parents are above it. */
+  /** For a submodule: how many parents are above it. */
   depth?: number;
   /** A submodule that no requested commit has. If it cannot be fetched, it is skipped. */
   optional?: boolean;
@@ -34,13 +34,13 @@ export function mirrorJob({ url, href }: ParsedUrl, requester: Requester, exclud
 
 export const gitMirrorMergeRules: MergeRules<GitMirrorJob> = {
   merge(jobs) {
-    // A switch in the repository's own entry decides. Of those that parents hand down, the one that fetches more does.
+    // The repository's own entry decides. Among settings inherited from parents, the one that fetches more wins.
     const own = jobs.filter((job) => job.trusted);
     const [deciding, ranking] = own.length > 0 ? [own, [true, false]] : [jobs, [true, undefined, false]];
     const switchOf = (name: keyof GitSwitches) => ranking.find((value) => deciding.some((job) => job[name] === value));
     const union = (name: "commits" | "gitlinks") =>
       jobs.some((job) => job[name]) ? [...new Set(jobs.flatMap((job) => job[name] ?? []))] : undefined;
-    // If the operator said that this is a repository, an origin that is none is a failure.
+    // If the operator listed this as a repository, there is no fallback: a server that is not git is a failure.
     const otherwise = own.length > 0 ? [] : jobs.flatMap((job) => job.otherwise ?? []);
     return {
       commits: union("commits"),

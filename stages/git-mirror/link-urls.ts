@@ -1,8 +1,8 @@
-// Where the URLs in a repository's files lead. Strangers wrote them: see invariant 6.
+// Resolves the URLs in a repository's files. They are untrusted: see invariant 6.
 import { errorCode } from "../../core/error.ts";
 import { type ParsedUrl, parseUrl, percentDecode } from "../../core/url.ts";
 
-/** Undefined for what no mirror can be made of, such as a local path. Credentials are dropped. */
+/** Undefined for a URL that cannot be mirrored, such as a local path. Credentials are dropped. */
 export function parseRepository(text: string): ParsedUrl | undefined {
   try {
     const { url, href } = parseUrl("git", text);
@@ -22,7 +22,7 @@ export function submoduleUrl(written: string, parent: ParsedUrl): ParsedUrl | un
   return parseRepository(scpStart ? scpStart + percentDecode(url.pathname.slice(1)) : url.href);
 }
 
-/** The same repository over the web. On the parent's host, the parent shows at which scheme and port that is. */
+/** The same repository's http(s) URL. On the parent's host, the parent's scheme and port are used. */
 export function overHttp(url: URL, parent: URL): URL {
   if (isHttp(url)) return url;
   const origin = isHttp(parent) && parent.hostname === url.hostname ? parent.origin : `https://${url.hostname}`;

@@ -18,25 +18,27 @@ import { isHttp, overHttp, parseRepository } from "./link-urls.ts";
 export type LinkedJob = FetchJob | GitMirrorJob;
 export type LinkSettings = Pick<StageSettings, "git" | "listedRemotes">;
 
-interface Surroundings {
+interface LinkContext {
   tree: Tree;
   settings: LinkSettings;
 }
 
-/** A server can make up a chain without end. */
+/** A server could generate an endless chain of submodules. */
 const MAX_DEPTH = 20;
 
-/** What follows from a mirror: each submodule, and each LFS object that the tree lacks. `notes` are for the user. */
+/**
+ * The jobs for a mirror's submodules, and for its LFS objects that are missing from the tree. `notes` are for the user.
+ */
 export function linkedJobs(
   parent: GitMirrorJob,
   links: Links | undefined,
-  { tree, settings }: Surroundings,
+  { tree, settings }: LinkContext,
 ): { jobs: LinkedJob[]; notes: string[] } {
   const { submodules = true, lfs = true } = switchesOf(parent, settings);
   const wanted = (submodules && links?.submodules) || [];
   const isTooDeep = wanted.length > 0 && (parent.depth ?? 0) >= MAX_DEPTH;
   const mirrors = isTooDeep ? [] : wanted.flatMap((item) => submoduleJob(parent, item, { tree, settings }) ?? []);
-  const objects = lfs ? lfsJobs(parent, links).filter((job) => !isHeldFor(job, tree)) : [];
+  const objects = lfs ? lfsJobs(parent, links).filter((job) => !isStoredFor(job, tree)) : [];
   return { jobs: [...mirrors, ...objects], notes: isTooDeep ? [`submodules are followed only ${MAX_DEPTH} deep`] : [] };
 }
 
@@ -48,7 +50,7 @@ export function lfsJobs(parent: GitMirrorJob, links: Links | undefined): FetchJo
   return Object.entries(links?.lfs ?? {}).flatMap(([endpoint, sizes]) =>
     Object.entries(sizes).flatMap(([oid, size]) => {
       const url = lfsUrl(endpoint, oid, size);
-      return url ? [{ ...fetchJob(url, askerFor(parent)), ...accessTo(url, parent) }] : [];
+      return url ? [{ ...fetchJob(url, requesterFor(parent)), ...accessTo(url, parent) }] : [];
     }),
   );
 }
@@ -57,18 +59,19 @@ export function lfsJobs(parent: GitMirrorJob, links: Links | undefined): FetchJo
 export function submoduleJob(
   parent: GitMirrorJob,
   { url, commits, optional }: Submodule,
-  { tree, settings }: Surroundings,
+  { tree, settings }: LinkContext,
 ): GitMirrorJob | undefined {
   const written = parseRepository(url)?.url;
   if (!written) return undefined;
   const listed = settings.listedRemotes?.[keyOf("git", written)];
   const target = parseUrl("git", listed ?? overHttp(written, parseUrl("git", parent.url).url).href);
-  const job = mirrorJob(target, { ...askerFor(parent), trusted: listed !== undefined }, parent.excludeRefs);
-  // A job that asks for nothing new merges into the same one from another parent, and so ends a cycle.
+  const job = mirrorJob(target, { ...requesterFor(parent), trusted: listed !== undefined }, parent.excludeRefs);
+  // A job with no new commits merges with the same job from another parent, which stops circular submodules from
+  // looping.
   const { pinned = [], lacking = [] } = linksOf(tree.record(job.key)) ?? {};
   const settled = new Set([...pinned, ...lacking]);
   const gitlinks = commits.filter((id) => !settled.has(id)).sort();
-  // A listed one has the switches of its own entry.
+  // A listed repository uses the settings of its own entry.
   const { submodules, lfs } = job.trusted ? job : parent;
   return {
     ...job,
@@ -81,13 +84,13 @@ export function submoduleJob(
   };
 }
 
-function askerFor({ askedBy, sources }: GitMirrorJob): Requester {
-  // As misses, they would be refreshed for their own sake, long after their parent has gone.
+function requesterFor({ askedBy, sources }: GitMirrorJob): Requester {
+  // With the source `miss`, they would keep being refreshed long after their parent was removed.
   const inherited = sources.map((source) => (source === "miss" ? "dependency" : source));
   return { askedBy, sources: mergeSources(inherited), trusted: false };
 }
 
-/** Invariant 7: a listed repository's credentials serve at its own service, and nowhere else. */
+/** Invariant 7: a listed repository's credentials are sent to its own service, and nowhere else. */
 function accessTo(url: URL, parent: GitMirrorJob): Pick<LinkedJob, "listedSite" | "userinfo"> {
   const home = parseUrl("git", parent.url).url;
   return {
@@ -96,8 +99,10 @@ function accessTo(url: URL, parent: GitMirrorJob): Pick<LinkedJob, "listedSite" 
   };
 }
 
-function isHeldFor({ key, sources }: FetchJob, tree: Tree): boolean {
+function isStoredFor({ key, sources }: FetchJob, tree: Tree): boolean {
   const record = tree.record(key);
   if (record?.kind !== "body" || record.damaged) return false;
-  return sources.every((source) => record.sources.includes(source)) && record.bodies.every((body) => tree.holds(body));
+  return (
+    sources.every((source) => record.sources.includes(source)) && record.bodies.every((body) => tree.hasBodyFile(body))
+  );
 }

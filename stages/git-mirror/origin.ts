@@ -10,13 +10,13 @@ import { fetchObjects, listRemote } from "./transfer.ts";
 export interface Origin {
   kind: "open";
   advertisement: Advertisement;
-  /** Fetches into the stand-in, and returns the bytes. */
+  /** Fetches into the scratch repository, and returns the number of bytes. */
   fetch(ids: string[]): Promise<number>;
 }
 
 export type NoOrigin = Extract<Probe, { kind: "failed" | "no-repository" }>;
 
-/** Learns what a repository has, in the cheapest way that its URL allows. */
+/** Lists a repository's refs, in the cheapest way that its URL allows. */
 export async function openOrigin(
   url: URL,
   job: GitMirrorJob,

@@ -9,13 +9,13 @@ import type { Origin } from "./origin.ts";
 import { packLooseObjects } from "./update-mirror.ts";
 
 export interface Pinned {
-  held: string[];
+  stored: string[];
   bytes: number;
-  /** Whether the mirror has got a ref for one of them. */
+  /** Whether a ref was added to the mirror for one of them. */
   changed: boolean;
 }
 
-/** Fetches by id the commits that a mirror lacks, and keeps them. The stand-in has the mirror's `refs` and objects. */
+/** Fetches missing commits by id, and adds refs that keep them. `repo` must have the mirror's `refs` and objects. */
 export async function pinCommits(
   commits: string[],
   mirror: string,
@@ -25,31 +25,31 @@ export async function pinCommits(
 ): Promise<Pinned> {
   // Anything else would reach git as a refspec.
   const ids = commits.filter(isObjectId);
-  let whole = await wholeCommits(ids, repo);
-  const missing = ids.filter((id) => !whole.has(id));
-  const bytes = await fetchThoseThere(missing, origin);
+  let complete = await completeCommits(ids, repo);
+  const missing = ids.filter((id) => !complete.has(id));
+  const bytes = await fetchAvailable(missing, origin);
   if (missing.length > 0) {
-    await packLooseObjects(repo, keptRefs((await wholeCommits(missing, repo)).keys()));
+    await packLooseObjects(repo, keptRefs((await completeCommits(missing, repo)).keys()));
     repo.setRefs(refs);
     await movePacks(repo, mirror);
-    whole = await wholeCommits(ids, repo);
+    complete = await completeCommits(ids, repo);
   }
-  const kept = keptRefs(await tipsToKeep(whole, new Set(refs.values()), repo));
+  const kept = keptRefs(await tipsToKeep(complete, new Set(refs.values()), repo));
   if (kept.size > 0) {
     await updateFile(join(mirror, "packed-refs"), formatPackedRefs(new Map([...refs, ...kept])));
     await mergeSmallPacks(repo, mirror);
   }
-  return { held: [...whole.keys()], bytes, changed: kept.size > 0 };
+  return { stored: [...complete.keys()], bytes, changed: kept.size > 0 };
 }
 
-async function wholeCommits(ids: string[], repo: ScratchRepo): Promise<Tips> {
+async function completeCommits(ids: string[], repo: ScratchRepo): Promise<Tips> {
   const present = [...(await presentTips(ids, repo))];
   const commits = present.filter(([id, type]) => ids.includes(id) && (type === "commit" || type === "tag"));
   return completeTips(new Map(commits), repo);
 }
 
-/** One id that the origin lacks spoils a whole request, so those are found by halving. */
-async function fetchThoseThere(ids: string[], origin: Origin): Promise<number> {
+/** One id that the origin does not have fails the whole request, so such ids are found by bisection. */
+async function fetchAvailable(ids: string[], origin: Origin): Promise<number> {
   if (ids.length === 0) return 0;
   try {
     return await origin.fetch(ids);
@@ -57,6 +57,6 @@ async function fetchThoseThere(ids: string[], origin: Origin): Promise<number> {
     if (!(error instanceof OriginError) || error.failure !== NO_SUCH_OBJECT) throw error;
     if (ids.length === 1) return 0;
     const half = ids.length >> 1;
-    return (await fetchThoseThere(ids.slice(0, half), origin)) + (await fetchThoseThere(ids.slice(half), origin));
+    return (await fetchAvailable(ids.slice(0, half), origin)) + (await fetchAvailable(ids.slice(half), origin));
   }
 }

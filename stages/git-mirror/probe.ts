@@ -10,13 +10,13 @@ import type { GitMirrorJob } from "./git-mirror-job.ts";
 /** `url` is the repository's, after redirects. */
 export type Probe =
   | { kind: "listed"; url: URL; advertisement: Advertisement }
-  /** Git may get further: it has credential helpers, and reads every dialect. */
+  /** Git itself may succeed, since it has credential helpers and reads every protocol version. */
   | { kind: "ask-git"; url: URL }
   | { kind: "no-repository"; failure: Failure; absentStatus?: number }
   | { kind: "failed"; failure: Failure };
 
 const NO_GIT_SERVER: Probe = { kind: "no-repository", failure: { detail: "not a git repository" } };
-/** Some hosts speak git only to a client that calls itself so. */
+/** Some hosts only serve git to a client whose user agent says git. */
 const HEADERS = { "user-agent": "git/2 (url-vault)", "accept-encoding": "identity", pragma: "no-cache" };
 
 /** Asks an http(s) origin for its refs without starting git, which costs far more than the request. */
@@ -44,9 +44,9 @@ export async function probe(url: URL, job: GitMirrorJob, context: StageContext):
     const advertisement = new Advertisement(job.excludeRefs);
     const body = await readList(response, new AdvertisementReader(advertisement, smart));
     if (smart && body === "unreadable") return { kind: "ask-git", url: found };
-    if (smart && body === "short")
-      return { kind: "failed", failure: { detail: "the list of refs was cut short", retry: {} } };
-    if (!smart && !(body === "whole" && (await readDumbHead(await get(found, "HEAD"), advertisement))))
+    if (smart && body === "truncated")
+      return { kind: "failed", failure: { detail: "the list of refs was truncated", retry: {} } };
+    if (!smart && !(body === "complete" && (await readDumbHead(await get(found, "HEAD"), advertisement))))
       return NO_GIT_SERVER;
     return { kind: "listed", url: found, advertisement };
   } catch (error) {
@@ -67,17 +67,17 @@ function refusal(response: HttpResponse): Probe {
 async function readList(
   response: HttpResponse,
   reader: AdvertisementReader,
-): Promise<"whole" | "short" | "unreadable"> {
+): Promise<"complete" | "truncated" | "unreadable"> {
   try {
     await response.read((chunk) => reader.push(chunk));
-    return reader.complete ? "whole" : "short";
+    return reader.complete ? "complete" : "truncated";
   } catch (error) {
     if (error instanceof UnreadableAdvertisement) return "unreadable";
     throw error;
   }
 }
 
-/** Any empty page passes for a dumb server's list of refs, so its HEAD must be right too. */
+/** Any empty page looks like a dumb server's list of refs, so HEAD must be valid too. */
 async function readDumbHead(response: HttpResponse, advertisement: Advertisement): Promise<boolean> {
   let text = "";
   try {

@@ -69,14 +69,14 @@ export class CheckoutReader {
 
   async #pointersAmong(files: TreeEntry[]): Promise<Checkout["pointers"]> {
     const attributes = files.filter(({ path }) => /(?:^|\/)\.gitattributes$/.test(path));
-    await this.#learn(attributes, this.#usesLfs, (text) => text.includes("filter=lfs"));
+    await this.#parseNewBlobs(attributes, this.#usesLfs, (text) => text.includes("filter=lfs"));
     if (!attributes.some(({ id }) => this.#usesLfs.get(id))) return [];
     const small = files.filter(({ size }) => size >= POINTER_BYTES.min && size <= POINTER_BYTES.max);
-    await this.#learn(small, this.#pointers, parsePointer);
+    await this.#parseNewBlobs(small, this.#pointers, parsePointer);
     return small.flatMap(({ id }) => this.#pointers.get(id) ?? []);
   }
 
-  async #learn<T>(files: TreeEntry[], known: Map<string, T>, parse: (text: string) => T): Promise<void> {
+  async #parseNewBlobs<T>(files: TreeEntry[], known: Map<string, T>, parse: (text: string) => T): Promise<void> {
     const unread = [...new Map(files.filter(({ id }) => !known.has(id)).map((file) => [file.id, file])).values()];
     while (unread.length > 0) {
       for (const [{ id }, bytes] of await readBlobs(this.#repo, unread.splice(0, BLOBS_AT_ONCE)))

@@ -9,7 +9,7 @@ import type { StageContext } from "../stage.ts";
 import type { GitMirrorJob } from "./git-mirror-job.ts";
 
 export interface Remote {
-  /** Without credentials: it is an argument. */
+  /** Without credentials, since it is passed on the command line. */
   url: string;
   env: NodeJS.ProcessEnv;
   config: GitConfig;
@@ -23,7 +23,7 @@ const NO_PROMPTS = {
   // Empty, it also turns off core.askPass and git's use of SSH_ASKPASS.
   GIT_ASKPASS: "",
   GCM_INTERACTIVE: "never",
-  // For an ssh behind a wrapper, to which BatchMode cannot be passed: ask a program that declines, not the terminal.
+  // BatchMode cannot be passed to an ssh wrapper, so prompts go to a program that fails instead of to the terminal.
   SSH_ASKPASS: "false",
   SSH_ASKPASS_REQUIRE: "force",
 };
@@ -38,7 +38,7 @@ export async function httpRemote(
 ): Promise<Remote> {
   const route = await context.http.route(url, job, firstUrl);
   const pins = pinsFor(url, route);
-  // An older git would ignore the pins without a word.
+  // An older git would silently ignore the pinned addresses.
   await requireGit(repo, pins.length > 0 ? 37 : 32);
   const base = route.mayUseCredentials ? operatorEnvironment() : isolatedEnvironment(repo.gitDir);
   const env = Object.fromEntries(Object.entries(base).filter(([name]) => !/^(?:https?|all|no)_proxy$/i.test(name)));
@@ -46,7 +46,8 @@ export async function httpRemote(
   const caFile = http.caBundleFile(() => tree.absolute(tree.stagingPath())) ?? process.env.GIT_SSL_CAINFO;
   if (caFile) Object.assign(env, { GIT_SSL_CAINFO: caFile, GIT_PROXY_SSL_CAINFO: caFile });
   const headers = Object.entries(route.headers).map(([name, value]) => `${name}: ${value}`);
-  // Git would carry the headers to any host, and check none. A private repository redirects only once git has logged in.
+  // Git would send the headers to any redirect target, and check none. But a private repository only redirects after
+  // git has logged in, so redirects are allowed where that is safe.
   const mayRedirect = job.trusted && headers.length === 0 && context.settings.denyHosts.length === 0;
   const settings: GitConfig = [
     ["followRedirects", mayRedirect ? "initial" : "false"],
@@ -57,11 +58,12 @@ export async function httpRemote(
     ...pins.map((pin): GitConfig[number] => ["curloptResolve", pin]),
   ];
   if (!route.mayUseCredentials) settings.push(["emptyAuth", "false"]);
-  // The scoped form outranks the operator's settings for that host; the plain one holds if git cannot parse the scope.
+  // The URL-scoped form overrides the operator's settings for that host. The plain one applies if git cannot parse the
+  // URL.
   const config = ["http", `http.${url.href}`].flatMap((section) =>
     settings.map(([key, value]): GitConfig[number] => [`${section}.${key}`, value]),
   );
-  // The empty value drops the operator's own headers, which might hold a second Authorization.
+  // The empty value clears the operator's own headers, which might include a second Authorization.
   if (route.headers.authorization) headers.unshift("");
   for (const header of headers) config.push([`http.${url.href}.extraHeader`, header]);
   // Git hands a proxy's password to the credential helpers, which may write it to a file.
@@ -89,7 +91,7 @@ function operatorEnvironment(): NodeJS.ProcessEnv {
 async function withSsh(base: NodeJS.ProcessEnv, repo: ScratchRepo): Promise<NodeJS.ProcessEnv> {
   const env = { ...base, ...NO_PROMPTS, GIT_ALLOW_PROTOCOL: "http:https:ssh:git" };
   const command = base.GIT_SSH_COMMAND || (await configuredSsh(base, repo)) || (base.GIT_SSH ? "" : "ssh");
-  // Only OpenSSH takes the option. Of two values it keeps the first, so the operator's own stands.
+  // Only OpenSSH accepts the option. It uses the first of two values, so the operator's own setting wins.
   return /^(?:\S*\/)?ssh(?:\s|$)/.test(command) ? { ...env, GIT_SSH_COMMAND: `${command} -o BatchMode=yes` } : env;
 }
 

@@ -1,4 +1,4 @@
-// Rids a mirror of rotten files, and keeps all that can still be read: it may hold commits that the origin has dropped.
+// Removes corrupt files from a mirror. Readable objects are kept, since the origin may no longer have them.
 
 import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
@@ -9,23 +9,25 @@ import { outputLines, unlessGitFails } from "../../git/run-git.ts";
 import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import { type CorruptObjects, findCorruptObjects, isIntactPack } from "../../vault/verify/corrupt-objects.ts";
 
-/** What is rotten, once each sound pack whose index was rotten or gone has a new one. The stand-in borrows nothing yet. */
+/**
+ * Rebuilds missing or corrupt pack indexes, and returns what is still corrupt. `repo` must not borrow any objects yet.
+ */
 export async function reindexPacks(mirror: string, repo: ScratchRepo): Promise<CorruptObjects> {
   const { packs, loose } = await findCorruptObjects(mirror, repo);
   const directory = join(mirror, "objects/pack");
   const indexed = listPacks(mirror);
   const all = listDirectory(directory).flatMap(({ name }) => /^(pack-[\da-f]+)\.pack$/.exec(name)?.[1] ?? []);
-  const rotten: string[] = [];
+  const corrupt: string[] = [];
   for (const name of all.filter((other) => packs.includes(other) || !indexed.includes(other))) {
     const index = join(repo.gitDir, `${name}.idx`);
     const made = await unlessGitFails(repo.run(["index-pack", "-o", index, join(directory, `${name}.pack`)]));
-    if (made === undefined) rotten.push(name);
+    if (made === undefined) corrupt.push(name);
     else renameSync(index, join(directory, `${name}.idx`));
   }
-  return { packs: rotten, loose };
+  return { packs: corrupt, loose };
 }
 
-/** Copies into the stand-in, which has all that the origin has, the other objects of the mirror that can be read. */
+/** Copies the mirror's other readable objects into `repo`, which must already have everything from the origin. */
 export async function salvageObjects(mirror: string, repo: ScratchRepo): Promise<void> {
   const list = ["cat-file", "--batch-all-objects", "--batch-check=%(objectname)"];
   const fetched = new Set(outputLines(await repo.run(list)));
@@ -34,10 +36,14 @@ export async function salvageObjects(mirror: string, repo: ScratchRepo): Promise
   await packReadable(ids, mirror, repo);
 }
 
-/** `replaced` are the packs that have just moved in: the same objects, packed alike, get the same name. */
-export async function dropRotten(mirror: string, { packs, loose }: CorruptObjects, replaced: string[]): Promise<void> {
-  const spent = packs.filter((name) => !replaced.includes(name));
-  const remaining = listPacks(mirror).filter((name) => !spent.includes(name));
+/** Removes the corrupt files, except the packs in `replaced`: a new pack with the same content gets the same name. */
+export async function removeCorruptFiles(
+  mirror: string,
+  { packs, loose }: CorruptObjects,
+  replaced: string[],
+): Promise<void> {
+  const obsolete = packs.filter((name) => !replaced.includes(name));
+  const remaining = listPacks(mirror).filter((name) => !obsolete.includes(name));
   await writePackList(mirror, remaining);
   for (const { name } of listDirectory(join(mirror, "objects/pack"))) {
     const pack = /^(pack-[\da-f]+)\./.exec(name)?.[1];
@@ -46,8 +52,8 @@ export async function dropRotten(mirror: string, { packs, loose }: CorruptObject
   for (const path of loose) rmSync(join(mirror, path));
 }
 
-/** The tips that are whole, and behind each other one the nearest commits that are. */
-export async function wholeAncestry(tips: Tips, repo: ScratchRepo): Promise<Tips> {
+/** The complete tips and, for each incomplete one, its nearest complete ancestors. */
+export async function completeAncestry(tips: Tips, repo: ScratchRepo): Promise<Tips> {
   const kept: Tips = new Map();
   const seen = new Set(tips.keys());
   for (let next = tips; next.size > 0; ) {
@@ -65,24 +71,24 @@ export async function wholeAncestry(tips: Tips, repo: ScratchRepo): Promise<Tips
   return kept;
 }
 
-/** Git gives up at the first object that it cannot read, so those are found by halving. */
+/** Git stops at the first object that it cannot read, so such objects are found by bisection. */
 async function packReadable(ids: string[], mirror: string, repo: ScratchRepo): Promise<void> {
   if (ids.length === 0) return;
   const base = join(repo.objects, "pack/pack");
   const packing = repo.run(["pack-objects", "--no-reuse-object", "--delta-base-offset", base], { input: ids });
   const id = (await unlessGitFails(packing))?.trim();
   if (id !== undefined) {
-    // A rotten index can pass one object off as another.
+    // A corrupt index can return the wrong object for an id.
     repo.borrowFrom(undefined);
-    const isSound = await isIntactPack(repo.gitDir, `pack-${id}`, repo);
+    const isIntact = await isIntactPack(repo.gitDir, `pack-${id}`, repo);
     repo.borrowFrom(mirror);
-    if (isSound) return;
+    if (isIntact) return;
     for (const extension of ["idx", "pack"]) rmSync(`${base}-${id}.${extension}`);
   }
-  // A pack that is cut off has no object that git will read, and halving would try them one by one.
+  // Git reads no object from a truncated pack. Drop those at once, or bisection would try them one by one.
   const types = repo.run(["cat-file", "--batch-check=%(objectname) %(objecttype)"], { input: ids });
-  const gone = new Set((await unlessGitFails(types))?.match(/^\w+(?= missing$)/gm));
-  const rest = ids.length > 1 ? ids.filter((other) => !gone.has(other)) : [];
+  const missing = new Set((await unlessGitFails(types))?.match(/^\w+(?= missing$)/gm));
+  const rest = ids.length > 1 ? ids.filter((other) => !missing.has(other)) : [];
   await packReadable(rest.splice(0, rest.length / 2), mirror, repo);
   await packReadable(rest, mirror, repo);
 }

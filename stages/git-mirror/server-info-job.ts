@@ -4,9 +4,11 @@ import type { MergeRules } from "../merge-jobs.ts";
 
 export interface UpdateServerInfoJob extends Job {
   stage: "update-server-info";
-  /** Goes into the mirror's record only after this stage, so that a kill before it is not taken for done. */
+  /**
+   * Written to the mirror's record only after this stage, so that an update killed earlier is not treated as finished.
+   */
   advertised?: string;
-  /** The newest, since the mirror's job may run again while this one has the older record. */
+  /** The newest links, since the mirror's job may run again while this job has the older record. */
   links?: Links;
 }
 

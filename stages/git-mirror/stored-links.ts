@@ -7,19 +7,19 @@ import type { GitSwitches } from "./git-mirror-job.ts";
 import { mirrorJob } from "./git-mirror-job.ts";
 import { type LinkedJob, type LinkSettings, lfsJobs, submoduleJob, switchesOf } from "./linked-jobs.ts";
 
-export interface HeldLinks {
-  /** Of the repository's submodules and LFS objects, at any depth. */
+export interface StoredLinks {
+  /** The keys of the repository's submodules and LFS objects, at any depth. */
   keys: string[];
-  /** Whether the tree has all of them that a checkout needs, or knows that the origin lacks them. */
-  isWhole: boolean;
+  /** Whether each one that a checkout needs is stored, or is known to be absent at the origin. */
+  isComplete: boolean;
 }
 
-export function heldLinks(tree: Tree, repository: URL, entry: GitSwitches, settings: LinkSettings): HeldLinks {
-  if (!linksOf(tree.record(keyOf("git", repository)))) return { keys: [], isWhole: true };
-  const asker = { askedBy: "", sources: [], trusted: true };
-  const first = mirrorJob({ url: repository, href: repository.href }, asker, []);
+export function storedLinks(tree: Tree, repository: URL, entry: GitSwitches, settings: LinkSettings): StoredLinks {
+  if (!linksOf(tree.record(keyOf("git", repository)))) return { keys: [], isComplete: true };
+  const requester = { askedBy: "", sources: [], trusted: true };
+  const first = mirrorJob({ url: repository, href: repository.href }, requester, []);
   const jobs = new Map<string, LinkedJob>([[first.key, { ...first, submodules: entry.submodules, lfs: entry.lfs }]]);
-  let isWhole = true;
+  let isComplete = true;
   for (const job of jobs.values()) {
     if (job.stage !== "git-mirror") continue;
     const links = linksOf(tree.record(job.key));
@@ -27,17 +27,17 @@ export function heldLinks(tree: Tree, repository: URL, entry: GitSwitches, setti
     const wanted = (submodules && links?.submodules) || [];
     const mirrors = wanted.flatMap((submodule) => submoduleJob(job, submodule, { tree, settings }) ?? []);
     for (const next of [...mirrors, ...(lfs ? lfsJobs(job, links) : [])]) {
-      isWhole &&= job.optional || next.optional || isMet(next, tree);
+      isComplete &&= job.optional || next.optional || isSatisfied(next, tree);
       if (!jobs.has(next.key)) jobs.set(next.key, next);
     }
   }
-  return { keys: [...jobs.keys()].slice(1), isWhole };
+  return { keys: [...jobs.keys()].slice(1), isComplete };
 }
 
-function isMet(job: LinkedJob, tree: Tree): boolean {
+function isSatisfied(job: LinkedJob, tree: Tree): boolean {
   const record = tree.record(job.key);
   if (!record || record.damaged) return false;
-  if (record.kind === "body") return record.bodies.every((body) => tree.holds(body));
+  if (record.kind === "body") return record.bodies.every((body) => tree.hasBodyFile(body));
   if (record.kind !== "mirror") return true;
   return tree.stat(record.path) !== undefined && !(job.stage === "git-mirror" && job.gitlinks);
 }

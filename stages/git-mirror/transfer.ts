@@ -14,7 +14,7 @@ import { gitFailure, OriginError } from "./git-failure.ts";
 import type { Remote } from "./remote.ts";
 
 const WATCH_MS = 200;
-/** Git checks a pack that has arrived in silence. It gets this long, and a second more for each megabyte. */
+/** Git prints nothing while it checks a received pack. It may take this long, plus a second per megabyte. */
 const CHECK_MS = 60_000;
 /** An origin that reports progress may take this many timeouts to prepare its pack, before `min_rate` applies. */
 const PREPARE_TIMEOUTS = 60;
@@ -39,12 +39,12 @@ export async function listRemote(
   context: StageContext,
 ): Promise<Advertisement> {
   const advertisement = new Advertisement(excludeRefs);
-  const output = await talk(["ls-remote", "--symref"], remote, repo, context, {});
+  const output = await runWithRemote(["ls-remote", "--symref"], remote, repo, context, {});
   for (const line of outputLines(output)) advertisement.addLine(line);
   return advertisement;
 }
 
-/** Brings these objects, and all that they lead to, into the stand-in. Writes no ref. Returns the bytes that took. */
+/** Fetches these objects and their history into `repo`, without writing refs. Returns the number of bytes received. */
 export async function fetchObjects(
   remote: Remote,
   ids: string[],
@@ -65,31 +65,31 @@ export async function fetchObjects(
   };
   const before = sizeOf(repo.objects);
   watch();
-  await talk(FETCH, remote, repo, context, { input: ids, watch });
+  await runWithRemote(FETCH, remote, repo, context, { input: ids, watch });
   watch();
   if (statIfThere(join(repo.gitDir, "shallow"))) throw shallowOrigin();
   return bytes;
 }
 
-interface TalkOptions extends Pick<GitOptions, "input"> {
+interface RemoteRunOptions extends Pick<GitOptions, "input"> {
   /** Called now and then. Returns the bytes received so far, or throws to stop git. */
   watch?(): number;
 }
 
 /** Git has no time-out for ssh and git URLs, a TLS handshake or a credential helper, so silence is timed here. */
-async function talk(
+async function runWithRemote(
   args: string[],
   remote: Remote,
   repo: ScratchRepo,
   context: StageContext,
-  options: TalkOptions,
+  options: RemoteRunOptions,
 ): Promise<string> {
   const { timeoutMs } = context.settings;
   const stop = new AbortController();
-  let lastSign = performance.now();
+  let lastActivity = performance.now();
   let lastBytes = 0;
   let received = false;
-  const preparedBy = lastSign + PREPARE_TIMEOUTS * timeoutMs;
+  const preparedBy = lastActivity + PREPARE_TIMEOUTS * timeoutMs;
   // Not git's own lowSpeedLimit, which would end an origin that is still counting objects.
   const endWatch = watchRate(
     context.settings,
@@ -99,9 +99,9 @@ async function talk(
   const timer = setInterval(() => {
     try {
       const bytes = options.watch?.() ?? 0;
-      if (bytes > lastBytes) [lastBytes, lastSign] = [bytes, performance.now()];
+      if (bytes > lastBytes) [lastBytes, lastActivity] = [bytes, performance.now()];
       const limit = timeoutMs + (received ? CHECK_MS + bytes / 1000 : 0);
-      if (performance.now() - lastSign < limit) return;
+      if (performance.now() - lastActivity < limit) return;
       throw new OriginError({ detail: `no data for ${formatDuration(limit)}`, retry: {} });
     } catch (error) {
       stop.abort(error);
@@ -115,7 +115,7 @@ async function talk(
       signal: AbortSignal.any([context.signal, stop.signal]),
       mayLinger: true,
       onStderr(text) {
-        lastSign = performance.now();
+        lastActivity = performance.now();
         received ||= /(?:^|[\r\n])(?:Receiving objects: 100%.*done|Resolving deltas|Checking connectivity)/.test(text);
       },
     });

@@ -23,7 +23,7 @@ export interface LinksUpdate {
   mirror: string;
   origin: Origin;
   known: Links | undefined;
-  /** The mirror before its update. Absent if it was made anew, so that what it held says nothing. */
+  /** The mirror before its update. Absent if it was cloned again, which makes its old state irrelevant. */
   former: Snapshot | undefined;
   repo(): ScratchRepo;
 }
@@ -31,7 +31,7 @@ export interface LinksUpdate {
 export interface UpdatedLinks {
   links: Links | undefined;
   bytes: number;
-  /** Whether the mirror has got more commits. */
+  /** Whether commits were added to the mirror. */
   changed: boolean;
   notes: string[];
   failure?: Failure;
@@ -42,7 +42,7 @@ export function snapshotOf(mirror: string): Snapshot {
   return { refs, head, state: hash("sha256", `${head}\n${formatPackedRefs(refs)}`) };
 }
 
-/** Brings the commits that are asked for by id, and learns what the mirror links to. With no news, it starts no git. */
+/** Fetches the commits that are requested by id, and finds the mirror's links. It starts no git if nothing changed. */
 export async function updateLinks(update: LinksUpdate): Promise<UpdatedLinks> {
   const { job, mirror, known, former } = update;
   const now = snapshotOf(mirror);
@@ -50,8 +50,8 @@ export async function updateLinks(update: LinksUpdate): Promise<UpdatedLinks> {
   const { pinned = [], lacking = [] } = known ?? {};
   const settled = new Set(former ? pinned : []);
   const gitlinks = isCurrent ? job.gitlinks?.filter((id) => !lacking.includes(id)) : job.gitlinks;
-  const asked = new Set([...(job.commits ?? []), ...(gitlinks ?? []), ...pinned, ...(isCurrent ? [] : lacking)]);
-  const wanted = [...asked].filter((id) => !settled.has(id));
+  const requested = new Set([...(job.commits ?? []), ...(gitlinks ?? []), ...pinned, ...(isCurrent ? [] : lacking)]);
+  const wanted = [...requested].filter((id) => !settled.has(id));
   const updated: UpdatedLinks = { links: known, bytes: 0, changed: false, notes: [] };
   if (isCurrent && wanted.length === 0) return updated;
 
@@ -60,23 +60,23 @@ export async function updateLinks(update: LinksUpdate): Promise<UpdatedLinks> {
   repo.setRefs(now.refs);
   repo.borrowFrom(mirror);
   try {
-    const { held, bytes, changed } = await pinCommits(wanted, mirror, now.refs, update.origin, repo);
+    const { stored, bytes, changed } = await pinCommits(wanted, mirror, now.refs, update.origin, repo);
     Object.assign(updated, { bytes, changed });
     const { refs, head, state } = changed ? snapshotOf(mirror) : now;
     const readTips = former && former.state === known?.state ? [...new Set(former.refs.values())] : [];
     const repository = parseUrl("git", job.url);
-    const { notes, ...found } = await findLinks({ repository, refs, head, pins: held, known, readTips }, repo);
+    const { notes, ...found } = await findLinks({ repository, refs, head, pins: stored, known, readTips }, repo);
 
-    const lost = wanted.filter((id) => !held.includes(id));
-    const needed = lost.filter((id) => job.commits?.includes(id));
-    const named = lost.filter((id) => !needed.includes(id));
-    const stillLacking = [...(isCurrent ? lacking : []), ...named].filter((id) => !held.includes(id));
-    const [allPinned, allLacking] = [sortedOrNone([...settled, ...held]), sortedOrNone(stillLacking)];
-    updated.links = { version: 1, state, pinned: allPinned, lacking: allLacking, ...found };
-    updated.notes = named.length > 0 ? [`${lacks(named)}, which a parent names`, ...notes] : notes;
-    if (needed.length > 0) updated.failure = { detail: `${lacks(needed)}. Pin one that it has.` };
+    const notFound = wanted.filter((id) => !stored.includes(id));
+    const needed = notFound.filter((id) => job.commits?.includes(id));
+    const named = notFound.filter((id) => !needed.includes(id));
+    const stillMissing = [...(isCurrent ? lacking : []), ...named].filter((id) => !stored.includes(id));
+    const [allPinned, allMissing] = [sortedOrNone([...settled, ...stored]), sortedOrNone(stillMissing)];
+    updated.links = { version: 1, state, pinned: allPinned, lacking: allMissing, ...found };
+    updated.notes = named.length > 0 ? [`${describeMissing(named)}, which a parent names`, ...notes] : notes;
+    if (needed.length > 0) updated.failure = { detail: `${describeMissing(needed)}. Pin one that it has.` };
   } catch (error) {
-    // The refs are up to date by now, and that must not be lost.
+    // The refs are already updated, so return the failure instead of throwing and losing that result.
     if (error instanceof OriginError) updated.failure = error.failure;
     else if (error instanceof VaultError && error.code === "failed") updated.failure = { detail: explain(error) };
     else throw error;
@@ -84,8 +84,8 @@ export async function updateLinks(update: LinksUpdate): Promise<UpdatedLinks> {
   return updated;
 }
 
-function lacks([first, ...others]: string[]): string {
-  return `the origin has no commit ${first}${others.length > 0 ? ` and lacks ${others.length} more` : ""}`;
+function describeMissing([first, ...others]: string[]): string {
+  return `the origin has no commit ${first}${others.length > 0 ? ` (and ${others.length} more are missing)` : ""}`;
 }
 
 function sortedOrNone(ids: string[]): string[] | undefined {

@@ -44,7 +44,7 @@ export class StagedDraft implements Draft {
   peek(url: string): Body | undefined {
     const record = this.record(url);
     const body = record?.kind === "body" && !record.damaged ? record.bodies[0] : undefined;
-    return body && this.#context.tree.holds(body) ? body : undefined;
+    return body && this.#context.tree.hasBodyFile(body) ? body : undefined;
   }
 
   fileOf({ path }: Body): string {

@@ -38,10 +38,10 @@ test.each(["SIGINT", "SIGTERM", "SIGHUP"] as const)("%s is passed on", async (si
 test("it lists the misses of this run alone, up to a cap", async () => {
   const [{ exec, missLog }, { url }] = [setUp(), await startOrigin({})];
   const first = await exec(["--", needs("curl"), "-s", `${url}/old[1-25]`]);
-  expect(first.stderr).toContain(`lacked 25 URLs:\n  ${url}/old1\n`);
+  expect(first.stderr).toContain(`25 URLs missing from the tree:\n  ${url}/old1\n`);
   expect(first.stderr).toContain(`/old20\n  and 5 more\nCarry ${missLog} `);
   const second = await exec(["--", "curl", "-s", `${url}/old3`, `${url}/old3`]);
-  expect(second.stderr).toContain(`lacked 1 URL:\n  ${url}/old3 (2 times)\nCarry`);
+  expect(second.stderr).toContain(`1 URL missing from the tree:\n  ${url}/old3 (2 times)\nCarry`);
 });
 
 test("no inherited setting leads curl, npm or pip around the proxy", async () => {
@@ -72,7 +72,9 @@ test("no inherited setting leads curl, npm or pip around the proxy", async () =>
     "--no-index",
     `${origin.url}/p-1-py3-none-any.whl`,
   ];
-  expect((await exec(["--", ...pip], options)).stderr).toContain(`lacked 1 URL:\n  ${origin.url}/p-1-py3-none-any.whl`);
+  expect((await exec(["--", ...pip], options)).stderr).toContain(
+    `1 URL missing from the tree:\n  ${origin.url}/p-1-py3-none-any.whl`,
+  );
   expect(origin.connections).toBe(0);
 });
 

@@ -80,8 +80,8 @@ test.each([
   ["a missing list", { prefetch_files: ["nowhere"] }, {}, 1, "does not exist"],
   ["a wrong list", { prefetch_files: ["a.yaml"] }, { "a.yaml": "{{{\n" }, 1, "a.yaml:"],
   ["a misspelt key", { prefetch_file: ["a.txt"] }, { "a.txt": `${at("dropped")}\n` }, 0, "has a warning"],
-  ["a folder without lists", { prefetch_files: ["share"] }, { "share/.keep": "" }, 0, "holds no list"],
-  ["a config that names nothing", { prefetch: [] }, {}, 0, "name nothing"],
+  ["a folder without lists", { prefetch_files: ["share"] }, { "share/.keep": "" }, 0, "contains no list"],
+  ["a config that names nothing", { prefetch: [] }, {}, 0, "lists are empty"],
 ])("with %s it removes nothing", async (_, config, files, status, said) => {
   const site = await filledSite(config, files);
   expect(await site.prune("--yes")).toMatchObject({ status, stderr: expect.stringContaining(said) });
@@ -99,7 +99,7 @@ test("without a config of its own, a tree keeps all that its lists brought", asy
 
 test("it names the miss log that would bring an entry back, and a bad miss log stops nothing", async () => {
   const site = await filledSite({}, { "requests/m.yaml": missLog(at("dropped")), "requests/bad.yaml": "{{{\n" });
-  expect((await site.prune()).stdout).toContain("/dropped (by list, still asked for by requests/m.yaml:3)");
+  expect((await site.prune()).stdout).toContain("/dropped (by list, still requested by requests/m.yaml:3)");
 });
 
 test("a redirect that stays keeps its target", async () => {

@@ -4,7 +4,7 @@ import { formatCount } from "../../core/units.ts";
 import { INCOMING } from "../state.ts";
 import type { Tree } from "../tree.ts";
 import type { TreeWriter } from "../tree-writer.ts";
-import { ClaimedPaths, unclaimedFiles } from "../unclaimed-files.ts";
+import { RecordedPaths, unrecordedFiles } from "../unclaimed-files.ts";
 import { type BaseRequest, chooseBase } from "./choose-base.ts";
 import { readPrivateKey } from "./container/key-files.ts";
 import { stateOf } from "./inventory.ts";
@@ -45,7 +45,7 @@ export function pack(root: string, options: PackOptions): Promise<PackResult> {
   const key = sign === undefined ? undefined : readPrivateKey(sign);
   return withTreeLock(root, !dryRun, async (tree, writer) => {
     const checkUnchanged = writer || dryRun ? () => {} : changeDetector(tree);
-    reportUnclaimed(tree, warn);
+    reportUnrecorded(tree, warn);
     const source = readTreeId(tree) ?? randomUUID();
     const base = chooseBase(tree, source, options);
     // The clock keeps the number increasing after a restore from backup. The stored numbers do so if the clock is set
@@ -100,14 +100,14 @@ function changeDetector(tree: Tree): () => void {
   };
 }
 
-function reportUnclaimed(tree: Tree, warn: PackOptions["warn"]): void {
-  const claimed = new ClaimedPaths();
+function reportUnrecorded(tree: Tree, warn: PackOptions["warn"]): void {
+  const recorded = new RecordedPaths();
   let [records, count, example] = [0, 0, ""];
   for (const record of tree.records.all()) {
-    claimed.add(record);
+    recorded.add(record);
     records++;
   }
-  for (const found of unclaimedFiles(tree, claimed)) if (found && count++ === 0) example = found.path;
+  for (const found of unrecordedFiles(tree, recorded)) if (found && count++ === 0) example = found.path;
   if (count === 0) return;
   const hint = "Run url-vault --once with the lists that name them, which records them, or copy the tree with rsync.";
   const what = `${formatCount(count, "file or mirror", "files and mirrors")}, such as ${example}`;

@@ -28,7 +28,7 @@ export function inventoryOf(records: Iterable<Pick<StoredRecord, "id" | "digests
 }
 
 function hasFiles(tree: Tree, record: VaultRecord, portable: PortableRecord): boolean {
-  if (record.kind === "body") return record.bodies.every((body) => tree.holds(body));
+  if (record.kind === "body") return record.bodies.every((body) => tree.hasBodyFile(body));
   if (record.kind !== "mirror" || portable.kind !== "mirror") return true;
   if (!tree.stat(`${record.path}/HEAD`)?.isFile()) return false;
   const hasRefs = Object.keys(portable.refs).length > 0;

@@ -3,12 +3,12 @@
 
 import { VaultError } from "../../core/error.ts";
 import type { PackageSpec } from "../package-spec.ts";
-import type { LoggedMiss, Sighting } from "./logged-miss.ts";
+import type { LoggedMiss, MissedUrl } from "./logged-miss.ts";
 import { MISS_LOG_VERSION } from "./miss.ts";
 
 /** About 150 KB, and well under a millisecond. */
 const ENTRIES_PER_PIECE = 1000;
-/** Aliases let a few lines stand for billions of values. */
+/** With YAML aliases, a few lines can expand to billions of values. */
 const MAX_VALUES = 10_000;
 
 /** A whole log, in pieces. `head` comes from `formatHead`, and `packages` from `formatPackage`. */
@@ -25,8 +25,8 @@ export function formatHead(others?: Record<string, unknown>): string {
   return `version: ${MISS_LOG_VERSION}\nkind: url\n${formatOthers(others, "")}`;
 }
 
-export function withText(sighting: Sighting): LoggedMiss {
-  const { key, kind, href, count, firstSeen, lastSeen, lastMethod, accepts, others } = sighting;
+export function withText(miss: MissedUrl): LoggedMiss {
+  const { key, kind, href, count, firstSeen, lastSeen, lastMethod, accepts, others } = miss;
   const lines = [`  - url: ${/^https?:\/\/[!-~]*[!-9;-~]$/.test(href) ? href : formatValue(href)}\n`];
   if (kind !== "url") lines.push(`    kind: ${kind}\n`);
   lines.push(`    count: ${count}\n`);
@@ -58,13 +58,13 @@ function formatWord(word: string): string {
   return plain ? word : formatValue(word);
 }
 
-/** JSON is YAML, but for a few characters that YAML forbids or takes for line breaks. */
+/** JSON is valid YAML, except for a few characters that YAML forbids or treats as line breaks. */
 function formatValue(value: unknown): string {
   if (typeof value === "string" && /^[ -&(-~]*$/.test(value)) return `'${value}'`;
   if (typeof value === "string" && /^[ -~]*$/.test(value)) return `'${value.replaceAll("'", "''")}'`;
   let values = 0;
   const json = JSON.stringify(value ?? null, (_key, part: unknown) => {
-    if (++values > MAX_VALUES) throw new VaultError("input", `an unknown key holds more than ${MAX_VALUES} values`);
+    if (++values > MAX_VALUES) throw new VaultError("input", `an unknown key has more than ${MAX_VALUES} values`);
     return part;
   });
   return json.replace(

@@ -7,7 +7,7 @@ import { parsePlainEntry } from "../../core/yaml/parse-plain-entry.ts";
 import { keyOf } from "../layout.ts";
 import type { PackageSpec } from "../package-spec.ts";
 import { formatHead, formatPackage, withText } from "./format-miss-log.ts";
-import { type LoggedMiss, mergeSightings } from "./logged-miss.ts";
+import { type LoggedMiss, mergeMisses } from "./logged-miss.ts";
 import type { Packages } from "./logged-packages.ts";
 import type { Miss } from "./miss.ts";
 import { parseMiss } from "./parse-miss.ts";
@@ -17,30 +17,30 @@ export interface LoadedLog {
   head: string;
   packages: Packages;
   entries: Map<string, LoggedMiss>;
-  /** Set if the file holds something that writing `entries` over it would lose. */
-  fault?: string;
+  /** Set if part of the file could not be read, so that overwriting it with `entries` would lose data. */
+  problem?: string;
 }
 
-/** How logs start that this url-vault or the Python one wrote. */
+/** The start of a log that this url-vault or the Python one wrote. */
 const USUAL_HEAD = /^(?:version: 1\n)?kind: url\n(?:packages:\n(?= {2}- )|(?=requests:))/;
 const USUAL_REQUESTS = /^requests:(?: \[\]\n$|\n(?=( *- )))/;
 
 /**
- * A log as its writer needs it, read without holding up a server. Entries whose lines are those of one in `known` are
- * not parsed again, which makes it cheap to follow another writer.
+ * Loads a log for its writer, without blocking a server. Entries whose text equals one in `known` are not parsed again,
+ * which makes it cheap to pick up another writer's changes.
  */
 export async function loadMissLog(file: string, known: Iterable<LoggedMiss>): Promise<LoadedLog> {
   try {
     return await loadUsual(await readFile(file), known);
   } catch (error) {
     if (isMissing(error)) return { head: formatHead(), packages: new Map(), entries: new Map() };
-    // A passing fault, such as too many open files, must not get a good log set aside.
+    // A temporary error, such as too many open files, must not cause a good log to be renamed as unreadable.
     if (error instanceof VaultError || errorCode(error) === "EACCES") return loadAny(file);
     throw error;
   }
 }
 
-/** Throws a `VaultError` at anything unusual. */
+/** The fast path, for a log exactly as a proxy writes it. Throws a `VaultError` for anything else. */
 async function loadUsual(bytes: Buffer, known: Iterable<LoggedMiss>): Promise<LoadedLog> {
   const unusual = new VaultError("input", "not as a proxy writes it");
   const head = USUAL_HEAD.exec(bytes.toString("latin1", 0, 100))?.[0];
@@ -79,12 +79,12 @@ function* splitEntries(bytes: Buffer, from: number, separator: Buffer): Generato
 async function loadAny(file: string): Promise<LoadedLog> {
   const { readMissLog } = await import("./read-miss-log.ts");
   const { misses, packages = [], warnings, others } = await readMissLog(file);
-  const log: LoadedLog = { head: formatHead(), packages: new Map(), entries: new Map(), fault: warnings[0] };
+  const log: LoadedLog = { head: formatHead(), packages: new Map(), entries: new Map(), problem: warnings[0] };
   const keep = (action: () => void): void => {
     try {
       action();
     } catch (error) {
-      log.fault ??= `${displayPath(file)}: ${explain(error)}.`;
+      log.problem ??= `${displayPath(file)}: ${explain(error)}.`;
     }
   };
   keep(() => {
@@ -106,5 +106,5 @@ function entryOf({ kind, url, href, count, firstSeen, lastSeen, lastMethod, acce
 
 function add(entries: Map<string, LoggedMiss>, entry: LoggedMiss): void {
   const earlier = entries.get(entry.key);
-  entries.set(entry.key, earlier ? withText(mergeSightings(earlier, entry)) : entry);
+  entries.set(entry.key, earlier ? withText(mergeMisses(earlier, entry)) : entry);
 }

@@ -1,5 +1,5 @@
-// A miss log as a file that people and other proxies change at any time. A writer prepares the next version without a
-// lock, and puts it in place only if the file is still the one that it read.
+// People and other proxies may change a miss log at any time. So a writer prepares the next version without a lock, and
+// renames it into place only if the file has not changed since it was read.
 
 import { randomBytes } from "node:crypto";
 import {
@@ -30,7 +30,7 @@ const LOCK_POLL_MS = 10;
 const STALE_DRAFT_MS = 10 * 60_000;
 const MAX_LINKS = 8;
 
-/** Differs whenever the file does. */
+/** A string that changes whenever the file does. */
 export function versionOf(file: string): string {
   const stats = statSync(file, { bigint: true, throwIfNoEntry: false });
   if (stats && !stats.isFile()) throw new VaultError("input", "it is not a regular file", { hint: "Check the path." });
@@ -45,8 +45,8 @@ export function checkWritable(file: string): void {
 }
 
 /**
- * Replaces the file if it is still at `version`, and returns the new version; else undefined.
- * With `aside`, the old file gets that name.
+ * Replaces the file if it is still at `version`, and returns the new version. Otherwise returns undefined. If `aside`
+ * is given, the old file is renamed to it.
  */
 export async function replaceIfUnchanged(
   file: string,
@@ -67,7 +67,7 @@ export async function replaceIfUnchanged(
       return next;
     });
   } catch (error) {
-    // The folder was carried off meanwhile.
+    // The folder was moved or removed meanwhile.
     if (isMissing(error)) return undefined;
     throw error;
   } finally {
@@ -91,7 +91,7 @@ export function removeStaleDrafts(file: string): void {
       if (isDraft && Date.now() - statSync(path).mtimeMs > STALE_DRAFT_MS) rmSync(path);
     }
   } catch {
-    // They only take room, and a folder that cannot be used is reported by the first write.
+    // Leftover files only waste space, and the first write reports a folder that cannot be used.
   }
 }
 
@@ -143,7 +143,7 @@ function hiddenBeside(file: string, ending: string): string {
   return join(dirname(file), `.${basename(file)}.${ending}`);
 }
 
-/** Unlike `realpath`, also where the link's target has been moved away. */
+/** Like `realpath`, but also works if the link's target has been moved away. */
 function followLinks(file: string): string {
   let path = file;
   for (let links = 0; links < MAX_LINKS && lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink(); links++) {

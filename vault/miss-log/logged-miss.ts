@@ -1,24 +1,24 @@
 import { ANY_TYPE, acceptsOf, storedAccepts } from "../representation.ts";
 import type { Miss } from "./miss.ts";
 
-/** Each costs the connected side a request at every sync. The header for any type does not count. */
+/** Each `Accept` header costs the connected side one request per sync. The one for any type is not counted. */
 const MAX_ACCEPTS = 8;
 
 /** One or more requests for a URL. */
-export interface Sighting extends Omit<Miss, "url" | "line" | "count"> {
+export interface MissedUrl extends Omit<Miss, "url" | "line" | "count"> {
   /** See `keyOf`. */
   key: string;
   count: number;
 }
 
-/** An entry as a writer holds it. It never changes: a further request makes a new one. */
-export interface LoggedMiss extends Sighting {
-  /** Its lines in the file. With them at hand, a rewrite is little more than a copy. */
+/** An entry in the writer's memory. It is immutable: another request for the URL creates a new one. */
+export interface LoggedMiss extends MissedUrl {
+  /** Its lines in the file. Keeping them makes rewriting the file almost as cheap as copying it. */
   text: string;
 }
 
-/** The two as one, in the spelling of the first. */
-export function mergeSightings(first: Sighting | undefined, next: Sighting): Sighting {
+/** Merges two misses of one URL, keeping the first one's spelling. */
+export function mergeMisses(first: MissedUrl | undefined, next: MissedUrl): MissedUrl {
   if (!first) return next;
   return {
     key: first.key,
@@ -33,8 +33,8 @@ export function mergeSightings(first: Sighting | undefined, next: Sighting): Sig
   };
 }
 
-function mergeAccepts(held: string[], more: string[]): string[] | undefined {
-  const all = new Set(held);
+function mergeAccepts(known: string[], more: string[]): string[] | undefined {
+  const all = new Set(known);
   for (const accept of more) {
     if (accept === ANY_TYPE || all.size - Number(all.has(ANY_TYPE)) < MAX_ACCEPTS) all.add(accept);
   }

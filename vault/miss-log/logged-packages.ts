@@ -1,12 +1,12 @@
 import type { PackageSpec } from "../package-spec.ts";
 import { MAX_PACKAGES } from "./miss.ts";
 
-/** By each one's line in the file. */
+/** Keyed by each package's line in the file. */
 export type Packages = Map<string, PackageSpec>;
-/** Undefined stands for one that is dropped. */
+/** Undefined means that the package was dropped. */
 type Changes = Map<string, PackageSpec | undefined>;
 
-/** A log's `packages` as a writer holds them: a set, and what this process has changed in it since its last write. */
+/** The writer's copy of a log's `packages`, with the changes that this process has made since its last write. */
 export class LoggedPackages {
   #entries: Packages = new Map();
   #changes: Changes = new Map();
@@ -19,7 +19,7 @@ export class LoggedPackages {
     return this.#changes.size > 0;
   }
 
-  /** False if the log is full and lacks this one. */
+  /** Returns false if the package is new and the log is full. */
   note(line: string, entry: PackageSpec): boolean {
     if (!this.#entries.has(line) && this.#entries.size >= MAX_PACKAGES) return false;
     this.#entries.set(line, entry);
@@ -31,7 +31,7 @@ export class LoggedPackages {
     if (this.#entries.delete(line)) this.#changes.set(line, undefined);
   }
 
-  /** Applies the changes to what the file holds now. */
+  /** Applies the changes on top of the file's current contents. */
   rebase(inFile: Packages): void {
     this.#entries = inFile;
     for (const [line, entry] of this.#changes) {
@@ -40,7 +40,7 @@ export class LoggedPackages {
     }
   }
 
-  /** Forgets the changes so far. If their write fails, the returned function takes them back. */
+  /** Clears the pending changes. If writing them fails, call the returned function to restore them. */
   startWrite(): () => void {
     const written = this.#changes;
     this.#changes = new Map();

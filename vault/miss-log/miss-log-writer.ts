@@ -5,7 +5,7 @@ import { formatCount, formatSize } from "../../core/units.ts";
 import type { PackageSpec } from "../package-spec.ts";
 import { formatHead, formatMissLog, formatPackage, withText } from "./format-miss-log.ts";
 import { asideName, checkWritable, NO_FILE, removeStaleDrafts, replaceIfUnchanged, versionOf } from "./log-file.ts";
-import { type LoggedMiss, mergeSightings, type Sighting } from "./logged-miss.ts";
+import { type LoggedMiss, type MissedUrl, mergeMisses } from "./logged-miss.ts";
 import { LoggedPackages } from "./logged-packages.ts";
 import { MAX_PACKAGES } from "./miss.ts";
 
@@ -15,14 +15,14 @@ export interface Limits {
 }
 
 const LIMITS: Limits = { entries: 250_000, bytes: 64 * 1024 * 1024 };
-/** Each try that fails means that another writer has succeeded, so this is about how many may end at one moment. */
+/** A try only fails when another writer succeeds, so this is roughly how many writers may exit at the same time. */
 const MAX_TRIES = 100;
-/** A file that cannot be read may be one that is being copied in. */
-const FAULT_REST_MS = 1000;
+/** How long to wait before replacing an unreadable file, since it may still be being copied. */
+const UNREADABLE_WAIT_MS = 1000;
 
 /**
- * Keeps a miss log that others may move, replace or write at any time. The file is the truth: what this process has
- * noted or dropped since its last write is held apart, and applied to whatever the file holds by the next.
+ * Maintains a miss log that others may move, replace or write at any time. The file is the source of truth: this
+ * process's additions and removals are kept separately, and applied to the file's current contents at the next write.
  */
 export class MissLogWriter {
   readonly #file: string;
@@ -34,8 +34,8 @@ export class MissLogWriter {
   #bytes = 0;
   #head = formatHead();
   #version = NO_FILE;
-  #fault: { message: string; seenAt: number } | undefined;
-  #noted = new Map<string, Sighting>();
+  #unreadable: { message: string; seenAt: number } | undefined;
+  #noted = new Map<string, MissedUrl>();
   /** With the text of each, since an entry that another writer has changed meanwhile must stay. */
   #dropped = new Map<string, string>();
   #saving: Promise<void> = Promise.resolve();
@@ -64,15 +64,15 @@ export class MissLogWriter {
     return this.#failing;
   }
 
-  /** False if the log is full and lacks this URL. */
-  note(sighting: Sighting): boolean {
+  /** Returns false if the URL is new and the log is full. */
+  note(miss: MissedUrl): boolean {
     const { entries, bytes } = this.#limits;
-    if (!this.#entries.has(sighting.key) && (this.#entries.size >= entries || this.#bytes >= bytes)) {
+    if (!this.#entries.has(miss.key) && (this.#entries.size >= entries || this.#bytes >= bytes)) {
       this.#warnFull(`${formatCount(entries, "entry", "entries")} or ${formatSize(bytes)}`, "URLs");
       return false;
     }
-    this.#noted.set(sighting.key, mergeSightings(this.#noted.get(sighting.key), sighting));
-    this.#apply(sighting);
+    this.#noted.set(miss.key, mergeMisses(this.#noted.get(miss.key), miss));
+    this.#apply(miss);
     return true;
   }
 
@@ -84,7 +84,7 @@ export class MissLogWriter {
     this.#dropped.set(key, entry.text);
   }
 
-  /** False if the log is full and lacks this package. */
+  /** Returns false if the package is new and the log is full. */
   notePackage(entry: PackageSpec): boolean {
     const fits = this.#packages.note(formatPackage(entry), entry);
     if (!fits) this.#warnFull(formatCount(MAX_PACKAGES, "package"), "packages");
@@ -100,7 +100,7 @@ export class MissLogWriter {
     return formatMissLog(this.#head, [...this.packages.keys()], [...this.#entries.values()]);
   }
 
-  /** Takes in others' changes, and writes this process's, if there are any. Never throws: it warns, once. */
+  /** Loads other writers' changes, and writes this process's. It never throws, and warns once if it fails. */
   save({ last = false } = {}): Promise<void> {
     this.#saving = this.#saving.then(async () => {
       try {
@@ -120,8 +120,8 @@ export class MissLogWriter {
       const version = versionOf(this.#file);
       if (version !== this.#version) await this.#load(version);
       checkWritable(this.#file);
-      if (this.#noted.size + this.#dropped.size === 0 && !this.#packages.isChanged && !this.#fault) return;
-      if (this.#fault && !last && performance.now() - this.#fault.seenAt < FAULT_REST_MS) return;
+      if (this.#noted.size + this.#dropped.size === 0 && !this.#packages.isChanged && !this.#unreadable) return;
+      if (this.#unreadable && !last && performance.now() - this.#unreadable.seenAt < UNREADABLE_WAIT_MS) return;
       if (await this.#write()) return;
       await sleep(Math.random() * 5 * tries);
     }
@@ -130,12 +130,12 @@ export class MissLogWriter {
 
   async #load(version: string): Promise<void> {
     const { loadMissLog } = await import("./load-miss-log.ts");
-    const { head, packages, entries, fault } = await loadMissLog(this.#file, this.#entries.values());
+    const { head, packages, entries, problem } = await loadMissLog(this.#file, this.#entries.values());
     if (entries.size < this.#entries.size / 2) this.#warnedFull = false;
     this.#version = version;
     this.#head = head;
     this.#packages.rebase(packages);
-    this.#fault = fault === undefined ? undefined : { message: fault, seenAt: performance.now() };
+    this.#unreadable = problem === undefined ? undefined : { message: problem, seenAt: performance.now() };
     this.#entries = entries;
     this.#bytes = 0;
     for (const { text } of entries.values()) this.#bytes += text.length;
@@ -144,29 +144,29 @@ export class MissLogWriter {
       if (entry?.text === text) this.#remove(entry);
       else this.#dropped.delete(key);
     }
-    for (const sighting of this.#noted.values()) this.#apply(sighting);
+    for (const miss of this.#noted.values()) this.#apply(miss);
   }
 
   /** False if the file has changed meanwhile. */
   async #write(): Promise<boolean> {
-    const [noted, dropped, fault] = [this.#noted, this.#dropped, this.#fault];
+    const [noted, dropped, unreadable] = [this.#noted, this.#dropped, this.#unreadable];
     this.#noted = new Map();
     this.#dropped = new Map();
-    const takeBack = this.#packages.startWrite();
+    const restorePackages = this.#packages.startWrite();
     let version: string | undefined;
     try {
-      const aside = fault && asideName(this.#file);
+      const aside = unreadable && asideName(this.#file);
       version = await replaceIfUnchanged(this.#file, this.#version, this.render(), aside);
       if (version === undefined) return false;
-      if (aside) this.#warn(`${fault.message} The file is kept as ${displayPath(aside)}.`);
+      if (aside) this.#warn(`${unreadable.message} The file is kept as ${displayPath(aside)}.`);
       this.#version = version;
-      this.#fault = undefined;
+      this.#unreadable = undefined;
       return true;
     } finally {
       if (version === undefined) {
-        for (const [key, later] of this.#noted) noted.set(key, mergeSightings(noted.get(key), later));
+        for (const [key, later] of this.#noted) noted.set(key, mergeMisses(noted.get(key), later));
         this.#noted = noted;
-        takeBack();
+        restorePackages();
         this.#dropped = new Map([...dropped, ...this.#dropped]);
       }
     }
@@ -178,9 +178,9 @@ export class MissLogWriter {
     this.#warnedFull = true;
   }
 
-  #apply(sighting: Sighting): void {
-    const earlier = this.#entries.get(sighting.key);
-    const entry = withText(mergeSightings(earlier, sighting));
+  #apply(miss: MissedUrl): void {
+    const earlier = this.#entries.get(miss.key);
+    const entry = withText(mergeMisses(earlier, miss));
     this.#entries.set(entry.key, entry);
     this.#bytes += entry.text.length - (earlier?.text.length ?? 0);
   }

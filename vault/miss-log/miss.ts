@@ -4,7 +4,7 @@ import type { PackageSpec } from "../package-spec.ts";
 /** The format that this release writes and fully understands. A log without `version` is of format 1. */
 export const MISS_LOG_VERSION = 1;
 
-/** Each costs the connected side requests at every sync. The largest lock files have a tenth of this. */
+/** Each package costs the connected side requests at every sync. The largest lock files have a tenth of this. */
 export const MAX_PACKAGES = 50_000;
 
 /** One of a miss log's `requests`, as schemas/miss-log.schema.json describes it. */
@@ -27,7 +27,7 @@ export interface Miss extends Omit<ParsedUrl, "userinfo"> {
   lastSeen?: string;
   lastMethod?: string;
   accepts?: string[];
-  /** Keys that this release does not know. A writer keeps them; nothing may obey them. */
+  /** Keys that this release does not know. A writer keeps them, but nothing may act on them. */
   others?: Record<string, unknown>;
 }
 
@@ -41,6 +41,6 @@ export interface MissLog {
   skipped: number;
   /** False if the file as a whole could not be read. A writer must then not replace it. */
   readable: boolean;
-  /** As in an entry. */
+  /** Unknown top-level keys, kept like those of an entry. */
   others?: Record<string, unknown>;
 }

@@ -7,18 +7,18 @@ import { acceptList, guessKind, parseEntryUrl } from "../entry-url.ts";
 import type { Miss, WrittenMiss } from "./miss.ts";
 import { validateRequest } from "./validators.generated.js";
 
-/** The keys that the proxy adds to each URL. They do not change what is fetched, so a wrong one costs no URL. */
+/** The keys that the proxy adds to each URL. They do not affect what is fetched, so an invalid one is just ignored. */
 export const BOOKKEEPING_KEYS = ["count", "first_seen", "last_seen", "last_method"];
 const ENTRY_KEYS = ["url", "kind", "accept", ...BOOKKEEPING_KEYS];
 
-/** Throws a `VaultError` for a bad entry. Takes only what an untrusted file may say: no hash, refs or credentials. */
+/** Throws a `VaultError` for a bad entry. A miss log is untrusted, so hashes, refs and credentials are not accepted. */
 export function parseMiss({ value, line, fault }: Omit<ListEntry, "locate">, listKind: UrlKind | undefined): Miss {
   if (fault) throw new VaultError("input", fault.message);
   const written = check(value);
   const kind = written.kind ?? listKind ?? guessKind(written.url);
   const { url, href } = parseEntryUrl(kind, written.url);
   if (url.protocol !== "https:" && url.protocol !== "http:") {
-    const hint = "A miss log may ask only for those; put it in a prefetch list.";
+    const hint = "A miss log may only have http and https URLs. Put this one in a prefetch list.";
     throw new VaultError("input", `${quote(href)} is not http or https`, { hint });
   }
   const { count, first_seen: firstSeen, last_seen: lastSeen, last_method: lastMethod } = written;
@@ -26,7 +26,7 @@ export function parseMiss({ value, line, fault }: Omit<ListEntry, "locate">, lis
   return { kind, url, href, line, count, firstSeen, lastSeen, lastMethod, accepts, others };
 }
 
-/** What a mapping holds besides the `known` keys; undefined if nothing. */
+/** A mapping without the `known` keys. Undefined if nothing is left. */
 export function otherKeys(mapping: object, known: readonly string[]): Record<string, unknown> | undefined {
   if (Object.keys(mapping).every((key) => known.includes(key))) return undefined;
   return Object.fromEntries(Object.entries(mapping).filter(([key]) => !known.includes(key)));

@@ -10,8 +10,9 @@ const KEYS = ["kind", "name", "version", "registry", "locked", "alongside"];
 const MAX_LOGGED_SPEC_LENGTH = 2048;
 
 /**
- * One of a miss log's `packages`, without credentials. Throws a `VaultError` for a bad one. Any kind passes, since a
- * newer url-vault may have written it: whoever resolves a package checks it against its ecosystem first.
+ * Parses one of a miss log's `packages`, and removes credentials. Throws a `VaultError` for a bad one. Any kind is
+ * accepted, since a newer url-vault may have written it. A package is checked against its ecosystem before it is
+ * resolved.
  */
 export function parseMissedPackage(value: unknown): PackageSpec {
   const [fault] = schemaFaults(validateMissedPackage, value, "the package");

@@ -12,12 +12,12 @@ import { BOOKKEEPING_KEYS, otherKeys, parseMiss } from "./parse-miss.ts";
 import { parseMissedPackage } from "./parse-missed-package.ts";
 import { validateMissLog } from "./validators.generated.js";
 
-/** A file that stops in mid-line must rest this long before it counts as hand-written, not as half copied. */
-const REST_MS = 2000;
+/** A file that ends in mid-line counts as half copied until it has been unchanged for this long. */
+const SETTLE_MS = 2000;
 
-interface Arrived {
+interface LogText {
   text: string;
-  /** More is sure to come. */
+  /** The file is certainly still being copied. */
   partial: boolean;
 }
 
@@ -31,8 +31,8 @@ export async function readMissLog(file: string): Promise<MissLog> {
     return { ...log, readable: false };
   };
   try {
-    const arrived = await readArrived(file);
-    const { value, entries, lists, faults, warnings, locate } = parseList(file, arrived.text, "requests", ["packages"]);
+    const logText = await readLogText(file);
+    const { value, entries, lists, faults, warnings, locate } = parseList(file, logText.text, "requests", ["packages"]);
     if (faults[0]) return giveUp(faults[0].line, faults[0].message);
     for (const { line, message } of warnings) warn(line, message);
     for (const { path, message } of schemaFaults(validateMissLog, value, "the file")) {
@@ -48,7 +48,7 @@ export async function readMissLog(file: string): Promise<MissLog> {
     if (others && !("requests" in head || "packages" in head)) {
       return giveUp(1, "it has no requests. If it is a prefetch list, name it in prefetch_files.");
     }
-    const cut = mayBeCut(arrived, entries) ? entries.pop() : undefined;
+    const cut = mayBeTruncated(logText, entries) ? entries.pop() : undefined;
     for (const entry of entries) {
       try {
         log.misses.push(parseMiss(entry, (head.kind as UrlKind | null | undefined) ?? undefined));
@@ -58,12 +58,12 @@ export async function readMissLog(file: string): Promise<MissLog> {
       }
     }
     const packages = lists.get("packages") ?? [];
-    if (arrived.partial && entries.length === 0 && !cut) packages.pop();
+    if (logText.partial && entries.length === 0 && !cut) packages.pop();
     readPackages(packages, log, warn);
-    if (cut || arrived.partial) {
-      const hint = arrived.partial
+    if (cut || logText.partial) {
+      const hint = logText.partial
         ? "Let the copy finish."
-        : "Copy it again or, if it is whole, end it with a line break.";
+        : "Copy it again or, if it is complete, end it with a line break.";
       warn(cut?.line ?? 1, `the file seems cut off, so its last entry is left for later. ${hint}`);
     }
     return { ...log, others };
@@ -88,14 +88,14 @@ function readPackages(entries: ListEntry[], log: MissLog, warn: (line: number, m
   const beyond = entries[MAX_PACKAGES];
   if (!beyond) return;
   log.skipped += entries.length - MAX_PACKAGES;
-  warn(beyond.line, `skipped the rest: a log may hold ${formatCount(MAX_PACKAGES, "package")}. Split it.`);
+  warn(beyond.line, `skipped the rest: a log may have at most ${formatCount(MAX_PACKAGES, "package")}. Split it.`);
 }
 
-async function readArrived(file: string): Promise<Arrived> {
+async function readLogText(file: string): Promise<LogText> {
   let text = readInputText(file);
   let growing = false;
-  // A time in the future is another machine's clock, and says nothing.
-  const wait = Math.min(REST_MS, statSync(file).mtimeMs + REST_MS - Date.now());
+  // A modification time in the future comes from another machine's clock, so the wait is limited.
+  const wait = Math.min(SETTLE_MS, statSync(file).mtimeMs + SETTLE_MS - Date.now());
   if (wait > 0 && endsInMidLine(text) && !text.includes("\0")) {
     await sleep(wait);
     const before = text;
@@ -111,8 +111,8 @@ function endsInMidLine(text: string): boolean {
   return text !== "" && !text.endsWith("\n");
 }
 
-/** A copy that stopped for good shows only in its shape: the last entry lacks what the proxy gave all the others. */
-function mayBeCut({ text, partial }: Arrived, entries: ListEntry[]): boolean {
+/** An aborted copy can only be recognized by its content: the last entry is missing a key that all the others have. */
+function mayBeTruncated({ text, partial }: LogText, entries: ListEntry[]): boolean {
   if (partial) return true;
   if (!endsInMidLine(text) || entries.length < 2) return false;
   const others = entries.slice(0, -1);

@@ -10,7 +10,7 @@ const SECRET_NAME = new RegExp(
   ].join("|")})$`,
 );
 
-/** The name of a query parameter that plainly holds a secret or a signature, if the URL has one. */
+/** The name of a query parameter that clearly contains a secret or a signature, if the URL has one. */
 export function secretParameter(url: URL): string | undefined {
   if (!url.search) return undefined;
   for (const [name, value] of new URLSearchParams(url.search.replaceAll(";", "&"))) {

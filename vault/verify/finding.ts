@@ -1,5 +1,5 @@
 import { errorCode, explain } from "../../core/error.ts";
-import type { Unclaimed } from "../unclaimed-files.ts";
+import type { UnrecordedFile } from "../unclaimed-files.ts";
 
 /** A problem that `verify` reports. `--json` prints these fields as they are. */
 export interface Finding {
@@ -8,7 +8,7 @@ export interface Finding {
    * is not marked.
    */
   problem: "rotten" | "missing" | "unreadable" | "unrecorded";
-  kind: Unclaimed["kind"] | "records";
+  kind: UnrecordedFile["kind"] | "records";
   /** Relative to the tree. */
   path: string;
   url?: string;

@@ -66,8 +66,8 @@ async function send(
     body,
     signal,
     access: CLIENT,
-    lendCredentials: mayBorrowCredentials(request),
-    mayTrickle: true,
+    addCredentials: mayBorrowCredentials(request),
+    mayBeSlow: true,
   };
   return upstream.forward(forwarded, incoming.socket);
 }

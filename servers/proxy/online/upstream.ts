@@ -52,7 +52,7 @@ export class Upstream {
     const { url } = request;
     const mayDoubt = this.#options.modes?.insecure && url.protocol === "https:";
     if (!mayDoubt || (await this.certificateOf(endpointOf(url), client))) return verifying.forward(request);
-    return credulous.forward({ ...request, lendCredentials: false });
+    return credulous.forward({ ...request, addCredentials: false });
   }
 
   /**

@@ -40,7 +40,7 @@ export async function listStored(tree: Tree, prefix: string): Promise<string[]> 
       } else if (entry.isFile()) {
         const record = tree.record(innerKey);
         if (record?.kind === "body") add(record.url);
-        else if (!record && !tree.claims(innerKey)) add(new URL(likelyUrl(innerKey.replaceAll("#", "%23"))).href);
+        else if (!record && !tree.isRecorded(innerKey)) add(new URL(likelyUrl(innerKey.replaceAll("#", "%23"))).href);
       }
     }
   }
@@ -67,7 +67,7 @@ function foldersOf(tree: Tree, [scheme = "", ...names]: string[]): string[] {
 }
 
 function isMirror(tree: Tree, path: string, key: string): boolean {
-  return (key.endsWith(".git") && tree.record(`${key}/`)?.kind === "mirror") || tree.isUnclaimedMirror(path);
+  return (key.endsWith(".git") && tree.record(`${key}/`)?.kind === "mirror") || tree.isUnrecordedMirror(path);
 }
 
 function plain(text: string): string {

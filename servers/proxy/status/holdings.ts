@@ -2,7 +2,7 @@ import { percentDecode } from "../../../core/url.ts";
 import { HASH_MARK, isTreePath, pathOf } from "../../../vault/layout.ts";
 import type { VaultRecord } from "../../../vault/record.ts";
 import type { Tree } from "../../../vault/tree.ts";
-import { ClaimedPaths, unclaimedFiles } from "../../../vault/unclaimed-files.ts";
+import { RecordedPaths, unrecordedFiles } from "../../../vault/unclaimed-files.ts";
 
 export interface Holding {
   /** Unique, short enough for a link, and sorts as the tree does. */
@@ -18,7 +18,7 @@ export interface Holding {
  * over yields `undefined`, so that the caller can always pause.
  */
 export function* holdings(tree: Tree): Generator<Holding | undefined> {
-  const claimed = new ClaimedPaths();
+  const claimed = new RecordedPaths();
   for (const record of tree.records.all()) {
     const { key, url, kind, fetched } = record;
     const end = kind === "mirror" ? "/" : "";
@@ -26,7 +26,7 @@ export function* holdings(tree: Tree): Generator<Holding | undefined> {
     const size = kind === "body" ? record.bodies.reduce((sum, body) => sum + body.size, 0) : undefined;
     yield { id: pathOf(key) + end, url, kind, size, fetched };
   }
-  for (const found of unclaimedFiles(tree, claimed)) {
+  for (const found of unrecordedFiles(tree, claimed)) {
     yield found && isTreePath(found.path) && !found.path.includes(HASH_MARK) ? describe(tree, found.path) : undefined;
   }
 }

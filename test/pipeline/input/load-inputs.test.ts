@@ -186,7 +186,7 @@ test.each([
   ["exclude_refs: [pull/*]", "start with refs/"],
   ["exclude_refs: [refs/*/a/*]", "at most one *"],
   ['exclude_refs: ["refs/a:refs/b"]', "no git ref pattern"],
-  ["ca_file: c.yaml", "holds no certificate"],
+  ["ca_file: c.yaml", "contains no certificate"],
   ["ca_file: gone.pem", "no such file"],
   ["request_files: [$UV_UNSET/r]", "UV_UNSET is not set"],
   ["prefetch: https://u:hunter2@example.org/", "must be a list"],

@@ -6,7 +6,7 @@ import { parseUrl } from "../../../core/url.ts";
 import { lfsUrl } from "../../../git/lfs-url.ts";
 import { mirrorJob } from "../../../stages/git-mirror/git-mirror-job.ts";
 import { submoduleJob } from "../../../stages/git-mirror/linked-jobs.ts";
-import { heldLinks } from "../../../stages/git-mirror/stored-links.ts";
+import { storedLinks } from "../../../stages/git-mirror/stored-links.ts";
 import { mergeJobs } from "../../../stages/merge-rules.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { afterTest } from "../../support/cleanup.ts";
@@ -91,7 +91,7 @@ test("a submodule that only history has is mirrored, and is skipped if its origi
   });
   server.publish("app", { submodules: {} });
   const { troubles } = await sync(undefined, { allowHosts: [{ host: "127.0.0.1" }] });
-  expect(troubles).toEqual([expect.stringMatching(/^skipped .*\/b: .*other commits/)]);
+  expect(troubles).toEqual([expect.stringMatching(/^skipped .*\/b: .*default branch does not use/)]);
   expect(mirror("lib")).toBeDefined();
 });
 
@@ -104,7 +104,7 @@ test("an LFS object with other bytes than its name says is not stored", async ()
   expect(troubles[0]).toContain("sha256 mismatch");
   expect(results.filter(({ status }) => status === "absent")).toHaveLength(1);
   expect(vault.paths()).toEqual([]);
-  expect(heldLinks(vault.tree, new URL(url), {}, {}).isWhole).toBe(false);
+  expect(storedLinks(vault.tree, new URL(url), {}, {}).isComplete).toBe(false);
 
   const missed = lfsUrl(`${url}.git/info/lfs`, oidOf("right"), 5).href;
   expect((await vault.sync({ misses: [missed] })).troubles[0]).toContain("sha256 mismatch");

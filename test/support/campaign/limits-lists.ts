@@ -27,7 +27,7 @@ export const LIST_CASES: Cases = {
     config: { request_files: ["log.yaml"] },
     files: { "log.yaml": `kind: url\nrequests: []\npackages:\n${"- {kind: npm, name: a}\n".repeat(50_001)}` },
     status: 0,
-    says: "a log may hold 50,000 packages",
+    says: "a log may have at most 50,000 packages",
   }),
   "a lock file's lines": () => lock("requirements.txt", "\n".repeat(150 * MiB), "more than 20,000,000 lines"),
   "JSON nesting": () => lock("package-lock.json", '{"dependencies":{"a":'.repeat(100_000), "nested more than 256 deep"),

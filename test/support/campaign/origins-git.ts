@@ -13,7 +13,7 @@ import { byPatience, campaignVault, isFailure } from "./origin-sync.ts";
 import type { Options } from "./origins.ts";
 
 const FAULTS = [
-  { fault: "cut", says: /closed|broke off|cut short/, isSlow: false },
+  { fault: "cut", says: /closed|was lost|truncated/, isSlow: false },
   { fault: "stall", says: /timed out|no data for|stalled/, isSlow: true },
   { fault: "trickle", says: /slower than min_rate/, isSlow: true },
 ];

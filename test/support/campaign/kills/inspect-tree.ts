@@ -7,7 +7,7 @@ import { lookUp } from "../../../../vault/look-up.ts";
 import type { VaultRecord } from "../../../../vault/record.ts";
 import { INCOMING, JOURNAL_FILE } from "../../../../vault/state.ts";
 import { Tree } from "../../../../vault/tree.ts";
-import { ClaimedPaths, unclaimedFiles } from "../../../../vault/unclaimed-files.ts";
+import { RecordedPaths, unrecordedFiles } from "../../../../vault/unclaimed-files.ts";
 import { checkBodies } from "../../../../vault/verify/check-bodies.ts";
 import { checkMirror } from "../../../../vault/verify/check-mirror.ts";
 import type { Problem } from "../../../../vault/verify/finding.ts";
@@ -52,7 +52,7 @@ export async function checkTree(root: string): Promise<void> {
   const tree = new Tree(root);
   const { signal } = new AbortController();
   const records: VaultRecord[] = [];
-  const claimed = new ClaimedPaths();
+  const claimed = new RecordedPaths();
   try {
     const faults: (Problem | { path: string })[] = await scanRecords(tree, (_, some) => records.push(...some), signal);
     for (const record of records) {
@@ -60,7 +60,7 @@ export async function checkTree(root: string): Promise<void> {
       if (record.kind === "body") faults.push(...checkBodies(tree, record, () => {}));
       if (record.kind === "mirror") faults.push(...(await checkMirror(tree.absolute(record.path), true, signal)));
     }
-    for (const unclaimed of unclaimedFiles(tree, claimed)) if (unclaimed) faults.push(unclaimed);
+    for (const unclaimed of unrecordedFiles(tree, claimed)) if (unclaimed) faults.push(unclaimed);
     assert.deepEqual(faults, []);
   } finally {
     tree.close();
