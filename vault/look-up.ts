@@ -1,10 +1,10 @@
 import { closeSync } from "node:fs";
 import { chooseBody } from "./choose-body.ts";
 import { type OpenFile, openBody } from "./open-body.ts";
+import { guessHeaders, openUnrecorded } from "./open-unrecorded.ts";
 import { type AbsentRecord, type Body, isSameRecord, type RedirectRecord } from "./record.ts";
 import { contentKey, contentUrl, digestNamedBy } from "./shared-content.ts";
 import type { Tree } from "./tree.ts";
-import { guessHeaders, openUnrecorded } from "./unrecorded.ts";
 
 export interface FoundBody extends OpenFile, Pick<Body, "status" | "headers"> {
   kind: "body";

@@ -4,10 +4,10 @@ import { STATUS_CODES } from "node:http";
 import { VaultError } from "../../core/error.ts";
 import { HASH_MARK, SELF } from "../../vault/layout.ts";
 import { type OpenFile, openBody } from "../../vault/open-body.ts";
+import { guessHeaders } from "../../vault/open-unrecorded.ts";
 import type { VaultRecord } from "../../vault/record.ts";
 import { Tree } from "../../vault/tree.ts";
-import { RecordedPaths, unrecordedFiles } from "../../vault/unclaimed-files.ts";
-import { guessHeaders } from "../../vault/unrecorded.ts";
+import { RecordedPaths, unrecordedFiles } from "../../vault/unrecorded-files.ts";
 import { type Capture, type Content, contentOf } from "../capture.ts";
 import { describeLimit, MAX_BODY_BYTES } from "./limits.ts";
 

@@ -2,7 +2,7 @@ import { percentDecode } from "../../core/url.ts";
 import { listDirectory, statIfThere } from "../../git/files.ts";
 import type { VaultRecord } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { RecordedPaths, unrecordedFiles } from "../../vault/unclaimed-files.ts";
+import { RecordedPaths, unrecordedFiles } from "../../vault/unrecorded-files.ts";
 
 export interface Tally {
   bytes: number;

@@ -6,7 +6,7 @@ import type { VaultRecord } from "../../vault/record.ts";
 import { STATE } from "../../vault/state.ts";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
-import { RecordedPaths, type UnrecordedFile, unrecordedFiles } from "../../vault/unclaimed-files.ts";
+import { RecordedPaths, type UnrecordedFile, unrecordedFiles } from "../../vault/unrecorded-files.ts";
 import type { Finding } from "../../vault/verify/finding.ts";
 import { dropBadLines, scanRecords } from "../../vault/verify/scan-records.ts";
 import { Checker, type Suspect } from "./checker.ts";

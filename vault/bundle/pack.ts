@@ -4,7 +4,7 @@ import { formatCount } from "../../core/units.ts";
 import { INCOMING } from "../state.ts";
 import type { Tree } from "../tree.ts";
 import type { TreeWriter } from "../tree-writer.ts";
-import { RecordedPaths, unrecordedFiles } from "../unclaimed-files.ts";
+import { RecordedPaths, unrecordedFiles } from "../unrecorded-files.ts";
 import { type BaseRequest, chooseBase } from "./choose-base.ts";
 import { readPrivateKey } from "./container/key-files.ts";
 import { stateOf } from "./inventory.ts";

@@ -1,5 +1,5 @@
 import { errorCode, explain } from "../../core/error.ts";
-import type { UnrecordedFile } from "../unclaimed-files.ts";
+import type { UnrecordedFile } from "../unrecorded-files.ts";
 
 /** A problem that `verify` reports. `--json` prints these fields as they are. */
 export interface Finding {

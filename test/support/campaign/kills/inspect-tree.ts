@@ -7,7 +7,7 @@ import { lookUp } from "../../../../vault/look-up.ts";
 import type { VaultRecord } from "../../../../vault/record.ts";
 import { INCOMING, JOURNAL_FILE } from "../../../../vault/state.ts";
 import { Tree } from "../../../../vault/tree.ts";
-import { RecordedPaths, unrecordedFiles } from "../../../../vault/unclaimed-files.ts";
+import { RecordedPaths, unrecordedFiles } from "../../../../vault/unrecorded-files.ts";
 import { checkBodies } from "../../../../vault/verify/check-bodies.ts";
 import { checkMirror } from "../../../../vault/verify/check-mirror.ts";
 import type { Problem } from "../../../../vault/verify/finding.ts";
