@@ -30,16 +30,22 @@ export async function danglingTips(repo: ScratchRepo): Promise<Tips> {
 
 /** Returns the tips whose history is complete. A ref to any other tip would break every clone of the mirror. */
 export async function completeTips(tips: Tips, repo: ScratchRepo): Promise<Tips> {
-  if (tips.size === 0) return tips;
+  if (await haveCompleteHistory([...tips.keys()], repo)) return tips;
+  if (tips.size === 1) return new Map();
+  const rest = [...tips];
+  const half = rest.splice(0, tips.size / 2);
+  return new Map([...(await completeTips(new Map(half), repo)), ...(await completeTips(new Map(rest), repo))]);
+}
+
+/** Whether every object that these ids reach exists. The history behind the repository's refs is not checked. */
+export async function haveCompleteHistory(ids: string[], repo: ScratchRepo): Promise<boolean> {
+  if (ids.length === 0) return true;
   try {
-    await repo.run(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"], { input: [...tips.keys()] });
-    return tips;
+    await repo.run(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"], { input: ids });
+    return true;
   } catch (error) {
-    if (!(error instanceof GitExit)) throw error;
-    if (tips.size === 1) return new Map();
-    const rest = [...tips];
-    const half = rest.splice(0, tips.size / 2);
-    return new Map([...(await completeTips(new Map(half), repo)), ...(await completeTips(new Map(rest), repo))]);
+    if (error instanceof GitExit) return false;
+    throw error;
   }
 }
 

@@ -1,6 +1,14 @@
 import { join } from "node:path";
 import { VaultError } from "../../../core/error.ts";
-import { completeTips, danglingTips, keptRefs, presentTips, type Tips, tipsToKeep } from "../../../git/kept-refs.ts";
+import {
+  completeTips,
+  danglingTips,
+  haveCompleteHistory,
+  keptRefs,
+  presentTips,
+  type Tips,
+  tipsToKeep,
+} from "../../../git/kept-refs.ts";
 import { looksDamaged } from "../../../git/packs.ts";
 import type { Refs } from "../../../git/refs.ts";
 import { GitExit } from "../../../git/run-git.ts";
@@ -32,7 +40,7 @@ export async function importObjects(request: ObjectImport): Promise<ImportedObje
   // Try without the existing mirror first, because git would prefer its copy of an object even if that is corrupt.
   const thin: string[] = [];
   for (const pack of packs) if (!(await indexPack(repo, pack, signal))) thin.push(pack);
-  if ((!existing || thin.length < packs.length) && (await areComplete(tips, repo))) {
+  if ((!existing || thin.length < packs.length) && (await haveCompleteHistory(tips, repo))) {
     return {
       kept: existing ? await keep(await salvage(request, existing), request) : new Map(),
       isSelfContained: true,
@@ -46,19 +54,8 @@ export async function importObjects(request: ObjectImport): Promise<ImportedObje
   if (former.size < existing.tips.length || looksDamaged(existing.mirror)) former = await completeTips(former, repo);
   // The check stops at these refs, so its time depends only on the size of the change.
   repo.setRefs(keptRefs(former.keys()));
-  if (!(await areComplete(tips, repo))) throw missingBase(request);
+  if (!(await haveCompleteHistory(tips, repo))) throw missingBase(request);
   return { kept: await keep(former, request), isSelfContained: false };
-}
-
-async function areComplete(ids: string[], repo: ScratchRepo): Promise<boolean> {
-  if (ids.length === 0) return true;
-  try {
-    await repo.run(["rev-list", "--objects", "--quiet", "--stdin", "--not", "--all"], { input: ids });
-    return true;
-  } catch (error) {
-    if (error instanceof GitExit) return false;
-    throw error;
-  }
 }
 
 async function keep(former: Tips, { refs, repo }: ObjectImport): Promise<Refs> {
