@@ -6,20 +6,23 @@ import { runCli, runProgram } from "../support/cli.ts";
 import { needs } from "../support/programs.ts";
 import { tempDir } from "../support/temp.ts";
 
-test.for(["sh", "bash", "fish"])("%s reads back any path, and loses what would lead around the proxy", async (name) => {
-  const shell = needs(name);
-  const dir = join(tempDir(), "it's $HOME `x` \"é\" \\' \\\\ ; * !\n(y)");
-  const env = { SHELL: shell, NO_PROXY: "localhost", NPM_CONFIG_NOPROXY: "localhost" };
-  const { stdout } = await runCli(["env", "--ca-dir", dir, "--port", "3128"], { env });
-  const run = await runProgram(shell, ["-c", `${stdout}node -p 'JSON.stringify(process.env)'`], { env });
-  const seen = JSON.parse(run.stdout);
-  expect(seen).toMatchObject({
-    SSL_CERT_FILE: join(dir, "ca.pem"),
-    https_proxy: "http://127.0.0.1:3128",
-    NO_PROXY: "",
-  });
-  expect(seen).not.toHaveProperty("NPM_CONFIG_NOPROXY");
-});
+test.for(["sh", "bash", "fish"])(
+  "%s reads back any path, and unsets variables that would bypass the proxy",
+  async (name) => {
+    const shell = needs(name);
+    const dir = join(tempDir(), "it's $HOME `x` \"é\" \\' \\\\ ; * !\n(y)");
+    const env = { SHELL: shell, NO_PROXY: "localhost", NPM_CONFIG_NOPROXY: "localhost" };
+    const { stdout } = await runCli(["env", "--ca-dir", dir, "--port", "3128"], { env });
+    const run = await runProgram(shell, ["-c", `${stdout}node -p 'JSON.stringify(process.env)'`], { env });
+    const seen = JSON.parse(run.stdout);
+    expect(seen).toMatchObject({
+      SSL_CERT_FILE: join(dir, "ca.pem"),
+      https_proxy: "http://127.0.0.1:3128",
+      NO_PROXY: "",
+    });
+    expect(seen).not.toHaveProperty("NPM_CONFIG_NOPROXY");
+  },
+);
 
 test("every kind of single quote is doubled for PowerShell", () => {
   expect(shellScript("powershell", { set: { A: "it's ’$x’" }, unset: ["B"] })).toBe(
@@ -41,7 +44,7 @@ test("a client's machine needs the certificate alone, and gets no CA of its own 
   );
 });
 
-test("wget's settings go to the cache when they cannot stand beside the CA", async () => {
+test("wget's settings go to the cache when they cannot be written beside the CA", async () => {
   const [dir, cache] = [tempDir({ "ca.pem": "", "ca.pem.wgetrc/in-the-way": "" }), tempDir()];
   const { stdout } = await runCli(["env", "--shell", "sh", "--ca-dir", dir], { env: { XDG_CACHE_HOME: cache } });
   expect(stdout).toContain(`SYSTEM_WGETRC='${cache}/url-vault/${readdirSync(join(cache, "url-vault"))[0]}'`);

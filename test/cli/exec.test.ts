@@ -35,7 +35,7 @@ test.each(["SIGINT", "SIGTERM", "SIGHUP"] as const)("%s is passed on", async (si
   expect((await running.stop(signal)).status).toBe(9);
 });
 
-test("it lists the misses of this run alone, up to a cap", async () => {
+test("it lists the misses of this run alone, up to a limit", async () => {
   const [{ exec, missLog }, { url }] = [setUp(), await startOrigin({})];
   const first = await exec(["--", needs("curl"), "-s", `${url}/old[1-25]`]);
   expect(first.stderr).toContain(`25 URLs missing from the tree:\n  ${url}/old1\n`);
@@ -44,7 +44,7 @@ test("it lists the misses of this run alone, up to a cap", async () => {
   expect(second.stderr).toContain(`1 URL missing from the tree:\n  ${url}/old3 (2 times)\nCarry`);
 });
 
-test("no inherited setting leads curl, npm or pip around the proxy", async () => {
+test("no inherited setting lets curl, npm or pip bypass the proxy", async () => {
   const origin = await startOrigin({}, { tls: true });
   const { exec } = setUp({
     "https/127.0.0.1/a.txt": "hello",

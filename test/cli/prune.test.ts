@@ -88,7 +88,7 @@ test.each([
   expect(namesIn(site.root)).toEqual(site.all);
 });
 
-test("without a config of its own, a tree keeps all that its lists brought", async () => {
+test("without a config of its own, a tree keeps everything downloaded for its lists", async () => {
   const site = await filledSite();
   const other = makeSite({ prefetch: [at("else")] }, { "tree/x": "" });
   const { stderr } = await runCli(["prune", "--yes", "--root", site.root], { cwd: other.dir });
@@ -135,7 +135,7 @@ test("after a real sync, a dropped mirror and /pkg/x go, while /pkg and a redire
   expect(answers.map(({ status, text }) => status === 200 && text)).toEqual(["pkg", "docs", false]);
 });
 
-test("a held tree can be previewed, but not pruned", async () => {
+test("a locked tree can be previewed, but not pruned", async () => {
   const site = await filledSite();
   const writer = await TreeWriter.open(site.root);
   const runs = await Promise.all([site.prune(), site.prune("--yes")]).finally(() => writer.close());

@@ -17,7 +17,7 @@ const statusOf = async (cwd: string, ...flags: string[]) =>
 const statsUnder = (dir: string) =>
   readdirSync(dir, { recursive: true, encoding: "utf8" }).map((name) => ({ name, stats: statSync(join(dir, name)) }));
 
-test("after a sync it tells sizes by host, the failures, and what is lacking or absent", async () => {
+test("after a sync it shows sizes by host, the failures, and what is missing or absent", async () => {
   const origin = await startOrigin({ "/a": "12345", "/broken?token=hush": { status: 500 } });
   const repositories = tempDir();
   commit(makeRepository(join(repositories, "app")));
@@ -52,7 +52,7 @@ test("after a sync it tells sizes by host, the failures, and what is lacking or 
   expect(stdout + readFileSync(join(site.dir, "tree/.url-vault/last-sync.json"))).not.toContain("hush");
 });
 
-test("an entry is lacking for each way in which a record can fall short of it", async () => {
+test("an entry counts as missing for each way in which its record can fail to satisfy it", async () => {
   const at = (name: string) => `http://a.test/${name}`;
   const site = makeSite({
     prefetch: [
@@ -106,7 +106,7 @@ test("a watcher's cycle for a new entry keeps the failure of a redirect's target
   });
 });
 
-test("an interrupted sync is told as one", async () => {
+test("an interrupted sync is shown as interrupted", async () => {
   const origin = await startOrigin(() => undefined);
   const site = makeSite({ prefetch: [`${origin.url}/slow`] });
   const sync = site.start("--once");
@@ -134,7 +134,7 @@ test("it needs no credentials, no lock and no right to write, and changes nothin
   expect(times()).toEqual(before);
 });
 
-test("a tree of the Python url-vault is counted, and answers for its entries", async () => {
+test("a tree of the Python url-vault is counted, and its files satisfy entries", async () => {
   const site = makeSite(
     { prefetch: ["https://a.test/a b", "https://a.test/other"], repositories: ["git@a.test:app.git"] },
     {
@@ -152,7 +152,7 @@ test("a tree of the Python url-vault is counted, and answers for its entries", a
   expect(alone).toMatchObject({ totals: { bytes: 9 }, entries: null, lacking: null, warnings: [] });
 });
 
-test("a wrong list is an error, and the tree is still shown", async () => {
+test("an invalid list is an error, and the tree is still shown", async () => {
   const site = makeSite({ prefetch_files: ["nowhere"] }, { "tree/https/a.test/a": "123" });
   const { status, stdout, stderr } = await runCli(["status"], { cwd: site.dir });
   expect([status, stdout, stderr]).toEqual([
@@ -162,7 +162,7 @@ test("a wrong list is an error, and the tree is still shown", async () => {
   ]);
 });
 
-test("long lists are capped for people, and whole in JSON", async () => {
+test("long lists are shortened in text, and complete in JSON", async () => {
   const site = makeSite({ prefetch: Array.from({ length: 50 }, (_, n) => `http://a.test/${n}`) }, { "tree/x": "" });
   expect((await runCli(["status"], { cwd: site.dir })).stdout).toContain("and 30 more");
   expect((await statusOf(site.dir)).lacking).toHaveLength(50);

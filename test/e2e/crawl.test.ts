@@ -12,7 +12,7 @@ const css = (body: string) => ({ body, headers: { "content-type": "text/css" } }
 const asked = (origin: Origin) => origin.requests.map(({ path }) => path).sort();
 const site = (url: string, more = {}) => ({ prefetch: [{ kind: "site", url, robots: false, ...more }] });
 
-test("a site brings the pages under its prefix and all their requisites, each once, and later only what is new", async () => {
+test("a site entry downloads the pages under its prefix and all their requisites, each once, and later only what is new", async () => {
   const cdn = await startOrigin({ "/font.woff": "font" });
   const unlisted = await startOrigin({});
   const routes: Routes = {
@@ -45,7 +45,7 @@ test("a site brings the pages under its prefix and all their requisites, each on
   expect((await vault.sync()).said(`${origin.url}/d/new`)).toBe("new");
 });
 
-test("depth counts the shortest way, and the cap takes the first pages, however slow they are", async () => {
+test("depth counts the shortest path, and max_pages takes the first pages, however slow they are", async () => {
   const origin = await startOrigin({
     "/": links("slow", "quick"),
     "/slow": () => sleep(200, links("target")),
@@ -84,7 +84,7 @@ test("include narrows the pages, and exclude also drops requisites", async () =>
   expect(asked(origin)).toEqual(["/", "/en/a", "/i.png"]);
 });
 
-test("robots.txt is obeyed; a 4xx allows all, even after rules were held, and a 5xx nothing", async () => {
+test("robots.txt is obeyed; a 4xx allows all, even after rules were stored, and a 5xx nothing", async () => {
   const routes: Routes = { "/": links("a", "b"), "/robots.txt": "User-agent: url-vault\nDisallow: /b\n" };
   const origin = await startOrigin(routes);
   const vault = testVault(site(origin.url, { robots: true }));
@@ -117,7 +117,7 @@ test("a site's password goes to its own pages, and follows no link or redirect e
   expect(other.requests.map(({ headers }) => headers.authorization)).toEqual([undefined, undefined]);
 });
 
-test("stylesheets that import new ones without end are cut off, and that is told", async () => {
+test("stylesheets that import new ones without end are cut off, and that is reported", async () => {
   const origin = await startOrigin(({ url }) =>
     url === "/" ? page("<link rel=stylesheet href=s>") : css(`@import "${url}x";`),
   );
@@ -125,7 +125,7 @@ test("stylesheets that import new ones without end are cut off, and that is told
   expect([said(`${origin.url}/`), origin.requests.length]).toEqual([expect.stringContaining("nested more than 8"), 9]);
 });
 
-test("a missed page brings its requisites within miss_hosts, but not its jumps, and they stay refreshed", async () => {
+test("a missed page gets its requisites within miss_hosts, but not the pages that it links to, and they stay refreshed", async () => {
   const other = await startOrigin({});
   const routes: Routes = {
     "/p": redirect("/p/", 301),
@@ -174,7 +174,7 @@ test("prune keeps all that a site still leads to, and a dry run shows the site a
   expect(JSON.parse(plan.stdout)).toMatchObject({ kind: "site", action: "crawl", path: vault.file(`${origin.url}/`) });
 });
 
-test("a wrong site entry is told with its line and column", async () => {
+test("an invalid site entry is reported with its line and column", async () => {
   const vault = testVault({ prefetch: [{ kind: "site", url: "http://127.0.0.1:1/", depth: -1, exclude: ["old"] }] });
   const { exit, output } = await vault.sync();
   const column = readFileSync(join(vault.dir, "config.yaml"), "utf8").indexOf(":-1") + 2;

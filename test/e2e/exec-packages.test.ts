@@ -5,7 +5,7 @@ import { readMissLog } from "../../vault/miss-log/read-miss-log.ts";
 import { startOrigin } from "../support/origin.ts";
 import { askedPaths, makeSite } from "../support/site.ts";
 
-test("a failed command's packages are logged, trusted as little as a miss, and settled once they have come", async () => {
+test("a failed command's packages are logged, trusted as little as a miss, and dropped from the log once they are stored", async () => {
   const origin = await startOrigin(({ url = "" }) => {
     const [, name, file] = url.split("/");
     if (name === "typo") return { status: 404 };

@@ -146,7 +146,7 @@ test("a clone that is killed halfway is retried cleanly", async () => {
   expect(filesUnder(root).filter((name) => name.includes("/tmp/"))).toEqual([]);
 });
 
-test("a copied mirror is made plain again, and nothing that came in it is obeyed", async () => {
+test("a copied mirror is cleaned up, and nothing that came in it is obeyed", async () => {
   const { dir, repository, mirror, sync } = await gitVault();
   await sync();
   const plain = filesUnder(mirror);

@@ -134,7 +134,7 @@ test("a dumb server is mirrored into a pack", async () => {
   expect((await sync()).status).toBe("unchanged");
 });
 
-test("a server that speaks only protocol 0 is mirrored, and a passing fault is retried", async () => {
+test("a server that speaks only protocol 0 is mirrored, and a temporary error is retried", async () => {
   let posts = 0;
   const { sync } = await gitVault({
     intercept(request, response) {

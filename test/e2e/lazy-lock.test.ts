@@ -5,7 +5,7 @@ import { commit, git, makeRepository, startGitOrigin } from "../support/git-orig
 import { makeSite } from "../support/site.ts";
 import { tempDir } from "../support/temp.ts";
 
-test("a mirror holds the commit that lazy-lock.json pins, though no branch leads to it any more", async () => {
+test("a mirror has the commit that lazy-lock.json pins, though no branch leads to it any more", async () => {
   const dir = tempDir();
   const plugin = makeRepository(join(dir, "folke/lazy.nvim"));
   commit(plugin);

@@ -120,7 +120,7 @@ test("a repository that only the command has a password for is listed, and is a 
   expect(entries()).toEqual([{ kind: "git", url: `${git.url}/app` }]);
 });
 
-test("while another process holds the tree, the command runs and the list is written", async () => {
+test("while another process has locked the tree, the command runs and the list is written", async () => {
   const { url } = await startOrigin({ "/a": "a" });
   const { record, entries, vault } = setUp();
   const writer = await TreeWriter.open(vault.root);
@@ -133,7 +133,7 @@ test("while another process holds the tree, the command runs and the list is wri
   expect(entries()).toHaveLength(1);
 });
 
-test("a download that the command broke off is stored whole", async () => {
+test("a download that the command aborted is stored in full", async () => {
   const body = "x".repeat(100_000);
   const origin = await startOrigin((_, response) => {
     if (origin.requests.length > 1) return body;
@@ -153,7 +153,7 @@ test("a command that is stopped leaves a list of what it had asked for", async (
   expect(entries()).toEqual([{ kind: "url", url: `${url}/a` }]);
 });
 
-test("what the tree had is listed too, and a withheld version that the command fetched is offered", async () => {
+test("what the tree had is listed too, and a withheld version that the command fetched is released", async () => {
   const { url } = await startOrigin({ "/a-2.tgz": "two" });
   const { record, vault } = setUp({ prefetch_files: [] });
   const version = (major: number) => ({ [`${major}.0.0`]: { dist: { tarball: `${url}/a-${major}.tgz` } } });

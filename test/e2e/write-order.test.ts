@@ -68,7 +68,7 @@ test("sync and unpack flush bodies and packs before their names, and names befor
   }
 }, 120_000);
 
-test("a web mirror's files are flushed before they get their names, and the names before it ends", async () => {
+test("a static site's files are flushed before they get their names, and the names before it ends", async () => {
   const dir = tempDir({ "in.wrrb": wrrFile({ url: "https://example.org/a/b.txt", body: "b" }) });
   const calls = await traced(["archive", "mirror", "--to", join(dir, "out"), join(dir, "in.wrrb")]);
   const isVisible = (path: string) => path.startsWith(`${dir}/out`) && !path.includes(".url-vault-tmp-");

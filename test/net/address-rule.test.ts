@@ -20,7 +20,7 @@ test("public addresses pass, also those next to a private range", () => {
   expect(addresses.filter(isPrivateAddress)).toEqual([]);
 });
 
-test("an IPv4 address inside an IPv6 one is judged as itself", () => {
+test("an IPv4 address inside an IPv6 one is checked as IPv4", () => {
   const agrees = (address: string) =>
     ["::ffff:", "64:ff9b::"].every((prefix) => isPrivateAddress(prefix + address) === isPrivateAddress(address));
   fc.assert(fc.property(fc.ipV4(), agrees), { seed: 1, numRuns: 500 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { parseNetrc } from "../../net/netrc.ts";
 
-test.each(["\n", "\r\n"])("comments, quotes, macros and defaults are read rightly with the line end %j", (end) => {
+test.each(["\n", "\r\n"])("comments, quotes, macros and defaults are read correctly with the line end %j", (end) => {
   const lines = [
     "# machine commented login no password no",
     "machine A.example login a password one # the password expires in May",

@@ -19,7 +19,7 @@ test("a transfer just under the rate ends once, after two timeouts, and one at t
   expect([endedAt((second) => second * 99), endedAt((second) => second * 100)]).toEqual([[8], []]);
 });
 
-test("a fast start buys no time for a trickle", () => {
+test("a fast start does not excuse a slow transfer later", () => {
   expect(endedAt((second) => Math.min(second, 5) * 1e9 + second)).toEqual([13]);
 });
 
@@ -31,6 +31,6 @@ test("the time in which nothing is expected does not count", () => {
   expect(endedAt((second) => (second < 100 ? undefined : 0))).toEqual([108]);
 });
 
-test("a rate of 0 allows a trickle, and the longest timeout overflows no timer", () => {
+test("a rate of 0 allows any speed, and the longest timeout overflows no timer", () => {
   expect([endedAt(() => 0, 0), endedAt(() => 0, 100, 24 * 86_400_000)]).toEqual([[], []]);
 });

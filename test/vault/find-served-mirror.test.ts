@@ -44,7 +44,7 @@ test.each([
   ["https://h/app", ["https://h:8443/app", "http://h:8080/app"], undefined],
   ["https://h:8443/app", ["https://h/app", "https://h:9443/app"], undefined],
   ["https://h/app", ["git@h2:app", "git@h:App", "git@h:2222/app"], undefined],
-])("%s, with mirrors of %j, is answered by %s", async (url, mirrored, path) => {
+])("%s, with mirrors of %j, is served by %s", async (url, mirrored, path) => {
   expect(find(await treeWith(...mirrored), url)).toBe(path);
 });
 
@@ -52,13 +52,13 @@ test.each([
   ["https/h/org/app", "https://h/org/app"],
   ["ssh/h/org/app.git", "git@h:org/app.git"],
   ["ssh/h/2222/org/app.git", "ssh://git@h:2222/org/app.git"],
-])("the Python url-vault's mirror at %s answers", (path, origin) => {
+])("the Python url-vault's mirror at %s is served", (path, origin) => {
   const root = tempDir();
   writeFiles(join(root, path), { ...BARE, config: `[remote "origin"]\n\turl = ${origin}\n` });
   expect(find(root, "https://h/org/app.git")).toBe(path);
 });
 
-test("fetched bodies that look like a repository are no mirror, by any name", async () => {
+test("fetched bodies that look like a repository are never taken for a mirror", async () => {
   const root = tempDir();
   await store(root, { "https://h/app.git/HEAD": BARE.HEAD, "https://h/app.git/objects/info/packs": "\n" });
   symlinkSync("h", join(root, "https/alias"));

@@ -93,7 +93,7 @@ test("a disk that fills during compaction fails nothing, and leaves nothing behi
   expect(filesBelow(join(root, ".url-vault/tmp"))).toEqual([]);
 });
 
-test("a file of a mirror that cannot be replaced stays as it was, with no draft beside it", async () => {
+test("a file of a mirror that cannot be replaced stays as it was, with no temporary file beside it", async () => {
   const mirror = join(tempDir({ "mirror/packed-refs": "old" }), "mirror");
   const update = faultyDisk(mirror, { fullAt: /./ }).during(() => updateFile(join(mirror, "packed-refs"), "newer"));
   expect(await update.catch(explain)).toBe(`${mirror}/packed-refs: the disk is full. Free some space and run again.`);
@@ -101,7 +101,7 @@ test("a file of a mirror that cannot be replaced stays as it was, with no draft 
   expect(readFileSync(join(mirror, "packed-refs"), "utf8")).toBe("old");
 });
 
-test("a tree on a full disk can be packed to another, and a full medium keeps the bundle that it had", async () => {
+test("a tree on a full disk can be packed to another, and a full drive keeps the bundle that it had", async () => {
   const [root, medium] = [join(tempDir(), "tree"), join(tempDir({ "medium/bundle": "" }), "medium")];
   const to = join(medium, "bundle");
   await store(root, OLD);
@@ -114,7 +114,7 @@ test("a tree on a full disk can be packed to another, and a full medium keeps th
   expect(readFileSync(to)).toEqual(bundle);
 });
 
-test("git that meets a full disk is not taken to have found damage, nor an origin's full disk for this one", async () => {
+test("a full disk is not reported as git damage, and an origin's full disk is not reported as ours", async () => {
   const repository = makeRepository(tempDir());
   commit(repository);
   const archive = runGit(["archive", "--output=/dev/full", "HEAD"], { gitDir: join(repository, ".git") });

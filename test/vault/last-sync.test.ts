@@ -19,7 +19,7 @@ async function cycle(tree: Tree, results: Record<string, string>, how = {}) {
 const failed = (tree: Tree) => readLastSync(tree)!.failures.map(({ url }) => url.split("/").at(-1));
 
 test.each([{ scope: "new_entries" }, { interrupted: true }])(
-  "a cycle with %o keeps the failures that it did not mend",
+  "a cycle with %o keeps the failures that it did not resolve",
   async (how) => {
     const tree = new Tree(tempDir());
     await cycle(tree, { a: "failed", b: "failed" });
@@ -31,7 +31,7 @@ test.each([{ scope: "new_entries" }, { interrupted: true }])(
   },
 );
 
-test("failures past the cap are only counted", async () => {
+test("failures past the limit are only counted", async () => {
   const tree = new Tree(tempDir());
   await cycle(tree, Object.fromEntries(Array.from({ length: 1005 }, (_, index) => [index, "failed"])));
   expect([failed(tree).length, readLastSync(tree)!.failures_omitted]).toEqual([1000, 5]);
@@ -47,7 +47,7 @@ test.each(["{", "null", '{"version":1,"failures":[3]}'])(
   },
 );
 
-test("a later version is not guessed at", () => {
+test("a newer version of the file is refused", () => {
   expect(() => readLastSync(new Tree(tempDir({ [LAST_SYNC_FILE]: '{"version":2}' })))).toThrow("of version 2");
 });
 

@@ -25,7 +25,7 @@ test.each([
   ["http://h/COM1.txt/nul/console", "http/h/%43OM1.txt/%6Eul/console"],
   ["http://h/x%20/y.", "http/h/x%20/y%2E"],
   ["http://h/__SELF__/__type__/__main__", "http/h/%5F_SELF__/%5F_type__/__main__"],
-])("%s lies at %s", (url, expected) => {
+])("%s is stored at %s", (url, expected) => {
   expect(path(url)).toBe(expected);
 });
 
@@ -60,14 +60,14 @@ test("any URL up to 8 KiB has a path that every file system takes", () => {
   );
 });
 
-test("names that some disk takes for one fold alike", () => {
+test("names that some file system treats as equal fold to the same text", () => {
   expect(foldName("README")).toBe(foldName("ReadMe"));
   expect(foldName("caf\u00c9")).toBe(foldName("cafe\u0301"));
   expect(foldName("\u212a")).toBe(foldName("k"));
 });
 
 test.each(["../x", "/etc/passwd", "http/h/../../x", "http/h/..", ".url-vault/lock", "http//x", "http/h/a\\b", "http"])(
-  "%s is no path of the tree",
+  "%s is not a valid path in the tree",
   (text) => {
     expect(isTreePath(text)).toBe(false);
   },

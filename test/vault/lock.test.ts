@@ -28,7 +28,7 @@ test.each([
   ["is dead", { pid: spawnSync("git", ["--version"]).pid }],
   ["left its process id to another", { started: "1" }],
   ["ran on another machine, and gives no sign of life", { host: "elsewhere" }],
-])("of several takers, exactly one gets the lock of a holder that %s", async (_, changes) => {
+])("of several processes, exactly one gets the lock of a holder that %s", async (_, changes) => {
   const { root, file } = await lockedTree(changes);
   const taken = (await Promise.allSettled([1, 2, 3].map(() => lockTree(root)))).filter(
     (one) => one.status === "fulfilled",
@@ -38,7 +38,7 @@ test.each([
   expect(existsSync(file)).toBe(false);
 });
 
-test("a copy of a held tree is not held", async () => {
+test("a copy of a locked tree is not locked", async () => {
   const [{ root }, copy] = [await lockedTree({}), tempDir()];
   cpSync(root, copy, { recursive: true });
   (await lockTree(copy)).release();

@@ -8,7 +8,7 @@ import { known } from "../support/writer.ts";
 
 const absent = (path: string, status = 404) => ({ ...known(`http://h/${path}`), kind: "absent" as const, status });
 
-test("the hash that picks a shard is FNV-1a, blind to the case of A to Z", () => {
+test("the hash that picks a shard is FNV-1a, ignoring the case of A to Z", () => {
   expect(hashKey(Buffer.from("FooBar")) >>> 0).toBe(0xbf9cf968);
 });
 
@@ -24,7 +24,7 @@ test("records spread over all shards, and a reader sees what a writer appends", 
   expect([...reader.all()]).toHaveLength(19_999);
 });
 
-test("a torn last line is skipped, and spoils no later one", () => {
+test("a torn last line is skipped, and does not affect later ones", () => {
   const dir = tempDir();
   const [file] = new RecordStore(dir).append([absent("a")]);
   appendFileSync(file!, '{"key":"http/h/a","url":"ht');
@@ -35,7 +35,7 @@ test("a torn last line is skipped, and spoils no later one", () => {
   expect(store.get("http/h/a")).toEqual(absent("a"));
 });
 
-test("compaction keeps the last word on each key, and a reader follows it", async () => {
+test("compaction keeps the latest line for each key, and a reader follows it", async () => {
   const dir = tempDir();
   const [reader, writer] = [new RecordStore(dir), new RecordStore(dir)];
   const [file] = writer.append([absent("A"), ...Array.from({ length: 30 }, (_, index) => absent("a", 400 + index))]);
@@ -55,13 +55,13 @@ test("a reader notices a shard that was copied over in place", () => {
   expect([reader.get("http/h/ab"), reader.get("http/h/AB")]).toEqual([undefined, absent("AB")]);
 });
 
-test("a record whose path leaves the tree is no record", () => {
+test("a record whose path leaves the tree is ignored", () => {
   const store = new RecordStore(tempDir());
   store.append([{ ...known("http://h/a"), kind: "mirror", path: "http/h/../../../etc" }]);
   expect(store.get("http/h/a")).toBeUndefined();
 });
 
-test("a scan for some texts gives the last word on each key that has one, and no superseded word", () => {
+test("a scan for some texts gives the latest record of each matching key, and no superseded one", () => {
   const store = new RecordStore(tempDir());
   const missed = (path: string) => ({ ...absent(path), sources: ["miss" as const] });
   const damaged = { ...absent("aB"), damaged: true as const };

@@ -105,7 +105,7 @@ test("a disk that fills while records are appended fails the batch, and the next
   for (const [url, content] of Object.entries(ADDED)) expect(readStored(root, url)).toBe(content);
 });
 
-test("a journal that came with a tree cannot move or claim a file outside it", async () => {
+test("a journal that came with a tree cannot move or record a file outside it", async () => {
   const dir = tempDir({ secret: "s" });
   const root = join(dir, "tree");
   const body = { size: 1, sha256: "0".repeat(64), status: 200, headers: {} };

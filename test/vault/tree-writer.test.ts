@@ -72,7 +72,7 @@ test("a URL of 8 KiB is stored, however it is shaped", async () => {
   for (const url of urls) expect(readStored(root, url)).toBe(url);
 });
 
-test("further representations lie under __type__", async () => {
+test("further representations are stored under __type__", async () => {
   const root = tempDir();
   await write(root, (tree) => [
     { ...known("http://h/x"), kind: "body", bodies: [stageBody(tree, "1"), stageBody(tree, "2", { variant: "a/b" })] },
@@ -80,7 +80,7 @@ test("further representations lie under __type__", async () => {
   expect(bodies(root)).toEqual(["http/h/x/__self__", "http/h/x/__type__/a%2Fb"]);
 });
 
-test.each(["before", "after", "with"])("a body that arrives %s a mirror never lies inside it", async (when) => {
+test.each(["before", "after", "with"])("a body that arrives %s a mirror is never stored inside it", async (when) => {
   const root = tempDir();
   const urls = ["config", "HEAD", "objects/x", "hooks/post-update"].map((name) => `http://h/app.git/${name}`);
   if (when === "before") await store(root, selves(urls));

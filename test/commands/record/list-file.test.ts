@@ -14,7 +14,7 @@ const file = (name: string, accept = "*/*"): Listable => ({
 const TEXT =
   "# Ours\nkind: git\nentries:\n  - https://example.org/app.git # pinned\n  - {kind: url, url: https://example.org/a}\n";
 
-test("comments and entries stay, and only what the list lacks is added", () => {
+test("comments and entries stay, and only new items are added", () => {
   const list = listOf(TEXT);
   const wanted: Listable[] = [
     file("b"),
@@ -54,7 +54,7 @@ test("a link stays a link, and a private list stays private", () => {
   expect([lstatSync(link).isSymbolicLink(), statSync(list).mode & 0o777]).toEqual([true, 0o600]);
 });
 
-test("what is no YAML list is refused, with its line", () => {
+test("a file that is not a YAML list is refused, with its line", () => {
   expect(() => checkList(listOf("entries:\n  - a\n b: ["))).toThrow(/list.yaml:3: this is not YAML/);
   expect(() => checkList(listOf("kind: url\nrequests: []\n"))).toThrow("not a prefetch list");
   expect(() => checkList(join(tempDir(), "list.txt"))).toThrow("only a YAML list");

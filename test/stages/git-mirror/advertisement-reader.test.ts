@@ -27,7 +27,7 @@ test("a list of refs reads the same wherever it is split, and is complete only a
   }
 });
 
-test.each([true, false])("a web page is no list of refs (smart: %s)", (smart) => {
+test.each([true, false])("a web page is not a list of refs (smart: %s)", (smart) => {
   expect(() => read(smart, "<html>\n")).toThrow(UnreadableAdvertisement);
   expect(() => read(smart, "x".repeat(70_000))).toThrow(UnreadableAdvertisement);
 });

@@ -55,7 +55,7 @@ test("a pinned commit that no ref leads to is fetched with its submodule and obj
   expect(wantedKeys(vault.tree, [], ofLockFile).size).toBe(3);
 });
 
-test("a pinned commit that the origin lacks is a failure that names it, and the refs still come", async () => {
+test("a pinned commit that the origin does not have is a failure that names it, and the refs are still updated", async () => {
   const { server, sync, typeIn } = await setUp();
   const tip = server.publish("app");
   expect((await sync("1".repeat(40))).troubles[0]).toContain(`the origin has no commit ${"1".repeat(40)}`);
@@ -110,7 +110,7 @@ test("an LFS object with other bytes than its name says is not stored", async ()
   expect((await vault.sync({ misses: [missed] })).troubles[0]).toContain("sha256 mismatch");
 });
 
-test("a private address that .gitmodules, .lfsconfig or a batch's answer names is not contacted", async () => {
+test("a private address that .gitmodules, .lfsconfig or a batch response names is not contacted", async () => {
   const { server, sync } = await setUp();
   const other = await start();
   const lib = server.publish("lib", { large: { "a.bin": "stored elsewhere" } });
@@ -142,7 +142,7 @@ test("a repository's password serves its own host's submodules and objects, and 
   expect(JSON.stringify(results)).not.toMatch(/hunter2|s3cret/);
 });
 
-test("a submodule's ssh URL is asked for over https, unless the operator has listed it", () => {
+test("a submodule's ssh URL is fetched over https, unless the operator has listed it", () => {
   const { tree } = expandingVault();
   const asker = { askedBy: "", sources: [], trusted: true };
   const parent = mirrorJob(parseUrl("git", "git@git.example:org/app.git"), asker, []);
@@ -154,7 +154,7 @@ test("a submodule's ssh URL is asked for over https, unless the operator has lis
   ]);
 });
 
-test("an entry's no holds against a lock file's silence, but one parent's no does not hold for another parent", () => {
+test("an entry that turns a switch off overrides a lock file, but one parent's switch does not apply to another parent", () => {
   const job = (trusted: boolean, lfs?: boolean) => ({
     ...mirrorJob(parseUrl("git", "https://git.example/lib"), { askedBy: "", sources: [], trusted }, []),
     lfs,
@@ -163,7 +163,7 @@ test("an entry's no holds against a lock file's silence, but one parent's no doe
   expect(mergeJobs([job(false, false), job(false)]).lfs).toBeUndefined();
 });
 
-test("an entry's switches count before the config's, and hold for its submodules", async () => {
+test("an entry's switches override the config's, and apply to its submodules", async () => {
   const server = await start();
   const { sync } = await gitVault();
   const lib = server.publish("lib", { large: { "b.bin": "lib's" } });

@@ -131,7 +131,7 @@ test.each([
   ["deleted with its folder", (file: string) => fs.rmSync(dirname(file), { recursive: true }), {}],
   ["emptied", (file: string) => fs.truncateSync(file), {}],
   ["replaced", (file: string) => fs.writeFileSync(file, `requests: [{url: "${BASE}z", count: 7}]\n`), { z: 7 }],
-])("when the log is %s, what it held is not written again and what came since is kept", async (_, change, found) => {
+])("when the log is %s, its old entries are not written again and new ones are kept", async (_, change, found) => {
   const { log, file, counts, warnings } = setUp();
   await save(log, "a", "a", "gone");
   log.note(sighting("a"));
@@ -141,7 +141,7 @@ test.each([
   expect(warnings).toEqual([]);
 });
 
-test("logs that are carried off in the middle of writes hold each request once", async () => {
+test("logs that are moved away during writes contain each request once", async () => {
   const { log, file } = setUp();
   const carried: string[] = [];
   for (let round = 0; round < 40; round++) {
@@ -197,7 +197,7 @@ test.each([
   ["has a bad entry", `kind: url\nrequests:\n- url: ${BASE}z\n- url: nonsense\n`, { z: 1 }],
   ["is of a later version", `version: 2\nrequests:\n- ${BASE}z\n`, { z: 1 }],
   ["multiplies aliases", `requests:\n- url: ${BASE}z\n  k0: &k0 x\n${ALIASES}`, {}],
-])("a log that %s is set aside where a sync ignores it, and its good entries go on", async (_, content, good) => {
+])("a log that %s is set aside where a sync ignores it, and its valid entries are kept", async (_, content, good) => {
   const { log, file, counts, beside, warnings } = setUp(content);
   await save(log, "a");
   expect(await counts()).toEqual({ a: 1, ...good });
@@ -219,7 +219,7 @@ test("a log that is half copied in gets time to arrive", async () => {
 test.each([
   ["a file is in place of its folder", "requests"],
   ["the log is a folder", "requests/m.yaml/x"],
-])("when %s, there is one warning, and a write once it is mended", async (_, obstacle) => {
+])("when %s, there is one warning, and a write once it is fixed", async (_, obstacle) => {
   const { log, file, counts, warnings } = setUp();
   writeFiles(dirname(dirname(file)), { [obstacle]: "" });
   await save(log, "a");
@@ -231,7 +231,7 @@ test.each([
   expect(warnings).toEqual([expect.stringContaining("cannot write the miss log")]);
 });
 
-test("a full disk leaves the old log whole, and costs no miss", async () => {
+test("a full disk leaves the old log intact, and loses no miss", async () => {
   const { log, file, counts, warnings, beside } = setUp();
   await save(log, "a");
   const handle = await fs.promises.open(file);
@@ -249,16 +249,19 @@ test("a full disk leaves the old log whole, and costs no miss", async () => {
 test.each([
   { entries: 2, bytes: 10_000 },
   { entries: 100, bytes: 200 },
-])("at the cap %j known URLs still count, new ones get one warning, and moving the log makes room", async (limits) => {
-  const { log, file, counts, warnings } = setUp(undefined, limits);
-  expect([..."abcda"].map((name) => log.note(sighting(name)))).toEqual([true, true, false, false, true]);
-  await log.save();
-  expect(await counts()).toEqual({ a: 2, b: 1 });
-  expect(warnings).toEqual([expect.stringContaining("is full")]);
-  fs.rmSync(file);
-  await log.save();
-  expect(log.note(sighting("c"))).toBe(true);
-});
+])(
+  "at the limit %j known URLs still count, new ones get one warning, and moving the log makes room",
+  async (limits) => {
+    const { log, file, counts, warnings } = setUp(undefined, limits);
+    expect([..."abcda"].map((name) => log.note(sighting(name)))).toEqual([true, true, false, false, true]);
+    await log.save();
+    expect(await counts()).toEqual({ a: 2, b: 1 });
+    expect(warnings).toEqual([expect.stringContaining("is full")]);
+    fs.rmSync(file);
+    await log.save();
+    expect(log.note(sighting("c"))).toBe(true);
+  },
+);
 
 test("a link stays a link, the mode is kept, and nothing is written without a change", async () => {
   const { log, file, counts } = setUp("");

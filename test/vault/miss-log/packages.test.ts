@@ -44,7 +44,7 @@ test("each ecosystem's packages are read as they were written, also after a prox
   expect([read.misses.length, read.warnings, warnings]).toEqual([entries.length, [], []]);
 });
 
-test("several writers' packages add up, each once, and a drop takes no other's", async () => {
+test("several writers' packages add up, each once, and one writer's drop does not remove another's", async () => {
   const { open, names } = setUp();
   const logs = ["a", "b", "c"].map((name) => {
     const log = open();
@@ -59,7 +59,7 @@ test("several writers' packages add up, each once, and a drop takes no other's",
   expect(await names()).toEqual(["b", "c", "d", "shared"]);
 });
 
-test("packages that were carried off are not written again, and a log without any has no such key", async () => {
+test("packages that were moved away are not written again, and a log without any has no such key", async () => {
   const { open, file, text } = setUp();
   const log = open();
   log.notePackage(npm("a"));

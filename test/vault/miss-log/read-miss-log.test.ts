@@ -37,7 +37,7 @@ test("a missing or empty log has no misses and no warnings", async () => {
     expect(await read(text)).toMatchObject(nothing);
 });
 
-test("a log cannot give credentials, a hash or refs, and wrong bookkeeping costs no URL", async () => {
+test("a log cannot give credentials, a hash or refs, and invalid counts and times lose no URL", async () => {
   const { misses } = await read(
     `kind: git\nrequests:\n- {url: "https://u:pw@example.org/a", sha256: x, exclude_refs: [refs/*], count: many, accept: a/b}\n`,
   );
