@@ -157,7 +157,7 @@ test("an invalid list is an error, and the tree is still shown", async () => {
   const { status, stdout, stderr } = await runCli(["status"], { cwd: site.dir });
   expect([status, stdout, stderr]).toEqual([
     1,
-    expect.stringContaining("holds 3 B"),
+    expect.stringContaining("contains 3 B"),
     expect.stringContaining("nowhere"),
   ]);
 });

@@ -48,7 +48,7 @@ test.each(["{", "null", '{"version":1,"failures":[3]}'])(
 );
 
 test("a newer version of the file is refused", () => {
-  expect(() => readLastSync(new Tree(tempDir({ [LAST_SYNC_FILE]: '{"version":2}' })))).toThrow("of version 2");
+  expect(() => readLastSync(new Tree(tempDir({ [LAST_SYNC_FILE]: '{"version":2}' })))).toThrow("has version 2");
 });
 
 test("a file that cannot be written fails nothing", async () => {
