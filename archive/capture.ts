@@ -36,7 +36,7 @@ export interface CapturedResponse extends Message {
 }
 
 /** Where a capture was read from. It is plain data, so that another thread can read the capture again. */
-export interface Place {
+export interface CaptureSource {
   /** The path as the user gave it. For a tree, its root. */
   file: string;
   format: Format;
@@ -57,7 +57,7 @@ export interface Capture {
   finishTime: number;
   /** The keys are WRR's: `document_url`, `errors`, `from_cache`, `websocket` and so on. */
   extra: Record<string, Datum>;
-  place: Place;
+  source: CaptureSource;
 }
 
 /** A body that is already in memory, or that `load` produces on first use. */

@@ -18,11 +18,11 @@ export class ErrorPolicy {
 
   /** Throws, or returns if the work should continue. `file` is added to a message that does not name it. */
   handle(error: unknown, file?: string): void {
-    this.handleFault(describeFault(error, file));
+    this.handleMessage(describeInputError(error, file));
   }
 
   /** Like `handle`, for a message that `describeInputError` has already made, possibly on another thread. */
-  handleFault(message: string): void {
+  handleMessage(message: string): void {
     if (this.#mode === "fail") throw new VaultError("input", message);
     if (this.#mode === "ignore") return;
     this.#skipped++;
@@ -37,7 +37,7 @@ export class ErrorPolicy {
 }
 
 /** The message for an error in an input. A bug or an interruption is not caused by the input, so it is rethrown. */
-export function describeFault(error: unknown, file = ""): string {
+export function describeInputError(error: unknown, file = ""): string {
   const code = errorCode(error);
   if (code === undefined || code === "interrupted") throw error;
   const text = explain(error);

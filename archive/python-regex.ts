@@ -6,7 +6,7 @@ import { writePattern } from "./regex/write-pattern.ts";
 export interface RegexOptions {
   ignoreCase?: boolean;
   /** Match all of the text, as `re.fullmatch` does. Without this or `atStart`, as `re.search`. */
-  whole?: boolean;
+  fullMatch?: boolean;
   /** Match at the start of the text, as `re.match` does. */
   atStart?: boolean;
 }
@@ -16,11 +16,11 @@ export interface RegexOptions {
  */
 export function pythonRegex(
   pattern: string,
-  { ignoreCase = false, whole = false, atStart = false }: RegexOptions = {},
+  { ignoreCase = false, fullMatch = false, atStart = false }: RegexOptions = {},
 ): RegExp {
   const { source, flags } = writePattern(parsePattern(pattern, ignoreCase));
   try {
-    const regex = new BoundedRegExp(whole || atStart ? `^(?:${source})${whole ? "$" : ""}` : source, flags);
+    const regex = new GuardedRegExp(fullMatch || atStart ? `^(?:${source})${fullMatch ? "$" : ""}` : source, flags);
     // V8 compiles on first use, and only then finds a pattern too large.
     regex.test("");
     return regex;
@@ -33,7 +33,7 @@ export function pythonRegex(
 }
 
 /** V8's backtracking stack overflows when one repeat spans millions of characters. `test` also calls `exec`. */
-class BoundedRegExp extends RegExp {
+class GuardedRegExp extends RegExp {
   override exec(text: string): RegExpExecArray | null {
     try {
       return super.exec(text);

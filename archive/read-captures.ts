@@ -58,7 +58,7 @@ async function* readStream(
     else if (format === "har") yield* (await import("./formats/har.ts")).readHar(bytes, file);
     else if (format === "warc") yield* (await import("./formats/warc.ts")).readWarc(bytes, file);
     else if (format === "mitmproxy") yield* (await import("./formats/mitmproxy.ts")).readMitmproxy(bytes, file);
-    else if (reader.fault) throw reader.cut();
+    else if (reader.failure) throw reader.truncated();
     else {
       const what = start.length > 0 ? "not WRR, HAR, WARC or a mitmproxy dump" : "the file is empty";
       throw new ArchiveError(file, 0, what, { hint: "To skip such files, add --errors skip." });

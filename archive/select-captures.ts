@@ -15,22 +15,22 @@ export async function* selectCaptures(input: InputSpec, spec: FilterSpec, policy
   const filter = compileFilter(spec);
   const errors = policy ?? new ErrorPolicy(input.errors);
   for await (const file of inputFiles(input)) {
-    for await (const capture of wholeCaptures(file, input, errors)) {
+    for await (const capture of readUntilError(file, input, errors)) {
       const scope = new Scope(capture, { sniff: input.sniff });
       try {
         if (!filter(scope)) continue;
       } catch (error) {
-        errors.handle(error, capture.place.file);
+        errors.handle(error, capture.source.file);
         continue;
       }
       yield scope;
     }
   }
-  if (!input.quiet) unmatchedWarnings(filter.tally).forEach(warnOnStderr);
+  if (!input.quiet) unmatchedWarnings(filter.matches).forEach(warnOnStderr);
   if (!policy) errors.finish();
 }
 
-async function* wholeCaptures(file: string, { format }: InputSpec, errors: ErrorPolicy): AsyncGenerator<Capture> {
+async function* readUntilError(file: string, { format }: InputSpec, errors: ErrorPolicy): AsyncGenerator<Capture> {
   try {
     yield* readCaptures(file, format);
   } catch (error) {

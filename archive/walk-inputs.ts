@@ -13,8 +13,8 @@ export interface WalkOptions {
 }
 
 /** Unfinished downloads, and files left by file managers and version control. They are read only if given by name. */
-const LITTER = /\.(?:part|crdownload)$|^\._|^(?:\.DS_Store|Thumbs\.db|desktop\.ini)$/;
-const LITTER_FOLDERS = new Set([".git", "__MACOSX", "lost+found"]);
+const JUNK_FILES = /\.(?:part|crdownload)$|^\._|^(?:\.DS_Store|Thumbs\.db|desktop\.ini)$/;
+const JUNK_FOLDERS = new Set([".git", "__MACOSX", "lost+found"]);
 
 /**
  * Yields the files and tree roots at or under some paths. Symbolic links are followed, but loops are skipped. An
@@ -23,13 +23,13 @@ const LITTER_FOLDERS = new Set([".git", "__MACOSX", "lost+found"]);
 export function* walkInputs(paths: Iterable<string>, options: WalkOptions = {}): Generator<string> {
   const { paths: order = "given", walk = "sorted", format } = options;
   for (const path of order === "given" ? paths : inOrder([...paths], order, (path) => path)) {
-    const stats = look(path);
+    const stats = tryStat(path);
     if (stats?.isDirectory() && format !== "tree") yield* walkFolder(path, walk, []);
     else yield path;
   }
 }
 
-interface Entry {
+interface DirectoryItem {
   name: string;
   isFolder: boolean;
 }
@@ -37,31 +37,31 @@ interface Entry {
 function* walkFolder(folder: string, order: NonNullable<WalkOptions["walk"]>, above: string[]): Generator<string> {
   const prefix = folder.endsWith("/") ? folder : `${folder}/`;
   let identity: string;
-  let entries: Entry[] | undefined;
+  let items: DirectoryItem[] | undefined;
   try {
     const { dev, ino } = statSync(systemPath(folder), { bigint: true });
     identity = `${dev} ${ino}`;
     if (above.includes(identity)) return;
-    if (!isTreeRoot(folder)) entries = entriesOf(prefix);
+    if (!isTreeRoot(folder)) items = itemsOf(prefix);
   } catch {
     return yield folder;
   }
-  if (!entries) return yield folder;
+  if (!items) return yield folder;
   // Adding the slash to folder names gives the same order as sorting the full paths.
-  if (order !== "fs") entries = inOrder(entries, order, ({ name, isFolder }) => (isFolder ? `${name}/` : name));
-  for (const { name, isFolder } of entries) {
+  if (order !== "fs") items = inOrder(items, order, ({ name, isFolder }) => (isFolder ? `${name}/` : name));
+  for (const { name, isFolder } of items) {
     if (isFolder) yield* walkFolder(prefix + name, order, [...above, identity]);
     else yield prefix + name;
   }
 }
 
-function entriesOf(prefix: string): Entry[] {
-  return listFolder(prefix).flatMap((entry) => {
-    const name = typeof entry.name === "string" ? entry.name : decodeFileName(entry.name);
-    const target = entry.isSymbolicLink() ? look(prefix + name) : entry;
-    if (target?.isDirectory()) return LITTER_FOLDERS.has(name) ? [] : { name, isFolder: true };
+function itemsOf(prefix: string): DirectoryItem[] {
+  return listFolder(prefix).flatMap((item) => {
+    const name = typeof item.name === "string" ? item.name : decodeFileName(item.name);
+    const target = item.isSymbolicLink() ? tryStat(prefix + name) : item;
+    if (target?.isDirectory()) return JUNK_FOLDERS.has(name) ? [] : { name, isFolder: true };
     // Reading a pipe or a device might never end.
-    return LITTER.test(name) || (target && !target.isFile()) ? [] : { name, isFolder: false };
+    return JUNK_FILES.test(name) || (target && !target.isFile()) ? [] : { name, isFolder: false };
   });
 }
 
@@ -69,14 +69,14 @@ function entriesOf(prefix: string): Entry[] {
  * `readdirSync` sorts, so it cannot give the order on disk. It is the fallback because only it returns names as bytes.
  */
 function listFolder(folder: string): Dirent<string | Buffer>[] {
-  const entries: Dirent[] = [];
+  const items: Dirent[] = [];
   const directory = opendirSync(systemPath(folder), { bufferSize: 512 });
   try {
-    for (let entry = directory.readSync(); entry; entry = directory.readSync()) entries.push(entry);
+    for (let item = directory.readSync(); item; item = directory.readSync()) items.push(item);
   } finally {
     directory.closeSync();
   }
-  if (!entries.some(({ name }) => name.includes("\ufffd"))) return entries;
+  if (!items.some(({ name }) => name.includes("\ufffd"))) return items;
   return readdirSync(systemPath(folder), { encoding: "buffer", withFileTypes: true });
 }
 
@@ -87,7 +87,7 @@ function inOrder<T>(items: T[], order: "sorted" | "reversed", keyOf: (item: T) =
   return order === "sorted" ? sorted : sorted.reverse();
 }
 
-function look(path: string): Stats | undefined {
+function tryStat(path: string): Stats | undefined {
   try {
     return statSync(systemPath(path));
   } catch {

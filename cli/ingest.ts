@@ -3,7 +3,7 @@ import type { Capture } from "../archive/capture.ts";
 import { ErrorPolicy } from "../archive/error-policy.ts";
 import { selectCaptures } from "../archive/select-captures.ts";
 import { type IngestResult, ingest } from "../commands/ingest/ingest.ts";
-import type { Reason } from "../commands/ingest/to-storable.ts";
+import type { SkipReason } from "../commands/ingest/to-storable.ts";
 import { writeJson, writeText } from "../commands/status/write-report.ts";
 import { printWarning } from "../core/live-display.ts";
 import { addFilterOptions } from "./archive/filter-options.ts";
@@ -17,7 +17,7 @@ interface Options extends TreeOptions {
   quiet?: boolean;
 }
 
-const REASONS: Record<Reason, string> = {
+const REASONS: Record<SkipReason, string> = {
   method: "not GET",
   url: "not an HTTP URL",
   git: "git protocol requests, which need a git mirror",
@@ -80,6 +80,6 @@ function* describe({ captures, changes, unchanged, leftOut }: IngestResult, { dr
     ? `Would add ${count(added)} and update ${updated}`
     : `Added ${count(added)} and updated ${updated}`;
   yield `Read ${count(captures)} capture${captures === 1 ? "" : "s"}. ${done}; ${count(unchanged)} unchanged.`;
-  for (const reason of Object.keys(REASONS) as Reason[])
+  for (const reason of Object.keys(REASONS) as SkipReason[])
     if (leftOut[reason] > 0) yield `  ${count(leftOut[reason])} left out: ${REASONS[reason]}`;
 }

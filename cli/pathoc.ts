@@ -54,18 +54,18 @@ async function send(address: string, specs: string[], flags: Flags): Promise<voi
   const options = { directory, seed, insecure, timeoutMs, ca, proxy, signal: unread.signal };
   for (const spec of specs) {
     const printer = quiet ? undefined : newPrinter();
-    const reply = await pathoc(server, spec, { ...options, onBody() {}, ...printer });
+    const response = await pathoc(server, spec, { ...options, onBody() {}, ...printer });
     if (unread.signal.aborted) return;
     printer?.end();
-    if (quiet && reply.status !== undefined) {
+    if (quiet && response.status !== undefined) {
       process.stdout.write(
-        `${reply.status} ${showBytes(reply.message ?? "")}: ${formatCount(reply.bodyBytes, "byte")}\n`,
+        `${response.status} ${showBytes(response.message ?? "")}: ${formatCount(response.bodyBytes, "byte")}\n`,
       );
     }
-    if (!reply.error) continue;
-    const what = reply.disconnected ? "disconnected, as the spec says" : reply.error;
+    if (!response.error) continue;
+    const what = response.disconnected ? "disconnected, as the spec says" : response.error;
     printWarning(`${spec}: ${what}`);
-    if (!reply.disconnected) process.exitCode = 1;
+    if (!response.disconnected) process.exitCode = 1;
   }
 }
 

@@ -29,17 +29,17 @@ interface Flags extends CraftOptions {
 const HELP = `
 Examples:
   url-vault pathod                       then: curl -i '127.0.0.1:9999/p/200:b@1k,digits:d500'
-  url-vault pathod -a '/foo=200:b"hi"'   answer any path that matches /foo
+  url-vault pathod -a '/foo=200:b"hi"'   respond to any path that matches /foo
   url-vault pathod --tls -d ~/myassets   HTTPS, and files as in /p/200:b<my/path
 
 The page at / explains the language, previews a spec and shows the log.`;
 
 export function define(command: Command): void {
   command
-    .description("An HTTP server for testing clients. It answers /p/SPEC as the spec says, however wrong that is.")
+    .description("An HTTP server for testing clients. It responds to /p/SPEC as the spec says, however wrong that is.")
     .option("-l, --listen <host>", "the address to listen on", "127.0.0.1")
     .option("-p, --port <port>", "the port", wholeNumber(0, 65535), 9999)
-    .option("-a, --anchor <regex=spec>", "answer paths that match with a spec (repeatable)", addAnchor);
+    .option("-a, --anchor <regex=spec>", "respond to matching paths with a spec (repeatable)", addAnchor);
   addCraftOptions(command)
     .option("--size-limit <size>", "refuse a larger response, with an 800", parseSizeLimit)
     .option("--timeout <time>", "close a connection that sends nothing for this long (default: 60s)", parseTimeout)

@@ -61,7 +61,7 @@ export function writingTo<T>(path: string, write: () => T): T {
   }
 }
 
-const DISK_FAULTS: Record<string, [what: string, hint: string]> = {
+const DISK_ERRORS: Record<string, [what: string, hint: string]> = {
   EACCES: ["permission denied", "Check its owner and mode."],
   EPERM: ["not permitted", "Check its owner and mode."],
   EROFS: ["the disk is read-only", "Mount it for writing, or choose another path."],
@@ -80,9 +80,9 @@ const DISK_FAULTS: Record<string, [what: string, hint: string]> = {
 export function explain(error: unknown): string {
   if (error instanceof VaultError) return error.hint ? `${error.message}. ${error.hint}` : error.message;
   if (!(error instanceof Error)) return String(error);
-  const fault = DISK_FAULTS[errorCode(error) ?? ""];
-  if (!fault) return error.message || (errorCode(error) ?? error.name);
+  const known = DISK_ERRORS[errorCode(error) ?? ""];
+  if (!known) return error.message || (errorCode(error) ?? error.name);
   const { path, dest } = error as { path?: string; dest?: string };
   const where = dest ?? path;
-  return `${where ? `${where}: ` : ""}${fault[0]}. ${fault[1]}`;
+  return `${where ? `${where}: ` : ""}${known[0]}. ${known[1]}`;
 }

@@ -3,7 +3,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { explain } from "./error.ts";
-import { occursOver } from "./occurs-more-than.ts";
+import { occursMoreThan } from "./occurs-more-than.ts";
 import { printable } from "./printable.ts";
 import type { DataPath } from "./schema-errors.ts";
 import { decodeText, type Position, START, TextError } from "./text.ts";
@@ -28,10 +28,10 @@ export interface Located {
 export interface ListEntry extends Located {
   line: number;
   /** Set instead of a value if this entry has a syntax error. */
-  fault?: Fault;
+  error?: Diagnostic;
 }
 
-export interface Fault extends Position {
+export interface Diagnostic extends Position {
   message: string;
 }
 
@@ -39,8 +39,8 @@ export interface ParsedFile extends Located {
   /** The entries of the requested lists, by key. In `value` those lists are empty. */
   lists: Map<string, ListEntry[]>;
   /** Syntax errors outside those entries. If there are any, `value` is undefined. */
-  faults: Fault[];
-  warnings: Fault[];
+  errors: Diagnostic[];
+  warnings: Diagnostic[];
 }
 
 /** The key in `lists` when the entire file is one list. */
@@ -54,7 +54,7 @@ export function readInputText(file: string): string {
     throw new TextError(START, `the file is larger than ${formatSize(MAX_FILE_BYTES)}`, "Split it.");
   }
   const text = decodeText(readFileSync(file));
-  if (!occursOver(text, "\n", MAX_LINES)) return text;
+  if (!occursMoreThan(text, "\n", MAX_LINES)) return text;
   throw new TextError(START, `the file has more than ${formatCount(MAX_LINES, "line")}`, "Split it.");
 }
 
@@ -65,7 +65,7 @@ export function checkEntryCount(count: number, line: number): void {
 }
 
 /** Converts an error from reading a file into a diagnostic. */
-export function faultOf(error: unknown): Fault {
+export function diagnosticOf(error: unknown): Diagnostic {
   const text = explain(error);
   if (error instanceof TextError) return { ...error.position, message: text };
   const prefix = `${(error as { path?: string }).path}: `;

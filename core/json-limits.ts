@@ -9,7 +9,7 @@ const MAX_VALUES = 10_000_000;
 const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
 
 /** Like `JSON.parse`, but it first checks the limits, and throws a `TextError` if the text is over one. */
-export function parseBoundedJson(text: string): unknown {
+export function parseJsonWithLimits(text: string): unknown {
   let [depth, values] = [0, 0];
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);

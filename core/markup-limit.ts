@@ -1,12 +1,12 @@
 import { VaultError } from "./error.ts";
-import { occursOver } from "./occurs-more-than.ts";
+import { occursMoreThan } from "./occurs-more-than.ts";
 import { formatCount } from "./units.ts";
 
 /** An element takes about 350 bytes of memory, for as little as three bytes of text. */
 const MAX_TAGS = 2_000_000;
 
 export function hasTooManyTags(text: string): boolean {
-  return occursOver(text, "<", MAX_TAGS);
+  return occursMoreThan(text, "<", MAX_TAGS);
 }
 
 export function checkTagCount(text: string): void {

@@ -1,4 +1,4 @@
-import { parseBoundedJson } from "./json-limits.ts";
+import { parseJsonWithLimits } from "./json-limits.ts";
 import { positionAt, START, TextError } from "./text.ts";
 
 /**
@@ -7,7 +7,7 @@ import { positionAt, START, TextError } from "./text.ts";
  */
 export function parseJson(text: string, subject: string, hint: string): unknown {
   try {
-    return parseBoundedJson(text);
+    return parseJsonWithLimits(text);
   } catch (error) {
     if (error instanceof TextError) throw error;
     const offset = /at position (\d+)/.exec(String(error))?.[1] ?? /^<{7}/m.exec(text)?.index;

@@ -35,5 +35,5 @@ function parseLines(text: string): ParsedFile {
     const position = { line, column: written.search(/\S/) + 1 };
     checkEntryCount(entries.push({ value, line, locate: () => position }), line);
   }
-  return { value: [], locate: () => START, lists: new Map([[WHOLE_FILE, entries]]), faults: [], warnings: [] };
+  return { value: [], locate: () => START, lists: new Map([[WHOLE_FILE, entries]]), errors: [], warnings: [] };
 }

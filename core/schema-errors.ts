@@ -4,10 +4,10 @@ export type DataPath = readonly (string | number)[];
 /** A validator that scripts/compile-schemas.ts generates from a schema. */
 export interface Validator {
   (data: unknown): boolean;
-  errors?: SchemaError[] | null;
+  errors?: AjvError[] | null;
 }
 
-interface SchemaError {
+interface AjvError {
   keyword: string;
   instancePath: string;
   params: { missingProperty?: string; additionalProperty?: string };
@@ -15,7 +15,7 @@ interface SchemaError {
   data: unknown;
 }
 
-export interface SchemaFault {
+export interface SchemaError {
   path: DataPath;
   /** What is wrong. It quotes nothing from the file, except keys that the schema defines. */
   message: string;
@@ -26,7 +26,7 @@ export interface SchemaFault {
 }
 
 /** Validates `data` against a schema. Messages refer to the top-level value as `name`. */
-export function schemaFaults(validate: Validator, data: unknown, name: string): SchemaFault[] {
+export function schemaErrors(validate: Validator, data: unknown, name: string): SchemaError[] {
   if (validate(data)) return [];
   // A failed `if` only sums up the errors of its `then`.
   const errors = (validate.errors ?? []).filter(({ keyword }) => keyword !== "if");

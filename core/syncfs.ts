@@ -41,8 +41,8 @@ function start(root: string): Helper {
   };
   child.on("error", giveUp).unref();
   stdin.on("error", giveUp).unref();
-  stdout.on("close", giveUp).on("data", (answers: Buffer) => {
-    for (const answer of answers.toString()) helper.waiting.shift()?.(answer === "y");
+  stdout.on("close", giveUp).on("data", (results: Buffer) => {
+    for (const result of results.toString()) helper.waiting.shift()?.(result === "y");
     if (helper.waiting.length === 0) stdout.unref();
   });
   helpers.set(root, helper);

@@ -9,7 +9,7 @@ export function temporaryFolder(purpose: string): string {
 }
 
 /** Opens a new file and removes its name, so that nothing is left behind however the process ends. */
-export function openNameless(): number {
+export function openUnnamedFile(): number {
   const folder = temporaryFolder("nameless");
   try {
     return openSync(join(folder, "file"), "w+", 0o600);

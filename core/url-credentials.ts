@@ -25,8 +25,8 @@ export function withoutCredentials(text: string): string {
       const rest = word.slice(start, end);
       shown += word.slice(from, start);
       // In `me:p@ss/word@host`, `ss` is more likely a part of the password than a host.
-      const isDoubtful = /^[^/:]*:[^/]*@[^/@.:]*\//.test(rest);
-      from = isDoubtful ? end : start + credentialsLength(rest, !mark.startsWith(":") || isSsh(word, start));
+      const isAmbiguous = /^[^/:]*:[^/]*@[^/@.:]*\//.test(rest);
+      from = isAmbiguous ? end : start + credentialsLength(rest, !mark.startsWith(":") || isSsh(word, start));
     }
     return shown + word.slice(from);
   });

@@ -1,7 +1,7 @@
 // One reading of a package spec, for the operator's lists and for miss logs.
 import { VaultError } from "../core/error.ts";
 import { quote } from "../core/input-file.ts";
-import { schemaFaults } from "../core/schema-errors.ts";
+import { schemaErrors } from "../core/schema-errors.ts";
 import { withoutCredentials } from "../core/url-credentials.ts";
 import { findEcosystem } from "./all.ts";
 import type { Ecosystem } from "./shared/ecosystem.ts";
@@ -46,7 +46,7 @@ export function checkLoggedSpec({ kind, name, version, options, ...rest }: Packa
   const isUrl = ecosystem.spec.versionMayBeUrl && /[/;#]/.test(version ?? "");
   const spec = isUrl ? { ...parseSpec(ecosystem, name, ""), version } : parseSpec(ecosystem, name, version);
   const own = ownKeysOf(ecosystem, options ?? {});
-  const [fault] = own ? schemaFaults(validatePackage, { ...own, kind, name }, "the package") : [];
+  const [fault] = own ? schemaErrors(validatePackage, { ...own, kind, name }, "the package") : [];
   if (fault) throw new VaultError("input", fault.message);
   return { ...spec, ...rest, ...(own && { options: own }) };
 }

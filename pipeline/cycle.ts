@@ -47,12 +47,12 @@ export async function runCycle(inputs: Inputs, options: CycleOptions): Promise<S
       let hasNews = false;
       if (blocks) {
         const { runBlocks } = await import("./blocks/run-blocks.ts");
-        const tell = (block: Block, result: Result): void => {
+        const report = (block: Block, result: Result): void => {
           if (isIdle && result.status === "unchanged") return;
           hasNews = true;
           reporter.finishBlock(block, result);
         };
-        await runBlocks(blocks, { tree: writer.tree, signal, tell });
+        await runBlocks(blocks, { tree: writer.tree, signal, report });
       }
       if (isIdle && !hasNews) return reporter.summary;
       reporter.summarize(signal.aborted);

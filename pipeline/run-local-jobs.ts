@@ -14,13 +14,13 @@ export interface LocalRunOptions<J> {
   /** The worker's entry file. The default is the built one. */
   workerFile?: string;
   /** Runs the first jobs on this thread, until they have read enough bytes to be worth starting a worker. */
-  alone?: { bytesOf(job: J): number; run(job: J): Promise<Outcome> };
+  onMainThread?: { bytesOf(job: J): number; run(job: J): Promise<Outcome> };
 }
 
 /** Enough that no thread idles while the oldest job is still running. */
 const JOBS_PER_CORE = 4;
 /** A worker takes about 0.3 s of CPU to start and load its stage. Processing this many bytes takes far less. */
-const ALONE_BYTES = 64 * 1024;
+const MAIN_THREAD_BYTES = 64 * 1024;
 
 /**
  * Runs jobs that need no network on all cores. Yields the outcomes in the order of the jobs, each as soon as it is
@@ -28,7 +28,7 @@ const ALONE_BYTES = 64 * 1024;
  */
 export async function* runLocalJobs<J extends Job>(
   jobs: Iterable<J> | AsyncIterable<J>,
-  { signal, root, workerFile, alone }: LocalRunOptions<J> = {},
+  { signal, root, workerFile, onMainThread }: LocalRunOptions<J> = {},
 ): AsyncGenerator<{ job: J; outcome: Outcome }> {
   const lookAhead = JOBS_PER_CORE * availableParallelism();
   const running: { job: J; outcome?: Outcome; ended?: Promise<void> }[] = [];
@@ -42,25 +42,25 @@ export async function* runLocalJobs<J extends Job>(
   const feed = async (): Promise<void> => {
     for await (const job of jobs) {
       if (isClosed || signal?.aborted) return;
-      const entry: (typeof running)[number] = { job };
-      running.push(entry);
-      if (!pool) bytes += alone?.bytesOf(job) ?? 0;
-      if (alone && bytes <= ALONE_BYTES) {
-        entry.ended = alone
+      const task: (typeof running)[number] = { job };
+      running.push(task);
+      if (!pool) bytes += onMainThread?.bytesOf(job) ?? 0;
+      if (onMainThread && bytes <= MAIN_THREAD_BYTES) {
+        task.ended = onMainThread
           .run(job)
           .catch((error: unknown) => failedOutcome(job, error))
           .then((outcome) => {
-            entry.outcome = outcome;
+            task.outcome = outcome;
             wakeReader();
           });
-        await entry.ended;
+        await task.ended;
         if (isClosed) return;
         continue;
       }
       pool ??= new WorkerPool({ local: true, root }, workerFile);
-      entry.ended = pool.run([job], {
+      task.ended = pool.run([job], {
         onOutcome(_, outcome) {
-          entry.outcome = outcome;
+          task.outcome = outcome;
           wakeReader();
         },
         // A batch always runs its first job.

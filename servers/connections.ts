@@ -40,7 +40,7 @@ export class Connection {
     this.socket = socket;
   }
 
-  get isAnswering(): boolean {
+  get isResponding(): boolean {
     return this.#latest?.closed === false;
   }
 
@@ -52,18 +52,18 @@ export class Connection {
    * Calls `respond` once the earlier responses are sent, or immediately if at most `ahead` are waiting. Otherwise one
    * packet of pipelined requests could open a thousand files.
    */
-  take(response: ServerResponse, answer: () => void, ahead = 0): void {
+  take(response: ServerResponse, respond: () => void, ahead = 0): void {
     this.#latest = response;
     // Reset the wait. Otherwise a series of quick requests, each observed in the same state, would look like a stall.
     if (this.#wait.awaited !== "reading") this.#wait.awaited = undefined;
-    if (response.socket) return void answer();
+    if (response.socket) return void respond();
     if (++this.#pipelined > MAX_PIPELINED) return void this.socket.destroy();
     const isEarly = this.#pipelined <= ahead;
     response.once("socket", () => {
       this.#pipelined--;
-      if (!isEarly) process.nextTick(() => this.socket.destroyed || answer());
+      if (!isEarly) process.nextTick(() => this.socket.destroyed || respond());
     });
-    if (isEarly) answer();
+    if (isEarly) respond();
   }
 
   /** Adds `ms` to the stall time, or resets it. Time spent on the server or an origin does not count. */
@@ -81,7 +81,7 @@ export class Connection {
     if (writeQueueSize > 0) return "reading";
     const request = this.#latest?.req;
     if (!request || request.complete) return undefined;
-    if (!this.isAnswering) return "rest";
+    if (!this.isResponding) return "rest";
     return request.readableLength === 0 ? "body" : undefined;
   }
 }
@@ -104,7 +104,7 @@ export class Connections {
     const connection = new Connection(socket);
     this.#all.add(connection);
     socket.once("close", () => this.#all.delete(connection));
-    if (this.#all.size > this.#max) this.#drop(this.#leastMissed() ?? connection);
+    if (this.#all.size > this.#max) this.#drop(this.#chooseToDrop() ?? connection);
     return connection;
   }
 
@@ -113,11 +113,11 @@ export class Connections {
     for (const connection of this.#all) this.#drop(connection);
   }
 
-  #leastMissed(): Connection | undefined {
+  #chooseToDrop(): Connection | undefined {
     let oldestIdle: Connection | undefined;
     for (const connection of this.#all) {
       if (connection.stalledMs >= CROWDED_STALL_MS) return connection;
-      if (!oldestIdle && !connection.isAnswering && !connection.isRelayed) oldestIdle = connection;
+      if (!oldestIdle && !connection.isResponding && !connection.isRelayed) oldestIdle = connection;
     }
     return oldestIdle;
   }

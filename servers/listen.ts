@@ -3,7 +3,7 @@ import { type AddressInfo, isIPv6, type Server } from "node:net";
 import { errorCode, explain, VaultError } from "../core/error.ts";
 import { reachedAt } from "../core/hosts.ts";
 
-const FAULTS: Record<string, [what: string, hint: string]> = {
+const LISTEN_ERRORS: Record<string, [what: string, hint: string]> = {
   EADDRINUSE: ["the port is in use", "Stop the program that uses it, or choose another port."],
   EACCES: ["not permitted", "Choose a port above 1023."],
   EADDRNOTAVAIL: ["this machine has no such address", "Choose one of its addresses, or 0.0.0.0 for all."],
@@ -15,7 +15,7 @@ export async function listen(server: Server, host: string, port: number): Promis
   try {
     await once(server.listen({ host, port, backlog: 4096 }), "listening");
   } catch (error) {
-    const [what, hint] = FAULTS[errorCode(error) ?? ""] ?? [explain(error)];
+    const [what, hint] = LISTEN_ERRORS[errorCode(error) ?? ""] ?? [explain(error)];
     throw new VaultError("failed", `cannot listen on ${host}:${port}: ${what}`, { hint, cause: error });
   }
   const bound = server.address() as AddressInfo;

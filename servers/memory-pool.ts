@@ -8,7 +8,7 @@ export interface Share {
   release(): void;
 }
 
-interface Holding {
+interface Allocation {
   bytes: number;
   isKept: boolean;
   controller: AbortController;
@@ -19,7 +19,7 @@ interface Holding {
  * evicts the largest share, so that a few large requests cannot lock out many small ones.
  */
 export class MemoryPool {
-  readonly #holdings = new Set<Holding>();
+  readonly #allocations = new Set<Allocation>();
   #free: number;
 
   constructor(bytes: number) {
@@ -27,29 +27,29 @@ export class MemoryPool {
   }
 
   share(): Share {
-    const holding = { bytes: 0, isKept: false, controller: new AbortController() };
-    this.#holdings.add(holding);
+    const allocation = { bytes: 0, isKept: false, controller: new AbortController() };
+    this.#allocations.add(allocation);
     return {
-      signal: holding.controller.signal,
-      grow: (bytes) => this.#grow(holding, bytes),
-      keep: () => void Object.assign(holding, { isKept: true }),
-      release: () => this.#release(holding),
+      signal: allocation.controller.signal,
+      grow: (bytes) => this.#grow(allocation, bytes),
+      keep: () => void Object.assign(allocation, { isKept: true }),
+      release: () => this.#release(allocation),
     };
   }
 
-  #grow(holding: Holding, bytes: number): void {
-    if (!this.#holdings.has(holding)) return;
-    holding.bytes += bytes;
+  #grow(allocation: Allocation, bytes: number): void {
+    if (!this.#allocations.has(allocation)) return;
+    allocation.bytes += bytes;
     this.#free -= bytes;
     // One eviction is enough, since the largest share is at least as large as what was added. On a tie the oldest is
     // evicted.
     if (this.#free >= 0) return;
-    const largest = [...this.#holdings].reduceRight((a, b) => (!b.isKept && b.bytes >= a.bytes ? b : a), holding);
+    const largest = [...this.#allocations].reduceRight((a, b) => (!b.isKept && b.bytes >= a.bytes ? b : a), allocation);
     this.#release(largest);
     largest.controller.abort();
   }
 
-  #release(holding: Holding): void {
-    if (this.#holdings.delete(holding)) this.#free += holding.bytes;
+  #release(allocation: Allocation): void {
+    if (this.#allocations.delete(allocation)) this.#free += allocation.bytes;
   }
 }

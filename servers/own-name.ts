@@ -9,7 +9,7 @@ const LOCAL_DOMAIN = /(?:^|\.)(?:localhost|local|home\.arpa|internal)$/;
  * Whether a request uses a host name that only this server can have. This stops DNS rebinding, where a site points its
  * own name at this machine to get the same origin. No name is looked up, so nothing is sent to the network.
  */
-export function isOwnName(url: URL, listeningHost: string): boolean {
+export function isOwnHostName(url: URL, listeningHost: string): boolean {
   const { host } = endpointOf(url);
   const names = [listeningHost, hostname(), hostname().replace(/\..*/, "")];
   return isIP(host) !== 0 || LOCAL_DOMAIN.test(host) || names.some((name) => name.toLowerCase() === host);

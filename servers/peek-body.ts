@@ -10,7 +10,7 @@ export async function peekBody(
   incoming: IncomingMessage,
   maxBytes: number,
   share: Share,
-): Promise<Buffer | "too-large" | "crowded"> {
+): Promise<Buffer | "too-large" | "evicted"> {
   if (Number(incoming.headers["content-length"]) > maxBytes) return "too-large";
   const { signal } = share;
   const chunks: Buffer[] = [];
@@ -30,7 +30,7 @@ export async function peekBody(
   }
   if (length > maxBytes || signal.aborted) {
     for (const chunk of chunks.reverse()) incoming.unshift(chunk);
-    return length > maxBytes ? "too-large" : "crowded";
+    return length > maxBytes ? "too-large" : "evicted";
   }
   share.keep();
   const body = Buffer.concat(chunks);

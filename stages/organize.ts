@@ -3,14 +3,14 @@ import { randomUUID } from "node:crypto";
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Capture } from "../archive/capture.ts";
-import { describeFault, type ErrorMode } from "../archive/error-policy.ts";
+import { describeInputError, type ErrorMode } from "../archive/error-policy.ts";
 import { Scope } from "../archive/expression/scope.ts";
 import { compileFilter, type Filter } from "../archive/filter/compile-filter.ts";
 import type { FilterSpec } from "../archive/filter/filter-table.ts";
 import { capturesOfRecord } from "../archive/formats/tree.ts";
 import type { LoadSpec } from "../archive/input-spec.ts";
 import type { Candidate } from "../archive/organize/candidate.ts";
-import { checkAction, type Making, makeCandidate } from "../archive/organize/make-candidate.ts";
+import { type CandidateOptions, checkAction, makeCandidate } from "../archive/organize/make-candidate.ts";
 import { compileOutput, type Output } from "../archive/output/compile-output.ts";
 import { readCaptures } from "../archive/read-captures.ts";
 import type { VaultRecord } from "../vault/record.ts";
@@ -26,7 +26,7 @@ export interface OrganizeInput {
   id?: string;
 }
 
-export interface OrganizeJob extends Job, LoadSpec, Making {
+export interface OrganizeJob extends Job, LoadSpec, CandidateOptions {
   stage: "organize";
   inputs: OrganizeInput[];
   filter: FilterSpec;
@@ -34,7 +34,7 @@ export interface OrganizeJob extends Job, LoadSpec, Making {
   errors: ErrorMode;
 }
 
-export type Finding = Candidate | { fault: string; id?: string };
+export type Finding = Candidate | { failure: string; id?: string };
 
 /** The `data` of the outcome. */
 export interface OrganizeReport {
@@ -42,7 +42,7 @@ export interface OrganizeReport {
   spool?: string;
   /** In the order of the inputs. */
   findings: Finding[];
-  tally: [label: string, matched: boolean][];
+  matches: [label: string, matched: boolean][];
 }
 
 /** Beyond this number, findings are written to disk, so that memory use does not grow with the size of an input. */
@@ -54,11 +54,11 @@ let lastTree: Tree | undefined;
 export async function organize(job: OrganizeJob, { signal }: Pick<StageContext, "signal">): Promise<Outcome> {
   const filter = compileFilter(job.filter);
   const output = compileOutput(job.output);
-  const report: OrganizeReport = { findings: [], tally: [] };
+  const report: OrganizeReport = { findings: [], matches: [] };
   reading: for (const input of job.inputs) {
     for await (const finding of findingsOf(input, { job, filter, output, signal })) {
       report.findings.push({ ...finding, id: input.id });
-      if ("fault" in finding && job.errors === "fail") break reading;
+      if ("failure" in finding && job.errors === "fail") break reading;
       if (report.findings.length < MAX_FINDINGS) continue;
       report.spool ??= join(job.staging, randomUUID());
       appendFileSync(
@@ -70,7 +70,7 @@ export async function organize(job: OrganizeJob, { signal }: Pick<StageContext, 
       );
     }
   }
-  return { data: { ...report, tally: [...filter.tally] } };
+  return { data: { ...report, matches: [...filter.matches] } };
 }
 
 async function* findingsOf(
@@ -81,7 +81,7 @@ async function* findingsOf(
   try {
     for await (const capture of record ? readRecord(file, record) : readCaptures(file, job.format)) {
       signal.throwIfAborted();
-      checkAction(capture.place, job.action);
+      checkAction(capture.source, job.action);
       try {
         const scope = new Scope(capture, { sniff: job.sniff });
         const candidate = filter(scope) ? makeCandidate(capture, output.name(scope), job) : undefined;
@@ -89,11 +89,11 @@ async function* findingsOf(
         last = candidate;
         yield candidate;
       } catch (error) {
-        yield { fault: describeFault(error, file) };
+        yield { failure: describeInputError(error, file) };
       }
     }
   } catch (error) {
-    yield { fault: describeFault(error, file) };
+    yield { failure: describeInputError(error, file) };
   }
 }
 

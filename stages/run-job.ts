@@ -25,7 +25,7 @@ const STAGES: Record<StageName, Row> = {
   },
   scan: { actions: ["scan", "scan"], load: async () => (await import("./scan.ts")).scan },
   organize: { actions: ["organize", "organize"], load: async () => (await import("./organize.ts")).organize },
-  mirror: { actions: ["mirror", "mirror"], load: async () => (await import("./static-site.ts")).mirror },
+  mirror: { actions: ["mirror", "mirror"], load: async () => (await import("./static-site.ts")).renderStaticSite },
 };
 
 const loaded = new Map<StageName, Promise<Stage<never>>>();

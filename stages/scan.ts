@@ -1,6 +1,6 @@
 // Reads a batch of archives, and reports which of them contain a capture that passes the filters.
 import { resolve } from "node:path";
-import { describeFault, type ErrorMode } from "../archive/error-policy.ts";
+import { describeInputError, type ErrorMode } from "../archive/error-policy.ts";
 import { Scope } from "../archive/expression/scope.ts";
 import { compileFilter, type Filter } from "../archive/filter/compile-filter.ts";
 import type { FilterSpec } from "../archive/filter/filter-table.ts";
@@ -15,13 +15,13 @@ export interface ScanJob extends Job, LoadSpec {
   errors: ErrorMode;
 }
 
-export type Finding = { path: string } | { fault: string };
+export type Finding = { path: string } | { failure: string };
 
 /** The `data` of a scan's outcome. */
 export interface ScanReport {
   /** In the order of the inputs. */
   findings: Finding[];
-  tally: [label: string, matched: boolean][];
+  matches: [label: string, matched: boolean][];
 }
 
 export async function scan(
@@ -32,9 +32,9 @@ export async function scan(
   const findings: Finding[] = [];
   for await (const finding of findingsOf(job, filter, signal)) {
     findings.push(finding);
-    if ("fault" in finding && job.errors === "fail") break;
+    if ("failure" in finding && job.errors === "fail") break;
   }
-  return { data: { findings, tally: [...filter.tally] } };
+  return { data: { findings, matches: [...filter.matches] } };
 }
 
 async function* findingsOf(job: ScanJob, filter: Filter, signal?: AbortSignal): AsyncGenerator<Finding> {
@@ -44,17 +44,17 @@ async function* findingsOf(job: ScanJob, filter: Filter, signal?: AbortSignal): 
       // A file that has matched is still read to its end, so that any damage in it is reported.
       for await (const capture of readCaptures(file, job.format)) {
         signal?.throwIfAborted();
-        const path = capture.place.bodyFile ?? file;
+        const path = capture.source.bodyFile ?? file;
         try {
           if (path === found || !filter(new Scope(capture, { sniff: job.sniff }))) continue;
           found = path;
           yield { path: resolve(path) };
         } catch (error) {
-          yield { fault: describeFault(error, file) };
+          yield { failure: describeInputError(error, file) };
         }
       }
     } catch (error) {
-      yield { fault: describeFault(error, file) };
+      yield { failure: describeInputError(error, file) };
     }
   }
 }

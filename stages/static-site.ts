@@ -1,13 +1,13 @@
 // Renders a batch of a static site's files into a staging folder. The main thread names them and moves them into place.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describeFault } from "../archive/error-policy.ts";
+import { describeInputError } from "../archive/error-policy.ts";
 import type { Plan } from "../archive/static-site/plan.ts";
 import { type FoundLink, makeRenderer } from "../archive/static-site/renderer.ts";
 import { flush } from "../core/flush.ts";
 import type { Job, Outcome } from "./job.ts";
 
-export interface MirrorJob extends Job {
+export interface StaticSiteJob extends Job {
   stage: "mirror";
   /** A file that contains the `Plan`, which is too large to send with each job. */
   planFile: string;
@@ -19,12 +19,12 @@ export interface MirrorJob extends Job {
 /** The `data` of the outcome is one of these for each id. */
 export type Rendered = { id: number } & (
   | { staged: string; contentName?: string; links: FoundLink[] }
-  | { fault: string }
+  | { failure: string }
 );
 
 let current: { file: string; plan: Plan; render: ReturnType<typeof makeRenderer> } | undefined;
 
-export async function mirror(job: MirrorJob, { signal }: { signal?: AbortSignal }): Promise<Outcome> {
+export async function renderStaticSite(job: StaticSiteJob, { signal }: { signal?: AbortSignal }): Promise<Outcome> {
   const data = job.ids.map((id): Rendered => {
     signal?.throwIfAborted();
     const { plan, render } = load(job.planFile);
@@ -34,7 +34,7 @@ export async function mirror(job: MirrorJob, { signal }: { signal?: AbortSignal 
       writeFileSync(staged, content);
       return { id, staged, ...rest };
     } catch (error) {
-      return { id, fault: describeFault(error, plan.entries[id]?.visit.url) };
+      return { id, failure: describeInputError(error, plan.files[id]?.visit.url) };
     }
   });
   // Flush before the files get their final names, because a later run trusts any file that exists.

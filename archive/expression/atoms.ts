@@ -133,7 +133,7 @@ const FILES = [
   atom(
     "fs_path",
     "The file that the capture was read from; for a tree, the file of its body.",
-    ({ capture: { place } }) => place.bodyFile ?? place.file,
+    ({ capture: { source } }) => source.bodyFile ?? source.file,
   ),
   atom(
     "num",

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { isNumber, type Value, ValueFault, wrongType } from "./value.ts";
+import { isNumber, type Value, ValueError, wrongType } from "./value.ts";
 
 const DIGITS = String.raw`\d+(?:_\d+)*`;
 const INTEGER = new RegExp(`^[+-]?${DIGITS}$`);
@@ -10,7 +10,7 @@ export function toText(value: Value): string {
   if (typeof value === "boolean") return value ? "True" : "False";
   if (isNumber(value)) return String(value).replace("Infinity", "inf").replace("NaN", "nan");
   if (!Buffer.isBuffer(value)) throw wrongType("text, bytes, a number or a boolean", value);
-  if (!isUtf8(value)) throw new ValueFault("the bytes are not UTF-8");
+  if (!isUtf8(value)) throw new ValueError("the bytes are not UTF-8");
   return value.toString();
 }
 
@@ -23,7 +23,7 @@ export function toInteger(value: Value): number | bigint {
   if (typeof value === "number" && Number.isFinite(value)) return Math.trunc(value);
   if (typeof value === "boolean") return Number(value);
   const text = toText(value).trim();
-  if (!INTEGER.test(text)) throw new ValueFault(`${excerpt(text)} is not a whole number`);
+  if (!INTEGER.test(text)) throw new ValueError(`${excerpt(text)} is not a whole number`);
   const exact = BigInt(text.replaceAll("_", ""));
   return Number.isSafeInteger(Number(exact)) ? Number(exact) : exact;
 }
@@ -33,7 +33,7 @@ export function toFloat(value: Value): number {
   const text = toText(value).trim();
   if (/^[+-]?inf(inity)?$/i.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
   if (/^[+-]?nan$/i.test(text)) return Number.NaN;
-  if (!DECIMAL.test(text)) throw new ValueFault(`${excerpt(text)} is not a number`);
+  if (!DECIMAL.test(text)) throw new ValueError(`${excerpt(text)} is not a number`);
   return Number(text.replaceAll("_", ""));
 }
 

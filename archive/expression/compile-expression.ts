@@ -6,8 +6,8 @@ import type { Operation, Step } from "./operation.ts";
 import { OPERATIONS } from "./operations.ts";
 import type { Scope } from "./scope.ts";
 import { splitSteps, type Word, type Words } from "./split-steps.ts";
-import { faultAt } from "./syntax-error-at.ts";
-import { type Value, ValueFault } from "./value.ts";
+import { syntaxErrorAt } from "./syntax-error-at.ts";
+import { type Value, ValueError } from "./value.ts";
 
 export type Expression = (scope: Scope) => Value;
 
@@ -22,7 +22,7 @@ export function compileExpression(text: string): Expression {
       try {
         value = run(value, scope);
       } catch (error) {
-        if (!(error instanceof ValueFault)) throw error;
+        if (!(error instanceof ValueError)) throw error;
         const message = printable(`expression \`${text}\`, step ${index + 1} (${name}): ${error.message}`);
         throw new VaultError("input", message, { hint: value === null ? NONE_HINT : undefined });
       }
@@ -32,24 +32,24 @@ export function compileExpression(text: string): Expression {
 }
 
 function compileStep(text: string, [name, ...given]: Words): Step {
-  const fault = ({ offset }: Word, message: string, hint?: string): VaultError =>
-    faultAt("expression", text, offset, message, hint);
+  const syntaxError = ({ offset }: Word, message: string, hint?: string): VaultError =>
+    syntaxErrorAt("expression", text, offset, message, hint);
   const row = OPERATIONS.get(name.text) ?? atomStep(name.text);
   if (!row) {
     const nearest = nearestWord(name.text, [...OPERATIONS.keys(), ...ATOMS.keys()], Math.min(3, name.text.length / 2));
     const hint = nearest ? `Did you mean ${nearest}?` : "docs/reference/expressions.md lists them all.";
-    throw fault(name, `no atom or function is named "${name.text}"`, hint);
+    throw syntaxError(name, `no atom or function is named "${name.text}"`, hint);
   }
 
   const usage = `Write it as: ${[name.text, ...row.parameters].join(" ")}`;
   const [surplus, wanted] = [given[row.parameters.length], row.parameters[given.length]];
-  if (surplus) throw fault(surplus, `${name.text} has too many arguments`, usage);
-  if (wanted && !wanted.startsWith("[")) throw fault(name, `${name.text} needs the argument ${wanted}`, usage);
+  if (surplus) throw syntaxError(surplus, `${name.text} has too many arguments`, usage);
+  if (wanted && !wanted.startsWith("[")) throw syntaxError(name, `${name.text} needs the argument ${wanted}`, usage);
   try {
     return row.compile(...given.map((word) => word.text));
   } catch (error) {
-    if (error instanceof ValueFault) throw fault(given[0] ?? name, error.message, usage);
-    throw error instanceof VaultError ? fault(given[0] ?? name, error.message, error.hint) : error;
+    if (error instanceof ValueError) throw syntaxError(given[0] ?? name, error.message, usage);
+    throw error instanceof VaultError ? syntaxError(given[0] ?? name, error.message, error.hint) : error;
   }
 }
 

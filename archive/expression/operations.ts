@@ -15,7 +15,7 @@ import { type Operation, operation, type Step } from "./operation.ts";
 import { byName } from "./rows.ts";
 import { scrubStep } from "./scrub-step.ts";
 import { abbreviate, concatenate, lengthOf, replaceAll, slice } from "./sequences.ts";
-import { isTruthy, type Value, ValueFault, wrongType } from "./value.ts";
+import { isTruthy, type Value, ValueError, wrongType } from "./value.ts";
 
 const DEFAULTS = [
   fallback("es", "empty text", ""),
@@ -80,7 +80,7 @@ const SEQUENCES = [
   operation(
     "replace OLD NEW",
     "The value with every OLD replaced by NEW.",
-    (old, fresh) => (value) => replaceAll(value, old, fresh),
+    (old, replacement) => (value) => replaceAll(value, old, replacement),
   ),
 ];
 
@@ -155,11 +155,11 @@ function fallback(name: string, shown: string, constant: Value): Operation {
   return plain(name, `Replaces None with ${shown}.`, (value) => value ?? constant);
 }
 
-function ordering(name: string, relation: string, holds: (order: number) => boolean): Operation {
+function ordering(name: string, relation: string, test: (order: number) => boolean): Operation {
   return operation(
     `${name} OTHER`,
     `Whether the value is ${relation} OTHER.`,
-    (word) => (value) => holds(compare(value, word)),
+    (word) => (value) => test(compare(value, word)),
   );
 }
 
@@ -181,7 +181,7 @@ function leniently(value: Value): string {
 
 function toAscii(value: Value): Buffer {
   const other = typeof value === "string" && /\P{ASCII}/u.exec(value);
-  if (other) throw new ValueFault(`"${other[0]}" is not ASCII; to_utf8 takes any text`);
+  if (other) throw new ValueError(`"${other[0]}" is not ASCII; to_utf8 takes any text`);
   return toBytes(value);
 }
 
@@ -193,13 +193,13 @@ function toHex(value: Value): string {
 function fromHex(value: Value): Buffer {
   const groups = leniently(value).split(/\s+/);
   if (groups.some((group) => group.length % 2 === 1 || /[^\da-f]/i.test(group)))
-    throw new ValueFault("the value is not pairs of hexadecimal digits");
+    throw new ValueError("the value is not pairs of hexadecimal digits");
   return Buffer.from(groups.join(""), "hex");
 }
 
 function toParameters(value: Value): Parameter[] {
   return toList(value).map((pair) => {
-    if (!Array.isArray(pair) || pair.length !== 2) throw new ValueFault("it takes a list of pairs");
+    if (!Array.isArray(pair) || pair.length !== 2) throw new ValueError("it takes a list of pairs");
     const [name = null, given = null] = pair;
     return [toText(name), given === null ? null : toText(given)];
   });

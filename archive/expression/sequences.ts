@@ -34,15 +34,15 @@ export function concatenate(...values: Value[]): Value {
   return pieces.some(Buffer.isBuffer) ? Buffer.concat(pieces.map((piece) => Buffer.from(piece))) : pieces.join("");
 }
 
-export function replaceAll(value: Value, old: string, fresh: string): Value {
+export function replaceAll(value: Value, old: string, replacement: string): Value {
   const given = textOrBytes(value);
-  if (typeof given === "string") return replaceText(given, old, fresh);
+  if (typeof given === "string") return replaceText(given, old, replacement);
   const asBytes = (text: string): string => Buffer.from(text).toString("latin1");
-  return Buffer.from(replaceText(given.toString("latin1"), asBytes(old), asBytes(fresh)), "latin1");
+  return Buffer.from(replaceText(given.toString("latin1"), asBytes(old), asBytes(replacement)), "latin1");
 }
 
-function replaceText(text: string, old: string, fresh: string): string {
-  return (old === "" ? ["", ...text, ""] : text.split(old)).join(fresh);
+function replaceText(text: string, old: string, replacement: string): string {
+  return (old === "" ? ["", ...text, ""] : text.split(old)).join(replacement);
 }
 
 function sequence(value: Value): string | Buffer | Value[] {

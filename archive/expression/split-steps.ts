@@ -1,4 +1,4 @@
-import { faultAt } from "./syntax-error-at.ts";
+import { syntaxErrorAt } from "./syntax-error-at.ts";
 
 export interface Word {
   text: string;
@@ -20,7 +20,7 @@ export function splitSteps(expression: string): Words[] {
   const endStep = (offset: number): void => {
     const [name, ...rest] = words;
     if (!name)
-      throw faultAt(
+      throw syntaxErrorAt(
         "expression",
         expression,
         offset,
@@ -38,9 +38,15 @@ export function splitSteps(expression: string): Words[] {
     if (word) words.push({ text: unquoteWord(word), offset });
     else if (next === "|") endStep(offset);
     else if (next === "\\")
-      throw faultAt("expression", expression, offset, "nothing follows the backslash", "Write \\\\ for a backslash.");
+      throw syntaxErrorAt(
+        "expression",
+        expression,
+        offset,
+        "nothing follows the backslash",
+        "Write \\\\ for a backslash.",
+      );
     else if (next === "'" || next === '"')
-      throw faultAt("expression", expression, offset, "the quote is not closed", `Add the closing ${next}.`);
+      throw syntaxErrorAt("expression", expression, offset, "the quote is not closed", `Add the closing ${next}.`);
     offset += word?.length ?? 1;
   }
   if (steps.length > 0 || words.length > 0) endStep(expression.length);

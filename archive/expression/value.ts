@@ -4,7 +4,7 @@ import type { Datum } from "../capture.ts";
 export type Value = Datum;
 
 /** A step got a value that it cannot use. The caller adds the step's name to the message. */
-export class ValueFault extends Error {}
+export class ValueError extends Error {}
 
 /** As in Python: None, False, zero and empty values are false. */
 export function isTruthy(value: Value): boolean {
@@ -18,8 +18,8 @@ export function isNumber(value: Value): value is number | bigint {
   return typeof value === "number" || typeof value === "bigint";
 }
 
-export function wrongType(wanted: string, value: Value): ValueFault {
-  return new ValueFault(`it takes ${wanted}, not ${kindOf(value)}`);
+export function wrongType(wanted: string, value: Value): ValueError {
+  return new ValueError(`it takes ${wanted}, not ${kindOf(value)}`);
 }
 
 function kindOf(value: Value): string {

@@ -9,38 +9,38 @@ export interface Filter {
   /**
    * For each filter value that has been tried, by flag and value: whether it has matched. Negated filters are left out.
    */
-  readonly tally: Tally;
+  readonly matches: FilterMatches;
 }
 
-export type Tally = Map<string, boolean>;
+export type FilterMatches = Map<string, boolean>;
 
 /** Throws a usage error for a bad pattern, date or expression. `nameOf` gives a flag's name as the user wrote it. */
 export function compileFilter(spec: FilterSpec, nameOf = (flag: string): string => `--${flag}`): Filter {
-  const tally: Tally = new Map();
+  const matches: FilterMatches = new Map();
   const groups = FILTER_GROUPS.flatMap(({ flags, needs, negated }): Predicate[] => {
     const tests = flags.flatMap(({ name, test }) =>
       (spec.given[name] ?? []).map((value) => {
         const label = `${nameOf(name)} "${printable(value)}"`;
         const predicate = labelErrors(nameOf(name), () => compileTest(test, value, spec.letterCase));
-        return negated ? predicate : tallied(predicate, label, tally);
+        return negated ? predicate : recordingMatches(predicate, label, matches);
       }),
     );
     if (tests.length === 0) return [];
     if (needs === "all") return [(scope) => tests.every((test) => test(scope)) !== negated];
     return [(scope) => tests.some((test) => test(scope)) !== negated];
   });
-  return Object.assign((scope: Scope) => groups.every((passes) => passes(scope)), { tally });
+  return Object.assign((scope: Scope) => groups.every((passes) => passes(scope)), { matches });
 }
 
 /** A value that matches nothing is usually a typing error. */
-export function unmatchedWarnings(tally: Tally): string[] {
-  return [...tally].flatMap(([label, matched]) => (matched ? [] : `warning: ${label} selected nothing`));
+export function unmatchedWarnings(matches: FilterMatches): string[] {
+  return [...matches].flatMap(([label, matched]) => (matched ? [] : `warning: ${label} selected nothing`));
 }
 
-function tallied(predicate: Predicate, label: string, tally: Tally): Predicate {
+function recordingMatches(predicate: Predicate, label: string, matches: FilterMatches): Predicate {
   return (scope) => {
     const matched = predicate(scope);
-    if (!tally.get(label)) tally.set(label, matched);
+    if (!matches.get(label)) matches.set(label, matched);
     return matched;
   };
 }

@@ -38,9 +38,9 @@ const FIELDS: Record<Field, FieldRule> = {
 export function compileTest(test: Test, value: string, letterCase: FilterSpec["letterCase"]): Predicate {
   switch (test.kind) {
     case "time": {
-      const bound = parseDate(value);
+      const date = parseDate(value);
       const timeOf = (scope: Scope): number => Number(scope.atom("stime_ms"));
-      return test.relation === "before" ? (scope) => timeOf(scope) < bound : (scope) => timeOf(scope) > bound;
+      return test.relation === "before" ? (scope) => timeOf(scope) < date : (scope) => timeOf(scope) > date;
     }
     case "field":
       return compileField(FIELDS[test.field], test.form, value);
@@ -56,7 +56,7 @@ export function compileTest(test: Test, value: string, letterCase: FilterSpec["l
 function compileField(rule: FieldRule, form: "equal" | "prefix" | "re", value: string): Predicate {
   const { spellings, readable } = rule;
   if (form === "re") {
-    const regex = pythonRegex(value, { whole: true });
+    const regex = pythonRegex(value, { fullMatch: true });
     return (scope) =>
       spellings(scope).some((text) => regex.test(text)) || (readable !== undefined && regex.test(readable(scope)));
   }

@@ -11,9 +11,9 @@ export class ByteReader {
   /** How many bytes have been consumed. */
   offset = 0;
   readonly #chunks: AsyncIterator<Buffer>;
-  #held: Buffer = Buffer.alloc(0);
+  #buffered: Buffer = Buffer.alloc(0);
   #ended = false;
-  #fault: unknown;
+  #failure: unknown;
 
   constructor(input: AsyncIterable<Buffer>, file: string) {
     this.#chunks = input[Symbol.asyncIterator]();
@@ -23,27 +23,27 @@ export class ByteReader {
   /** Whether all bytes have been consumed. Throws if the stream ended with an error. */
   async atEnd(): Promise<boolean> {
     if ((await this.peek(1)).length > 0) return false;
-    if (this.#fault) throw this.cut();
+    if (this.#failure) throw this.truncated();
     return true;
   }
 
   /** The next bytes, without consuming them. Returns at least `count` bytes, unless the stream ends first. */
   async peek(count: number): Promise<Buffer> {
-    let length = this.#held.length;
-    const pieces = length > 0 ? [this.#held] : [];
+    let length = this.#buffered.length;
+    const pieces = length > 0 ? [this.#buffered] : [];
     while (length < count && !this.#ended) {
       const piece = await this.#pull();
       if (piece.length > 0) pieces.push(piece);
       length += piece.length;
     }
-    this.#held = pieces.length > 1 ? Buffer.concat(pieces, length) : (pieces[0] ?? this.#held);
-    return this.#held;
+    this.#buffered = pieces.length > 1 ? Buffer.concat(pieces, length) : (pieces[0] ?? this.#buffered);
+    return this.#buffered;
   }
 
   /** Reads exactly `count` bytes. An error reports the offset `start`, which should be the start of the record. */
   async read(count: number, start = this.offset): Promise<Buffer> {
     if (count > MAX_RECORD_BYTES) throw this.tooLarge(start);
-    if (this.#held.length < count && (await this.peek(count)).length < count) throw this.cut(start);
+    if (this.#buffered.length < count && (await this.peek(count)).length < count) throw this.truncated(start);
     return this.take(count);
   }
 
@@ -51,7 +51,7 @@ export class ByteReader {
   async *pieces(count: number, start = this.offset): AsyncGenerator<Buffer> {
     for (let left = count; left > 0; ) {
       const { length } = await this.peek(1);
-      if (length === 0) throw this.cut(start);
+      if (length === 0) throw this.truncated(start);
       const piece = this.take(Math.min(left, length));
       left -= piece.length;
       yield piece;
@@ -69,7 +69,7 @@ export class ByteReader {
       const at = ahead.subarray(0, limit).indexOf(delimiter, 0, "latin1");
       if (at >= 0) return this.take(at + delimiter.length);
       if (ahead.length >= limit) return undefined;
-      if (ahead.length < wanted) throw this.cut(start);
+      if (ahead.length < wanted) throw this.truncated(start);
       wanted = Math.min(limit, ahead.length * 2);
     }
   }
@@ -77,18 +77,18 @@ export class ByteReader {
   /** Yields the remaining bytes and then throws the stream's error, if any, so that another reader can take over. */
   async *rest(): AsyncGenerator<Buffer> {
     for (let ahead = await this.peek(1); ahead.length > 0; ahead = await this.peek(1)) yield this.take(ahead.length);
-    if (this.#fault) throw this.#fault;
+    if (this.#failure) throw this.#failure;
   }
 
   /** The stream's error, if it has failed. */
-  get fault(): unknown {
-    return this.#fault;
+  get failure(): unknown {
+    return this.#failure;
   }
 
   /** Consumes bytes that `peek` has returned. */
   take(count: number): Buffer {
-    const taken = this.#held.subarray(0, count);
-    this.#held = this.#held.subarray(taken.length);
+    const taken = this.#buffered.subarray(0, count);
+    this.#buffered = this.#buffered.subarray(taken.length);
     this.offset += taken.length;
     return taken;
   }
@@ -99,9 +99,9 @@ export class ByteReader {
   }
 
   /** The error for a stream that ended or failed inside the record at `start`. */
-  cut(start = this.offset): ArchiveError {
-    const what = this.#fault ? explain(this.#fault) : "the file ends inside a record";
-    return new ArchiveError(this.file, start, what, { cause: this.#fault });
+  truncated(start = this.offset): ArchiveError {
+    const what = this.#failure ? explain(this.#failure) : "the file ends inside a record";
+    return new ArchiveError(this.file, start, what, { cause: this.#failure });
   }
 
   tooLarge(start = this.offset): ArchiveError {
@@ -113,7 +113,7 @@ export class ByteReader {
       const next = await this.#chunks.next();
       if (!next.done) return next.value;
     } catch (error) {
-      this.#fault = error;
+      this.#failure = error;
     }
     this.#ended = true;
     return Buffer.alloc(0);

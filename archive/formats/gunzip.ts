@@ -27,7 +27,7 @@ async function skipPadding(reader: ByteReader): Promise<boolean> {
     reader.take(end < 0 ? ahead.length : end);
     if (end >= 0) return true;
   }
-  if (reader.fault) throw reader.fault;
+  if (reader.failure) throw reader.failure;
   return false;
 }
 
@@ -37,7 +37,7 @@ async function skipHeader(reader: ByteReader): Promise<void> {
   if (flags & Flag.extra) await read(reader, (await read(reader, 2)).readUInt16LE());
   for (const flag of [Flag.name, Flag.comment]) {
     if (!(flags & flag)) continue;
-    const ended = await reader.readThrough("\0", MAX_NAME).catch(() => Promise.reject(cut(reader)));
+    const ended = await reader.readThrough("\0", MAX_NAME).catch(() => Promise.reject(truncated(reader)));
     if (!ended) throw damaged(reader, "a name in its header is too long");
   }
   if (flags & Flag.headerCrc) await read(reader, 2);
@@ -55,16 +55,16 @@ async function* inflateMember(reader: ByteReader): AsyncGenerator<Buffer> {
   try {
     for (;;) {
       const step = (await reader.peek(1)).subarray(0, STEP);
-      if (step.length === 0) throw cut(reader);
+      if (step.length === 0) throw truncated(reader);
       const before = inflater.bytesWritten;
-      const fault = await new Promise<Error | null | undefined>((resolve) => {
+      const failure = await new Promise<Error | null | undefined>((resolve) => {
         settle = resolve;
         inflater.write(step, resolve);
       });
       const ended = reader.take(inflater.bytesWritten - before).length < step.length;
-      if (ended && !fault) break;
+      if (ended && !failure) break;
       yield* pieces.splice(0);
-      if (fault) throw damaged(reader, fault.message);
+      if (failure) throw damaged(reader, failure.message);
     }
   } finally {
     inflater.destroy();
@@ -77,13 +77,13 @@ async function* inflateMember(reader: ByteReader): AsyncGenerator<Buffer> {
 }
 
 async function read(reader: ByteReader, count: number): Promise<Buffer> {
-  if ((await reader.peek(count)).length < count) throw cut(reader);
+  if ((await reader.peek(count)).length < count) throw truncated(reader);
   return reader.take(count);
 }
 
 /** If reading the input failed, that error explains more. */
-function cut(reader: ByteReader): unknown {
-  return reader.fault ?? new Error("the gzip data is truncated");
+function truncated(reader: ByteReader): unknown {
+  return reader.failure ?? new Error("the gzip data is truncated");
 }
 
 function damaged(reader: ByteReader, why: string): Error {

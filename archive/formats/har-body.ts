@@ -6,7 +6,7 @@ import { type Fields, fieldsOf, isFields, itemsOf, malformed, optionalCount, opt
 import { encodeText, labelledUtf8 } from "./har-text.ts";
 import { emptyPayload, hasNoBody, isLabelledGzipFile, namedHeaders, type Payload, withLength } from "./http-body.ts";
 
-export interface Asked {
+export interface ExchangeInfo {
   method: string;
   url: string;
   code: number;
@@ -24,11 +24,11 @@ export function requestPayload(request: Fields, headers: Header[]): Payload {
   return { headers: withLength(headers, complete ? bytes.length : undefined), complete, body: contentOf(bytes) };
 }
 
-export function responsePayload(response: Fields, given: Header[], asked: Asked): Payload {
+export function responsePayload(response: Fields, given: Header[], exchange: ExchangeInfo): Payload {
   const content = fieldsOf(response.content ?? {}, "response.content");
   const text = optionalText(content.text);
   // With a 304, browsers save the body from their cache.
-  const isBare = hasNoBody(asked.method, asked.code);
+  const isBare = hasNoBody(exchange.method, exchange.code);
   if (isBare && !text) return emptyPayload(given);
   const named = namedHeaders(given);
   const sent = isBare ? undefined : sentLength(named);
@@ -44,8 +44,8 @@ export function responsePayload(response: Fields, given: Header[], asked: Asked)
   const isLeftOut = text === undefined && (size !== 0 || Boolean(optionalCount(response.bodySize)));
   const isMangled =
     isText && text?.includes("\ufffd") && (sent !== undefined || !/^text\/|script|json|xml/.test(type ?? ""));
-  const isUnpacked = isLabelledGzipFile(asked.url, named) && !isGzipStrict(bytes);
-  const complete = bytes.length === sent || !(isShort || isLeftOut || isMangled || isUnpacked || asked.failed);
+  const isUnpacked = isLabelledGzipFile(exchange.url, named) && !isGzipStrict(bytes);
+  const complete = bytes.length === sent || !(isShort || isLeftOut || isMangled || isUnpacked || exchange.failed);
 
   let headers = withLength(given, complete ? bytes.length : undefined);
   if (type && (relabel || named["content-type"] === undefined)) {

@@ -9,7 +9,7 @@ import { describeLimit, MAX_RECORD_VALUES } from "./limits.ts";
 /** A value is parsed from one string, and this is the longest string that V8 allows. */
 const MAX_VALUE_BYTES = Math.floor(constants.MAX_STRING_LENGTH / 2 ** 20) * 2 ** 20;
 /** White space, the bytes of a byte-order mark, and the Ctrl-Z with which DOS ends a file. */
-const BLANKS = new Set([0x20, 0x09, 0x0a, 0x0d, 0xef, 0xbb, 0xbf, 0x1a]);
+const WHITE_SPACE = new Set([0x20, 0x09, 0x0a, 0x0d, 0xef, 0xbb, 0xbf, 0x1a]);
 const [QUOTE, BACKSLASH, COMMA] = [0x22, 0x5c, 0x2c];
 
 /** A reader that gives the text as UTF-8, whichever Unicode encoding it was saved in. */
@@ -18,10 +18,10 @@ export function openJson(input: AsyncIterable<Buffer>, file: string): ByteReader
 }
 
 /** The next character that is not white space, without consuming it. Empty at the end of the file. */
-export async function nextMark(reader: ByteReader): Promise<string> {
+export async function nextCharacter(reader: ByteReader): Promise<string> {
   while (!(await reader.atEnd())) {
     const ahead = await reader.peek(1);
-    const at = ahead.findIndex((byte) => !BLANKS.has(byte));
+    const at = ahead.findIndex((byte) => !WHITE_SPACE.has(byte));
     reader.take(at < 0 ? ahead.length : at);
     if (at >= 0) return ahead.toString("latin1", at, at + 1);
   }
@@ -32,29 +32,29 @@ export async function nextMark(reader: ByteReader): Promise<string> {
 export async function* keysIn(reader: ByteReader): AsyncGenerator<unknown> {
   for await (const _ of itemsIn(reader, "{", "}")) {
     const key = await readValue(reader);
-    await expectMark(reader, ":");
+    await expectCharacter(reader, ":");
     yield key;
   }
 }
 
 /** Yields the offset of each item of a JSON array. The caller must then consume the item. */
 export async function* itemsIn(reader: ByteReader, open = "[", close = "]"): AsyncGenerator<number> {
-  await expectMark(reader, open);
-  while ((await nextMark(reader)) !== close) {
+  await expectCharacter(reader, open);
+  while ((await nextCharacter(reader)) !== close) {
     yield reader.offset;
-    if ((await nextMark(reader)) !== close) await expectMark(reader, ",");
+    if ((await nextCharacter(reader)) !== close) await expectCharacter(reader, ",");
   }
   reader.take(1);
 }
 
 export async function readValue(reader: ByteReader): Promise<unknown> {
-  await nextMark(reader);
+  await nextCharacter(reader);
   const start = reader.offset;
   const scan: Scan = { depth: 0, values: 0, inString: false, escaped: false };
   const pieces: Buffer[] = [];
   for (let end = -1; end < 0; ) {
     const ahead = await reader.peek(1);
-    if (ahead.length === 0) throw reader.cut(start);
+    if (ahead.length === 0) throw reader.truncated(start);
     end = findEnd(ahead, scan);
     pieces.push(reader.take(end < 0 ? ahead.length : end));
     if (reader.offset - start > MAX_VALUE_BYTES)
@@ -108,9 +108,10 @@ function findEnd(bytes: Buffer, scan: Scan): number {
   return -1;
 }
 
-async function expectMark(reader: ByteReader, mark: string): Promise<void> {
-  const found = await nextMark(reader);
-  if (found !== mark) throw found ? reader.error(`this is not a valid HAR file: expected "${mark}"`) : reader.cut();
+async function expectCharacter(reader: ByteReader, mark: string): Promise<void> {
+  const found = await nextCharacter(reader);
+  if (found !== mark)
+    throw found ? reader.error(`this is not a valid HAR file: expected "${mark}"`) : reader.truncated();
   reader.take(1);
 }
 

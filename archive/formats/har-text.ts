@@ -58,9 +58,9 @@ function encodeLegacy(text: string, charset: string, length: number | undefined)
 function encodeWindows1252(text: string): Buffer | undefined {
   const bytes = Buffer.from(text, "latin1");
   for (const { 0: character, index } of text.matchAll(/[\u0100-\uffff]/g)) {
-    const place = character === "\ufffd" ? -1 : WINDOWS_ONLY.indexOf(character);
-    if (place < 0) return undefined;
-    bytes[index] = 0x80 + place;
+    const offset = character === "\ufffd" ? -1 : WINDOWS_ONLY.indexOf(character);
+    if (offset < 0) return undefined;
+    bytes[index] = 0x80 + offset;
   }
   return bytes;
 }

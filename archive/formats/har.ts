@@ -16,7 +16,7 @@ import {
   timeOfSeconds,
 } from "./fields.ts";
 import { requestPayload, responsePayload } from "./har-body.ts";
-import { itemsIn, keysIn, nextMark, openJson, readValue } from "./har-json.ts";
+import { itemsIn, keysIn, nextCharacter, openJson, readValue } from "./har-json.ts";
 
 export async function* readHar(input: AsyncIterable<Buffer>, file: string): AsyncGenerator<Capture> {
   const reader = openJson(input, file);
@@ -25,9 +25,9 @@ export async function* readHar(input: AsyncIterable<Buffer>, file: string): Asyn
   do {
     for await (const { entry, start, agent } of readEntries(reader)) {
       const exchange = parseAt(reader, start, () => exchangeOf(fieldsOf(entry, "the entry")));
-      yield { agent, ...exchange, place: { file, format: "har", index: index++ } };
+      yield { agent, ...exchange, source: { file, format: "har", index: index++ } };
     }
-  } while (await nextMark(reader));
+  } while (await nextCharacter(reader));
 }
 
 async function* readEntries(reader: ByteReader): AsyncGenerator<{ entry: unknown; start: number; agent: string }> {
@@ -53,31 +53,42 @@ async function* readEntries(reader: ByteReader): AsyncGenerator<{ entry: unknown
   if (!hasEntries) throw reader.error("this is JSON, but not a HAR file: it has no log.entries", documentStart);
 }
 
-function exchangeOf(entry: Fields): Omit<Capture, "agent" | "place"> {
-  const asked = fieldsOf(entry.request, "the entry's request");
-  const answer = fieldsOf(entry.response ?? {}, "the entry's response");
+function exchangeOf(entry: Fields): Omit<Capture, "agent" | "source"> {
+  const requestFields = fieldsOf(entry.request, "the entry's request");
+  const responseFields = fieldsOf(entry.response ?? {}, "the entry's response");
   const time = timeOfDate(entry.startedDateTime, "startedDateTime");
   const finishTime = optionalTime(time + durationOf(entry.time)) ?? time;
-  const [method, url] = [textOf(asked.method, "request.method"), textOf(asked.url, "request.url")];
-  const error = optionalText(answer._error ?? answer._failureText ?? answer._errorMessage);
+  const [method, url] = [textOf(requestFields.method, "request.method"), textOf(requestFields.url, "request.url")];
+  const error = optionalText(responseFields._error ?? responseFields._failureText ?? responseFields._errorMessage);
   // A request without a response has status 0, or -1 in Playwright's files.
-  const code = answer.status === -1 ? 0 : countOf(answer.status ?? 0, "response.status");
+  const code = responseFields.status === -1 ? 0 : countOf(responseFields.status ?? 0, "response.status");
   let response: CapturedResponse | null = null;
   if (code > 0) {
     const receiving = durationOf(isFields(entry.timings) && entry.timings.receive);
     response = {
       time: Math.max(time, Math.round(finishTime - receiving)),
       code,
-      reason: optionalText(answer.statusText) ?? "",
-      ...responsePayload(answer, responseHeadersOf(answer), { method, url, code, failed: Boolean(error) }),
+      reason: optionalText(responseFields.statusText) ?? "",
+      ...responsePayload(responseFields, responseHeadersOf(responseFields), {
+        method,
+        url,
+        code,
+        failed: Boolean(error),
+      }),
     };
   }
   const extra: Capture["extra"] = {};
   if (error) extra.errors = [error];
   if (entry._fromCache) extra.from_cache = true;
   if (entry._webSocketMessages) extra.websocket = framesOf(entry._webSocketMessages, finishTime);
-  const request = { time, method, url, ...requestPayload(asked, headersOf(asked)) };
-  return { protocol: protocolOf(answer.httpVersion || asked.httpVersion), request, response, finishTime, extra };
+  const request = { time, method, url, ...requestPayload(requestFields, headersOf(requestFields)) };
+  return {
+    protocol: protocolOf(responseFields.httpVersion || requestFields.httpVersion),
+    request,
+    response,
+    finishTime,
+    extra,
+  };
 }
 
 /**

@@ -19,7 +19,7 @@ import { emptyPayload, hasNoBody, type Payload } from "./http-body.ts";
 import { readTnetstring } from "./mitmproxy-tnetstring.ts";
 import { payloadOf } from "./sent-body.ts";
 
-type Exchange = Omit<Capture, "place">;
+type Exchange = Omit<Capture, "source">;
 
 /** How many WebSocket handshakes may wait for their messages at the same time. */
 const MAX_OPEN_SOCKETS = 256;
@@ -27,7 +27,7 @@ const MAX_OPEN_SOCKETS = 256;
 export async function* readMitmproxy(input: AsyncIterable<Buffer>, file: string): AsyncGenerator<Capture> {
   let index = 0;
   for await (const exchange of readExchanges(new ByteReader(input, file)))
-    yield { ...exchange, place: { file, format: "mitmproxy", index: index++ } };
+    yield { ...exchange, source: { file, format: "mitmproxy", index: index++ } };
 }
 
 /**
@@ -68,32 +68,32 @@ async function* readExchanges(reader: ByteReader): AsyncGenerator<Exchange> {
 }
 
 function exchangeOf(flow: Fields, file: string): Exchange {
-  const asked = fieldsOf(flow.request, "the flow's request");
-  const time = timeOfSeconds(asked.timestamp_start) ?? malformed("the request has no time");
-  const method = textOf(asked.method, "the request's method");
-  const url = urlOf(asked);
-  const answer = flow.response ? fieldsOf(flow.response, "the flow's response") : undefined;
-  const sentAt = timeOfSeconds(asked.timestamp_end) ?? time;
-  const response = answer ? responseOf(answer, { method, url, file, sentAt }) : null;
+  const requestFields = fieldsOf(flow.request, "the flow's request");
+  const time = timeOfSeconds(requestFields.timestamp_start) ?? malformed("the request has no time");
+  const method = textOf(requestFields.method, "the request's method");
+  const url = urlOf(requestFields);
+  const responseFields = flow.response ? fieldsOf(flow.response, "the flow's response") : undefined;
+  const sentAt = timeOfSeconds(requestFields.timestamp_end) ?? time;
+  const response = responseFields ? responseOf(responseFields, { method, url, file, sentAt }) : null;
   const error = isFields(flow.error) ? flow.error : undefined;
-  const finishTime = timeOfSeconds(answer?.timestamp_end ?? error?.timestamp) ?? response?.time ?? sentAt;
+  const finishTime = timeOfSeconds(responseFields?.timestamp_end ?? error?.timestamp) ?? response?.time ?? sentAt;
   const extra: Capture["extra"] = {};
   if (error) extra.errors = [optionalText(error.msg) ?? "an unknown error"];
   if (isFields(flow.websocket)) extra.websocket = framesOf(flow.websocket, finishTime);
-  const request = { time, method, url, ...contentIn(asked, url, file) };
-  return { agent: "mitmproxy", protocol: protocolOf(asked), request, response, finishTime, extra };
+  const request = { time, method, url, ...contentIn(requestFields, url, file) };
+  return { agent: "mitmproxy", protocol: protocolOf(requestFields), request, response, finishTime, extra };
 }
 
 function responseOf(
-  answer: Fields,
+  responseFields: Fields,
   { method, url, file, sentAt }: { method: string; url: string; file: string; sentAt: number },
 ): CapturedResponse {
-  const code = countOf(answer.status_code ?? answer.code, "the response's status");
+  const code = countOf(responseFields.status_code ?? responseFields.code, "the response's status");
   return {
-    time: timeOfSeconds(answer.timestamp_start) ?? sentAt,
+    time: timeOfSeconds(responseFields.timestamp_start) ?? sentAt,
     code,
-    reason: optionalText(answer.reason ?? answer.msg) ?? "",
-    ...(hasNoBody(method, code) ? emptyPayload(headersOf(answer)) : contentIn(answer, url, file)),
+    reason: optionalText(responseFields.reason ?? responseFields.msg) ?? "",
+    ...(hasNoBody(method, code) ? emptyPayload(headersOf(responseFields)) : contentIn(responseFields, url, file)),
   };
 }
 

@@ -11,7 +11,7 @@ import { RecordedPaths, unrecordedFiles } from "../../vault/unrecorded-files.ts"
 import { type Capture, type Content, contentOf } from "../capture.ts";
 import { describeLimit, MAX_BODY_BYTES } from "./limits.ts";
 
-interface Answer {
+interface StoredResponse {
   url: string;
   time: number;
   status: number;
@@ -30,11 +30,11 @@ export async function* readTree(root: string): AsyncGenerator<Capture> {
     let index = 0;
     for (const record of tree.records.all()) {
       claimed.add(record);
-      for (const answer of answersOf(record)) yield captureOf(tree, root, answer, index++);
+      for (const stored of responsesOf(record)) yield captureOf(tree, root, stored, index++);
     }
-    for (const entry of unrecordedFiles(tree, claimed)) {
-      const answer = entry?.kind === "file" ? guessAnswer(tree, entry.path) : undefined;
-      if (answer) yield captureOf(tree, root, answer, index++);
+    for (const item of unrecordedFiles(tree, claimed)) {
+      const stored = item?.kind === "file" ? guessResponse(tree, item.path) : undefined;
+      if (stored) yield captureOf(tree, root, stored, index++);
     }
   } finally {
     tree.close();
@@ -43,10 +43,10 @@ export async function* readTree(root: string): AsyncGenerator<Capture> {
 
 /** The captures of one record, for a caller that knows which records changed. `index` counts within the record. */
 export function capturesOfRecord(tree: Tree, record: VaultRecord): Capture[] {
-  return answersOf(record).map((answer, index) => captureOf(tree, tree.root, answer, index));
+  return responsesOf(record).map((stored, index) => captureOf(tree, tree.root, stored, index));
 }
 
-function answersOf(record: VaultRecord): Answer[] {
+function responsesOf(record: VaultRecord): StoredResponse[] {
   if (record.kind === "mirror") return [];
   const known = { url: record.url, key: record.key, time: Date.parse(record.fetched) };
   if (record.kind === "body") {
@@ -54,11 +54,11 @@ function answersOf(record: VaultRecord): Answer[] {
       return { ...known, status, accepts, path, headers: { ...headers, "content-length": String(size) } };
     });
   }
-  const headers: Answer["headers"] = record.kind === "redirect" ? { location: record.location } : {};
+  const headers: StoredResponse["headers"] = record.kind === "redirect" ? { location: record.location } : {};
   return [{ ...known, status: record.status, accepts: record.accepts, headers }];
 }
 
-function guessAnswer(tree: Tree, path: string): Answer | undefined {
+function guessResponse(tree: Tree, path: string): StoredResponse | undefined {
   const url = urlAt(path);
   const opened = url && openBody(tree, path);
   if (!url || !opened) return undefined;
@@ -90,8 +90,8 @@ function urlAt(path: string): URL | undefined {
   }
 }
 
-function captureOf(tree: Tree, root: string, answer: Answer, index: number): Capture {
-  const { url, time, status, headers, accepts, key, path } = answer;
+function captureOf(tree: Tree, root: string, stored: StoredResponse, index: number): Capture {
+  const { url, time, status, headers, accepts, key, path } = stored;
   const bodyFile = path === undefined ? undefined : tree.absolute(tree.bodyFile(path)?.path ?? path);
   const accept = accepts?.[0];
   return {
@@ -108,7 +108,7 @@ function captureOf(tree: Tree, root: string, answer: Answer, index: number): Cap
     },
     finishTime: time,
     extra: {},
-    place: { file: root, format: "tree", index, key, bodyFile },
+    source: { file: root, format: "tree", index, key, bodyFile },
   };
 }
 
@@ -122,8 +122,8 @@ export function bodyAt(tree: Tree, path: string, size: number): Content {
     const opened = openBody(tree, path);
     if (opened?.stats.size === size) return opened;
     if (opened) closeSync(opened.fd);
-    const fault = opened ? "does not have its recorded size" : "is missing";
-    throw new VaultError("failed", `${tree.absolute(path)}: the body ${fault}`, { hint: "Run url-vault verify." });
+    const problem = opened ? "does not have its recorded size" : "is missing";
+    throw new VaultError("failed", `${tree.absolute(path)}: the body ${problem}`, { hint: "Run url-vault verify." });
   };
   const { read } = contentOf(() => {
     if (size > MAX_BODY_BYTES) {

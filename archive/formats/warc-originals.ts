@@ -1,6 +1,6 @@
 import { closeSync, createReadStream, readSync, statSync, writeFileSync } from "node:fs";
 import { isGzip } from "../../core/is-gzip.ts";
-import { openNameless } from "../../core/temporary.ts";
+import { openUnnamedFile } from "../../core/temporary.ts";
 import { systemPath } from "../file-name.ts";
 import { ArchiveError } from "./archive-error.ts";
 import { ByteReader } from "./byte-reader.ts";
@@ -25,7 +25,7 @@ export class Originals {
 
   async find(revisit: WarcHead): Promise<WarcRecord | undefined> {
     this.#spooled ??= await this.#spool();
-    for (const name of namesIn(revisit)) {
+    for (const name of keysInRevisit(revisit)) {
       const found = this.#spooled.get(name);
       if (!found || this.#fd === undefined) continue;
       const block = Buffer.alloc(found.length);
@@ -44,16 +44,16 @@ export class Originals {
     // A pipe can be read only once.
     if (!statSync(systemPath(this.#file), { throwIfNoEntry: false })?.isFile()) return spooled;
     const missing = new Set<string>();
-    for await (const record of wholeRecords(this.#file, () => false))
-      if (record.type === "revisit") for (const name of namesIn(record)) missing.add(name);
-    const isMeant = (head: WarcHead): boolean => namesOf(head).some((name) => missing.has(name));
+    for await (const record of readUntilDamage(this.#file, () => false))
+      if (record.type === "revisit") for (const name of keysInRevisit(record)) missing.add(name);
+    const isNeeded = (head: WarcHead): boolean => keysOfRecord(head).some((name) => missing.has(name));
     let position = 0;
-    for await (const { block, ...head } of wholeRecords(this.#file, isMeant)) {
-      if (!isMeant(head)) continue;
-      this.#fd ??= openNameless();
+    for await (const { block, ...head } of readUntilDamage(this.#file, isNeeded)) {
+      if (!isNeeded(head)) continue;
+      this.#fd ??= openUnnamedFile();
       writeFileSync(this.#fd, block);
-      const place = { ...head, position, length: block.length };
-      for (const name of namesOf(head)) if (missing.delete(name)) spooled.set(name, place);
+      const located = { ...head, position, length: block.length };
+      for (const name of keysOfRecord(head)) if (missing.delete(name)) spooled.set(name, located);
       position += block.length;
     }
     return spooled;
@@ -61,7 +61,7 @@ export class Originals {
 }
 
 /** The keys by which a revisit identifies its original, the most reliable first. */
-function namesIn({ fields, url }: WarcHead): string[] {
+function keysInRevisit({ fields, url }: WarcHead): string[] {
   const target = uriOf(fields.get("warc-refers-to-target-uri")) || url;
   const date = fields.get("warc-refers-to-date");
   // In a revisit for a 304, the digest may be that of the empty response.
@@ -69,7 +69,7 @@ function namesIn({ fields, url }: WarcHead): string[] {
   return [uriOf(fields.get("warc-refers-to")), digest, date && `${target} ${date}`].flatMap((name) => name || []);
 }
 
-function namesOf({ fields, type, url }: WarcHead): string[] {
+function keysOfRecord({ fields, type, url }: WarcHead): string[] {
   if (type !== "response" && type !== "resource") return [];
   const names = [
     uriOf(fields.get("warc-record-id")),
@@ -80,7 +80,7 @@ function namesOf({ fields, type, url }: WarcHead): string[] {
 }
 
 /** Stops silently at damaged data. The main pass reports the damage when it gets there. */
-async function* wholeRecords(file: string, wanted: (head: WarcHead) => boolean): AsyncGenerator<WarcRecord> {
+async function* readUntilDamage(file: string, wanted: (head: WarcHead) => boolean): AsyncGenerator<WarcRecord> {
   const stream = createReadStream(systemPath(file));
   const raw = new ByteReader(stream, file);
   try {

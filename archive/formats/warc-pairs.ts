@@ -3,7 +3,7 @@ import { uriOf, type WarcRecord } from "./warc-records.ts";
 export interface Pair {
   request?: WarcRecord;
   /** A response, a revisit or a resource. */
-  answer?: WarcRecord;
+  response?: WarcRecord;
   /** Its request may have been lost in a damaged part of the file, so the method may not have been GET. */
   isOrphan?: boolean;
 }
@@ -19,16 +19,16 @@ export async function* pairRecords(records: AsyncIterable<WarcRecord>): AsyncGen
   try {
     for await (const record of records) {
       const [side, other] =
-        record.type === "request" ? (["request", "answer"] as const) : (["answer", "request"] as const);
+        record.type === "request" ? (["request", "response"] as const) : (["response", "request"] as const);
       hasRequests ||= side === "request";
-      const mate = waiting.findLast((pair) => !pair[side] && belongTogether(record, pair[other]));
-      if (mate) mate[side] = record;
+      const match = waiting.findLast((pair) => !pair[side] && belongTogether(record, pair[other]));
+      if (match) match[side] = record;
       else waiting.push({ [side]: record });
       while (isFirstDue(waiting)) yield* waiting.splice(0, 1);
     }
   } catch (error) {
     // Requests without a response are dropped here, because they would wrongly say that the server did not respond.
-    for (const pair of waiting) if (pair.answer) yield { ...pair, isOrphan: hasRequests && !isWhole(pair) };
+    for (const pair of waiting) if (pair.response) yield { ...pair, isOrphan: hasRequests && !isComplete(pair) };
     throw error;
   }
   yield* waiting;
@@ -37,16 +37,16 @@ export async function* pairRecords(records: AsyncIterable<WarcRecord>): AsyncGen
 function isFirstDue(waiting: Pair[]): boolean {
   const [first] = waiting;
   if (!first) return false;
-  if (isWhole(first) || waiting.length > MAX_WAITING) return true;
+  if (isComplete(first) || waiting.length > MAX_WAITING) return true;
   const bytes = waiting.reduce(
-    (sum, { request, answer }) => sum + (request?.block.length ?? 0) + (answer?.block.length ?? 0),
+    (sum, { request, response }) => sum + (request?.block.length ?? 0) + (response?.block.length ?? 0),
     0,
   );
   return waiting.length > 1 && bytes > MAX_WAITING_BYTES;
 }
 
-function isWhole({ request, answer }: Pair): boolean {
-  return answer !== undefined && (request !== undefined || answer.type === "resource");
+function isComplete({ request, response }: Pair): boolean {
+  return response !== undefined && (request !== undefined || response.type === "resource");
 }
 
 function belongTogether(a: WarcRecord, b: WarcRecord | undefined): boolean {

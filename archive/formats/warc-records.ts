@@ -89,7 +89,7 @@ async function readFields(reader: ByteReader): Promise<Map<string, string>> {
       return fields;
     }
     if (ahead.length >= MAX_HEAD_BYTES) throw reader.error("a record's fields take more than 1 MiB");
-    if (ahead.length < wanted) throw reader.cut();
+    if (ahead.length < wanted) throw reader.truncated();
     wanted = ahead.length * 2;
   }
 }

@@ -7,7 +7,7 @@ import { type Pair, pairRecords } from "./warc-pairs.ts";
 import { parseHttp, readRecords, type WarcHead, type WarcRecord } from "./warc-records.ts";
 
 /** A response as it was sent. */
-interface Answer {
+interface RawResponse {
   protocol: string;
   code: number;
   reason: string;
@@ -32,46 +32,46 @@ export async function* readWarc(input: AsyncIterable<Buffer>, file: string): Asy
   let index = 0;
   try {
     for await (const pair of pairRecords(exchangeRecords())) {
-      const original = pair.answer?.type === "revisit" ? await originals.find(pair.answer) : undefined;
-      yield { agent, ...exchangeOf(pair, original, file), place: { file, format: "warc", index: index++ } };
+      const original = pair.response?.type === "revisit" ? await originals.find(pair.response) : undefined;
+      yield { agent, ...exchangeOf(pair, original, file), source: { file, format: "warc", index: index++ } };
     }
   } finally {
     originals.close();
   }
 }
 
-/** Crawlers also record DNS answers, their logs and screenshots, under other schemes. */
+/** Crawlers also record DNS responses, their logs and screenshots, under other schemes. */
 function isExchange({ type, url }: WarcHead): boolean {
   return EXCHANGE_TYPES.has(type) && (type === "resource" ? /^(?:https?|ftps?):/i : /^https?:/i).test(url);
 }
 
-function exchangeOf(pair: Pair, original: WarcRecord | undefined, file: string): Omit<Capture, "agent" | "place"> {
-  const { answer: record } = pair;
+function exchangeOf(pair: Pair, original: WarcRecord | undefined, file: string): Omit<Capture, "agent" | "source"> {
+  const { response: record } = pair;
   const { url, time } = (record ?? pair.request) as WarcRecord;
   const request = pair.request
     ? requestOf(pair.request, file)
     : { time, method: "GET", url, ...emptyPayload([]), complete: !pair.isOrphan };
-  let answer = record && answerIn(record);
+  let raw = record && responseIn(record);
   const errors: string[] = [];
   if (record?.type === "revisit") {
-    const first = original && answerIn(original);
-    answer = first ? revisited(answer, first) : answer && { ...answer, bytes: NOTHING, complete: false };
+    const first = original && responseIn(original);
+    raw = first ? revisited(raw, first) : raw && { ...raw, bytes: NOTHING, complete: false };
     if (!first) errors.push("this revisit refers to a record that is not in the file");
-  } else if (record && !answer) errors.push("the response is not HTTP");
+  } else if (record && !raw) errors.push("the response is not HTTP");
   const truncated = record?.fields.get("warc-truncated");
   if (truncated !== undefined && record?.type !== "revisit") errors.push(`truncated: ${truncated}`);
 
   let response: CapturedResponse | null = null;
-  if (answer) {
-    const { code, reason, headers } = answer;
+  if (raw) {
+    const { code, reason, headers } = raw;
     const payload = hasNoBody(request.method, code)
       ? emptyPayload(headers)
-      : payloadOf({ ...answer, file, url, keepsChunks: true });
+      : payloadOf({ ...raw, file, url, keepsChunks: true });
     response = { time, code, reason, ...payload };
   }
   const extra: Capture["extra"] = errors.length > 0 ? { errors } : {};
   return {
-    protocol: answer?.protocol ?? "HTTP/1.1",
+    protocol: raw?.protocol ?? "HTTP/1.1",
     request,
     response,
     finishTime: Math.max(time, request.time),
@@ -82,7 +82,7 @@ function exchangeOf(pair: Pair, original: WarcRecord | undefined, file: string):
 function requestOf(record: WarcRecord, file: string): CapturedRequest {
   const { url, time } = record;
   const { firstLine, headers, body } = parseHttp(record.block);
-  const complete = body !== undefined && isWhole(record);
+  const complete = body !== undefined && isComplete(record);
   const method = /^[\w-]+/.exec(firstLine)?.[0] ?? "GET";
   return {
     time,
@@ -92,11 +92,18 @@ function requestOf(record: WarcRecord, file: string): CapturedRequest {
   };
 }
 
-function answerIn(record: WarcRecord): Answer | undefined {
+function responseIn(record: WarcRecord): RawResponse | undefined {
   if (record.type === "resource") {
     const type = record.fields.get("content-type");
     const headers: Header[] = type ? [["Content-Type", Buffer.from(type)]] : [];
-    return { protocol: "HTTP/1.1", code: 200, reason: "OK", headers, bytes: record.block, complete: isWhole(record) };
+    return {
+      protocol: "HTTP/1.1",
+      code: 200,
+      reason: "OK",
+      headers,
+      bytes: record.block,
+      complete: isComplete(record),
+    };
   }
   for (let rest = record.block; ; ) {
     const { firstLine, headers, body } = parseHttp(rest);
@@ -106,7 +113,7 @@ function answerIn(record: WarcRecord): Answer | undefined {
     rest = body ?? NOTHING;
     // Skip interim responses, such as `100 Continue` and `103 Early Hints`.
     if (code < 200 && code !== 101 && rest.length > 0) continue;
-    return { protocol, code, reason, headers, bytes: rest, complete: body !== undefined && isWhole(record) };
+    return { protocol, code, reason, headers, bytes: rest, complete: body !== undefined && isComplete(record) };
   }
 }
 
@@ -114,7 +121,7 @@ function answerIn(record: WarcRecord): Answer | undefined {
  * Combines the original's body with the revisit's status and headers. If those are missing or a 304, uses the
  * original's.
  */
-function revisited(own: Answer | undefined, original: Answer): Answer {
+function revisited(own: RawResponse | undefined, original: RawResponse): RawResponse {
   if (!own || own.code === 304) return original;
   const headers = [
     ...own.headers.filter(([name]) => !FRAMING.test(name.toString())),
@@ -123,6 +130,6 @@ function revisited(own: Answer | undefined, original: Answer): Answer {
   return { ...own, headers, bytes: original.bytes, complete: original.complete };
 }
 
-function isWhole({ fields }: WarcRecord): boolean {
+function isComplete({ fields }: WarcRecord): boolean {
   return !fields.has("warc-truncated") && !fields.has("warc-segment-number");
 }

@@ -4,12 +4,12 @@ import {
   type Capture,
   type CapturedRequest,
   type CapturedResponse,
+  type CaptureSource,
   type Content,
   contentOf,
   type Datum,
   type Header,
   type Message,
-  type Place,
 } from "../capture.ts";
 import { ByteReader } from "./byte-reader.ts";
 import { CborCursor, Incomplete, Major, Malformed, textOrBytes } from "./cbor-cursor.ts";
@@ -22,13 +22,13 @@ const MAGIC = "WEBREQRES/1";
 const SLACK = 16 * 1024;
 
 /** One capture as the bytes of a WRR file, before any gzip. */
-export function encodeWrr({ agent, protocol, request, response, finishTime, extra }: Omit<Capture, "place">): Buffer {
+export function encodeWrr({ agent, protocol, request, response, finishTime, extra }: Omit<Capture, "source">): Buffer {
   const fields = ({ time, headers, complete, body }: Message, ...own: Datum[]): Datum[] => {
     return [Math.round(time), ...own, headers, complete, body.read()];
   };
-  const asked = fields(request, request.method, request.url);
-  const answered = response && fields(response, response.code, response.reason);
-  return encodeCbor([MAGIC, agent, protocol, asked, answered, Math.round(finishTime), extra]);
+  const requestFields = fields(request, request.method, request.url);
+  const responseFields = response && fields(response, response.code, response.reason);
+  return encodeCbor([MAGIC, agent, protocol, requestFields, responseFields, Math.round(finishTime), extra]);
 }
 
 /**
@@ -57,31 +57,31 @@ export async function* readWrr(
     if (forced === "wrr" && index > 0)
       throw reader.error("there is more data after the first record; to read a bundle, use --load-wrrb");
     const capture = await nextCapture(reader, { file, format: "wrrb", index });
-    if (index === 0 && forced !== "wrrb" && (await reader.atEnd().catch(() => false))) capture.place.format = "wrr";
+    if (index === 0 && forced !== "wrrb" && (await reader.atEnd().catch(() => false))) capture.source.format = "wrr";
     yield capture;
   }
 }
 
-async function nextCapture(reader: ByteReader, place: Place): Promise<Capture> {
+async function nextCapture(reader: ByteReader, source: CaptureSource): Promise<Capture> {
   for (let wanted = 1; ; ) {
     const ahead = await reader.peek(wanted);
     const cursor = new CborCursor(ahead);
     try {
-      const capture = parseCapture(cursor, place);
+      const capture = parseCapture(cursor, source);
       reader.take(cursor.at);
       return capture;
     } catch (error) {
       if (error instanceof Malformed) throw reader.error(error.message);
       if (!(error instanceof Incomplete)) throw error;
       if (error.length > MAX_RECORD_BYTES) throw reader.tooLarge();
-      if (ahead.length < wanted) throw reader.cut();
+      if (ahead.length < wanted) throw reader.truncated();
       // Each attempt parses from the start. Doubling the size keeps the total work linear.
       wanted = Math.min(MAX_RECORD_BYTES, Math.max(error.length + SLACK, ahead.length * 2));
     }
   }
 }
 
-function parseCapture(cursor: CborCursor, place: Place): Capture {
+function parseCapture(cursor: CborCursor, source: CaptureSource): Capture {
   const fields = new Fields(cursor, "record");
   const magic = fields.text("format");
   if (magic !== MAGIC) throw new Malformed(`the record's format is "${magic.slice(0, 20)}", not ${MAGIC}`);
@@ -92,7 +92,7 @@ function parseCapture(cursor: CborCursor, place: Place): Capture {
     response: parseResponse(fields.next("response")),
     finishTime: fields.number("finish time"),
     extra: fields.checked("extra", isMap),
-    place,
+    source,
   });
 }
 

@@ -14,20 +14,20 @@ const MAX_INDENT = 32;
 
 export function formatCss(text: string, { whitespace = true, indent = false }: CssLayout): string {
   if (whitespace && !indent) return text;
-  let [result, blank, depth, breaks] = ["", "", 0, false];
+  let [result, space, depth, breaks] = ["", "", 0, false];
   for (const { type, start, end } of cssTokens(text)) {
     if (type === WhiteSpace) {
-      blank = whitespace ? text.slice(start, end) : " ";
+      space = whitespace ? text.slice(start, end) : " ";
       continue;
     }
     if (type === RightCurlyBracket) depth = Math.max(0, depth - 1);
-    if (indent && (breaks || type === RightCurlyBracket)) blank = `\n${"  ".repeat(Math.min(depth, MAX_INDENT))}`;
+    if (indent && (breaks || type === RightCurlyBracket)) space = `\n${"  ".repeat(Math.min(depth, MAX_INDENT))}`;
     const token = text.slice(start, end);
     // A backslash before a line break escapes nothing, but would escape a space.
-    result += (result && blank) + token + (type === Delim && token === "\\" ? "\n" : "");
+    result += (result && space) + token + (type === Delim && token === "\\" ? "\n" : "");
     if (type === LeftCurlyBracket) depth++;
     breaks = type === LeftCurlyBracket || type === RightCurlyBracket || type === Semicolon;
-    blank = "";
+    space = "";
   }
   return result;
 }

@@ -8,10 +8,10 @@ export interface CssToken {
 }
 
 const HEX_END = String.raw`(?:\r\n|[ \t\r\n\f])?`;
-const spelt = (letter: string, hex: string): string => String.raw`(?:\\?${letter}|\\0{0,4}${hex}${HEX_END})`;
+const anySpelling = (letter: string, hex: string): string => String.raw`(?:\\?${letter}|\\0{0,4}${hex}${HEX_END})`;
 // Other escapes are matched only so that they are skipped.
 const URL_OR_ESCAPE = new RegExp(
-  String.raw`(${spelt("u", "[57]5")}${spelt("r", "[57]2")}${spelt("l", "[46]c")}\()|\\[^]`,
+  String.raw`(${anySpelling("u", "[57]5")}${anySpelling("r", "[57]2")}${anySpelling("l", "[46]c")}\()|\\[^]`,
   "gi",
 );
 const ESCAPE = new RegExp(String.raw`\\(?:([\da-f]{1,6})${HEX_END}|\r\n|[\r\n\f]|([^])|$)`, "gi");

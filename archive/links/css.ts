@@ -7,7 +7,7 @@ import { type CssToken, cssTokens, unescapeCss } from "./css-tokens.ts";
 export type CssVisitor = (written: string, expects?: Kind[]) => string | undefined;
 
 /** A range of CSS text that refers to a resource. */
-interface Place {
+interface CssLink {
   start: number;
   end: number;
   /** `bare` is a string, `url` a `url()` without quotes, and `computed` a function such as `var()`. */
@@ -47,20 +47,20 @@ export function rewriteCss(text: string, visit: CssVisitor, layout: CssLayout = 
     .replace(END_TAG, "<\\/");
   if (!/[(@]/.test(source)) return source;
   let [result, done] = ["", 0];
-  for (const { start, end, form, written, expects } of findPlaces(source)) {
+  for (const { start, end, form, written, expects } of findCssLinks(source)) {
     const isLocal = written === "" || (written?.startsWith("#") && expects === "image");
-    const fresh = written === undefined || isLocal ? written : visit(written, [expects]);
-    if (fresh === written && form !== "computed") continue;
-    const quoted = quote(fresh ?? (expects === "css" ? "data:text/css," : "data:,"));
+    const rewritten = written === undefined || isLocal ? written : visit(written, [expects]);
+    if (rewritten === written && form !== "computed") continue;
+    const quoted = quote(rewritten ?? (expects === "css" ? "data:text/css," : "data:,"));
     result += source.slice(done, start) + (form === "url" ? `url(${quoted})` : quoted);
     done = end;
   }
   return result + source.slice(done);
 }
 
-function findPlaces(text: string): Place[] {
+function findCssLinks(text: string): CssLink[] {
   const tokens = cssTokens(text).filter(({ type }) => type !== Type.WhiteSpace && type !== Type.Comment);
-  const places: Place[] = [];
+  const links: CssLink[] = [];
   const blocks: Block[] = [];
   let variables: Map<string, string> | undefined;
   let rule = { name: "", at: 0 };
@@ -76,7 +76,7 @@ function findPlaces(text: string): Place[] {
     if (type === Type.Url || type === Type.String) {
       const isLink = type === Type.Url || TAKES_URL.test(inside) || (ruleName === "@import" && at === rule.at + 1);
       const form = type === Type.Url ? "url" : "bare";
-      if (isLink && ruleName !== "@namespace") places.push({ start, end, form, written: urlOf(text, token), expects });
+      if (isLink && ruleName !== "@namespace") links.push({ start, end, form, written: urlOf(text, token), expects });
       rule.name = "";
     } else if (type === Type.AtKeyword) {
       const name = nameOf(text, token);
@@ -89,7 +89,7 @@ function findPlaces(text: string): Place[] {
       const last = closingOf(tokens, at);
       const [name, , fallback] = nameOf(text, token) === "var" ? tokens.slice(at + 1, Math.min(last, at + 4)) : [];
       const written = (name && variables.get(text.slice(name.start, name.end))) ?? urlOf(text, fallback);
-      places.push({ start, end: tokens[last]?.end ?? text.length, form: "computed", written, expects });
+      links.push({ start, end: tokens[last]?.end ?? text.length, form: "computed", written, expects });
       at = last;
     } else if (closer !== undefined) {
       const name = type === Type.Function ? nameOf(text, token) : type === Type.LeftCurlyBracket ? ruleName : "";
@@ -101,7 +101,7 @@ function findPlaces(text: string): Place[] {
       rule.name = "";
     }
   }
-  return places;
+  return links;
 }
 
 /** The custom properties that are set to a string or a URL. */

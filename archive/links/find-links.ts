@@ -3,9 +3,9 @@ import { rewriteCss } from "./css.ts";
 import { decodeDocument } from "./decode-document.ts";
 import { parseHtml } from "./html-parse.ts";
 import { type Markup, plainAttributeName, plainName, textOf } from "./html-tree.ts";
-import { baseOf, headerElements, isWeb, MAX_SRCDOC_DEPTH, rewriteValue, type Visit } from "./html-values.ts";
+import { baseOf, headerElements, isWeb, type LinkVisitor, MAX_SRCDOC_DEPTH, rewriteValue } from "./html-values.ts";
 import type { Document, Link } from "./link.ts";
-import { placeOf } from "./link-attributes.ts";
+import { linkAttributeOf } from "./link-attributes.ts";
 import { parseXml } from "./xml-parse.ts";
 
 /**
@@ -30,19 +30,19 @@ function findInMarkup(markup: Markup, url: URL, links: Link[], depth: number): v
     const tag = plainName(element.tagName);
     if (tag === "style") findInCss(textOf(element), visit);
     for (const { name, value, prefix } of element.attrs) {
-      const place = placeOf(element, tag, plainAttributeName(name));
-      if (!place || prefix === "xmlns" || name.startsWith("xmlns:")) continue;
-      if (place.form !== "html") rewriteValue(value, place, visit);
+      const linkAttribute = linkAttributeOf(element, tag, plainAttributeName(name));
+      if (!linkAttribute || prefix === "xmlns" || name.startsWith("xmlns:")) continue;
+      if (linkAttribute.form !== "html") rewriteValue(value, linkAttribute, visit);
       else if (depth < MAX_SRCDOC_DEPTH) findInMarkup(parseHtml(value), base, links, depth + 1);
     }
   }
 }
 
-function findInCss(text: string, visit: Visit): void {
+function findInCss(text: string, visit: LinkVisitor): void {
   rewriteCss(text, (written, expects) => visit(written, { role: "requisite", expects }));
 }
 
-function collector(base: URL, links: Link[]): Visit {
+function collector(base: URL, links: Link[]): LinkVisitor {
   const seen = { jump: new Set<string>(), action: new Set<string>(), requisite: new Set<string>() };
   return (written, { role, expects }) => {
     if (/^\s*(#|$)/.test(written) || seen[role].has(written)) return written;

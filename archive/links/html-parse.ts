@@ -6,7 +6,7 @@ import { type Element, MAX_NESTING, type Markup } from "./html-tree.ts";
 export function parseHtml(text: string): Markup {
   checkTagCount(text);
   const elements: Element[] = [];
-  const parser = new ShallowParser({
+  const parser = new LimitedParser({
     scriptingEnabled: false,
     treeAdapter: {
       ...defaultTreeAdapter,
@@ -17,8 +17,8 @@ export function parseHtml(text: string): Markup {
       },
     },
   });
-  parser.mayReopen = Math.min(MAX_REOPENED, text.length);
-  parser.tokenizer = new StridingTokenizer(parser.options, parser);
+  parser.reopensLeft = Math.min(MAX_REOPENED, text.length);
+  parser.tokenizer = new FastTokenizer(parser.options, parser);
   parser.tokenizer.write(text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text, true);
   return { nodes: parser.document.childNodes, elements };
 }
@@ -26,16 +26,16 @@ export function parseHtml(text: string): Markup {
 /** Each paragraph reopens every unclosed `<b>` or `<font>`, so 12 kB of HTML can create 800,000 elements. */
 const MAX_REOPENED = 100_000;
 
-class ShallowParser extends Parser<DefaultTreeAdapterMap> {
-  mayReopen = 0;
+class LimitedParser extends Parser<DefaultTreeAdapterMap> {
+  reopensLeft = 0;
 
   /** Once the limit is reached, an implicitly closed element is not reopened. No text or link is lost. */
   override _reconstructActiveFormattingElements(): void {
     const { activeFormattingElements: active, openElements: open } = this;
-    if (this.mayReopen > 0) {
+    if (this.reopensLeft > 0) {
       const depth = open.stackTop;
       super._reconstructActiveFormattingElements();
-      this.mayReopen -= open.stackTop - depth;
+      this.reopensLeft -= open.stackTop - depth;
       return;
     }
     for (
@@ -70,7 +70,7 @@ const MAX_ATTRIBUTES = 16;
  * A faster tokenizer. parse5 takes one step for each character and makes a token of each word. This reads a run of text
  * or a simple tag in one step, and leaves everything else to parse5.
  */
-class StridingTokenizer extends Tokenizer {
+class FastTokenizer extends Tokenizer {
   protected override _stateData(code: number): void {
     if (code === LESS_THAN && this.#takeTag()) return;
     super._stateData(code);

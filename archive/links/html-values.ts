@@ -1,31 +1,33 @@
 import { rewriteCss } from "./css.ts";
 import { attributeOf, type Element, type Markup, makeElement, plainName } from "./html-tree.ts";
 import type { Document, Link } from "./link.ts";
-import type { Place } from "./link-attributes.ts";
+import type { LinkAttribute } from "./link-attributes.ts";
 
 /** Returns the text that replaces a link, or undefined to disable the link. */
-export type Visit = (written: string, use: Pick<Link, "role" | "expects">) => string | undefined;
+export type LinkVisitor = (written: string, use: Pick<Link, "role" | "expects">) => string | undefined;
 
 /** Each level is parsed again, so the work grows with the depth. */
 export const MAX_SRCDOC_DEPTH = 4;
 
 /** Rewrites each link in an attribute's value with `visit`. Returns undefined if no link is left. */
-export function rewriteValue(value: string, place: Place, visit: Visit): string | undefined {
-  switch (place.form) {
+export function rewriteValue(value: string, linkAttribute: LinkAttribute, visit: LinkVisitor): string | undefined {
+  switch (linkAttribute.form) {
     case "css":
       return rewriteCss(value, (written, expects) => visit(written, { role: "requisite", expects }));
     case "list":
-      return (value.match(/\S+/g) ?? []).flatMap((written) => visit(written, place) ?? []).join(" ") || undefined;
+      return (
+        (value.match(/\S+/g) ?? []).flatMap((written) => visit(written, linkAttribute) ?? []).join(" ") || undefined
+      );
     case "srcset":
-      return rewriteSrcset(value, (written) => visit(written, place));
+      return rewriteSrcset(value, (written) => visit(written, linkAttribute));
     case "refresh": {
       const [, delay, written] = REFRESH.exec(value) ?? [];
       if (!written) return delay;
-      const url = visit(/^["']/.test(written) ? (written.split(written.charAt(0))[1] ?? "") : written, place);
+      const url = visit(/^["']/.test(written) ? (written.split(written.charAt(0))[1] ?? "") : written, linkAttribute);
       return url && `${delay}; url=${url}`;
     }
     default:
-      return visit(value, place);
+      return visit(value, linkAttribute);
   }
 }
 

@@ -5,7 +5,7 @@ import type { Link } from "./link.ts";
 import { STYLESHEET_INSTRUCTION } from "./xml-parse.ts";
 
 /** An HTML or SVG attribute that contains links. */
-export interface Place {
+export interface LinkAttribute {
   role: Link["role"];
   /** The syntax of its value. If absent, the value is one URL. */
   form?: "list" | "srcset" | "refresh" | "css" | "html";
@@ -15,10 +15,10 @@ export interface Place {
 }
 
 /** Undefined if the attribute cannot contain links. Both names must be normalized: see `plainName`. */
-export function placeOf(element: Element, tag: string, attribute: string): Place | undefined {
-  const row = PLACES.get(attribute);
-  const place = row?.get(tag) ?? row?.get("*");
-  return typeof place === "function" ? place(element) : place;
+export function linkAttributeOf(element: Element, tag: string, attribute: string): LinkAttribute | undefined {
+  const row = LINK_ATTRIBUTES.get(attribute);
+  const linkAttribute = row?.get(tag) ?? row?.get("*");
+  return typeof linkAttribute === "function" ? linkAttribute(element) : linkAttribute;
 }
 
 export function relationsOf(element: Element): string[] {
@@ -33,25 +33,25 @@ export function httpEquivOf(element: Element): string | undefined {
 export const HINTS =
   /^((module)?preload|prefetch|prerender|preconnect|dns-prefetch|subresource|manifest|compression-dictionary)$/;
 
-const JUMP: Place = { role: "jump" };
-const ACTION: Place = { role: "action" };
-const ANYTHING: Place = { role: "requisite" };
-const requisite = (...expects: Kind[]): Place => ({ role: "requisite", expects });
+const JUMP: LinkAttribute = { role: "jump" };
+const ACTION: LinkAttribute = { role: "action" };
+const ANYTHING: LinkAttribute = { role: "requisite" };
+const requisite = (...expects: Kind[]): LinkAttribute => ({ role: "requisite", expects });
 const [IMAGE, SHEET, SCRIPT] = [requisite("image"), requisite("css"), requisite("javascript")];
-const BEACONS: Place = { role: "action", form: "list", needs: "tracking" };
-const CSS: Place = { role: "requisite", form: "css" };
-const REFRESH: Place = { role: "jump", form: "refresh" };
+const BEACONS: LinkAttribute = { role: "action", form: "list", needs: "tracking" };
+const CSS: LinkAttribute = { role: "requisite", form: "css" };
+const REFRESH: LinkAttribute = { role: "jump", form: "refresh" };
 
 const SVG_REFERRERS = `use pattern lineargradient radialgradient filter textpath mpath tref cursor font-face-uri altglyph
   glyphref color-profile animate set animatemotion animatetransform discard`;
 
-type Rule = Place | ((element: Element) => Place | undefined);
+type Rule = LinkAttribute | ((element: Element) => LinkAttribute | undefined);
 
 /** `*` matches any element that has no other row for the attribute. `href` also covers `xlink:href`. */
 const ROWS: [attributes: string, elements: string, rule: Rule][] = [
   ["href", "*", JUMP],
   ["href", "base", () => undefined],
-  ["href", "link", placeOfLink],
+  ["href", "link", linkElementHref],
   ["href", STYLESHEET_INSTRUCTION, (element) => (isTransform(element) ? requisite("xml") : SHEET)],
   ["href", `image feimage ${SVG_REFERRERS}`, IMAGE],
   ["href src", "script", SCRIPT],
@@ -78,18 +78,18 @@ const ROWS: [attributes: string, elements: string, rule: Rule][] = [
   ["from to by values", "set animate animatecolor", CSS],
 ];
 
-const PLACES = new Map<string, Map<string, Rule>>();
+const LINK_ATTRIBUTES = new Map<string, Map<string, Rule>>();
 for (const [attributes, elements, rule] of ROWS) {
   for (const attribute of attributes.split(" ")) {
-    const row = PLACES.get(attribute) ?? new Map<string, Rule>();
+    const row = LINK_ATTRIBUTES.get(attribute) ?? new Map<string, Rule>();
     for (const element of elements.split(/\s+/)) row.set(element, rule);
-    PLACES.set(attribute, row);
+    LINK_ATTRIBUTES.set(attribute, row);
   }
 }
 
 const PRELOADED = new Map(Object.entries({ style: SHEET, script: SCRIPT, image: IMAGE, font: requisite("font") }));
 
-function placeOfLink(element: Element): Place {
+function linkElementHref(element: Element): LinkAttribute {
   const relations = relationsOf(element);
   const has = (pattern: RegExp): boolean => relations.some((relation) => pattern.test(relation));
   if (has(/^stylesheet$/)) return SHEET;

@@ -32,8 +32,8 @@ export class ContentType {
     this.#mode = mode;
     this.declared = /^\s*([^\s/;,]+\/[^\s;,]+)/.exec(header)?.[1]?.toLowerCase();
     this.#declaredCharset = /;\s*charset\s*=\s*["']?([^\s;,"']+)/i.exec(header)?.[1]?.toLowerCase();
-    const doubtful = mode !== "none" && APACHE_DEFAULT.test(header);
-    this.#claim = doubtful ? undefined : mediaType(this.declared ?? BINARY.type);
+    const isUnreliable = mode !== "none" && APACHE_DEFAULT.test(header);
+    this.#claim = isUnreliable ? undefined : mediaType(this.declared ?? BINARY.type);
   }
 
   /** The declared type, unless there is none or sniffing is forced. */

@@ -18,9 +18,9 @@ import { flush, withDirectories } from "../../core/flush.ts";
 import { systemPath } from "../file-name.ts";
 import type { Action, Step } from "./candidate.ts";
 import type { Digests } from "./digests.ts";
-import { lookAt } from "./output-folder.ts";
+import { tryStat } from "./output-folder.ts";
 
-export interface Workplace {
+export interface StepContext {
   action: Action;
   root: string;
   staging: string;
@@ -31,7 +31,7 @@ export interface Workplace {
  * A step in progress. `ready` is the staged file that will get the name, and `before` is the input's state at the
  * start.
  */
-interface Work {
+interface StepProgress {
   step: Step;
   ready?: string;
   before?: Stats;
@@ -41,21 +41,21 @@ interface Work {
 const NO_LINK = ["EXDEV", "EPERM", "ENOTSUP", "ENOSYS", "EMLINK"];
 
 /** Applies a batch. A step that fails keeps its input and does not stop the others. Returns the errors by step. */
-export async function applySteps(steps: Step[], place: Workplace): Promise<Map<Step, unknown>> {
+export async function applySteps(steps: Step[], context: StepContext): Promise<Map<Step, unknown>> {
   const errors = new Map<Step, unknown>();
-  const works = steps.map((step): Work => ({ step }));
-  const each = (act: (work: Work, place: Workplace) => void): void => {
-    for (const work of works) {
+  const batch = steps.map((step): StepProgress => ({ step }));
+  const each = (act: (progress: StepProgress, context: StepContext) => void): void => {
+    for (const progress of batch) {
       try {
-        if (!errors.has(work.step)) act(work, place);
+        if (!errors.has(progress.step)) act(progress, context);
       } catch (error) {
-        errors.set(work.step, error);
+        errors.set(progress.step, error);
       }
     }
   };
-  const { action, root } = place;
+  const { action, root } = context;
   each(stage);
-  const staged = works.flatMap(({ ready }) => ready ?? []);
+  const staged = batch.flatMap(({ ready }) => ready ?? []);
   if (action === "move" || action === "copy") await flush(root, staged);
   each(publish);
   if (action !== "move") return errors;
@@ -70,23 +70,24 @@ export async function applySteps(steps: Step[], place: Workplace): Promise<Map<S
   return errors;
 }
 
-function stage(work: Work, { action, staging }: Workplace): void {
-  const { kind, candidate } = work.step;
-  const { file, entry } = candidate;
-  if (action === "move") work.before = lstatSync(systemPath(entry));
+function stage(progress: StepProgress, { action, staging }: StepContext): void {
+  const { kind, candidate } = progress.step;
+  const { file, inputPath } = candidate;
+  if (action === "move") progress.before = lstatSync(systemPath(inputPath));
   if (kind === "merge") return;
-  work.ready = candidate.kind === "made" ? file : join(staging, randomUUID());
+  progress.ready = candidate.kind === "made" ? file : join(staging, randomUUID());
   if (candidate.kind === "made") return;
-  if (action === "symlink" || work.before?.isSymbolicLink()) symlinkSync(systemPath(file), work.ready);
-  else if (action === "copy") copy(file, work.ready);
-  else if (!tryLink(file, work.ready)) {
+  if (action === "symlink" || progress.before?.isSymbolicLink()) symlinkSync(systemPath(file), progress.ready);
+  else if (action === "copy") copy(file, progress.ready);
+  else if (!tryLink(file, progress.ready)) {
     const hint = "Both paths must be on one file system that supports hard links. Use --copy or --symlink.";
-    if (action === "hardlink") throw new VaultError("failed", `${file}: cannot link it to ${work.step.path}`, { hint });
-    copy(file, work.ready);
+    if (action === "hardlink")
+      throw new VaultError("failed", `${file}: cannot link it to ${progress.step.path}`, { hint });
+    copy(file, progress.ready);
   }
 }
 
-function publish({ step: { kind, path }, ready }: Work): void {
+function publish({ step: { kind, path }, ready }: StepProgress): void {
   if (ready === undefined) return;
   if (kind === "replace") {
     renameSync(ready, path);
@@ -94,22 +95,22 @@ function publish({ step: { kind, path }, ready }: Work): void {
   }
   // Unlike a rename, a link fails if another process has taken the name. On macOS it would follow a symbolic link.
   if ((process.platform === "linux" || !lstatSync(ready).isSymbolicLink()) && tryLink(ready, path)) unlinkSync(ready);
-  else if (lookAt(path))
+  else if (tryStat(path))
     throw new VaultError("failed", `${path}: another process created this file`, { hint: "Run again." });
   else renameSync(ready, path);
 }
 
-function removeInput({ step: { kind, path, candidate }, before }: Work, { digests }: Workplace): void {
-  const now = lstatSync(systemPath(candidate.entry));
+function removeInput({ step: { kind, path, candidate }, before }: StepProgress, { digests }: StepContext): void {
+  const now = lstatSync(systemPath(candidate.inputPath));
   const isUnchanged = now.ino === before?.ino && now.size === before.size && now.mtimeMs === before.mtimeMs;
   // The step that should have written the content there may have failed.
   const isThere =
     kind !== "merge" ||
     now.isSymbolicLink() ||
-    (lookAt(path)?.isFile() && digests.ofFile(path, "wrr") === digests.of(candidate));
-  if (isUnchanged && isThere) unlinkSync(systemPath(candidate.entry));
+    (tryStat(path)?.isFile() && digests.ofFile(path, "wrr") === digests.of(candidate));
+  if (isUnchanged && isThere) unlinkSync(systemPath(candidate.inputPath));
   else
-    throw new VaultError("failed", `${candidate.entry}: not removed, because ${path} differs from it`, {
+    throw new VaultError("failed", `${candidate.inputPath}: not removed, because ${path} differs from it`, {
       hint: "Run again.",
     });
 }

@@ -10,7 +10,7 @@ export interface Candidate {
   /** An absolute path without symbolic links. */
   file: string;
   /** The path at which the input was found, which `--move` removes. It differs from `file` if it is a symbolic link. */
-  entry: string;
+  inputPath: string;
   name: Name;
   url: string;
   /** When the response began, in milliseconds since 1970. */

@@ -7,9 +7,9 @@ import { Tree } from "../../vault/tree.ts";
 import { systemPath } from "../file-name.ts";
 import { readCaptures } from "../read-captures.ts";
 import type { Candidate } from "./candidate.ts";
-import { enclosingTree, lookAt, realPathOf } from "./output-folder.ts";
+import { enclosingTree, realPathOf, tryStat } from "./output-folder.ts";
 
-export interface Occupant {
+export interface ExistingFile {
   /** The file that has its content. Undefined for a pipe, or for a link to a directory. */
   file: string | undefined;
   isLink: boolean;
@@ -20,22 +20,22 @@ export interface Occupant {
 }
 
 /** Returns `broken` for a dangling link, whose name may be reused. */
-export function findOccupant(path: string): Occupant | "broken" | undefined {
-  const stats = lookAt(path);
+export function findExisting(path: string): ExistingFile | "broken" | undefined {
+  const stats = tryStat(path);
   if (!stats?.isSymbolicLink()) return stats && { file: stats.isFile() ? path : undefined, isLink: false };
-  const target = lookAt(path, true);
+  const target = tryStat(path, true);
   if (!target) return "broken";
   if (target.isFile()) return { file: realPathOf(path), isLink: true };
   const self = join(realPathOf(path), SELF);
-  return lookAt(self)?.isFile() ? { file: self, isLink: true, isStale: true } : { file: undefined, isLink: true };
+  return tryStat(self)?.isFile() ? { file: self, isLink: true, isStale: true } : { file: undefined, isLink: true };
 }
 
 /** The time at which the response in this file began. */
 export async function timeOf(file: string): Promise<number> {
-  const place = enclosingTree(file);
-  if (place && !file.endsWith(".wrr")) {
-    const tree = new Tree(place.root);
-    const record = tree.record(place.names.join("/").replace(/(?:\/__type__\/[^/]+)?(?:\/__self__)?$/, ""));
+  const enclosing = enclosingTree(file);
+  if (enclosing && !file.endsWith(".wrr")) {
+    const tree = new Tree(enclosing.root);
+    const record = tree.record(enclosing.names.join("/").replace(/(?:\/__type__\/[^/]+)?(?:\/__self__)?$/, ""));
     tree.close();
     // The record's key cannot be derived from a path that contains a hash.
     return record ? Date.parse(record.fetched) : statSync(file).mtimeMs;
@@ -47,7 +47,7 @@ export async function timeOf(file: string): Promise<number> {
 /**
  * Whether two paths are the same directory entry. That can happen through a bind mount, or on a case-insensitive disk.
  */
-export function isSameEntry(a: string, b: string): boolean {
+export function isSameDirectoryEntry(a: string, b: string): boolean {
   if (a === b) return true;
   return foldName(basename(a)) === foldName(basename(b)) && isSameFile(a, b) && isSameFile(dirname(a), dirname(b));
 }

@@ -3,13 +3,13 @@ import { writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { VaultError } from "../../core/error.ts";
-import type { Capture, Place } from "../capture.ts";
+import type { Capture, CaptureSource } from "../capture.ts";
 import { encodeWrr } from "../formats/wrr.ts";
 import type { Name } from "../output/compile-output.ts";
 import type { Action, Candidate } from "./candidate.ts";
 import { realPathOf } from "./output-folder.ts";
 
-export interface Making {
+export interface CandidateOptions {
   action: Action;
   /** Every capture is written as a new WRR file, even one that has a file of its own. */
   convert: boolean;
@@ -19,7 +19,7 @@ export interface Making {
 }
 
 /** Throws if the action cannot be applied to the captures of this input. */
-export function checkAction({ format }: Place, action: Action): void {
+export function checkAction({ format }: CaptureSource, action: Action): void {
   if (action === "copy" || format === "wrr") return;
   if (format !== "tree") {
     throw new VaultError("input", `cannot ${action} its captures, because they are not separate files`, {
@@ -32,17 +32,17 @@ export function checkAction({ format }: Place, action: Action): void {
 }
 
 /** Undefined for a record without a body, such as a redirect. */
-export function makeCandidate(capture: Capture, name: Name, making: Making): Candidate | undefined {
-  const { place, request, response, finishTime } = capture;
-  const known = { name, url: request.url, time: response?.time ?? finishTime, key: place.key };
-  if (making.convert || (place.format !== "wrr" && place.format !== "tree")) {
+export function makeCandidate(capture: Capture, name: Name, options: CandidateOptions): Candidate | undefined {
+  const { source, request, response, finishTime } = capture;
+  const known = { name, url: request.url, time: response?.time ?? finishTime, key: source.key };
+  if (options.convert || (source.format !== "wrr" && source.format !== "tree")) {
     const bytes = encodeWrr(capture);
-    const file = join(making.staging, randomUUID());
-    if (!making.dryRun) writeFileSync(file, making.compress ? gzipSync(bytes) : bytes);
-    return { ...known, kind: "made", file, entry: place.file, digest: hash("sha256", bytes) };
+    const file = join(options.staging, randomUUID());
+    if (!options.dryRun) writeFileSync(file, options.compress ? gzipSync(bytes) : bytes);
+    return { ...known, kind: "made", file, inputPath: source.file, digest: hash("sha256", bytes) };
   }
-  const path = place.format === "wrr" ? place.file : place.bodyFile;
+  const path = source.format === "wrr" ? source.file : source.bodyFile;
   if (path === undefined) return undefined;
-  const entry = join(realPathOf(dirname(path)), basename(path));
-  return { ...known, kind: place.format === "wrr" ? "wrr" : "body", file: realPathOf(path), entry };
+  const inputPath = join(realPathOf(dirname(path)), basename(path));
+  return { ...known, kind: source.format === "wrr" ? "wrr" : "body", file: realPathOf(path), inputPath };
 }

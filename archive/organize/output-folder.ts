@@ -17,8 +17,8 @@ export class OutputFolder {
 
   constructor(to: string, { cache, dryRun }: { cache: number; dryRun: boolean }) {
     this.root = realPathOf(to);
-    refuseTree(this.root);
-    if (lookAt(this.root)?.isDirectory() === false) {
+    checkOutsideTree(this.root);
+    if (tryStat(this.root)?.isDirectory() === false) {
       throw new VaultError("input", `${to}: not a directory`, { hint: "Choose another path for the output." });
     }
     // A dry run creates no directories, so the cache is the only record of them and must not drop any.
@@ -59,16 +59,16 @@ export class OutputFolder {
   /** Undefined if nothing is there. */
   #isDirectory(path: string): boolean | undefined {
     if (this.#directories.has(path)) return true;
-    const isDirectory = lookAt(path)?.isDirectory();
+    const isDirectory = tryStat(path)?.isDirectory();
     if (!isDirectory) return isDirectory;
-    if (isTreeRoot(path)) throw amongBodies(path, path);
+    if (isTreeRoot(path)) throw insideTreeError(path, path);
     this.#directories.set(path, true);
     return true;
   }
 }
 
 /** `lstat`, or `stat` if `follow` is set. Undefined if nothing is there, or if a followed link is broken. */
-export function lookAt(path: string, follow = false): Stats | undefined {
+export function tryStat(path: string, follow = false): Stats | undefined {
   try {
     return (follow ? statSync : lstatSync)(systemPath(path), { throwIfNoEntry: false });
   } catch (error) {
@@ -88,12 +88,12 @@ export function enclosingTree(path: string): { root: string; names: string[] } |
 }
 
 /** Throws if output at `to` would be mixed with a tree's own files. `root` is a tree that may not exist yet. */
-export function refuseTree(to: string, root?: string): void {
+export function checkOutsideTree(to: string, root?: string): void {
   const path = realPathOf(to);
   const tree = root === undefined ? enclosingTree(path)?.root : realPathOf(root);
   if (tree === undefined || !join(path, "/").startsWith(join(tree, "/"))) return;
   const [top] = path.slice(tree.length + 1).split(/[/\\]/);
-  if (!top || top === STATE || isTreePath(`${top}/host`)) throw amongBodies(to, tree);
+  if (!top || top === STATE || isTreePath(`${top}/host`)) throw insideTreeError(to, tree);
 }
 
 /** `realpath` for a path whose end may not exist yet. */
@@ -104,7 +104,7 @@ export function realPathOf(given: string): string {
   return join(realPathOf(dirname(path)), basename(path));
 }
 
-function amongBodies(to: string, tree: string): VaultError {
+function insideTreeError(to: string, tree: string): VaultError {
   return new VaultError("input", `${to}: the output would be mixed with the files of the tree ${tree}`, {
     hint: "Choose a folder outside the tree.",
   });

@@ -69,5 +69,5 @@ const NO_CAPTURE: Capture = {
   response: null,
   finishTime: 0,
   extra: {},
-  place: { file: "", format: "wrr", index: 0 },
+  source: { file: "", format: "wrr", index: 0 },
 };

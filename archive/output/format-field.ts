@@ -20,7 +20,7 @@ export function formatField(field: Field, value: Value): string {
   if (type === "c" && typeof value === "string" && [...value].length === 1) return pad(value);
   const number = numberOf(field, value);
   if (type === "c") {
-    if (number < 0 || number > 0x10ffff) throw misfit(field, value, "a character");
+    if (number < 0 || number > 0x10ffff) throw wrongTypeError(field, value, "a character");
     return pad(String.fromCodePoint(Math.trunc(Number(number))));
   }
   const sign = number < 0 ? "-" : (["+", " "].find((flag) => flags.includes(flag)) ?? "");
@@ -33,7 +33,7 @@ export function formatField(field: Field, value: Value): string {
 function numberOf(field: Field, value: Value): number | bigint {
   if (typeof value === "bigint") return value;
   const number = typeof value === "boolean" || typeof value === "number" ? Number(value) : Number.NaN;
-  if (!Number.isFinite(number)) throw misfit(field, value, "a number");
+  if (!Number.isFinite(number)) throw wrongTypeError(field, value, "a number");
   return field.type in RADIXES ? Math.trunc(number) : number;
 }
 
@@ -55,7 +55,7 @@ function digitsOf({ type, precision }: Field, magnitude: number | bigint): strin
   return text.replace(/(\.\d*?)0*(?=e|$)/, (_, fraction: string) => (fraction === "." ? "" : fraction));
 }
 
-function misfit({ expression, type }: Field, value: Value, wanted: string): VaultError {
+function wrongTypeError({ expression, type }: Field, value: Value, wanted: string): VaultError {
   return new VaultError("input", `%(${expression})${type} needs ${wanted}, not ${pythonLine(value).slice(0, 60)}`, {
     hint: "End the field with s to accept any value.",
   });

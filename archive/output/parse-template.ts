@@ -22,10 +22,11 @@ export function parseTemplate(template: string): (string | Field)[] {
       at = start + 2;
       continue;
     }
-    if (template[start + 1] !== "(") throw fault(start, "a % has no (expression)", "Write %% for a percent sign.");
+    if (template[start + 1] !== "(")
+      throw syntaxError(start, "a % has no (expression)", "Write %% for a percent sign.");
     const end = closingBracket(template, start + 1);
-    const [whole, flags = "", width, precision, type = ""] = CONVERSION.exec(template.slice(end + 1)) ?? [];
-    if (!whole) throw fault(end + 1, "a field has no type", "End it with s for text or d for a number.");
+    const [full, flags = "", width, precision, type = ""] = CONVERSION.exec(template.slice(end + 1)) ?? [];
+    if (!full) throw syntaxError(end + 1, "a field has no type", "End it with s for text or d for a number.");
     const expression = template.slice(start + 2, end);
     pieces.push({
       expression,
@@ -34,7 +35,7 @@ export function parseTemplate(template: string): (string | Field)[] {
       precision: precision === undefined ? undefined : +precision,
       type,
     });
-    at = end + 1 + whole.length;
+    at = end + 1 + full.length;
   }
   return [...pieces, template.slice(at)].filter((piece) => piece !== "");
 }
@@ -45,9 +46,9 @@ function closingBracket(template: string, open: number): number {
     if (template[at] === "(") depth++;
     else if (template[at] === ")" && --depth === 0) return at;
   }
-  throw fault(open, "a bracket is not closed", "A field looks like %(hostname)s.");
+  throw syntaxError(open, "a bracket is not closed", "A field looks like %(hostname)s.");
 }
 
-function fault(at: number, what: string, hint: string): VaultError {
+function syntaxError(at: number, what: string, hint: string): VaultError {
   return new VaultError("usage", `at character ${at + 1} of the output format: ${what}`, { hint });
 }

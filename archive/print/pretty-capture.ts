@@ -11,17 +11,17 @@ type Side = "request" | "response";
 const BODY_LIMIT = 1024;
 const GAP = "\n...\n";
 const MAX_INDENTED_JSON = 4 * 1024 * 1024;
-const MAX_INDENTS = 32;
+const MAX_INDENT_LEVELS = 32;
 
 /** Formats a capture for reading. Only a body can start a new line, so other fields cannot fake one. */
 export function prettyCapture(scope: Scope, abridged: boolean): string {
-  const { place, agent, protocol, request, response, finishTime, extra } = scope.capture;
+  const { source, agent, protocol, request, response, finishTime, extra } = scope.capture;
   const sides = (["request", "response"] as const).flatMap((side) => {
     const message = scope.capture[side];
     return message ? { side, message, title: side === "request" ? "Request" : "Response", body: bodyOf(message) } : [];
   });
   const summary = [
-    `file ${place.bodyFile ?? place.file}${place.format === "wrr" || place.bodyFile ? "" : ` (capture ${place.index})`}`,
+    `file ${source.bodyFile ?? source.file}${source.format === "wrr" || source.bodyFile ? "" : ` (capture ${source.index})`}`,
     `WEBREQRES/1 ${protocol} ${request.method} ${request.url} ${response ? `${response.code} ${response.reason}` : "?"}`,
     `agent ${agent}`,
     ...sides.map(({ side, message, body }) => {
@@ -63,13 +63,13 @@ function prettyBody(scope: Scope, side: Side, body: string | Buffer, abridged: b
   const { type = "", kinds = [], charset } = scope.contentType(side) ?? {};
   const text = typeof body === "string" ? body : kinds.includes("text") ? decode(body, charset) : undefined;
   const json = text === undefined ? undefined : indentJson(text);
-  const whole = json ?? text ?? body;
-  const shown = abridged ? abridge(whole, BODY_LIMIT, GAP) : whole;
+  const full = json ?? text ?? body;
+  const shown = abridged ? abridge(full, BODY_LIMIT, GAP) : full;
   const notes = [printable(type), `potentially [${kinds.join(", ")}]`];
   notes.push(json ? "indented" : text === undefined ? "quoted" : "raw");
-  if (shown !== whole) notes.push("abridged");
+  if (shown !== full) notes.push("abridged");
   if (typeof shown === "string") return `(${notes.join(", ")}):\n${shown}`;
-  const parts = shown === whole ? [shown] : [shown.subarray(0, BODY_LIMIT / 2), shown.subarray(-BODY_LIMIT / 2)];
+  const parts = shown === full ? [shown] : [shown.subarray(0, BODY_LIMIT / 2), shown.subarray(-BODY_LIMIT / 2)];
   return `(${notes.join(", ")}):\n${parts.map(escapeBytes).join(GAP)}`;
 }
 
@@ -90,7 +90,7 @@ function indentJson(text: string): string | undefined {
     return undefined;
   }
   let depth = 0;
-  const newLine = (): string => `\n${"  ".repeat(Math.min(depth, MAX_INDENTS))}`;
+  const newLine = (): string => `\n${"  ".repeat(Math.min(depth, MAX_INDENT_LEVELS))}`;
   return text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|\[\s*\]|\{\s*\}|[[\]{},:]|\s+/g, (token) => {
     if (token === "[" || token === "{") depth++;
     if (token === "]" || token === "}") depth--;

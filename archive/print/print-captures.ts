@@ -29,7 +29,7 @@ export async function printCaptures(input: InputSpec, filter: FilterSpec, layout
           yield render(scope, isFirst);
           isFirst = false;
         } catch (error) {
-          errors.handle(error instanceof RangeError ? tooLong(error) : error, scope.capture.place.file);
+          errors.handle(error instanceof RangeError ? tooLong(error) : error, scope.capture.source.file);
         }
       }
     } catch (error) {

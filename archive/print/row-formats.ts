@@ -31,9 +31,9 @@ export function rowFormat(
 }
 
 /** Raw output has no quotes, so an abridged value is marked with its full size. */
-function rawLeaf(whole: Value, shown: Value): Piece[] {
-  if (Object.is(whole, shown)) return [rawValue(whole)];
-  return [rawValue(shown), ` # ${Buffer.byteLength(rawValue(whole))} bytes total`];
+function rawLeaf(full: Value, shown: Value): Piece[] {
+  if (Object.is(full, shown)) return [rawValue(full)];
+  return [rawValue(shown), ` # ${Buffer.byteLength(rawValue(full))} bytes total`];
 }
 
 function leavesOf(value: Value): Value[] {

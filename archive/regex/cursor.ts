@@ -1,5 +1,5 @@
 import type { VaultError } from "../../core/error.ts";
-import { faultAt } from "../expression/syntax-error-at.ts";
+import { syntaxErrorAt } from "../expression/syntax-error-at.ts";
 
 /** The current position in a pattern that is being parsed. */
 export class Cursor {
@@ -26,18 +26,18 @@ export class Cursor {
     return this.take(/^./su)?.[0] ?? "";
   }
 
-  wrong(fault: string, offset = this.offset): VaultError {
-    return faultAt(
+  syntaxError(message: string, offset = this.offset): VaultError {
+    return syntaxErrorAt(
       "pattern",
       this.#pattern,
       offset,
-      fault,
+      message,
       "Patterns use Python's syntax. To match a special character, put a backslash before it.",
     );
   }
 
   /** The error for a feature that Python has and JavaScript does not. */
   unsupported(what: string, offset: number): VaultError {
-    return faultAt("pattern", this.#pattern, offset, `${what} is not supported`, "Write the pattern without it.");
+    return syntaxErrorAt("pattern", this.#pattern, offset, `${what} is not supported`, "Write the pattern without it.");
   }
 }

@@ -15,16 +15,16 @@ export function parseCharacter(cursor: Cursor, ascii: boolean): number | Categor
   const digits = hex ?? cursor.take(/^[0-7]{1,3}/)?.[0];
   if (digits) {
     const code = Number.parseInt(digits, hex ? 16 : 8);
-    if (code > (hex ? 0x10ffff : 0xff)) throw cursor.wrong("the escape is out of range", start);
+    if (code > (hex ? 0x10ffff : 0xff)) throw cursor.syntaxError("the escape is out of range", start);
     return code;
   }
 
   const letter = cursor.takeCharacter();
-  if (letter === "") throw cursor.wrong("nothing follows the backslash", start);
+  if (letter === "") throw cursor.syntaxError("nothing follows the backslash", start);
   if (letter === "N") throw cursor.unsupported("a character given by name", start);
   if (/[dDsSwW]/.test(letter)) return { letter, ascii };
   const control = CONTROLS[letter];
-  if (control === undefined && /[A-Za-z\d]/.test(letter)) throw cursor.wrong(`bad escape \\${letter}`, start);
+  if (control === undefined && /[A-Za-z\d]/.test(letter)) throw cursor.syntaxError(`bad escape \\${letter}`, start);
   return control ?? codeOf(letter);
 }
 
@@ -35,12 +35,12 @@ export function parseSet(cursor: Cursor, ascii: boolean): Omit<CharacterSet, "ty
   // The first member may be a `]`.
   do {
     const memberStart = cursor.offset;
-    if (cursor.next === "") throw cursor.wrong("the [ is not closed", start);
+    if (cursor.next === "") throw cursor.syntaxError("the [ is not closed", start);
     const first = parseCharacter(cursor, ascii);
     if (cursor.take(/^-(?=[^\]])/)) {
       const last = parseCharacter(cursor, ascii);
       if (typeof first !== "number" || typeof last !== "number" || last < first)
-        throw cursor.wrong("bad range of characters", memberStart);
+        throw cursor.syntaxError("bad range of characters", memberStart);
       set.ranges.push([first, last]);
     } else if (typeof first === "number") set.ranges.push([first, first]);
     else set.categories.push(first);

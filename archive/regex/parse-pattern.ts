@@ -33,7 +33,7 @@ class Parser {
       flags += added;
     }
     const branches = this.#branches(flags);
-    if (this.#cursor.next) throw this.#cursor.wrong("the ) has no matching (");
+    if (this.#cursor.next) throw this.#cursor.syntaxError("the ) has no matching (");
     return branches;
   }
 
@@ -61,13 +61,13 @@ class Parser {
 
   #repeat(node: Node | undefined, [, sign, least, comma, most, suffix]: RegExpExecArray, start: number): Node {
     if (!node || node.type === "anchor" || node.type === "boundary")
-      throw this.#cursor.wrong("nothing to repeat", start);
-    if (node.type === "repeat") throw this.#cursor.wrong("a repeat is repeated", start);
+      throw this.#cursor.syntaxError("nothing to repeat", start);
+    if (node.type === "repeat") throw this.#cursor.syntaxError("a repeat is repeated", start);
     const min = sign ? Number(sign === "+") : Number(least);
     const bound = comma ? Number(most || Infinity) : min;
     const max = sign ? (sign === "?" ? 1 : Infinity) : bound;
-    if (min > max) throw this.#cursor.wrong("the minimum count is greater than the maximum", start);
-    if (min >= 2 ** 31) throw this.#cursor.wrong("the count is too large", start);
+    if (min > max) throw this.#cursor.syntaxError("the minimum count is greater than the maximum", start);
+    if (min >= 2 ** 31) throw this.#cursor.syntaxError("the count is too large", start);
     return {
       type: "repeat",
       node,
@@ -110,14 +110,14 @@ class Parser {
         start,
       );
     if (cursor.take(/^\?\(/)) throw cursor.unsupported("a conditional group", start);
-    if (cursor.take(/^\?[aimsux]+\)/)) throw cursor.wrong("flags for the whole pattern must come first", start);
+    if (cursor.take(/^\?[aimsux]+\)/)) throw cursor.syntaxError("flags for the whole pattern must come first", start);
     if (++this.#depth > MAX_DEPTH) throw cursor.unsupported(`nesting deeper than ${MAX_DEPTH} groups`, start);
 
     const [scoped, on = "", off = ""] = cursor.take(/^\?([aimsux]*)(?:-([imsx]+))?:/) ?? [];
     const opening = scoped ? "?:" : (cursor.take(/^\?(?:<?[=!]|>)/)?.[0] ?? this.#capture(start));
     const dropped = on.includes("u") ? `${off}a` : off;
     const branches = this.#branches([...flags, ...on].filter((flag) => !dropped.includes(flag)).join(""));
-    if (!cursor.take(/^\)/)) throw cursor.wrong("the ( is not closed", start);
+    if (!cursor.take(/^\)/)) throw cursor.syntaxError("the ( is not closed", start);
     this.#depth--;
     return { type: "group", opening, branches };
   }
@@ -125,16 +125,17 @@ class Parser {
   #capture(start: number): string {
     const cursor = this.#cursor;
     const [, given] = cursor.take(/^\?P<([^>]*)>/) ?? [];
-    if (given === undefined && cursor.next === "?") throw cursor.wrong("unknown kind of group", start);
-    if (given !== undefined && !NAME.test(given)) throw cursor.wrong(`"${given}" is not a valid group name`, start);
+    if (given === undefined && cursor.next === "?") throw cursor.syntaxError("unknown kind of group", start);
+    if (given !== undefined && !NAME.test(given))
+      throw cursor.syntaxError(`"${given}" is not a valid group name`, start);
     const name = given ?? `$${this.#groups.length + 1}`;
-    if (this.#groups.includes(name)) throw cursor.wrong(`two groups are named ${name}`, start);
+    if (this.#groups.includes(name)) throw cursor.syntaxError(`two groups are named ${name}`, start);
     this.#groups.push(name);
     return `?<${name}>`;
   }
 
   #reference(name: string | undefined, flags: Flags, start: number): Node {
-    if (!name) throw this.#cursor.wrong("the reference is to a group that is not defined before it", start);
+    if (!name) throw this.#cursor.syntaxError("the reference is to a group that is not defined before it", start);
     return {
       type: "reference",
       name,

@@ -1,6 +1,6 @@
 import { type Attribute, type Element, plainAttributeName } from "../links/html-tree.ts";
-import { rewriteValue, type Visit } from "../links/html-values.ts";
-import { HINTS, type Place, placeOf, relationsOf } from "../links/link-attributes.ts";
+import { type LinkVisitor, rewriteValue } from "../links/html-values.ts";
+import { HINTS, type LinkAttribute, linkAttributeOf, relationsOf } from "../links/link-attributes.ts";
 import { escapeAttribute, isWritableName } from "./html-escape.ts";
 import { forbidsAttribute } from "./html-rules.ts";
 import type { ScrubOptions } from "./options.ts";
@@ -8,7 +8,7 @@ import type { ScrubOptions } from "./options.ts";
 /** The settings for scrubbing the attributes of one document. */
 export interface AttributeContext {
   options: ScrubOptions;
-  visit: Visit;
+  visit: LinkVisitor;
   /** Whether `<base>` names another document. If so, even a `#part` link leads to that document. */
   rebased: boolean;
   scrubSrcdoc(text: string): string;
@@ -37,8 +37,11 @@ function scrubValue(
   if (!isWritableName(attribute.name)) return undefined;
   if (attribute.prefix === "xmlns" || attribute.name.startsWith("xmlns:")) return value;
   const name = plainAttributeName(attribute.name);
-  const place = placeOf(element, tag, name);
-  if (place) return place.needs && !options[place.needs] ? undefined : scrubPlace(value, name, place, context);
+  const linkAttribute = linkAttributeOf(element, tag, name);
+  if (linkAttribute)
+    return linkAttribute.needs && !options[linkAttribute.needs]
+      ? undefined
+      : scrubLinks(value, name, linkAttribute, context);
   if (tag === "link" && name === "rel" && !options.prefetches) {
     return relationsOf(element)
       .filter((relation) => !HINTS.test(relation))
@@ -47,13 +50,18 @@ function scrubValue(
   return forbidsAttribute(tag, name, options) ? undefined : value;
 }
 
-function scrubPlace(value: string, name: string, place: Place, context: AttributeContext): string | undefined {
-  if (place.form === "html") return context.scrubSrcdoc(value);
-  if (place.form) return rewriteValue(value, place, context.visit);
-  const loads = place.role === "requisite";
-  if (name === "href" && value.startsWith("#") && (loads ? place.expects?.[0] === "image" : !context.rebased)) {
+function scrubLinks(
+  value: string,
+  name: string,
+  linkAttribute: LinkAttribute,
+  context: AttributeContext,
+): string | undefined {
+  if (linkAttribute.form === "html") return context.scrubSrcdoc(value);
+  if (linkAttribute.form) return rewriteValue(value, linkAttribute, context.visit);
+  const loads = linkAttribute.role === "requisite";
+  if (name === "href" && value.startsWith("#") && (loads ? linkAttribute.expects?.[0] === "image" : !context.rebased)) {
     return value;
   }
   if (loads && value.trim() === "") return "";
-  return context.visit(value, place) ?? (loads ? "data:," : "javascript:void(0)");
+  return context.visit(value, linkAttribute) ?? (loads ? "data:," : "javascript:void(0)");
 }

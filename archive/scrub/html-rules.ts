@@ -1,5 +1,5 @@
 import { attributeOf, type Element, plainName } from "../links/html-tree.ts";
-import { HINTS, httpEquivOf, isTransform, placeOf, relationsOf } from "../links/link-attributes.ts";
+import { HINTS, httpEquivOf, isTransform, linkAttributeOf, relationsOf } from "../links/link-attributes.ts";
 import { STYLESHEET_INSTRUCTION } from "../links/xml-parse.ts";
 import type { ScrubOptions } from "./options.ts";
 
@@ -7,10 +7,10 @@ import type { ScrubOptions } from "./options.ts";
  * `censor` removes an element and may leave a comment. `drop` removes one that scrub replaces. `unwrap` keeps only its
  * content.
  */
-export type Verdict = "keep" | "censor" | "drop" | "unwrap";
+export type ElementAction = "keep" | "censor" | "drop" | "unwrap";
 
 /** Decides what to do with an element. `tag` is its `plainName`. */
-export function judgeElement(element: Element, tag: string, options: ScrubOptions): Verdict {
+export function actionForElement(element: Element, tag: string, options: ScrubOptions): ElementAction {
   switch (tag) {
     case "script":
     case "handler":
@@ -36,7 +36,7 @@ export function judgeElement(element: Element, tag: string, options: ScrubOption
     case "link":
       return keepIf(allowsLink(element, options));
     case "meta":
-      return judgeMeta(element, options);
+      return actionForMeta(element, options);
     case "set":
     case "animate":
     case "animatecolor":
@@ -80,7 +80,7 @@ export function policyFor({ scripts, reqs }: ScrubOptions): string | undefined {
   return `script-src 'none'${closed ? "; default-src 'self' file: data: 'unsafe-inline'" : ""}`;
 }
 
-function keepIf(allowed: boolean): Verdict {
+function keepIf(allowed: boolean): ElementAction {
   return allowed ? "keep" : "censor";
 }
 
@@ -95,7 +95,7 @@ function allowsLink(element: Element, options: ScrubOptions): boolean {
   );
 }
 
-function judgeMeta(element: Element, options: ScrubOptions): Verdict {
+function actionForMeta(element: Element, options: ScrubOptions): ElementAction {
   switch (httpEquivOf(element)) {
     case undefined:
       return attributeOf(element, "charset") === undefined ? "keep" : "drop";
@@ -122,7 +122,7 @@ function animatesLink(element: Element): boolean {
   return element.attrs.some(({ name, value }) => {
     if (name.toLowerCase() !== "attributename") return false;
     const target = plainName(value.trim());
-    const place = placeOf(element, "*", target);
-    return target.startsWith("on") || (place !== undefined && place.form !== "css");
+    const linkAttribute = linkAttributeOf(element, "*", target);
+    return target.startsWith("on") || (linkAttribute !== undefined && linkAttribute.form !== "css");
   });
 }

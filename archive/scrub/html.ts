@@ -8,7 +8,7 @@ import { type AttributeContext, scrubAttributes } from "./html-attributes.ts";
 import { escapeCss, escapeText, isWritableName, writeComment } from "./html-escape.ts";
 import { writeDoctype, writeHeadStart } from "./html-head.ts";
 import { BLOCKS, hasOptionalEnd, hasOptionalStart, PREFORMATTED, VOID } from "./html-layout.ts";
-import { judgeElement } from "./html-rules.ts";
+import { actionForElement } from "./html-rules.ts";
 import { linkMapper, type Scrubbing } from "./link-mapper.ts";
 import type { ScrubOptions } from "./options.ts";
 
@@ -35,7 +35,7 @@ class Writer {
   /** The number of open elements in which white space is significant. */
   #preformatted = 0;
   /** Used while indenting: whether white space is pending, and whether the last thing written was a block's tag. */
-  #blank = false;
+  #space = false;
   #afterBlock = false;
 
   constructor(page: Page, scrubbing: Scrubbing) {
@@ -73,10 +73,10 @@ class Writer {
   #element(element: Element, next: Node | undefined, level: number): void {
     const [options, { xml }] = [this.#options, this.#page];
     const tag = plainName(element.tagName);
-    const verdict = isWritableName(element.tagName) ? judgeElement(element, tag, options) : "unwrap";
-    if (verdict === "unwrap") this.#nodes(childrenOf(element), level);
-    if (verdict === "censor") this.#report(tag);
-    if (verdict !== "keep") return;
+    const action = isWritableName(element.tagName) ? actionForElement(element, tag, options) : "unwrap";
+    if (action === "unwrap") this.#nodes(childrenOf(element), level);
+    if (action === "censor") this.#report(tag);
+    if (action !== "keep") return;
 
     const attributes = scrubAttributes(element, tag, this.#context);
     if (tag === STYLESHEET_INSTRUCTION) {
@@ -86,19 +86,19 @@ class Writer {
     const isHtml = element.namespaceURI === html.NS.HTML;
     // These two contain raw text, which cannot be escaped, so they become `pre`.
     const name = isHtml && (tag === "xmp" || tag === "plaintext") ? "pre" : element.tagName;
-    const lean = isHtml && !options.optionalTags;
+    const omitsOptionalTags = isHtml && !options.optionalTags;
     if (options.indent) this.#breakLine(level, tag);
     if ((isHtml || xml) && VOID.has(name) && element.childNodes.length === 0) {
       this.#text += `<${name}${attributes}${xml ? "/>" : ">"}`;
       return;
     }
-    if (!lean || !hasOptionalStart(element)) this.#text += `<${name}${attributes}>`;
-    const keepsBlanks = (options.indent || !options.whitespace) && PREFORMATTED.has(tag);
-    if (keepsBlanks) this.#preformatted++;
+    if (!omitsOptionalTags || !hasOptionalStart(element)) this.#text += `<${name}${attributes}>`;
+    const keepsSpace = (options.indent || !options.whitespace) && PREFORMATTED.has(tag);
+    if (keepsSpace) this.#preformatted++;
     this.#content(element, tag, level + 1);
     if (options.indent && element.childNodes.length > 0) this.#breakLine(level, tag);
-    if (keepsBlanks) this.#preformatted--;
-    if (!lean || !hasOptionalEnd(element, next)) this.#text += `</${name}>`;
+    if (keepsSpace) this.#preformatted--;
+    if (!omitsOptionalTags || !hasOptionalEnd(element, next)) this.#text += `</${name}>`;
   }
 
   #content(element: Element, tag: string, level: number): void {
@@ -164,21 +164,21 @@ class Writer {
       return;
     }
     const start = text.search(/[^ \t\n\f\r]/);
-    if (start !== 0) this.#blank = true;
+    if (start !== 0) this.#space = true;
     if (start < 0) return;
     let end = text.length;
     while (" \t\n\f\r".includes(text.charAt(end - 1))) end--;
     this.#breakLine(level, "");
     this.#text += escapeText(text.slice(start, end));
-    this.#blank = end < text.length;
+    this.#space = end < text.length;
   }
 
   /** Starts a new line before a tag or text, if that does not change how the page looks. */
   #breakLine(level: number, tag: string): void {
     const isBlock = BLOCKS.has(tag);
-    const allowed = this.#blank || this.#afterBlock || isBlock || this.#options.debug;
+    const allowed = this.#space || this.#afterBlock || isBlock || this.#options.debug;
     if (allowed && this.#preformatted === 0 && this.#text !== "") this.#text += `\n${"  ".repeat(level)}`;
-    this.#blank = false;
+    this.#space = false;
     this.#afterBlock = isBlock;
   }
 

@@ -1,4 +1,4 @@
-import { isWeb, type Visit } from "../links/html-values.ts";
+import { isWeb, type LinkVisitor } from "../links/html-values.ts";
 import type { Link, Remap } from "../links/link.ts";
 import type { ScrubOptions } from "./options.ts";
 
@@ -11,9 +11,9 @@ export interface Scrubbing {
 }
 
 /** Returns a function that applies the options to the links of a document with this base URL. */
-export function linkMapper(base: URL, { options, remap, scrubData }: Scrubbing): Visit {
+export function linkMapper(base: URL, { options, remap, scrubData }: Scrubbing): LinkVisitor {
   const modes = { jump: options.jumps, action: options.actions, requisite: options.reqs };
-  const map: Visit = (written, { role, expects }) => {
+  const map: LinkVisitor = (written, { role, expects }) => {
     const mode = modes[role];
     const url = URL.parse(written, base.href);
     if (!url) return undefined;

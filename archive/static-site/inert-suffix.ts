@@ -1,7 +1,7 @@
 import { extname } from "node:path/posix";
 
 /** The extensions that make a browser interpret a file, each with the scrubbed types that are safe under it. */
-const READINGS: { extensions: RegExp; types?: RegExp; suffix?: string }[] = [
+const ACTIVE_EXTENSIONS: { extensions: RegExp; types?: RegExp; suffix?: string }[] = [
   { extensions: /^\.(?:s?html?|ehtml)$/i, types: /^text\/html$/, suffix: ".htm" },
   { extensions: /^\.css$/i, types: /^text\/css$/, suffix: ".css" },
   { extensions: /^\.svg$/i, types: /^image\/svg\+xml$/, suffix: ".svg" },
@@ -16,7 +16,7 @@ const READINGS: { extensions: RegExp; types?: RegExp; suffix?: string }[] = [
  */
 export function inertSuffix(path: string, scrubbedType = ""): string {
   const [type = ""] = scrubbedType.split(";");
-  const reading = READINGS.find(({ extensions }) => extensions.test(extname(path)));
+  const reading = ACTIVE_EXTENSIONS.find(({ extensions }) => extensions.test(extname(path)));
   if (!reading || reading.types?.test(type)) return "";
-  return READINGS.find(({ types }) => types?.test(type))?.suffix ?? ".txt";
+  return ACTIVE_EXTENSIONS.find(({ types }) => types?.test(type))?.suffix ?? ".txt";
 }

@@ -6,32 +6,32 @@ import { netUrl } from "../url/captured-url.ts";
 import { bestVisit } from "../visits/best-visit.ts";
 import type { Moment, Visit } from "../visits/visit.ts";
 import type { VisitIndex } from "../visits/visit-index.ts";
-import type { Note } from "./index-inputs.ts";
+import type { VisitInfo } from "./index-inputs.ts";
 import { inertSuffix } from "./inert-suffix.ts";
-import type { Entry, Plan } from "./plan.ts";
-import type { MirrorMemory, MirrorSpec } from "./spec.ts";
+import type { Plan, PlannedFile } from "./plan.ts";
+import type { StaticSiteSpec, StaticSiteState } from "./spec.ts";
 
-type Notes = Map<Visit, Note>;
+type VisitInfos = Map<Visit, VisitInfo>;
 
 /**
  * Chooses the visits and assigns all file names. The result does not depend on the order of the inputs or on threads.
  */
 export function makePlan(
-  spec: MirrorSpec,
+  spec: StaticSiteSpec,
   index: VisitIndex,
-  notes: Notes,
-  memory: MirrorMemory = {},
+  infos: VisitInfos,
+  state: StaticSiteState = {},
 ): { plan: Plan; roots: number[] } {
   const moment: Moment = spec.visit === "all" ? "latest" : spec.visit;
   const urls = [...index.urls()].sort();
   const roots = urls.flatMap((url) => {
-    const visits = distinct(index.visitsOf(url).filter((visit) => notes.get(visit)?.isRoot));
+    const visits = distinct(index.visitsOf(url).filter((visit) => infos.get(visit)?.isRoot));
     return spec.visit === "all" ? visits : (bestVisit(visits, moment) ?? []);
   });
   const ends = urls.flatMap((url) => {
     const usual = index.follow(url, moment);
-    if (!usual || !notes.has(usual)) return [];
-    const timed = spec.hybrid || spec.visit === "all" ? allEnds(index, url).filter((end) => notes.has(end)) : [];
+    if (!usual || !infos.has(usual)) return [];
+    const timed = spec.hybrid || spec.visit === "all" ? allEnds(index, url).filter((end) => infos.has(end)) : [];
     return [{ url, usual, timed }];
   });
   const chosen = [...new Set([...roots, ...ends.map(({ usual }) => usual), ...ends.flatMap(({ timed }) => timed)])];
@@ -44,8 +44,8 @@ export function makePlan(
     targets[netUrl(url)] ??= targets[url];
   }
   const folder = new OutputFolder(spec.to, { cache: 0, dryRun: true });
-  const entries = nameEntries(chosen, notes, spec.output, folder, memory);
-  return { plan: { spec, root: folder.root, entries, targets }, roots: roots.map(idOf) };
+  const files = nameFiles(chosen, infos, spec.output, folder, state);
+  return { plan: { spec, root: folder.root, files, targets }, roots: roots.map(idOf) };
 }
 
 /** Every visit that a link to this URL can lead to, at any time. */
@@ -66,29 +66,29 @@ function distinct(visits: Visit[]): Visit[] {
 }
 
 /** A URL keeps its number from the last run, so that bookmarks keep working. Other URLs get the lowest free number. */
-function nameEntries(
+function nameFiles(
   visits: Visit[],
-  notes: Notes,
+  infos: VisitInfos,
   format: string,
   folder: OutputFolder,
-  memory: MirrorMemory,
-): Entry[] {
+  state: StaticSiteState,
+): PlannedFile[] {
   const output = compileOutput(format);
   const taken = new Set<string>();
   const pathOf = (visit: Visit, num: number): string => {
-    const { name, scrubbedAs } = notes.get(visit) as Note;
+    const { name, scrubbedAs } = infos.get(visit) as VisitInfo;
     const plain = output.path(name, num);
     const suffix = scrubbedAs === false ? "" : inertSuffix(plain, scrubbedAs);
     return folder.locate(suffix ? safePath(plain + suffix) : plain, (other) => taken.has(other));
   };
-  const take = (visit: Visit, path: string, num: number): Entry => {
+  const take = (visit: Visit, path: string, num: number): PlannedFile => {
     taken.add(path);
     folder.prepare(path);
     return { visit, path: relative(folder.root, path).replaceAll(sep, "/"), num };
   };
 
   const former = new Map<string, number[]>();
-  for (const { url, num = 0 } of Object.values(memory)) former.set(url, [...(former.get(url) ?? []), num]);
+  for (const { url, num = 0 } of Object.values(state)) former.set(url, [...(former.get(url) ?? []), num]);
   const kept = visits.map((visit) => {
     const num = former
       .get(visit.url)
@@ -100,8 +100,8 @@ function nameEntries(
   });
 
   const counts = new Map<string, number>();
-  const takeNext = (visit: Visit): Entry => {
-    const key = (notes.get(visit) as Note).name.join("\0");
+  const takeNext = (visit: Visit): PlannedFile => {
+    const key = (infos.get(visit) as VisitInfo).name.join("\0");
     const tried = new Set<string>();
     for (let num = counts.get(key) ?? 0; ; num++) {
       const path = pathOf(visit, num);

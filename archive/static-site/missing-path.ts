@@ -6,14 +6,14 @@ import { filePathOf } from "../url/file-path.ts";
 
 const USUAL: Partial<Record<Kind, string>> = { html: ".htm", css: ".css", javascript: ".js" };
 /** An extension that describes the content, and not the server program that generates it. */
-const TELLING = /^\.(?!php|aspx?$|jsp$|cgi$|do$)[a-z\d]?[a-z][a-z\d]{0,3}$/;
+const CONTENT_EXTENSION = /^\.(?!php|aspx?$|jsp$|cgi$|do$)[a-z\d]?[a-z][a-z\d]{0,3}$/;
 
 /** The name that a normal visit of `url` would most likely get, so that a later run can add the missing file. */
 export function missingPath(output: Output, url: string, expects: Kind[] = ["html"]): string {
   const scope = new Scope(plainVisit(url));
   const { parts, extension } = filePathOf(scope.url, {
     preferred: () => USUAL[expects[0] ?? "html"],
-    allows: (given) => TELLING.test(given),
+    allows: (given) => CONTENT_EXTENSION.test(given),
   });
   scope.set("filepath_parts", parts);
   scope.set("filepath_ext", extension);
@@ -29,6 +29,6 @@ function plainVisit(url: string): Capture {
     response: { ...message, code: 200, reason: "OK" },
     finishTime: 0,
     extra: {},
-    place: { file: "", format: "wrr", index: 0 },
+    source: { file: "", format: "wrr", index: 0 },
   };
 }

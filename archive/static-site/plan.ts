@@ -2,10 +2,10 @@ import type { Link } from "../links/link.ts";
 import { netUrl } from "../url/captured-url.ts";
 import { bestVisit } from "../visits/best-visit.ts";
 import type { Visit } from "../visits/visit.ts";
-import type { MirrorSpec } from "./spec.ts";
+import type { StaticSiteSpec } from "./spec.ts";
 
 /** A visit that may be written to the site, with its file name. Its id is its index in the plan. */
-export interface Entry {
+export interface PlannedFile {
   visit: Visit;
   /** Relative to the output folder, with `/` as the separator. */
   path: string;
@@ -15,10 +15,10 @@ export interface Entry {
 
 /** Everything that is decided before rendering starts. It is plain JSON, which each thread reads once. */
 export interface Plan {
-  spec: MirrorSpec;
+  spec: StaticSiteSpec;
   /** The real path of the output folder. */
   root: string;
-  entries: Entry[];
+  files: PlannedFile[];
   /** Keyed by exact URL, and by `netUrl` for other spellings. Redirects have already been followed. */
   targets: Record<string, Targets>;
   /** Set only at the last depth: the files that a jump or an action may still lead to. */
@@ -36,13 +36,13 @@ export type FindTarget = (
   url: string,
   role: Link["role"],
   from: Visit,
-) => { id: number; isMirrored: boolean } | undefined;
+) => { id: number; isInSite: boolean } | undefined;
 
 /** Finds where a link leads. It depends only on the plan, so every thread gets the same result. */
-export function targetFinder({ spec, entries, targets, reached }: Plan): FindTarget {
+export function targetFinder({ spec, files, targets, reached }: Plan): FindTarget {
   const allowed = reached && new Set(reached);
   const nearest = (ids: number[], time: number): number | undefined => {
-    const visits = ids.map((id) => (entries[id] as Entry).visit);
+    const visits = ids.map((id) => (files[id] as PlannedFile).visit);
     return ids[visits.indexOf(bestVisit(visits, time) as Visit)];
   };
   return (url, role, from) => {
@@ -50,6 +50,6 @@ export function targetFinder({ spec, entries, targets, reached }: Plan): FindTar
     if (!found) return undefined;
     const isTimed = spec.visit === "all" || role === "requisite";
     const id = (isTimed && found.timed ? nearest(found.timed, from.time) : undefined) ?? found.usual;
-    return { id, isMirrored: role === "requisite" || !allowed || allowed.has(id) };
+    return { id, isInSite: role === "requisite" || !allowed || allowed.has(id) };
   };
 }

@@ -12,7 +12,7 @@ import { loadVisit } from "../visits/load-visit.ts";
 import { exactUrl } from "../visits/visit.ts";
 import { compileContentName } from "./content-name.ts";
 import { missingPath } from "./missing-path.ts";
-import { type Entry, type Plan, targetFinder } from "./plan.ts";
+import { type Plan, type PlannedFile, targetFinder } from "./plan.ts";
 
 /** A link that was remapped, without its fragment. */
 export type FoundLink = [url: string, role: Link["role"]];
@@ -32,7 +32,7 @@ const MISSING_NAMES = 4096;
  * once.
  */
 export function makeRenderer(plan: Plan): (id: number) => Rendering {
-  const { spec, entries, root } = plan;
+  const { spec, files, root } = plan;
   const expressions = spec.expressions.map(compileExpression);
   const output = compileOutput(spec.output);
   const contentName = spec.action === "copy" ? undefined : compileContentName(spec.contentOutput);
@@ -40,23 +40,23 @@ export function makeRenderer(plan: Plan): (id: number) => Rendering {
   const isAbsolute = spec.links ? spec.links === "absolute" : spec.action === "symlink";
   const missing = new LRUCache<string, string>({ max: MISSING_NAMES });
 
-  const pathOf = (url: string, link: Link, from: Entry, mayBeMissing: boolean): string | undefined => {
+  const pathOf = (url: string, link: Link, from: PlannedFile, mayBeMissing: boolean): string | undefined => {
     const target = findTarget(url, link.role, from.visit);
-    if (!target?.isMirrored && !mayBeMissing) return undefined;
-    if (target) return entries[target.id]?.path;
+    if (!target?.isInSite && !mayBeMissing) return undefined;
+    if (target) return files[target.id]?.path;
     const key = `${link.expects?.[0]} ${url}`;
     const path = missing.get(key) ?? missingPath(output, url, link.expects);
     missing.set(key, path);
     return path;
   };
-  const hrefOf = (path: string, from: Entry): string => {
+  const hrefOf = (path: string, from: PlannedFile): string => {
     if (isAbsolute) return pathToFileURL(join(root, path)).href;
     const names = relative(`/${dirname(from.path)}`, `/${path}`).split("/");
     return names.map(encodeURIComponent).join("/");
   };
 
   return (id) => {
-    const entry = entries[id] as Entry;
+    const file = files[id] as PlannedFile;
     const links = new Map<string, FoundLink>();
     const hrefs = new Map<string, string | undefined>();
     const remap: Remap = (link) => {
@@ -64,18 +64,18 @@ export function makeRenderer(plan: Plan): (id: number) => Rendering {
       const mayBeMissing = link.fallback === true;
       const key = `${link.role} ${mayBeMissing} ${link.expects?.[0]} ${url}`;
       if (!hrefs.has(key)) {
-        const path = pathOf(url, link, entry, mayBeMissing);
-        hrefs.set(key, path && hrefOf(path, entry));
+        const path = pathOf(url, link, file, mayBeMissing);
+        hrefs.set(key, path && hrefOf(path, file));
         links.set(`${link.role} ${url}`, [url, link.role]);
       }
       const href = hrefs.get(key);
       return href && href + link.url.hash;
     };
-    const scope = new Scope(loadVisit(entry.visit), { sniff: spec.input.sniff });
+    const scope = new Scope(loadVisit(file.visit), { sniff: spec.input.sniff });
     scope.remap = remap;
     const values = expressions.map((evaluate) => bytesOf(rawValue(evaluate(scope))));
     const content = joined(values, spec.separator);
-    return { content, contentName: contentName?.(scope, content, entry.path), links: [...links.values()] };
+    return { content, contentName: contentName?.(scope, content, file.path), links: [...links.values()] };
   };
 }
 

@@ -1,7 +1,7 @@
 interface Waiting {
   requisites: number[];
   /** How many requisites are not done yet. */
-  lacks: number;
+  remaining: number;
   finish(): void;
 }
 
@@ -12,14 +12,14 @@ export class RequisitesFirst {
   readonly #neededBy = new Map<number, number[]>();
 
   add(id: number, requisites: number[], finish: () => void): void {
-    const lacking = [...new Set(requisites)].filter((other) => other !== id && !this.#done.has(other));
-    this.#waiting.set(id, { requisites: lacking, lacks: lacking.length, finish });
-    for (const other of lacking) {
+    const pending = [...new Set(requisites)].filter((other) => other !== id && !this.#done.has(other));
+    this.#waiting.set(id, { requisites: pending, remaining: pending.length, finish });
+    for (const other of pending) {
       const dependents = this.#neededBy.get(other) ?? [];
       this.#neededBy.set(other, dependents);
       dependents.push(id);
     }
-    if (lacking.length === 0) this.#release(id);
+    if (pending.length === 0) this.#release(id);
   }
 
   /**
@@ -52,7 +52,7 @@ export class RequisitesFirst {
       this.#finish(id);
       for (const dependent of this.#neededBy.get(id) ?? []) {
         const waiting = this.#waiting.get(dependent);
-        if (waiting && --waiting.lacks === 0) ready.push(dependent);
+        if (waiting && --waiting.remaining === 0) ready.push(dependent);
       }
       this.#neededBy.delete(id);
     }

@@ -4,9 +4,9 @@ import { dirname, join, relative, sep } from "node:path";
 import { errorCode, VaultError } from "../../core/error.ts";
 import { flush, withDirectories } from "../../core/flush.ts";
 import { stopSyncHelper } from "../../core/syncfs.ts";
-import { lookAt, OutputFolder } from "../organize/output-folder.ts";
+import { OutputFolder, tryStat } from "../organize/output-folder.ts";
 import { makeStaging, removeStaging } from "../organize/staging.ts";
-import type { MirrorSpec } from "./spec.ts";
+import type { StaticSiteSpec } from "./spec.ts";
 
 export interface Placement {
   change: "none" | "new" | "replaced";
@@ -17,8 +17,8 @@ export interface Placement {
 const DIRECTORIES = 8192;
 
 /** Moves rendered files to their final paths, each with one rename. Nothing else writes to a static site. */
-export class MirrorFolder {
-  readonly #spec: MirrorSpec;
+export class SiteFolder {
+  readonly #spec: StaticSiteSpec;
   readonly #names: OutputFolder;
   readonly #contents: OutputFolder;
   readonly #stagings = new Map<string, string>();
@@ -26,7 +26,7 @@ export class MirrorFolder {
   readonly #placed = new Map<string, string>();
   readonly #stored = new Set<string>();
 
-  constructor(spec: MirrorSpec) {
+  constructor(spec: StaticSiteSpec) {
     const options = { cache: DIRECTORIES, dryRun: spec.dryRun };
     const contentTo = spec.action === "copy" ? undefined : spec.contentTo;
     this.#spec = spec;
@@ -44,22 +44,23 @@ export class MirrorFolder {
   }
 
   has(path: string): boolean {
-    return lookAt(this.absolute(path), true) !== undefined;
+    return tryStat(this.absolute(path), true) !== undefined;
   }
 
   /** `isOurs` is true if an earlier run is known to have written the existing file. */
-  place(name: string, { staged, contentName }: { staged: string; contentName?: string }, isOurs: boolean): Placement {
+  write(name: string, { staged, contentName }: { staged: string; contentName?: string }, isOurs: boolean): Placement {
     const { existing, dryRun } = this.#spec;
     const path = this.absolute(name);
     const mayReplace = isOurs || existing === "overwrite";
     const stored = contentName && this.#contents.locate(contentName, (other) => this.#placed.has(other));
     const content = stored && relative(this.#contents.root, stored).replaceAll(sep, "/");
     const earlier = this.#placed.get(path);
-    if (earlier && existing !== "skip" && !isSame(earlier, staged)) throw nameClash(path, "--output", "%(num)d");
+    if (earlier && existing !== "skip" && !isSame(earlier, staged))
+      throw nameConflictError(path, "--output", "%(num)d");
     if (earlier) return { change: "none", content };
-    const isTaken = lookAt(path) !== undefined;
+    const isTaken = tryStat(path) !== undefined;
     const isDone = isTaken && isSame(path, staged);
-    if (isTaken && !isDone && !mayReplace) throw occupied(path);
+    if (isTaken && !isDone && !mayReplace) throw alreadyExistsError(path);
     if (!isDone && !dryRun) {
       this.#names.prepare(path);
       renameSync(stored ? this.#linkTo(this.#store(staged, stored, mayReplace), path) : staged, path);
@@ -86,10 +87,11 @@ export class MirrorFolder {
   }
 
   #store(staged: string, path: string, mayReplace: boolean): string {
-    const there = lookAt(path);
+    const there = tryStat(path);
     if (!(there?.isFile() && isSame(path, staged))) {
-      if (this.#stored.has(path) || this.#placed.has(path)) throw nameClash(path, "--content-output", "content_sha256");
-      if (there && !mayReplace) throw occupied(path);
+      if (this.#stored.has(path) || this.#placed.has(path))
+        throw nameConflictError(path, "--content-output", "content_sha256");
+      if (there && !mayReplace) throw alreadyExistsError(path);
       this.#contents.prepare(path);
       renameSync(staged, path);
     }
@@ -103,12 +105,12 @@ export class MirrorFolder {
     rmSync(link, { force: true });
     try {
       if (this.#spec.action === "hardlink") linkSync(stored, link);
-      else if (stored === path) copyForGood(stored, link);
+      else if (stored === path) copyAndFlush(stored, link);
       else symlinkSync(relative(dirname(path), stored), link);
     } catch (cause) {
       const code = errorCode(cause);
       // A file can have only a limited number of hard links: 65,000 on ext4.
-      if (code === "EMLINK") copyForGood(stored, link);
+      if (code === "EMLINK") copyAndFlush(stored, link);
       else if (code !== "EXDEV" && code !== "EPERM" && code !== "ENOTSUP") throw cause;
       else {
         const hint = code === "EXDEV" ? "They are on different disks: use --symlink or --copy." : "Use --copy.";
@@ -125,24 +127,24 @@ export class MirrorFolder {
   }
 }
 
-function copyForGood(from: string, to: string): void {
+function copyAndFlush(from: string, to: string): void {
   writeFileSync(to, readFileSync(from), { flush: true });
 }
 
 function isSame(path: string, staged: string): boolean {
-  const there = lookAt(path, true);
+  const there = tryStat(path, true);
   return (
-    there?.isFile() === true && there.size === lookAt(staged)?.size && readFileSync(path).equals(readFileSync(staged))
+    there?.isFile() === true && there.size === tryStat(staged)?.size && readFileSync(path).equals(readFileSync(staged))
   );
 }
 
-function occupied(path: string): VaultError {
+function alreadyExistsError(path: string): VaultError {
   return new VaultError("input", `${path}: a file with different content already exists`, {
     hint: "Write to a new folder, or add --skip-existing or --overwrite-dangerously.",
   });
 }
 
-function nameClash(path: string, flag: string, field: string): VaultError {
+function nameConflictError(path: string, flag: string, field: string): VaultError {
   return new VaultError("input", `${path}: two captures with different content have this name`, {
     hint: `Give ${flag} a format with ${field} in it.`,
   });

@@ -5,7 +5,7 @@ import type { FilterSpec } from "../filter/filter-table.ts";
 import type { InputSpec } from "../input-spec.ts";
 import { remapExpression } from "../scrub/remap-modes.ts";
 
-export interface MirrorSpec {
+export interface StaticSiteSpec {
   input: InputSpec;
   /** More inputs. Links may lead to their captures, but those are never roots. */
   boring: string[];
@@ -41,7 +41,7 @@ export interface MirrorSpec {
   dryRun: boolean;
 }
 
-export const MIRROR_DEFAULTS: Omit<MirrorSpec, "input" | "to"> = {
+export const STATIC_SITE_DEFAULTS: Omit<StaticSiteSpec, "input" | "to"> = {
   boring: [],
   filter: { given: {} },
   indexAll: false,
@@ -60,9 +60,9 @@ export const MIRROR_DEFAULTS: Omit<MirrorSpec, "input" | "to"> = {
 };
 
 /** What a run wrote, by each output's path relative to `to`. It is plain JSON. */
-export type MirrorMemory = Record<string, RememberedOutput>;
+export type StaticSiteState = Record<string, OutputState>;
 
-export interface RememberedOutput {
+export interface OutputState {
   /** A hash of the capture and the options. */
   stamp: string;
   /** The URL as captured. */
@@ -78,35 +78,35 @@ export interface RememberedOutput {
   content?: string;
 }
 
-export interface MirrorOptions {
+export interface StaticSiteOptions {
   signal?: AbortSignal;
   /**
    * The state from the last run. An output is rendered only if it is missing, or if its stamp or a link's target has
    * changed. The outputs listed here may be replaced, whatever `existing` says. Pass `{}` on the first run, because no
    * state is returned without it.
    */
-  memory?: MirrorMemory;
+  state?: StaticSiteState;
   /** Called when a file is created or replaced, or would be in a dry run. `path` is absolute. */
   onWritten?(file: { path: string; url: string; isReplaced: boolean }): void;
   /** Called when an input or an output fails. It may throw to end the run. By default `input.errors` applies. */
-  onFault?(message: string): void;
-  onProgress?(progress: MirrorProgress): void;
+  onFailure?(message: string): void;
+  onProgress?(progress: StaticSiteProgress): void;
   /** The worker's entry file. The default is the built one. */
   workerFile?: string;
 }
 
-export interface MirrorProgress {
+export interface StaticSiteProgress {
   indexed: number;
   /** Grows as links are followed. */
   queued: number;
   done: number;
 }
 
-export interface MirrorResult {
+export interface StaticSiteResult {
   /** Outputs whose expressions were evaluated. */
   rendered: number;
   written: number;
   unchanged: number;
   /** An output that is in the old state but not in this one is no longer needed. The caller may remove it. */
-  memory: MirrorMemory;
+  state: StaticSiteState;
 }

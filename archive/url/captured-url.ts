@@ -45,14 +45,16 @@ export class CapturedUrl {
     const bracketed = literal !== undefined;
     this.scheme = scheme.toLowerCase();
     this.rawHostname = literal ?? name;
-    [this.netHostname, this.hostname] = bracketed ? [literal.toLowerCase(), literal.toLowerCase()] : spellHost(name);
+    [this.netHostname, this.hostname] = bracketed
+      ? [literal.toLowerCase(), literal.toLowerCase()]
+      : normalizeHost(name);
     this.port = port ?? "";
     this.rawPath = path;
     this.rawQuery = query ?? "";
     this.queryMark = query || (query === "" && fragment === undefined) ? "?" : "";
     this.fragment = fragment ?? "";
     this.fragmentMark = fragment === undefined ? "" : "#";
-    this.#beforeHost = spellUser(authority.slice(0, Math.max(0, hostStart - 1))) + (bracketed ? "[" : "");
+    this.#beforeHost = normalizeUser(authority.slice(0, Math.max(0, hostStart - 1))) + (bracketed ? "[" : "");
     this.#afterHost = (bracketed ? "]" : "") + (port === undefined ? "" : `:${port}`);
   }
 
@@ -97,13 +99,13 @@ export class CapturedUrl {
   }
 
   #write(host: string, path: string, query: string): string {
-    const place = this.rawHostname ? `//${this.#beforeHost}${host}${this.#afterHost}${path || "/"}` : path;
-    return `${this.scheme && `${this.scheme}:`}${place}${this.queryMark}${query}`;
+    const rest = this.rawHostname ? `//${this.#beforeHost}${host}${this.#afterHost}${path || "/"}` : path;
+    return `${this.scheme && `${this.scheme}:`}${rest}${this.queryMark}${query}`;
   }
 }
 
 /** A name that IDNA rejects is only put in lower case. */
-function spellHost(raw: string): [ascii: string, unicode: string] {
+function normalizeHost(raw: string): [ascii: string, unicode: string] {
   // hoardy-web replaces `_` with `-`, and the folder names in existing archives depend on that.
   const name = unquote(raw).trim().replaceAll("_", "-");
   const plain = name.toLowerCase().replace(/[\p{Cc}/\\?#@:]/gu, (character) => quote(character));
@@ -114,7 +116,7 @@ function spellHost(raw: string): [ascii: string, unicode: string] {
   return ascii ? [ascii, domainToUnicode(ascii)] : [plain, plain];
 }
 
-function spellUser(userinfo: string): string {
+function normalizeUser(userinfo: string): string {
   const [user, password] = splitOnce(userinfo, ":").map((part = "") => quote(unquote(part)));
   if (!user) return "";
   return password ? `${user}:${password}@` : `${user}@`;

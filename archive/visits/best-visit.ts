@@ -1,30 +1,30 @@
 import type { Moment, Visit } from "./visit.ts";
 
 /** How well a visit represents its URL. Lower is better, and a better visit always wins, whatever its time. */
-const Worth = { full: 0, empty: 1, cut: 2, failure: 3, otherMethod: 4, none: 5 } as const;
+const Rank = { full: 0, empty: 1, cut: 2, failure: 3, otherMethod: 4, none: 5 } as const;
 
 /** If several visits are equally good, returns the first. */
 export function bestVisit(visits: Iterable<Visit>, moment: Moment): Visit | undefined {
   let best: Visit | undefined;
   for (const visit of visits) {
-    if (!best || (worth(visit) - worth(best) || distance(visit, moment) - distance(best, moment)) < 0) best = visit;
+    if (!best || (rankOf(visit) - rankOf(best) || distance(visit, moment) - distance(best, moment)) < 0) best = visit;
   }
   return best;
 }
 
 /** Whether the visit has a usable response. A 304 or a 206 only adds to what the browser had cached. */
-export function standsAlone({ code }: Visit): boolean {
+export function hasUsableResponse({ code }: Visit): boolean {
   return code >= 200 && code !== 304 && code !== 206;
 }
 
-function worth(visit: Visit): number {
-  if (!standsAlone(visit)) return Worth.none;
+function rankOf(visit: Visit): number {
+  if (!hasUsableResponse(visit)) return Rank.none;
   // `DOM` is the extension's snapshot of a page as it was shown.
-  if (visit.method !== "GET" && visit.method !== "DOM") return Worth.otherMethod;
-  if (visit.location) return Worth.full;
-  if (visit.code >= 500 || visit.code === 429) return Worth.failure;
-  if (visit.size === 0) return Worth.empty;
-  return visit.complete ? Worth.full : Worth.cut;
+  if (visit.method !== "GET" && visit.method !== "DOM") return Rank.otherMethod;
+  if (visit.location) return Rank.full;
+  if (visit.code >= 500 || visit.code === 429) return Rank.failure;
+  if (visit.size === 0) return Rank.empty;
+  return visit.complete ? Rank.full : Rank.cut;
 }
 
 function distance({ time }: Visit, moment: Moment): number {

@@ -14,19 +14,19 @@ import { readSpooled } from "./spool.ts";
 import { exactUrl, type Visit } from "./visit.ts";
 
 /** Loads a visit's capture. It works on any thread of the process, as long as the visit's `VisitIndex` is open. */
-export function loadVisit({ url, time, size, place, spooled }: Visit): Capture {
-  const bytes = spooled ? readSpooled(spooled) : readWrrFile(place.file);
-  const capture = bytes && decodeWrr(bytes, place.file);
+export function loadVisit({ url, time, size, source, spooled }: Visit): Capture {
+  const bytes = spooled ? readSpooled(spooled) : readWrrFile(source.file);
+  const capture = bytes && decodeWrr(bytes, source.file);
   if (capture?.request.time !== time || exactUrl(capture.request.url) !== url) {
-    throw new VaultError("failed", `${printable(place.file)}: the file has changed since it was indexed`, {
+    throw new VaultError("failed", `${printable(source.file)}: the file has changed since it was indexed`, {
       hint: "Run the command again.",
     });
   }
-  if (capture.response && place.bodyFile) {
-    const tree = new Tree(place.file);
-    capture.response.body = bodyAt(tree, relative(tree.root, place.bodyFile), size);
+  if (capture.response && source.bodyFile) {
+    const tree = new Tree(source.file);
+    capture.response.body = bodyAt(tree, relative(tree.root, source.bodyFile), size);
   }
-  return { ...capture, place };
+  return { ...capture, source };
 }
 
 function readWrrFile(file: string): Buffer | undefined {

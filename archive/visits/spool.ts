@@ -1,7 +1,7 @@
 import { closeSync, readSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { explain, VaultError } from "../../core/error.ts";
-import { openNameless } from "../../core/temporary.ts";
+import { openUnnamedFile } from "../../core/temporary.ts";
 import type { Spooled } from "./visit.ts";
 
 /** An append-only temporary file. It has no name, so it is removed however the process ends. */
@@ -11,7 +11,7 @@ export class Spool {
 
   append(bytes: Buffer): Spooled {
     try {
-      this.#fd ??= openNameless();
+      this.#fd ??= openUnnamedFile();
       for (let done = 0; done < bytes.length; ) {
         done += writeSync(this.#fd, bytes, done, bytes.length - done, this.#end + done);
       }

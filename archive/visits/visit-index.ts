@@ -9,7 +9,7 @@ import { encodeWrr } from "../formats/wrr.ts";
 import type { InputSpec } from "../input-spec.ts";
 import { selectCaptures } from "../select-captures.ts";
 import { netUrl } from "../url/captured-url.ts";
-import { bestVisit, standsAlone } from "./best-visit.ts";
+import { bestVisit, hasUsableResponse } from "./best-visit.ts";
 import { Spool } from "./spool.ts";
 import { exactUrl, type Moment, type Visit } from "./visit.ts";
 
@@ -51,7 +51,7 @@ export class VisitIndex {
         const visit = this.add(scope);
         if (visit) onVisit?.(visit, scope);
       } catch (error) {
-        errors.handle(error, scope.capture.place.file);
+        errors.handle(error, scope.capture.source.file);
       }
     }
     if (!policy) errors.finish();
@@ -108,13 +108,13 @@ export class VisitIndex {
   #pick(url: string, moment: Moment, allows: (visit: Visit) => boolean): Visit | undefined {
     const visitsOf = (spelling: string): Visit[] => this.#byUrl.get(spelling)?.filter(allows) ?? [];
     const exact = bestVisit(visitsOf(url), moment);
-    if (exact && standsAlone(exact)) return exact;
+    if (exact && hasUsableResponse(exact)) return exact;
     return bestVisit([url, ...(this.#spellings.get(netUrl(url)) ?? [])].flatMap(visitsOf), moment);
   }
 }
 
 function describe(scope: Scope): Visit {
-  const { request, response, place } = scope.capture;
+  const { request, response, source } = scope.capture;
   const url = exactUrl(request.url);
   const location = locationOf(scope.capture, url);
   return {
@@ -126,13 +126,13 @@ function describe(scope: Scope): Visit {
     size: sizeOf(scope.capture),
     complete: response?.complete ?? false,
     ...(location && { location }),
-    place,
+    source,
   };
 }
 
-function sizeOf({ response, place }: Capture): number {
+function sizeOf({ response, source }: Capture): number {
   if (!response) return 0;
-  return place.bodyFile ? Number(headerOf(response, "content-length")) : Buffer.byteLength(response.body.read());
+  return source.bodyFile ? Number(headerOf(response, "content-length")) : Buffer.byteLength(response.body.read());
 }
 
 function locationOf({ response }: Capture, base: string): string | undefined {
@@ -145,11 +145,11 @@ function locationOf({ response }: Capture, base: string): string | undefined {
 }
 
 /** A pipe cannot be read twice. */
-function isWrrFile({ place }: Capture): boolean {
-  return place.format === "wrr" && statSync(systemPath(place.file), { throwIfNoEntry: false })?.isFile() === true;
+function isWrrFile({ source }: Capture): boolean {
+  return source.format === "wrr" && statSync(systemPath(source.file), { throwIfNoEntry: false })?.isFile() === true;
 }
 
 function partToSpool(capture: Capture): Capture {
-  const { response, place } = capture;
-  return response && place.bodyFile ? { ...capture, response: { ...response, body: contentOf("") } } : capture;
+  const { response, source } = capture;
+  return response && source.bodyFile ? { ...capture, response: { ...response, body: contentOf("") } } : capture;
 }

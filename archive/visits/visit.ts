@@ -1,4 +1,4 @@
-import type { Place } from "../capture.ts";
+import type { CaptureSource } from "../capture.ts";
 
 /** A summary of one capture of a URL. It is plain JSON, so that it can go to another thread. */
 export interface Visit {
@@ -16,7 +16,7 @@ export interface Visit {
   complete: boolean;
   /** Where a redirect leads, resolved, with any fragment. Only http and https. */
   location?: string;
-  place: Place;
+  source: CaptureSource;
   /**
    * Absent for a WRR file, which is read directly. For a capture from a tree, everything except the body is spooled.
    */

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { Format } from "../../archive/capture.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 import { addInputOptions } from "./input-options.ts";
-import { addPlacingOptions } from "./organize-options.ts";
+import { addOrganizeOptions } from "./organize-options.ts";
 
 const FORMATS = new Map<string, Format>([
   ["wrrb", "wrrb"],
@@ -32,13 +32,13 @@ export function define(command: Command): void {
     ["--uncompressed", false, "the same"],
   ]);
   const inputSpec = addInputOptions(command);
-  const place = addPlacingOptions(command, "import", { defer: 0, batch: 1024 });
+  const runOrganize = addOrganizeOptions(command, "import", { defer: 0, batch: 1024 });
   command.action(async () => {
     const named = FORMATS.get(command.args[0] ?? "");
     if (named) command.args.shift();
     const input = inputSpec();
     const replace = overwrites() ? "always" : "never";
-    await place(
+    await runOrganize(
       { ...input, format: input.format ?? named },
       { action: "copy", replace, convert: true, compress: compresses() },
     );

@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { REQUEST_BODY, RESPONSE_BODY } from "../../archive/print/columns.ts";
-import { MIRROR_DEFAULTS, type MirrorProgress, type MirrorSpec } from "../../archive/static-site/spec.ts";
+import { STATIC_SITE_DEFAULTS, type StaticSiteProgress, type StaticSiteSpec } from "../../archive/static-site/spec.ts";
 import { parseInterval } from "../../archive/visits/parse-interval.ts";
 import { VaultError } from "../../core/error.ts";
 import { LiveDisplay, printWarning, progressBar } from "../../core/live-display.ts";
-import { runMirror } from "../../pipeline/archive/build-static-site.ts";
+import { buildStaticSite } from "../../pipeline/archive/build-static-site.ts";
 import { interruptSignal } from "../interrupt.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 import { addFilterOptions } from "./filter-options.ts";
@@ -13,7 +13,7 @@ import { remapChoices } from "./remap-options.ts";
 import { addPrintOptions } from "./terminator-options.ts";
 
 /** Returns part of the spec, once the command line is parsed. */
-type Part<K extends keyof MirrorSpec> = () => Pick<MirrorSpec, K>;
+type Part<K extends keyof StaticSiteSpec> = () => Pick<StaticSiteSpec, K>;
 
 export function define(command: Command): void {
   command.description("Make a static site of captures, with their links rewritten to lead to each other's files.");
@@ -22,15 +22,15 @@ export function define(command: Command): void {
   const content = addContentOptions(command);
   const visits = addVisitOptions(command);
   const selection = addSelectionOptions(command);
-  command.action(() => mirror({ ...selection(), ...visits(), ...content(), ...output() }, terminator()));
+  command.action(() => run({ ...selection(), ...visits(), ...content(), ...output() }, terminator()));
 }
 
-async function mirror(spec: MirrorSpec, terminator: string | undefined): Promise<void> {
+async function run(spec: StaticSiteSpec, terminator: string | undefined): Promise<void> {
   const { quiet, stdin0 } = spec.input;
-  let progress: MirrorProgress = { indexed: 0, queued: 0, done: 0 };
+  let progress: StaticSiteProgress = { indexed: 0, queued: 0, done: 0 };
   const display = quiet ? undefined : LiveDisplay.start(() => [progressLine(progress)]);
   try {
-    const { written, unchanged } = await runMirror(spec, {
+    const { written, unchanged } = await buildStaticSite(spec, {
       signal: interruptSignal(),
       onProgress: (now) => (progress = now),
       onWritten({ path, url, isReplaced }) {
@@ -49,7 +49,7 @@ async function mirror(spec: MirrorSpec, terminator: string | undefined): Promise
   }
 }
 
-function progressLine({ indexed, queued, done }: MirrorProgress): string {
+function progressLine({ indexed, queued, done }: StaticSiteProgress): string {
   return queued === 0 ? `indexing: ${indexed} captures` : `${progressBar(done, queued)} ${done} of ${queued} files`;
 }
 
@@ -58,7 +58,9 @@ function addOutputOptions(
 ): Part<"to" | "output" | "dryRun" | "contentTo" | "contentOutput" | "action" | "links" | "existing"> {
   for (const option of [
     new Option("-t, --to <dir>", "where the files go (required)"),
-    new Option("-o, --output <format>", "their names: an alias, or format:TEMPLATE").default(MIRROR_DEFAULTS.output),
+    new Option("-o, --output <format>", "their names: an alias, or format:TEMPLATE").default(
+      STATIC_SITE_DEFAULTS.output,
+    ),
     new Option("--content-to <dir>", "where content is stored under its hash (default: the same folder)"),
     new Option("--content-output <format>", "its names there: default, or format:TEMPLATE"),
     new Option("--dry-run", "show what would be done, and change nothing"),
@@ -67,16 +69,16 @@ function addOutputOptions(
     command.addOption(option.helpGroup("Output:"));
   }
   command.on("option:mirror-to", (to: string) => command.setOptionValue("to", to));
-  const chosenAction = addChoiceFlags<MirrorSpec["action"]>(command, "Output:", [
+  const chosenAction = addChoiceFlags<StaticSiteSpec["action"]>(command, "Output:", [
     ["--hardlink", "hardlink", "store each content once, and make the names hard links to it (default)"],
     ["--symlink", "symlink", "make the names symbolic links to it"],
     ["--copy", "copy", "write a plain file for each name"],
   ]);
-  const links = addChoiceFlags<MirrorSpec["links"]>(command, "Output:", [
+  const links = addChoiceFlags<StaticSiteSpec["links"]>(command, "Output:", [
     ["--relative", "relative", "pages refer to each other by relative URLs (default)"],
     ["--absolute", "absolute", "by file: URLs (default with --symlink)"],
   ]);
-  const existing = addChoiceFlags<MirrorSpec["existing"]>(command, "If a file name is already in use:", [
+  const existing = addChoiceFlags<StaticSiteSpec["existing"]>(command, "If a file name is already in use:", [
     ["--no-overwrite", "fail", "fail if the file has different content (default)"],
     ["--no-overwrites", "fail", "the same"],
     ["--skip-existing", "skip", "keep the file, without rendering it or following its links"],
@@ -84,8 +86,10 @@ function addOutputOptions(
     ["--overwrite-dangerously", "overwrite", "replace the file"],
   ]);
   return () => {
-    const { to, output, dryRun, contentTo, contentOutput } = command.opts<Partial<MirrorSpec> & { output: string }>();
-    const action = chosenAction() ?? MIRROR_DEFAULTS.action;
+    const { to, output, dryRun, contentTo, contentOutput } = command.opts<
+      Partial<StaticSiteSpec> & { output: string }
+    >();
+    const action = chosenAction() ?? STATIC_SITE_DEFAULTS.action;
     if (!to || contentTo === "")
       throw new VaultError("usage", "no destination", { hint: "Name a directory with --to." });
     if (action === "copy" && (contentTo ?? contentOutput) !== undefined) {
@@ -98,10 +102,10 @@ function addOutputOptions(
       output,
       action,
       contentTo,
-      contentOutput: contentOutput ?? MIRROR_DEFAULTS.contentOutput,
+      contentOutput: contentOutput ?? STATIC_SITE_DEFAULTS.contentOutput,
       dryRun: dryRun ?? false,
       links: links(),
-      existing: existing() ?? MIRROR_DEFAULTS.existing,
+      existing: existing() ?? STATIC_SITE_DEFAULTS.existing,
     };
   };
 }
@@ -126,13 +130,16 @@ function addContentOptions(command: Command): Part<"expressions" | "separator"> 
   ]);
   return () => {
     const chosen = usual();
-    const implied = chosen ? [chosen] : MIRROR_DEFAULTS.expressions;
-    return { expressions: given.length > 0 ? given : implied, separator: separator() ?? MIRROR_DEFAULTS.separator };
+    const implied = chosen ? [chosen] : STATIC_SITE_DEFAULTS.expressions;
+    return {
+      expressions: given.length > 0 ? given : implied,
+      separator: separator() ?? STATIC_SITE_DEFAULTS.separator,
+    };
   };
 }
 
 function addVisitOptions(command: Command): Part<"visit" | "hybrid"> {
-  let chosen: ReturnType<Part<"visit" | "hybrid">> = { visit: MIRROR_DEFAULTS.visit, hybrid: false };
+  let chosen: ReturnType<Part<"visit" | "hybrid">> = { visit: STATIC_SITE_DEFAULTS.visit, hybrid: false };
   const add = (flags: string, description: string, choose: (date: string) => typeof chosen): void => {
     const option = new Option(flags, description).helpGroup("Which visit of a URL:");
     command.addOption(option).on(`option:${option.name()}`, (date: string) => (chosen = choose(date)));
@@ -142,7 +149,7 @@ function addVisitOptions(command: Command): Part<"visit" | "hybrid"> {
     ["oldest", "", "the oldest"],
     ["nearest", " <date>", "the nearest to the middle of this year, month, day and so on"],
   ] as const) {
-    const visit = (date: string): MirrorSpec["visit"] => (name === "nearest" ? parseInterval(date).middle : name);
+    const visit = (date: string): StaticSiteSpec["visit"] => (name === "nearest" ? parseInterval(date).middle : name);
     add(`--${name}${value}`, description, (date) => ({ visit: visit(date), hybrid: false }));
     add(`--${name}-hybrid${value}`, "the same, with requisites from the time of their page", (date) => {
       return { visit: visit(date), hybrid: true };
@@ -155,14 +162,14 @@ function addVisitOptions(command: Command): Part<"visit" | "hybrid"> {
 function addSelectionOptions(
   command: Command,
 ): Part<"input" | "boring" | "filter" | "indexAll" | "roots" | "queueAll" | "depth"> {
-  const heading = "What to mirror:";
+  const heading = "What to include:";
   const prefixes = addRepeated(command, heading, "-r, --root <prefix>", "start from these URLs: --root-url-prefix");
   const boring = addRepeated(command, heading, "--boring <path>", "an input to link to, but not to start from");
   const depth = new Option("-d, --depth <n>", "follow links this many steps from the roots").argParser((text) => {
     if (!/^\d+$/.test(text)) throw new InvalidArgumentError("It must be a whole number, 0 or more.");
     return Number(text);
   });
-  command.addOption(depth.default(MIRROR_DEFAULTS.depth).helpGroup(heading));
+  command.addOption(depth.default(STATIC_SITE_DEFAULTS.depth).helpGroup(heading));
   const indexAll = addChoiceFlags(command, heading, [
     ["--ignore-some-inputs", false, "use only complete successes and redirects (default)"],
     ["--index-all-inputs", true, "use captures of any status"],

@@ -1,12 +1,12 @@
 // Shared by `organize` and `import`: the options that say where files go, and the code that runs the command.
 import { type Command, Option } from "commander";
 import { ErrorPolicy, warnOnStderr } from "../../archive/error-policy.ts";
-import { type Tally, unmatchedWarnings } from "../../archive/filter/compile-filter.ts";
+import { type FilterMatches, unmatchedWarnings } from "../../archive/filter/compile-filter.ts";
 import { inputFiles } from "../../archive/input-files.ts";
 import type { InputSpec } from "../../archive/input-spec.ts";
 import type { Step } from "../../archive/organize/candidate.ts";
 import { DEFAULT_LIMITS, type GivenLimits, LIMIT_FLAGS, limitsOf } from "../../archive/organize/limits.ts";
-import { lookAt } from "../../archive/organize/output-folder.ts";
+import { tryStat } from "../../archive/organize/output-folder.ts";
 import { OUTPUT_ALIASES } from "../../archive/output/aliases.ts";
 import { compileOutput } from "../../archive/output/compile-output.ts";
 import { VaultError } from "../../core/error.ts";
@@ -30,7 +30,7 @@ const LIMIT_HELP = {
 };
 
 /** `verb` names the long alias of `--to`. Call the result in the command's action, to do the work. */
-export function addPlacingOptions(
+export function addOrganizeOptions(
   command: Command,
   verb: "organize" | "import",
   defaults: GivenLimits = {},
@@ -61,7 +61,7 @@ export function addPlacingOptions(
     const given = limits();
     const settings = { ...choices, output, dryRun, format, sniff, errors, filter: filterSpec() };
     const realTime = stdin0 && !given.lazy;
-    await place(input, to, { ...settings, limits: limitsOf(given), realTime }, terminator());
+    await runOrganize(input, to, { ...settings, limits: limitsOf(given), realTime }, terminator());
   };
 }
 
@@ -78,7 +78,7 @@ function addLimitOptions(command: Command, defaults: GivenLimits): () => GivenLi
   return () => ({ ...given, lazy: command.opts<{ lazy?: boolean }>().lazy });
 }
 
-async function place(
+async function runOrganize(
   input: InputSpec,
   to: string | undefined,
   settings: Omit<OrganizeSettings, "to">,
@@ -86,15 +86,15 @@ async function place(
 ): Promise<void> {
   const errors = new ErrorPolicy(input.errors);
   const log = new LineWriter((text) => process.stderr.write(text));
-  const run = { signal: interruptSignal(), tally: new Map() as Tally };
+  const run = { signal: interruptSignal(), matches: new Map() as FilterMatches };
   const listener = {
     onDone(step: Step): void {
       if (!input.quiet) log.line(printable(describe(step, settings)));
       if (terminator && step.kind !== "merge") process.stdout.write(step.path + terminator);
     },
-    onFault(message: string): void {
+    onFailure(message: string): void {
       log.flush();
-      errors.handleFault(message);
+      errors.handleMessage(message);
     },
   };
   const organize = (from: InputSpec, to: string) => organizeInputs(inputsOf(from), { ...settings, to }, listener, run);
@@ -105,15 +105,15 @@ async function place(
     if (to !== undefined) await organize(input, to);
     // With the format `tree`, `inputFiles` yields the paths as given, and does not search directories.
     for await (const path of to === undefined ? inputFiles({ ...input, format: "tree" }) : []) {
-      if (lookAt(path, true)?.isDirectory()) await organize({ ...input, paths: [path], stdin0: false }, path);
-      else listener.onFault(`${path}: not a directory, so it cannot be organized in place. Add --to DIR.`);
+      if (tryStat(path, true)?.isDirectory()) await organize({ ...input, paths: [path], stdin0: false }, path);
+      else listener.onFailure(`${path}: not a directory, so it cannot be organized in place. Add --to DIR.`);
     }
   } finally {
     log.flush();
     closeInput();
     run.signal.throwIfAborted();
   }
-  if (!input.quiet) unmatchedWarnings(run.tally).forEach(warnOnStderr);
+  if (!input.quiet) unmatchedWarnings(run.matches).forEach(warnOnStderr);
   errors.finish();
 }
 
@@ -123,6 +123,6 @@ async function* inputsOf(input: InputSpec): AsyncGenerator<OrganizeInput> {
 
 function describe({ kind, candidate, path }: Step, { action, dryRun }: Omit<OrganizeSettings, "to">): string {
   const verb = kind === "merge" ? "merge" : candidate.kind === "made" ? "write" : action;
-  const source = candidate.kind === "made" ? `${candidate.url} of ${candidate.entry}` : candidate.entry;
+  const source = candidate.kind === "made" ? `${candidate.url} of ${candidate.inputPath}` : candidate.inputPath;
   return `${dryRun ? "would " : ""}${verb} ${source} -> ${path}${kind === "replace" ? " (replacing it)" : ""}`;
 }

@@ -3,7 +3,7 @@ import type { Action } from "../../archive/organize/candidate.ts";
 import { VaultError } from "../../core/error.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 import { addInputOptions } from "./input-options.ts";
-import { addPlacingOptions } from "./organize-options.ts";
+import { addOrganizeOptions } from "./organize-options.ts";
 
 export function define(command: Command): void {
   command.description(
@@ -22,11 +22,11 @@ export function define(command: Command): void {
     ["--latest", true, "with --symlink: link to the latest capture; inputs are read in reverse order"],
   ]);
   const inputSpec = addInputOptions(command);
-  const place = addPlacingOptions(command, "organize");
+  const runOrganize = addOrganizeOptions(command, "organize");
   command.action(async () => {
     const action = chosenAction() ?? "move";
     const input = inputSpec();
-    if (!isLatest()) return place(input, { action, replace: "never" });
+    if (!isLatest()) return runOrganize(input, { action, replace: "never" });
     if (action !== "symlink") {
       throw new VaultError("usage", `--latest with --${action} would destroy older captures`, {
         hint: "Use --symlink.",
@@ -35,6 +35,6 @@ export function define(command: Command): void {
     // Reading the newest first avoids replacing links, but paths from a pipe cannot be reversed until it ends.
     input.pathOrder ??= input.stdin0 ? "given" : "reversed";
     input.walkOrder ??= "reversed";
-    await place(input, { action, replace: "older" });
+    await runOrganize(input, { action, replace: "older" });
   });
 }

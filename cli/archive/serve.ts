@@ -39,19 +39,19 @@ async function serve(settings: ServeSettings, index: VisitIndex): Promise<void> 
 
   const passes = compileFilter(filter);
   const onStored = (scope: Scope, isNew: boolean): void => {
-    const { request, place } = scope.capture;
-    const isIndexed = !isNew && index.visitsOf(request.url).some((visit) => visit.place.file === place.file);
+    const { request, source } = scope.capture;
+    const isIndexed = !isNew && index.visitsOf(request.url).some((visit) => visit.source.file === source.file);
     if (replays && !isIndexed && passes(scope)) index.add(scope);
-    if (isNew) log(`archived ${request.url} -> ${place.file}`);
-    if (isNew && terminator) process.stdout.write(place.file + terminator);
+    if (isNew) log(`archived ${request.url} -> ${source.file}`);
+    if (isNew && terminator) process.stdout.write(source.file + terminator);
   };
   const server = await startReplay({
     host,
     port,
     replaying: replays ? { index, keep, sendVisit } : undefined,
     archiving: store && { store, maxBytes, sniff: input.sniff, onStored },
-    onAnswered: ({ method, url }, status) => log(`${status} ${method} ${url}`),
-    onFault: warnOnStderr,
+    onResponded: ({ method, url }, status) => log(`${status} ${method} ${url}`),
+    onFailure: warnOnStderr,
   });
   const doing = [
     replays && `Replaying ${formatCount([...index.urls()].length, "URL")}`,

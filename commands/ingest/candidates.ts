@@ -6,7 +6,7 @@ import type { Body } from "../../vault/record.ts";
 import { mediaTypeOf } from "../../vault/representation.ts";
 import { STAGING } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { BodyOffer, RedirectOffer } from "./to-storable.ts";
+import type { CapturedBody, CapturedRedirect } from "./to-storable.ts";
 
 /** A body that may go into a record: a staged one, or one that the tree already has. */
 export interface Candidate {
@@ -24,10 +24,10 @@ export interface Captured {
   /** One for each media type. */
   bodies: Candidate[];
   /** The latest redirect to each target. */
-  redirects: Map<string, RedirectOffer>;
+  redirects: Map<string, CapturedRedirect>;
 }
 
-export const Rank = { empty: 0, standIn: 1, full: 2 } as const;
+export const Rank = { empty: 0, fallback: 1, full: 2 } as const;
 
 /** Collects the latest responses in one pass. Bodies are written to the tree's staging folder, not kept in memory. */
 export class Candidates {
@@ -42,13 +42,13 @@ export class Candidates {
   }
 
   /** Returns false for a fallback response that turns out to have no body. */
-  async add(offer: BodyOffer | RedirectOffer): Promise<boolean> {
-    const key = keyOf("url", offer.url);
-    const captured: Captured = this.byKey.get(key) ?? { url: offer.url, bodies: [], redirects: new Map() };
-    if (offer.kind === "body") {
-      if (!(await this.#addBody(offer, captured))) return false;
-    } else if (offer.time >= (captured.redirects.get(offer.to.href)?.time ?? offer.time)) {
-      captured.redirects.set(offer.to.href, offer);
+  async add(storable: CapturedBody | CapturedRedirect): Promise<boolean> {
+    const key = keyOf("url", storable.url);
+    const captured: Captured = this.byKey.get(key) ?? { url: storable.url, bodies: [], redirects: new Map() };
+    if (storable.kind === "body") {
+      if (!(await this.#addBody(storable, captured))) return false;
+    } else if (storable.time >= (captured.redirects.get(storable.to.href)?.time ?? storable.time)) {
+      captured.redirects.set(storable.to.href, storable);
     }
     this.byKey.set(key, captured);
     return true;
@@ -63,22 +63,23 @@ export class Candidates {
   }
 
   async #addBody(
-    { time, status, headers, accept, content, isStandIn }: BodyOffer,
+    { time, status, headers, accept, content, isFallback }: CapturedBody,
     captured: Captured,
   ): Promise<boolean> {
-    const rival = captured.bodies.find(({ body }) => mediaTypeOf(body.headers) === mediaTypeOf(headers));
-    const beats = (rank: number): boolean => !rival || rank > rival.rank || (rank === rival.rank && time >= rival.time);
-    const accepts = rival?.accepts ?? new Map<string, number>();
-    const best = isStandIn ? Rank.standIn : Rank.full;
+    const current = captured.bodies.find(({ body }) => mediaTypeOf(body.headers) === mediaTypeOf(headers));
+    const beats = (rank: number): boolean =>
+      !current || rank > current.rank || (rank === current.rank && time >= current.time);
+    const accepts = current?.accepts ?? new Map<string, number>();
+    const best = isFallback ? Rank.fallback : Rank.full;
     if (beats(best)) {
       const body = { ...(await this.#stage(content)), status, headers };
       const rank = body.size === 0 ? Rank.empty : best;
-      const isVoid = isStandIn && body.size === 0;
-      const wins = !isVoid && beats(rank);
-      this.#drop(wins ? rival?.body : body);
-      if (isVoid) return false;
+      const isUnusable = isFallback && body.size === 0;
+      const wins = !isUnusable && beats(rank);
+      this.#drop(wins ? current?.body : body);
+      if (isUnusable) return false;
       if (wins)
-        captured.bodies = [...captured.bodies.filter((other) => other !== rival), { body, time, rank, accepts }];
+        captured.bodies = [...captured.bodies.filter((other) => other !== current), { body, time, rank, accepts }];
     }
     accepts.set(accept, Math.max(time, accepts.get(accept) ?? time));
     return true;

@@ -7,7 +7,7 @@ import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import { Candidates } from "./candidates.ts";
 import { planRecords } from "./plan-records.ts";
-import { type Reason, readOffer } from "./to-storable.ts";
+import { type SkipReason, toStorable } from "./to-storable.ts";
 
 export interface IngestOptions {
   dryRun?: boolean;
@@ -23,7 +23,7 @@ export interface IngestResult {
   /** The number of URLs for which the tree already has the same response, or a better one. */
   unchanged: number;
   /** The number of captures that cannot be stored, by reason. */
-  leftOut: Record<Reason, number>;
+  leftOut: Record<SkipReason, number>;
   failures: string[];
 }
 
@@ -72,15 +72,15 @@ async function gather(
   result: IngestResult,
   options: IngestOptions,
 ): Promise<boolean> {
-  const offer = readOffer(capture);
+  const storable = toStorable(capture);
   try {
-    if (typeof offer === "string") result.leftOut[offer]++;
-    else if (!(await candidates.add(offer))) result.leftOut.status++;
-    else if (secretParameter(offer.url)) result.leftOut.secret++;
+    if (typeof storable === "string") result.leftOut[storable]++;
+    else if (!(await candidates.add(storable))) result.leftOut.status++;
+    else if (secretParameter(storable.url)) result.leftOut.secret++;
   } catch (error) {
     if (!(error instanceof VaultError)) throw error;
     try {
-      options.onBadBody(error, capture.place.file);
+      options.onBadBody(error, capture.source.file);
     } catch (stop) {
       result.failures.push(explain(stop));
       return false;
@@ -100,7 +100,7 @@ async function store(
   const commit = async (record: VaultRecord, old: VaultRecord | undefined): Promise<void> => {
     try {
       await writer?.commit([record]);
-      if (old && !isNewAnswer(record, old)) result.unchanged++;
+      if (old && !isNewResponse(record, old)) result.unchanged++;
       else result.changes.push({ action: old ? "update" : "add", url: record.url });
     } catch (error) {
       result.failures.push(`${record.url}: ${explain(error)}`);
@@ -119,7 +119,7 @@ async function store(
  * A record is also rewritten when only its time is newer, so that later runs can recognize older captures. That is not
  * a change.
  */
-function isNewAnswer(record: VaultRecord, old: VaultRecord): boolean {
+function isNewResponse(record: VaultRecord, old: VaultRecord): boolean {
   if (record.kind === "redirect") return old.kind !== "redirect" || old.location !== record.location;
   return pathsOf(record).some(isStaged) || pathsOf(record).length !== pathsOf(old).length;
 }

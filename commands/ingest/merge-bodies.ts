@@ -10,13 +10,13 @@ import { type Candidate, Rank } from "./candidates.ts";
  * body wins, so that a second run changes nothing.
  */
 export function mergeBodies(
-  offered: Candidate[],
+  captured: Candidate[],
   old: VaultRecord | undefined,
   tree: Tree,
 ): { bodies: Body[]; time: number } | undefined {
   const oldTime = old ? Date.parse(old.fetched) : Number.NEGATIVE_INFINITY;
   const before = old?.kind === "body" ? old.bodies : [];
-  const held = before.map((body): Candidate => {
+  const stored = before.map((body): Candidate => {
     const accepts = new Map(acceptsOf(body).map((accept) => [accept, oldTime]));
     return { body, time: oldTime, rank: body.size > 0 ? Rank.full : Rank.empty, accepts };
   });
@@ -24,16 +24,16 @@ export function mergeBodies(
   const isNewer = ({ time, rank }: Candidate): boolean =>
     time > oldTime && (rank === Rank.full || old?.kind !== "redirect");
   // If the record has a full body, or is about to get one, older captures may add other media types to it.
-  const hasFull = [...held, ...offered.filter(isNewer)].some(({ rank }) => rank > Rank.empty);
-  const usable = offered.filter((candidate) => isNewer(candidate) || (hasFull && candidate.rank === Rank.full));
+  const hasFull = [...stored, ...captured.filter(isNewer)].some(({ rank }) => rank > Rank.empty);
+  const usable = captured.filter((candidate) => isNewer(candidate) || (hasFull && candidate.rank === Rank.full));
   if (usable.length === 0) return undefined;
-  const top = Math.max(...[...held, ...usable].map(({ rank }) => rank));
-  const rivals = [...held, ...usable].filter(({ rank }) => rank === top).sort((a, b) => b.time - a.time);
+  const top = Math.max(...[...stored, ...usable].map(({ rank }) => rank));
+  const competing = [...stored, ...usable].filter(({ rank }) => rank === top).sort((a, b) => b.time - a.time);
 
   const bodies: Body[] = [];
-  for (const [type, accepts] of acceptsByType(rivals)) {
+  for (const [type, accepts] of acceptsByType(competing)) {
     const hasType = (body: Body): boolean => mediaTypeOf(body.headers) === type;
-    const ofType = rivals.map(({ body }) => body).filter(hasType);
+    const ofType = competing.map(({ body }) => body).filter(hasType);
     const newest = ofType[0] as Body;
     const was = before.find(hasType);
     // The stored file is kept if it has these bytes. If it is damaged, any capture with the same bytes repairs it.
@@ -43,20 +43,20 @@ export function mergeBodies(
     bodies.push({ ...newest, path, integrity, variant: was ? was.variant : type, accepts: storedAccepts(accepts) });
   }
   // If no body uses the URL's main file, a new body gets it.
-  const heir = bodies.find((body) => !before.some(({ variant }) => variant === body.variant));
-  if (heir && bodies.every(({ variant }) => variant !== undefined)) heir.variant = undefined;
+  const mainBody = bodies.find((body) => !before.some(({ variant }) => variant === body.variant));
+  if (mainBody && bodies.every(({ variant }) => variant !== undefined)) mainBody.variant = undefined;
   bodies.sort((a, b) => Number(b.variant === undefined) - Number(a.variant === undefined) || compareVariants(a, b));
-  return { bodies, time: Math.max(oldTime, rivals[0]?.time ?? oldTime) };
+  return { bodies, time: Math.max(oldTime, competing[0]?.time ?? oldTime) };
 }
 
 /** Leaves out a media type that is no longer the latest response to any `Accept` header. */
-function acceptsByType(rivals: Candidate[]): Map<string, string[]> {
-  const answers = rivals.flatMap(({ body, accepts }) =>
+function acceptsByType(competing: Candidate[]): Map<string, string[]> {
+  const responses = competing.flatMap(({ body, accepts }) =>
     [...accepts].map(([accept, time]) => ({ accept, time, type: mediaTypeOf(body.headers) })),
   );
   const byType = new Map<string, string[]>();
   const taken = new Set<string>();
-  for (const { accept, type } of answers.sort((a, b) => b.time - a.time)) {
+  for (const { accept, type } of responses.sort((a, b) => b.time - a.time)) {
     if (!taken.has(accept)) byType.set(type, [...(byType.get(type) ?? []), accept]);
     taken.add(accept);
   }

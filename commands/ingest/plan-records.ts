@@ -7,7 +7,7 @@ import { isStaged } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Candidate, Candidates, Captured } from "./candidates.ts";
 import { mergeBodies } from "./merge-bodies.ts";
-import type { RedirectOffer } from "./to-storable.ts";
+import type { CapturedRedirect } from "./to-storable.ts";
 
 type Lookup = (key: string) => VaultRecord | undefined;
 
@@ -17,16 +17,16 @@ const MAX_HOPS = 20;
 /** Plans the new record for each URL that the captures change. */
 export function planRecords(candidates: Candidates, tree: Tree): Map<string, VaultRecord> {
   const planned = new Map<string, VaultRecord>();
-  const redirects: RedirectOffer[] = [];
+  const redirects: CapturedRedirect[] = [];
   for (const [key, captured] of candidates.byKey) {
     if (secretParameter(captured.url)) continue;
     const old = tree.record(key);
-    const { bodies, redirect } = passSecrets(captured, old, candidates);
+    const { bodies, redirect } = skipSecretUrls(captured, old, candidates);
     if (redirect) redirects.push(redirect);
     const merged = mergeBodies(bodies, old, tree);
     if (!merged) continue;
     const isDamaged = old?.damaged && merged.bodies.some((body) => !isStaged(body.path) && !tree.hasBytes(body));
-    const known = { ...knownOf(captured.url, merged.time, old), damaged: isDamaged || undefined };
+    const known = { ...commonFields(captured.url, merged.time, old), damaged: isDamaged || undefined };
     const withheld = old?.kind === "body" ? old.withheld : undefined;
     planned.set(key, { ...known, kind: "body", bodies: merged.bodies, withheld });
   }
@@ -38,14 +38,14 @@ export function planRecords(candidates: Candidates, tree: Tree): Map<string, Vau
  * A URL that contains a secret must not be stored, even as a redirect's target. So a redirect to such a URL is replaced
  * by what that URL returned: its body, or its own redirect.
  */
-function passSecrets(
+function skipSecretUrls(
   captured: Captured,
   old: VaultRecord | undefined,
   candidates: Candidates,
-): { bodies: Candidate[]; redirect?: RedirectOffer } {
+): { bodies: Candidate[]; redirect?: CapturedRedirect } {
   const own = captured.bodies;
   for (const first of newestFirst(captured.redirects.values())) {
-    let hop: RedirectOffer | undefined = first;
+    let hop: CapturedRedirect | undefined = first;
     for (let hops = 0; hop && hops < MAX_HOPS; hops++) {
       const { to } = hop;
       if (!secretParameter(to)) return { bodies: own, redirect: { ...first, to, status: hops ? 302 : first.status } };
@@ -69,7 +69,7 @@ function passSecrets(
  * Applies the newest redirect first, so a loop loses its oldest hop. A refused redirect is retried after others are
  * added.
  */
-function planRedirects(redirects: RedirectOffer[], planned: Map<string, VaultRecord>, current: Lookup): void {
+function planRedirects(redirects: CapturedRedirect[], planned: Map<string, VaultRecord>, current: Lookup): void {
   for (let left = newestFirst(redirects), count = 0; left.length !== count; ) {
     count = left.length;
     left = left.filter((redirect) => {
@@ -79,7 +79,7 @@ function planRedirects(redirects: RedirectOffer[], planned: Map<string, VaultRec
       if (record && Date.parse(record.fetched) >= time) return false;
       if (!mayRedirect(redirect, current)) return true;
       const accepts = storedAccepts([accept]);
-      planned.set(key, { ...knownOf(url, time, record), kind: "redirect", status, location: to.href, accepts });
+      planned.set(key, { ...commonFields(url, time, record), kind: "redirect", status, location: to.href, accepts });
       return false;
     });
   }
@@ -89,7 +89,7 @@ function planRedirects(redirects: RedirectOffer[], planned: Map<string, VaultRec
  * A redirect must not form a loop. It may replace a body only if it leads to a body that is unlikely to be a login
  * form.
  */
-function mayRedirect({ url, to, status }: RedirectOffer, current: Lookup): boolean {
+function mayRedirect({ url, to, status }: CapturedRedirect, current: Lookup): boolean {
   const key = keyOf("url", url);
   const seen = new Set([key]);
   let end: VaultRecord | undefined;
@@ -110,7 +110,7 @@ function mayRedirect({ url, to, status }: RedirectOffer, current: Lookup): boole
   );
 }
 
-function knownOf(
+function commonFields(
   url: URL,
   time: number,
   old: VaultRecord | undefined,

@@ -12,9 +12,9 @@ import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
 import { ANY_TYPE, mediaTypeOf } from "../../vault/representation.ts";
 import { isReserved } from "../../vault/shared-content.ts";
 
-export type Reason = "method" | "url" | "git" | "status" | "incomplete" | "secret";
+export type SkipReason = "method" | "url" | "git" | "status" | "incomplete" | "secret";
 
-interface Seen {
+interface CapturedBase {
   url: URL;
   /** In milliseconds since 1970. */
   time: number;
@@ -22,7 +22,7 @@ interface Seen {
   accept: string;
 }
 
-export interface BodyOffer extends Seen {
+export interface CapturedBody extends CapturedBase {
   kind: "body";
   headers: Record<string, string>;
   content: Content;
@@ -30,10 +30,10 @@ export interface BodyOffer extends Seen {
    * True for a 304 with the browser's cached body, or a 206 that covers the entire body. Used only if there is no other
    * body.
    */
-  isStandIn: boolean;
+  isFallback: boolean;
 }
 
-export interface RedirectOffer extends Seen {
+export interface CapturedRedirect extends CapturedBase {
   kind: "redirect";
   to: URL;
 }
@@ -41,7 +41,7 @@ export interface RedirectOffer extends Seen {
 const BODY_STATUSES = new Set([200, 203, 204]);
 
 /** Returns the response to store, or the reason to skip the capture. */
-export function readOffer({ request, response }: Capture): BodyOffer | RedirectOffer | Reason {
+export function toStorable({ request, response }: Capture): CapturedBody | CapturedRedirect | SkipReason {
   if (request.method !== "GET") return "method";
   const url = storableUrl(request.url);
   if (!url) return "url";
@@ -58,12 +58,12 @@ export function readOffer({ request, response }: Capture): BodyOffer | RedirectO
     const to = location && storableUrl(URL.parse(location, url.href)?.href ?? "");
     return to ? { ...seen, kind: "redirect", status: code, to } : "url";
   }
-  const isStandIn = code === 304 || (code === 206 && isWholeRange(headers["content-range"]));
-  if (!isStandIn && !BODY_STATUSES.has(code)) return "status";
+  const isFallback = code === 304 || (code === 206 && isFullRange(headers["content-range"]));
+  if (!isFallback && !BODY_STATUSES.has(code)) return "status";
   if (!response.complete) return "incomplete";
   const kept = replayedHeaders(headers);
   if (linksToSecret(kept.link, url)) delete kept.link;
-  return { ...seen, kind: "body", status: isStandIn ? 200 : code, headers: kept, content: response.body, isStandIn };
+  return { ...seen, kind: "body", status: isFallback ? 200 : code, headers: kept, content: response.body, isFallback };
 }
 
 /** The URL without its user, password and fragment. */
@@ -83,7 +83,7 @@ function headersOf({ headers }: Message): Record<string, string> {
   return Object.fromEntries(Object.entries(named).filter(([, value]) => HEADER_VALUE.test(value)));
 }
 
-function isWholeRange(range: string | undefined): boolean {
+function isFullRange(range: string | undefined): boolean {
   const [, last, total] = /^bytes 0-(\d+)\/(\d+)$/.exec(range ?? "") ?? [];
   return Number(last) + 1 === Number(total);
 }

@@ -4,7 +4,7 @@ import { accessSync, constants, existsSync, realpathSync, renameSync, rmSync, st
 import { dirname } from "node:path";
 import { type Document, isMap, isScalar, isSeq, parseDocument, YAMLSeq } from "yaml";
 import { VaultError } from "../../core/error.ts";
-import { displayPath, faultOf, readInputText } from "../../core/input-file.ts";
+import { diagnosticOf, displayPath, readInputText } from "../../core/input-file.ts";
 import { makeFolder } from "../../core/make-folder.ts";
 import { isMapping } from "../../core/schema-errors.ts";
 import { parseUrl, type UrlKind } from "../../core/url.ts";
@@ -70,7 +70,7 @@ function openList(file: string): { document: Document; entries: YAMLSeq } {
   try {
     if (existsSync(file)) text = readInputText(file);
   } catch (error) {
-    throw refuse(faultOf(error).line, faultOf(error).message);
+    throw refuse(diagnosticOf(error).line, diagnosticOf(error).message);
   }
   const document: Document = parseDocument(text);
   const [error] = document.errors;

@@ -1,5 +1,5 @@
 import { type Alias, isAlias, isScalar, isSeq, type ParsedNode, type Scalar, type YAMLMap } from "yaml";
-import type { Fault } from "../input-file.ts";
+import type { Diagnostic } from "../input-file.ts";
 import { isMapping } from "../schema-errors.ts";
 import { TextError } from "../text.ts";
 import { formatCount } from "../units.ts";
@@ -13,7 +13,7 @@ const MAX_ALIASED_VALUES = 20_000_000;
  * `toJS`, it keeps anchors from one part of a file to the next, and finds each in constant time.
  */
 export class DataBuilder {
-  readonly warnings: Fault[] = [];
+  readonly warnings: Diagnostic[] = [];
   readonly #anchors = new Map<string, { value: unknown; size: number }>();
   #size = 0;
   #aliasedSize = 0;
@@ -50,7 +50,7 @@ export class DataBuilder {
       if (name === "<<") {
         for (const source of [value].flat().reverse()) {
           if (isMapping(source)) for (const [inner, item] of Object.entries(source)) merged.set(inner, item);
-          else nodes.faults.push({ ...at(), message: "<< takes a mapping, or a list of them." });
+          else nodes.errors.push({ ...at(), message: "<< takes a mapping, or a list of them." });
         }
       } else if (takeList?.(name, value, pair)) own.set(name, []);
       else {
@@ -67,7 +67,7 @@ export class DataBuilder {
     const anchor = this.#anchors.get(alias.source);
     if (!anchor) {
       const message = "a value that starts with * is an alias, and this one has no anchor. Put it in quotes.";
-      nodes.faults.push({ ...nodes.position(alias.range[0]), message });
+      nodes.errors.push({ ...nodes.position(alias.range[0]), message });
       return null;
     }
     this.#size += anchor.size;

@@ -10,7 +10,7 @@ import {
   type ParsedNode,
   Parser,
 } from "yaml";
-import type { Fault } from "../input-file.ts";
+import type { Diagnostic } from "../input-file.ts";
 import type { DataPath } from "../schema-errors.ts";
 import { type Position, TextError } from "../text.ts";
 import { formatCount } from "../units.ts";
@@ -22,7 +22,7 @@ const MAX_TOKENS = 2_000_000;
 /** A part of a file as yaml's syntax tree. */
 export interface Nodes {
   root: ParsedNode | null;
-  faults: Fault[];
+  errors: Diagnostic[];
   /** Converts an offset in this part to a position in the file. */
   position(offset: number): Position;
 }
@@ -64,22 +64,22 @@ export function parseNodes(text: string, lineInFile: (line: number) => number): 
   const unknownTags = document?.warnings.filter(
     ({ code, pos }) => code === "TAG_RESOLVE_FAILED" && !text.startsWith("!!", pos[0]),
   );
-  const faults = new Map<number, Fault>();
+  const errors = new Map<number, Diagnostic>();
   for (const { code, pos } of [...(document?.errors ?? []), ...(unknownTags ?? [])]) {
     const at = position(pos[0]);
     // One mistake causes several errors on its line, so only the first is reported.
-    if (faults.has(at.line)) continue;
+    if (errors.has(at.line)) continue;
     const { line } = lines.linePos(pos[0]);
     const written = text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]);
     const message = PASTED.find(([sign]) => sign.test(written))?.[1] ?? MESSAGES[code];
-    faults.set(at.line, { ...at, message: message ?? `this is not valid YAML. ${INDENT_HINT}` });
+    errors.set(at.line, { ...at, message: message ?? `this is not valid YAML. ${INDENT_HINT}` });
   }
   const second = others.find(({ contents, errors }) => errors.length > 0 || !isEmpty(contents));
   if (second) {
     const at = position(second.range[0]);
-    faults.set(at.line, { ...at, message: "a second YAML document starts here. Give it a file of its own." });
+    errors.set(at.line, { ...at, message: "a second YAML document starts here. Give it a file of its own." });
   }
-  return { root: document?.contents ?? null, faults: [...faults.values()], position };
+  return { root: document?.contents ?? null, errors: [...errors.values()], position };
 }
 
 /** Whether nothing at all was written for a value. */

@@ -40,9 +40,9 @@ export function parseYaml(text: string, listKeys: readonly string[]): ParsedFile
   for (const key of listKeys) {
     if (isMapping(value) && !lists.has(key) && takeList(key, value[key], root)) value[key] = [];
   }
-  const { faults } = nodes;
+  const { errors } = nodes;
   const locate = locator(root, nodes);
-  return { value: faults.length > 0 ? undefined : value, locate, lists, faults, warnings: builder.warnings };
+  return { value: errors.length > 0 ? undefined : value, locate, lists, errors, warnings: builder.warnings };
 }
 
 /**
@@ -81,16 +81,16 @@ function blockEntries(text: string, { starts, lines, end }: BlockList, builder: 
   let broken = 0;
   return lines.map((line, index) => {
     const entry = new BlockEntry(text.slice(starts[index], starts[index + 1] ?? end), line, builder);
-    if (!entry.fault || ++broken <= MAX_BROKEN_ENTRIES) return entry;
+    if (!entry.error || ++broken <= MAX_BROKEN_ENTRIES) return entry;
     const message = `more than ${formatCount(MAX_BROKEN_ENTRIES, "entry", "entries")} are not valid YAML`;
-    throw new TextError(entry.fault, message, `In this one, ${entry.fault.message}`);
+    throw new TextError(entry.error, message, `In this one, ${entry.error.message}`);
   });
 }
 
 class BlockEntry implements ListEntry {
   readonly value: unknown;
   readonly line: number;
-  readonly fault: ListEntry["fault"];
+  readonly error: ListEntry["error"];
   readonly #text: string;
 
   constructor(text: string, line: number, builder: DataBuilder) {
@@ -100,8 +100,8 @@ class BlockEntry implements ListEntry {
     if (this.value !== undefined) return;
     const { nodes, node } = this.#parse();
     const value = builder.build(node, nodes);
-    this.fault = nodes.faults[0];
-    if (!this.fault) this.value = value;
+    this.error = nodes.errors[0];
+    if (!this.error) this.value = value;
   }
 
   locate(...where: Parameters<Located["locate"]>) {

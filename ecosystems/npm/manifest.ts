@@ -1,5 +1,5 @@
 // A package.json, or one version in a packument. Anybody may have written it, so a field of the wrong type is absent.
-import { parseBoundedJson } from "../../core/json-limits.ts";
+import { parseJsonWithLimits } from "../../core/json-limits.ts";
 import { isMapping } from "../../core/schema-errors.ts";
 import { type Table, tableOf } from "../shared/fields.ts";
 import type { Platform } from "../shared/options.ts";
@@ -48,7 +48,7 @@ export function runsOn(manifest: Table, platforms: readonly Platform[]): boolean
 /** Undefined for anything but a JSON object. */
 export function parseFields(text: string | undefined): Table | undefined {
   try {
-    const value = parseBoundedJson(text ?? "");
+    const value = parseJsonWithLimits(text ?? "");
     return isMapping(value) ? value : undefined;
   } catch {
     return undefined;

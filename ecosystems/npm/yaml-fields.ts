@@ -4,7 +4,7 @@ import { type Table, tableOf } from "../shared/fields.ts";
 
 /** The top-level mapping of a YAML text. Throws a `TextError` for the first slip in it. */
 export function yamlFields(text: string, hint = "Have its package manager write it again."): Table {
-  const { value, faults } = parseYaml(text, []);
-  if (faults[0]) throw new TextError(faults[0], "the file is not valid YAML", hint);
+  const { value, errors } = parseYaml(text, []);
+  if (errors[0]) throw new TextError(errors[0], "the file is not valid YAML", hint);
   return tableOf(value);
 }

@@ -1,6 +1,6 @@
 // Indexes, manifests and lock files may hold anything. A field of the wrong type reads as absent.
 
-import { parseBoundedJson } from "../../core/json-limits.ts";
+import { parseJsonWithLimits } from "../../core/json-limits.ts";
 import { isMapping } from "../../core/schema-errors.ts";
 
 export type Table = Record<string, unknown>;
@@ -28,7 +28,7 @@ export function textsOf(value: unknown): string[] {
 
 export function jsonTable(text: string): Table {
   try {
-    return tableOf(parseBoundedJson(text));
+    return tableOf(parseJsonWithLimits(text));
   } catch {
     return {};
   }

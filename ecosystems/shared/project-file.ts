@@ -3,7 +3,7 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { explain, VaultError } from "../../core/error.ts";
-import { displayPath, faultOf, readInputText } from "../../core/input-file.ts";
+import { diagnosticOf, displayPath, readInputText } from "../../core/input-file.ts";
 import type { Project } from "./project.ts";
 
 /** An error names the file and the place. */
@@ -11,7 +11,7 @@ export function readIfThere<T>(file: string, read: (text: string) => T): T | und
   try {
     return statSync(file, { throwIfNoEntry: false }) && read(readInputText(file));
   } catch (cause) {
-    const { line, column, message } = faultOf(cause);
+    const { line, column, message } = diagnosticOf(cause);
     throw new VaultError("input", `${displayPath(file)}:${line}:${column}: ${message}`, { cause });
   }
 }

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { VaultError } from "../../core/error.ts";
-import { occursOver } from "../../core/occurs-more-than.ts";
+import { occursMoreThan } from "../../core/occurs-more-than.ts";
 import { formatSize } from "../../core/units.ts";
 import { chooseBody } from "../../vault/choose-body.ts";
 import { readStored } from "../../vault/read-body.ts";
@@ -80,7 +80,7 @@ export class StoredFile {
   /** Undefined if there are more than any index has. */
   lines(): string[] | undefined {
     const text = this.text();
-    return occursOver(text, "\n", MAX_LINES) ? undefined : text.split("\n");
+    return occursMoreThan(text, "\n", MAX_LINES) ? undefined : text.split("\n");
   }
 
   /** What `parse`, a function of a module's top level, makes of it. The value is shared: never change it. */

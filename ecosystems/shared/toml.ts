@@ -1,5 +1,5 @@
 import { parse, TomlError } from "smol-toml";
-import { occursOver } from "../../core/occurs-more-than.ts";
+import { occursMoreThan } from "../../core/occurs-more-than.ts";
 import { START, TextError } from "../../core/text.ts";
 import { formatCount } from "../../core/units.ts";
 import type { Table } from "./fields.ts";
@@ -10,7 +10,7 @@ const MAX_DEPTH = 256;
 const MAX_MARKS = 2_000_000;
 
 export function parseToml(text: string): Table {
-  if (occursOver(text, "=,.[{", MAX_MARKS)) {
+  if (occursMoreThan(text, "=,.[{", MAX_MARKS)) {
     throw new TextError(
       START,
       `the TOML has more than ${formatCount(MAX_MARKS, "key or value", "keys and values")}`,

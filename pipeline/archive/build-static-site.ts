@@ -5,79 +5,87 @@ import { compileOutput } from "../../archive/output/compile-output.ts";
 import { compileContentName } from "../../archive/static-site/content-name.ts";
 import { indexInputs } from "../../archive/static-site/index-inputs.ts";
 import { makePlan } from "../../archive/static-site/make-plan.ts";
-import { MirrorFolder } from "../../archive/static-site/site-folder.ts";
-import type { MirrorOptions, MirrorProgress, MirrorResult, MirrorSpec } from "../../archive/static-site/spec.ts";
+import { SiteFolder } from "../../archive/static-site/site-folder.ts";
+import type {
+  StaticSiteOptions,
+  StaticSiteProgress,
+  StaticSiteResult,
+  StaticSiteSpec,
+} from "../../archive/static-site/spec.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { VaultError } from "../../core/error.ts";
 import { localJobBase } from "../../stages/make-job.ts";
-import type { MirrorJob, Rendered } from "../../stages/static-site.ts";
+import type { Rendered, StaticSiteJob } from "../../stages/static-site.ts";
 import { runLocalJobs } from "../run-local-jobs.ts";
-import { MirrorWalk } from "./static-site-walk.ts";
+import { StaticSiteWalk } from "./static-site-walk.ts";
 
 /**
  * About 30 ms of rendering: enough to hide the cost of a message, and little enough that the threads finish together.
  */
-const BATCH = { bytes: 256 * 1024, entries: 32 };
+const BATCH = { bytes: 256 * 1024, files: 32 };
 
 /**
  * Indexes and names the captures on this thread, renders them on the pool, and moves the results into place on this
  * thread.
  */
-export async function runMirror(spec: MirrorSpec, options: MirrorOptions = {}): Promise<MirrorResult> {
+export async function buildStaticSite(
+  spec: StaticSiteSpec,
+  options: StaticSiteOptions = {},
+): Promise<StaticSiteResult> {
   spec.expressions.forEach(compileExpression);
   compileOutput(spec.output);
   compileContentName(spec.contentOutput);
-  const { signal, workerFile, memory } = options;
+  const { signal, workerFile, state } = options;
   const policy = new ErrorPolicy(spec.input.errors);
-  if (options.onFault) policy.handleFault = options.onFault;
-  const folder = new MirrorFolder(spec);
+  if (options.onFailure) policy.handleMessage = options.onFailure;
+  const folder = new SiteFolder(spec);
   const index = new VisitIndex();
-  const progress: MirrorProgress = { indexed: 0, queued: 0, done: 0 };
-  const report = (change: Partial<MirrorProgress>): void => options.onProgress?.(Object.assign(progress, change));
-  let walk: MirrorWalk | undefined;
+  const progress: StaticSiteProgress = { indexed: 0, queued: 0, done: 0 };
+  const report = (change: Partial<StaticSiteProgress>): void => options.onProgress?.(Object.assign(progress, change));
+  let walk: StaticSiteWalk | undefined;
   let pending = 0;
   let onIdle = (): void => {};
-  const hasMany = (): boolean => progress.indexed > BATCH.entries;
+  const hasMany = (): boolean => progress.indexed > BATCH.files;
   /** The size of each planned file. It is set only for a small site. */
   let sizes: number[] | undefined;
-  const alone = {
-    bytesOf: ({ ids }: MirrorJob) => (sizes ? ids.reduce((sum, id) => sum + (sizes?.[id] ?? 0), 0) : Infinity),
-    run: async (job: MirrorJob) => (await import("../../stages/static-site.ts")).mirror(job, { signal }),
+  const onMainThread = {
+    bytesOf: ({ ids }: StaticSiteJob) => (sizes ? ids.reduce((sum, id) => sum + (sizes?.[id] ?? 0), 0) : Infinity),
+    run: async (job: StaticSiteJob) => (await import("../../stages/static-site.ts")).renderStaticSite(job, { signal }),
   };
 
-  async function* jobs(): AsyncGenerator<MirrorJob> {
+  async function* jobs(): AsyncGenerator<StaticSiteJob> {
     let onMany = (): void => {};
     const many = new Promise<void>((resolve) => (onMany = resolve));
     const onIndexed = (): void => {
       report({ indexed: progress.indexed + 1 });
       if (hasMany()) onMany();
     };
-    const indexing = indexInputs(spec, index, { signal, memory, policy, onIndexed });
+    const indexing = indexInputs(spec, index, { signal, state, policy, onIndexed });
     await Promise.race([many, indexing]);
     // Start the threads while the inputs are indexed, unless the site is small or may be up to date.
-    const early = hasMany() && Object.keys(memory ?? {}).length === 0 ? availableParallelism() : 0;
+    const early = hasMany() && Object.keys(state ?? {}).length === 0 ? availableParallelism() : 0;
     for (let count = 0; count < early; count++) yield jobOf([], "", "");
-    const notes = await indexing;
-    const { plan, roots } = makePlan(spec, index, notes, memory);
-    if (!hasMany()) sizes = plan.entries.map(({ visit }) => visit.size);
-    walk = new MirrorWalk(plan, roots, {
+    const infos = await indexing;
+    const { plan, roots } = makePlan(spec, index, infos, state);
+    if (!hasMany()) sizes = plan.files.map(({ visit }) => visit.size);
+    walk = new StaticSiteWalk(plan, roots, {
       ...options,
       folder,
-      notes,
-      onFault: (message) => policy.handleFault(message),
+      infos,
+      onFailure: (message) => policy.handleMessage(message),
       onCount: (queued, done) => report({ queued, done }),
     });
-    for (const { planFile, entries } of walk.waves()) {
-      pending = entries.length;
+    for (const { planFile, files } of walk.waves()) {
+      pending = files.length;
       const idle = new Promise<void>((resolve) => (onIdle = resolve));
-      for (const ids of batchesOf(entries)) yield jobOf(ids, planFile, folder.staging);
+      for (const ids of batchesOf(files)) yield jobOf(ids, planFile, folder.staging);
       await idle;
     }
   }
 
   try {
-    for await (const { job, outcome } of runLocalJobs(jobs(), { signal, workerFile, alone })) {
+    for await (const { job, outcome } of runLocalJobs(jobs(), { signal, workerFile, onMainThread })) {
       signal?.throwIfAborted();
       if (!outcome.data) throw new VaultError("failed", `cannot render the static site: ${outcome.result?.detail}`);
       for (const rendered of outcome.data as Rendered[]) walk?.take(rendered);
@@ -90,10 +98,10 @@ export async function runMirror(spec: MirrorSpec, options: MirrorOptions = {}): 
     index.close();
   }
   policy.finish();
-  return (walk as MirrorWalk).result;
+  return (walk as StaticSiteWalk).result;
 }
 
-function jobOf(ids: number[], planFile: string, staging: string): MirrorJob {
+function jobOf(ids: number[], planFile: string, staging: string): StaticSiteJob {
   return { ...localJobBase(ids.join()), stage: "mirror", ids, planFile, staging };
 }
 
@@ -101,14 +109,14 @@ function jobOf(ids: number[], planFile: string, staging: string): MirrorJob {
  * Requisites go first, because pages wait for them. Large pages are next, so that no thread is left with one at the
  * end.
  */
-function* batchesOf(entries: [id: number, visit: Visit][]): Generator<number[]> {
+function* batchesOf(files: [id: number, visit: Visit][]): Generator<number[]> {
   const isPage = ({ type }: Visit): number => Number(type.includes("html"));
   let batch: number[] = [];
   let bytes = 0;
-  for (const [id, { size }] of entries.toSorted(([, a], [, b]) => isPage(a) - isPage(b) || b.size - a.size)) {
+  for (const [id, { size }] of files.toSorted(([, a], [, b]) => isPage(a) - isPage(b) || b.size - a.size)) {
     batch.push(id);
     bytes += size;
-    if (bytes < BATCH.bytes && batch.length < BATCH.entries) continue;
+    if (bytes < BATCH.bytes && batch.length < BATCH.files) continue;
     yield batch;
     batch = [];
     bytes = 0;

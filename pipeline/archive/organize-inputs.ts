@@ -1,14 +1,14 @@
 import { createReadStream, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { createInterface } from "node:readline";
-import { describeFault, type ErrorMode } from "../../archive/error-policy.ts";
+import { describeInputError, type ErrorMode } from "../../archive/error-policy.ts";
 import { systemPath } from "../../archive/file-name.ts";
-import type { Tally } from "../../archive/filter/compile-filter.ts";
+import type { FilterMatches } from "../../archive/filter/compile-filter.ts";
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
 import type { LoadSpec } from "../../archive/input-spec.ts";
 import type { Action } from "../../archive/organize/candidate.ts";
 import type { Limits } from "../../archive/organize/limits.ts";
-import { Placer, type PlacerOptions } from "../../archive/organize/organizer.ts";
+import { Organizer, type OrganizerOptions } from "../../archive/organize/organizer.ts";
 import { OutputFolder } from "../../archive/organize/output-folder.ts";
 import { isInStaging, makeStaging, removeStaging } from "../../archive/organize/staging.ts";
 import type { StepListener } from "../../archive/organize/step-queue.ts";
@@ -25,7 +25,7 @@ export interface OrganizeSettings extends LoadSpec {
   action: Action;
   output: string;
   filter: FilterSpec;
-  replace: PlacerOptions["replace"];
+  replace: OrganizerOptions["replace"];
   errors: ErrorMode;
   limits: Limits;
   /** Write each capture as a new WRR file, as `import` does. */
@@ -38,7 +38,7 @@ export interface OrganizeSettings extends LoadSpec {
 
 export interface OrganizeListener extends Omit<StepListener, "onError"> {
   /** May throw to stop the run. The steps that were already decided are still applied. */
-  onFault(message: string, id?: string): void;
+  onFailure(message: string, id?: string): void;
   /** Called at the end, even of an interrupted run, for each input with an `id` that was processed completely. */
   onFinished?(id: string): void;
 }
@@ -55,47 +55,47 @@ export async function organizeInputs(
   inputs: AsyncIterable<OrganizeInput> | Iterable<OrganizeInput>,
   settings: OrganizeSettings,
   listener: OrganizeListener,
-  { signal, tally = new Map() }: { signal: AbortSignal; tally?: Tally },
+  { signal, matches = new Map() }: { signal: AbortSignal; matches?: FilterMatches },
 ): Promise<void> {
   const { action, limits, replace, dryRun = false } = settings;
   const output = compileOutput(settings.output);
   const folder = new OutputFolder(settings.to, { cache: limits.cache, dryRun });
   const staging = makeStaging(dryRun ? tmpdir() : folder.root);
-  const placer = new Placer(
+  const organizer = new Organizer(
     folder,
     { action, output, replace, dryRun, limits, staging },
     {
       ...listener,
-      onError: (error, candidate) => listener.onFault(describeFault(error), candidate?.id),
+      onError: (error, candidate) => listener.onFailure(describeInputError(error), candidate?.id),
     },
   );
   const decided: string[] = [];
-  const alone = {
+  const onMainThread = {
     bytesOf: (job: OrganizeJob) => job.inputs.reduce((sum, input) => sum + INPUT_BYTES + sizeOf(input), 0),
     run: async (job: OrganizeJob) => (await import("../../stages/organize.ts")).organize(job, { signal }),
   };
-  const outcomes = runLocalJobs(jobsOf(inputs, settings, staging), { signal, alone });
+  const outcomes = runLocalJobs(jobsOf(inputs, settings, staging), { signal, onMainThread });
   try {
     for await (const { job, outcome } of settings.realTime
-      ? withPauses(outcomes, () => placer.queue.drain())
+      ? withPauses(outcomes, () => organizer.queue.drain())
       : outcomes) {
       signal.throwIfAborted();
       const report = outcome.data as OrganizeReport | undefined;
       if (!report) throw new VaultError("failed", `cannot read a batch of inputs: ${outcome.result?.detail}`);
-      for (const [label, matched] of report.tally) if (!tally.get(label)) tally.set(label, matched);
+      for (const [label, matched] of report.matches) if (!matches.get(label)) matches.set(label, matched);
       for await (const finding of findingsOf(report)) {
         signal.throwIfAborted();
-        if ("fault" in finding) listener.onFault(finding.fault, finding.id);
-        else await placer.place(finding);
+        if ("failure" in finding) listener.onFailure(finding.failure, finding.id);
+        else await organizer.add(finding);
       }
       for (const { id } of job.inputs) if (id !== undefined) decided.push(id);
     }
   } finally {
-    await placer.queue.drain().finally(() => {
+    await organizer.queue.drain().finally(() => {
       removeStaging(staging);
       stopSyncHelper(folder.root);
     });
-    if (!placer.queue.hasFailed) for (const id of decided) listener.onFinished?.(id);
+    if (!organizer.queue.hasFailed) for (const id of decided) listener.onFinished?.(id);
   }
 }
 

@@ -1,7 +1,7 @@
 /** About 20 ms of work on small files: enough to hide the cost of a message. */
 const MAX_SIZE = 64;
 /** How long a batch waits to fill up. Paths may come from a pipe that stays open. */
-const PATIENCE_MS = 20;
+const MAX_WAIT_MS = 20;
 
 /** Groups items into batches. The first batches are small, so that a few large files are spread over the cores. */
 export async function* scanBatches<T>(items: AsyncIterator<T>): AsyncGenerator<T[]> {
@@ -14,7 +14,7 @@ export async function* scanBatches<T>(items: AsyncIterator<T>): AsyncGenerator<T
     const size = Math.min(MAX_SIZE, Math.ceil(seen / 8));
     let timer: NodeJS.Timeout | undefined;
     const late = new Promise<undefined>((resolve) => {
-      timer = setTimeout(resolve, PATIENCE_MS, undefined);
+      timer = setTimeout(resolve, MAX_WAIT_MS, undefined);
     });
     while (batch.length < size) {
       pending = items.next();

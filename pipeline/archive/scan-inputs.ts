@@ -1,5 +1,5 @@
 import { ErrorPolicy, warnOnStderr } from "../../archive/error-policy.ts";
-import { type Tally, unmatchedWarnings } from "../../archive/filter/compile-filter.ts";
+import { type FilterMatches, unmatchedWarnings } from "../../archive/filter/compile-filter.ts";
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
 import { inputFiles } from "../../archive/input-files.ts";
 import type { InputSpec } from "../../archive/input-spec.ts";
@@ -9,15 +9,15 @@ import { type ScanJob, type ScanReport, scan } from "../../stages/scan.ts";
 import { scanBatches } from "./scan-batches.ts";
 
 /** Work within these limits runs on this thread, because it ends before a worker would have started. */
-const ALONE = { batches: 16, ms: 50 };
+const MAIN_THREAD_LIMITS = { batches: 16, ms: 50 };
 
 /** Yields the absolute paths of the inputs that contain a matching capture, in order and in batches. */
 export async function* scanInputs(input: InputSpec, filter: FilterSpec): AsyncGenerator<string[]> {
   const errors = new ErrorPolicy(input.errors);
-  const tally: Tally = new Map();
+  const matches: FilterMatches = new Map();
   const jobs = jobsOf(scanBatches(inputFiles(input)), input, filter);
   for await (const report of runScans(jobs)) {
-    for (const [label, matched] of report.tally) if (!tally.get(label)) tally.set(label, matched);
+    for (const [label, matched] of report.matches) if (!matches.get(label)) matches.set(label, matched);
     let paths: string[] = [];
     for (const finding of report.findings) {
       if ("path" in finding) {
@@ -26,11 +26,11 @@ export async function* scanInputs(input: InputSpec, filter: FilterSpec): AsyncGe
       }
       yield paths;
       paths = [];
-      errors.handleFault(finding.fault);
+      errors.handleMessage(finding.failure);
     }
     yield paths;
   }
-  if (!input.quiet) unmatchedWarnings(tally).forEach(warnOnStderr);
+  if (!input.quiet) unmatchedWarnings(matches).forEach(warnOnStderr);
   errors.finish();
 }
 
@@ -46,7 +46,7 @@ async function* jobsOf(
 }
 
 async function* runScans(jobs: AsyncGenerator<ScanJob>): AsyncGenerator<ScanReport> {
-  for (let count = 0, spentMs = 0; count < ALONE.batches && spentMs < ALONE.ms; count++) {
+  for (let count = 0, spentMs = 0; count < MAIN_THREAD_LIMITS.batches && spentMs < MAIN_THREAD_LIMITS.ms; count++) {
     const next = await jobs.next();
     if (next.done) return;
     const start = performance.now();

@@ -1,21 +1,21 @@
 import { hash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describeFault } from "../../archive/error-policy.ts";
-import type { Note } from "../../archive/static-site/index-inputs.ts";
-import { type Entry, type FindTarget, type Plan, targetFinder } from "../../archive/static-site/plan.ts";
+import { describeInputError } from "../../archive/error-policy.ts";
+import type { VisitInfo } from "../../archive/static-site/index-inputs.ts";
+import { type FindTarget, type Plan, type PlannedFile, targetFinder } from "../../archive/static-site/plan.ts";
 import type { FoundLink } from "../../archive/static-site/renderer.ts";
 import { RequisitesFirst } from "../../archive/static-site/requisites-first.ts";
-import type { MirrorFolder } from "../../archive/static-site/site-folder.ts";
-import type { MirrorOptions, MirrorResult, RememberedOutput } from "../../archive/static-site/spec.ts";
+import type { SiteFolder } from "../../archive/static-site/site-folder.ts";
+import type { OutputState, StaticSiteOptions, StaticSiteResult } from "../../archive/static-site/spec.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import { VERSION } from "../../core/version.ts";
 import type { Rendered } from "../../stages/static-site.ts";
 
-export interface WalkContext extends Pick<MirrorOptions, "memory" | "onWritten"> {
-  folder: MirrorFolder;
-  notes: Map<Visit, Note>;
-  onFault(message: string): void;
+export interface WalkContext extends Pick<StaticSiteOptions, "state" | "onWritten"> {
+  folder: SiteFolder;
+  infos: Map<Visit, VisitInfo>;
+  onFailure(message: string): void;
   onCount(queued: number, done: number): void;
 }
 
@@ -23,8 +23,8 @@ export interface WalkContext extends Pick<MirrorOptions, "memory" | "onWritten">
  * Follows links from the roots, one depth at a time. A wave is a set of files that can be rendered in parallel: first
  * the pages of one depth, then the requisites that they turn out to need, and so on.
  */
-export class MirrorWalk {
-  readonly result: MirrorResult = { rendered: 0, written: 0, unchanged: 0, memory: {} };
+export class StaticSiteWalk {
+  readonly result: StaticSiteResult = { rendered: 0, written: 0, unchanged: 0, state: {} };
   readonly #plan: Plan;
   readonly #context: WalkContext;
   readonly #options: string;
@@ -37,7 +37,7 @@ export class MirrorWalk {
 
   constructor(plan: Plan, roots: number[], context: WalkContext) {
     const { expressions, separator, output, action, contentTo, contentOutput, links, input } = plan.spec;
-    const place = links === "absolute" || action === "symlink" ? plan.root : "";
+    const absoluteRoot = links === "absolute" || action === "symlink" ? plan.root : "";
     const options = [
       VERSION,
       expressions,
@@ -48,7 +48,7 @@ export class MirrorWalk {
       contentOutput,
       links,
       input.sniff,
-      place,
+      absoluteRoot,
     ];
     this.#plan = plan;
     this.#context = context;
@@ -58,7 +58,7 @@ export class MirrorWalk {
   }
 
   /** The caller must pass each file of a wave to `take` before it asks for the next wave. */
-  *waves(): Generator<{ planFile: string; entries: [id: number, visit: Visit][] }> {
+  *waves(): Generator<{ planFile: string; files: [id: number, visit: Visit][] }> {
     let plan = this.#plan;
     let planFile: string | undefined;
     for (let depth = 0; depth <= plan.spec.depth && this.#jumps.size > 0; depth++) {
@@ -71,55 +71,55 @@ export class MirrorWalk {
       this.#jumps = new Set();
       for (; wave.size > 0; wave = this.#requisites) {
         this.#requisites = new Set();
-        const fresh = [...wave].filter((id) => !this.#started.has(id));
-        for (const id of fresh) this.#started.add(id);
-        const ids = fresh.filter((id) => !this.#keep(id));
+        const unstarted = [...wave].filter((id) => !this.#started.has(id));
+        for (const id of unstarted) this.#started.add(id);
+        const ids = unstarted.filter((id) => !this.#keep(id));
         if (ids.length === 0) continue;
         planFile ??= this.#write(plan, depth);
-        yield { planFile, entries: ids.map((id) => [id, this.#entry(id).visit]) };
+        yield { planFile, files: ids.map((id) => [id, this.#file(id).visit]) };
       }
       this.#order.flush();
     }
   }
 
   take(rendered: Rendered): void {
-    const { folder, memory, onFault, onWritten } = this.#context;
-    const { path, visit } = this.#entry(rendered.id);
-    const old = this.#remembered(path);
+    const { folder, state, onFailure, onWritten } = this.#context;
+    const { path, visit } = this.#file(rendered.id);
+    const old = this.#previous(path);
     const fail = (message: string): void => {
       // The old file is still there, so the state must still list it.
-      if (old) this.result.memory[path] ??= { ...old, stamp: "" };
-      onFault(message);
+      if (old) this.result.state[path] ??= { ...old, stamp: "" };
+      onFailure(message);
     };
-    if ("fault" in rendered) {
-      this.#follow(rendered.id, [], () => fail(rendered.fault));
+    if ("failure" in rendered) {
+      this.#follow(rendered.id, [], () => fail(rendered.failure));
       return;
     }
     this.result.rendered++;
     this.#follow(rendered.id, rendered.links, () => {
       try {
-        const { change, content } = folder.place(path, rendered, old !== undefined);
-        if (memory) this.result.memory[path] = { ...this.#describe(rendered.id, rendered.links), content };
+        const { change, content } = folder.write(path, rendered, old !== undefined);
+        if (state) this.result.state[path] = { ...this.#describe(rendered.id, rendered.links), content };
         this.result[change === "none" ? "unchanged" : "written"]++;
         if (change === "none") return;
         onWritten?.({ path: folder.absolute(path), url: visit.url, isReplaced: change === "replaced" });
       } catch (error) {
-        fail(describeFault(error, visit.url));
+        fail(describeInputError(error, visit.url));
       }
     });
   }
 
   /** Skips a file that is already up to date. Returns whether it did. */
   #keep(id: number): boolean {
-    const { path } = this.#entry(id);
-    const old = this.#remembered(path);
+    const { path } = this.#file(id);
+    const old = this.#previous(path);
     const links = old?.links.map(([url, role]): FoundLink => [url, role]) ?? [];
     const now = old && this.#describe(id, links);
     const canStay = now
       ? now.stamp === old.stamp && now.links.every(([, , target], at) => target === old.links[at]?.[2])
       : this.#plan.spec.existing === "skip";
     if (!canStay || !this.#context.folder.has(path)) return false;
-    if (old) this.result.memory[path] = old;
+    if (old) this.result.state[path] = old;
     this.#follow(id, links, () => this.result.unchanged++);
     return true;
   }
@@ -127,8 +127,8 @@ export class MirrorWalk {
   #follow(id: number, links: FoundLink[], finish: () => void): void {
     const requisites: number[] = [];
     for (const [url, role] of links) {
-      const target = this.#findTarget(url, role, this.#entry(id).visit);
-      if (!target?.isMirrored) continue;
+      const target = this.#findTarget(url, role, this.#file(id).visit);
+      if (!target?.isInSite) continue;
       if (role === "requisite") requisites.push(target.id);
       if (!this.#started.has(target.id)) (role === "requisite" ? this.#requisites : this.#jumps).add(target.id);
     }
@@ -136,27 +136,27 @@ export class MirrorWalk {
     this.#context.onCount(this.#started.size, ++this.#done);
   }
 
-  #describe(id: number, links: FoundLink[]): RememberedOutput {
-    const { visit, num } = this.#entry(id);
+  #describe(id: number, links: FoundLink[]): OutputState {
+    const { visit, num } = this.#file(id);
     const targetOf = ([url, role]: FoundLink): string | null => {
       const target = this.#findTarget(url, role, visit);
-      return target?.isMirrored ? this.#entry(target.id).path : null;
+      return target?.isInSite ? this.#file(target.id).path : null;
     };
     return {
-      stamp: hash("sha256", this.#options + this.#context.notes.get(visit)?.stamp).slice(0, 32),
+      stamp: hash("sha256", this.#options + this.#context.infos.get(visit)?.stamp).slice(0, 32),
       url: visit.url,
       num,
       links: links.map((link) => [...link, targetOf(link)]),
     };
   }
 
-  #remembered(path: string): RememberedOutput | undefined {
-    const { memory } = this.#context;
-    return memory && Object.hasOwn(memory, path) ? memory[path] : undefined;
+  #previous(path: string): OutputState | undefined {
+    const { state } = this.#context;
+    return state && Object.hasOwn(state, path) ? state[path] : undefined;
   }
 
-  #entry(id: number): Entry {
-    return this.#plan.entries[id] as Entry;
+  #file(id: number): PlannedFile {
+    return this.#plan.files[id] as PlannedFile;
   }
 
   #write(plan: Plan, depth: number): string {

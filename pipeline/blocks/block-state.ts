@@ -13,7 +13,7 @@ import type { Tree } from "../../vault/tree.ts";
 const VERSION = 1;
 
 /** A file that a block wrote. It may be removed only while it still matches `link` or `sha256`. */
-export interface Made {
+export interface BlockOutput {
   /** Relative to the block's `to`. */
   path: string;
   link?: string;
@@ -22,11 +22,11 @@ export interface Made {
   seen?: string;
 }
 
-export interface Handled {
+export interface ItemState {
   id: string;
   /** Empty while the item is not done. */
   stamp: string;
-  made: Made[];
+  made: BlockOutput[];
   /** Extra data that this kind of block keeps about the item. */
   facts?: unknown;
 }
@@ -35,8 +35,8 @@ export interface Handled {
  * A header, then one JSON line for each item. The last line for an item wins. Only the tree's writer may change the
  * file.
  */
-export class BlockMemory {
-  readonly items = new Map<string, Handled>();
+export class BlockState {
+  readonly items = new Map<string, ItemState>();
   readonly #tree: Tree;
   readonly #file: string;
   #isNew = true;
@@ -46,16 +46,16 @@ export class BlockMemory {
     this.#file = tree.absolute(`${BLOCKS}/${name}.jsonl`);
     for (const line of linesOf(this.#file)) {
       const value = parse(line);
-      if (isHandled(value)) this.items.set(value.id, value);
+      if (isItemState(value)) this.items.set(value.id, value);
       else if (isMapping(value) && typeof value.version === "number") this.#readHeader(value.version);
     }
   }
 
   /** Appends to the file without a flush, so it survives a kill but not a power cut. */
-  note(changed: Handled[]): void {
+  append(changed: ItemState[]): void {
     if (changed.length === 0) return;
     makeFolder(dirname(this.#file));
-    for (const handled of changed) this.items.set(handled.id, handled);
+    for (const itemState of changed) this.items.set(itemState.id, itemState);
     // The leading newline ends any line that a kill left incomplete.
     appendFileSync(this.#file, this.#isNew ? textOf([{ version: VERSION }, ...changed]) : `\n${textOf(changed)}`);
     this.#isNew = false;
@@ -100,7 +100,7 @@ function parse(line: string): unknown {
   }
 }
 
-function isHandled(value: unknown): value is Handled {
+function isItemState(value: unknown): value is ItemState {
   if (!isMapping(value) || typeof value.id !== "string" || typeof value.stamp !== "string") return false;
   return (
     Array.isArray(value.made) &&

@@ -5,14 +5,14 @@ import type { DataPath } from "../../core/schema-errors.ts";
 import type { OrganizeInput } from "../../stages/organize.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Place } from "../input/problems.ts";
-import type { BlockMemory } from "./block-state.ts";
+import type { BlockState } from "./block-state.ts";
 
 export type BlockKind = "organize" | "mirror";
 
 /** Reads the keys that are specific to one kind of block, and reports errors in them. */
-export type BlockReader = (written: WrittenBlock) => BlockWork & { keys: string[] };
+export type BlockReader = (written: BlockConfig) => BlockWork & { keys: string[] };
 
-export interface WrittenBlock {
+export interface BlockConfig {
   values: Record<string, unknown>;
   place: Place;
   path: DataPath;
@@ -23,7 +23,7 @@ export interface WrittenBlock {
 export interface BlockWork {
   /** Plain data. When it changes, every item is processed again. */
   settings: unknown;
-  run(run: BlockRun): Promise<BlockTally>;
+  run(run: BlockRun): Promise<BlockCounts>;
 }
 
 export interface Block extends BlockWork {
@@ -49,14 +49,14 @@ export interface BlockRun {
   tree: Tree;
   /** The block's `to`, with symbolic links resolved. */
   root: string;
-  memory: BlockMemory;
+  state: BlockState;
   signal: AbortSignal;
   /** Throws if the block should stop. */
-  onFault(message: string): void;
+  onFailure(message: string): void;
 }
 
 /** Numbers of files. */
-export interface BlockTally {
+export interface BlockCounts {
   written: number;
   removed: number;
 }

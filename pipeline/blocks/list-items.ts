@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { statSync } from "node:fs";
 import { isTreeRoot } from "../../archive/formats/detect-format.ts";
-import { lookAt, realPathOf } from "../../archive/organize/output-folder.ts";
+import { realPathOf, tryStat } from "../../archive/organize/output-folder.ts";
 import { isInStaging } from "../../archive/organize/staging.ts";
 import { walkInputs } from "../../archive/walk-inputs.ts";
 import { Tree } from "../../vault/tree.ts";
@@ -16,7 +16,7 @@ export function* listItems({ input, settings }: Block, own: Tree, further: strin
   const stampOf = (...facts: unknown[]): string =>
     hash("sha256", common + JSON.stringify(facts), "base64url").slice(0, 22);
   for (const file of walkInputs(paths, { paths: input.pathOrder, walk: input.walkOrder, format: input.format })) {
-    const stats = lookAt(file, true);
+    const stats = tryStat(file, true);
     if (stats?.isDirectory() && isTreeRoot(file)) yield* itemsOfTree(realPathOf(file), realPathOf(own.root), stampOf);
     else if (!isInStaging(file)) yield { id: file, file, stamp: stampOf(stats?.size, stats?.mtimeMs) };
   }

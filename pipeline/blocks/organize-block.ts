@@ -6,9 +6,9 @@ import { compileOutput } from "../../archive/output/compile-output.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import { SELF } from "../../vault/layout.ts";
 import type { OrganizeListener, OrganizeSettings } from "../archive/organize-inputs.ts";
-import type { BlockReader, Item, WrittenBlock } from "./block.ts";
-import type { Made } from "./block-state.ts";
-import { handleChanged, type ItemRun } from "./process-changed.ts";
+import type { BlockConfig, BlockReader, Item } from "./block.ts";
+import type { BlockOutput } from "./block-state.ts";
+import { type ItemRun, processChanged } from "./process-changed.ts";
 import { checked, readFilter } from "./read-keys.ts";
 
 type Settings = Pick<OrganizeSettings, "action" | "output" | "filter" | "replace">;
@@ -23,12 +23,12 @@ interface Values {
   inputs?: unknown;
 }
 
-export function readOrganizeBlock(written: WrittenBlock): ReturnType<BlockReader> {
-  const { place, path } = written;
+export function readOrganizeBlock(config: BlockConfig): ReturnType<BlockReader> {
+  const { place, path } = config;
   const keys = schema.definitions.organize.properties;
-  const values: Values = written.values;
+  const values: Values = config.values;
   const { action = keys.action.default as Action, output = keys.output.default, latest } = values;
-  checked(written, "output", () => compileOutput(output));
+  checked(config, "output", () => compileOutput(output));
   if (latest && action !== "symlink") place.error([...path, "latest"], "latest works only with action: symlink");
   if (latest && values.no_overwrite)
     place.error([...path, "latest"], "latest conflicts with no_overwrite. Remove one.");
@@ -37,13 +37,13 @@ export function readOrganizeBlock(written: WrittenBlock): ReturnType<BlockReader
   }
   const limits: GivenLimits = { lazy: values.lazy };
   for (const [flag, name] of Object.entries(LIMIT_FLAGS)) {
-    limits[name] = written.values[flag.replaceAll("-", "_")] as number | undefined;
+    limits[name] = config.values[flag.replaceAll("-", "_")] as number | undefined;
   }
-  const settings: Settings = { action, output, filter: readFilter(written), replace: latest ? "older" : "never" };
+  const settings: Settings = { action, output, filter: readFilter(config), replace: latest ? "older" : "never" };
   return {
     keys: [...Object.keys(keys), ...filterKeys()],
     settings,
-    run: (run) => handleChanged(run, (changed) => organizeItems(changed, settings, limits)),
+    run: (run) => processChanged(run, (changed) => organizeItems(changed, settings, limits)),
   };
 }
 
@@ -66,8 +66,8 @@ async function organizeItems(run: ItemRun, settings: Settings, limits: GivenLimi
     onPlanned: claim,
     onFound: (candidate, path) => claim([{ candidate, path }]),
     onDone: ({ kind }) => kind !== "merge" && run.onWritten(),
-    onFault: (message, id) => run.onFault(message, items.get(id)),
-    onFinished: (id) => run.onHandled(items.get(id) as Item),
+    onFailure: (message, id) => run.onFailure(message, items.get(id)),
+    onFinished: (id) => run.onProcessed(items.get(id) as Item),
   };
   await organizeInputs(run.items, { ...settings, to, format, sniff, errors, limits: limitsOf(limits) }, listener, {
     signal: run.signal,
@@ -78,7 +78,7 @@ async function organizeItems(run: ItemRun, settings: Settings, limits: GivenLimi
  * How to recognize the output later. A copy of an archive may be the only one left, so it gets no mark and is never
  * removed.
  */
-function markOf({ file }: Candidate, { file: root, record }: Item, action: Action): Omit<Made, "path"> {
+function markOf({ file }: Candidate, { file: root, record }: Item, action: Action): Omit<BlockOutput, "path"> {
   if (action === "symlink") return { link: file };
   if (record?.kind !== "body") return {};
   return {

@@ -1,9 +1,9 @@
 import { join, relative } from "node:path";
-import { lookAt } from "../../archive/organize/output-folder.ts";
-import type { Block, BlockRun, BlockTally, Item } from "./block.ts";
-import type { BlockMemory, Handled, Made } from "./block-state.ts";
+import { tryStat } from "../../archive/organize/output-folder.ts";
+import type { Block, BlockCounts, BlockRun, Item } from "./block.ts";
+import type { BlockOutput, BlockState, ItemState } from "./block-state.ts";
 import { listItems } from "./list-items.ts";
-import { retract } from "./remove-output.ts";
+import { removeOutput } from "./remove-output.ts";
 
 export interface ItemRun {
   block: Block;
@@ -13,31 +13,31 @@ export interface ItemRun {
   /**
    * Records files before they are written, so that after a kill the block still knows its own. The paths are absolute.
    */
-  claim(claims: [item: Item, made: Made][]): void;
+  claim(claims: [item: Item, made: BlockOutput][]): void;
   /** A file was written. */
   onWritten(): void;
   /** All of this item's outputs are on disk. */
-  onHandled(item: Item): void;
+  onProcessed(item: Item): void;
   /** Throws if the block should stop. The item is tried again after the next sync. */
-  onFault(message: string, item?: Item): void;
+  onFailure(message: string, item?: Item): void;
 }
 
 /** Runs a block in which each output comes from a single body or archive. */
-export async function handleChanged(
-  { block, tree, root, memory, signal, onFault }: BlockRun,
+export async function processChanged(
+  { block, tree, root, state, signal, onFailure }: BlockRun,
   handle: (run: ItemRun) => Promise<void>,
-): Promise<BlockTally> {
+): Promise<BlockCounts> {
   const withBytes = [...listItems(block, tree)].filter(({ record }) => !record || record.kind === "body");
   const current = new Map(withBytes.map((item) => [item.id, item]));
-  const { removed, hasForgotten } = retractOutdated(root, memory, current);
+  const { removed, hasDropped } = removeOutdated(root, state, current);
   // This comes after the removals, because two items may have shared a file.
-  const items = [...current.values()].filter((item) => !isUpToDate(root, item, memory.items.get(item.id)));
+  const items = [...current.values()].filter((item) => !isUpToDate(root, item, state.items.get(item.id)));
   const failed = new Set<Item | undefined>();
   let written = 0;
-  const handledOf = ({ id }: Item): Handled => memory.items.get(id) ?? { id, stamp: "", made: [] };
+  const stateOf = ({ id }: Item): ItemState => state.items.get(id) ?? { id, stamp: "", made: [] };
   for (const { id } of items) {
-    const made = memory.items.get(id)?.made.filter(({ path }) => lookAt(join(root, path)));
-    if (made) memory.items.set(id, { id, stamp: "", made });
+    const made = state.items.get(id)?.made.filter(({ path }) => tryStat(join(root, path)));
+    if (made) state.items.set(id, { id, stamp: "", made });
   }
   const run: ItemRun = {
     block,
@@ -46,47 +46,49 @@ export async function handleChanged(
     claim(claims) {
       const changed = claims.map(([item, one]) => {
         const path = relative(root, one.path);
-        const made = [...handledOf(item).made.filter((other) => other.path !== path), { ...one, path }];
-        memory.items.set(item.id, { id: item.id, stamp: "", made });
-        return handledOf(item);
+        const made = [...stateOf(item).made.filter((other) => other.path !== path), { ...one, path }];
+        state.items.set(item.id, { id: item.id, stamp: "", made });
+        return stateOf(item);
       });
-      memory.note(changed);
+      state.append(changed);
     },
     onWritten: () => void written++,
-    onHandled(item) {
-      if (!failed.has(item)) memory.items.set(item.id, { ...handledOf(item), stamp: item.stamp });
+    onProcessed(item) {
+      if (!failed.has(item)) state.items.set(item.id, { ...stateOf(item), stamp: item.stamp });
     },
-    onFault(detail, item) {
+    onFailure(detail, item) {
       failed.add(item);
-      onFault(detail);
+      onFailure(detail);
     },
   };
   try {
     if (items.length > 0) await handle(run);
   } finally {
-    if (items.length > 0 || hasForgotten) await memory.save();
+    if (items.length > 0 || hasDropped) await state.save();
   }
   return { written, removed };
 }
 
 /** Removes the outputs of changed items, and the links to items that no longer exist. */
-function retractOutdated(root: string, memory: BlockMemory, current: Map<string, Item>) {
+function removeOutdated(root: string, state: BlockState, current: Map<string, Item>) {
   let removed = 0;
-  let hasForgotten = false;
-  for (const { id, stamp, made } of [...memory.items.values()]) {
+  let hasDropped = false;
+  for (const { id, stamp, made } of [...state.items.values()]) {
     const item = current.get(id);
     if (item?.stamp === stamp) continue;
     // The copy of a pruned body is kept, and stays in the state in case its URL returns.
-    const kept = item ? [] : made.filter(({ path, sha256 }) => sha256 !== undefined && lookAt(join(root, path)));
+    const kept = item ? [] : made.filter(({ path, sha256 }) => sha256 !== undefined && tryStat(join(root, path)));
     if (kept.length > 0 && kept.length === made.length) continue;
-    for (const one of made) if (!kept.includes(one) && retract(root, one)) removed++;
-    if (kept.length > 0) memory.items.set(id, { id, stamp, made: kept });
-    else memory.items.delete(id);
-    hasForgotten = true;
+    for (const one of made) if (!kept.includes(one) && removeOutput(root, one)) removed++;
+    if (kept.length > 0) state.items.set(id, { id, stamp, made: kept });
+    else state.items.delete(id);
+    hasDropped = true;
   }
-  return { removed, hasForgotten };
+  return { removed, hasDropped };
 }
 
-function isUpToDate(root: string, item: Item, handled: Handled | undefined): boolean {
-  return handled?.stamp === item.stamp && handled.made.every(({ path }) => lookAt(join(root, path), true)?.isFile());
+function isUpToDate(root: string, item: Item, itemState: ItemState | undefined): boolean {
+  return (
+    itemState?.stamp === item.stamp && itemState.made.every(({ path }) => tryStat(join(root, path), true)?.isFile())
+  );
 }

@@ -1,6 +1,6 @@
 // Reads the keys that all kinds of block have. This file is loaded only if the config has a block.
 import type { ErrorMode } from "../../archive/error-policy.ts";
-import { refuseTree } from "../../archive/organize/output-folder.ts";
+import { checkOutsideTree } from "../../archive/organize/output-folder.ts";
 import { expandPath } from "../input/expand.ts";
 import type { Place } from "../input/problems.ts";
 import type { Block, BlockKind } from "./block.ts";
@@ -31,18 +31,18 @@ export async function readBlocks(
   const readOwnKeys = await BLOCK_KINDS[kind]();
   return list.map((values, index) => {
     const path = [kind, index];
-    const written = { values, place, path, root };
-    const { keys, ...work } = readOwnKeys(written);
+    const config = { values, place, path, root };
+    const { keys, ...work } = readOwnKeys(config);
     place.warnOfUnknownKeys(values, [...keys, ...CHOICE_KEYS], path);
     const to = expandPath(values.to as string, place, [...path, "to"]) ?? "";
-    if (to && root) checked(written, "to", () => refuseTree(to, root));
+    if (to && root) checked(config, "to", () => checkOutsideTree(to, root));
     const input = {
-      paths: readPaths(written, "inputs"),
+      paths: readPaths(config, "inputs"),
       errors: (values.errors as ErrorMode | undefined) ?? "skip",
-      format: readChoice(written, FORMATS),
-      sniff: readChoice(written, SNIFFS),
-      pathOrder: readChoice(written, PATH_ORDERS),
-      walkOrder: readChoice(written, WALK_ORDERS),
+      format: readChoice(config, FORMATS),
+      sniff: readChoice(config, SNIFFS),
+      pathOrder: readChoice(config, PATH_ORDERS),
+      walkOrder: readChoice(config, WALK_ORDERS),
     };
     return { ...work, kind, to, input, askedBy: place.lineOf(path) };
   });

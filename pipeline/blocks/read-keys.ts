@@ -5,25 +5,25 @@ import { errorCode, explain } from "../../core/error.ts";
 import { listOf } from "../../core/schema-errors.ts";
 import { expandPath } from "../input/expand.ts";
 import type { OneOrMany } from "../input/read-values.ts";
-import type { WrittenBlock } from "./block.ts";
+import type { BlockConfig } from "./block.ts";
 
-export function readPaths({ values, place, path }: WrittenBlock, key: string): string[] | undefined {
+export function readPaths({ values, place, path }: BlockConfig, key: string): string[] | undefined {
   if (values[key] === undefined) return undefined;
   return listOf(values[key] as OneOrMany).flatMap((text, at) => expandPath(text, place, [...path, key, at]) ?? []);
 }
 
-export function readFilter(written: WrittenBlock, prefix = ""): FilterSpec {
+export function readFilter(config: BlockConfig, prefix = ""): FilterSpec {
   // Add one key at a time to the valid ones, so that each error points at the key that caused it.
   let good: Record<string, unknown> = {};
-  for (const key of filterKeys(prefix).filter((name) => name in written.values)) {
-    const more = { ...good, [key]: written.values[key] };
-    if (checked(written, key, () => filterSpecFromKeys(more, prefix))) good = more;
+  for (const key of filterKeys(prefix).filter((name) => name in config.values)) {
+    const more = { ...good, [key]: config.values[key] };
+    if (checked(config, key, () => filterSpecFromKeys(more, prefix))) good = more;
   }
   return filterSpecFromKeys(good, prefix);
 }
 
 /** Calls `read`, and reports any error at the value of `key`. */
-export function checked<Value>({ place, path }: WrittenBlock, key: string, read: () => Value): Value | undefined {
+export function checked<Value>({ place, path }: BlockConfig, key: string, read: () => Value): Value | undefined {
   try {
     return read();
   } catch (error) {
@@ -42,7 +42,7 @@ export function checked<Value>({ place, path }: WrittenBlock, key: string, read:
 
 /** Reads a group of keys of which at most one may be `true`. */
 export function readChoice<Value>(
-  { values, place, path }: WrittenBlock,
+  { values, place, path }: BlockConfig,
   choices: Record<string, Value>,
 ): Value | undefined {
   let chosen: string | undefined;

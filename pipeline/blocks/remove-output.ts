@@ -1,14 +1,14 @@
 import { readlinkSync, rmdirSync, unlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { decodeFileName } from "../../archive/file-name.ts";
-import { lookAt, realPathOf } from "../../archive/organize/output-folder.ts";
+import { realPathOf, tryStat } from "../../archive/organize/output-folder.ts";
 import { hashFile } from "../../vault/hash-file.ts";
-import type { Made } from "./block-state.ts";
+import type { BlockOutput } from "./block-state.ts";
 
 /** Removes an output if it is unchanged since the block wrote it, and any directories that become empty. */
-export function retract(root: string, { path: relative, link, sha256 }: Made): boolean {
+export function removeOutput(root: string, { path: relative, link, sha256 }: BlockOutput): boolean {
   const path = join(root, relative);
-  const stats = lookAt(path);
+  const stats = tryStat(path);
   // The state file is copied along with the tree, so its paths are not trusted.
   if (!stats || !path.startsWith(join(root, "/")) || realPathOf(dirname(path)) !== dirname(path)) return false;
   const isOurs = stats.isSymbolicLink()

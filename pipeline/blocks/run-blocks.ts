@@ -1,45 +1,45 @@
 import { hash } from "node:crypto";
 import { relative } from "node:path";
-import { realPathOf, refuseTree } from "../../archive/organize/output-folder.ts";
+import { checkOutsideTree, realPathOf } from "../../archive/organize/output-folder.ts";
 import { errorCode, explain, VaultError } from "../../core/error.ts";
 import type { Result } from "../../stages/job.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Block } from "./block.ts";
-import { BlockMemory } from "./block-state.ts";
+import { BlockState } from "./block-state.ts";
 
 interface Context {
   /** The caller has the tree's write lock. */
   tree: Tree;
   signal: AbortSignal;
-  tell(block: Block, result: Result): void;
+  report(block: Block, result: Result): void;
 }
 
 /** Runs each block on what has changed since its last run. A block that fails does not stop the others. */
 export async function runBlocks(blocks: Block[], context: Context): Promise<void> {
   for (const [index, block] of blocks.entries()) {
     if (context.signal.aborted) return;
-    const twins = blocks.slice(0, index).filter(({ kind, to }) => kind === block.kind && to === block.to);
+    const sameDestination = blocks.slice(0, index).filter(({ kind, to }) => kind === block.kind && to === block.to);
     // The name depends on the destination and not on the settings, so that an edited block still knows its own files.
-    const name = `${block.kind}-${hash("sha256", `${relative(context.tree.root, block.to)}\n${twins.length}`).slice(0, 16)}`;
+    const name = `${block.kind}-${hash("sha256", `${relative(context.tree.root, block.to)}\n${sameDestination.length}`).slice(0, 16)}`;
     try {
-      await runBlock(block, new BlockMemory(context.tree, name), context);
+      await runBlock(block, new BlockState(context.tree, name), context);
     } catch (error) {
       if (errorCode(error) === undefined) throw error;
       if (!context.signal.aborted)
-        context.tell(block, { status: "failed", action: block.kind, detail: explain(error) });
+        context.report(block, { status: "failed", action: block.kind, detail: explain(error) });
     }
   }
 }
 
-async function runBlock(block: Block, memory: BlockMemory, { tree, signal, tell }: Context): Promise<void> {
-  refuseTree(block.to);
+async function runBlock(block: Block, state: BlockState, { tree, signal, report }: Context): Promise<void> {
+  checkOutsideTree(block.to);
   const root = realPathOf(block.to);
-  const isNew = memory.items.size === 0;
-  const onFault = (detail: string): void => {
+  const isNew = state.items.size === 0;
+  const onFailure = (detail: string): void => {
     if (block.input.errors === "fail") throw new VaultError("failed", detail);
-    if (block.input.errors === "skip") tell(block, { status: "failed", action: block.kind, detail });
+    if (block.input.errors === "skip") report(block, { status: "failed", action: block.kind, detail });
   };
-  const { written, removed } = await block.run({ block, tree, root, memory, signal, onFault });
+  const { written, removed } = await block.run({ block, tree, root, state, signal, onFailure });
   const detail = written + removed > 0 ? `${written} written, ${removed} removed` : undefined;
-  tell(block, { status: detail ? (isNew ? "new" : "changed") : "unchanged", action: block.kind, detail });
+  report(block, { status: detail ? (isNew ? "new" : "changed") : "unchanged", action: block.kind, detail });
 }

@@ -2,25 +2,25 @@
 import { compileExpression } from "../../archive/expression/compile-expression.ts";
 import { filterKeys } from "../../archive/filter/filter-spec-from-keys.ts";
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
-import { refuseTree } from "../../archive/organize/output-folder.ts";
+import { checkOutsideTree } from "../../archive/organize/output-folder.ts";
 import { compileOutput } from "../../archive/output/compile-output.ts";
 import { REQUEST_BODY, RESPONSE_BODY } from "../../archive/print/columns.ts";
 import { remapExpression } from "../../archive/scrub/remap-modes.ts";
 import { compileContentName } from "../../archive/static-site/content-name.ts";
-import { MIRROR_DEFAULTS, type MirrorSpec } from "../../archive/static-site/spec.ts";
+import { STATIC_SITE_DEFAULTS, type StaticSiteSpec } from "../../archive/static-site/spec.ts";
 import { parseInterval } from "../../archive/visits/parse-interval.ts";
 import { listOf } from "../../core/schema-errors.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import type { OneOrMany } from "../input/read-values.ts";
-import type { BlockReader, WrittenBlock } from "./block.ts";
+import type { BlockConfig, BlockReader } from "./block.ts";
 import { checked, readChoice, readFilter, readPaths } from "./read-keys.ts";
-import type { MirrorSettings } from "./update-static-site.ts";
+import type { StaticSiteSettings } from "./update-static-site.ts";
 
-type Visit = Pick<MirrorSpec, "visit" | "hybrid">;
+type Visit = Pick<StaticSiteSpec, "visit" | "hybrid">;
 
 /** The block's keys, with the types that the schema allows. */
 interface Values {
-  action?: MirrorSpec["action"];
+  action?: StaticSiteSpec["action"];
   output?: string;
   content_output?: string;
   root?: OneOrMany;
@@ -56,27 +56,27 @@ const INDEXED = { ignore_some_inputs: false, index_all_inputs: true };
 const QUEUED = { skip_some_indexed: false, queue_all_indexed: true };
 const CHOICE_KEYS = [BODIES, VISITS, SEPARATORS, LINKS, EXISTING, INDEXED, QUEUED].flatMap(Object.keys);
 
-export function readMirrorBlock(written: WrittenBlock): ReturnType<BlockReader> {
-  const values: Values = written.values;
-  const usual = MIRROR_DEFAULTS;
-  if (written.values.overwrite_dangerously) {
+export function readStaticSiteBlock(config: BlockConfig): ReturnType<BlockReader> {
+  const values: Values = config.values;
+  const defaults = STATIC_SITE_DEFAULTS;
+  if (config.values.overwrite_dangerously) {
     const message = "a block replaces only the files that it made. Remove the others yourself, or set skip_existing.";
-    written.place.error([...written.path, "overwrite_dangerously"], message);
+    config.place.error([...config.path, "overwrite_dangerously"], message);
   }
-  const settings: MirrorSettings = {
-    ...usual,
-    ...readVisit(written),
-    ...readOutput(written),
-    boring: readPaths(written, "boring") ?? [],
-    filter: readFilter(written),
-    indexAll: readChoice(written, INDEXED) ?? usual.indexAll,
-    roots: readRoots(written),
-    queueAll: readChoice(written, QUEUED) ?? usual.queueAll,
-    depth: values.depth ?? usual.depth,
-    expressions: readExpressions(written),
-    separator: readChoice(written, SEPARATORS) ?? usual.separator,
-    links: readChoice(written, LINKS),
-    existing: readChoice(written, EXISTING) ?? usual.existing,
+  const settings: StaticSiteSettings = {
+    ...defaults,
+    ...readVisit(config),
+    ...readOutput(config),
+    boring: readPaths(config, "boring") ?? [],
+    filter: readFilter(config),
+    indexAll: readChoice(config, INDEXED) ?? defaults.indexAll,
+    roots: readRoots(config),
+    queueAll: readChoice(config, QUEUED) ?? defaults.queueAll,
+    depth: values.depth ?? defaults.depth,
+    expressions: readExpressions(config),
+    separator: readChoice(config, SEPARATORS) ?? defaults.separator,
+    links: readChoice(config, LINKS),
+    existing: readChoice(config, EXISTING) ?? defaults.existing,
   };
   return {
     keys: [
@@ -86,52 +86,52 @@ export function readMirrorBlock(written: WrittenBlock): ReturnType<BlockReader> 
       ...filterKeys("root"),
     ],
     settings,
-    run: async (run) => (await import("./update-static-site.ts")).updateMirror(run, settings),
+    run: async (run) => (await import("./update-static-site.ts")).updateStaticSite(run, settings),
   };
 }
 
-function readRoots(written: WrittenBlock): FilterSpec {
-  const { root }: Values = written.values;
-  const roots = readFilter(written, "root");
+function readRoots(config: BlockConfig): FilterSpec {
+  const { root }: Values = config.values;
+  const roots = readFilter(config, "root");
   if (root !== undefined) roots.given["url-prefix"] = [...(roots.given["url-prefix"] ?? []), ...listOf(root)];
   return roots;
 }
 
-function readVisit(written: WrittenBlock): Visit | undefined {
-  const values: Values = written.values;
-  let chosen = readChoice(written, VISITS);
-  let chosenKey = Object.keys(VISITS).find((key) => written.values[key]);
+function readVisit(config: BlockConfig): Visit | undefined {
+  const values: Values = config.values;
+  let chosen = readChoice(config, VISITS);
+  let chosenKey = Object.keys(VISITS).find((key) => config.values[key]);
   for (const key of ["nearest", "nearest_hybrid"] as const) {
     if (values[key] === undefined) continue;
-    if (chosenKey) written.place.error([...written.path, key], `${key} conflicts with ${chosenKey}. Remove one.`);
-    const interval = checked(written, key, () => parseInterval(String(values[key])));
+    if (chosenKey) config.place.error([...config.path, key], `${key} conflicts with ${chosenKey}. Remove one.`);
+    const interval = checked(config, key, () => parseInterval(String(values[key])));
     chosen = interval && { visit: interval.middle, hybrid: key === "nearest_hybrid" };
     chosenKey = key;
   }
   return chosen;
 }
 
-function readOutput(written: WrittenBlock): Pick<MirrorSpec, "action" | "output" | "contentOutput" | "contentTo"> {
-  const values: Values = written.values;
-  const { action = MIRROR_DEFAULTS.action, output = MIRROR_DEFAULTS.output } = values;
-  const contentOutput = values.content_output ?? MIRROR_DEFAULTS.contentOutput;
-  const [contentTo] = readPaths(written, "content_to") ?? [];
-  checked(written, "output", () => compileOutput(output));
-  checked(written, "content_output", () => compileContentName(contentOutput));
-  if (contentTo && written.root) checked(written, "content_to", () => refuseTree(contentTo, written.root));
+function readOutput(config: BlockConfig): Pick<StaticSiteSpec, "action" | "output" | "contentOutput" | "contentTo"> {
+  const values: Values = config.values;
+  const { action = STATIC_SITE_DEFAULTS.action, output = STATIC_SITE_DEFAULTS.output } = values;
+  const contentOutput = values.content_output ?? STATIC_SITE_DEFAULTS.contentOutput;
+  const [contentTo] = readPaths(config, "content_to") ?? [];
+  checked(config, "output", () => compileOutput(output));
+  checked(config, "content_output", () => compileContentName(contentOutput));
+  if (contentTo && config.root) checked(config, "content_to", () => checkOutsideTree(contentTo, config.root));
   for (const key of ["content_to", "content_output"]) {
-    if (action !== "copy" || written.values[key] === undefined) continue;
-    written.place.error([...written.path, key], `${key} works only with action: hardlink or symlink`);
+    if (action !== "copy" || config.values[key] === undefined) continue;
+    config.place.error([...config.path, key], `${key} works only with action: hardlink or symlink`);
   }
   return { action, output, contentTo, contentOutput };
 }
 
-function readExpressions(written: WrittenBlock): string[] {
-  const { expr }: Values = written.values;
-  const body = readChoice(written, BODIES);
-  if (expr === undefined) return body === undefined ? MIRROR_DEFAULTS.expressions : [body];
-  const bodyKey = Object.keys(BODIES).find((key) => written.values[key]);
-  if (bodyKey) written.place.error([...written.path, "expr"], `expr conflicts with ${bodyKey}. Remove one.`);
-  for (const text of listOf(expr)) checked(written, "expr", () => compileExpression(text));
+function readExpressions(config: BlockConfig): string[] {
+  const { expr }: Values = config.values;
+  const body = readChoice(config, BODIES);
+  if (expr === undefined) return body === undefined ? STATIC_SITE_DEFAULTS.expressions : [body];
+  const bodyKey = Object.keys(BODIES).find((key) => config.values[key]);
+  if (bodyKey) config.place.error([...config.path, "expr"], `expr conflicts with ${bodyKey}. Remove one.`);
+  for (const text of listOf(expr)) checked(config, "expr", () => compileExpression(text));
   return listOf(expr);
 }

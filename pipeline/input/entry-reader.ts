@@ -54,7 +54,7 @@ export class EntryReader {
   read(file: string, list: readonly ListEntry[], listKind?: string): void {
     const name = displayPath(file);
     for (const source of list) {
-      const { fault } = source;
+      const { error: fault } = source;
       if (fault) {
         this.#problems.add("error", file, () => fault, fault.message);
         continue;

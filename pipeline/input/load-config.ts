@@ -84,7 +84,7 @@ export function openConfig(given: string, problems: Problems, only?: readonly st
   const parsed = problems.parse(file, (text) => parseYaml(text, Object.keys(ENTRY_LISTS)));
   if (!parsed) throw new VaultError("input", problems.lines("error").join("\n"));
   const place = new Place(problems, file, parsed);
-  if (parsed.faults.length > 0) return { written: {}, lists: parsed.lists, place };
+  if (parsed.errors.length > 0) return { written: {}, lists: parsed.lists, place };
   let value = parsed.value ?? {};
   if (isMapping(value)) {
     place.warnOfUnknownKeys(value, Object.keys(schema.properties));

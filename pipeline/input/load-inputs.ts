@@ -1,5 +1,5 @@
 import { explain, VaultError } from "../../core/error.ts";
-import { displayPath, faultOf, sentence } from "../../core/input-file.ts";
+import { diagnosticOf, displayPath, sentence } from "../../core/input-file.ts";
 import { parseList } from "../../core/parse-list.ts";
 import { printable } from "../../core/printable.ts";
 import { isMapping, listOf } from "../../core/schema-errors.ts";
@@ -68,12 +68,14 @@ export async function loadListed(
     const list = problems.parse(file, (text) => parseList(file, text, "entries"));
     if (!list) continue;
     const place = new Place(problems, file, list);
-    const head = list.faults.length > 0 ? undefined : place.validate(validateList, list.value, "the file");
+    const head = list.errors.length > 0 ? undefined : place.validate(validateList, list.value, "the file");
     if (head) place.warnOfUnknownKeys(head, ["kind", "entries"]);
     const kind = (head?.kind as string | null | undefined) ?? undefined;
     // Under a wrong kind, what an entry may hold is unknown unless it names its own.
     const isKindWrong = kind === undefined && namesKind(list.value);
-    const entries = isKindWrong ? list.entries.filter(({ fault, value }) => fault || namesKind(value)) : list.entries;
+    const entries = isKindWrong
+      ? list.entries.filter(({ error: fault, value }) => fault || namesKind(value))
+      : list.entries;
     reader.read(file, entries, kind);
   }
   const lockFiles = await findNamed("lock_files", config.lockFiles ?? [], source);
@@ -131,7 +133,9 @@ async function loadMissed(config: Config): Promise<Missed> {
     try {
       for (const file of (await findFiles(path)) ?? []) files.add(file);
     } catch (error) {
-      result.warnings.push(`${displayPath(path)}:1: skipped these miss logs: ${printable(faultOf(error).message)}`);
+      result.warnings.push(
+        `${displayPath(path)}:1: skipped these miss logs: ${printable(diagnosticOf(error).message)}`,
+      );
     }
   }
   files.delete(config.file);

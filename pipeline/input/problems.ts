@@ -1,9 +1,9 @@
 import { closest, distance } from "fastest-levenshtein";
 import { VaultError } from "../../core/error.ts";
 import {
+  type Diagnostic,
+  diagnosticOf,
   displayPath,
-  type Fault,
-  faultOf,
   type Located,
   type ParsedFile,
   quote,
@@ -11,7 +11,7 @@ import {
   sentence,
 } from "../../core/input-file.ts";
 import { printable } from "../../core/printable.ts";
-import { type DataPath, isMapping, schemaFaults, type Validator } from "../../core/schema-errors.ts";
+import { type DataPath, isMapping, schemaErrors, type Validator } from "../../core/schema-errors.ts";
 import { type Position, positionAt, TextError } from "../../core/text.ts";
 import { formatCount } from "../../core/units.ts";
 import { MAX_URL_LENGTH } from "../../core/url.ts";
@@ -26,7 +26,7 @@ const SECRET_PATH =
 type Severity = "error" | "warning";
 
 interface Tally {
-  shown: (Fault & { file: string })[];
+  shown: (Diagnostic & { file: string })[];
   count: number;
 }
 
@@ -44,7 +44,7 @@ export class Problems {
   parse<Parsed extends ParsedFile>(file: string, parse: (text: string) => Parsed): Parsed | undefined {
     try {
       const parsed = parse(withoutNul(readInputText(file)));
-      for (const fault of parsed.faults) this.add("error", file, () => fault, fault.message);
+      for (const fault of parsed.errors) this.add("error", file, () => fault, fault.message);
       for (const fault of parsed.warnings) this.add("warning", file, () => fault, fault.message);
       return parsed;
     } catch (error) {
@@ -54,7 +54,7 @@ export class Problems {
 
   /** Takes note of why reading a file threw. */
   addThrown(file: string, error: unknown): undefined {
-    const fault = faultOf(error);
+    const fault = diagnosticOf(error);
     this.add("error", file, () => fault, fault.message);
   }
 
@@ -108,7 +108,7 @@ export class Place {
   /** Reports what the schema finds, and returns the keys of a mapping that passed. Undefined for any other value. */
   validate(validator: Validator, value: unknown, name: string): Record<string, unknown> | undefined {
     let valid = isMapping(value) ? value : undefined;
-    for (const { path, message, value: wrong, missing } of schemaFaults(validator, value, name)) {
+    for (const { path, message, value: wrong, missing } of schemaErrors(validator, value, name)) {
       const typo = missing && path.length === 0 ? nearKey(missing, Object.keys(valid ?? {})) : undefined;
       const secret = SECRET_PATH.test(path.join(".")) || (path.length === 0 && typeof wrong === "string");
       if (typo) this.error(path, `${message}. Correct ${quote(typo)}, if that was meant.`);

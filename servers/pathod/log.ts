@@ -39,11 +39,11 @@ export class Log {
     if (request) {
       const headers = request.headers
         .slice(0, MAX_HEADERS)
-        .map(([name, value]): [string, string] => [cut(name), cut(value)]);
-      entry.request = { ...request, method: cut(request.method), path: cut(request.path), headers };
+        .map(([name, value]): [string, string] => [truncate(name), truncate(value)]);
+      entry.request = { ...request, method: truncate(request.method), path: truncate(request.path), headers };
     }
-    if (response) entry.response = { ...response, spec: cut(response.spec) };
-    if (error) entry.error = cut(error);
+    if (response) entry.response = { ...response, spec: truncate(response.spec) };
+    if (error) entry.error = truncate(error);
     if (this.#entries.push(entry) > MAX_ENTRIES) this.#entries.shift();
     return entry;
   }
@@ -58,6 +58,6 @@ export class Log {
 }
 
 /** The text is copied, because a slice would keep the entire string in memory. */
-function cut(text: string): string {
+function truncate(text: string): string {
   return text.length > MAX_TEXT ? `${Buffer.from(text.slice(0, MAX_TEXT))}...` : text;
 }

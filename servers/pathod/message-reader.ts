@@ -67,7 +67,7 @@ export class MessageReader {
 
   async #line(what: string): Promise<string> {
     let line = "";
-    for (let isWhole = false; !isWhole; ) {
+    for (let isComplete = false; !isComplete; ) {
       const chunk = await this.#take();
       if (!chunk) throw broken(`the connection ended in ${what}`);
       const end = chunk.indexOf(10) + 1;
@@ -75,7 +75,7 @@ export class MessageReader {
       this.#room -= used.length;
       if (this.#room < 0) throw broken("the head is over 1 MiB");
       line += used.toString("latin1");
-      isWhole = end > 0;
+      isComplete = end > 0;
     }
     return line.slice(0, line.endsWith("\r\n") ? -2 : -1);
   }

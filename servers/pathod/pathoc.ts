@@ -54,11 +54,11 @@ export async function pathoc(server: string, spec: string, options: PathocOption
   const socket = await open(url, options);
   // Read while sending, because a server may respond or disconnect long before the request ends.
   const sending = sendCrafted(socket, request);
-  const reply = await readReply(socket, isHead, options);
+  const response = await readResponse(socket, isHead, options);
   socket.destroy();
   const { end, error } = await sending;
   if (end === "failed") throw error;
-  return end === "disconnected" ? { ...reply, disconnected: true } : reply;
+  return end === "disconnected" ? { ...response, disconnected: true } : response;
 }
 
 function parseUrl(text: string, role: string, protocols: string[]): URL {
@@ -68,8 +68,8 @@ function parseUrl(text: string, role: string, protocols: string[]): URL {
   throw new VaultError("usage", `the ${role} must be ${forms}, with no user or password`);
 }
 
-async function readReply(socket: Socket, isHead: boolean, options: PathocOptions): Promise<PathocReply> {
-  const reply: PathocReply = { headers: [], body: Buffer.alloc(0), bodyBytes: 0 };
+async function readResponse(socket: Socket, isHead: boolean, options: PathocOptions): Promise<PathocReply> {
+  const response: PathocReply = { headers: [], body: Buffer.alloc(0), bodyBytes: 0 };
   const reader = new MessageReader(socket);
   const kept: Buffer[] = [];
   try {
@@ -80,18 +80,18 @@ async function readReply(socket: Socket, isHead: boolean, options: PathocOptions
       options.onHead?.(head);
       const [, status, message = ""] = /^HTTP\/\d\.\d (\d+)(?: (.*))?$/s.exec(head.line) ?? [];
       if (!status) throw new VaultError("failed", "the response does not start with a status line");
-      Object.assign(reply, { status: Number(status), message, headers: head.headers });
-    } while (/^1\d\d$/.test(`${reply.status}`) && reply.status !== 101);
-    const hasBody = !isHead && ![101, 204, 304].includes(reply.status ?? 0);
+      Object.assign(response, { status: Number(status), message, headers: head.headers });
+    } while (/^1\d\d$/.test(`${response.status}`) && response.status !== 101);
+    const hasBody = !isHead && ![101, 204, 304].includes(response.status ?? 0);
     for await (const chunk of hasBody ? reader.body(head, true) : []) {
       if (options.onBody) await options.onBody(chunk);
-      else if (reply.bodyBytes < MAX_KEPT_BYTES) kept.push(chunk.subarray(0, MAX_KEPT_BYTES - reply.bodyBytes));
-      reply.bodyBytes += chunk.length;
+      else if (response.bodyBytes < MAX_KEPT_BYTES) kept.push(chunk.subarray(0, MAX_KEPT_BYTES - response.bodyBytes));
+      response.bodyBytes += chunk.length;
     }
   } catch (error) {
-    reply.error = explain(socket.errored ?? error);
+    response.error = explain(socket.errored ?? error);
   }
-  return { ...reply, body: Buffer.concat(kept) };
+  return { ...response, body: Buffer.concat(kept) };
 }
 
 async function open(url: URL, { proxy, ca, insecure, timeoutMs, signal }: PathocOptions): Promise<Socket> {

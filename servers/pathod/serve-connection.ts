@@ -1,8 +1,8 @@
 import type { Socket } from "node:net";
 import { explain, VaultError } from "../../core/error.ts";
 import { formatDuration } from "../../core/units.ts";
-import { craftAnswer, errorAnswer, NOT_FOUND } from "./builtin/response.ts";
-import { answerOwn } from "./builtin/routes.ts";
+import { craftBuiltin, errorResponse, NOT_FOUND } from "./builtin/response.ts";
+import { builtinResponse } from "./builtin/routes.ts";
 import { chooseSpec } from "./choose-spec.ts";
 import { type Head, headerOf } from "./head.ts";
 import type { LogEntry, PathodRequest } from "./log.ts";
@@ -26,7 +26,7 @@ export async function serveConnection(socket: Socket, service: Service): Promise
       socket.destroy(new Error(`the client sent nothing for ${formatDuration(timeoutMs)}`));
     });
   });
-  for (let goesOn = true; goesOn; ) {
+  for (let continues = true; continues; ) {
     let request: PathodRequest | undefined;
     try {
       socket.setTimeout(timeoutMs);
@@ -37,10 +37,10 @@ export async function serveConnection(socket: Socket, service: Service): Promise
       for await (const chunk of reader.body(head, false)) request.body_bytes += chunk.length;
       // No timeout from here on: the spec may pause, and a client under test may read slowly.
       socket.setTimeout(0);
-      goesOn = (await answer(socket, { ...from, request }, service)) && keepsAlive(request);
+      continues = (await respond(socket, { ...from, request }, service)) && keepsAlive(request);
     } catch (error) {
       log.add({ ...from, request, error: explain(socket.errored ?? error) });
-      await sendCrafted(socket, craftAnswer(errorAnswer(error), request));
+      await sendCrafted(socket, craftBuiltin(errorResponse(error), request));
       break;
     }
   }
@@ -53,13 +53,13 @@ export function clientOf({ remoteAddress, remotePort }: Socket): string {
 }
 
 /** Returns whether another response may follow. */
-async function answer(socket: Socket, exchange: Exchange, service: Service): Promise<boolean> {
+async function respond(socket: Socket, exchange: Exchange, service: Service): Promise<boolean> {
   const { request } = exchange;
   const spec = chooseSpec(request, service.anchors);
   if (spec === undefined) {
-    const own = await answerOwn(request, service);
-    if (!own) service.log.add({ ...exchange, error: "no anchor matches the path" });
-    return (await sendCrafted(socket, craftAnswer(own ?? NOT_FOUND, request))).end === "whole";
+    const builtin = await builtinResponse(request, service);
+    if (!builtin) service.log.add({ ...exchange, error: "no anchor matches the path" });
+    return (await sendCrafted(socket, craftBuiltin(builtin ?? NOT_FOUND, request))).end === "whole";
   }
   const { code, message } = prepare(spec, service, request.method === "HEAD");
   const entry = service.log.add({ ...exchange, response: { spec, code, size: message.size } });

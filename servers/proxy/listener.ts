@@ -93,7 +93,7 @@ export function createListener(hooks: ListenerHooks): { server: Server; closeCon
     const route = routes.get(socket) as Route;
     socket.on("error", () => {});
     // The new bytes would land in the middle of that answer.
-    if (route.connection.isAnswering) return void socket.destroy();
+    if (route.connection.isResponding) return void socket.destroy();
     if (sentAlong.length > 0) socket.unshift(sentAlong);
     return route;
   }

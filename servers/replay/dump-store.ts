@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 import type { Scope } from "../../archive/expression/scope.ts";
 import { limitsOf } from "../../archive/organize/limits.ts";
-import { Placer } from "../../archive/organize/organizer.ts";
+import { Organizer } from "../../archive/organize/organizer.ts";
 import { OutputFolder } from "../../archive/organize/output-folder.ts";
 import { makeStaging, removeStaging } from "../../archive/organize/staging.ts";
 import { compileOutput, type Output } from "../../archive/output/compile-output.ts";
@@ -54,7 +54,7 @@ export class DumpStore {
     const { ignoreBuckets, defaultBucket } = this.#options;
     const folder = join(this.root, safePath((!ignoreBuckets && bucketName(bucket)) || defaultBucket));
     // One at a time, or two dumps could choose one name.
-    const stored = this.#last.then(() => this.#place(bytes, scope, new OutputFolder(folder, FOLDER)));
+    const stored = this.#last.then(() => this.#write(bytes, scope, new OutputFolder(folder, FOLDER)));
     this.#last = stored.catch(() => {});
     return stored;
   }
@@ -63,13 +63,13 @@ export class DumpStore {
     await this.#last;
   }
 
-  async #place(bytes: Buffer, scope: Scope, folder: OutputFolder): Promise<{ path: string; isNew: boolean }> {
+  async #write(bytes: Buffer, scope: Scope, folder: OutputFolder): Promise<{ path: string; isNew: boolean }> {
     const { request, response, finishTime } = scope.capture;
     const name = this.#output.name(scope);
     const top = dirname(makeFolder(this.root) ?? this.root);
     const staging = makeStaging(this.root);
     const result = { path: "", isNew: false };
-    const placer = new Placer(
+    const organizer = new Organizer(
       folder,
       { action: "copy", output: this.#output, replace: "never", dryRun: false, limits: LIMITS, staging },
       {
@@ -84,8 +84,8 @@ export class DumpStore {
       const file = join(staging, "dump");
       await writeFile(file, this.#options.compress ? await promisify(gzip)(bytes) : bytes);
       const known = { name, url: request.url, time: response?.time ?? finishTime, digest: hash("sha256", bytes) };
-      await placer.place({ ...known, kind: "made", file, entry: "the dump" });
-      await placer.queue.drain();
+      await organizer.add({ ...known, kind: "made", file, inputPath: "the dump" });
+      await organizer.queue.drain();
     } finally {
       removeStaging(staging);
     }

@@ -9,7 +9,7 @@ interface Waiting {
  * Runs blocking tasks one at a time, and lets sockets be served between them. It alternates between the oldest task and
  * the cheapest, so that neither large tasks nor small ones are starved.
  */
-export class Turns {
+export class FairQueue {
   readonly #waiting = new Set<Waiting>();
   #isRunning = false;
 

@@ -3,14 +3,14 @@ import { exactUrl, type Visit } from "../../archive/visits/visit.ts";
 import type { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { matchesGlob } from "../../core/matches-glob.ts";
 
-export interface Found {
+export interface UrlVisits {
   url: string;
   /** The newest first. */
   visits: Visit[];
 }
 
 /** The URLs that match a pattern, sorted. The pattern may leave out the scheme. */
-export function findVisits(index: VisitIndex, pattern: string, interval?: Interval): Found[] {
+export function findVisits(index: VisitIndex, pattern: string, interval?: Interval): UrlVisits[] {
   const glob = pattern.includes("*") ? pattern : exactUrl(pattern);
   const isWanted = (url: string): boolean =>
     matchesGlob(glob, url) || matchesGlob(glob, url.replace(/^https?:\/\//, ""));
@@ -29,10 +29,10 @@ export function findVisits(index: VisitIndex, pattern: string, interval?: Interv
 }
 
 /** Finds the narrowest pattern around a URL that has a match: first its own path, then each parent folder. */
-export function findSimilar(index: VisitIndex, url: string): { pattern: string; found: Found[] } {
-  const place = url.replace(/^[a-z]+:\/\/(?:www\.)?|[?#].*/gi, "");
+export function findSimilar(index: VisitIndex, url: string): { pattern: string; found: UrlVisits[] } {
+  const hostAndPath = url.replace(/^[a-z]+:\/\/(?:www\.)?|[?#].*/gi, "");
   // Each attempt reads the entire index, so their number is limited.
-  const names = place.split("/").filter(Boolean).slice(0, 12);
+  const names = hostAndPath.split("/").filter(Boolean).slice(0, 12);
   for (; ; names.pop()) {
     const pattern = `*${names.join("/")}*`;
     const found = findVisits(index, pattern);

@@ -2,14 +2,15 @@
 // send requests here. Browsers identify the sender in headers that a page cannot set. Clients such as curl send none of
 // them.
 import type { IncomingMessage } from "node:http";
-import { isOwnName } from "../own-name.ts";
+import { isOwnHostName } from "../own-name.ts";
 
 const EXTENSION = /^(?:chrome|moz|safari-web)-extension:\/\/[\w-]+$/;
 
 /** The reason to refuse a request, or undefined if it is allowed. */
-export function whyNotRead({ method, headers }: IncomingMessage, listeningHost: string): string | undefined {
+export function refusalReason({ method, headers }: IncomingMessage, listeningHost: string): string | undefined {
   const own = URL.parse(`http://${headers.host ?? ""}`);
-  if (!own || !isOwnName(own, listeningHost)) return "The archive is shown only at this machine's address or own name.";
+  if (!own || !isOwnHostName(own, listeningHost))
+    return "The archive is shown only at this machine's address or own name.";
   const { origin, "sec-fetch-site": site = "none" } = headers;
   if (origin !== undefined && EXTENSION.test(origin)) return undefined;
   // `same-site` is not enough, because it includes other programs on other ports of this machine.

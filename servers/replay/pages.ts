@@ -8,7 +8,7 @@ import { type Html, html } from "../html.ts";
 import { figures, time } from "../page-parts.ts";
 import { sendFramed } from "../send-framed.ts";
 import { addressOf, momentOf, stampOf } from "./address.ts";
-import { type Found, findSimilar } from "./find-visits.ts";
+import { findSimilar, type UrlVisits } from "./find-visits.ts";
 
 const MAX_ROWS = 1000;
 /** How many visits to show for each URL in a list of several URLs. */
@@ -39,7 +39,7 @@ ${figures({ Sites: sites.size, URLs: [...index.urls()].length, Visits: visits.le
   return send(response, 200, "Archive", main);
 }
 
-export function sendVisitList(response: ServerResponse, index: VisitIndex, pattern: string, found: Found[]): true {
+export function sendVisitList(response: ServerResponse, index: VisitIndex, pattern: string, found: UrlVisits[]): true {
   return send(response, 200, "Visits", listing(index, pattern, found));
 }
 
@@ -67,7 +67,7 @@ function searchForm(text: string): Html {
 <button>Search</button></form>`;
 }
 
-function listing(index: VisitIndex, pattern: string, found: Found[]): Html {
+function listing(index: VisitIndex, pattern: string, found: UrlVisits[]): Html {
   if (found.length === 0) return html`${searchForm(pattern)}<p class="quiet">No visit matches.</p>`;
   const most = found.length > 1 ? FEW_VISITS : MAX_ROWS;
   const groups = found.slice(0, MAX_ROWS).map(({ url, visits }) => {

@@ -47,7 +47,7 @@ export function dumpReceiver(
         return refuse(400, "The dump is not exactly one valid WRR capture. For a bundle, use archive import.");
       const scope = new Scope(capture, { sniff });
       const { path, isNew } = await store.store(bytes, scope, query.get("profile") ?? "");
-      capture.place.file = path;
+      capture.source.file = path;
       onStored(new Scope(capture, { sniff }), isNew);
       return sendText(response, 200, "");
     } finally {

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Link } from "../../archive/links/link.ts";
-import { standsAlone } from "../../archive/visits/best-visit.ts";
+import { hasUsableResponse } from "../../archive/visits/best-visit.ts";
 import { exactUrl, type Visit } from "../../archive/visits/visit.ts";
 import type { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { explain, VaultError } from "../../core/error.ts";
@@ -18,8 +18,8 @@ export function replay(
   sendVisit: SendVisit,
 ): true | Promise<true> {
   const { selector, target } = address;
-  const fault = selectorFault(selector);
-  if (fault) return sendText(response, 400, `${fault} Or write -inf, +inf or *.\n`);
+  const problem = selectorError(selector);
+  if (problem) return sendText(response, 400, `${problem} Or write -inf, +inf or *.\n`);
   const list = (pattern: string, during: string): true =>
     sendVisitList(response, index, pattern, findVisits(index, pattern, intervalOf(during)));
   if (selector.endsWith("*")) return list(target || "*", selector);
@@ -29,7 +29,7 @@ export function replay(
   const first = spellings.map((url) => index.pick(url, moment)).find(Boolean);
   if (!first && target.includes("*")) return list(target, "*");
   if (!first) return sendNotFound(response, index, target, "No visit to this URL was captured.");
-  if (!standsAlone(first)) {
+  if (!hasUsableResponse(first)) {
     return sendNotFound(response, index, target, "It was visited, but no complete response was captured.");
   }
 
@@ -42,7 +42,7 @@ export function replay(
   return sendNotFound(response, index, target, `It redirects to ${next.href}, and from there to no captured page.`);
 }
 
-function selectorFault(selector: string): string | undefined {
+function selectorError(selector: string): string | undefined {
   try {
     (selector.endsWith("*") ? intervalOf : momentOf)(selector);
     return undefined;

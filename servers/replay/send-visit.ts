@@ -11,7 +11,7 @@ import { loadVisit } from "../../archive/visits/load-visit.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import type { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { errorCode } from "../../core/error.ts";
-import { type Answer, SharedAnswers } from "./shared-responses.ts";
+import { type RenderedResponse, SharedResponses } from "./shared-responses.ts";
 
 export interface Rendering extends ScopeOptions {
   /** Their values, joined by `separator`, are the response body. */
@@ -38,7 +38,7 @@ const POLICY = [
   "frame-ancestors 'self'",
 ].join("; ");
 
-const CONFINING = {
+const SANDBOX_HEADERS = {
   "Content-Security-Policy": POLICY,
   "Referrer-Policy": "no-referrer",
   "X-DNS-Prefetch-Control": "off",
@@ -55,13 +55,13 @@ const MAX_UNSENT_BYTES = 512 * 1024 * 1024;
 /** Throws a usage error for a bad expression. */
 export function visitSender(rendering: Rendering, index: VisitIndex): SendVisit {
   const render = visitRenderer(rendering, index);
-  const answers = new SharedAnswers(MAX_UNSENT_BYTES);
+  const sharedResponses = new SharedResponses(MAX_UNSENT_BYTES);
   return async (response, visit, remap) => {
-    const answer = await answers.get(response, visit, index.revision, () => render(visit, remap));
-    if (!answer) return true;
-    response.writeHead(answer.status, answer.headers);
-    if (Buffer.isBuffer(answer.body)) response.end(answer.body);
-    else await stream(answer.body.stream(), response);
+    const rendered = await sharedResponses.get(response, visit, index.revision, () => render(visit, remap));
+    if (!rendered) return true;
+    response.writeHead(rendered.status, rendered.headers);
+    if (Buffer.isBuffer(rendered.body)) response.end(rendered.body);
+    else await stream(rendered.body.stream(), response);
     return true;
   };
 }
@@ -69,7 +69,7 @@ export function visitSender(rendering: Rendering, index: VisitIndex): SendVisit 
 function visitRenderer(
   { expressions, separator, withHeaders, sniff }: Rendering,
   index: VisitIndex,
-): (visit: Visit, remap: Remap) => Promise<Answer> {
+): (visit: Visit, remap: Remap) => Promise<RenderedResponse> {
   const piecesOf = compileJoined(expressions, separator);
   const only = expressions.length === 1 ? expressions[0] : undefined;
   const steps = only?.includes("|") ? splitSteps(only).map(([name]) => name.text) : [];
@@ -84,11 +84,11 @@ function visitRenderer(
     };
     // The message whose body is sent, scrubbed or not. For other expressions, the type is detected from the result.
     const message = only === REQUEST_BODY ? request : scrubs || only === RESPONSE_BODY ? captured : null;
-    const answer = (type: string, length: number, body: Answer["body"]): Answer => ({
+    const rendered = (type: string, length: number, body: RenderedResponse["body"]): RenderedResponse => ({
       status: message === captured && visit.code < 600 ? visit.code : 200,
       headers: {
         ...(message && withHeaders && replayedHeaders(message)),
-        ...CONFINING,
+        ...SANDBOX_HEADERS,
         "Content-Type": type,
         "Content-Length": length,
       },
@@ -97,15 +97,15 @@ function visitRenderer(
     });
     if (captured && message === captured && visit.size > MAX_SCRUBBED_BYTES) {
       // Only a body in a tree can be streamed from its file.
-      const body = visit.place.bodyFile ? captured.body : bytesOf(captured.body.read());
-      return answer(plainType(captured), visit.size, body);
+      const body = visit.source.bodyFile ? captured.body : bytesOf(captured.body.read());
+      return rendered(plainType(captured), visit.size, body);
     }
     const pieces: Buffer[] = [];
     for await (const piece of piecesOf(scope)) pieces.push(bytesOf(piece));
     const body = (pieces.length === 1 && pieces[0]) || Buffer.concat(pieces);
     const rewritten = scrubs && message ? typeAfterScrub(message, visit.url) : undefined;
     const type = rewritten ?? plainType(message ?? { time: 0, headers: [], complete: true, body: contentOf(body) });
-    return answer(type, body.length, body);
+    return rendered(type, body.length, body);
   };
 }
 

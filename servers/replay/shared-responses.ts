@@ -2,9 +2,9 @@ import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
 import type { Content } from "../../archive/capture.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import { MemoryPool, type Share } from "../memory-pool.ts";
-import { Turns } from "./fair-queue.ts";
+import { FairQueue } from "./fair-queue.ts";
 
-export interface Answer {
+export interface RenderedResponse {
   status: number;
   headers: OutgoingHttpHeaders;
   /** In memory, or to be streamed from a file. */
@@ -15,8 +15,8 @@ export interface Answer {
 
 interface Shared {
   readonly responses: Set<ServerResponse>;
-  readonly loaded: Promise<Answer | undefined>;
-  answer?: Answer;
+  readonly loaded: Promise<RenderedResponse | undefined>;
+  rendered?: RenderedResponse;
   share?: Share;
 }
 
@@ -24,9 +24,9 @@ interface Shared {
 const SMALL_BYTES = 16 * 1024;
 
 /** Loads a visit's response once for all overlapping requests, and keeps it in memory until the last one has closed. */
-export class SharedAnswers {
+export class SharedResponses {
   readonly #byVisit = new Map<Visit, Shared>();
-  readonly #turns = new Turns();
+  readonly #queue = new FairQueue();
   readonly #maxBytes: number;
   readonly #pool: MemoryPool;
 
@@ -40,42 +40,42 @@ export class SharedAnswers {
     response: ServerResponse,
     visit: Visit,
     revision: number,
-    load: () => Promise<Answer>,
-  ): Promise<Answer | undefined> {
+    load: () => Promise<RenderedResponse>,
+  ): Promise<RenderedResponse | undefined> {
     if (response.closed) return undefined;
     const known = this.#byVisit.get(visit);
-    const shared = known && (known.answer?.revision ?? revision) === revision ? known : this.#start(visit, load);
+    const shared = known && (known.rendered?.revision ?? revision) === revision ? known : this.#start(visit, load);
     shared.responses.add(response);
     response.once("close", () => {
       shared.responses.delete(response);
       if (shared.responses.size === 0) this.#forget(visit, shared);
     });
     // Renew the share. Among equal shares the oldest is evicted, and this one was just requested.
-    this.#hold(visit, shared);
-    const answer = await shared.loaded;
-    return response.destroyed ? undefined : answer;
+    this.#renewShare(visit, shared);
+    const rendered = await shared.loaded;
+    return response.destroyed ? undefined : rendered;
   }
 
-  #start(visit: Visit, load: () => Promise<Answer>): Shared {
-    const work = async (): Promise<Answer | undefined> => {
+  #start(visit: Visit, load: () => Promise<RenderedResponse>): Shared {
+    const work = async (): Promise<RenderedResponse | undefined> => {
       if (shared.responses.size === 0) return undefined;
       try {
-        shared.answer = await load();
+        shared.rendered = await load();
       } catch (error) {
         this.#forget(visit, shared);
         throw error;
       }
-      this.#hold(visit, shared);
-      return shared.answer;
+      this.#renewShare(visit, shared);
+      return shared.rendered;
     };
-    const loaded = visit.size <= SMALL_BYTES ? Promise.resolve().then(work) : this.#turns.take(visit.size, work);
+    const loaded = visit.size <= SMALL_BYTES ? Promise.resolve().then(work) : this.#queue.take(visit.size, work);
     const shared: Shared = { responses: new Set(), loaded };
     this.#byVisit.set(visit, shared);
     return shared;
   }
 
-  #hold(visit: Visit, shared: Shared): void {
-    const body = shared.answer?.body;
+  #renewShare(visit: Visit, shared: Shared): void {
+    const body = shared.rendered?.body;
     if (!Buffer.isBuffer(body) || shared.responses.size === 0) return;
     shared.share?.release();
     shared.share = this.#pool.share();

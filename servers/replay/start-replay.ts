@@ -10,7 +10,7 @@ import { sendText } from "../send-text.ts";
 import { parseAddress } from "./address.ts";
 import type { DumpStore } from "./dump-store.ts";
 import { findVisits } from "./find-visits.ts";
-import { whyNotRead } from "./guard.ts";
+import { refusalReason } from "./guard.ts";
 import { sendArchiveOnly, sendIndexPage, sendVisitList } from "./pages.ts";
 import { dumpReceiver, type Receiving } from "./receive-dump.ts";
 import { replay } from "./replay.ts";
@@ -23,8 +23,8 @@ export interface ReplayOptions {
   replaying?: { index: VisitIndex; keep?: Moment; sendVisit: SendVisit };
   /** If absent, dumps are not accepted. */
   archiving?: Receiving & { store: DumpStore };
-  onAnswered(request: IncomingMessage, status: number): void;
-  onFault(message: string): void;
+  onResponded(request: IncomingMessage, status: number): void;
+  onFailure(message: string): void;
 }
 
 export interface ReplayServer {
@@ -37,14 +37,14 @@ const DUMP_PATH = "/pwebarc/dump";
 
 export async function startReplay(options: ReplayOptions): Promise<ReplayServer> {
   const route = router(options);
-  const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
+  const respond = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     for (const [name, value] of Object.entries(PRIVATE_HEADERS)) response.setHeader(name, value);
     try {
       await route(request, response);
-      if (response.headersSent) options.onAnswered(request, response.statusCode);
+      if (response.headersSent) options.onResponded(request, response.statusCode);
     } catch (error) {
       if (request.errored) return;
-      options.onFault(`${request.url}: ${explain(error)}`);
+      options.onFailure(`${request.url}: ${explain(error)}`);
       if (response.headersSent) response.destroy();
       else sendText(response, 500, `${explain(error)}\n`);
     }
@@ -52,7 +52,7 @@ export async function startReplay(options: ReplayOptions): Promise<ReplayServer>
   const connections = new Connections();
   const bySocket = new WeakMap<Socket, Connection>();
   const take = (request: IncomingMessage, response: ServerResponse): void =>
-    bySocket.get(request.socket)?.take(response, () => answer(request, response));
+    bySocket.get(request.socket)?.take(response, () => respond(request, response));
   // Handling `Expect` here lets the server refuse a dump that is too large before it is sent.
   const server = createServer({ maxHeaderSize: 256 * 1024, connectionsCheckingInterval: 5000 }, take).on(
     "checkContinue",
@@ -74,7 +74,7 @@ function router(options: ReplayOptions): (request: IncomingMessage, response: Se
   const receiveDump = archiving && dumpReceiver(archiving.store, archiving);
   return (request, response) => {
     const { method = "", url = "" } = request;
-    const refusal = whyNotRead(request, host);
+    const refusal = refusalReason(request, host);
     if (refusal) return sendText(response, 403, `${refusal}\n`);
     const [path = ""] = url.split("?");
     const query = new URLSearchParams(url.slice(path.length));

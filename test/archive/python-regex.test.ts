@@ -34,7 +34,9 @@ const noise = joined(oneOf([..."()[]{}?*+|\\^$-,:<>=!#P12abi"]), 7);
 
 function answer(pattern, ignoreCase, texts) {
   try {
-    const regexes = [{}, { atStart: true }, { whole: true }].map((way) => pythonRegex(pattern, { ignoreCase, ...way }));
+    const regexes = [{}, { atStart: true }, { fullMatch: true }].map((way) =>
+      pythonRegex(pattern, { ignoreCase, ...way }),
+    );
     return regexes.map((regex) => texts.map((text) => Number(regex.test(text))).join(""));
   } catch (error) {
     if (error instanceof VaultError) return error.message;
@@ -70,7 +72,7 @@ test.each([
   ["a{,2}]{", "aa]{", "aaa]{"],
   ["(?>a+)b|a++a", "aab", "aaa"],
 ])("%s matches all of %j but not of %j", (pattern, good, bad) => {
-  const regex = pythonRegex(pattern, { whole: true });
+  const regex = pythonRegex(pattern, { fullMatch: true });
   expect([regex.test(good), regex.test(bad)]).toEqual([true, false]);
 });
 
@@ -93,6 +95,6 @@ test("very deep nesting is refused before the stack overflows", () => {
 
 test("a repeat over millions of characters matches, or fails with a clear error", () => {
   const text = "a".repeat(20_000_000);
-  expect(pythonRegex("[\\s\\S]*", { whole: true }).test(text)).toBe(true);
-  expect(() => pythonRegex("(a|bc)*d", { whole: true }).test(text)).toThrow(VaultError);
+  expect(pythonRegex("[\\s\\S]*", { fullMatch: true }).test(text)).toBe(true);
+  expect(() => pythonRegex("(a|bc)*d", { fullMatch: true }).test(text)).toThrow(VaultError);
 });

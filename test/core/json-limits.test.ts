@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseBoundedJson } from "../../core/json-limits.ts";
+import { parseJsonWithLimits } from "../../core/json-limits.ts";
 import { parseJson } from "../../core/parse-json.ts";
 
 const nested = (depth: number, inner = "") => "[".repeat(depth) + inner + "]".repeat(depth);
@@ -9,8 +9,8 @@ test("brackets, quotes and backslashes in a string do not count as nesting, and 
   const texts = fc.string({ unit: fc.constantFrom("[", "{", "]", '"', "\\") }).map((text) => JSON.stringify(text));
   fc.assert(
     fc.property(texts, (text) => {
-      expect(JSON.stringify(parseBoundedJson(nested(256, text)))).toBe(nested(256, text));
-      expect(() => parseBoundedJson(nested(256, `${text},[]`))).toThrow("nested more than 256 deep");
+      expect(JSON.stringify(parseJsonWithLimits(nested(256, text)))).toBe(nested(256, text));
+      expect(() => parseJsonWithLimits(nested(256, `${text},[]`))).toThrow("nested more than 256 deep");
     }),
     { seed: 1 },
   );

@@ -71,12 +71,12 @@ test("after an abort the running jobs are yielded, and then the reason is thrown
 });
 
 test("the first small jobs run on this thread, where an error fails only that job, and later ones run on workers", async () => {
-  const alone = {
+  const onMainThread = {
     bytesOf: ({ key }) => (key === "3" ? 1e6 : 100),
     run: async ({ key }) => (key === "2" ? Promise.reject(new Error("broken")) : { data: { threadId: 0 } }),
   };
   const seen = [];
-  for await (const { outcome } of run([1, 2, 3, 4].map(jobOf), { alone })) {
+  for await (const { outcome } of run([1, 2, 3, 4].map(jobOf), { onMainThread })) {
     seen.push(outcome.data ? outcome.data.threadId > 0 : outcome.result.detail);
   }
   expect(seen).toEqual([false, "broken", true, true]);

@@ -110,7 +110,7 @@ test("a large unfinished body is evicted to make room for a small one", async ()
   await large.send(999);
   const small = await ask(`${post("/", "text/plain", 5)}hello`);
   expect(String(await peekBody(small.incoming, 1000, pool.share()))).toBe("hello");
-  expect(await outcome).toBe("crowded");
+  expect(await outcome).toBe("evicted");
 });
 
 test("a client that does not read loses its turn at git after 20 s, if others wait", async () => {

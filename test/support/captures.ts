@@ -29,7 +29,7 @@ export function makeCapture(sample: Sample = {}): Capture {
     response: code === null ? null : { time: time + 10, code, reason: "OK", headers, complete, body: contentOf(body) },
     finishTime: time + 20,
     extra,
-    place: { file: "sample.wrr", format: "wrr", index: 0 },
+    source: { file: "sample.wrr", format: "wrr", index: 0 },
   };
 }
 
@@ -39,7 +39,7 @@ export function wrrFile(...samples: Sample[]): Buffer {
 }
 
 /** A capture as data that `toEqual` can compare: with its bodies read, and without its place. */
-export function plainCapture({ place: _, request, response, ...rest }: Capture) {
+export function plainCapture({ source: _, request, response, ...rest }: Capture) {
   return {
     ...rest,
     request: { ...request, body: request.body.read() },

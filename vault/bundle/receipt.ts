@@ -1,6 +1,6 @@
 // A receipt is an inventory as plain text, so that a reviewer can see that it contains no names or URLs.
 import { VaultError } from "../../core/error.ts";
-import { faultOf, readInputText } from "../../core/input-file.ts";
+import { diagnosticOf, readInputText } from "../../core/input-file.ts";
 import { isObjectId } from "../../git/refs.ts";
 import { DIGEST, digest, type Inventory, UNKNOWN, UNKNOWN_DIGESTS } from "./inventory.ts";
 import { SOURCE } from "./manifest.ts";
@@ -56,7 +56,7 @@ function readText(file: string): string {
   try {
     return readInputText(file);
   } catch (error) {
-    throw new VaultError("input", `${file}: ${faultOf(error).message}`, { cause: error });
+    throw new VaultError("input", `${file}: ${diagnosticOf(error).message}`, { cause: error });
   }
 }
 

@@ -1,6 +1,6 @@
 import { VaultError } from "../../core/error.ts";
 import { type ListEntry, quote } from "../../core/input-file.ts";
-import { schemaFaults } from "../../core/schema-errors.ts";
+import { schemaErrors } from "../../core/schema-errors.ts";
 import { MAX_URL_LENGTH, type UrlKind } from "../../core/url.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
 import { acceptList, guessKind, parseEntryUrl } from "../entry-url.ts";
@@ -12,8 +12,8 @@ export const BOOKKEEPING_KEYS = ["count", "first_seen", "last_seen", "last_metho
 const ENTRY_KEYS = ["url", "kind", "accept", ...BOOKKEEPING_KEYS];
 
 /** Throws a `VaultError` for a bad entry. A miss log is untrusted, so hashes, refs and credentials are not accepted. */
-export function parseMiss({ value, line, fault }: Omit<ListEntry, "locate">, listKind: UrlKind | undefined): Miss {
-  if (fault) throw new VaultError("input", fault.message);
+export function parseMiss({ value, line, error }: Omit<ListEntry, "locate">, listKind: UrlKind | undefined): Miss {
+  if (error) throw new VaultError("input", error.message);
   const written = check(value);
   const kind = written.kind ?? listKind ?? guessKind(written.url);
   const { url, href } = parseEntryUrl(kind, written.url);
@@ -34,7 +34,7 @@ export function otherKeys(mapping: object, known: readonly string[]): Record<str
 
 function check(value: unknown): WrittenMiss {
   let written = (typeof value === "string" ? { url: value } : value) as WrittenMiss;
-  for (const { path, message, value: wrong } of schemaFaults(validateRequest, value, "the entry")) {
+  for (const { path, message, value: wrong } of schemaErrors(validateRequest, value, "the entry")) {
     const key = String(path[0]);
     if (BOOKKEEPING_KEYS.includes(key)) written = { ...written, [key]: undefined };
     else {

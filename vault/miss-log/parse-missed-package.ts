@@ -1,6 +1,6 @@
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
-import { schemaFaults } from "../../core/schema-errors.ts";
+import { schemaErrors } from "../../core/schema-errors.ts";
 import { specWithoutCredentials, withoutCredentials } from "../../core/url-credentials.ts";
 import { type PackageSpec, parseRegistry } from "../package-spec.ts";
 import { otherKeys } from "./parse-miss.ts";
@@ -15,7 +15,7 @@ const MAX_LOGGED_SPEC_LENGTH = 2048;
  * resolved.
  */
 export function parseMissedPackage(value: unknown): PackageSpec {
-  const [fault] = schemaFaults(validateMissedPackage, value, "the package");
+  const [fault] = schemaErrors(validateMissedPackage, value, "the package");
   if (fault) throw new VaultError("input", fault.message);
   const written = value as PackageSpec;
   const { kind, name, version, registry, locked, alongside } = written;

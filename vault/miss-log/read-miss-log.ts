@@ -1,10 +1,10 @@
 import { statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { explain, isMissing, VaultError } from "../../core/error.ts";
-import { displayPath, faultOf, type ListEntry, readInputText, sentence } from "../../core/input-file.ts";
+import { diagnosticOf, displayPath, type ListEntry, readInputText, sentence } from "../../core/input-file.ts";
 import { parseList } from "../../core/parse-list.ts";
 import { printable } from "../../core/printable.ts";
-import { isMapping, schemaFaults } from "../../core/schema-errors.ts";
+import { isMapping, schemaErrors } from "../../core/schema-errors.ts";
 import { formatCount } from "../../core/units.ts";
 import type { UrlKind } from "../../core/url.ts";
 import { MAX_PACKAGES, MISS_LOG_VERSION, type MissLog } from "./miss.ts";
@@ -32,10 +32,10 @@ export async function readMissLog(file: string): Promise<MissLog> {
   };
   try {
     const logText = await readLogText(file);
-    const { value, entries, lists, faults, warnings, locate } = parseList(file, logText.text, "requests", ["packages"]);
-    if (faults[0]) return giveUp(faults[0].line, faults[0].message);
+    const { value, entries, lists, errors, warnings, locate } = parseList(file, logText.text, "requests", ["packages"]);
+    if (errors[0]) return giveUp(errors[0].line, errors[0].message);
     for (const { line, message } of warnings) warn(line, message);
-    for (const { path, message } of schemaFaults(validateMissLog, value, "the file")) {
+    for (const { path, message } of schemaErrors(validateMissLog, value, "the file")) {
       if (path[0] !== "version" && path[0] !== "packages") return giveUp(locate(path).line, message);
       warn(locate(path).line, message);
     }
@@ -54,7 +54,7 @@ export async function readMissLog(file: string): Promise<MissLog> {
         log.misses.push(parseMiss(entry, (head.kind as UrlKind | null | undefined) ?? undefined));
       } catch (error) {
         log.skipped++;
-        warn(entry.fault?.line ?? entry.line, `skipped an entry: ${explain(error)}`);
+        warn(entry.error?.line ?? entry.line, `skipped an entry: ${explain(error)}`);
       }
     }
     const packages = lists.get("packages") ?? [];
@@ -68,13 +68,13 @@ export async function readMissLog(file: string): Promise<MissLog> {
     }
     return { ...log, others };
   } catch (error) {
-    const { line, message } = faultOf(error);
+    const { line, message } = diagnosticOf(error);
     return isMissing(error) ? log : giveUp(line, message);
   }
 }
 
 function readPackages(entries: ListEntry[], log: MissLog, warn: (line: number, message: string) => void): void {
-  for (const { value, line, fault } of entries.slice(0, MAX_PACKAGES)) {
+  for (const { value, line, error: fault } of entries.slice(0, MAX_PACKAGES)) {
     try {
       if (fault) throw new VaultError("input", fault.message);
       const spec = parseMissedPackage(value);

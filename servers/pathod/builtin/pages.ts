@@ -6,14 +6,14 @@ import type { LogEntry } from "../log.ts";
 import type { Service } from "../service.ts";
 import { HELP } from "./help.ts";
 import { preview } from "./preview.ts";
-import type { Answer } from "./response.ts";
+import type { BuiltinResponse } from "./response.ts";
 
 const TABS = { "/": "Preview", "/log": "Log" };
 
-export async function previewPage(service: Service, spec: string): Promise<Answer> {
+export async function previewPage(service: Service, spec: string): Promise<BuiltinResponse> {
   return page(
     "/",
-    html`<p class="lead"><strong>pathod</strong> answers <code>/p/SPEC</code> as the spec says, however wrong that is.</p>
+    html`<p class="lead"><strong>pathod</strong> responds to <code>/p/SPEC</code> as the spec says, however wrong that is.</p>
 <form action="/"><input name="spec" aria-label="Spec" placeholder="200:b@1m:d50" value="${spec}" spellcheck="false"
  autocapitalize="off"><button>Preview</button></form>
 ${spec !== "" && (await preview(spec, service))}
@@ -21,7 +21,7 @@ ${HELP}`,
   );
 }
 
-export function logPage(entries: LogEntry[]): Answer {
+export function logPage(entries: LogEntry[]): BuiltinResponse {
   const table = html`<form method="post" action="/log"><button>Clear the log</button></form>
 <table id="log"><caption>The newest first. Open one for its JSON.</caption>
 <thead><tr><th>Request</th><th>Status</th><th class="number">Sent</th><th>End</th><th>Time (UTC)</th></tr></thead>
@@ -39,7 +39,7 @@ ${error && html`<span class="quiet">· ${printable(error)}</span>`}</summary>
 <td>${response ? (response.end ?? "in progress") : "error"}</td><td>${time.slice(11, 19)}</td></tr>`;
 }
 
-function page(current: keyof typeof TABS, main: Html): Answer {
+function page(current: keyof typeof TABS, main: Html): BuiltinResponse {
   const links = Object.entries(TABS).map(
     ([path, name]) => html`<a href="${path}"${path === current && html` aria-current="page"`}>${name}</a>`,
   );

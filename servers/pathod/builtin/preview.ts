@@ -12,12 +12,12 @@ const SHOWN_BYTES = 1024;
 export async function preview(spec: string, service: Service): Promise<Html> {
   try {
     const { message } = prepare(spec, service);
-    const { text, isCut } = await firstBytes(message);
+    const { text, isTruncated } = await firstBytes(message);
     const actions = message.actions.map(
       (action) =>
         html`<tr><td class="url">${describe(action)}</td><td class="number">after ${formatCount(action.offset, "byte")}</td></tr>`,
     );
-    return html`<p>A response of ${formatSize(message.size)}${isCut && `, of which this is the first ${formatSize(SHOWN_BYTES)}`}.
+    return html`<p>A response of ${formatSize(message.size)}${isTruncated && `, of which this is the first ${formatSize(SHOWN_BYTES)}`}.
 <a href="/p/${encodeURIComponent(spec)}">Request it</a></p>
 <pre id="preview">${showBytes(text).replace(/\\./g, (escaped) => (escaped === "\\n" ? "\\n\n" : escaped))}</pre>
 ${actions.length > 0 && html`<table id="actions">${actions}</table>`}`;
@@ -26,13 +26,13 @@ ${actions.length > 0 && html`<table id="actions">${actions}</table>`}`;
   }
 }
 
-async function firstBytes(message: Crafted): Promise<{ text: string; isCut: boolean }> {
+async function firstBytes(message: Crafted): Promise<{ text: string; isTruncated: boolean }> {
   let text = "";
   for await (const event of render(message)) {
     if (Buffer.isBuffer(event)) text += event.toString("latin1");
-    if (text.length > SHOWN_BYTES) return { text: text.slice(0, SHOWN_BYTES), isCut: true };
+    if (text.length > SHOWN_BYTES) return { text: text.slice(0, SHOWN_BYTES), isTruncated: true };
   }
-  return { text, isCut: false };
+  return { text, isTruncated: false };
 }
 
 function describe(action: PlacedAction): string {

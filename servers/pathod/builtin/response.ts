@@ -5,14 +5,14 @@ import { literal } from "../language/spec.ts";
 import type { PathodRequest } from "../log.ts";
 
 /** A response from pathod itself, such as a page or an error, as opposed to one that a spec describes. */
-export interface Answer {
+export interface BuiltinResponse {
   code: number;
   message?: string;
   headers?: Record<string, string>;
   text: string;
 }
 
-export const NOT_FOUND: Answer = {
+export const NOT_FOUND: BuiltinResponse = {
   code: 404,
   text: "pathod: no anchor matches this path. Try /p/200, or / for help.\n",
 };
@@ -24,7 +24,7 @@ const PLAIN = {
 };
 
 /** 800 is not an HTTP status, so a client can distinguish pathod's own errors from those that it requested. */
-export function errorAnswer(error: unknown): Answer {
+export function errorResponse(error: unknown): BuiltinResponse {
   return {
     code: 800,
     message: "Pathod error",
@@ -38,7 +38,10 @@ export function showError(error: unknown): string {
   return explain(error) + (error instanceof SpecError ? `\n${error.marked}` : "");
 }
 
-export function craftAnswer({ code, message, headers, text }: Answer, request: PathodRequest | undefined): Crafted {
+export function craftBuiltin(
+  { code, message, headers, text }: BuiltinResponse,
+  request: PathodRequest | undefined,
+): Crafted {
   return craftResponse(
     {
       code,

@@ -2,9 +2,9 @@ import { VERSION } from "../../../core/version.ts";
 import { pathOf } from "../choose-spec.ts";
 import type { PathodRequest } from "../log.ts";
 import type { Service } from "../service.ts";
-import type { Answer } from "./response.ts";
+import type { BuiltinResponse } from "./response.ts";
 
-type Route = (service: Service, query: URLSearchParams) => Answer | Promise<Answer>;
+type Route = (service: Service, query: URLSearchParams) => BuiltinResponse | Promise<BuiltinResponse>;
 
 // The pages are loaded on first use, because their style sheet needs the bundler and most runs never show a page.
 const ROUTES: Record<string, Record<string, Route>> = {
@@ -27,7 +27,7 @@ const ROUTES: Record<string, Record<string, Route>> = {
 };
 
 /** The API and the pages. Undefined for any other path. */
-export async function answerOwn(request: PathodRequest, service: Service): Promise<Answer | undefined> {
+export async function builtinResponse(request: PathodRequest, service: Service): Promise<BuiltinResponse | undefined> {
   const [, path = "", query] = /^(\/[^?]*)(.*)/s.exec(pathOf(request)) ?? [];
   const methods = ROUTES[path];
   if (!methods) return undefined;
@@ -52,6 +52,6 @@ function infoOf({ anchors, directory, seed, sizeLimit, timeoutMs, isTls }: Servi
   };
 }
 
-function json(value: object): Answer {
+function json(value: object): BuiltinResponse {
   return { code: 200, headers: { "Content-Type": "application/json" }, text: `${JSON.stringify(value)}\n` };
 }

@@ -1,4 +1,4 @@
-import { displayPath, faultOf, readInputText, sentence } from "../../../core/input-file.ts";
+import { diagnosticOf, displayPath, readInputText, sentence } from "../../../core/input-file.ts";
 import { formatCount } from "../../../core/units.ts";
 
 export interface Htpasswd {
@@ -19,13 +19,13 @@ const MAX_SHOWN = 10;
 /** As Apache reads it: `#` starts a comment line, a third field is free, and a user's first line counts. */
 export function readHtpasswd(file: string): Htpasswd {
   const users = new Map<string, string>();
-  const faultAt = (line: number, message: string): string => `${displayPath(file)}:${line}: ${sentence(message)}`;
+  const syntaxErrorAt = (line: number, message: string): string => `${displayPath(file)}:${line}: ${sentence(message)}`;
   let text: string;
   try {
     text = readInputText(file);
   } catch (error) {
-    const { line, message } = faultOf(error);
-    return { users, faults: [faultAt(line, message)] };
+    const { line, message } = diagnosticOf(error);
+    return { users, faults: [syntaxErrorAt(line, message)] };
   }
   const seen = new Set<string>();
   const wrong: number[] = [];
@@ -37,7 +37,7 @@ export function readHtpasswd(file: string): Htpasswd {
     seen.add(user);
   }
   const message = "this is not a user with a bcrypt, MD5 or SHA-1 hash. Set the password again with htpasswd -B";
-  const faults = wrong.slice(0, MAX_SHOWN).map((line) => faultAt(line, message));
+  const faults = wrong.slice(0, MAX_SHOWN).map((line) => syntaxErrorAt(line, message));
   if (wrong.length > MAX_SHOWN) faults.push(`and ${formatCount(wrong.length - MAX_SHOWN, "more line")}.`);
   return { users, faults };
 }

@@ -28,7 +28,7 @@ export async function readWants(incoming: IncomingMessage, share: Share): Promis
   const body = await peekBody(incoming, MAX_BYTES, share);
   incoming.resume();
   if (body === "too-large") throw tooLarge();
-  if (body === "crowded") throw busy("other git requests fill the memory");
+  if (body === "evicted") throw busy("other git requests fill the memory");
   return async () => (isZipped ? unzip(body) : body);
 }
 

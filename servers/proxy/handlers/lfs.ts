@@ -33,7 +33,7 @@ export function lfsHandler(context: ProxyContext): Handler {
     return peekBody(incoming, MAX_BYTES, share)
       .finally(share.release)
       .then((body) => {
-        if (body === "crowded") return refuse(request, 503, "other batches fill the memory. Try again shortly.");
+        if (body === "evicted") return refuse(request, 503, "other batches fill the memory. Try again shortly.");
         return answerBatch(request, body === "too-large" ? undefined : parseBatch(body), context);
       });
   };

@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { isOwnName } from "../../own-name.ts";
+import { isOwnHostName } from "../../own-name.ts";
 import { PRIVATE_HEADERS } from "../../send-framed.ts";
 import { sendText } from "../../send-text.ts";
 import type { Handler, ProxyContext } from "../handler.ts";
@@ -25,7 +25,7 @@ export function statusPageHandler(context: ProxyContext): Handler {
     if (!request.own) return false;
     const { url, response } = request;
     if (!isRead(request)) return sendText(response, 405, "The status page only reads.\n", { Allow: "GET, HEAD" });
-    const route = (isOwnName(url, context.options.host) ? routes : forAnyName)[url.pathname];
+    const route = (isOwnHostName(url, context.options.host) ? routes : forAnyName)[url.pathname];
     if (route) return route(request);
     return routes[url.pathname]
       ? sendText(response, 403, "This is shown only at the proxy's IP address or own name. The page at / has a link.\n")

@@ -26,7 +26,7 @@ function scopeOf({
       : null,
     finishTime: TIME + 3000,
     extra: { websocket: [[1500, true, 1, "hi"]] },
-    place: { file: "a.wrr", format: "wrr", index: 0 },
+    source: { file: "a.wrr", format: "wrr", index: 0 },
   });
 }
 

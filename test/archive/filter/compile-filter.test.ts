@@ -104,7 +104,7 @@ test("no body is read for a capture that a cheaper filter rejects", () => {
 test("only a value that was tried and never matched gets a warning", () => {
   const filter = compileFilter(filterSpecFromKeys({ method: ["get", "POST", "PUT"], not_status: "x" }));
   filter(new Scope(CAPTURES.unanswered));
-  expect(unmatchedWarnings(filter.tally)).toEqual(['warning: --request-method "get" selected nothing']);
+  expect(unmatchedWarnings(filter.matches)).toEqual(['warning: --request-method "get" selected nothing']);
 });
 
 test.each([

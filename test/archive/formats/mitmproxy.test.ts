@@ -69,8 +69,8 @@ test("non-HTTP flows are skipped, an error is kept, and a streamed body is incom
   };
   const { items } = await read({ type: "tcp" }, failed, { type: "dns", request: {} }, bare);
   expect(items).toMatchObject([
-    { response: null, finishTime: 13_000, extra: { errors: ["refused"] }, place: { index: 0 } },
-    { request: { url: "https://[::1]:8443/x?y" }, response: { complete: false }, place: { index: 1 } },
+    { response: null, finishTime: 13_000, extra: { errors: ["refused"] }, source: { index: 0 } },
+    { request: { url: "https://[::1]:8443/x?y" }, response: { complete: false }, source: { index: 1 } },
   ]);
 });
 

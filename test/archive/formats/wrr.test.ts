@@ -116,7 +116,7 @@ test("a record of indefinite length is read", async () => {
 test("a single file and a bundle are distinguished by content, unless the format is forced", async () => {
   const read = fileReader();
   const places = async (content: Buffer, format?: string) =>
-    (await read(content, format)).items.map(({ place }) => `${place.format} ${place.index}`);
+    (await read(content, format)).items.map(({ source }) => `${source.format} ${source.index}`);
   expect(await places(gzipSync(first))).toEqual(["wrr 0"]);
   expect(await places(first, "wrrb")).toEqual(["wrrb 0"]);
   expect(await places(Buffer.concat(records.map((record) => gzipSync(record))))).toEqual([

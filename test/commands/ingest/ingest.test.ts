@@ -36,7 +36,7 @@ function inTree<T>(root, look: (tree: Tree) => T): T {
   }
 }
 const recordOf = (root, url): any => inTree(root, (tree) => tree.record(keyOf("url", new URL(url))));
-function held(root, url, accept?) {
+function stored(root, url, accept?) {
   const record = recordOf(root, url);
   if (record?.kind !== "body") return record && `→ ${record.location}`;
   const { path } = chooseBody(record.bodies, accept).body;
@@ -71,9 +71,9 @@ test.each<[string, Sample]>([
   const root = tempDir();
   const later = { url: A, time: 9, ...sample };
   await run(root, [later, body(A, 5, "full"), later, body(B, 9, "log in", "text/html")]);
-  expect(held(root, A)).toBe("full");
+  expect(stored(root, A)).toBe("full");
   expect((await run(root, [later])).changes).toEqual([]);
-  expect(held(root, A)).toBe("full");
+  expect(stored(root, A)).toBe("full");
 });
 
 test("the latest body wins, in whatever order the files are ingested", async () => {
@@ -85,7 +85,7 @@ test("the latest body wins, in whatever order the files are ingested", async () 
     [3, "z"],
   ])
     await run(root, [body(A, time, text)]);
-  expect(held(root, A)).toBe("y");
+  expect(stored(root, A)).toBe("y");
   expect(recordOf(root, A)).toMatchObject({ sources: ["hand"], fetched: new Date(15).toISOString() });
 });
 
@@ -96,7 +96,7 @@ test("a browser's cached copy, or a range that covers the entire body, is used i
     { url: B, code: 206, headers: [["Content-Range", "bytes 0-4/5"]] },
     { url: C, code: 304, body: "" },
   ]);
-  expect([A, B, C].map((url) => held(root, url))).toEqual(["hello", "hello", undefined]);
+  expect([A, B, C].map((url) => stored(root, url))).toEqual(["hello", "hello", undefined]);
   expect(recordOf(root, A).bodies[0].status).toBe(200);
 });
 
@@ -104,7 +104,7 @@ test("each Accept header gets the media type of its latest response", async () =
   const root = tempDir();
   await run(root, [body(A, 1, "old", "text/plain", "text/*"), body(A, 2, "json", "application/json")]);
   await run(root, [body(A, 3, "page", "text/html", "text/*")]);
-  expect([held(root, A), held(root, A, "text/*")]).toEqual(["json", "page"]);
+  expect([stored(root, A), stored(root, A, "text/*")]).toEqual(["json", "page"]);
   expect(everything(root)).not.toMatch(/ old$/m);
 });
 
@@ -118,7 +118,7 @@ test("redirects are stored, and a loop loses its oldest hop", async () => {
     body(A, 1, "a"),
   ]);
   await run(root, [redirect(A, 7, A), redirect(A, 8, C)]);
-  expect([A, B, C].map((url) => held(root, url))).toEqual(["a", `→ ${A}`, `→ ${B}`]);
+  expect([A, B, C].map((url) => stored(root, url))).toEqual(["a", `→ ${A}`, `→ ${B}`]);
 });
 
 test("no credential reaches the tree, and a signed URL's body is stored under the requested URL", async () => {
@@ -144,7 +144,7 @@ test("no credential reaches the tree, and a signed URL's body is stored under th
     body(signed, 2, "file"),
     redirect(`${A}2`, 1, "https://cdn.test/gone?sig=SECRET"),
   ]);
-  expect([A, B, C, `${A}2`].map((url) => held(root, url))).toEqual(["hello", "file", "file", undefined]);
+  expect([A, B, C, `${A}2`].map((url) => stored(root, url))).toEqual(["hello", "file", "file", undefined]);
   expect(recordOf(root, A).bodies[0].headers).toEqual({ etag: '"1"' });
   expect(everything(root) + JSON.stringify(result)).not.toContain("SECRET");
 });
@@ -159,7 +159,7 @@ test("a damaged file is repaired by a capture with the same bytes", async () => 
   await run(root, [body(A, 1, "whole")]);
   writeFileSync(join(root, "https/a.test/a"), "wh");
   expect((await run(root, [body(A, 1, "whole")])).changes).toEqual([{ action: "update", url: A }]);
-  expect(held(root, A)).toBe("whole");
+  expect(stored(root, A)).toBe("whole");
 });
 
 test("for any captures, a dry run predicts the run, a second run changes nothing, and no redirect loops", async () => {

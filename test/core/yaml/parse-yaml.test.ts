@@ -79,16 +79,16 @@ describe("the fast path", () => {
       const list = entries.join("");
       const text = `version: 1\nentries:\n${flush ? list.replace(/^ {2}/gm, "") : list}${tail}`;
       const expected = reference(text);
-      const { value, lists, faults } = parseYaml(text, ["entries"]);
+      const { value, lists, errors } = parseYaml(text, ["entries"]);
       const found = lists.get("entries") ?? [];
-      const faulty = faults.length > 0 || found.some((item) => item.fault);
+      const hasError = errors.length > 0 || found.some((item) => item.error);
       // Keys that are empty or collections have no agreed name, and a circular alias is refused on purpose.
       if (expected && (/"(|[[{*].*?)":/.test(stringifyOrCircular(expected.data)) || /&x.*\*x/s.test(text))) return;
       // yaml misses that a quote is not closed if the text ends in an escaped one.
       if (/(''|\\")$/m.test(text)) return;
       // Unknown standard tags, such as the !!timestamp of PyYAML, are let through on purpose.
       if (text.includes("!!")) return;
-      expect(faulty).toBe(!expected);
+      expect(hasError).toBe(!expected);
       if (expected) expect({ ...(value as object), entries: found.map((item) => item.value) }).toEqual(expected.data);
     });
     fc.assert(property, { seed: 2, numRuns: 1500 });
@@ -165,7 +165,7 @@ test("positions after a list, and inside an entry, refer to the file", () => {
 });
 
 test("a second document is an error, and is not silently dropped", () => {
-  expect(parseYaml("entries:\n- a\n---\nentries:\n- b\n", ["entries"]).faults).toMatchObject([{ line: 3 }]);
+  expect(parseYaml("entries:\n- a\n---\nentries:\n- b\n", ["entries"]).errors).toMatchObject([{ line: 3 }]);
 });
 
 test("__proto__ is a key like any other", () => {

@@ -3,8 +3,8 @@ import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { remapExpression } from "../../../archive/scrub/remap-modes.ts";
-import { MIRROR_DEFAULTS } from "../../../archive/static-site/spec.ts";
-import { runMirror } from "../../../pipeline/archive/build-static-site.ts";
+import { STATIC_SITE_DEFAULTS } from "../../../archive/static-site/spec.ts";
+import { buildStaticSite } from "../../../pipeline/archive/build-static-site.ts";
 import { type Sample, wrrFile } from "../../support/captures.ts";
 import { cliPath } from "../../support/cli.ts";
 import { tempDir } from "../../support/temp.ts";
@@ -18,13 +18,13 @@ const page = (name: string, body: string): Sample => ({
 test("with the last run's state, only files that are missing, changed or link elsewhere are rendered", async () => {
   const dir = tempDir();
   const input = { paths: [join(dir, "in.wrrb")], errors: "fail" as const };
-  const spec = { ...MIRROR_DEFAULTS, input, to: join(dir, "out"), expressions: [remapExpression("closed")] };
+  const spec = { ...STATIC_SITE_DEFAULTS, input, to: join(dir, "out"), expressions: [remapExpression("closed")] };
   const workerFile = pathToFileURL(join(dirname(cliPath()), "stage-worker.js")).href;
-  let memory = {};
+  let state = {};
   const rendered = async (...samples: Sample[]) => {
     fs.writeFileSync(join(dir, "in.wrrb"), wrrFile(...samples));
-    const result = await runMirror(spec, { memory, workerFile });
-    memory = JSON.parse(JSON.stringify(result.memory));
+    const result = await buildStaticSite(spec, { state, workerFile });
+    state = JSON.parse(JSON.stringify(result.state));
     return result.rendered;
   };
   const [a, b, c] = [page("a", '<a href="c.html">c</a>'), page("b", "b"), page("c", "c")];
@@ -37,5 +37,5 @@ test("with the last run's state, only files that are missing, changed or link el
   expect(await rendered(a, b, page("c", "d"))).toBe(1);
   fs.rmSync(fileOfA);
   expect(await rendered(a, page("c", "d"))).toBe(1);
-  expect(Object.keys(memory).sort()).toEqual(["example.org/a.0.html", "example.org/c.0.html"]);
+  expect(Object.keys(state).sort()).toEqual(["example.org/a.0.html", "example.org/c.0.html"]);
 });

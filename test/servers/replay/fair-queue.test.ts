@@ -1,21 +1,21 @@
 import { expect, test } from "vitest";
-import { Turns } from "../../../servers/replay/fair-queue.ts";
+import { FairQueue } from "../../../servers/replay/fair-queue.ts";
 
 test("the cheapest task and the oldest task alternate", async () => {
-  const turns = new Turns();
+  const queue = new FairQueue();
   const done: number[] = [];
-  await Promise.all([90, 80, 70, 3, 2, 1].map((cost) => turns.take(cost, async () => done.push(cost))));
+  await Promise.all([90, 80, 70, 3, 2, 1].map((cost) => queue.take(cost, async () => done.push(cost))));
   expect(done).toEqual([90, 1, 80, 2, 70, 3]);
 });
 
 test("the event loop runs between two tasks, and one that fails does not stop the others", async () => {
-  const turns = new Turns();
+  const queue = new FairQueue();
   let hasLooped = false;
-  const first = turns.take(1, () => {
+  const first = queue.take(1, () => {
     setImmediate(() => (hasLooped = true));
     throw new Error("damaged");
   });
-  const second = turns.take(1, async () => hasLooped);
+  const second = queue.take(1, async () => hasLooped);
   await expect(first).rejects.toThrow("damaged");
   expect(await second).toBe(true);
 });

@@ -7,7 +7,7 @@ import type { Visit } from "../../../archive/visits/visit.ts";
 import { VisitIndex } from "../../../archive/visits/visit-index.ts";
 import { listen } from "../../../servers/listen.ts";
 import { visitSender } from "../../../servers/replay/send-visit.ts";
-import { SharedAnswers } from "../../../servers/replay/shared-responses.ts";
+import { SharedResponses } from "../../../servers/replay/shared-responses.ts";
 import { makeCapture } from "../../support/captures.ts";
 
 const SIZE = 100_000;
@@ -33,7 +33,7 @@ const leave = (response: ServerResponse) => once(response.destroy(), "close");
 
 test("140 requests for a visit cost one load and one body's memory, until the last has closed", async () => {
   const [late, next, ...crowd] = await openResponses(142);
-  const [answers, visit, load] = [new SharedAnswers(SIZE), newVisit(), loader()];
+  const [answers, visit, load] = [new SharedResponses(SIZE), newVisit(), loader()];
   const got = await Promise.all(crowd.map((response) => answers.get(response, visit, 0, load)));
   expect(await answers.get(late, visit, 1, load)).toBe(got[0]);
   expect([load.mock.calls.length, new Set(got).size]).toEqual([1, 1]);
@@ -45,7 +45,7 @@ test("140 requests for a visit cost one load and one body's memory, until the la
 
 test("when memory is full, the least recently requested response is evicted and its clients are disconnected", async () => {
   const responses = await openResponses(5);
-  const answers = new SharedAnswers(2 * SIZE);
+  const answers = new SharedResponses(2 * SIZE);
   const [a, b, c] = [newVisit(), newVisit(), newVisit()];
   for (const [at, visit] of [a, b, b, a, c].entries()) await answers.get(responses[at], visit, 0, loader());
   expect(responses.map((response) => response.destroyed)).toEqual([false, true, true, false, false]);
@@ -53,7 +53,7 @@ test("when memory is full, the least recently requested response is evicted and 
 
 test("nothing is loaded for a client that left before its turn, and a failure is not kept", async () => {
   const [first, gone, again] = await openResponses(3);
-  const [answers, visit, load] = [new SharedAnswers(SIZE), newVisit(), loader()];
+  const [answers, visit, load] = [new SharedResponses(SIZE), newVisit(), loader()];
   const left = once(gone, "close");
   const failing = answers.get(first, visit, 0, () => left.then(() => Promise.reject(new Error("damaged"))));
   const skipped = answers.get(gone, newVisit(), 0, load);
@@ -68,7 +68,7 @@ test("a page that is still being sent to others gets new links once the index ha
   onTestFinished(() => index.close());
   const add = (url: string) => {
     const capture = makeCapture({ url, headers: [["Content-Type", "text/html"]], body: "<a href=/next>next</a>" });
-    return index.add(new Scope({ ...capture, place: { file: "site.wrrb", format: "wrrb", index: 0 } }))!;
+    return index.add(new Scope({ ...capture, source: { file: "site.wrrb", format: "wrrb", index: 0 } }))!;
   };
   const page = add("https://example.test/");
   const rendering = { expressions: ["response.body|eb|scrub response defaults"], separator: "", withHeaders: true };
