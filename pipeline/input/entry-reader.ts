@@ -54,9 +54,9 @@ export class EntryReader {
   read(file: string, list: readonly ListEntry[], listKind?: string): void {
     const name = displayPath(file);
     for (const source of list) {
-      const { error: fault } = source;
-      if (fault) {
-        this.#problems.add("error", file, () => fault, fault.message);
+      const { error: syntaxError } = source;
+      if (syntaxError) {
+        this.#problems.add("error", file, () => syntaxError, syntaxError.message);
         continue;
       }
       const place = new Place(this.#problems, file, source);

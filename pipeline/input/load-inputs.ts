@@ -73,9 +73,7 @@ export async function loadListed(
     const kind = (head?.kind as string | null | undefined) ?? undefined;
     // Under a wrong kind, what an entry may hold is unknown unless it names its own.
     const isKindWrong = kind === undefined && namesKind(list.value);
-    const entries = isKindWrong
-      ? list.entries.filter(({ error: fault, value }) => fault || namesKind(value))
-      : list.entries;
+    const entries = isKindWrong ? list.entries.filter(({ error, value }) => error || namesKind(value)) : list.entries;
     reader.read(file, entries, kind);
   }
   const lockFiles = await findNamed("lock_files", config.lockFiles ?? [], source);

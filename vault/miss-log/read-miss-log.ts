@@ -74,15 +74,15 @@ export async function readMissLog(file: string): Promise<MissLog> {
 }
 
 function readPackages(entries: ListEntry[], log: MissLog, warn: (line: number, message: string) => void): void {
-  for (const { value, line, error: fault } of entries.slice(0, MAX_PACKAGES)) {
+  for (const { value, line, error: syntaxError } of entries.slice(0, MAX_PACKAGES)) {
     try {
-      if (fault) throw new VaultError("input", fault.message);
+      if (syntaxError) throw new VaultError("input", syntaxError.message);
       const spec = parseMissedPackage(value);
       log.packages ??= [];
       log.packages.push({ spec, line });
     } catch (error) {
       log.skipped++;
-      warn(fault?.line ?? line, `skipped a package: ${explain(error)}`);
+      warn(syntaxError?.line ?? line, `skipped a package: ${explain(error)}`);
     }
   }
   const beyond = entries[MAX_PACKAGES];

@@ -162,7 +162,7 @@ test("a dump that is damaged, too large, sent by a page or without a free name i
   expect((await dump(bytes, "ignored")).status).toBe(200);
   expect(await dump(wrr({ body: "other" }))).toMatchObject({
     status: 500,
-    body: expect.stringContaining("holds other"),
+    body: expect.stringContaining("its content differs"),
   });
   expect(readFileSync(join(to, "b/example.org.wrr"))).toEqual(bytes);
 });
