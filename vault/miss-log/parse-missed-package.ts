@@ -15,8 +15,8 @@ const MAX_LOGGED_SPEC_LENGTH = 2048;
  * resolved.
  */
 export function parseMissedPackage(value: unknown): PackageSpec {
-  const [fault] = schemaErrors(validateMissedPackage, value, "the package");
-  if (fault) throw new VaultError("input", fault.message);
+  const [problem] = schemaErrors(validateMissedPackage, value, "the package");
+  if (problem) throw new VaultError("input", problem.message);
   const written = value as PackageSpec;
   const { kind, name, version, registry, locked, alongside } = written;
   const spec: PackageSpec = { kind, name: checkText(name, "package name") };
