@@ -1,5 +1,6 @@
 import { rmSync } from "node:fs";
 import { type Draft, type DraftContent, IndexSetError } from "../../ecosystems/shared/index-set.ts";
+import { isSameService } from "../../net/credentials.ts";
 import { keyOf } from "../../vault/layout.ts";
 import {
   type Body,
@@ -55,7 +56,10 @@ export class StagedDraft implements Draft {
   /** Redirects are followed and not stored, since a redirect's target is in no set. */
   async download(url: string, how: Parameters<Draft["download"]>[1] = {}): Promise<Body | undefined> {
     const { userinfo, listedSite } = this.#job;
-    const job = { ...fetchJob(new URL(url), this.#job), userinfo, listedSite, ...how };
+    const target = new URL(url);
+    // The operator named only the set's own server. A URL on another server comes from an index.
+    const trusted = this.#job.trusted && isSameService(new URL(this.#job.url), target);
+    const job = { ...fetchJob(target, this.#job), trusted, userinfo, listedSite, ...how };
     const held = how.sha256 || how.integrity ? undefined : this.peek(url);
     const answer = await ask(job, { accept: "*/*", held, current: [], mayRedirect: false }, this.#context);
     if (answer.kind === "failure") throw new IndexSetError(`${url}: ${answer.detail}`, answer.retry);
