@@ -76,16 +76,20 @@ export class Resolution {
     await this.#host.isReady(node);
     for (let isWaiting = true; isWaiting; ) {
       const result = await this.#host.runStep({ subject: node.subject, trusted: this.#trusted, ended });
+      isWaiting = result.isWaiting;
       const fetches = Object.entries(result.fetches).map(async ([id, fetch]) => {
         const state = await this.#fetch(id, fetch, node, result.isWaiting).catch((error: unknown) => {
           result.error ??= explain(error);
         });
         if (state) ended[id] = state;
-        else result.isStopped = true;
+        else {
+          // This fetch was refused, so another run would only request it again.
+          result.isStopped = true;
+          isWaiting = false;
+        }
       });
       for (const found of this.graph.update(node, result)) dependencies.push(this.#resolve(found));
       await Promise.all(fetches);
-      isWaiting = result.isWaiting && !result.isStopped;
     }
     this.#finished.push(node);
     await Promise.all(dependencies);
