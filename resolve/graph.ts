@@ -23,6 +23,8 @@ export interface Node {
   result: StepResult;
   /** The nodes without which this one is not complete. */
   needs: Node[];
+  /** Set by `checkFiles`. Until then the node counts as incomplete, because its downloads may still be running. */
+  isChecked?: boolean;
 }
 
 /** A fetch that has ended. */
@@ -61,7 +63,9 @@ export class Graph {
   /** Gives an error to each of `nodes` that is missing a file. `ended` has every fetch that they asked for. */
   checkFiles(nodes: Iterable<Node>, ended: ReadonlyMap<string, EndedFetch>, tree: Tree): void {
     const isStored = new Map<string, boolean>();
-    for (const { result } of nodes) {
+    for (const node of nodes) {
+      const { result } = node;
+      node.isChecked = true;
       for (const id of result.required) {
         const { fetch, state } = ended.get(id) ?? {};
         if (!fetch || !state || state === "failed") result.isStopped = true;
@@ -73,25 +77,29 @@ export class Graph {
     }
   }
 
-  /** The nodes that failed or were stopped, and those that need one of them, however indirectly. */
+  /** The nodes that failed, were stopped or are not checked yet, and all nodes that depend on them. */
   incomplete(): Set<Node> {
     const neededBy = new Map<Node, Node[]>();
     for (const node of this.nodes) {
       for (const needed of node.needs) neededBy.get(needed)?.push(node) ?? neededBy.set(needed, [node]);
     }
     const broken = this.nodes.filter(
-      ({ result }) => result.error !== undefined || result.isStopped || result.isWaiting,
+      ({ result, isChecked }) => !isChecked || result.error !== undefined || result.isStopped,
     );
     return reachable(broken, (node) => neededBy.get(node) ?? []);
   }
 
   #add(subject: Subject, cause: Cause, parent?: Node): Node {
-    // Until its resolver has run, it counts as incomplete.
-    const node: Node = { subject, cause, parent, result: { ...emptyResult(), isWaiting: true }, needs: [] };
+    const node: Node = { subject, cause, parent, result: emptyResult(), needs: [] };
     this.nodes.push(node);
     if ("spec" in subject) this.#bySpec.set(JSON.stringify(subject.spec), node);
     return node;
   }
+}
+
+/** Equal for two roots that request the same thing, wherever they are written. */
+export function rootId({ askedBy: _, ...request }: Root): string {
+  return JSON.stringify(request);
 }
 
 /** `starts`, and all that `edges` lead to from them. */

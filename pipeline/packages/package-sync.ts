@@ -1,5 +1,5 @@
 import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
-import type { Graph, Node, Root } from "../../resolve/graph.ts";
+import { type Graph, type Node, type Root, rootId } from "../../resolve/graph.ts";
 import { Resolution } from "../../resolve/resolution.ts";
 import { emptyResult, nameOf, type Step, type StepResult } from "../../resolve/step.ts";
 import type { IndexSetJob } from "../../stages/index-set/index-set-job.ts";
@@ -35,6 +35,7 @@ export class PackageSync {
   readonly #resolution: Resolution;
   /** By ecosystem. */
   readonly #indexSets = new Map<string, Promise<unknown>>();
+  readonly #rootIds = new Set<string>();
   #missesFetched: Promise<unknown> | undefined;
   #ahead = false;
   #adding: Promise<unknown> = Promise.resolve();
@@ -64,7 +65,11 @@ export class PackageSync {
   }
 
   /** Resolves, with the roots that are complete, when their errors have been reported. */
-  async add({ roots, indexSets, misses, ahead }: PackageWork): Promise<Root[]> {
+  async add({ roots: given, indexSets, misses, ahead }: PackageWork): Promise<Root[]> {
+    // When an input changes during a sync, all unfinished and failed roots are passed in again.
+    const roots = given.filter((root) => !this.#rootIds.has(rootId(root)));
+    if (roots.length === 0) return [];
+    for (const root of roots) this.#rootIds.add(rootId(root));
     const after = (jobs: readonly Job[]) => this.#parts.run.waitFor(jobs, { ahead, isAwaited: true });
     this.#ahead ||= ahead;
     for (const kind of new Set(indexSets.map(({ ecosystem }) => ecosystem))) {
