@@ -39,7 +39,7 @@ async function listen(onSocket: (socket: Socket) => unknown) {
 /** The way out of a proxy that believes it listens on `host`, at `ownPort`. */
 function wayOut(modes: Modes, more: object = {}, host = "127.0.0.1", ownPort = 1) {
   const settings = { denyHosts: [], allowHosts: [], listedHosts: [], timeoutMs: 60_000, ...more };
-  const upstream = new Upstream({ options: { host, modes } } as never, settings as never);
+  const upstream = new Upstream({ host, modes } as never, settings as never);
   afterTest(() => upstream.close());
   const client = { localAddress: "127.0.0.1", localPort: ownPort } as Socket;
   return (endpoint: ReturnType<typeof local>, tls = false) => upstream.connect(endpoint, { tls, client });
