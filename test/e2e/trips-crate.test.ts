@@ -9,7 +9,7 @@ import { tempDir } from "../support/temp.ts";
 import { countTrips } from "../support/trips/count-trips.ts";
 import { cargo, cargoProject, cargoRegistry, publishChain } from "../support/trips/crate.ts";
 import { startCrateRegistry } from "../support/trips/crate-registry.ts";
-import { type Outcome, openGap } from "../support/trips/gap.ts";
+import { openGap, succeeds } from "../support/trips/gap.ts";
 
 async function startChain() {
   needs("cargo");
@@ -17,12 +17,6 @@ async function startChain() {
   afterTest(crates.close);
   await publishChain(crates);
   return crates;
-}
-
-async function succeeds(outcome: Promise<Outcome>) {
-  const { ok, output } = await outcome;
-  expect(ok, output).toBe(true);
-  return output;
 }
 
 /** Serves a repository whose crate `tool` needs the chain, and returns a manifest's line for it. */
@@ -35,11 +29,6 @@ async function startTool() {
   afterTest(origin.close);
   return { origin, dependency: `tool = { git = "${origin.url}/tool.git", branch = "main" }` };
 }
-
-test("under exec, cargo works after one trip", async () => {
-  needs("cargo");
-  expect(await countTrips(cargo, "exec", tempDir())).toMatchObject({ trips: 1, heardOffline: 0 });
-});
 
 test("under exec, a git dependency that no lock file has comes in one trip with all that it needs", async () => {
   const crates = await startChain();

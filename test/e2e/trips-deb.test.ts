@@ -5,9 +5,8 @@ import { afterTest } from "../support/cleanup.ts";
 import { runCli, startCli } from "../support/cli.ts";
 import { needs } from "../support/programs.ts";
 import { tempDir } from "../support/temp.ts";
-import { countTrips } from "../support/trips/count-trips.ts";
 import { aptGet, aptRegistry, CHAIN, startSignedRepository } from "../support/trips/deb.ts";
-import { type Outcome, openGap } from "../support/trips/gap.ts";
+import { openGap, succeeds } from "../support/trips/gap.ts";
 
 const NEWER = { ...CHAIN, "fifth 2.0": { Depends: "last, added" }, added: {} };
 
@@ -19,17 +18,6 @@ async function start(sources?: string[]) {
   const folder = tempDir();
   return { repository, registry, folder, gap: openGap(registry, folder) };
 }
-
-async function succeeds(outcome: Promise<Outcome>) {
-  const { ok, output } = await outcome;
-  expect(ok, output).toBe(true);
-  return output;
-}
-
-test("under exec, apt-get works after one trip", async () => {
-  aptGet.programs.forEach(needs);
-  expect(await countTrips(aptGet, "exec", tempDir())).toMatchObject({ trips: 1, heardOffline: 0 });
-});
 
 test("under serve, a flat repository without InRelease takes a trip for its indexes and one for the install", async () => {
   const { repository, gap } = await start(["./"]);

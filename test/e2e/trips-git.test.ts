@@ -8,14 +8,9 @@ import { filesHolding } from "../support/git-vault.ts";
 import { needs } from "../support/programs.ts";
 import { tempDir } from "../support/temp.ts";
 import { countTrips } from "../support/trips/count-trips.ts";
-import { type Outcome, openGap } from "../support/trips/gap.ts";
+import { openGap, succeeds } from "../support/trips/gap.ts";
 import { gitRegistry, gitWithLfs } from "../support/trips/git.ts";
 import { startGitServer } from "../support/trips/git-server.ts";
-
-async function succeeds(outcome: Promise<Outcome>) {
-  const { ok, output } = await outcome;
-  expect(ok, output).toBe(true);
-}
 
 async function cli(...args: string[]) {
   const { status, stdout, stderr } = await runCli(args);

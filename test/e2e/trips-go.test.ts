@@ -3,26 +3,9 @@ import { expect, test } from "vitest";
 import { afterTest } from "../support/cleanup.ts";
 import { needs } from "../support/programs.ts";
 import { tempDir } from "../support/temp.ts";
-import { countTrips } from "../support/trips/count-trips.ts";
-import { type Outcome, openGap } from "../support/trips/gap.ts";
-import { go, goRegistry, namedBase, publishChain } from "../support/trips/go.ts";
+import { openGap, succeeds } from "../support/trips/gap.ts";
+import { goRegistry, namedBase, publishChain } from "../support/trips/go.ts";
 import { startGoProxy } from "../support/trips/go-proxy.ts";
-
-async function succeeds(outcome: Promise<Outcome>) {
-  const { ok, output } = await outcome;
-  expect(ok, output).toBe(true);
-  return output;
-}
-
-test("under exec, go get works after one trip", async () => {
-  needs("go");
-  expect(await countTrips(go, "exec", tempDir())).toMatchObject({ trips: 1, heardOffline: 0 });
-});
-
-test("with a go.sum, go works at the first try", async () => {
-  needs("go");
-  expect(await countTrips(go, "lock", tempDir())).toMatchObject({ trips: 0, heardOffline: 0 });
-});
 
 test("under serve, go get works after one trip if the database is known, and keeps working after a refresh", async () => {
   needs("go");

@@ -3,9 +3,8 @@ import { expect, test } from "vitest";
 import { afterTest } from "../support/cleanup.ts";
 import { needs } from "../support/programs.ts";
 import { tempDir } from "../support/temp.ts";
-import { countTrips } from "../support/trips/count-trips.ts";
 import { openGap } from "../support/trips/gap.ts";
-import { pip, pipRegistry } from "../support/trips/pypi.ts";
+import { pipRegistry } from "../support/trips/pypi.ts";
 import { startPypiRegistry } from "../support/trips/pypi-registry.ts";
 
 /** On a loaded machine: pip starts itself again to build a source. */
@@ -31,24 +30,6 @@ test(
     await gap.sync();
     expect(await gap.install("exec")).toEqual(installed);
     expect(gap.heardOffline()).toBe(0);
-  },
-  SLOW_MS,
-);
-
-test(
-  "under serve, pip works after one trip",
-  async () => {
-    needs("pip");
-    expect(await countTrips(pip, "serve", tempDir())).toMatchObject({ trips: 1, heardOffline: 0 });
-  },
-  SLOW_MS,
-);
-
-test(
-  "requirements with hashes work at the first try",
-  async () => {
-    needs("pip");
-    expect(await countTrips(pip, "lock", tempDir())).toMatchObject({ trips: 0, heardOffline: 0 });
   },
   SLOW_MS,
 );

@@ -1,5 +1,6 @@
 // The rules that hold for every ecosystem, shown with npm's.
 import { hash } from "node:crypto";
+import { EventEmitter, once } from "node:events";
 import { expect, test } from "vitest";
 import { expandingVault } from "../support/expand.ts";
 import { type Routes, startOrigin } from "../support/origin.ts";
@@ -116,4 +117,23 @@ test("a registry's password goes to that registry, and not to the host of a tarb
   await expandingVault().sync({ listed: [{ spec: spec("a"), userinfo: "me:secret" }] });
   expect(new Set(origin.requests.map(({ headers }) => headers.authorization))).toEqual(new Set(["Basic bWU6c2VjcmV0"]));
   expect(other.requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
+});
+
+test("a slow download does not hold up the packages that do not need it", async () => {
+  const { routes, publish, spec, tarballs } = await startRegistry();
+  publish("slow", "1.0.0");
+  for (let level = 0; level < 4; level++) publish(`p${level}`, "1.0.0", level < 3 ? { [`p${level + 1}`]: "*" } : {});
+  // The origin sends the first file only when the end of the other chain has been asked for.
+  const [first, last] = ["/slow/-/slow-1.0.0.tgz", "/p3/-/p3-1.0.0.tgz"];
+  const bodies = { ...routes };
+  const chainEnd = new EventEmitter();
+  const reached = once(chainEnd, "asked");
+  routes[first] = () => reached.then(() => bodies[first]);
+  routes[last] = () => {
+    chainEnd.emit("asked");
+    return bodies[last];
+  };
+  const vault = expandingVault();
+  expect((await vault.sync({ listed: [spec("slow"), spec("p0")] })).troubles).toEqual([]);
+  expect(tarballs(vault)).toHaveLength(5);
 });

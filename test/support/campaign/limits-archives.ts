@@ -1,7 +1,7 @@
 import { encodeHeader } from "../../../vault/bundle/container/tar-header.ts";
 import { gzipBomb, MiB } from "../bombs.ts";
 import { wrrFile } from "../captures.ts";
-import type { Cases, Excess } from "./limits.ts";
+import type { Cases, Excess } from "./limit-case.ts";
 
 const HAR = '{"log":{"version":"1.2","entries":[{"a":';
 

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { gzipBomb, MiB, reopeningPage, repeated, tarBomb, xzWithDictionary, zipClaiming } from "../bombs.ts";
 import type { Answer, Routes } from "../origin.ts";
-import type { Cases, Excess } from "./limits.ts";
+import type { Cases, Excess } from "./limit-case.ts";
 
 const html = (body: string | Buffer) => ({ body, headers: { "content-type": "text/html" } });
 

@@ -1,5 +1,5 @@
 import { includeChain, MiB, repeated } from "../bombs.ts";
-import type { Cases, Excess } from "./limits.ts";
+import type { Cases, Excess } from "./limit-case.ts";
 
 const args = ["--once", "--dry-run"];
 

@@ -1,30 +1,15 @@
 // Runs the built command past each limit, under caps on memory and time.
+
 import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, rmSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { runProgram } from "../cli.ts";
 import { type Routes, startOrigin } from "../origin.ts";
 import { writeFiles } from "../temp.ts";
+import type { Cases } from "./limit-case.ts";
 import { ARCHIVE_CASES } from "./limits-archives.ts";
 import { FETCH_CASES } from "./limits-fetches.ts";
 import { LIST_CASES } from "./limits-lists.ts";
-
-export interface Excess {
-  /** What the command must print. */
-  says: string;
-  /** By default 1. */
-  status?: number;
-  /** By default a sync. */
-  args?: string[];
-  config?: object;
-  /** A number is the size of a sparse file. */
-  files?: Record<string, string | Buffer | number>;
-  routes?: Routes;
-  input?: string;
-}
-
-/** By name. Each is made when its turn comes, from the URL of its origin. */
-export type Cases = Record<string, (origin: string) => Excess>;
 
 const CASES: Cases = { ...LIST_CASES, ...FETCH_CASES, ...ARCHIVE_CASES };
 /** The heap's cap is for each thread; the data's, in KiB, takes in buffers too. */

@@ -1,12 +1,11 @@
 // Both sides of the gap, through the built command. They share one tree, so a crossing is only a sync.
+import assert from "node:assert/strict";
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { clientVariables } from "../../../servers/proxy/client-variables.ts";
 import type { Install, Registry } from "./client.ts";
 
-const URL_VAULT = join(import.meta.dirname, "../../../dist/url-vault.js");
 /** Only to end a client that hangs. */
 const TIME_LIMIT_MS = 180_000;
 
@@ -14,12 +13,26 @@ export interface Outcome {
   ok: boolean;
   /** Both streams. */
   output: string;
+  stdout?: string;
+}
+
+/** Returns the output, and throws with it if the command failed. */
+export async function succeeds(outcome: Promise<Outcome>): Promise<string> {
+  const { ok, output } = await outcome;
+  assert.ok(ok, output);
+  return output;
 }
 
 export interface Gap {
   root: string;
   missLog: string;
-  /** One `--once` on the miss log, with the registry's config and these keys. */
+  /** The connected side's config file. */
+  config: string;
+  /** Writes that file, with the registry's keys and these. */
+  configure(keys?: Record<string, unknown>): void;
+  /** Runs the built command. */
+  run(...args: string[]): Promise<Outcome>;
+  /** `configure`, and then one `--once`. */
   sync(keys?: Record<string, unknown>): Promise<Outcome>;
   /** Installs a new copy of the project from the tree. If its commands succeed, it must pass its `check`. */
   install(under: "serve" | "exec", locked?: boolean): Promise<Outcome>;
@@ -27,23 +40,40 @@ export interface Gap {
   heardOffline(): number;
 }
 
-export function openGap(registry: Registry, folder: string): Gap {
+export function openGap(registry: Registry, folder: string, checkout = join(import.meta.dirname, "../../..")): Gap {
+  const urlVault = [process.execPath, join(checkout, "dist/url-vault.js")];
+  const config = join(folder, "connected.yaml");
+  const caFlags = ["--ca-dir", join(folder, "ca")];
   const root = join(folder, "tree");
   const missLog = join(folder, "misses.yaml");
-  const proxyFlags = ["--root", root, "--miss-log", missLog, "--ca-dir", join(folder, "ca")];
+  const proxyFlags = ["--root", root, "--miss-log", missLog, ...caFlags];
   let installs = 0;
   let heardOffline = 0;
   mkdirSync(root, { recursive: true });
 
+  const run = (...args: string[]) => start([...urlVault, ...args], folder, registry.syncEnv).ended;
+  const configure = (keys = {}) =>
+    writeFileSync(
+      config,
+      JSON.stringify({ destination_dir: root, request_files: [missLog], ...registry.config, ...keys }),
+    );
+  /** In a shell that has run `eval "$(url-vault env)"`. */
+  async function runAgainst(port: string, install: Install): Promise<Outcome> {
+    const env = await start([...urlVault, "env", "--shell", "sh", "--port", port, ...caFlags], folder, install.env)
+      .ended;
+    return runCommands(install, ["sh", "-c", `${env.stdout}\nexec "$@"`, "sh"]);
+  }
+
   return {
     root,
     missLog,
+    config,
+    configure,
+    run,
     heardOffline: () => heardOffline,
-    sync(keys = {}) {
-      const file = join(folder, "connected.yaml");
-      const config = { destination_dir: root, request_files: [missLog], ...registry.config, ...keys };
-      writeFileSync(file, JSON.stringify(config));
-      return start([process.execPath, URL_VAULT, "--config", file, "--once"], folder, registry.syncEnv).ended;
+    sync(keys) {
+      configure(keys);
+      return run("--config", config, "--once");
     },
     async install(under, locked = false) {
       const place = join(folder, `install-${++installs}`);
@@ -52,8 +82,10 @@ export function openGap(registry: Registry, folder: string): Gap {
       const before = registry.heard();
       const outcome =
         under === "exec"
-          ? await runCommands(install, [process.execPath, URL_VAULT, "exec", ...proxyFlags, "--"])
-          : await whileServing(proxyFlags, folder, (variables) => runCommands(install, [], variables));
+          ? await runCommands(install, [...urlVault, "exec", ...proxyFlags, "--"])
+          : await whileServing([...urlVault, "serve", "--port", "0", ...proxyFlags], folder, (port) =>
+              runAgainst(port, install),
+            );
       heardOffline += registry.heard() - before;
       if (outcome.ok) await install.check();
       return outcome;
@@ -61,10 +93,10 @@ export function openGap(registry: Registry, folder: string): Gap {
   };
 }
 
-async function runCommands(install: Install, prefix: string[], variables = {}): Promise<Outcome> {
+async function runCommands(install: Install, prefix: string[]): Promise<Outcome> {
   let output = "";
   for (const command of install.commands) {
-    const outcome = await start([...prefix, ...command], install.cwd, { ...install.env, ...variables }).ended;
+    const outcome = await start([...prefix, ...command], install.cwd, install.env).ended;
     output += outcome.output;
     if (!outcome.ok) return { ok: false, output };
   }
@@ -72,19 +104,19 @@ async function runCommands(install: Install, prefix: string[], variables = {}): 
 }
 
 /** The proxy is stopped afterwards, so that its miss log is complete. */
-async function whileServing<T>(flags: string[], cwd: string, work: (variables: object) => Promise<T>): Promise<T> {
-  const { child, ended } = start([process.execPath, URL_VAULT, "serve", "--port", "0", ...flags], cwd);
+async function whileServing<T>(command: string[], cwd: string, work: (port: string) => Promise<T>): Promise<T> {
+  const { child, ended } = start(command, cwd);
   try {
-    const [url, caFile] = await new Promise<[string, string]>((resolve, reject) => {
+    const port = await new Promise<string>((resolve, reject) => {
       let printed = "";
       child.stdout.on("data", (text) => {
         printed += text;
-        const [, url, caFile] = /at (http:\S+)\nCA certificate: (.*)\nMiss log/.exec(printed) ?? [];
-        if (url && caFile) resolve([url, caFile]);
+        const [, port] = /at http:\S+:(\d+)\nCA certificate: .*\nMiss log/.exec(printed) ?? [];
+        if (port) resolve(port);
       });
       ended.then(({ output }) => reject(new Error(`url-vault serve ended:\n${output}`)), reject);
     });
-    return await work(clientVariables(url, caFile));
+    return await work(port);
   } finally {
     child.kill();
     await ended;
@@ -103,6 +135,10 @@ function start(
       output += text;
     });
   }
+  let stdout = "";
+  child.stdout.on("data", (text) => {
+    stdout += text;
+  });
   child.stdin.end();
-  return { child, ended: once(child, "close").then(([status]) => ({ ok: status === 0, output })) };
+  return { child, ended: once(child, "close").then(([status]) => ({ ok: status === 0, output, stdout })) };
 }
