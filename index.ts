@@ -1,4 +1,4 @@
-// What `import ... from "url-vault"` gives. Every name here is kept for good.
+// The exports of the "url-vault" package. Every name is public and must not change.
 export type { Anchor as PathodAnchor } from "./servers/pathod/choose-spec.ts";
 export type { LogEntry as PathodLogEntry, PathodRequest } from "./servers/pathod/log.ts";
 export { type PathocOptions, type PathocReply, pathoc } from "./servers/pathod/pathoc.ts";

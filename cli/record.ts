@@ -61,7 +61,7 @@ async function record(program: string, args: string[], flags: Flags, command: Co
 
   const tree = new Tree(base.root);
   try {
-    const { recorded, leftOut } = recording.conclude(tree);
+    const { recorded, leftOut } = recording.finish(tree);
     for (const line of leftOutLines(leftOut)) printWarning(line);
     const isListed = writeList(list, recorded);
     if (configFile !== undefined && !(await isReadBy(own.config, list))) {

@@ -1,4 +1,4 @@
-// Points releases/latest at the newest release of which the tree has the file.
+// Redirects releases/latest to the newest release for which the tree has the file.
 
 /** @type {import("url-vault").Routes} */
 export default (router) => {
@@ -10,7 +10,7 @@ export default (router) => {
       .filter((url) => versionOf(url) && decodeURIComponent(url).endsWith(`/${file}`))
       .sort((a, b) => versionOf(a).localeCompare(versionOf(b), "en", { numeric: true }))
       .at(-1);
-    // With none, the request goes on and is logged as a miss.
+    // If no release has the file, the request continues and is logged as a miss.
     if (newest) return Response.redirect(newest);
   });
 };

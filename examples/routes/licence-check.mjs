@@ -1,4 +1,4 @@
-// Answers a tool's licence and update checks, which no stored file can: one is a POST, and both differ by machine.
+// Responds to a tool's licence and update checks. A stored file cannot: one is a POST, and both differ by machine.
 
 /** @type {import("url-vault").Routes} */
 export default (router) => {

@@ -1,4 +1,4 @@
-// Machines that are set up for different mirrors share one copy, and their misses are logged under one name.
+// Machines that use different download hosts share one stored copy, and their misses are logged under one host.
 
 /** @type {import("url-vault").Routes} */
 export default (router) => {

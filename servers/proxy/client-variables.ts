@@ -2,10 +2,13 @@ import { formatList } from "../../core/units.ts";
 import { PACKAGE_CLIENTS, packageClientSetup } from "../../ecosystems/client-setup.ts";
 import { wgetrcOf } from "./tls/wgetrc.ts";
 
-/** Holds a client's `USER:PASSWORD`, as in a URL. What url-vault prints refers to it, and so holds no password. */
+/**
+ * The variable for a client's `USER:PASSWORD`, encoded as in a URL. Printed settings refer to it, so they contain no
+ * password.
+ */
 export const LOGIN_VARIABLE = "URL_VAULT_LOGIN";
 
-/** For people: the programs that these variables set up. */
+/** The programs that these variables set up, for use in messages. */
 export const CLIENT_NAMES = formatList(["curl", "wget", "git", ...PACKAGE_CLIENTS], "and");
 
 export function withLogin(proxyUrl: string, login: string): string {
@@ -13,8 +16,9 @@ export function withLogin(proxyUrl: string, login: string): string {
 }
 
 /**
- * The environment that sends clients through the proxy and makes them trust its CA. Loopback goes through it too, unless
- * `direct` names it. A tool's own variable is set beside the common one, because it outranks that and the tool's config.
+ * The environment that sends clients through the proxy and makes them trust its CA. Loopback traffic goes through the
+ * proxy too, unless `direct` lists it. A tool's own variable is set as well as the common one, because it overrides
+ * both that and the tool's config.
  */
 export function clientVariables(
   proxyUrl: string,

@@ -11,28 +11,31 @@ import type { ProxyContext } from "./handler.ts";
 import { represent } from "./represent.ts";
 import type { Representation } from "./send-body.ts";
 
-/** What differs from a hit on the stored body. */
-interface Offered {
+/** The parts of the response that differ from a hit on the stored body. */
+interface FilteredIndex {
   content: Buffer;
   sha256: string;
   headers: Record<string, string>;
 }
 
-/** With the origin's validators a client would keep this answer after a release, and with its checksums refuse it. */
-const OF_THE_WHOLE = /^(?:etag|last-modified|x-checksum-.*)$/;
+/**
+ * These headers describe the unfiltered index. With its validators, a client would keep its cached copy after a version
+ * is released. With its checksums, a client would reject the filtered body.
+ */
+const UNFILTERED_HEADERS = /^(?:etag|last-modified|x-checksum-.*)$/;
 const MAX_CACHED_BYTES = 128 * 1024 * 1024;
 
-/** By all that an answer is made from, so an entry cannot go stale. */
-const offers = new LRUCache<string, Offered>({
+/** The key covers every input of the filtering, so a cached index cannot become stale. */
+const cache = new LRUCache<string, FilteredIndex>({
   maxSize: MAX_CACHED_BYTES,
   sizeCalculation: ({ content }) => Math.min(content.length + 1024, MAX_CACHED_BYTES / 2),
 });
 
-/** Clients that ask at the same time share one copy of the file. */
-const making = new Map<string, Promise<Offered | undefined>>();
+/** Concurrent requests for an index share one copy of the file. */
+const pending = new Map<string, Promise<FilteredIndex | undefined>>();
 
-/** A package index without what its record withholds. Undefined if the file's bytes are not the recorded ones. */
-export async function offeredIndex(
+/** A package index without its withheld versions. Returns undefined if the file does not match its recorded hash. */
+export async function filteredIndex(
   found: FoundBody,
   withholding: Withholding,
   context: ProxyContext,
@@ -41,45 +44,49 @@ export async function offeredIndex(
   const { url, body, items } = withholding;
   if (body.size > MAX_INDEX_BYTES) return represent(found, more);
   const id = hash("sha256", JSON.stringify([url.href, body.sha256, body.headers, items]));
-  let offered = offers.get(id);
+  let filtered = cache.get(id);
   try {
-    if (!offered && !making.has(id)) {
-      making.set(
+    if (!filtered && !pending.has(id)) {
+      pending.set(
         id,
-        makeOffer(readFileSync(found.fd), withholding, context).finally(() => making.delete(id)),
+        filterIndex(readFileSync(found.fd), withholding, context).finally(() => pending.delete(id)),
       );
     }
-    offered ??= await making.get(id);
+    filtered ??= await pending.get(id);
   } finally {
     closeSync(found.fd);
   }
-  if (!offered) return undefined;
-  offers.set(id, offered);
-  const { content, sha256, headers } = offered;
+  if (!filtered) return undefined;
+  cache.set(id, filtered);
+  const { content, sha256, headers } = filtered;
   return { ...represent({ ...found, sha256, headers }, more), size: content.length, content };
 }
 
-async function makeOffer(
+async function filterIndex(
   bytes: Buffer,
   { url, body, items }: Withholding,
   { tree, options }: ProxyContext,
-): Promise<Offered | undefined> {
+): Promise<FilteredIndex | undefined> {
   if (hash("sha256", bytes) !== body.sha256) return undefined;
   try {
-    const stored = new ReadBody(tree, url, body, bytes);
+    const stored = new BufferedFile(tree, url, body, bytes);
     const text = (await findIndex(stored))?.format.without(stored, new Set(items));
     if (text !== undefined) {
-      const headers = Object.fromEntries(Object.entries(body.headers).filter(([name]) => !OF_THE_WHOLE.test(name)));
+      const headers = Object.fromEntries(
+        Object.entries(body.headers).filter(([name]) => !UNFILTERED_HEADERS.test(name)),
+      );
       return { content: Buffer.from(text), sha256: hash("sha256", text), headers };
     }
   } catch (error) {
-    options.warn(`${url.href} is served whole, with versions that the tree may lack: ${explain(error)}`);
+    options.warn(
+      `${url.href} is served unfiltered, so it may list versions that are not in the tree: ${explain(error)}`,
+    );
   }
   return { content: bytes, sha256: body.sha256, headers: body.headers };
 }
 
-/** The bytes that were opened and checked: by now a sync may have put others at their path. */
-class ReadBody extends StoredFile {
+/** Uses the bytes that were already read and checked, because a sync may have replaced the file since then. */
+class BufferedFile extends StoredFile {
   readonly #bytes: Buffer;
 
   constructor(tree: Tree, url: URL, body: Body, bytes: Buffer) {

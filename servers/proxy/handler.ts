@@ -10,15 +10,15 @@ export interface ProxyContext {
   tree: Tree;
   authority: Authority;
   misses: Misses;
-  /** The one way out. Absent offline. */
+  /** Makes all outgoing connections. Undefined when the proxy is offline. */
   upstream?: Upstream;
-  /** Since the start. */
+  /** Counted since the proxy started. */
   counts: { hits: number; misses: number };
-  /** Adds to what is done, and waited for, when the proxy stops. */
+  /** Registers an action that the proxy runs and waits for when it stops. */
   onClose(action: () => Promise<void> | void): void;
 }
 
-/** Returns whether it has taken the request. One that declines leaves the response untouched. */
+/** Returns whether it handled the request. If it did not, it must leave the response untouched. */
 export type Handler = (request: ProxyRequest) => boolean | Promise<boolean>;
 
 export const CACHE_HEADER = "X-Url-Vault-Cache";

@@ -1,4 +1,4 @@
-import { answer } from "./answer.ts";
+import { runHandlers } from "./answer.ts";
 import type { Handler, ProxyContext } from "./handler.ts";
 import { composeHandlers } from "./handlers/compose.ts";
 import { queryFallbackHandler, typeFallbackHandler } from "./handlers/fallback.ts";
@@ -11,31 +11,31 @@ import { statusPageHandler } from "./handlers/status-page.ts";
 import { webSocketHandler } from "./handlers/websocket.ts";
 import type { Rewriter } from "./rewrite/rewriter.ts";
 
-/** The proxy is this list: the first handler that takes a request answers it. */
+/** The proxy's handlers, in order. The first one that accepts a request sends the response. */
 export async function createHandlers(context: ProxyContext): Promise<Handler[]> {
   const { queryFallback, warn } = context.options;
   const fallbacks = [typeFallbackHandler(context), ...(queryFallback ? [queryFallbackHandler(context)] : [])];
-  const lastResort = context.upstream
+  const lastHandlers = context.upstream
     ? [(await import("./handlers/online.ts")).onlineHandler(context, context.upstream, fallbacks)]
     : [...fallbacks, missHandler(context)];
-  const answering = [
+  const serving = [
     gitHandler(context),
     lfsHandler(context),
     ...composeHandlers(context),
     hitHandler(context),
-    ...lastResort,
+    ...lastHandlers,
   ];
   const rewriters = await createRewriters(context);
   const rewriting =
-    rewriters.length > 0 ? [rewriteHandler(rewriters, (request) => answer(request, answering, warn))] : [];
-  return [statusPageHandler(context), webSocketHandler(context, rewriters), ...rewriting, ...answering];
+    rewriters.length > 0 ? [rewriteHandler(rewriters, (request) => runHandlers(request, serving, warn))] : [];
+  return [statusPageHandler(context), webSocketHandler(context, rewriters), ...rewriting, ...serving];
 }
 
-/** A request passes them in this order, and its answer in the reverse. */
+/** A request passes through the rewriters in this order, and its response in the opposite order. */
 async function createRewriters(context: ProxyContext): Promise<Rewriter[]> {
   const { reverse, routes, stickyCookie, stickyAuth, setHeaders, streamBytes } = context.options.modes ?? {};
   return [
-    reverse && (await (await import("./reverse/lead-back.ts")).leadBack(reverse, context.options.warn)),
+    reverse && (await (await import("./reverse/lead-back.ts")).reverseRewriter(reverse, context.options.warn)),
     routes && (await (await import("./routes/routes-rewriter.ts")).routesRewriter(context, routes)),
     stickyCookie && (await import("./rewrite/sticky-cookies.ts")).stickyCookies(stickyCookie, streamBytes),
     stickyAuth && (await import("./rewrite/sticky-auth.ts")).stickyAuth(stickyAuth, streamBytes),

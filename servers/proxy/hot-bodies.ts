@@ -6,17 +6,18 @@ import type { RecordStore } from "../../vault/record-store.ts";
 import type { Representation } from "./send-body.ts";
 
 const MAX_TOTAL_BYTES = 96 * 1024 * 1024;
-/** What an entry costs besides its body. */
+/** The memory that a cached body uses in addition to its content. */
 const ENTRY_BYTES = 1500;
 /**
- * Each hit checks that its file and record are unchanged, which takes a quarter of its time. Past this many checks in a
- * window, a check within `TRUSTED_MS` is taken on trust, so a flood of requests may get an old body for that long.
+ * Each hit checks that its file and record are unchanged, which takes a quarter of its time. After this many checks in
+ * one window, a body that was checked within `TRUSTED_MS` is not checked again. So under heavy load, an outdated body
+ * may be served for that long.
  */
 const CHECKS_PER_WINDOW = 50;
 const WINDOW_MS = 100;
 const TRUSTED_MS = 5000;
 
-interface Entry {
+interface CachedBody {
   representation: Representation;
   file: string;
   identity: Pick<Stats, "ino" | "size" | "ctimeMs">;
@@ -25,9 +26,9 @@ interface Entry {
   checkedAt: number;
 }
 
-/** Small bodies that were asked for lately. A hit on one saves a dozen system calls. */
-export class HotBodies {
-  readonly #entries = new LRUCache<string, Entry>({
+/** A memory cache of small, recently requested bodies. Each hit in it saves a dozen system calls. */
+export class BodyCache {
+  readonly #bodies = new LRUCache<string, CachedBody>({
     maxSize: MAX_TOTAL_BYTES,
     sizeCalculation: ({ representation }, id) => representation.size + id.length + ENTRY_BYTES,
   });
@@ -40,19 +41,20 @@ export class HotBodies {
   }
 
   get(id: string): Representation | undefined {
-    const entry = this.#entries.get(id);
-    if (!entry) return undefined;
+    const cached = this.#bodies.get(id);
+    if (!cached) return undefined;
     const now = performance.now();
     if (now - this.#window.start > WINDOW_MS) this.#window = { start: now, checks: 0 };
-    if (this.#window.checks >= CHECKS_PER_WINDOW && now - entry.checkedAt < TRUSTED_MS) return entry.representation;
+    if (this.#window.checks >= CHECKS_PER_WINDOW && now - cached.checkedAt < TRUSTED_MS) return cached.representation;
     this.#window.checks++;
-    entry.checkedAt = now;
-    if (isUnchanged(entry) && this.#records.versionNear(entry.key) === entry.recordVersion) return entry.representation;
-    this.#entries.delete(id);
+    cached.checkedAt = now;
+    if (isUnchanged(cached) && this.#records.versionNear(cached.key) === cached.recordVersion)
+      return cached.representation;
+    this.#bodies.delete(id);
     return undefined;
   }
 
-  /** Reads a small body into memory, and closes its file. Undefined if the bytes are not the recorded ones. */
+  /** Reads a small body into memory and closes its file. Returns undefined if the bytes do not match the record. */
   load(id: string, key: string, found: FoundBody, representation: Representation): Representation | undefined {
     const { ino, size, ctimeMs } = found.stats;
     if (size > MAX_CHECKED_BYTES) return representation;
@@ -64,7 +66,7 @@ export class HotBodies {
     }
     if (found.sha256 !== undefined && hash("sha256", content) !== found.sha256) return undefined;
     const loaded = { ...representation, content };
-    this.#entries.set(id, {
+    this.#bodies.set(id, {
       representation: loaded,
       file: found.file,
       identity: { ino, size, ctimeMs },
@@ -76,7 +78,7 @@ export class HotBodies {
   }
 }
 
-function isUnchanged({ file, identity }: Entry): boolean {
+function isUnchanged({ file, identity }: CachedBody): boolean {
   try {
     const { ino, size, ctimeMs } = statSync(file);
     return ino === identity.ino && size === identity.size && ctimeMs === identity.ctimeMs;

@@ -3,116 +3,127 @@ import { createServer, type Server, type Socket } from "node:net";
 import { endpointOf } from "../../core/hosts.ts";
 import { MAX_URL_LENGTH } from "../../core/url.ts";
 import { type Connection, Connections } from "../connections.ts";
-import type { Gate } from "./auth/gate.ts";
+import type { Authenticator } from "./auth/gate.ts";
 import type { Arrival } from "./read-request.ts";
 import type { SocksHandshake } from "./socks/handshake.ts";
 import { readConnect, refuseConnect } from "./tunnel/connect.ts";
-import { nameTarget } from "./tunnel/name-target.ts";
+import { targetByName } from "./tunnel/name-target.ts";
 import { peekByte, TLS_HANDSHAKE } from "./tunnel/read-message.ts";
 import type { Relay, TunnelRequest } from "./tunnel/tunnel.ts";
 import { lastResponse, ProxyMessage } from "./tunnel/upgrade.ts";
 
 export interface ListenerHooks {
   onRequest(incoming: IncomingMessage, response: ServerResponse, arrival: Arrival): void;
-  /** Does the handshake with a certificate for the client's SNI, or else for `host`. Undefined if it fails. */
+  /**
+   * Does the TLS handshake with a certificate for the client's SNI name, or else for `host`. Returns undefined if it
+   * fails.
+   */
   acceptTls(socket: Socket, host: string, options?: { port?: number; isHttp?: boolean }): Promise<Socket | undefined>;
-  /** How many pipelined requests of a connection are worked on before their turn. */
+  /** How many pipelined requests on a connection may start before the earlier ones have finished. */
   workAhead: number;
-  /** Asked about each CONNECT and SOCKS client. */
-  gate?: Gate;
+  /** Checks the login of each CONNECT and SOCKS client. */
+  authenticator?: Authenticator;
   socks?: SocksHandshake;
   relay?: Relay;
 }
 
-/** The tunnels that a stream runs in. */
-type Way = Omit<Arrival, "scheme"> & Pick<TunnelRequest, "isResolved"> & { connection: Connection; depth: number };
-type Route = Way & Arrival;
+/** Describes the tunnels, if any, that a stream runs in. */
+type TunnelState = Omit<Arrival, "scheme"> &
+  Pick<TunnelRequest, "isResolved"> & { connection: Connection; depth: number };
+type StreamInfo = TunnelState & Arrival;
 
 const SOCKS_VERSIONS = [4, 5];
-/** For a client to send its first byte or shake hands, and then for its headers. */
+/** The time that a client has to send its first byte or finish the TLS handshake, and again to send its headers. */
 const HEAD_TIMEOUT_MS = 60_000;
-/** Longer than clients keep an idle connection, so that they close it and no request is lost in the crossing. */
+/** Longer than clients keep an idle connection, so the proxy never closes one just as a client sends a request. */
 const KEEP_ALIVE_MS = 120_000;
-/** A tunnel in a tunnel is how a chain of proxies ends here. More is a loop. */
+/** A chain of proxies arrives here as nested tunnels. Deeper nesting than this is treated as a loop. */
 const MAX_TUNNELS = 4;
 
-/** One port for everything. Each stream, the first and those inside a tunnel, is told by its first byte. */
+/** Serves all protocols on one port. The first byte of each stream, also inside a tunnel, identifies its protocol. */
 export function createListener(hooks: ListenerHooks): { server: Server; closeConnections(): void } {
-  const routes = new WeakMap<Socket, Route>();
+  const streams = new WeakMap<Socket, StreamInfo>();
   const connections = new Connections();
   const http = createHttpServer(
     {
       IncomingMessage: ProxyMessage,
       maxHeaderSize: 2 * MAX_URL_LENGTH,
       headersTimeout: HEAD_TIMEOUT_MS,
-      // An upload that is passed on may take any time. `Connections` ends one that stalls.
+      // A forwarded upload may take any amount of time. `Connections` closes one that stalls.
       requestTimeout: 0,
       keepAliveTimeout: KEEP_ALIVE_MS,
       connectionsCheckingInterval: 5000,
     },
-    takeRequest,
+    handleRequest,
   );
 
-  function takeRequest(incoming: IncomingMessage, response: ServerResponse): void {
-    const route = routes.get(incoming.socket) as Route;
-    const arrival = route.isResolved && route.tunnel ? { ...route, tunnel: nameTarget(route.tunnel, incoming) } : route;
-    route.connection.take(response, () => hooks.onRequest(incoming, response, arrival), hooks.workAhead);
+  function handleRequest(incoming: IncomingMessage, response: ServerResponse): void {
+    const info = streams.get(incoming.socket) as StreamInfo;
+    const arrival = info.isResolved && info.tunnel ? { ...info, tunnel: targetByName(info.tunnel, incoming) } : info;
+    info.connection.take(response, () => hooks.onRequest(incoming, response, arrival), hooks.workAhead);
   }
 
-  async function dispatch(socket: Socket, way: Way): Promise<void> {
+  async function dispatch(socket: Socket, state: TunnelState): Promise<void> {
     const timer = setTimeout(() => socket.destroy(), HEAD_TIMEOUT_MS);
     try {
       const first = await peekByte(socket);
       if (first === undefined) return void socket.destroy();
-      if (hooks.socks && way.depth === 0 && SOCKS_VERSIONS.includes(first))
-        return openTunnel(socket, way, await hooks.socks(socket, hooks.gate));
+      if (hooks.socks && state.depth === 0 && SOCKS_VERSIONS.includes(first))
+        return openTunnel(socket, state, await hooks.socks(socket, hooks.authenticator));
       const isTls = first === TLS_HANDSHAKE;
-      const host = way.tunnel ? endpointOf(new URL(`http://${way.tunnel}`)).host : ownAddress(socket);
-      const port = way.tunnel && !way.isResolved ? Number(way.tunnel.split(":").at(-1)) : undefined;
+      const host = state.tunnel ? endpointOf(new URL(`http://${state.tunnel}`)).host : ownAddress(socket);
+      const port = state.tunnel && !state.isResolved ? Number(state.tunnel.split(":").at(-1)) : undefined;
       const stream = isTls ? await hooks.acceptTls(socket, host, { port }) : socket;
       if (!stream) return void socket.destroy();
-      routes.set(stream, { ...way, scheme: isTls ? "https" : "http" });
+      streams.set(stream, { ...state, scheme: isTls ? "https" : "http" });
       http.emit("connection", stream);
     } finally {
       clearTimeout(timer);
     }
   }
 
-  function openTunnel(socket: Socket, outer: Way, request: TunnelRequest | undefined): void {
+  function openTunnel(socket: Socket, outer: TunnelState, request: TunnelRequest | undefined): void {
     if (!request || socket.destroyed) return;
     const { connection, depth } = outer;
     connection.isRelayed = hooks.relay?.(socket, request) ?? false;
     if (connection.isRelayed) return;
     request.accept();
-    const { target: tunnel, isResolved, admitted } = request;
-    dispatch(socket, { connection, depth: depth + 1, tunnel, isResolved, admitted: admitted || outer.admitted });
+    const { target: tunnel, isResolved, authenticated } = request;
+    dispatch(socket, {
+      connection,
+      depth: depth + 1,
+      tunnel,
+      isResolved,
+      authenticated: authenticated || outer.authenticated,
+    });
   }
 
-  /** Takes over a socket that the HTTP server has given up. Undefined if it cannot be used. */
-  function takeOver(socket: Socket, sentAlong: Buffer): Route | undefined {
-    const route = routes.get(socket) as Route;
+  /** Takes over a socket that the HTTP server has released. Returns undefined if it cannot be used. */
+  function takeOver(socket: Socket, earlyData: Buffer): StreamInfo | undefined {
+    const info = streams.get(socket) as StreamInfo;
     socket.on("error", () => {});
-    // The new bytes would land in the middle of that answer.
-    if (route.connection.isResponding) return void socket.destroy();
-    if (sentAlong.length > 0) socket.unshift(sentAlong);
-    return route;
+    // An earlier response is still being sent, and the new bytes would be mixed into it.
+    if (info.connection.isResponding) return void socket.destroy();
+    if (earlyData.length > 0) socket.unshift(earlyData);
+    return info;
   }
 
-  http.on("connect", async (incoming: IncomingMessage, socket: Socket, sentAlong: Buffer) => {
-    const route = takeOver(socket, sentAlong);
-    if (!route) return;
-    if (route.depth >= MAX_TUNNELS) return refuseConnect(socket, 400, "too many tunnels inside each other");
-    openTunnel(socket, route, await readConnect(incoming, socket, route.admitted ? undefined : hooks.gate));
+  http.on("connect", async (incoming: IncomingMessage, socket: Socket, earlyData: Buffer) => {
+    const info = takeOver(socket, earlyData);
+    if (!info) return;
+    if (info.depth >= MAX_TUNNELS)
+      return refuseConnect(socket, 400, "too many nested tunnels. Check the proxy settings for a loop");
+    openTunnel(socket, info, await readConnect(incoming, socket, info.authenticated ? undefined : hooks.authenticator));
   });
 
-  http.on("upgrade", (incoming: IncomingMessage, socket: Socket, sentAlong: Buffer) => {
-    const response = takeOver(socket, sentAlong) && lastResponse(incoming, socket);
+  http.on("upgrade", (incoming: IncomingMessage, socket: Socket, earlyData: Buffer) => {
+    const response = takeOver(socket, earlyData) && lastResponse(incoming, socket);
     if (!response) return void socket.destroy();
     incoming.url = incoming.url?.replace(/^ws(?=s?:)/i, "http");
-    takeRequest(incoming, response);
+    handleRequest(incoming, response);
   });
 
-  // Half-open, as in node:http: a client may finish sending, and still wait for its answer.
+  // Half-open, as in node:http: a client may finish sending and still wait for its response.
   const server = createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
     const connection = connections.add(socket.on("error", () => {}));
     if (!socket.destroyed) dispatch(socket, { connection, depth: 0 });

@@ -6,14 +6,17 @@ import type { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { RECORDS } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
 
-/** Rests, as multiples of the time that the last sweep took. */
-const REST_AFTER_CHANGE = 4;
-/** Files also come without a change to the records: by hand, in a Python tree, or from rsync, which brings them last. */
-const REST_WITHOUT_CHANGE = 100;
-const MIN_REST_WITHOUT_CHANGE_MS = 2000;
+/** The pauses between sweeps, as multiples of the time that the last sweep took. */
+const PAUSE_AFTER_CHANGE = 4;
+/**
+ * Files can also appear with no change to the records: added by hand, in a tree of the Python url-vault, or by rsync,
+ * which copies them after the records.
+ */
+const PAUSE_WITHOUT_CHANGE = 100;
+const MIN_PAUSE_WITHOUT_CHANGE_MS = 2000;
 
-/** Drops the entries of a log that the tree has come to answer. */
-export class Sweeper {
+/** Removes URLs from the miss log once the tree can serve them. */
+export class MissSweeper {
   readonly #tree: Tree;
   readonly #log: MissLogWriter;
   #last = { records: "", endedAt: Number.NEGATIVE_INFINITY, took: 0 };
@@ -29,13 +32,13 @@ export class Sweeper {
   poll(): void {
     if (this.#running || this.#log.entries.size === 0) return;
     const { records, endedAt, took } = this.#last;
-    const rested = performance.now() - endedAt;
-    if (rested < took * REST_AFTER_CHANGE) return;
-    const overdue = rested >= Math.max(took * REST_WITHOUT_CHANGE, MIN_REST_WITHOUT_CHANGE_MS);
+    const paused = performance.now() - endedAt;
+    if (paused < took * PAUSE_AFTER_CHANGE) return;
+    const overdue = paused >= Math.max(took * PAUSE_WITHOUT_CHANGE, MIN_PAUSE_WITHOUT_CHANGE_MS);
     if (overdue || recordsVersion(this.#tree) !== records) this.#start();
   }
 
-  /** Sweeps for the last time, and for no longer than this. */
+  /** Runs a final sweep, with a time limit. */
   async finish(milliseconds: number): Promise<void> {
     this.#deadline = performance.now() + milliseconds;
     await this.#running;
@@ -45,32 +48,35 @@ export class Sweeper {
 
   #start(): void {
     const [records, startedAt] = [recordsVersion(this.#tree), performance.now()];
-    this.#running = forEachInTurns(this.#candidates(), (entry) => this.#check(entry)).then(() => {
+    this.#running = forEachInTurns(this.#candidates(), (miss) => this.#check(miss)).then(() => {
       const endedAt = performance.now();
       this.#last = { records, endedAt, took: endedAt - startedAt };
       this.#running = undefined;
     });
   }
 
-  /** Only those that are there at the start: a sweep must end while misses keep coming. */
+  /** Yields only the misses that were logged when the sweep started, so that it ends even if new ones keep arriving. */
   *#candidates(): Generator<LoggedMiss> {
     for (const key of [...this.#log.entries.keys()]) {
       if (performance.now() > this.#deadline) return;
-      const entry = this.#log.entries.get(key);
-      if (entry) yield entry;
+      const miss = this.#log.entries.get(key);
+      if (miss) yield miss;
     }
   }
 
-  #check(entry: LoggedMiss): void {
+  #check(miss: LoggedMiss): void {
     try {
-      if (isAnswered(this.#tree, entry)) this.#log.drop(entry.key);
+      if (isAnswered(this.#tree, miss)) this.#log.drop(miss.key);
     } catch {
-      // What cannot be read is no answer. A request for it reports why.
+      // Keep the miss if its stored copy cannot be read. A request for the URL will report the error.
     }
   }
 }
 
-/** Asked for, not watched: a tree may be on a network disk, or be swapped as a whole. */
+/**
+ * A value that changes when the records do. It is polled rather than watched, because a tree may be on a network disk
+ * or be replaced entirely.
+ */
 export function recordsVersion(tree: Tree): string {
   const folder = tree.absolute(RECORDS);
   try {

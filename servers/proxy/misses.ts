@@ -9,17 +9,17 @@ import { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
 import { ANY_TYPE } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { Sweeper } from "./miss-sweeper.ts";
+import { MissSweeper } from "./miss-sweeper.ts";
 import type { ProxyOptions } from "./options.ts";
 import { PackageSweeper } from "./package-sweeper.ts";
 import { isRead, type ProxyRequest } from "./request.ts";
 
-export interface MissEntry {
+export interface MissSummary {
   url: string;
   count: number;
-  /** Empty for an entry written by hand that has none. */
+  /** Empty if the miss was added by hand without a time. */
   lastSeen: string;
-  /** How many of `count` came since this proxy started. */
+  /** The part of `count` that was logged since this proxy started. */
   countSinceStart: number;
 }
 
@@ -28,19 +28,19 @@ type Exclusion = "method" | "push" | "probe" | "own" | "denied" | "secret" | "lo
 export type MissOutcome = "logged" | "unwritable" | "full" | Exclusion;
 
 const SAVE_EVERY_MS = 500;
-/** A long log is read while the proxy serves already. */
+/** Startup waits only this long for the log. The rest of a long log is read while the proxy is already serving. */
 const WAIT_AT_START_MS = 50;
 const SWEEP_AT_EXIT_MS = 200;
-/** Following packages to all that they need takes longer, and cannot be done in parts. */
+/** Checking packages with all their dependencies takes longer, and cannot be split into steps. */
 const PACKAGE_SWEEP_AT_EXIT_MS = 2000;
-/** What the schema allows, up to a length well above any browser's or registry client's. */
+/** The characters that the schema allows, up to a length far above what browsers and registry clients send. */
 export const USABLE_ACCEPT = /^[ -~]{1,1024}$/;
 
-/** What the proxy lacked: decides what is logged, and keeps the log current. */
+/** Decides which misses are logged, and keeps the miss log up to date. */
 export class Misses {
   readonly #options: ProxyOptions;
   readonly #log: MissLogWriter;
-  readonly #sweeper: Sweeper;
+  readonly #sweeper: MissSweeper;
   readonly #packageSweeper: PackageSweeper;
   readonly #sinceStart = new Map<string, number>();
   #timer: NodeJS.Timeout | undefined;
@@ -55,21 +55,21 @@ export class Misses {
   private constructor(options: ProxyOptions, tree: Tree) {
     this.#options = options;
     this.#log = new MissLogWriter(options.missLog, (message) => options.warn(message));
-    this.#sweeper = new Sweeper(tree, this.#log);
+    this.#sweeper = new MissSweeper(tree, this.#log);
     const loadOptions = options.loadPackageOptions ?? (async () => DEFAULT_PACKAGE_OPTIONS);
     this.#packageSweeper = new PackageSweeper(tree, this.#log, loadOptions);
   }
 
   /** Logs a request as a miss, unless it is of a kind that is never logged. Returns whether it did. */
-  note(request: ProxyRequest, asked?: string): boolean {
-    return this.noteWithOutcome(request, asked) === "logged";
+  note(request: ProxyRequest, acceptHeader?: string): boolean {
+    return this.noteWithOutcome(request, acceptHeader) === "logged";
   }
 
-  noteWithOutcome(request: ProxyRequest, asked = request.incoming.headers.accept): MissOutcome {
+  noteWithOutcome(request: ProxyRequest, acceptHeader = request.incoming.headers.accept): MissOutcome {
     const exclusion = exclusionOf(request, this.#options);
     if (exclusion) return exclusion;
     const { url, method } = request;
-    const accept = asked?.replaceAll("\t", " ").trim() ?? ANY_TYPE;
+    const accept = acceptHeader?.replaceAll("\t", " ").trim() ?? ANY_TYPE;
     const key = keyOf("url", url);
     const now = timestamp();
     const fits = this.#log.note({
@@ -91,8 +91,8 @@ export class Misses {
     return this.#log.entries.size;
   }
 
-  /** The latest first. */
-  *entries(): Generator<MissEntry> {
+  /** Yields the most recent miss first. */
+  *entries(): Generator<MissSummary> {
     const entries = [...this.#log.entries.values()].sort(({ lastSeen: a = "" }, { lastSeen: b = "" }) =>
       a < b ? -1 : Number(a > b),
     );
@@ -101,7 +101,7 @@ export class Misses {
     }
   }
 
-  /** The log's text as of now, in pieces. */
+  /** Yields the current text of the log in chunks. */
   render(): Generator<string> {
     return this.#log.render();
   }
@@ -133,10 +133,10 @@ function exclusionOf(request: ProxyRequest, { denyHosts }: ProxyOptions): Exclus
   const gitFile = parseGitRequest(url)?.file;
   if (gitFile && url.href.endsWith("git-receive-pack")) return "push";
   if (!isRead(request)) return "method";
-  if (request.own) return "own";
+  if (request.isForProxy) return "own";
   if (gitFile && /^objects\/[\da-f]{2}\/|alternates$/.test(gitFile)) return "probe";
   if (denyHosts.length > 0 && matchesAnyHost(denyHosts, endpointOf(url))) return "denied";
   if (secretParameter(url) !== undefined) return "secret";
-  // Escaping has made it longer than any reader takes.
+  // Percent-encoding can make a URL longer than readers of the log accept.
   return url.href.length > MAX_URL_LENGTH ? "long" : undefined;
 }

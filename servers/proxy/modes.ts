@@ -1,4 +1,4 @@
-// The modes of `serve`, as flags and the config's `serve:` block give them. All are off unless given.
+// The modes of `serve`, set by flags or by the config's `serve:` block. Each is off unless it is set.
 import type { Filter } from "./filter/filter.ts";
 
 export type Authentication =
@@ -14,22 +14,22 @@ export interface SetHeader {
 
 export interface Modes {
   authentication?: Authentication;
-  /** The base URL that a request with a bare path is for. */
+  /** The base URL for requests that have only a path. */
   reverse?: URL;
   socks?: boolean;
   /** The proxy through which all outgoing connections go. */
   upstream?: URL;
-  /** These two are searched for in a tunnel's `host:port`. */
+  /** `ignore` and `tcp` are matched against a tunnel's `host:port`. */
   ignore?: RegExp[];
   tcp?: RegExp[];
-  /** Whether a leaf takes the names of the origin's certificate. */
+  /** Whether a generated certificate copies the names in the origin's certificate. */
   upstreamCert?: boolean;
-  /** Whether any certificate of an origin is taken. */
+  /** Whether origin certificates are accepted even if they fail verification. */
   insecure?: boolean;
   setHeaders?: SetHeader[];
   stickyCookie?: Filter;
   stickyAuth?: Filter;
-  /** The most of a body that is held for a filter or a route. */
+  /** The maximum number of bytes of a body that is buffered for a filter or a route. */
   streamBytes?: number;
   /** The absolute path of the user's module. */
   routes?: string;

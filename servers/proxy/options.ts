@@ -10,18 +10,20 @@ export interface ProxyOptions {
   missLog: string;
   caDir: string;
   host: string;
-  /** 0 takes any free port. */
+  /** 0 selects any free port. */
   port: number;
   denyHosts: HostPattern[];
-  /** Whether a URL with a query that the tree lacks is answered by the URL without it. */
+  /** Whether a missing URL that has a query is served from the same URL without the query. */
   queryFallback: boolean;
   /** Set by `--online`. Without it, no code that can open a connection is even loaded. */
   online?: StageSettings;
   modes?: Modes;
-  /** Sees each request before it is answered. */
+  /** Called for each request before it is handled. */
   onRequest?(request: ProxyRequest): void;
-  /** What tells whether the tree holds a package of the miss log. Asked for only once the log has one. */
+  /**
+   * Loads the options for checking whether a logged package is complete. Called only if the miss log lists a package.
+   */
   loadPackageOptions?(): Promise<PackageOptions>;
-  /** For a line that the operator should see. It makes the text printable. */
+  /** Shows a line to the operator, with unprintable characters escaped. */
   warn(message: string): void;
 }

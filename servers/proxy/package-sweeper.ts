@@ -3,18 +3,18 @@ import type { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { recordsVersion } from "./miss-sweeper.ts";
 
-/** As a multiple of the time that the last sweep took. */
-const REST = 4;
+/** The pause between sweeps, as a multiple of the time that the last sweep took. */
+const PAUSE = 4;
 
-/** Drops the packages of a log that the tree has come to hold with all that they need. */
+/** Removes packages from the miss log once the tree has them with all their dependencies. */
 export class PackageSweeper {
   readonly #tree: Tree;
   readonly #log: MissLogWriter;
   readonly #loadOptions: () => Promise<PackageOptions>;
   readonly #stop = new AbortController();
-  /** The packages that were found lacking, and in which state of the records. */
+  /** The packages that the last sweep found incomplete, and the version of the records at that time. */
   #checked = { records: "", lines: new Set<string>() };
-  #restsUntil = 0;
+  #pausedUntil = 0;
   #running: Promise<void> | undefined;
 
   constructor(tree: Tree, log: MissLogWriter, loadOptions: () => Promise<PackageOptions>) {
@@ -25,13 +25,13 @@ export class PackageSweeper {
 
   /** Starts a sweep if one is due. */
   poll(): void {
-    if (this.#running || this.#log.packages.size === 0 || performance.now() < this.#restsUntil) return;
+    if (this.#running || this.#log.packages.size === 0 || performance.now() < this.#pausedUntil) return;
     this.#running = this.#sweep().then(() => {
       this.#running = undefined;
     });
   }
 
-  /** Sweeps for the last time, and for no longer than this. */
+  /** Runs a final sweep, with a time limit. */
   async finish(milliseconds: number): Promise<void> {
     const timer = setTimeout(() => this.#stop.abort(), milliseconds);
     await this.#running;
@@ -48,11 +48,11 @@ export class PackageSweeper {
     try {
       const { areComplete } = await import("../../resolve/check-stored.ts");
       const specs = due.map(([, spec]) => spec);
-      const held = await areComplete(this.#tree, await this.#loadOptions(), specs, this.#stop.signal);
-      for (const [index, [line]] of due.entries()) if (held[index]) this.#log.dropPackage(line);
+      const complete = await areComplete(this.#tree, await this.#loadOptions(), specs, this.#stop.signal);
+      for (const [index, [line]] of due.entries()) if (complete[index]) this.#log.dropPackage(line);
     } catch {
-      // Out of time, or the tree cannot be read. A package that stays too long costs a sync nothing but a look.
+      // Time ran out, or the tree cannot be read. A package left in the log only costs the next sync one extra check.
     }
-    this.#restsUntil = performance.now() + (performance.now() - startedAt) * REST;
+    this.#pausedUntil = performance.now() + (performance.now() - startedAt) * PAUSE;
   }
 }

@@ -6,7 +6,7 @@ import { endpointOf } from "../../core/hosts.ts";
 import { parseUrl } from "../../core/url.ts";
 import type { ProxyOptions } from "./options.ts";
 import type { ProxyRequest } from "./request.ts";
-import { atOrigin } from "./reverse/mirror.ts";
+import { toOriginUrl } from "./reverse/mirror.ts";
 import { ipAddress, isPlainHost, REVERSE_STATUS_FOLDER } from "./status/address.ts";
 
 /** How a connection reached the HTTP parser. */
@@ -14,13 +14,13 @@ export interface Arrival {
   scheme: "http" | "https";
   /** The `host:port` of the CONNECT or SOCKS tunnel that it runs in. */
   tunnel?: string;
-  /** The gate has taken the credentials of a tunnel around it. */
-  admitted?: boolean;
+  /** The client already authenticated when it opened an enclosing tunnel. */
+  authenticated?: boolean;
 }
 
 const OWN_NAMES = new Set(["localhost", hostname().toLowerCase()]);
 
-/** Works out which URL a request means. Throws an `input` error if it means none. */
+/** Works out which URL a request is for. Throws an `input` error if there is no valid URL. */
 export function readRequest(
   incoming: IncomingMessage,
   response: ServerResponse,
@@ -30,15 +30,15 @@ export function readRequest(
   const target = incoming.url ?? "";
   const isPath = target.startsWith("/");
   const host = tunnel ?? incoming.headers.host ?? "localhost";
-  if (isPath && /[/\\?#@]/.test(host)) throw new VaultError("input", "the Host header is not a host");
-  // Joined as text: resolving `//other/x` against a base would take it for a host.
+  if (isPath && /[/\\?#@]/.test(host)) throw new VaultError("input", "the Host header is not a valid host");
+  // Joined as text, because resolving `//other/x` against a base URL would treat `other` as a host.
   const { url, userinfo } = parseUrl("url", isPath ? `${scheme}://${host}${target}` : target);
-  const own = (isPath && tunnel === undefined) || isOwnAddress(url, incoming.socket, ownHost);
-  const request = { method: incoming.method ?? "GET", url, own, userinfo, incoming, response };
-  return own && modes?.reverse ? reverse(request, modes.reverse) : request;
+  const isForProxy = (isPath && tunnel === undefined) || isOwnAddress(url, incoming.socket, ownHost);
+  const request = { method: incoming.method ?? "GET", url, isForProxy, userinfo, incoming, response };
+  return isForProxy && modes?.reverse ? reverse(request, modes.reverse) : request;
 }
 
-/** The host that the client named decides only where links lead it back to. */
+/** Maps a request to the origin. The host that the client sent is used only to rewrite links in the response. */
 function reverse(request: ProxyRequest, base: URL): ProxyRequest {
   const { url, incoming } = request;
   if (url.pathname.startsWith(`${REVERSE_STATUS_FOLDER}/`)) {
@@ -46,11 +46,11 @@ function reverse(request: ProxyRequest, base: URL): ProxyRequest {
     return request;
   }
   const isNamed = incoming.headers.host !== undefined && isPlainHost(url);
-  const reversedAt = isNamed ? url.origin : ipAddress(request).replace("http:", url.protocol);
-  return { ...request, url: atOrigin(url, base), own: false, reversedAt };
+  const proxyOrigin = isNamed ? url.origin : ipAddress(request).replace("http:", url.protocol);
+  return { ...request, url: toOriginUrl(url, base), isForProxy: false, proxyOrigin };
 }
 
-/** A browser that sends everything through the proxy asks it for its own page in this way. */
+/** A browser that uses the proxy for everything requests the status page with a full URL that names the proxy. */
 function isOwnAddress(url: URL, socket: Socket, ownHost: string): boolean {
   if (url.port === "" || Number(url.port) !== socket.localPort) return false;
   const { host } = endpointOf(url);

@@ -6,7 +6,7 @@ import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
 import { ANY_TYPE } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
 import { USABLE_ACCEPT } from "./misses.ts";
-import { hasCredentials, wantsDocument } from "./online/request-kinds.ts";
+import { hasCredentials, isRepeatable } from "./online/request-kinds.ts";
 import { isRead, type ProxyRequest } from "./request.ts";
 
 /** Something that a sync can fetch again. */
@@ -23,31 +23,31 @@ export interface LeftOut {
   why: string;
 }
 
-/** A request and its answer, without the connection. */
-interface Exchange extends Pick<ProxyRequest, "method" | "url" | "redirectedTo"> {
+/** A request and its response, without the connection. */
+interface RecordedExchange extends Pick<ProxyRequest, "method" | "url" | "redirectedTo"> {
   accept: string;
   git: GitRequest | undefined;
-  /** Undefined if no answer had begun. */
+  /** Undefined if no response was started. */
   status: number | undefined;
-  /** Why no sync could ask in the same way. */
+  /** Why a sync cannot repeat this request. */
   obstacle: string | undefined;
   hadCredentials: boolean;
 }
 
-/** All that the clients of a proxy asked for, whether the tree had it or not. */
+/** Collects everything that the proxy's clients requested, whether or not the tree had it. */
 export class Recording {
   readonly #open = new Set<ProxyRequest>();
-  /** A client that polls adds nothing. */
-  readonly #exchanges = new Map<string, Exchange>();
+  /** Keyed by content, so that a client that polls does not make this map grow. */
+  readonly #exchanges = new Map<string, RecordedExchange>();
 
   watch(request: ProxyRequest): void {
-    if (request.own) return;
+    if (request.isForProxy) return;
     this.#open.add(request);
     request.response.once("close", () => this.#settle(request));
   }
 
-  /** For when the proxy has stopped. */
-  conclude(tree: Tree): { recorded: Recorded[]; leftOut: LeftOut[] } {
+  /** Call this after the proxy has stopped. */
+  finish(tree: Tree): { recorded: Recorded[]; leftOut: LeftOut[] } {
     for (const request of this.#open) this.#settle(request);
     const exchanges = [...this.#exchanges.values()];
     const { repositories, reached } = repositoriesIn(exchanges);
@@ -69,38 +69,41 @@ export class Recording {
         leftOut.set(exchange.obstacle ? `${method} ${shown}` : key, { request: `${method} ${shown}`, why });
       }
     }
-    // What failed at first may have worked at a later try.
-    const stillOut = [...leftOut].flatMap(([key, entry]) => (recorded.has(key) ? [] : entry));
+    // A request that failed at first may have succeeded on a retry.
+    const stillOut = [...leftOut].flatMap(([key, skipped]) => (recorded.has(key) ? [] : skipped));
     return { recorded: [...recorded.values()], leftOut: stillOut };
   }
 
   #settle(request: ProxyRequest): void {
     if (!this.#open.delete(request)) return;
     const { method, url, redirectedTo, incoming, response } = request;
-    const asked = normalizeAccept(incoming.headers.accept?.replaceAll("\t", " "));
-    const exchange: Exchange = {
+    const accept = normalizeAccept(incoming.headers.accept?.replaceAll("\t", " "));
+    const exchange: RecordedExchange = {
       method,
       url,
       redirectedTo,
-      accept: USABLE_ACCEPT.test(asked) ? asked : ANY_TYPE,
+      accept: USABLE_ACCEPT.test(accept) ? accept : ANY_TYPE,
       git: parseGitRequest(url),
       status: response.headersSent ? response.statusCode : undefined,
-      obstacle: obstacleTo(request),
+      obstacle: whyNotRepeatable(request),
       hadCredentials: hasCredentials(request),
     };
     this.#exchanges.set(JSON.stringify(exchange), exchange);
   }
 }
 
-/** Those that git read, by the names under which it first asked; and the keys of these and of where they moved to. */
-function repositoriesIn(exchanges: Exchange[]): { repositories: URL[]; reached: Set<string> } {
+/**
+ * `repositories` are those that git read, under the URLs that it first requested. `reached` has their keys and the keys
+ * of their redirect targets.
+ */
+function repositoriesIn(exchanges: RecordedExchange[]): { repositories: URL[]; reached: Set<string> } {
   const listings = exchanges.filter(({ git, url }) => git?.file === "info/refs" && !url.href.endsWith("receive-pack"));
   const repositories: URL[] = [];
   const reached = new Set<string>();
   for (const first of listings) {
     const chain = [first];
     for (const later of listings.slice(listings.indexOf(first) + 1)) {
-      const last = chain.at(-1) as Exchange;
+      const last = chain.at(-1) as RecordedExchange;
       const isNextTry = last.status === 401 && later.url.href === last.url.href;
       if (isNextTry || later.url.href === last.redirectedTo) chain.push(later);
     }
@@ -113,26 +116,26 @@ function repositoriesIn(exchanges: Exchange[]): { repositories: URL[]; reached: 
   return { repositories, reached };
 }
 
-/** A mirror has its LFS objects too. */
-function repositoryOf({ git, url }: Exchange): URL | undefined {
+/** An LFS request belongs to its repository, because a mirror includes the LFS objects. */
+function repositoryOf({ git, url }: RecordedExchange): URL | undefined {
   const lfs = url.pathname.indexOf("/info/lfs/");
   return git?.repository ?? (lfs > 0 ? new URL(url.origin + url.pathname.slice(0, lfs)) : undefined);
 }
 
-function obstacleTo(request: ProxyRequest): string | undefined {
+function whyNotRepeatable(request: ProxyRequest): string | undefined {
   const secret = secretParameter(request.url);
-  if (!isRead(request)) return "the vault holds only what GET fetches";
-  if (secret !== undefined) return `its query holds a secret or a signature (${secret})`;
+  if (!isRead(request)) return "the tree stores only responses to GET";
+  if (secret !== undefined) return `its query contains a secret or a signature (${secret})`;
   if (request.url.href.length > MAX_URL_LENGTH) return "the URL is too long";
-  return wantsDocument(request) ? undefined : "it has a body, or asks for a stream";
+  return isRepeatable(request) ? undefined : "it has a body, or asks for a stream";
 }
 
-function whyLeftOut({ url, status, obstacle, hadCredentials }: Exchange, tree: Tree): string | undefined {
+function whyLeftOut({ url, status, obstacle, hadCredentials }: RecordedExchange, tree: Tree): string | undefined {
   if (obstacle !== undefined) return obstacle;
-  if (status === undefined) return "it got no answer";
-  // A 416 is what a client hears that resumes a download which it has whole.
-  if (status >= 400 && status !== 416) return `the answer was ${status}`;
-  const held = tree.record(keyOf("url", url))?.kind;
-  if (!hadCredentials || held === "body" || held === "redirect") return undefined;
-  return "it carried credentials or cookies. Give the config credentials for its host, and list it by hand";
+  if (status === undefined) return "it got no response";
+  // A client gets a 416 when it resumes a download that is already complete.
+  if (status >= 400 && status !== 416) return `the response status was ${status}`;
+  const storedKind = tree.record(keyOf("url", url))?.kind;
+  if (!hadCredentials || storedKind === "body" || storedKind === "redirect") return undefined;
+  return "it had credentials or cookies. Add credentials for its host to the config, and add the URL to a list by hand";
 }

@@ -4,13 +4,13 @@ import type { FoundBody } from "../../vault/look-up.ts";
 import { CACHE_HEADER } from "./handler.ts";
 import type { Representation } from "./send-body.ts";
 
-/** A body of the tree as a hit, with its recorded headers and any that `more` adds or replaces. */
+/** Builds a hit from a stored body, with its recorded headers and any that `more` adds or replaces. */
 export function represent(found: FoundBody, more: Record<string, string> = {}): Representation {
   const headers = { ...replayedHeaders(found.headers), ...(found.varies && { vary: "Accept" }), ...more };
   return asHit(found.status, found.sha256, headers, found.stats.size, found.fd);
 }
 
-/** A body that an ecosystem has made from the tree. It changes with the tree, so clients must ask before they reuse it. */
+/** Builds a hit from a body that an ecosystem composed. It changes with the tree, so clients must revalidate it. */
 export function representComposed(content: Buffer, sha256: string, headers: Record<string, string>): Representation {
   return asHit(200, sha256, { "cache-control": "no-cache", ...headers }, content.length, content);
 }
@@ -34,7 +34,7 @@ function asHit(
   return { status, headers: [...headers, CACHE_HEADER, "hit"], validators, size, content };
 }
 
-/** Names are blind to case, but scripts that grep for them are not. */
+/** Header names are case-insensitive, but scripts that grep for them often are not. */
 function capitalize(name: string): string {
   return name === "etag" ? "ETag" : name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
 }

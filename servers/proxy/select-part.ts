@@ -3,7 +3,7 @@ import fresh from "fresh";
 import parseRange from "range-parser";
 import type { ProxyRequest } from "./request.ts";
 
-/** What decides how much of a body a request gets. */
+/** The properties of a response that decide which part of its body is sent. */
 export interface Selectable {
   status: number;
   /** By lower-case name. */
@@ -17,15 +17,16 @@ export interface Part {
   end: number;
 }
 
-/** What a GET or HEAD gets, by its conditions and range (RFC 9110, 13 and 14). */
+/** Selects the status and byte range for a GET or HEAD, from its conditions and `Range` (RFC 9110, 13 and 14). */
 export function selectPart({ method, incoming }: ProxyRequest, { status, validators, size }: Selectable): Part {
-  const asked = incoming.headers;
+  const headers = incoming.headers;
   const nothing = (code: number) => ({ status: code, start: 0, end: 0 });
   const whole = { status, start: 0, end: size };
   if (status !== 200) return whole;
-  if (failsPrecondition(asked, validators)) return nothing(412);
-  // `fresh` takes `Cache-Control: no-cache` as a wish for the whole body, but the proxy stands in for the origin.
-  const { "if-none-match": noneMatch, "if-modified-since": since, range, "if-range": ifRange } = asked;
+  if (failsPrecondition(headers, validators)) return nothing(412);
+  // Do not pass `Cache-Control` to `fresh`: it treats `no-cache` as a demand for the full body, but the proxy acts as
+  // the origin.
+  const { "if-none-match": noneMatch, "if-modified-since": since, range, "if-range": ifRange } = headers;
   if ((noneMatch || since) && fresh({ "if-none-match": noneMatch, "if-modified-since": since }, validators))
     return nothing(304);
   if (range === undefined || method !== "GET" || !/^bytes=/i.test(range)) return whole;
@@ -39,12 +40,12 @@ export function selectPart({ method, incoming }: ProxyRequest, { status, validat
     { combine: true },
   );
   if (ranges === -1) return nothing(416);
-  // A server may ignore a range, and no client of ours needs several at once.
+  // A server may ignore `Range`, and no supported client needs several ranges at once.
   const only = ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
   return only ? { status: 206, start: only.start, end: only.end + 1 } : whole;
 }
 
-/** The headers that say which bytes of a body of `size` follow: names and values in turn. */
+/** The headers that say which bytes of the body follow, as a flat list of names and values. */
 export function partHeaders({ status, start, end }: Part, size: number): string[] {
   if (status === 304 || status === 204) return [];
   const length = ["Content-Length", `${end - start}`];
@@ -52,8 +53,8 @@ export function partHeaders({ status, start, end }: Part, size: number): string[
   return status === 416 ? ["Content-Range", `bytes */${size}`, ...length] : length;
 }
 
-function failsPrecondition(asked: IncomingHttpHeaders, validators: Selectable["validators"]): boolean {
-  const { "if-match": match, "if-unmodified-since": since } = asked;
+function failsPrecondition(headers: IncomingHttpHeaders, validators: Selectable["validators"]): boolean {
+  const { "if-match": match, "if-unmodified-since": since } = headers;
   if (match !== undefined)
     return match !== "*" && !match.split(",").some((tag) => isStrongMatch(tag.trim(), validators.etag));
   return since !== undefined && Date.parse(validators["last-modified"] ?? "") > Date.parse(since);

@@ -3,17 +3,17 @@ import { pipeline } from "node:stream";
 import type { ProxyRequest } from "./request.ts";
 import { partHeaders, type Selectable, selectPart } from "./select-part.ts";
 
-/** A stored answer, ready to be sent whole or in part. */
+/** A stored response, ready to be sent in full or in part. */
 export interface Representation extends Selectable {
-  /** Names and values in turn, without `Content-Length`. */
+  /** A flat list of names and values, without `Content-Length`. */
   headers: string[];
-  /** Its bytes, or an open file, which sending closes. */
+  /** The bytes, or a file descriptor that `sendBody` closes. */
   content: Buffer | number;
 }
 
 const STREAM_CHUNK_BYTES = 256 * 1024;
 
-/** Answers a GET or HEAD, with conditions and ranges. */
+/** Responds to a GET or HEAD, with support for conditions and ranges. */
 export function sendBody(request: ProxyRequest, representation: Representation): true {
   const { method, incoming, response } = request;
   const { headers, size, content } = representation;
@@ -25,10 +25,11 @@ export function sendBody(request: ProxyRequest, representation: Representation):
     if (typeof content === "number") closeSync(content);
     response.end();
   } else if (typeof content === "number") {
-    // A file that is cut while it is sent must break the connection, not leave the client waiting for the rest.
+    // If the file is truncated while it is sent, close the connection so that the client does not wait for the rest.
     const file = createReadStream("", { fd: content, start, end: end - 1, highWaterMark: STREAM_CHUNK_BYTES });
     file.once("end", () => file.bytesRead < end - start && response.destroy());
-    // A pipelined answer that never gets its turn is not told that the client has gone.
+    // Listen on the socket, because a pipelined response that is still queued gets no event when the client
+    // disconnects.
     const release = (): void => void file.destroy();
     incoming.socket.setMaxListeners(0).once("close", release);
     pipeline(file, response, () => incoming.socket.off("close", release));

@@ -4,10 +4,10 @@ import type { ProxyRequest } from "./request.ts";
 import { sendBody } from "./send-body.ts";
 
 /**
- * Answers with a package index that withholds something, and resolves to false if its file is damaged. Undefined for
- * any other body, and online, where whatever a client chooses can be fetched.
+ * Sends a package index without its withheld versions, and resolves to false if its file is damaged. Returns undefined
+ * if nothing is withheld, or if the proxy is online and so can fetch any version that a client chooses.
  */
-export function sendOffered(
+export function sendFilteredIndex(
   request: ProxyRequest,
   found: FoundBody,
   context: ProxyContext,
@@ -15,8 +15,8 @@ export function sendOffered(
 ): Promise<boolean> | undefined {
   const { withholding } = found;
   if (!withholding || context.options.online) return undefined;
-  return import("./filtered-index.ts").then(async ({ offeredIndex }) => {
-    const representation = await offeredIndex(found, withholding, context, more);
+  return import("./filtered-index.ts").then(async ({ filteredIndex }) => {
+    const representation = await filteredIndex(found, withholding, context, more);
     return representation !== undefined && sendBody(request, representation);
   });
 }

@@ -3,7 +3,7 @@ import { explain } from "../../core/error.ts";
 import { Tree } from "../../vault/tree.ts";
 import { listen } from "../listen.ts";
 import { sendText } from "../send-text.ts";
-import { answer } from "./answer.ts";
+import { runHandlers } from "./answer.ts";
 import { warnIfOpen } from "./auth/warn-if-open.ts";
 import type { ProxyContext } from "./handler.ts";
 import { createHandlers } from "./handlers.ts";
@@ -28,12 +28,16 @@ const ONLINE_WORK_AHEAD = 16;
 
 export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const { authentication } = options.modes ?? {};
-  const gate =
-    authentication && (await (await import("./auth/create-gate.ts")).createGate(authentication, options.warn));
+  const authenticator =
+    authentication && (await (await import("./auth/create-gate.ts")).createAuthenticator(authentication, options.warn));
   const tree = new Tree(options.root);
   const authority = await loadAuthority(options.caDir);
   const misses = await Misses.open(options, tree);
-  const closers: (() => Promise<void> | void)[] = [() => tree.close(), () => misses.close(), () => gate?.close?.()];
+  const closers: (() => Promise<void> | void)[] = [
+    () => tree.close(),
+    () => misses.close(),
+    () => authenticator?.close?.(),
+  ];
   const upstream = options.online && new (await import("./online/upstream.ts")).Upstream(options, options.online);
   closers.push(() => upstream?.close());
   const originNames =
@@ -50,12 +54,13 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
     counts,
     onClose: (action) => closers.push(action),
   });
-  const guarded = gate && (await import("./handlers/authenticate.ts")).behindGate(gate, handlers);
+  const guarded =
+    authenticator && (await import("./handlers/authenticate.ts")).withAuthentication(authenticator, handlers);
   const acceptTls = tlsAcceptor(authority, options.warn, originNames);
   const { server, closeConnections } = createListener({
     ...(await tunnelHooks(options, upstream, acceptTls)),
     acceptTls,
-    gate,
+    authenticator,
     workAhead: options.online ? ONLINE_WORK_AHEAD : 0,
     onRequest(incoming, response, arrival) {
       let request: ProxyRequest;
@@ -66,7 +71,11 @@ export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
         return;
       }
       options.onRequest?.(request);
-      answer(request, guarded?.[arrival.admitted ? "admitted" : "unknown"] ?? handlers, options.warn);
+      runHandlers(
+        request,
+        guarded?.[arrival.authenticated ? "authenticated" : "unauthenticated"] ?? handlers,
+        options.warn,
+      );
     },
   });
   const close = async (): Promise<void> => {

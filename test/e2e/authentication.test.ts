@@ -15,7 +15,7 @@ async function htpasswd(...args: string[]) {
   expect((await runProgram(needs("htpasswd"), args)).status).toBe(0);
 }
 
-test("curl and git get in with a password from an htpasswd file, for as long as it is there", async () => {
+test("curl and git get in with a password from an htpasswd file, until it is removed", async () => {
   needs("curl");
   const users = join(tempDir({ users: "" }), "users");
   for (const kind of ["B", "m", "s"]) await htpasswd(`-b${kind}`, users, kind, PASSWORD);
@@ -27,7 +27,7 @@ test("curl and git get in with a password from an htpasswd file, for as long as 
 
   expect(proxy.running.stdout).toMatch(/^Modes: passwords from .*users$/m);
   for (const user of ["B", "m", "s"]) expect([await status(user), await status(user, "no")]).toEqual([404, 407]);
-  // Its stand-in has this very password.
+  // The decoy hash for an unknown user has this same password.
   expect(await status("nobody")).toBe(407);
   const refused = await proxy.get("http://a.test/out", { authorization: basic("B") });
   expect([refused.status, refused.headers["proxy-authenticate"]]).toEqual([407, expect.stringMatching(/^Basic /)]);

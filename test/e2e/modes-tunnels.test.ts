@@ -23,7 +23,7 @@ test("curl reads the tree through SOCKS offline, whoever resolves the name", asy
   expect((await through("socks4a")).stderr).toContain("request rejected");
 });
 
-test("git answers a 407 and clones through an ignored tunnel, and --tcp prints what curl says", async () => {
+test("git answers a 407 and clones through an ignored tunnel, and --tcp prints what curl sends", async () => {
   const [dir, tls] = [tempDir(), await testCertificate()];
   const head = commit(makeRepository(join(dir, "app")));
   const [pinned, watched] = [await startGitOrigin(dir, { tls }), await startOrigin({ "/a": "hello" }, { tls })];

@@ -113,7 +113,7 @@ test.each([
   expect(lines).toEqual([expect.stringMatching(/for localhost: .*does not trust the CA/)]);
 });
 
-test("a spare connection of a client at work is not taken for distrust", async () => {
+test("a spare connection of an active client causes no warning about the CA", async () => {
   const { proxy, handshake } = await setUp();
   const working = await handshake("localhost");
   working.write("GET /a.txt HTTP/1.1\r\nHost: localhost\r\n\r\n");

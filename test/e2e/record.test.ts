@@ -96,10 +96,10 @@ test("it passes the status on, and says what it could not keep without showing a
   expect(run).toMatchObject({ status: 7, stdout: "a" });
   expect(run.stderr.replaceAll(url, "").split("\n").slice(0, 5)).toEqual([
     "url-vault: skipped 4 requests that a sync cannot repeat:",
-    "  POST /form: the vault holds only what GET fetches.",
-    expect.stringContaining("GET /private: it carried credentials"),
-    "  GET /signed?...: its query holds a secret or a signature (token).",
-    "  GET /moved: the answer was 404.",
+    "  POST /form: the tree stores only responses to GET.",
+    expect.stringContaining("GET /private: it had credentials"),
+    "  GET /signed?...: its query contains a secret or a signature (token).",
+    "  GET /moved: the response status was 404.",
   ]);
   expect(requests.map(({ path }) => path)).toEqual(expect.arrayContaining(["/form", "/private"]));
   expect(entries()).toEqual([{ kind: "url", url: `${url}/a` }]);

@@ -17,7 +17,7 @@ const moduleOf = (body: string) => `export default (router) => {\n${body}\n};\n`
 const routesFile = (body: string) =>
   join(tempDir({ "routes.js": moduleOf(body), "package.json": '{"type":"commonjs"}' }), "routes.js");
 
-/** A stream's fault is a 502 if it comes before the headers have gone, and else a closed connection. */
+/** A stream error gives a 502 before the headers are sent, and a closed connection after that. */
 async function expectFailure(answer: Promise<{ status: number }>) {
   expect([502, "ECONNRESET"]).toContain(
     await answer.then(
@@ -32,7 +32,7 @@ async function missesOf(proxy: Awaited<ReturnType<typeof startProxy>>) {
   return readFileSync(proxy.missLog, "utf8").match(/(?<=url: "?)http[^\s"]+/g);
 }
 
-test("offline, routes answer, change responses and read the tree", async () => {
+test("offline, routes respond, change responses and read the tree", async () => {
   const root = tempDir();
   const big = "x".repeat(300_000);
   await store(root, { "http://a.test/upper": "hello", "http://a.test/whole": big, "http://a.test/stream": big });
@@ -179,7 +179,7 @@ test("a route that fails in any way harms no other request", async () => {
   await running.waitFor(`${file}:2:43: secret`);
   expect((await get("http://a.test/nonsense")).text).toContain("it returned a value of type Number");
   expect((await get("http://a.test/later")).status).toBe(200);
-  for (const word of ["rejected", "thrown"]) await running.waitFor(`${word} (nothing caught it)`);
+  for (const word of ["rejected", "thrown"]) await running.waitFor(`${word} (uncaught error)`);
   await expectFailure(get("http://a.test/breaks"));
   await running.waitFor(": broke (");
   request({ host: "127.0.0.1", port, path: "http://a.test/endless" }, (response) => response.destroy()).end();
@@ -189,11 +189,11 @@ test("a route that fails in any way harms no other request", async () => {
   await running.waitFor("blocking");
   const waiting = get("http://a.test/ok");
   expect((await get("http://a.test/stored")).text).toBe("stored");
-  expect(running.stderr).not.toContain("did not yield");
+  expect(running.stderr).not.toContain("blocked its thread");
   expect([(await blocked).status, (await waiting).text]).toEqual([502, "ok"]);
 });
 
-test("a changed file is loaded again, and a broken one leaves the last good one", async () => {
+test("a changed file is reloaded, and a broken one leaves the previous routes in use", async () => {
   const file = routesFile('router.onRequest("/v", () => new Response("one"));');
   const { get, running } = await startProxy(tempDir(), [...ca, "--routes", file]);
 
@@ -210,7 +210,7 @@ test("a changed file is loaded again, and a broken one leaves the last good one"
     router.onResponse("/on/seen", () => {});`);
   writeFileSync(`${file}~`, Buffer.from(`\uFEFF${next.replaceAll("\n", "\r\n")}`, "utf16le"));
   renameSync(`${file}~`, file);
-  await running.waitFor("loaded again");
+  await running.waitFor("were reloaded");
   expect(await get("http://a.test/v")).toMatchObject({ status: 503, text: "twö" });
   expect(await get("http://a.test/on/seen")).toMatchObject({ status: 404, headers: { [CACHE]: "miss" } });
   for (const url of ["http://a.test/no", "http://a.test/on/unseen"]) {
@@ -219,7 +219,7 @@ test("a changed file is loaded again, and a broken one leaves the last good one"
   expect((await get("http://a.test/no", { connection: "Upgrade", upgrade: "websocket" })).status).toBe(410);
 });
 
-test("a file that is broken at the start is an error with its place", async () => {
+test("a file that is broken at the start is an error with its file and line", async () => {
   const source = moduleOf("router.configure({ blockedHost: [] });");
   const cwd = tempDir({ "r.mjs": source, "tree/.keep": "" });
   const flags = ["--root", "tree", "--port", "0", ...ca, "--miss-log", "m.yaml", "--routes", "r.mjs"];
@@ -273,7 +273,7 @@ test("the parameters' types follow from the pattern", async () => {
         router.onResponse("/", (response) => response.headers.set("a", "b"));
         // @ts-expect-error: too late for a request
         router.onResponse("/a", (_, { request }) => request);
-        // @ts-expect-error: text is no answer
+        // @ts-expect-error: text is not a Response
         router.onRequest("/b", () => "text");
       }) satisfies Routes;`,
   });

@@ -48,7 +48,7 @@ async function slowClients() {
   return { ...served, vault, ask, answers, gits };
 }
 
-test("eight gits run while other clients wait, and a client that leaves takes its git along", async () => {
+test("eight git processes run while other clients wait, and each ends when its client disconnects", async () => {
   const { ask, answers, gits, scratchRepos, proxy, url } = await slowClients();
   const first = Array.from({ length: 8 }, () => ask());
   await vi.waitUntil(() => answers.length === 8 && gits() === 16, PATIENCE);
@@ -74,7 +74,7 @@ test("a proxy that stops leaves no git and no scratch repository", async () => {
   expect([gits(), scratchRepos()]).toEqual([0, []]);
 });
 
-test("a request is answered although a sync merges the packs away under it", async () => {
+test("a request is answered although a sync repacks the mirror meanwhile", async () => {
   const vault = await gitVault();
   const mirror = join(vault.root, "http/127.0.0.1/app.git");
   const tips = Array.from({ length: 21 }, () => {
@@ -121,7 +121,7 @@ test("clones go on while syncs rewrite the branch", async () => {
   expect(git(await clone(), "rev-parse", "HEAD")).toBe(tips.at(-1));
 });
 
-test("a bad request is turned down with a reason, and the next one is answered", async () => {
+test("a bad request is refused with a reason, and the next one is answered", async () => {
   const vault = largeVault();
   const { proxy, url, scratchRepos } = await serveMirror(vault);
   const post = (headers: object, body: string | Buffer) =>

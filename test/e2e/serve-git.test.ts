@@ -50,7 +50,7 @@ test.each([
   ["protocol 0", protocol("0")],
   ["protocol 2", protocol("2")],
   ["the dumb protocol", DUMB],
-])("%s fetches a sync's news, and by its id a commit that a force-push dropped", async (_, env) => {
+])("%s fetches a sync's new commits, and by its id a commit that a force-push dropped", async (_, env) => {
   const vault = await gitVault();
   await vault.sync();
   const { client, clone, url } = await serveMirror(vault);
@@ -71,7 +71,7 @@ test.each([
   expect(git(dir, "rev-parse", "FETCH_HEAD")).toBe(dropped);
 });
 
-test("a commit that the mirror lacks is named to the client and to the operator", async () => {
+test("a commit that is missing from the mirror is reported to the client and to the operator", async () => {
   const vault = await gitVault();
   await vault.sync();
   const later = commit(vault.repository);
@@ -99,7 +99,7 @@ test("a clone of many tags works when git zips its request, and when it chunks i
   }
 });
 
-test("a Python mirror made over ssh answers every spelling, and leaves plain URLs alone", async () => {
+test("a Python mirror made over ssh is served under every form of its URL, and leaves plain URLs alone", async () => {
   const vault = await gitVault();
   await store(vault.root, { [`${vault.url}/releases/v1.zip`]: "zip", [`${vault.origin.url}/docs/HEAD`]: "text" });
   git(vault.dir, "clone", "--mirror", vault.repository, join(vault.root, "ssh/127.0.0.1/app.git"));
@@ -111,7 +111,7 @@ test("a Python mirror made over ssh answers every spelling, and leaves plain URL
   expect((await proxy.get(`${vault.origin.url}/docs/HEAD`)).text).toBe("text");
 });
 
-test("a read-only copy with another owner, no refs folder, stale lists and litter is served untouched", async () => {
+test("a read-only copy with another owner, no refs folder, stale lists and stray files is served untouched", async () => {
   const vault = await gitVault();
   git(vault.repository, "tag", "--annotate", "--message=One", "v1");
   await vault.sync();
@@ -155,7 +155,7 @@ test("a sha256 repository and an empty one are cloned", async () => {
   expect(vault.origin.requests).toHaveLength(heard);
 });
 
-test("a push is refused in words that git shows", async () => {
+test("a push is refused with a message that git shows", async () => {
   const vault = syncedVault();
   const { client, clone, proxy, url } = await serveMirror(vault);
   const dir = await clone();
@@ -165,7 +165,7 @@ test("a push is refused in words that git shows", async () => {
   expect((await proxy.get(`${url}/HEAD`, {}, "PUT", "x")).status).toBe(405);
 });
 
-test("probes get a 404 and no miss, packs come in ranges, and a mirror's other files stay in", async () => {
+test("probes get a 404 and no miss, packs support ranges, and a mirror's other files are not served", async () => {
   const vault = syncedVault();
   const secrets = ["objects/info/alternates", "objects/info/http-alternates", "config", "hooks/update"];
   writeFiles(vault.mirror, Object.fromEntries(secrets.map((name) => [name, "secret"])));
@@ -209,7 +209,7 @@ test.each(["objects", "objects/pack", "PACK", "packed-refs", "HEAD"])(
   },
 );
 
-test("a repository that the origin lacks gets a 404 that is not logged", async () => {
+test("a repository that the origin does not have gets a 404 that is not logged", async () => {
   const vault = await gitVault();
   const key = keyOf("git", new URL(vault.url));
   await write(vault.root, () => [{ ...known(vault.url), key, kind: "absent", status: 404 }]);

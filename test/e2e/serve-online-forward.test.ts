@@ -18,7 +18,7 @@ import { redirect } from "../support/vault.ts";
 
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
-/** A host that the proxy does not know for loopback, which a mocked resolver keeps there all the same. */
+/** A host that the proxy does not recognise as loopback. A mocked resolver still maps it to loopback. */
 function beyondLoopback() {
   const dir = tempDir({
     "dns.cjs": `const dns = require("node:dns"), { lookup } = dns;
@@ -50,7 +50,7 @@ test("a POST streams both ways without its hop-by-hop headers, and is not stored
   expect([await logged(), existsSync(vault.root)]).toEqual([[], false]);
 });
 
-test("a forwarded redirect is not followed, and an upload that is turned down hears why", async () => {
+test("a forwarded redirect is not followed, and a refused upload gets the reason", async () => {
   const origin = await startOrigin({ "/a": redirect("/b", 307), "/up": { status: 401, body: "who?" } });
   const { proxy } = await startOnline();
   expect(await proxy.get(`${origin.url}/a`, {}, "DELETE")).toMatchObject({ status: 307, headers: { location: "/b" } });
@@ -106,7 +106,7 @@ test("git clones a repository that has no mirror, and the next sync mirrors it",
   expect(git(join(vault.root, `http/127.0.0.1+${origin.port}/app.git`), "rev-parse", "HEAD")).toBe(head);
 });
 
-test("the operator's credentials are lent only on allow_hosts, only to read, and open no session for the client", async () => {
+test("the operator's credentials are used only on allow_hosts, only to read, and open no session for the client", async () => {
   const answer = () => ({ status: 403, headers: { "set-cookie": "session=1" } });
   const [allowed, other] = [await startOrigin(answer), await startOrigin(answer)];
   const config = { allow_hosts: [allowed.host], credentials: [{ host: "127.0.0.1", token_env: "TOKEN" }] };
@@ -155,7 +155,7 @@ test("beyond loopback, a private address is reached only if the operator has nam
   ]);
 });
 
-test("proxy variables are obeyed, unless they name this very proxy", async () => {
+test("proxy variables are obeyed, unless they name the proxy itself", async () => {
   const origin = await startOrigin(() => "direct");
   const company = await startOrigin(() => "through the company's");
   const vacated = await startOrigin({});
@@ -169,7 +169,7 @@ test("proxy variables are obeyed, unless they name this very proxy", async () =>
   }
 });
 
-test("with no config it works by the defaults, and on a read-only tree it passes misses through", async () => {
+test("with no config it uses the defaults, and on a read-only tree it forwards misses", async () => {
   const origin = await startOrigin(() => "body");
   const [dir, root] = [tempDir(), tempDir()];
   chmodSync(root, 0o555);
@@ -181,7 +181,7 @@ test("with no config it works by the defaults, and on a read-only tree it passes
   const address = /at (http:\S+)/.exec(proxy.stdout)![1]!;
   expect((await runProgram("curl", ["-sx", address, `${origin.url}/a`, `${origin.url}/b`])).stdout).toBe("bodybody");
   const { stderr } = await proxy.stop();
-  expect(stderr.match(/permission denied.*misses pass through/g)).toHaveLength(1);
+  expect(stderr.match(/permission denied.*misses are forwarded/g)).toHaveLength(1);
   expect(readFileSync(join(dir, "requests/offline-misses.yaml"), "utf8")).toContain(`${origin.url}/b`);
 });
 

@@ -54,7 +54,7 @@ test("clients share one fetch, and get its first bytes, a HEAD and a range befor
   expect(askedPaths(origin)).toEqual(["/a"]);
 });
 
-test("a stream of requests across the commit costs the origin one", async () => {
+test("requests before, during and after the commit cause one request to the origin", async () => {
   const origin = await startOrigin(() => "body");
   const { proxy } = await startOnline();
   const ask = async () => {
@@ -95,7 +95,7 @@ test.each([[{}], [{ "content-length": 100 }]])(
   },
 );
 
-test("an HTTP/1.0 client, which has no chunks to tell it, sees a broken transfer as a reset", async () => {
+test("an HTTP/1.0 client, which has no chunked encoding, sees a broken transfer as a reset", async () => {
   const origin = await startOrigin((_, response) => {
     response.write("part", () => setTimeout(() => response.destroy(), 100));
   });
@@ -119,7 +119,7 @@ test("the request after a broken transfer resumes it, and gets the whole body", 
   expect(origin.requests[1]!.headers.range).toBe("bytes=6-");
 });
 
-test("two Accepts of one URL, asked at once, are both kept", async () => {
+test("two Accepts of one URL, requested at once, are both kept", async () => {
   const origin = await startOrigin(({ headers: { accept } }) => ({
     body: accept,
     headers: { "content-type": accept },
@@ -132,7 +132,7 @@ test("two Accepts of one URL, asked at once, are both kept", async () => {
   }
 });
 
-test("what needs the whole body is right too: a length, a range past the end, a condition, an encoding", async () => {
+test("responses that need the complete body are correct: a length, a range past the end, a condition, an encoding", async () => {
   const chunked: Handler = (_, response) => void response.write("0123456789", () => response.end());
   const zipped = { body: gzipSync("plain"), headers: { "content-encoding": "gzip" } };
   const origin = await startOrigin({
@@ -169,7 +169,7 @@ test("a page's redirect is stored and replayed, and a file's is followed", async
   }
 });
 
-test("errors arrive as the origin sent them; a 404 is recorded, and one that may pass is logged", async () => {
+test("errors arrive as the origin sent them; a 404 is recorded, and a temporary error is logged", async () => {
   const login = { "www-authenticate": 'Basic realm="x"', "set-cookie": ["a=1", "b=2"] };
   const origin = await startOrigin({
     "/gone": { status: 404, body: "no such package" },
@@ -188,7 +188,7 @@ test("errors arrive as the origin sent them; a 404 is recorded, and one that may
   expect(urls.map((url) => vault.record(url)?.kind)).toEqual(["absent", undefined, undefined]);
 });
 
-test("an unreachable origin gives the query fallback its turn, or a 502, and the URL is logged", async () => {
+test("an unreachable origin leads to the query fallback or a 502, and the URL is logged", async () => {
   const origin = await startOrigin({ "/a": "held" });
   const { proxy, logged } = await startOnline();
   await proxy.get(`${origin.url}/a`);
@@ -204,7 +204,7 @@ test("an unreachable origin gives the query fallback its turn, or a 502, and the
   expect(await logged()).toEqual([`${origin.url}/a?v=2`, `${origin.url}/b`]);
 });
 
-test("the idle proxy lets a sync run, and passes misses through while another holds the tree", async () => {
+test("the idle proxy lets a sync run, and forwards misses while another process has locked the tree", async () => {
   const origin = await startOrigin((request) => request.url);
   const { proxy, vault, logged } = await startOnline();
   await proxy.get(`${origin.url}/before`);
@@ -220,7 +220,7 @@ test("the idle proxy lets a sync run, and passes misses through while another ho
 });
 
 test.each([[{ max_body_size: 2 }], [{ min_free_disk: "1000000GB" }]])(
-  "a body that %j keeps out passes through",
+  "a body that %j excludes is forwarded",
   async (config) => {
     const origin = await startOrigin({ "/a": "large" });
     const { proxy, vault, logged } = await startOnline(config);
@@ -242,7 +242,7 @@ test("a damaged body of the right size is fetched again", async () => {
   expect(vault.text(url)).toBe("right");
 });
 
-test("stopping in the middle of a transfer logs the URL and frees the tree", async () => {
+test("stopping in the middle of a transfer logs the URL and unlocks the tree", async () => {
   const origin = await startOrigin({ "/a": inTwoParts("part", "rest").handler });
   const { open, vault, logged } = await startOnline();
   (await open(`${origin.url}/a`)).on("error", () => {});

@@ -9,15 +9,15 @@ import { needs } from "../support/programs.ts";
 import { startProxy } from "../support/proxy.ts";
 import { tempDir } from "../support/temp.ts";
 
-const HELD = "https://127.0.0.1/held.txt";
-const LACKED = "https://127.0.0.1/lacked.txt";
-const serveFiles = (more = {}) => startProxy(tempDir({ "https/127.0.0.1/held.txt": "held", ...more }));
+const STORED = "https://127.0.0.1/stored.txt";
+const MISSING = "https://127.0.0.1/missing.txt";
+const serveFiles = (more = {}) => startProxy(tempDir({ "https/127.0.0.1/stored.txt": "stored", ...more }));
 
 test("without scripts, a person sees the counts, downloads the CA and the miss log, and searches the tree", async () => {
   const { page, complaints } = await openPage({ javaScriptEnabled: false });
   const files = Array.from({ length: 120 }, (_, n) => [`https/127.0.0.1/pool/${100 + n}.deb`, "x"]);
   const proxy = await serveFiles(Object.fromEntries(files));
-  for (const url of [HELD, HELD, HELD, LACKED]) await proxy.get(url);
+  for (const url of [STORED, STORED, STORED, MISSING]) await proxy.get(url);
   const asked = new Set();
   page.on("request", (request) => asked.add(new URL(request.url()).origin));
   const download = async (name) => {
@@ -27,17 +27,17 @@ test("without scripts, a person sees the counts, downloads the CA and the miss l
 
   await page.goto(proxy.url);
   expect(await page.locator("dd").allInnerTexts()).toEqual(["3", "1", "75%", "1"]);
-  expect(await page.locator(".url").allInnerTexts()).toEqual([LACKED]);
-  expect(parse(await download("miss log"))).toMatchObject({ kind: "url", requests: [{ url: LACKED, count: 1 }] });
+  expect(await page.locator(".url").allInnerTexts()).toEqual([MISSING]);
+  expect(parse(await download("miss log"))).toMatchObject({ kind: "url", requests: [{ url: MISSING, count: 1 }] });
   const pem = await download("CA certificate");
   expect(pem).toBe(readFileSync(proxy.caFile, "utf8"));
   expect(await page.innerText("#fingerprint")).toBe(new X509Certificate(pem).fingerprint256);
 
   await page.getByRole("searchbox").fill("POOL deb");
   await page.getByRole("button", { name: "Search" }).click();
-  expect(await page.innerText("caption")).toBe("1 to 100 of 120 entries");
+  expect(await page.innerText("caption")).toBe("1 to 100 of 120 URLs");
   await page.getByRole("link", { name: "Next page" }).click();
-  expect(await page.innerText("caption")).toBe("101 to 120 of 120 entries");
+  expect(await page.innerText("caption")).toBe("101 to 120 of 120 URLs");
   expect(await page.locator(".url").first().innerText()).toBe("https://127.0.0.1/pool/200.deb");
   expect(await page.getByRole("link", { name: "Next page" }).count()).toBe(0);
   expect([...asked]).toEqual([proxy.url]);
@@ -63,19 +63,19 @@ test("markup in a file's name, a miss or a search stays text, and a long URL fit
   expect(complaints).toEqual([]);
 });
 
-test("under a name that could be another site's, the page offers the set-up and a link to the rest", async () => {
+test("under a name that could be another site's, the page shows only the setup steps and a link to the rest", async () => {
   const { page } = await openPage();
   const root = tempDir();
   const proxy = await startProxy(root);
-  await proxy.get(LACKED);
+  await proxy.get(MISSING);
   await page.goto(`http://vault.lab.test:${proxy.port}/`);
   expect(await page.innerText("#env")).toContain(`--host vault.lab.test --port ${proxy.port}`);
-  for (const secret of [LACKED, root]) expect(await page.content()).not.toContain(secret);
+  for (const secret of [MISSING, root]) expect(await page.content()).not.toContain(secret);
 
   const statusOf = async (path) => (await proxy.get(path, { host: `vault.lab.test:${proxy.port}` })).status;
   expect(await Promise.all(["/ca.pem", "/tree", "/offline-misses.yaml"].map(statusOf))).toEqual([200, 403, 403]);
   await page.getByRole("link", { name: proxy.url }).click();
-  expect(await page.innerText(".url")).toBe(LACKED);
+  expect(await page.innerText(".url")).toBe(MISSING);
 });
 
 test("the machine's name, its addresses and local domains open the whole page, and look-alikes do not", async () => {
@@ -105,14 +105,14 @@ test("the steps work as pasted, with url-vault on the client and without it", as
   const step = (id) => page.textContent(`#${id}`);
   for (const way of ["env", "variables"]) {
     const script = `url-vault() { "$NODE" "$CLI" "$@"; }\n${await step("save")}\n${await step(way)}
-      curl -fsS ${HELD}; wget -qO- ${HELD}`;
+      curl -fsS ${STORED}; wget -qO- ${STORED}`;
     const env = { HOME: tempDir(), NODE: process.execPath, CLI: cliPath(), SHELL: "/bin/bash" };
     const { stdout, stderr } = await runProgram("bash", ["-ec", script], { env });
-    expect(stdout, stderr).toContain(`=${await step("fingerprint")}\nheldheld`);
+    expect(stdout, stderr).toContain(`=${await step("fingerprint")}\nstoredstored`);
   }
 });
 
-test("the page allows no script, takes no write, and its own 404s are no misses", async () => {
+test("the page allows no script, accepts no write, and its own 404s are not logged as misses", async () => {
   const proxy = await serveFiles();
   expect((await proxy.get("/")).headers["content-security-policy"]).toMatch(/^default-src 'none'(?!.*(unsafe|script))/);
   expect(await proxy.get("/", {}, "POST", "x")).toMatchObject({ status: 405, headers: { allow: "GET, HEAD" } });

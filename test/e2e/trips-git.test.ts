@@ -70,6 +70,6 @@ test("git-lfs is told of an object that the tree lacks, one sync brings it, and 
   ];
   const { ok, output } = await gap.install("serve");
   expect(output).toContain(`HEAD is now at ${old.slice(0, 7)}`);
-  expect(output).toContain("the vault is read-only");
+  expect(output).toContain("the proxy is read-only");
   expect([ok, gap.heardOffline()]).toEqual([false, 0]);
 });

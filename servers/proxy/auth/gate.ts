@@ -1,5 +1,5 @@
-/** Decides who may use the proxy. It never throws: a check that cannot be made admits nobody. */
-export interface Gate {
-  admits(user: string, password: string): boolean | Promise<boolean>;
+/** Decides who may use the proxy. It never throws: if a login cannot be checked, it is refused. */
+export interface Authenticator {
+  accepts(user: string, password: string): boolean | Promise<boolean>;
   close?(): Promise<void>;
 }

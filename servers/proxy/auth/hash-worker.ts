@@ -8,19 +8,19 @@ const apacheMd5 = library as unknown as typeof library.default;
 
 export const WORKER_FILE = import.meta.url;
 
-export interface Attempt {
+export interface PasswordCheck {
   password: string;
-  /** Of a form that `readHtpasswd` takes. */
+  /** In one of the formats that `readHtpasswd` accepts. */
   hash: string;
 }
 
-export function fitsHash({ password, hash }: Attempt): boolean {
+export function matchesHash({ password, hash }: PasswordCheck): boolean {
   return timingSafeEqual(Buffer.from(hashLike(hash, password)), Buffer.from(hash));
 }
 
 function hashLike(hash: string, password: string): string {
   if (hash.startsWith("{SHA}")) return `{SHA}${createHash("sha1").update(password).digest("base64")}`;
-  // The library takes each character for a byte.
+  // The library treats each character as one byte.
   if (hash.startsWith("$apr1$")) return apacheMd5(Buffer.from(password).toString("latin1"), hash);
   return hashSync(password, hash);
 }

@@ -4,26 +4,26 @@ import { LRUCache } from "lru-cache";
 import { Piscina } from "piscina";
 import { explain, VaultError } from "../../../core/error.ts";
 import { displayPath } from "../../../core/input-file.ts";
-import type { Gate } from "./gate.ts";
-import type { Attempt } from "./hash-worker.ts";
+import type { Authenticator } from "./gate.ts";
+import type { PasswordCheck } from "./hash-worker.ts";
 import { readHtpasswd } from "./read-htpasswd.ts";
 
-/** `htpasswd` takes no longer one, and MD5's time grows with the length. */
+/** `htpasswd` accepts no longer password, and the time to compute an MD5 hash grows with the length. */
 const MAX_PASSWORD_BYTES = 256;
 const MAX_REMEMBERED = 4096;
 const MAX_WAITING = 256;
 
-/** Admits the users of a file, as it is at the time of asking. */
-export class HtpasswdGate implements Gate {
+/** Accepts the users of an htpasswd file, and reloads the file when it changes. */
+export class HtpasswdAuthenticator implements Authenticator {
   readonly #file: string;
   readonly #warn: (message: string) => void;
-  /** Logins are remembered under a keyed hash, not as they are. */
+  /** Logins are cached under a hash made with this key, never as plain text. */
   readonly #secret = randomBytes(32);
-  /** Apart, so that wrong guesses do not push out those who are in. */
-  readonly #admitted = new LRUCache<string, true>({ max: MAX_REMEMBERED });
+  /** Two caches, so that wrong guesses cannot evict valid logins. */
+  readonly #accepted = new LRUCache<string, true>({ max: MAX_REMEMBERED });
   readonly #refused = new LRUCache<string, true>({ max: MAX_REMEMBERED });
   readonly #waiting = new Map<string, Promise<boolean>>();
-  #thread?: Piscina<Attempt, boolean>;
+  #thread?: Piscina<PasswordCheck, boolean>;
   #isClosed = false;
   #stamp: string;
   #users = new Map<string, string>();
@@ -33,25 +33,26 @@ export class HtpasswdGate implements Gate {
     this.#file = file;
     this.#warn = warn;
     this.#stamp = stampOf(file);
-    const { users, faults } = readHtpasswd(file);
-    if (faults.length > 0) throw new VaultError("input", faults.join("\n"));
-    this.#take(users);
+    const { users, errors } = readHtpasswd(file);
+    if (errors.length > 0) throw new VaultError("input", errors.join("\n"));
+    this.#setUsers(users);
   }
 
-  admits(user: string, password: string): boolean | Promise<boolean> {
+  accepts(user: string, password: string): boolean | Promise<boolean> {
     this.#refresh();
     if (this.#hashes.length === 0 || Buffer.byteLength(password) > MAX_PASSWORD_BYTES) return false;
-    // An unknown user costs what some known one does, and always the same one, so the time does not tell who exists.
-    const standIn = this.#hashes[this.#keyed(user).readUInt32BE() % this.#hashes.length] as string;
+    // An unknown user is checked against a known user's hash, always the same one, so that timing does not reveal which
+    // users exist.
+    const decoyHash = this.#hashes[this.#keyed(user).readUInt32BE() % this.#hashes.length] as string;
     const own = this.#users.get(user);
     const key = this.#keyed(user, password, own ?? "").toString("base64");
-    if (this.#admitted.get(key)) return true;
+    if (this.#accepted.get(key)) return true;
     if (this.#refused.get(key)) return false;
     const waiting = this.#waiting.get(key);
     if (waiting || this.#waiting.size >= MAX_WAITING) return waiting ?? false;
-    const verdict = this.#check(key, { password, hash: own ?? standIn }, own !== undefined);
-    this.#waiting.set(key, verdict);
-    return verdict;
+    const result = this.#check(key, { password, hash: own ?? decoyHash }, own !== undefined);
+    this.#waiting.set(key, result);
+    return result;
   }
 
   async close(): Promise<void> {
@@ -59,14 +60,20 @@ export class HtpasswdGate implements Gate {
     await this.#thread?.destroy();
   }
 
-  async #check(key: string, attempt: Attempt, isKnown: boolean): Promise<boolean> {
+  async #check(key: string, attempt: PasswordCheck, isKnown: boolean): Promise<boolean> {
     try {
       const { WORKER_FILE: filename } = await import("./hash-worker.ts");
       if (this.#isClosed) return false;
-      this.#thread ??= new Piscina({ filename, name: "fitsHash", minThreads: 0, maxThreads: 1, idleTimeout: 60_000 });
-      const isAdmitted = (await this.#thread.run(attempt)) && isKnown;
-      (isAdmitted ? this.#admitted : this.#refused).set(key, true);
-      return isAdmitted;
+      this.#thread ??= new Piscina({
+        filename,
+        name: "matchesHash",
+        minThreads: 0,
+        maxThreads: 1,
+        idleTimeout: 60_000,
+      });
+      const isAccepted = (await this.#thread.run(attempt)) && isKnown;
+      (isAccepted ? this.#accepted : this.#refused).set(key, true);
+      return isAccepted;
     } catch (error) {
       if (!this.#isClosed) this.#warn(`A password could not be checked, and was refused: ${explain(error)}`);
       return false;
@@ -75,20 +82,21 @@ export class HtpasswdGate implements Gate {
     }
   }
 
-  /** The last good file is not kept: a user whom the operator removed must be out, whatever else is wrong. */
+  /** There is no fallback to the last valid file: a removed user must lose access even if other lines have errors. */
   #refresh(): void {
     const stamp = stampOf(this.#file);
     if (stamp === this.#stamp) return;
     this.#stamp = stamp;
-    const { users, faults } = readHtpasswd(this.#file);
-    for (const fault of faults) this.#warn(fault);
-    this.#take(users);
+    const { users, errors } = readHtpasswd(this.#file);
+    for (const error of errors) this.#warn(error);
+    this.#setUsers(users);
   }
 
-  #take(users: Map<string, string>): void {
+  #setUsers(users: Map<string, string>): void {
     this.#users = users;
     this.#hashes = [...users.values()];
-    if (users.size === 0) this.#warn(`${displayPath(this.#file)} gives no user, so nobody is admitted until it does.`);
+    if (users.size === 0)
+      this.#warn(`${displayPath(this.#file)} has no valid user, so nobody can log in. Add one with htpasswd -B.`);
   }
 
   #keyed(...parts: string[]): Buffer {

@@ -4,11 +4,11 @@ import { formatCount } from "../../../core/units.ts";
 export interface Htpasswd {
   /** Each user's hash. */
   users: Map<string, string>;
-  /** Lines for the operator. They quote nothing, since a wrong line may be a password. */
-  faults: string[];
+  /** Messages for the operator. They never quote the file, because an invalid line may contain a password. */
+  errors: string[];
 }
 
-/** What `htpasswd` writes with -B (at the costs that it takes), -m and -s. */
+/** The formats that `htpasswd` writes with -B (at the bcrypt costs that it allows), -m and -s. */
 const HASHES = [
   /^\$2[aby]\$(0[4-9]|1[0-7])\$[./A-Za-z0-9]{53}$/,
   /^\$apr1\$[./A-Za-z0-9]{1,8}\$[./A-Za-z0-9]{22}$/,
@@ -16,7 +16,7 @@ const HASHES = [
 ];
 const MAX_SHOWN = 10;
 
-/** As Apache reads it: `#` starts a comment line, a third field is free, and a user's first line counts. */
+/** Follows Apache: `#` starts a comment line, a third field is ignored, and only a user's first line is used. */
 export function readHtpasswd(file: string): Htpasswd {
   const users = new Map<string, string>();
   const syntaxErrorAt = (line: number, message: string): string => `${displayPath(file)}:${line}: ${sentence(message)}`;
@@ -25,7 +25,7 @@ export function readHtpasswd(file: string): Htpasswd {
     text = readInputText(file);
   } catch (error) {
     const { line, message } = diagnosticOf(error);
-    return { users, faults: [syntaxErrorAt(line, message)] };
+    return { users, errors: [syntaxErrorAt(line, message)] };
   }
   const seen = new Set<string>();
   const wrong: number[] = [];
@@ -37,7 +37,7 @@ export function readHtpasswd(file: string): Htpasswd {
     seen.add(user);
   }
   const message = "this is not a user with a bcrypt, MD5 or SHA-1 hash. Set the password again with htpasswd -B";
-  const faults = wrong.slice(0, MAX_SHOWN).map((line) => syntaxErrorAt(line, message));
-  if (wrong.length > MAX_SHOWN) faults.push(`and ${formatCount(wrong.length - MAX_SHOWN, "more line")}.`);
-  return { users, faults };
+  const errors = wrong.slice(0, MAX_SHOWN).map((line) => syntaxErrorAt(line, message));
+  if (wrong.length > MAX_SHOWN) errors.push(`and ${formatCount(wrong.length - MAX_SHOWN, "more line")}.`);
+  return { users, errors };
 }

@@ -1,91 +1,104 @@
 import { decodeContent } from "../../../core/decompress/content-encoding.ts";
 import { DEFAULT_STREAM_BYTES } from "../modes.ts";
-import { holdBody } from "../rewrite/hold-body.ts";
-import type { Answer, Question } from "../rewrite/rewriter.ts";
+import { bufferBody } from "../rewrite/hold-body.ts";
+import type { RewriterRequest, RewriterResponse } from "../rewrite/rewriter.ts";
 import type { Filter } from "./filter.ts";
-import { judge, judgeLine, mentions, some, type Test, testLine, type Verdict } from "./judge.ts";
+import {
+  evaluate,
+  evaluateRequestLine,
+  type FilterResult,
+  type FilterTest,
+  hasTest,
+  some,
+  testRequestLine,
+} from "./judge.ts";
 
-type Message = Question | Answer;
+type Message = RewriterRequest | RewriterResponse;
 
-/** A request, and later its answer, as filters see them. A body that is read is replaced by an equal stream. */
+/**
+ * A request, and later its response, as filters see them. A body that is read is replaced by a stream of the same
+ * bytes.
+ */
 export class Flow {
-  readonly question: Question;
-  answer: Answer | undefined;
+  readonly request: RewriterRequest;
+  response: RewriterResponse | undefined;
   readonly #limit: number;
-  /** The bodies that were looked at. Undefined: it streams. */
+  /** The text of each body that was read. Undefined for a body that is streamed instead. */
   readonly #texts = new Map<Message, string | undefined>();
 
-  constructor(question: Question, limit = DEFAULT_STREAM_BYTES) {
-    this.question = { ...question };
+  constructor(request: RewriterRequest, limit = DEFAULT_STREAM_BYTES) {
+    this.request = { ...request };
     this.#limit = limit;
   }
 
   async matches(filter: Filter): Promise<boolean> {
-    const verdict = (): Verdict => judge(filter, (test) => this.#decide(test));
-    let known = verdict();
+    const currentResult = (): FilterResult => evaluate(filter, (test) => this.#decide(test));
+    let result = currentResult();
     for (const message of this.#messages()) {
-      if (known !== undefined) break;
+      if (result !== undefined) break;
       await this.#read(message, filter);
-      known = verdict();
+      result = currentResult();
     }
-    return known === true;
+    return result === true;
   }
 
-  /** For before the request is sent: by the time of the answer, its body is gone. */
-  async prepareForAnswer(filter: Filter): Promise<void> {
-    if (judgeLine(filter, this.question) === undefined) await this.#read(this.question, filter);
+  /** Call this before sending the request, because its body can no longer be read when the response arrives. */
+  async prepareForResponse(filter: Filter): Promise<void> {
+    if (evaluateRequestLine(filter, this.request) === undefined) await this.#read(this.request, filter);
   }
 
-  #decide(test: Test): Verdict {
+  #decide(test: FilterTest): FilterResult {
     switch (test.kind) {
       case "request":
-        return this.answer === undefined;
+        return this.response === undefined;
       case "response":
-        return this.answer !== undefined;
+        return this.response !== undefined;
       case "code":
-        return this.answer?.status === test.code;
+        return this.response?.status === test.code;
       case "header":
-        return this.#messages(test.side).some((message) => linesOf(message).some((line) => test.pattern.test(line)));
+        return this.#messages(test.side).some((message) =>
+          headerLines(message).some((line) => test.pattern.test(line)),
+        );
       case "type":
-        return this.#messages(test.side).some(({ headers }) => isIn(headers.get("content-type"), test.pattern));
+        return this.#messages(test.side).some(({ headers }) => textMatches(headers.get("content-type"), test.pattern));
       case "body":
         return some(this.#messages(test.side), (message) => {
           if (!message.body) return false;
-          return this.#texts.has(message) ? isIn(this.#texts.get(message), test.pattern) : undefined;
+          return this.#texts.has(message) ? textMatches(this.#texts.get(message), test.pattern) : undefined;
         });
       default:
-        return testLine(test, this.question);
+        return testRequestLine(test, this.request);
     }
   }
 
   #messages(side?: "request" | "response"): Message[] {
-    return [side !== "response" && this.question, side !== "request" && this.answer].filter((message) => !!message);
+    return [side !== "response" && this.request, side !== "request" && this.response].filter((message) => !!message);
   }
 
   async #read(message: Message, filter: Filter): Promise<void> {
-    const isRead = mentions(filter, (test) => test.kind === "body" && this.#messages(test.side).includes(message));
+    const isRead = hasTest(filter, (test) => test.kind === "body" && this.#messages(test.side).includes(message));
     if (!isRead || !message.body || this.#texts.has(message)) return;
     this.#texts.set(message, undefined);
     const { headers } = message;
     // An event stream never ends, and its client waits for each event.
-    if (isIn(headers.get("content-type"), /^text\/event-stream/i)) return;
+    if (textMatches(headers.get("content-type"), /^text\/event-stream/i)) return;
     if (Number(headers.get("content-length")) > this.#limit) return;
-    const { bytes, body } = await holdBody(message.body, this.#limit);
+    const { bytes, body } = await bufferBody(message.body, this.#limit);
     message.body = body;
     this.#texts.set(message, bytes && decode(bytes, headers, this.#limit));
   }
 }
 
-function isIn(text: string | null | undefined, pattern: RegExp): boolean {
+function textMatches(text: string | null | undefined, pattern: RegExp): boolean {
   return !!text && pattern.test(text);
 }
 
-function linesOf(message: Message): string[] {
+function headerLines(message: Message): string[] {
   const lines = [...message.headers].map(([name, value]) => `${name}: ${value}`);
   return "url" in message && !message.headers.has("host") ? [`host: ${message.url.host}`, ...lines] : lines;
 }
 
-/** Undefined if it is damaged, or grows past the limit. */
+/** Returns undefined if the body is damaged, or is larger than the limit when decoded. */
 function decode(bytes: Buffer, headers: Headers, limit: number): string | undefined {
   const named = (headers.get("content-encoding") ?? "").toLowerCase().split(/\s*,\s*/);
   const codings = named.filter((coding) => coding !== "" && coding !== "identity");

@@ -1,62 +1,62 @@
 import type { Filter } from "./filter.ts";
 
-/** Undefined: it depends on something that the caller does not know yet. */
-export type Verdict = boolean | undefined;
-export type Test = Exclude<Filter, { kind: "and" | "or" | "not" }>;
+/** Undefined means that the result depends on something that is not known yet. */
+export type FilterResult = boolean | undefined;
+export type FilterTest = Exclude<Filter, { kind: "and" | "or" | "not" }>;
 
-/** Judges in three values, so that a request is taken apart, or a body held, only where that can change the result. */
-export function judge(filter: Filter, decide: (test: Test) => Verdict): Verdict {
+/** Uses three-valued logic, so that a request is inspected, or a body buffered, only if that can change the result. */
+export function evaluate(filter: Filter, decide: (test: FilterTest) => FilterResult): FilterResult {
   switch (filter.kind) {
     case "not":
-      return not(judge(filter.operand, decide));
+      return not(evaluate(filter.operand, decide));
     case "or":
-      return some(filter.operands, (operand) => judge(operand, decide));
+      return some(filter.operands, (operand) => evaluate(operand, decide));
     case "and":
-      return not(some(filter.operands, (operand) => not(judge(operand, decide))));
+      return not(some(filter.operands, (operand) => not(evaluate(operand, decide))));
     default:
       return decide(filter);
   }
 }
 
-/** The verdict from what a request's line tells. */
-export function judgeLine(filter: Filter, line: { method: string; url: URL }): Verdict {
-  return judge(filter, (test) => testLine(test, line));
+/** Evaluates a filter using only the request's method and URL. */
+export function evaluateRequestLine(filter: Filter, line: { method: string; url: URL }): FilterResult {
+  return evaluate(filter, (test) => testRequestLine(test, line));
 }
 
-/** The verdict for all of a host's URLs. */
-export function judgeHost(filter: Filter, url: URL): Verdict {
-  return judge(filter, (test) => (test.kind === "domain" ? testLine(test, { method: "", url }) : undefined));
+/** Evaluates a filter using only the host, so the result applies to all URLs of that host. */
+export function evaluateHost(filter: Filter, url: URL): FilterResult {
+  return evaluate(filter, (test) => (test.kind === "domain" ? testRequestLine(test, { method: "", url }) : undefined));
 }
 
-export function testLine(test: Test, { method, url }: { method: string; url: URL }): Verdict {
+export function testRequestLine(test: FilterTest, { method, url }: { method: string; url: URL }): FilterResult {
   if (test.kind === "domain") return test.pattern.test(url.hostname.replace(/^\[|\]$/g, ""));
   if (test.kind === "url") return test.pattern.test(url.href);
   return test.kind === "method" ? test.pattern.test(method) : undefined;
 }
 
-export function some<T>(items: readonly T[], decide: (item: T) => Verdict): Verdict {
-  let result: Verdict = false;
+export function some<T>(items: readonly T[], decide: (item: T) => FilterResult): FilterResult {
+  let result: FilterResult = false;
   for (const item of items) {
-    const verdict = decide(item);
-    if (verdict) return true;
-    if (verdict === undefined) result = undefined;
+    const itemResult = decide(item);
+    if (itemResult) return true;
+    if (itemResult === undefined) result = undefined;
   }
   return result;
 }
 
-/** Whether the filter has a test of this sort anywhere. */
-export function mentions(filter: Filter, isWanted: (test: Test) => boolean): boolean {
+/** Whether any test in the filter satisfies the predicate. */
+export function hasTest(filter: Filter, predicate: (test: FilterTest) => boolean): boolean {
   switch (filter.kind) {
     case "not":
-      return mentions(filter.operand, isWanted);
+      return hasTest(filter.operand, predicate);
     case "or":
     case "and":
-      return filter.operands.some((operand) => mentions(operand, isWanted));
+      return filter.operands.some((operand) => hasTest(operand, predicate));
     default:
-      return isWanted(filter);
+      return predicate(filter);
   }
 }
 
-function not(verdict: Verdict): Verdict {
-  return verdict === undefined ? undefined : !verdict;
+function not(itemResult: FilterResult): FilterResult {
+  return itemResult === undefined ? undefined : !itemResult;
 }

@@ -10,10 +10,10 @@ const PATTERN_TESTS = { d: "domain", u: "url", m: "method", h: "header", t: "typ
 
 /** Throws an `input` error that names the column. `offset` is where the filter starts in what the user wrote. */
 export function parseFilter(text: string, offset = 0): Filter {
-  return new Parser(text, offset).whole();
+  return new Parser(text, offset).parse();
 }
 
-export function wrongAt(index: number, what: string, hint?: string): VaultError {
+export function syntaxErrorAt(index: number, what: string, hint?: string): VaultError {
   return new VaultError("input", printable(`column ${index + 1}: ${what}`), { hint });
 }
 
@@ -28,40 +28,41 @@ class Parser {
     this.#offset = offset;
   }
 
-  whole(): Filter {
-    if (this.#text.length > MAX_LENGTH) throw this.#wrong(`a filter has at most ${MAX_LENGTH} characters`, MAX_LENGTH);
+  parse(): Filter {
+    if (this.#text.length > MAX_LENGTH)
+      throw this.#error(`a filter may have at most ${MAX_LENGTH} characters`, MAX_LENGTH);
     const filter = this.#sequence(0);
-    if (this.#peek() === ")") throw this.#wrong("this ) closes nothing");
+    if (this.#peek() === ")") throw this.#error("this ) has no matching (");
     return filter;
   }
 
   #sequence(depth: number): Filter {
-    const operands = [this.#either(depth)];
-    while (!["", ")"].includes(this.#peek())) operands.push(this.#either(depth));
+    const operands = [this.#or(depth)];
+    while (!["", ")"].includes(this.#peek())) operands.push(this.#or(depth));
     return joined("and", operands);
   }
 
-  #either(depth: number): Filter {
-    const operands = [this.#both(depth)];
-    while (this.#take(/\|/y)) operands.push(this.#both(depth));
+  #or(depth: number): Filter {
+    const operands = [this.#and(depth)];
+    while (this.#take(/\|/y)) operands.push(this.#and(depth));
     return joined("or", operands);
   }
 
-  #both(depth: number): Filter {
-    const operands = [this.#single(depth)];
-    while (this.#take(/&/y)) operands.push(this.#single(depth));
+  #and(depth: number): Filter {
+    const operands = [this.#operand(depth)];
+    while (this.#take(/&/y)) operands.push(this.#operand(depth));
     return joined("and", operands);
   }
 
-  #single(depth: number): Filter {
+  #operand(depth: number): Filter {
     const next = this.#peek();
     const start = this.#at;
-    if (depth > MAX_DEPTH) throw this.#wrong(`a filter nests at most ${MAX_DEPTH} deep`);
-    if (["", ")", "&", "|"].includes(next)) throw this.#wrong("expected a test, such as ~d example.com");
-    if (this.#take(/!/y)) return { kind: "not", operand: this.#single(depth + 1) };
+    if (depth > MAX_DEPTH) throw this.#error(`a filter may be nested at most ${MAX_DEPTH} levels deep`);
+    if (["", ")", "&", "|"].includes(next)) throw this.#error("expected a test, such as ~d example.com");
+    if (this.#take(/!/y)) return { kind: "not", operand: this.#operand(depth + 1) };
     if (this.#take(/\(/y)) {
       const inner = this.#sequence(depth + 1);
-      if (!this.#take(/\)/y)) throw this.#wrong("this ( is never closed", start);
+      if (!this.#take(/\)/y)) throw this.#error("this ( is never closed", start);
       return inner;
     }
     const name = this.#take(/~[^\s()&|!~'"]*/y);
@@ -73,12 +74,12 @@ class Parser {
     if (name === "~s") return { kind: "response" };
     if (name === "~c") {
       const code = this.#take(/\d{3}(?![^\s()&|!~])/y);
-      if (!code) throw this.#wrong("~c takes a status code, such as 404");
+      if (!code) throw this.#error("~c takes a status code, such as 404");
       return { kind: "code", code: Number(code) };
     }
     if (!/^~(?:[dum]|[htb][qs]?)$/.test(name)) {
-      const hint = "Use ~q ~s ~d ~u ~m ~c ~h ~hq ~hs ~t ~tq ~ts ~b ~bq or ~bs, and quote a pattern that holds a ~.";
-      throw this.#wrong(`${name} is not a test`, start, hint);
+      const hint = "Use ~q ~s ~d ~u ~m ~c ~h ~hq ~hs ~t ~tq ~ts ~b ~bq or ~bs, and quote a pattern that contains a ~.";
+      throw this.#error(`${name} is not a test`, start, hint);
     }
     const kind = PATTERN_TESTS[name[1] as keyof typeof PATTERN_TESTS];
     const pattern = this.#pattern(kind === "body" ? "(?s)" : "");
@@ -90,16 +91,16 @@ class Parser {
     const isQuoted = /["']/.test(this.#peek());
     const start = this.#at;
     const word = this.#take(isQuoted ? /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/sy : /(?![&|])[^\s()~'"]+/y);
-    if (!word) throw this.#wrong(isQuoted ? "this quote is never closed" : "expected a pattern");
+    if (!word) throw this.#error(isQuoted ? "this quote is never closed" : "expected a pattern");
     // `a(b|c)` would silently mean "a, and b or c".
-    if (!isQuoted && this.#text[this.#at] === "(") throw this.#wrong("a pattern with parentheses needs quotes");
+    if (!isQuoted && this.#text[this.#at] === "(") throw this.#error("a pattern with parentheses needs quotes");
     const source = isQuoted ? word.slice(1, -1).replace(/\\([\\"'])/g, "$1") : word;
     try {
-      // First alone, so that an error shows the pattern as it was written.
+      // Compile it without the flags first, so that an error shows the pattern as it was written.
       const plain = pythonRegex(source, { ignoreCase: true });
       return flags ? pythonRegex(flags + source, { ignoreCase: true }) : plain;
     } catch (error) {
-      throw this.#wrong(explain(error), start);
+      throw this.#error(explain(error), start);
     }
   }
 
@@ -117,8 +118,8 @@ class Parser {
     return found;
   }
 
-  #wrong(what: string, at = this.#at, hint?: string): VaultError {
-    return wrongAt(this.#offset + at, what, hint);
+  #error(what: string, at = this.#at, hint?: string): VaultError {
+    return syntaxErrorAt(this.#offset + at, what, hint);
   }
 }
 

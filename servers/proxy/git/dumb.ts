@@ -1,4 +1,4 @@
-// Git's dumb protocol. The lists are made for each request, since a copy's own may be stale or missing.
+// Git's dumb protocol. The lists are built for each request, because those in a copied mirror may be stale or missing.
 import { join } from "node:path";
 import { hasPlainFile, readPlainFile } from "../../../git/files.ts";
 import { formatPackList, listPacks } from "../../../git/packs.ts";
@@ -9,16 +9,19 @@ import { sendText } from "../../send-text.ts";
 import { CACHE_HEADER } from "../handler.ts";
 import type { ProxyRequest } from "../request.ts";
 import { sendBody } from "../send-body.ts";
-import type { Turn } from "./git-queue.ts";
+import type { GitSlot } from "./git-queue.ts";
 
-/** Answers `info/refs`. It takes git to tell what each tag points to. */
-export async function sendRefList(request: ProxyRequest, { repo }: Turn): Promise<void> {
+/** Serves `info/refs`. Git is needed to find out what each tag points to. */
+export async function sendRefList(request: ProxyRequest, { repo }: GitSlot): Promise<void> {
   await repo.run(["update-server-info"]);
   const lines = readPlainFile(join(repo.gitDir, "info/refs"))?.split(/(?<=\n)/) ?? [];
   sendList(request, lines.filter((line) => !line.includes(`\t${PRIVATE_REFS}`)).join(""));
 }
 
-/** What a tag points to comes from the mirror's own list, if that has the same tag. `mirror` is an absolute path. */
+/**
+ * Takes each tag's target from the mirror's stored `info/refs`, if that lists the same tag. `mirror` is an absolute
+ * path.
+ */
 export function sendRefListWithoutGit(request: ProxyRequest, mirror: string): void {
   const stored = hasPlainFile(mirror, "info/refs") ? readPlainFile(join(mirror, "info/refs")) : undefined;
   const tags = (stored ?? "").matchAll(/^([\da-f]+)\t(.+)\n([\da-f]+)\t\2\^\{\}$/gm);
@@ -32,16 +35,16 @@ export function sendRefListWithoutGit(request: ProxyRequest, mirror: string): vo
   sendList(request, lines.join(""));
 }
 
-/** Answers `HEAD` and what lies under `objects/`. `path` is the mirror's in the tree. */
+/** Serves `HEAD` and the files under `objects/`. `path` is the mirror's path in the tree. */
 export function sendMirrorFile(request: ProxyRequest, tree: Tree, path: string, file: string): true {
   const mirror = tree.absolute(path);
   if (file === "HEAD") return sendList(request, formatHead(readHead(mirror)));
   if (file === "objects/info/packs") {
-    const isSound = (name: string) =>
+    const isComplete = (name: string) =>
       ["pack", "idx"].every((end) => hasPlainFile(mirror, `objects/pack/${name}.${end}`));
-    return sendList(request, formatPackList(listPacks(mirror).filter(isSound)));
+    return sendList(request, formatPackList(listPacks(mirror).filter(isComplete)));
   }
-  // Carried alternates would send the client elsewhere.
+  // An alternates file that was copied with the mirror would send the client to another location.
   const isObject = !file.startsWith("objects/info/") && hasPlainFile(mirror, file);
   const opened = isObject ? openTreeFile(tree, `${path}/${file}`) : undefined;
   if (!opened) {

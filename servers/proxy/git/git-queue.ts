@@ -4,49 +4,54 @@ import { objectFormatOf, readHead, readRefs } from "../../../git/refs.ts";
 import { ScratchRepo } from "../../../git/scratch-repo.ts";
 import { shareObjects } from "../../../git/share-objects.ts";
 import type { ProxyRequest } from "../request.ts";
-import { busy } from "./refusal.ts";
+import { busyError } from "./refusal.ts";
 
-/** A request's turn at running git. */
-export interface Turn {
+/** What a request gets when it is allowed to run git. */
+export interface GitSlot {
   repo: ScratchRepo;
   /** Aborts when the client leaves or stalls, or the proxy stops. */
   signal: AbortSignal;
-  /** Says that bytes have moved, so the client has not stalled. */
+  /** Reports that bytes were sent, which resets the stall timer. */
   progress(): void;
 }
 
 /** Packing a large repository takes a core and hundreds of megabytes. */
 const MAX_RUNNING = 8;
 const MAX_WAITING = 1000;
-/** Git sends a keep-alive every five seconds, so this much silence is the client's. */
+/** Git sends a keep-alive every five seconds, so a silence this long means that the client has stalled. */
 const STALL_MS = 120_000;
-/** The same while others wait, if the silence is because the client does not read. */
+/** The shorter timeout for a client that is not reading while other requests are waiting. */
 const CROWDED_STALL_MS = 20_000;
 const CHECK_MS = 5000;
 
-/** Gives requests their turns, each with a scratch repository for the mirror as it then is. */
+/** Limits how many requests run git at once. Each gets a scratch repository with the mirror's current state. */
 export class GitQueue {
   readonly #queue = new PQueue({ concurrency: MAX_RUNNING });
   readonly #controllers = new Set<AbortController>();
 
   /** `mirror` is an absolute path. */
-  async run({ incoming, response }: ProxyRequest, mirror: string, work: (turn: Turn) => Promise<void>): Promise<void> {
-    if (this.#queue.size >= MAX_WAITING) throw busy("too many git requests are waiting");
+  async run(
+    { incoming, response }: ProxyRequest,
+    mirror: string,
+    work: (slot: GitSlot) => Promise<void>,
+  ): Promise<void> {
+    if (this.#queue.size >= MAX_WAITING) throw busyError("too many git requests are waiting");
     const { socket } = incoming;
     if (socket.destroyed) return;
     const controller = new AbortController();
     const abort = (): void => controller.abort();
-    // The queue would free a running turn as soon as its signal aborts, while its git still lives.
+    // A separate signal, because the queue would free a running slot on abort, while its git process is still alive.
     const waiting = new AbortController();
     const leave = (): void => waiting.abort();
     controller.signal.addEventListener("abort", leave);
-    const isInTheWay = (): boolean => this.#queue.size > 0 && response.writableNeedDrain;
+    const isBlockingOthers = (): boolean => this.#queue.size > 0 && response.writableNeedDrain;
     const start = (): Promise<void> => {
       controller.signal.removeEventListener("abort", leave);
-      return takeTurn(mirror, controller, isInTheWay, work);
+      return runInSlot(mirror, controller, isBlockingOthers, work);
     };
     this.#controllers.add(controller);
-    // The socket's event, since a pipelined answer that never gets its turn is not told that the client has gone.
+    // Listen on the socket, because a pipelined response that is still queued gets no event when the client
+    // disconnects.
     socket.setMaxListeners(0).once("close", abort);
     try {
       await this.#queue.add(start, { signal: waiting.signal });
@@ -66,11 +71,11 @@ export class GitQueue {
   }
 }
 
-async function takeTurn(
+async function runInSlot(
   mirror: string,
   controller: AbortController,
-  isInTheWay: () => boolean,
-  work: (turn: Turn) => Promise<void>,
+  isBlockingOthers: () => boolean,
+  work: (slot: GitSlot) => Promise<void>,
 ) {
   const { signal } = controller;
   signal.throwIfAborted();
@@ -78,13 +83,13 @@ async function takeTurn(
   let silentMs = 0;
   const stall = setInterval(() => {
     silentMs += CHECK_MS;
-    if (silentMs > (isInTheWay() ? CROWDED_STALL_MS : STALL_MS)) controller.abort();
+    if (silentMs > (isBlockingOthers() ? CROWDED_STALL_MS : STALL_MS)) controller.abort();
   }, CHECK_MS);
   const progress = (): void => {
     silentMs = 0;
   };
   try {
-    // In the reverse of a sync's order, so that HEAD finds its branch and each ref its objects.
+    // Read in the opposite order to a sync's writes, so that HEAD's branch and each ref's objects are sure to exist.
     repo.setHead(readHead(mirror));
     const refs = readRefs(mirror);
     repo.setFormat(objectFormatOf(refs) ?? "sha1");

@@ -7,10 +7,10 @@ import { isRead, type ProxyRequest } from "../request.ts";
 import { sendMirrorFile, sendRefList, sendRefListWithoutGit } from "./dumb.ts";
 import { GitQueue } from "./git-queue.ts";
 import { MAX_TOTAL_WANTS_BYTES, readWants } from "./read-wants.ts";
-import { Refusal } from "./refusal.ts";
+import { GitRequestError } from "./refusal.ts";
 import { sendAdvertisement, sendUploadPackResult } from "./smart.ts";
 
-/** Answers git's requests from mirrors, read-only. */
+/** Serves git mirrors, read-only. */
 export class MirrorServer {
   readonly #context: ProxyContext;
   readonly #queue = new GitQueue();
@@ -22,16 +22,17 @@ export class MirrorServer {
     context.onClose(() => this.#queue.close());
   }
 
-  /** `path` is the mirror's in the tree, and `file` is what `parseGitRequest` found. */
-  async answer(request: ProxyRequest, path: string, file: string): Promise<true> {
+  /** `path` is the mirror's path in the tree, and `file` comes from `parseGitRequest`. */
+  async handle(request: ProxyRequest, path: string, file: string): Promise<true> {
     const { incoming, response } = request;
     try {
       await this.#route(request, path, file);
       this.#context.counts.hits++;
     } catch (error) {
       incoming.resume();
-      if (error instanceof Refusal) sendText(response, error.status, `url-vault: ${error.message}\n`, error.headers);
-      // The client has been told why. That is most often a commit which the mirror lacks.
+      if (error instanceof GitRequestError)
+        sendText(response, error.status, `url-vault: ${error.message}\n`, error.headers);
+      // Git has already sent the reason to the client. Usually it is a commit that the mirror does not have.
       else if (response.writableEnded) this.#context.options.warn(`${path}: ${explain(error)}`);
       else throw error;
     }
@@ -43,26 +44,27 @@ export class MirrorServer {
     const mirror = tree.absolute(path);
     const service = request.url.searchParams.get("service");
     if (file === "git-receive-pack" || service === "git-receive-pack") {
-      throw new Refusal(403, "this is a read-only mirror. Push from a machine that reaches the origin.");
+      throw new GitRequestError(403, "this is a read-only mirror. Push from a machine that reaches the origin.");
     }
     if (file === "git-upload-pack") {
-      if (request.method !== "POST") throw new Refusal(405, `${file} takes only POST.`, { Allow: "POST" });
-      if (!this.#hasGit()) throw new Refusal(403, "the proxy has no git, so it speaks only the dumb protocol.");
+      if (request.method !== "POST") throw new GitRequestError(405, `${file} accepts only POST.`, { Allow: "POST" });
+      if (!this.#hasGit())
+        throw new GitRequestError(403, "git is not installed on the proxy, so it supports only the dumb protocol.");
       return this.#uploadPack(request, mirror);
     }
-    if (!isRead(request)) throw new Refusal(405, "this is a read-only mirror.", { Allow: "GET, HEAD" });
+    if (!isRead(request)) throw new GitRequestError(405, "this is a read-only mirror.", { Allow: "GET, HEAD" });
     if (file !== "info/refs") return sendMirrorFile(request, tree, path, file);
     // A client that asks for a service and gets the plain list goes on with the dumb protocol.
     if (!this.#hasGit()) return sendRefListWithoutGit(request, mirror);
-    return this.#queue.run(request, mirror, (turn) => (service ? sendAdvertisement : sendRefList)(request, turn));
+    return this.#queue.run(request, mirror, (slot) => (service ? sendAdvertisement : sendRefList)(request, slot));
   }
 
   async #uploadPack(request: ProxyRequest, mirror: string): Promise<void> {
     const share = this.#pool.share();
     try {
-      // Before its turn, or a few slow senders would take all the turns.
+      // Read the body before queueing, or a few slow senders would occupy all the slots.
       const wants = await readWants(request.incoming, share);
-      await this.#queue.run(request, mirror, (turn) => sendUploadPackResult(request, turn, wants));
+      await this.#queue.run(request, mirror, (slot) => sendUploadPackResult(request, slot, wants));
     } finally {
       share.release();
     }

@@ -1,7 +1,7 @@
 import type { OutgoingHttpHeaders } from "node:http";
 
-/** A git request that is turned down. The message is for the client's user: git prints it after `remote:`. */
-export class Refusal extends Error {
+/** The reason why a git request is refused. Git prints the message to its user, after `remote:`. */
+export class GitRequestError extends Error {
   readonly status: number;
   readonly headers: OutgoingHttpHeaders;
 
@@ -12,6 +12,6 @@ export class Refusal extends Error {
   }
 }
 
-export function busy(why: string): Refusal {
-  return new Refusal(503, `${why}. Try again shortly.`, { "Retry-After": "10" });
+export function busyError(why: string): GitRequestError {
+  return new GitRequestError(503, `${why}. Try again shortly.`, { "Retry-After": "10" });
 }

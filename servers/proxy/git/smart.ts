@@ -6,32 +6,32 @@ import { PRIVATE_REFS } from "../../../git/refs.ts";
 import { GitExit, isolatedEnvironment } from "../../../git/run-git.ts";
 import { CACHE_HEADER } from "../handler.ts";
 import type { ProxyRequest } from "../request.ts";
-import type { Turn } from "./git-queue.ts";
+import type { GitSlot } from "./git-queue.ts";
 import type { Wants } from "./read-wants.ts";
-import { Refusal } from "./refusal.ts";
+import { GitRequestError } from "./refusal.ts";
 
 const SERVICE_LINE = "001e# service=git-upload-pack\n0000";
 const UPLOAD_PACK = ["-c", `uploadpack.hideRefs=${PRIVATE_REFS}`, "upload-pack", "--strict", "--stateless-rpc"];
 const MAX_STDERR_LENGTH = 4096;
 
-/** Answers `GET info/refs?service=git-upload-pack`. */
-export function sendAdvertisement(request: ProxyRequest, turn: Turn): Promise<void> {
-  return runUploadPack(request, turn, undefined);
+/** Handles `GET info/refs?service=git-upload-pack`. */
+export function sendAdvertisement(request: ProxyRequest, slot: GitSlot): Promise<void> {
+  return runUploadPack(request, slot, undefined);
 }
 
-/** Answers `POST git-upload-pack`. */
-export async function sendUploadPackResult(request: ProxyRequest, turn: Turn, wants: Wants): Promise<void> {
+/** Handles `POST git-upload-pack`. */
+export async function sendUploadPackResult(request: ProxyRequest, slot: GitSlot, wants: Wants): Promise<void> {
   try {
-    await runUploadPack(request, turn, await wants());
+    await runUploadPack(request, slot, await wants());
   } catch (error) {
-    // Git says nothing at all only to a request that it cannot parse.
-    throw error instanceof GitExit && !request.response.headersSent ? new Refusal(400, error.message) : error;
+    // Git fails without any output only when it cannot parse the request.
+    throw error instanceof GitExit && !request.response.headersSent ? new GitRequestError(400, error.message) : error;
   }
 }
 
-async function runUploadPack(request: ProxyRequest, turn: Turn, wants: Buffer | undefined): Promise<void> {
+async function runUploadPack(request: ProxyRequest, slot: GitSlot, wants: Buffer | undefined): Promise<void> {
   const { response } = request;
-  const { repo, signal, progress } = turn;
+  const { repo, signal, progress } = slot;
   signal.throwIfAborted();
   const protocol = protocolOf(request);
   const git = spawn("git", [...UPLOAD_PACK, ...(wants ? [] : ["--advertise-refs"]), "."], {
@@ -46,10 +46,10 @@ async function runUploadPack(request: ProxyRequest, turn: Turn, wants: Buffer | 
   git.stderr.on("data", (chunk: Buffer) => {
     stderr = (stderr + chunk).slice(-MAX_STDERR_LENGTH);
   });
-  // Git may give up before it has read it all.
+  // Git may exit before it has read all of its input.
   git.stdin.on("error", () => {}).end(wants);
 
-  // Not before git's first byte, so that a failure to start can still be told by its status.
+  // Wait for git's first byte before sending headers, so that a failure to start can still get an error status.
   const begin = (): void => {
     if (response.headersSent) return;
     const type = `application/x-git-upload-pack-${wants ? "result" : "advertisement"}`;

@@ -6,7 +6,9 @@ import { representComposed } from "../represent.ts";
 import { isRead, type ProxyRequest } from "../request.ts";
 import { sendBody } from "../send-body.ts";
 
-/** One for each ecosystem that composes responses from what the tree has. Online, the origin's own are better. */
+/**
+ * One handler for each ecosystem that builds responses from the tree. Online, the origin's responses are used instead.
+ */
 export function composeHandlers(context: ProxyContext): Handler[] {
   return (context.options.online ? [] : ECOSYSTEMS).flatMap((ecosystem): Handler[] => {
     const { mayRespond } = ecosystem;

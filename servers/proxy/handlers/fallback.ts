@@ -5,19 +5,19 @@ import type { Handler, ProxyContext } from "../handler.ts";
 import { represent } from "../represent.ts";
 import { isRead, type ProxyRequest } from "../request.ts";
 import { sendBody } from "../send-body.ts";
-import { sendOffered } from "../send-filtered-index.ts";
+import { sendFilteredIndex } from "../send-filtered-index.ts";
 
 const FALLBACK_HEADER = "x-url-vault-fallback";
 
 /** Sends a URL's body although the client's `Accept` rules out its type, as most origins would. */
 export function typeFallbackHandler(context: ProxyContext): Handler {
   return (request) => {
-    const found = request.heldInOtherType ? findBody(request.url, request, context) : undefined;
+    const found = request.storedInOtherType ? findBody(request.url, request, context) : undefined;
     return found !== undefined && sendInstead(request, found, "type", context);
   };
 }
 
-/** Answers a URL with a query by the URL without it, since many queries only defeat caches. */
+/** Serves the stored URL without its query, because many queries exist only to bypass caches. */
 export function queryFallbackHandler(context: ProxyContext): Handler {
   return (request) => {
     const { url } = request;
@@ -32,7 +32,7 @@ function findBody(url: URL, { incoming }: ProxyRequest, { tree }: ProxyContext):
   return found?.kind === "body" ? found : undefined;
 }
 
-/** It is logged as a miss, so that the next trip brings the exact answer; and no client may keep this one till then. */
+/** Logs a miss so that the next trip fetches the exact response, and forbids clients to cache this substitute. */
 function sendInstead(
   request: ProxyRequest,
   found: FoundBody,
@@ -46,5 +46,7 @@ function sendInstead(
     context.misses.note(request);
     return true;
   };
-  return sendOffered(request, found, context, more)?.then(note) ?? note(sendBody(request, represent(found, more)));
+  return (
+    sendFilteredIndex(request, found, context, more)?.then(note) ?? note(sendBody(request, represent(found, more)))
+  );
 }

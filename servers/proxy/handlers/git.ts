@@ -6,16 +6,16 @@ import { MirrorServer } from "../git/mirror-server.ts";
 import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
 import { isRead, type ProxyRequest } from "../request.ts";
 
-/** Answers git's requests for a repository that the tree mirrors, or knows not to exist. */
+/** Handles git requests for a repository that has a mirror in the tree, or is recorded as absent at the origin. */
 export function gitHandler(context: ProxyContext): Handler {
   const server = new MirrorServer(context);
   return (request) => {
-    const asked = parseGitRequest(request.url);
-    if (!asked) return false;
-    const mirror = findServedMirror(context.tree, asked.repository);
-    if (mirror !== undefined) return server.answer(request, mirror, asked.file);
-    // Git asks for nothing else after a 404 here, so any other file may be a plain URL.
-    return asked.file === "info/refs" && sendAbsent(request, asked.repository, context);
+    const gitRequest = parseGitRequest(request.url);
+    if (!gitRequest) return false;
+    const mirror = findServedMirror(context.tree, gitRequest.repository);
+    if (mirror !== undefined) return server.handle(request, mirror, gitRequest.file);
+    // Git stops after a 404 for `info/refs`, so a request for any other file may be for a plain URL.
+    return gitRequest.file === "info/refs" && sendAbsent(request, gitRequest.repository, context);
   };
 }
 
@@ -26,7 +26,7 @@ function sendAbsent(request: ProxyRequest, repository: URL, { tree, options, cou
   if (record?.kind !== "absent" || tree.record(keyOf("url", request.url))) return false;
   counts.hits++;
   const text = `url-vault: the origin has no repository ${repository.href}
-It said so on ${record.fetched.slice(0, 10)}, and is asked again at each sync.
+This was recorded on ${record.fetched.slice(0, 10)}. Each sync checks it again.
 `;
   return sendText(request.response, 404, text, { [CACHE_HEADER]: "absent" });
 }

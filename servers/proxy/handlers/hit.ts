@@ -4,30 +4,35 @@ import { keyOf } from "../../../vault/layout.ts";
 import { lookUp } from "../../../vault/look-up.ts";
 import { sendText } from "../../send-text.ts";
 import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
-import { HotBodies } from "../hot-bodies.ts";
+import { BodyCache } from "../hot-bodies.ts";
 import { represent } from "../represent.ts";
 import { isRead, type ProxyRequest } from "../request.ts";
 import { sendBody } from "../send-body.ts";
-import { sendOffered } from "../send-filtered-index.ts";
+import { sendFilteredIndex } from "../send-filtered-index.ts";
 import { sendRedirect } from "../send-redirect.ts";
 
-/** Answers what the tree has for exactly this URL: a body, a redirect, or the origin's own 404. */
+/** Serves what the tree has for exactly this URL: a body, a redirect, or the origin's own 404. */
 export function hitHandler(context: ProxyContext): Handler {
-  const hot = new HotBodies(context.tree.records);
-  const count = (answered: boolean): boolean => {
-    if (answered) context.counts.hits++;
-    return answered;
+  const cache = new BodyCache(context.tree.records);
+  const count = (isServed: boolean): boolean => {
+    if (isServed) context.counts.hits++;
+    return isServed;
   };
   return (request) => {
     if (!isRead(request)) return false;
     const id = `${request.url.href} ${request.incoming.headers.accept ?? ""}`;
-    const known = hot.get(id);
-    const answered = known ? sendBody(request, known) : answerFromDisk(request, id, hot, context);
-    return typeof answered === "boolean" ? count(answered) : answered.then(count);
+    const cached = cache.get(id);
+    const isServed = cached ? sendBody(request, cached) : serveFromDisk(request, id, cache, context);
+    return typeof isServed === "boolean" ? count(isServed) : isServed.then(count);
   };
 }
 
-function answerFromDisk(request: ProxyRequest, id: string, hot: HotBodies, context: ProxyContext): ReturnType<Handler> {
+function serveFromDisk(
+  request: ProxyRequest,
+  id: string,
+  cache: BodyCache,
+  context: ProxyContext,
+): ReturnType<Handler> {
   const { tree, options } = context;
   const { url, incoming, response } = request;
   const key = keyOf("url", url);
@@ -49,18 +54,18 @@ function answerFromDisk(request: ProxyRequest, id: string, hot: HotBodies, conte
       return sendText(
         response,
         found.status,
-        `url-vault: the origin has no ${url.href}\nIt said so on ${found.fetched.slice(0, 10)}, and is asked again at each sync.\n`,
+        `url-vault: the origin has no ${url.href}\nThis was recorded on ${found.fetched.slice(0, 10)}. Each sync checks it again.\n`,
         { [CACHE_HEADER]: "absent" },
       );
     case "body": {
       if (found.unwanted) {
         closeSync(found.fd);
-        request.heldInOtherType = true;
+        request.storedInOtherType = true;
         return false;
       }
-      const offered = sendOffered(request, found, context);
-      if (offered) return offered.then((isSent) => isSent || damaged(found.file));
-      const representation = hot.load(id, key, found, represent(found));
+      const filtered = sendFilteredIndex(request, found, context);
+      if (filtered) return filtered.then((isSent) => isSent || damaged(found.file));
+      const representation = cache.load(id, key, found, represent(found));
       return representation ? sendBody(request, representation) : damaged(found.file);
     }
   }

@@ -12,7 +12,7 @@ import { sendText } from "../../send-text.ts";
 import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
 import type { ProxyRequest } from "../request.ts";
 
-interface Batch {
+interface LfsBatch {
   operation?: unknown;
   objects: { oid?: unknown; size?: unknown }[];
 }
@@ -22,7 +22,10 @@ const BATCH_PATH = "/objects/batch";
 const MAX_BYTES = 1024 * 1024;
 const MAX_TOTAL_BYTES = 32 * 1024 * 1024;
 
-/** Tells git-lfs where the tree has its objects, and logs those that it lacks. Online, the origin gets any other batch. */
+/**
+ * Gives git-lfs the URLs of stored objects, and logs the missing ones. Online, a batch that the tree cannot serve in
+ * full goes to the origin.
+ */
 export function lfsHandler(context: ProxyContext): Handler {
   const pool = new MemoryPool(MAX_TOTAL_BYTES);
   return (request) => {
@@ -33,47 +36,48 @@ export function lfsHandler(context: ProxyContext): Handler {
     return peekBody(incoming, MAX_BYTES, share)
       .finally(share.release)
       .then((body) => {
-        if (body === "evicted") return refuse(request, 503, "other batches fill the memory. Try again shortly.");
-        return answerBatch(request, body === "too-large" ? undefined : parseBatch(body), context);
+        if (body === "evicted")
+          return refuse(request, 503, "other LFS requests are using too much memory. Try again shortly.");
+        return handleBatch(request, body === "too-large" ? undefined : parseBatch(body), context);
       });
   };
 }
 
-function answerBatch(request: ProxyRequest, batch: Batch | undefined, context: ProxyContext): boolean {
+function handleBatch(request: ProxyRequest, batch: LfsBatch | undefined, context: ProxyContext): boolean {
   const { tree, options, misses, counts } = context;
   const endpoint = request.url.origin + request.url.pathname.slice(0, -BATCH_PATH.length);
   if (batch?.operation !== "download") {
     if (options.online) return false;
     if (batch?.operation === "upload") {
-      return refuse(request, 403, "the vault is read-only. Push from a machine that reaches the origin.");
+      return refuse(request, 403, "the proxy is read-only. Push from a machine that reaches the origin.");
     }
-    return refuse(request, 422, "this is no LFS batch of up to 1 MiB.");
+    return refuse(request, 422, "this is not a valid LFS batch request, or it is larger than 1 MiB.");
   }
-  const asked = batch.objects.map(({ oid, size }) => {
+  const requested = batch.objects.map(({ oid, size }) => {
     const url = lfsUrl(endpoint, oid, size);
     return { oid, size, url, found: url && findObject(tree, url) };
   });
-  const isWhole = asked.every(({ found }) => found instanceof URL);
-  if (options.online && !isWhole) return false;
+  const hasAll = requested.every(({ found }) => found instanceof URL);
+  if (options.online && !hasAll) return false;
 
-  const objects = asked.map(({ oid, size, url, found }) => {
+  const objects = requested.map(({ oid, size, url, found }) => {
     const error = (code: number, text: string) => ({ oid, size, error: { code, message: `url-vault: ${text}` } });
     if (found instanceof URL) return { oid, size, authenticated: true, actions: { download: { href: found.href } } };
-    if (!url) return error(422, "this is no SHA-256 and size.");
+    if (!url) return error(422, "the oid is not a valid SHA-256 hash, or the size is not valid.");
     if (found === "absent") return error(404, "the origin has no such object.");
     const isLogged = misses.note({ ...request, method: "GET", url }, ANY_TYPE);
-    const next = isLogged ? "It was logged, so the next trip brings it." : "It could not be logged.";
-    return error(404, `this object is not in the vault. ${next}`);
+    const next = isLogged ? "It was logged, so the next trip will fetch it." : "It could not be logged.";
+    return error(404, `this object is not in the tree. ${next}`);
   });
-  counts[isWhole ? "hits" : "misses"]++;
-  return sendJson(request, 200, { transfer: "basic", objects }, isWhole ? "hit" : "miss");
+  counts[hasAll ? "hits" : "misses"]++;
+  return sendJson(request, 200, { transfer: "basic", objects }, hasAll ? "hit" : "miss");
 }
 
-/** A mirror answers for both http and https, and so do its objects. */
+/** A mirror is served over both http and https, so look for its objects under both schemes. */
 function findObject(tree: Tree, url: URL): URL | "absent" | undefined {
-  const twin = new URL(url.href.replace(/^https?/, url.protocol === "https:" ? "http" : "https"));
+  const otherScheme = new URL(url.href.replace(/^https?/, url.protocol === "https:" ? "http" : "https"));
   let isAbsent = false;
-  for (const candidate of [url, twin]) {
+  for (const candidate of [url, otherScheme]) {
     const found = lookUp(tree, candidate, keyOf("url", candidate), undefined);
     isAbsent ||= found?.kind === "absent";
     if (found?.kind !== "body") continue;
@@ -83,9 +87,9 @@ function findObject(tree: Tree, url: URL): URL | "absent" | undefined {
   return isAbsent ? "absent" : undefined;
 }
 
-function parseBatch(body: Buffer): Batch | undefined {
+function parseBatch(body: Buffer): LfsBatch | undefined {
   try {
-    const batch = JSON.parse(body.toString()) as Batch;
+    const batch = JSON.parse(body.toString()) as LfsBatch;
     return batch.objects.every((object) => typeof object === "object" && object !== null) ? batch : undefined;
   } catch {
     return undefined;
@@ -96,7 +100,7 @@ function refuse(request: ProxyRequest, status: number, text: string): true {
   return sendJson(request, status, { message: `url-vault: ${text}` }, "miss");
 }
 
-function sendJson({ incoming, response }: ProxyRequest, status: number, value: object, mark: string): true {
+function sendJson({ incoming, response }: ProxyRequest, status: number, value: object, cacheStatus: string): true {
   incoming.resume();
-  return sendText(response, status, JSON.stringify(value), { "Content-Type": LFS_TYPE, [CACHE_HEADER]: mark });
+  return sendText(response, status, JSON.stringify(value), { "Content-Type": LFS_TYPE, [CACHE_HEADER]: cacheStatus });
 }

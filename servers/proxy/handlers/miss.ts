@@ -5,9 +5,12 @@ import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
 import type { MissOutcome } from "../misses.ts";
 import type { ProxyRequest } from "../request.ts";
 
-const NEXT_TRIP = "run `url-vault --once` there, and bring the tree back.";
+const NEXT_TRIP = "run `url-vault --once` there, and copy the tree back.";
 
-/** Takes every request. Always 404: on a 5xx npm waits for over a minute, and Go does not try its next source. */
+/**
+ * Handles every request. The status is always 404: after a 5xx, npm waits for over a minute and Go does not try its
+ * next source.
+ */
 export function missHandler({ misses, counts }: ProxyContext): Handler {
   return (request) => {
     const outcome = misses.noteWithOutcome(request);
@@ -17,53 +20,57 @@ export function missHandler({ misses, counts }: ProxyContext): Handler {
   };
 }
 
-/** Git shows these lines to its user. They name no path of this machine, and no query that may hold a secret. */
+/** Git shows these lines to its user. They must not include a local path, or a query that may contain a secret. */
 function describe({ url, method }: ProxyRequest, outcome: MissOutcome): string[] {
   const secret = outcome === "logged" ? undefined : secretParameter(url);
   const shown = secret === undefined ? url.href : `${url.origin}${url.pathname}?...`;
   const repository = url.search === "?service=git-upload-pack" ? parseGitRequest(url)?.repository : undefined;
-  const lacking = `${repository ?? shown} is not in the vault.`;
+  const notInTree = `${repository ?? shown} is not in the tree.`;
   switch (outcome) {
     case "logged":
-      return [lacking, "The request was logged.", `To get it, carry the miss log to the connected side, ${NEXT_TRIP}`];
+      return [
+        notInTree,
+        "The request was logged.",
+        `To get it, carry the miss log to the connected side, ${NEXT_TRIP}`,
+      ];
     case "unwritable":
       return [
-        lacking,
+        notInTree,
         "The request was not logged yet: the miss log cannot be written. The proxy keeps it in memory and tries again.",
         "Tell whoever runs the proxy; its output says why.",
       ];
     case "full":
       return [
-        lacking,
+        notInTree,
         "The request was not logged: the miss log is full.",
-        `Move the log to the connected side, ${NEXT_TRIP} Then ask again.`,
+        `Move the log to the connected side, ${NEXT_TRIP} Then try again.`,
       ];
     case "secret":
       return [
-        lacking,
-        `The request was not logged: its query holds a secret or a signature (${secret}), and miss logs are handed around.`,
-        "Ask for the URL that led to this one, or put this one in a prefetch list on the connected side.",
+        notInTree,
+        `The request was not logged: its query contains a secret or a signature (${secret}), and other people read miss logs.`,
+        "Request the URL that redirected to this one, or put this one in a prefetch list on the connected side.",
       ];
     case "denied":
       return [
-        lacking,
+        notInTree,
         `The request was not logged: ${url.host} is in deny_hosts. To get it, take the host off that list.`,
       ];
     case "probe":
-      return [lacking, "The request was not logged: git asks for such files in passing, and does without them."];
+      return [notInTree, "The request was not logged: git only checks whether this file exists, and works without it."];
     case "long":
-      return [lacking, "The request was not logged: the URL is too long to be stored."];
+      return [notInTree, "The request was not logged: the URL is too long to be stored."];
     case "own":
       return ["the proxy has no such page.", "The request was not logged. The status page is at /."];
     case "push":
       return [
-        "the vault is read-only, so nothing can be pushed to it.",
+        "the proxy is read-only, so nothing can be pushed to it.",
         "The request was not logged. Push from the connected side.",
       ];
     case "method":
       return [
-        `${method} ${shown} cannot be answered: the vault holds only what GET fetches.`,
-        "The request was not logged, and was sent nowhere. Run it on the connected side.",
+        `${method} ${shown} cannot be served: the tree stores only responses to GET.`,
+        "The request was not logged, and was not forwarded. Run it on the connected side.",
       ];
   }
 }

@@ -1,71 +1,72 @@
 import { normalizeAccept } from "../../../ecosystems/accept.ts";
 import type { Handler, ProxyContext } from "../handler.ts";
-import type { Flight } from "../online/flight.ts";
-import { Flights } from "../online/flights.ts";
+import type { SharedFetch } from "../online/flight.ts";
+import { SharedFetches } from "../online/flights.ts";
 import { forward } from "../online/forward.ts";
-import { isStorable, wantsDocument } from "../online/request-kinds.ts";
-import { sendErrorPage, sendFault, sendStored } from "../online/send-verdict.ts";
+import { isRepeatable, isStorable } from "../online/request-kinds.ts";
+import { sendErrorPage, sendFailure, sendStored } from "../online/send-verdict.ts";
 import { streamBody } from "../online/stream-body.ts";
 import type { Upstream } from "../online/upstream.ts";
 import type { ProxyRequest } from "../request.ts";
 
 /**
- * Takes all that the tree could not answer: fetches and stores what may be stored, and forwards the rest. It asks the
- * `fallbacks` only if the origin cannot be reached.
+ * Handles every request that the tree could not serve: fetches and stores what may be stored, and forwards the rest. It
+ * tries the `fallbacks` only if the origin cannot be reached.
  */
 export function onlineHandler(context: ProxyContext, upstream: Upstream, fallbacks: readonly Handler[]): Handler {
   const { options, counts, misses } = context;
-  const flights = new Flights(upstream, options.warn);
-  context.onClose(() => flights.close());
+  const fetches = new SharedFetches(upstream, options.warn);
+  context.onClose(() => fetches.close());
 
-  /** The next best to the origin's answer. A fallback counts and logs the request itself. */
-  async function answerUnreachable(request: ProxyRequest, detail: string): Promise<void> {
+  /** Tries the fallbacks, and otherwise sends a 502. A fallback counts and logs the request itself. */
+  async function handleUnreachable(request: ProxyRequest, detail: string): Promise<void> {
     options.warn(`${request.method} ${request.url.origin}${request.url.pathname}: ${detail}`);
     for (const fallback of fallbacks) if (await fallback(request)) return;
     counts.misses++;
-    if (wantsDocument(request)) misses.note(request);
-    sendFault(request, { kind: "unreachable", detail });
+    if (isRepeatable(request)) misses.note(request);
+    sendFailure(request, { kind: "unreachable", detail });
   }
 
   async function passThrough(request: ProxyRequest): Promise<void> {
-    const fault = await forward(request, upstream, () => {
+    const failure = await forward(request, upstream, () => {
       counts.misses++;
-      if (wantsDocument(request)) misses.note(request);
+      if (isRepeatable(request)) misses.note(request);
     });
-    if (fault?.kind === "unreachable") return answerUnreachable(request, fault.detail);
-    if (!fault) return;
+    if (failure?.kind === "unreachable") return handleUnreachable(request, failure.detail);
+    if (!failure) return;
     counts.misses++;
-    sendFault(request, fault);
+    sendFailure(request, failure);
   }
 
-  async function answerFrom(flight: Flight, request: ProxyRequest): Promise<void> {
-    // Whoever comes between the last byte and the commit finds the URL as good as stored.
-    const mark = flight.isReceived ? "hit" : "miss";
-    const body = mark === "miss" ? await flight.body : undefined;
+  async function serveFromFetch(sharedFetch: SharedFetch, request: ProxyRequest): Promise<void> {
+    // A request that arrives between the last byte and the commit counts as a hit.
+    const cacheStatus = sharedFetch.isReceived ? "hit" : "miss";
+    const body = cacheStatus === "miss" ? await sharedFetch.body : undefined;
     const sending = body && streamBody(request, body);
     if (sending) {
       counts.misses++;
-      if ((await flight.verdict).kind !== "stored") misses.note(request);
+      if ((await sharedFetch.outcome).kind !== "stored") misses.note(request);
       return sending;
     }
-    const verdict = await flight.verdict;
-    // The fault may be the certificate, which a fetch that stores always verifies.
-    if (verdict.kind === "unreachable" && options.modes?.insecure) {
-      options.warn(`${request.url.origin}${request.url.pathname} was not stored: ${verdict.detail}`);
+    const outcome = await sharedFetch.outcome;
+    // The cause may be the certificate: a fetch that stores its body verifies it even under `--insecure`.
+    if (outcome.kind === "unreachable" && options.modes?.insecure) {
+      options.warn(`${request.url.origin}${request.url.pathname} was not stored: ${outcome.detail}`);
       return passThrough(request);
     }
-    if (verdict.kind === "unreachable") return answerUnreachable(request, verdict.detail);
-    if (verdict.kind === "refused") sendFault(request, verdict);
-    else if (verdict.kind === "error-page") {
-      if (verdict.isStillWanted) misses.note(request);
-      sendErrorPage(request, verdict.page);
-    } else if (verdict.kind === "unstored" || !sendStored(request, context.tree, mark)) return passThrough(request);
-    counts[verdict.kind === "stored" && mark === "hit" ? "hits" : "misses"]++;
+    if (outcome.kind === "unreachable") return handleUnreachable(request, outcome.detail);
+    if (outcome.kind === "refused") sendFailure(request, outcome);
+    else if (outcome.kind === "error-page") {
+      if (outcome.isStillWanted) misses.note(request);
+      sendErrorPage(request, outcome.page);
+    } else if (outcome.kind === "unstored" || !sendStored(request, context.tree, cacheStatus))
+      return passThrough(request);
+    counts[outcome.kind === "stored" && cacheStatus === "hit" ? "hits" : "misses"]++;
   }
 
   return async (request) => {
     if (isStorable(request))
-      await answerFrom(flights.join(request, normalizeAccept(request.incoming.headers.accept)), request);
+      await serveFromFetch(fetches.join(request, normalizeAccept(request.incoming.headers.accept)), request);
     else await passThrough(request);
     return true;
   };

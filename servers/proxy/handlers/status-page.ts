@@ -6,33 +6,39 @@ import { sendText } from "../../send-text.ts";
 import type { Handler, ProxyContext } from "../handler.ts";
 import { isRead, type ProxyRequest } from "../request.ts";
 import { addressUsed, statusFolder } from "../status/address.ts";
-import { overview, overviewForStrangers } from "../status/overview.ts";
+import { overview, overviewForUnknownHost } from "../status/overview.ts";
 import { treeSearcher } from "../status/search-tree.ts";
 import { sendPage } from "../status/send-page.ts";
 import { treeListing } from "../status/tree-listing.ts";
 
 type Routes = Record<string, (request: ProxyRequest) => true | Promise<true>>;
 
-/** Takes every request that is addressed to the proxy itself. */
+/** Handles every request that is addressed to the proxy itself. */
 export function statusPageHandler(context: ProxyContext): Handler {
   const routes = ownRoutes(context);
-  // Any site can point a name of its own at this proxy, and then read the answers. These tell nothing of the users.
+  // Any website can point its own host name at this proxy and read the responses (DNS rebinding). So under an unknown
+  // name, serve only these pages, which reveal nothing about the users.
   const forAnyName: Routes = {
-    "/": (request) => sendPage(request.response, overviewForStrangers(context, request)),
+    "/": (request) => sendPage(request.response, overviewForUnknownHost(context, request)),
     "/ca.pem": (request) => sendCertificate(request, context),
   };
   return (request) => {
-    if (!request.own) return false;
+    if (!request.isForProxy) return false;
     const { url, response } = request;
-    if (!isRead(request)) return sendText(response, 405, "The status page only reads.\n", { Allow: "GET, HEAD" });
+    if (!isRead(request))
+      return sendText(response, 405, "The status page accepts only GET and HEAD.\n", { Allow: "GET, HEAD" });
     const route = (isOwnHostName(url, context.options.host) ? routes : forAnyName)[url.pathname];
     if (route) return route(request);
     return routes[url.pathname]
-      ? sendText(response, 403, "This is shown only at the proxy's IP address or own name. The page at / has a link.\n")
+      ? sendText(
+          response,
+          403,
+          "This page is shown only at the proxy's IP address or host name. The page at / has a link.\n",
+        )
       : sendText(
           response,
           404,
-          `This is url-vault's proxy. To set a client up, see ${addressUsed(request)}${statusFolder(context.options)}/\n`,
+          `This is url-vault's proxy. To set up a client, see ${addressUsed(request)}${statusFolder(context.options)}/\n`,
         );
   };
 }
@@ -65,7 +71,7 @@ async function sendMissLog({ method, response }: ProxyRequest, { misses }: Proxy
     "Content-Type": "application/yaml",
     "Content-Disposition": 'attachment; filename="offline-misses.yaml"',
   });
-  // A failure has closed the response short of its last chunk, which is all that the client can be told.
+  // On failure the response is closed before its last chunk. That is the only way left to tell the client.
   await pipeline(Readable.from(method === "HEAD" ? [] : misses.render()), response).catch(() => {});
   return true;
 }

@@ -1,29 +1,31 @@
 import { sendText } from "../../send-text.ts";
 import type { Handler, ProxyContext } from "../handler.ts";
 import type { ProxyRequest } from "../request.ts";
-import { questionOf, sendAnswer } from "../rewrite/client-side.ts";
+import { sendRewriterResponse, toRewriterRequest } from "../rewrite/client-side.ts";
 import type { Rewriter } from "../rewrite/rewriter.ts";
 import { opensWebSocket } from "../tunnel/upgrade.ts";
 
 const OFFLINE = `url-vault: a WebSocket needs its origin, and this proxy is offline.
-The request was not logged: no sync could fetch it. WebSockets pass through \`url-vault serve --online\`.
+The request was not logged: a sync cannot fetch it. To forward WebSockets, run \`url-vault serve --online\`.
 `;
 
-/** Comes before the tree, whose page at the same URL is no answer to a WebSocket. */
+/**
+ * Runs before the hit handler, because a stored page at the same URL is not a valid response to a WebSocket handshake.
+ */
 export function webSocketHandler({ upstream, options }: ProxyContext, rewriters: readonly Rewriter[]): Handler {
   async function open(request: ProxyRequest): Promise<true> {
-    let question = questionOf(request);
+    let rewritten = toRewriterRequest(request);
     for (const rewriter of rewriters) {
-      const directed = (await rewriter.directWebSocket?.(question, request)) ?? question;
-      if ("status" in directed) return sendAnswer(request, directed).then(() => true);
-      question = directed;
+      const routed = (await rewriter.routeWebSocket?.(rewritten, request)) ?? rewritten;
+      if ("status" in routed) return sendRewriterResponse(request, routed).then(() => true);
+      rewritten = routed;
     }
     if (!upstream) return sendText(request.response, 501, OFFLINE);
-    const { passWebSocket } = await import("../tunnel/pass-websocket.ts");
-    const { url, headers } = question;
+    const { forwardWebSocket } = await import("../tunnel/pass-websocket.ts");
+    const { url, headers } = rewritten;
     const userinfo = url.origin === request.url.origin ? request.userinfo : undefined;
-    return passWebSocket({ ...request, url, userinfo }, headers, upstream, options.warn);
+    return forwardWebSocket({ ...request, url, userinfo }, headers, upstream, options.warn);
   }
 
-  return (request) => opensWebSocket(request.incoming) && !request.own && open(request);
+  return (request) => opensWebSocket(request.incoming) && !request.isForProxy && open(request);
 }

@@ -2,7 +2,10 @@ import { PassThrough } from "node:stream";
 import type { ProxyRequest } from "../request.ts";
 import { hasBody } from "./request-kinds.ts";
 
-/** Whoever destroys it, as undici does when a request fails, leaves the client's connection open for the answer. */
+/**
+ * A copy of the request body. Destroying it, as undici does when a request fails, leaves the client's connection open
+ * for the response.
+ */
 export function copyOfBody(request: ProxyRequest): PassThrough | undefined {
   if (!hasBody(request)) return undefined;
   const { incoming } = request;

@@ -1,39 +1,42 @@
 import type { HttpResponse } from "../../../net/client.ts";
 import type { FetchObserver, StagedBody } from "../../../stages/fetch/observer.ts";
 import { GrowingBody } from "./growing-body.ts";
-import type { Fault } from "./upstream.ts";
+import type { UpstreamFailure } from "./upstream.ts";
 
-/** An origin's error, whole, to be passed to each client that shared the fetch. */
+/** An origin's complete error response, which is sent to each client that shared the fetch. */
 export interface ErrorPage extends Pick<HttpResponse, "status" | "rawHeaders"> {
   body: Buffer;
 }
 
-/** How a fetch ended. After `unstored` the origin may well have the answer, but the tree does not. */
-export type Verdict =
-  { kind: "stored" } | { kind: "unstored" } | { kind: "error-page"; page: ErrorPage; isStillWanted: boolean } | Fault;
+/** How a fetch ended. `unstored` means that nothing was stored, although the origin may be able to serve the URL. */
+export type FetchOutcome =
+  | { kind: "stored" }
+  | { kind: "unstored" }
+  | { kind: "error-page"; page: ErrorPage; isStillWanted: boolean }
+  | UpstreamFailure;
 
-/** A larger page is not kept, and each client asks for its own. */
+/** A larger error page is not kept. Each client's request is forwarded instead. */
 const MAX_PAGE_BYTES = 1024 * 1024;
 
-/** One fetch, as the clients that share it see it. */
-export class Flight implements FetchObserver {
+/** One fetch, shared by all the clients that requested the same URL with the same `Accept`. */
+export class SharedFetch implements FetchObserver {
   readonly accept: string;
-  /** Settles when the body starts to arrive, or with nothing when the fetch has ended without one to stream. */
+  /** Resolves when the body starts to arrive, or to undefined if the fetch ends with no body to stream. */
   readonly body: Promise<GrowingBody | undefined>;
-  readonly verdict: Promise<Verdict>;
+  readonly outcome: Promise<FetchOutcome>;
   hasResponse = false;
-  /** The body is whole, though perhaps not yet committed. */
+  /** The body is fully downloaded, but may not be committed yet. */
   isReceived = false;
   page: ErrorPage | undefined;
   #growing: GrowingBody | undefined;
   #announce!: (body: GrowingBody | undefined) => void;
 
-  constructor(accept: string, run: (flight: Flight) => Promise<Verdict>) {
+  constructor(accept: string, run: (sharedFetch: SharedFetch) => Promise<FetchOutcome>) {
     this.accept = accept;
     this.body = new Promise((resolve) => {
       this.#announce = resolve;
     });
-    this.verdict = run(this).finally(() => {
+    this.outcome = run(this).finally(() => {
       this.#announce(undefined);
       this.#growing?.end(false);
       this.#growing?.release();
@@ -41,7 +44,7 @@ export class Flight implements FetchObserver {
   }
 
   async onResponse(response: HttpResponse, isError: boolean): Promise<void> {
-    // A 407 is from the proxy that we go through, and says nothing of the origin.
+    // A 407 comes from the upstream proxy, so it is not a response from the origin.
     this.hasResponse = response.status !== 407;
     if (!isError || !this.hasResponse) return;
     const chunks: Buffer[] = [];
@@ -65,8 +68,8 @@ export class Flight implements FetchObserver {
     return (size) => growing.grow(size);
   }
 
-  onAnswer(isWhole: boolean): void {
-    this.isReceived = isWhole;
-    this.#growing?.end(isWhole);
+  onAnswer(isComplete: boolean): void {
+    this.isReceived = isComplete;
+    this.#growing?.end(isComplete);
   }
 }

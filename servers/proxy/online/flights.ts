@@ -7,14 +7,14 @@ import { runJob } from "../../../stages/run-job.ts";
 import { storedAccepts } from "../../../vault/representation.ts";
 import type { TreeWriter } from "../../../vault/tree-writer.ts";
 import type { ProxyRequest } from "../request.ts";
-import { Flight, type Verdict } from "./flight.ts";
+import { type FetchOutcome, SharedFetch } from "./flight.ts";
 import { CLIENT, type Upstream } from "./upstream.ts";
 import { WriterLease } from "./writer-lease.ts";
 
-/** The fetches under way: one for a URL and `Accept`, from the first request for it until its commit has landed. */
-export class Flights {
-  /** By key, in the order in which they run. */
-  readonly #queues = new Map<string, Flight[]>();
+/** The fetches in progress: one for each URL and `Accept`, from the first request until the commit is complete. */
+export class SharedFetches {
+  /** The fetches for each record key, in the order in which they run. */
+  readonly #queues = new Map<string, SharedFetch[]>();
   readonly #stopper = new AbortController();
   readonly #upstream: Upstream;
   readonly #lease: WriterLease;
@@ -27,17 +27,17 @@ export class Flights {
     setMaxListeners(0, this.#stopper.signal);
   }
 
-  join({ url, incoming }: ProxyRequest, accept: string): Flight {
+  join({ url, incoming }: ProxyRequest, accept: string): SharedFetch {
     const job: FetchJob = { ...fetchJob(url, CLIENT), accepts: storedAccepts([accept]) };
     const queue = this.#queues.get(job.key) ?? [];
-    const shared = queue.find((flight) => flight.accept === accept);
+    const shared = queue.find((sharedFetch) => sharedFetch.accept === accept);
     if (shared) return shared;
     const client = this.#upstream.client(incoming.socket);
-    // Its failure is awaited only after the flights before this one.
+    // Avoid an unhandled rejection: this promise is awaited only after the earlier fetches have ended.
     client.catch(() => {});
-    // A record holds all of a URL's representations, so each fetch must start from the commit of the one before.
-    const before = queue.at(-1)?.verdict;
-    const flight = new Flight(accept, async (self) => {
+    // One record covers all representations of a URL, so each fetch must wait for the previous one to commit.
+    const before = queue.at(-1)?.outcome;
+    const sharedFetch = new SharedFetch(accept, async (self) => {
       try {
         await before;
         const http = await client;
@@ -49,36 +49,43 @@ export class Flights {
         if (queue.length === 0) this.#queues.delete(job.key);
       }
     });
-    queue.push(flight);
+    queue.push(sharedFetch);
     this.#queues.set(job.key, queue);
-    return flight;
+    return sharedFetch;
   }
 
-  /** Stops the transfers, commits those that are whole, and lets the tree go. */
+  /** Stops the downloads, commits those that are complete, and unlocks the tree. */
   async close(): Promise<void> {
     this.#stopper.abort(new VaultError("interrupted", "the proxy was stopped"));
-    await Promise.all([...this.#queues.values()].flat().map(({ verdict }) => verdict));
+    await Promise.all([...this.#queues.values()].flat().map(({ outcome }) => outcome));
     await this.#lease.release();
   }
 
-  async #fetch(job: FetchJob, flight: Flight, http: HttpClient, writer: TreeWriter): Promise<Verdict> {
+  async #fetch(job: FetchJob, sharedFetch: SharedFetch, http: HttpClient, writer: TreeWriter): Promise<FetchOutcome> {
     const { settings } = this.#upstream;
-    const context = { settings, tree: writer.tree, http, signal: this.#stopper.signal, onBytes() {}, observer: flight };
+    const context = {
+      settings,
+      tree: writer.tree,
+      http,
+      signal: this.#stopper.signal,
+      onBytes() {},
+      observer: sharedFetch,
+    };
     const { result, changes, retry } = await runJob(job, context);
     if (changes) {
       const committed = writer.commit(changes);
       writer.hurry();
       await committed;
     }
-    if (flight.page) return { kind: "error-page", page: flight.page, isStillWanted: retry !== undefined };
+    if (sharedFetch.page) return { kind: "error-page", page: sharedFetch.page, isStillWanted: retry !== undefined };
     const { status, detail = "" } = result ?? {};
-    if (flight.isReceived || status === "new" || status === "changed" || status === "unchanged")
+    if (sharedFetch.isReceived || status === "new" || status === "changed" || status === "unchanged")
       return { kind: "stored" };
-    if (flight.hasResponse) return this.#unstored(job, detail);
+    if (sharedFetch.hasResponse) return this.#unstored(job, detail);
     return { kind: status === "skipped" ? "refused" : "unreachable", detail };
   }
 
-  #unstored(job: FetchJob, reason: string): Verdict {
+  #unstored(job: FetchJob, reason: string): FetchOutcome {
     this.#warn(`${job.url} was not stored: ${reason}`);
     return { kind: "unstored" };
   }

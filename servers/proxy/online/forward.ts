@@ -4,48 +4,48 @@ import { basicAuthorization } from "../../../net/credentials.ts";
 import { statusFailure } from "../../../net/failure.ts";
 import type { ProxyRequest } from "../request.ts";
 import { copyOfBody } from "./copy-of-body.ts";
-import { faultOf } from "./fault-of.ts";
+import { toUpstreamFailure } from "./fault-of.ts";
 import { requestHeaders, responseHeaders } from "./headers.ts";
-import { Reply } from "./reply.ts";
-import { mayBorrowCredentials } from "./request-kinds.ts";
-import { CLIENT, type Fault, type Upstream } from "./upstream.ts";
+import { ResponseStream } from "./reply.ts";
+import { mayUseOperatorCredentials } from "./request-kinds.ts";
+import { CLIENT, type Upstream, type UpstreamFailure } from "./upstream.ts";
 
 /**
- * Streams a request to its origin and the answer back, and stores nothing. Either it returns a fault, with the response
- * untouched, or it has called `onTaken` before the first byte of the answer.
+ * Streams a request to its origin and the response back, and stores nothing. Either it returns a failure and leaves the
+ * response untouched, or it calls `onHandled` before sending the first byte.
  */
 export async function forward(
   request: ProxyRequest,
   upstream: Upstream,
-  onTaken: () => void,
-): Promise<Fault | undefined> {
+  onHandled: () => void,
+): Promise<UpstreamFailure | undefined> {
   const { response } = request;
-  const reply = new Reply(request);
-  if (reply.signal.aborted) return void onTaken();
+  const output = new ResponseStream(request);
+  if (output.signal.aborted) return void onHandled();
   const body = copyOfBody(request);
-  let answer: HttpResponse;
+  let originResponse: HttpResponse;
   try {
-    answer = await send(request, upstream, body, reply.signal);
+    originResponse = await send(request, upstream, body, output.signal);
   } catch (error) {
     body?.destroy();
-    if (reply.signal.aborted) return void onTaken();
-    return faultOf(error);
+    if (output.signal.aborted) return void onHandled();
+    return toUpstreamFailure(error);
   }
-  if (answer.status === 407) {
-    answer.discard();
-    return { kind: "unreachable", detail: statusFailure(answer).detail };
+  if (originResponse.status === 407) {
+    originResponse.discard();
+    return { kind: "unreachable", detail: statusFailure(originResponse).detail };
   }
-  const { location } = answer.rawHeaders;
-  if (answer.status >= 300 && typeof location === "string")
+  const { location } = originResponse.rawHeaders;
+  if (originResponse.status >= 300 && typeof location === "string")
     request.redirectedTo = URL.parse(location, request.url.href)?.href;
-  onTaken();
+  onHandled();
   try {
-    response.writeHead(answer.status, responseHeaders(answer.rawHeaders));
+    response.writeHead(originResponse.status, responseHeaders(originResponse.rawHeaders));
   } catch (error) {
-    answer.discard();
+    originResponse.discard();
     throw error;
   }
-  await reply.send((write) => answer.read(write));
+  await output.send((write) => originResponse.read(write));
   return undefined;
 }
 
@@ -66,7 +66,7 @@ async function send(
     body,
     signal,
     access: CLIENT,
-    addCredentials: mayBorrowCredentials(request),
+    addCredentials: mayUseOperatorCredentials(request),
     mayBeSlow: true,
   };
   return upstream.forward(forwarded, incoming.socket);

@@ -5,25 +5,28 @@ import { LRUCache } from "lru-cache";
 import type { Endpoint } from "../../../core/hosts.ts";
 import type { Upstream } from "./upstream.ts";
 
-/** Never rejects. Empty where the origin's certificate is not known, or does not verify. */
+/** Returns the names in an origin's certificate, or none if it is unknown or fails verification. Never rejects. */
 export type OriginNames = (endpoint: Endpoint, client: Socket) => Promise<readonly string[]>;
 
-/** The handshake may be for a hit, which needs no origin. An answer that comes later serves the next handshake. */
+/**
+ * The wait is short because the client may want a hit, which needs no origin. A late result is used for the next
+ * handshake.
+ */
 const MAX_WAIT_MS = 250;
-const REMEMBERED = { max: 1000, ttl: 3_600_000 };
+const CACHE_OPTIONS = { max: 1000, ttl: 3_600_000 };
 /** Node puts any name with other characters in quotes. */
 const ALT_NAME = /^(?:DNS:([\w*.-]+)|IP Address:([\da-f.:]+))$/i;
 
 export function originNames(upstream: Upstream): OriginNames {
-  const origins = new LRUCache<string, { names: string[]; waited: Promise<void> }>(REMEMBERED);
+  const origins = new LRUCache<string, { names: string[]; waited: Promise<void> }>(CACHE_OPTIONS);
   return async (endpoint, client) => {
     const key = `${endpoint.host} ${endpoint.port}`;
     const origin = origins.get(key) ?? { names: [], waited: Promise.resolve() };
     if (!origins.has(key)) {
-      const learnt = upstream.certificateOf(endpoint, client).then((certificate) => {
+      const fetched = upstream.certificateOf(endpoint, client).then((certificate) => {
         if (certificate) origin.names = namesIn(certificate);
       });
-      origin.waited = Promise.race([learnt.catch(() => {}), delay(MAX_WAIT_MS, undefined, { ref: false })]);
+      origin.waited = Promise.race([fetched.catch(() => {}), delay(MAX_WAIT_MS, undefined, { ref: false })]);
       origins.set(key, origin);
     }
     await origin.waited;
@@ -31,10 +34,10 @@ export function originNames(upstream: Upstream): OriginNames {
   };
 }
 
-/** Its common name is among these, or else no client of today would take it. */
+/** The common name is not needed: current clients accept it only if it is also among these alternative names. */
 function namesIn({ subjectaltname = "" }: PeerCertificate): string[] {
-  return subjectaltname.split(", ").flatMap((entry) => {
-    const [, dns, ip] = ALT_NAME.exec(entry) ?? [];
+  return subjectaltname.split(", ").flatMap((altName) => {
+    const [, dns, ip] = ALT_NAME.exec(altName) ?? [];
     return (dns ?? ip)?.toLowerCase() ?? [];
   });
 }

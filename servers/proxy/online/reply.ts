@@ -2,10 +2,10 @@ import { once } from "node:events";
 import { TLSSocket } from "node:tls";
 import type { ProxyRequest } from "../request.ts";
 
-/** A response whose body comes in pieces from elsewhere, for a client that may be slow or may leave. */
-export class Reply {
+/** Streams a response body to a client that may be slow or may disconnect. */
+export class ResponseStream {
   readonly #request: ProxyRequest;
-  readonly #gone = new AbortController();
+  readonly #disconnected = new AbortController();
   #drained: Promise<void> | undefined;
 
   constructor(request: ProxyRequest) {
@@ -14,19 +14,23 @@ export class Reply {
       incoming: { socket },
       response,
     } = request;
-    // On the socket, since a pipelined answer that never gets its turn is not told that the client has gone.
-    const leave = (): void => this.#gone.abort();
+    // Listen on the socket, because a pipelined response that is still queued gets no event when the client
+    // disconnects.
+    const leave = (): void => this.#disconnected.abort();
     if (socket.destroyed) leave();
     socket.setMaxListeners(0).once("close", leave);
     response.once("finish", () => socket.off("close", leave));
   }
 
-  /** Aborted once the client has gone. */
+  /** Aborted when the client disconnects. */
   get signal(): AbortSignal {
-    return this.#gone.signal;
+    return this.#disconnected.signal;
   }
 
-  /** Sends the headers at once, then all that `read` hands on. If that fails, the client sees a broken connection. */
+  /**
+   * Sends the headers at once, then every chunk that `read` writes. If `read` fails, the client sees a broken
+   * connection.
+   */
   async send(read: (write: (chunk: Buffer) => Promise<void> | undefined) => Promise<void>): Promise<void> {
     const { incoming, response } = this.#request;
     // `flushHeaders` would write them as UTF-8, and so double each byte above 127.
@@ -35,7 +39,8 @@ export class Reply {
       await read((chunk) => this.#write(chunk));
       response.end();
     } catch {
-      // HTTP/1.0 has no chunks, so only a reset tells a break from the end. TLS shows it by the missing close_notify.
+      // HTTP/1.0 has no chunked encoding, so only a TCP reset marks a body as incomplete. In TLS, the missing
+      // close_notify does that.
       if (incoming.httpVersion === "1.0" && !(incoming.socket instanceof TLSSocket)) incoming.socket.resetAndDestroy();
       else response.destroy();
     }

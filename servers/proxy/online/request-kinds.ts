@@ -1,20 +1,21 @@
-// Which requests may share a fetch and a stored answer, and which are one client's own.
+// Decides which requests may share a fetch and a stored response, and which are private to one client.
 import { parseGitRequest } from "../../../vault/git-request.ts";
 import { secretParameter } from "../../../vault/miss-log/secret-parameter.ts";
 import { isRead, type ProxyRequest } from "../request.ts";
 
-/** `Private-Token`, `X-Api-Key`, `X-Auth-Key`, `X-Amz-Security-Token`, `X-JFrog-Art-Api` and their like. */
+/** Matches headers such as `Private-Token`, `X-Api-Key`, `X-Auth-Key`, `X-Amz-Security-Token` and `X-JFrog-Art-Api`. */
 export const CREDENTIAL_HEADER =
   /^(?!proxy-).*(?:authorization|cookie|token|api-?key|secret|password|\bauth\b|art-api)/;
 
 export function isStorable(request: ProxyRequest): boolean {
-  if (request.isPersonal) return false;
-  // Refs change and objects belong in a mirror, which the miss log asks the next sync for.
-  return wantsDocument(request) && !hasCredentials(request) && parseGitRequest(request.url) === undefined;
+  if (request.isPrivate) return false;
+  // Git responses are not stored: refs change, and objects belong in a mirror. The logged miss makes the next sync
+  // create one.
+  return isRepeatable(request) && !hasCredentials(request) && parseGitRequest(request.url) === undefined;
 }
 
-/** Whether a sync could fetch the same: not so if a body is part of the question, or if the answer never ends. */
-export function wantsDocument(request: ProxyRequest): boolean {
+/** Whether a sync could repeat this request. It cannot if the request has a body or the response never ends. */
+export function isRepeatable(request: ProxyRequest): boolean {
   const { accept, upgrade } = request.incoming.headers;
   return (
     isRead(request) &&
@@ -24,10 +25,10 @@ export function wantsDocument(request: ProxyRequest): boolean {
   );
 }
 
-/** The operator's credentials are lent for reading only, and never mixed with the client's own. */
-export function mayBorrowCredentials(request: ProxyRequest): boolean {
+/** The operator's credentials are used only for reading, and never together with the client's own. */
+export function mayUseOperatorCredentials(request: ProxyRequest): boolean {
   const { url, method } = request;
-  // Under another name, the same address is another site.
+  // With a different `Host` header, the same address may serve a different site.
   if (request.hostHeader !== undefined) return false;
   if (hasCredentials(request) || url.search === "?service=git-receive-pack") return false;
   return isRead(request) || (method === "POST" && parseGitRequest(url)?.file === "git-upload-pack");
@@ -41,7 +42,7 @@ export function hasCredentials({ userinfo, incoming, url }: ProxyRequest): boole
   return (
     userinfo !== undefined ||
     Object.keys(incoming.headers).some((name) => CREDENTIAL_HEADER.test(name)) ||
-    // Such as the signed URL to which a forwarded redirect has led the client.
+    // For example, a signed URL that the client got from a forwarded redirect.
     secretParameter(url) !== undefined
   );
 }

@@ -14,29 +14,35 @@ import type { Requester } from "../../../stages/job.ts";
 import type { StageSettings } from "../../../stages/settings.ts";
 import type { ProxyOptions } from "../options.ts";
 
-/** No client is trusted: that would hand it the operator's credentials for any host, and make a 404 a failure. */
+/**
+ * Clients are never trusted. A trusted one would get the operator's credentials for any host, and its 404s would count
+ * as failures.
+ */
 export const CLIENT: Requester = { askedBy: "a client of the proxy", sources: ["miss"], trusted: false };
 
-/** Why a request got no answer from its origin. */
-export type Fault = { kind: "refused"; detail: string } | { kind: "unreachable"; detail: string };
+/** Why a request got no response from its origin. */
+export type UpstreamFailure = { kind: "refused"; detail: string } | { kind: "unreachable"; detail: string };
 
 /** Only `verifying` ever stores a body, or sends the operator's credentials. */
-type Clients = Record<"verifying" | "credulous", HttpClient>;
+type Clients = Record<"verifying" | "insecure", HttpClient>;
 
-const REMEMBERED_CERTIFICATES = { max: 1000, ttl: 60_000 };
+const CERTIFICATE_CACHE = { max: 1000, ttl: 60_000 };
 
-/** The proxy's way out, and the rules that hold on it. Each `client` is the socket of the client that asks. */
+/**
+ * Makes the proxy's outgoing connections and applies the access rules. A `client` parameter is the requesting client's
+ * socket.
+ */
 export class Upstream {
   readonly settings: StageSettings;
   readonly #options: ProxyOptions;
   readonly #stopper = new AbortController();
   readonly #sockets = new Set<Socket>();
-  readonly #certificates = new LRUCache<string, Promise<PeerCertificate | undefined>>(REMEMBERED_CERTIFICATES);
+  readonly #certificates = new LRUCache<string, Promise<PeerCertificate | undefined>>(CERTIFICATE_CACHE);
   #clients: Promise<Clients> | undefined;
 
   constructor(options: ProxyOptions, settings: StageSettings) {
     this.#options = options;
-    // A client on this machine can reach any private address without us.
+    // A client on this machine can already reach any private address without the proxy.
     this.settings = isLoopback(options.host) ? { ...settings, listedHosts: [{ host: "*" }] } : settings;
     setMaxListeners(0, this.#stopper.signal);
   }
@@ -46,29 +52,33 @@ export class Upstream {
     return (await this.#clientsFor(client)).verifying;
   }
 
-  /** One request, whose answer is not to be stored. */
+  /** Forwards one request. Its response must not be stored. */
   async forward(request: ForwardedRequest, client: Socket): Promise<HttpResponse> {
-    const { verifying, credulous } = await this.#clientsFor(client);
+    const { verifying, insecure } = await this.#clientsFor(client);
     const { url } = request;
-    const mayDoubt = this.#options.modes?.insecure && url.protocol === "https:";
-    if (!mayDoubt || (await this.certificateOf(endpointOf(url), client))) return verifying.forward(request);
-    return credulous.forward({ ...request, addCredentials: false });
+    const allowsUnverified = this.#options.modes?.insecure && url.protocol === "https:";
+    if (!allowsUnverified || (await this.certificateOf(endpointOf(url), client))) return verifying.forward(request);
+    return insecure.forward({ ...request, addCredentials: false });
   }
 
   /**
-   * A socket, half-open and not yet flowing, which the caller closes. With `tls` it is verified unless `--insecure`.
-   * Throws a `refused` error if a rule forbids it; `networkFailure` describes any other.
+   * Returns a paused, half-open socket, which the caller must close. With `tls`, the certificate is verified unless
+   * `--insecure` is set. Throws a `refused` error if a rule forbids the connection. Use `networkFailure` to describe
+   * other errors.
    */
   async connect(endpoint: Endpoint, { tls = false, client }: { tls?: boolean; client: Socket }): Promise<Socket> {
-    return this.#open(this.#options.modes?.insecure ? "credulous" : "verifying", endpoint, tls, client);
+    return this.#open(this.#options.modes?.insecure ? "insecure" : "verifying", endpoint, tls, client);
   }
 
-  /** The certificate that an origin has shown lately, or undefined if it does not verify. Throws as `connect` does. */
+  /**
+   * The origin's certificate (cached briefly), or undefined if it fails verification. Throws the same errors as
+   * `connect`.
+   */
   certificateOf(endpoint: Endpoint, client: Socket): Promise<PeerCertificate | undefined> {
     const key = authorityOf(endpoint);
     const known = this.#certificates.get(key);
     if (known) return known;
-    const found = this.#open("credulous", endpoint, true, client).then((opened) => {
+    const found = this.#open("insecure", endpoint, true, client).then((opened) => {
       const socket = opened as TLSSocket;
       const certificate = socket.authorized ? socket.getPeerCertificate() : undefined;
       socket.destroySoon();
@@ -92,10 +102,11 @@ export class Upstream {
     return socket;
   }
 
-  /** Made for the first client, whose socket tells on which port the proxy has come to listen. */
+  /** The HTTP clients are created on the first request, because its socket shows which port the proxy listens on. */
   #clientsFor(client: Socket): Promise<Clients> {
-    // One that has closed no longer tells it.
-    if (!this.#clients && client.localPort === undefined) throw new VaultError("interrupted", "the client has gone");
+    // A closed socket no longer reports its port.
+    if (!this.#clients && client.localPort === undefined)
+      throw new VaultError("interrupted", "the client disconnected");
     this.#clients ??= this.#createClients(client);
     return this.#clients;
   }
@@ -103,7 +114,7 @@ export class Upstream {
   async #createClients({ localAddress = "", localPort }: Socket): Promise<Clients> {
     const options = this.#options;
     const isItself = async ({ host, port }: Endpoint): Promise<boolean> =>
-      port === localPort && (await leadsTo(host, isEveryAddress(options.host) ? undefined : localAddress));
+      port === localPort && (await resolvesTo(host, isEveryAddress(options.host) ? undefined : localAddress));
     const given = options.modes?.upstream;
     const env = given ? { all_proxy: given.href } : await withoutProxies(process.env, isItself);
     const check = async (endpoint: Endpoint): Promise<void> => {
@@ -114,17 +125,17 @@ export class Upstream {
     };
     return {
       verifying: new HttpClient(this.settings, { env, check }),
-      credulous: new HttpClient(this.settings, { env, check, insecure: true }),
+      insecure: new HttpClient(this.settings, { env, check, insecure: true }),
     };
   }
 }
 
-/** Whether a host resolves to the `bound` address, or without one, to any of this machine. */
-async function leadsTo(host: string, bound: string | undefined): Promise<boolean> {
+/** Whether a host resolves to the `bound` address or, if that is undefined, to any address of this machine. */
+async function resolvesTo(host: string, bound: string | undefined): Promise<boolean> {
   const own = bound
     ? [bound]
     : Object.values(networkInterfaces()).flatMap((list = []) => list.map(({ address }) => address));
-  // A name that only a further proxy can resolve is not ours.
+  // A name that only an upstream proxy can resolve does not belong to this machine.
   const found = await dns.promises.lookup(host, { all: true }).catch(() => []);
   return found
     .map(({ address }) => (ipaddr.isValid(address) ? ipaddr.process(address).toString() : address))

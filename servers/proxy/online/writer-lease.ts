@@ -1,10 +1,10 @@
 import { errorCode, explain } from "../../../core/error.ts";
 import { TreeWriter } from "../../../vault/tree-writer.ts";
 
-/** Spans the gap between a client's requests, and is shorter than a sync takes to start. */
+/** Long enough to cover the gap between a client's requests, and shorter than a sync takes to start. */
 const LINGER_MS = 150;
 
-/** Holds the tree while anything is being stored and no longer, so that a sync can run beside the proxy. */
+/** Locks the tree only while something is being stored, so that a sync can run while the proxy does. */
 export class WriterLease {
   readonly #root: string;
   readonly #warn: (message: string) => void;
@@ -12,14 +12,14 @@ export class WriterLease {
   #closing: Promise<void> = Promise.resolve();
   #users = 0;
   #timer: NodeJS.Timeout | undefined;
-  #lastFault: string | undefined;
+  #lastReason: string | undefined;
 
   constructor(root: string, warn: (message: string) => void) {
     this.#root = root;
     this.#warn = warn;
   }
 
-  /** Undefined, with `work` not run, if another process holds the tree or it cannot be written. */
+  /** Returns undefined without running `work` if another process has locked the tree, or the tree is not writable. */
   async use<T>(work: (writer: TreeWriter) => Promise<T>): Promise<T | undefined> {
     this.#users++;
     clearTimeout(this.#timer);
@@ -32,7 +32,7 @@ export class WriterLease {
     }
   }
 
-  /** For when nothing uses the writer. */
+  /** Closes the writer. Call this only when nothing is using it. */
   release(): Promise<void> {
     clearTimeout(this.#timer);
     const writer = this.#writer;
@@ -46,12 +46,13 @@ export class WriterLease {
     await this.#closing;
     try {
       const writer = await TreeWriter.open(this.#root);
-      this.#lastFault = undefined;
+      this.#lastReason = undefined;
       return writer;
     } catch (error) {
-      const fault = errorCode(error) === "locked" ? (error as Error).message : explain(error).replace(/\.$/, "");
-      if (fault !== this.#lastFault) this.#warn(`${fault}. Until that changes, misses pass through and are logged.`);
-      this.#lastFault = fault;
+      const reason = errorCode(error) === "locked" ? (error as Error).message : explain(error).replace(/\.$/, "");
+      if (reason !== this.#lastReason)
+        this.#warn(`${reason}. Until that changes, misses are forwarded and logged, but not stored.`);
+      this.#lastReason = reason;
       this.#writer = undefined;
       return undefined;
     }

@@ -5,33 +5,40 @@ import { isGzip } from "../../../core/is-gzip.ts";
 import type { LinkRewriter, MapLink } from "../../../ecosystems/shared/server.ts";
 import { mediaTypeOf } from "../../../vault/representation.ts";
 import type { ProxyOptions } from "../options.ts";
-import { holdBody } from "../rewrite/hold-body.ts";
-import { type Answer, OF_THE_BYTES, type Question, type Rewriter } from "../rewrite/rewriter.ts";
+import { bufferBody } from "../rewrite/hold-body.ts";
+import {
+  BODY_SPECIFIC_HEADERS,
+  type Rewriter,
+  type RewriterRequest,
+  type RewriterResponse,
+} from "../rewrite/rewriter.ts";
 import { loadLinkRewriters } from "./link-rewriters.ts";
-import { atProxy } from "./mirror.ts";
+import { toProxyUrl } from "./mirror.ts";
 
 const MAX_RELINKED_BYTES = 128 * 1024 * 1024;
 const READABLE_CODINGS = new Set(["gzip", "br"]);
-/** Such a link means the same at the proxy as at the origin. */
-const BELOW_THE_DOCUMENT = /^(?![a-z][a-z\d+.-]*:|[/\\]|\.\.)/i;
+/** A relative link that stays inside the document's folder works at the proxy without any change. */
+const LINK_INSIDE_FOLDER = /^(?![a-z][a-z\d+.-]*:|[/\\]|\.\.)/i;
 
-/** Makes the redirects and indexes that a client gets in reverse mode name the proxy. The tree keeps the origin's. */
-export async function leadBack(base: URL, warn: ProxyOptions["warn"]): Promise<Rewriter> {
+/** In reverse mode, rewrites redirects and the links in indexes to point at the proxy. The tree keeps the originals. */
+export async function reverseRewriter(base: URL, warn: ProxyOptions["warn"]): Promise<Rewriter> {
   const rewriters = await loadLinkRewriters();
   return {
-    concerns: ({ reversedAt }) => reversedAt !== undefined,
-    async rewrite(question, next, { reversedAt }) {
-      if (reversedAt === undefined) return next(question);
-      const url = new URL(question.url);
-      const lead: MapLink = (link) => {
-        const target = BELOW_THE_DOCUMENT.test(link) ? null : URL.parse(link, url.href);
-        return (target && atProxy(target, base, reversedAt)) ?? (target && !URL.canParse(link) ? target.href : link);
+    appliesTo: ({ proxyOrigin }) => proxyOrigin !== undefined,
+    async rewrite(request, next, { proxyOrigin }) {
+      if (proxyOrigin === undefined) return next(request);
+      const url = new URL(request.url);
+      const mapLink: MapLink = (link) => {
+        const target = LINK_INSIDE_FOLDER.test(link) ? null : URL.parse(link, url.href);
+        return (
+          (target && toProxyUrl(target, base, proxyOrigin)) ?? (target && !URL.canParse(link) ? target.href : link)
+        );
       };
-      const accepted = question.headers.get("accept-encoding")?.split(",");
-      if (accepted) question.headers.set("accept-encoding", accepted.filter(isReadable).join(",").trim() || "identity");
-      const answer = await next(question);
-      relinkHeaders(answer.headers, lead);
-      return relinkBody({ ...question, url }, answer, rewriters, lead, warn);
+      const accepted = request.headers.get("accept-encoding")?.split(",");
+      if (accepted) request.headers.set("accept-encoding", accepted.filter(isReadable).join(",").trim() || "identity");
+      const response = await next(request);
+      relinkHeaders(response.headers, mapLink);
+      return relinkBody({ ...request, url }, response, rewriters, mapLink, warn);
     },
   };
 }
@@ -40,49 +47,50 @@ function isReadable(coding: string): boolean {
   return READABLE_CODINGS.has(coding.replace(/;.*/, "").trim());
 }
 
-function relinkHeaders(headers: Headers, lead: MapLink): void {
+function relinkHeaders(headers: Headers, mapLink: MapLink): void {
   for (const name of ["location", "content-location", "link"]) {
     const value = headers.get(name);
     if (value === null) continue;
-    // Headers are read as Latin-1, and a URL would take each byte of raw UTF-8 for a character.
+    // Node reads headers as Latin-1. Without this escaping, the URL parser would treat each raw UTF-8 byte as a
+    // character.
     const text = value.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
-    headers.set(name, name === "link" ? text.replace(/(?<=<)[^<>]+(?=>)/g, lead) : lead(text));
+    headers.set(name, name === "link" ? text.replace(/(?<=<)[^<>]+(?=>)/g, mapLink) : mapLink(text));
   }
 }
 
 async function relinkBody(
-  question: Question,
-  answer: Answer,
+  request: RewriterRequest,
+  response: RewriterResponse,
   rewriters: LinkRewriter[],
-  lead: MapLink,
+  mapLink: MapLink,
   warn: ProxyOptions["warn"],
-): Promise<Answer> {
-  const { status, headers } = answer;
-  const { method, url } = question;
+): Promise<RewriterResponse> {
+  const { status, headers } = response;
+  const { method, url } = request;
   const type = mediaTypeOf(Object.fromEntries(headers));
   const candidates =
-    status === 200 && method !== "HEAD" ? rewriters.filter(({ mayMatch }) => mayMatch(question, type)) : [];
-  if (candidates.length === 0) return answer;
+    status === 200 && method !== "HEAD" ? rewriters.filter(({ mayMatch }) => mayMatch(request, type)) : [];
+  if (candidates.length === 0) return response;
   const isTooLong = Number(headers.get("content-length")) > MAX_RELINKED_BYTES;
-  const held = isTooLong ? undefined : await holdBody(answer.body, MAX_RELINKED_BYTES);
-  const body = held?.body ?? answer.body;
-  const bytes = held?.bytes && (await decode(held.bytes, headers.get("content-encoding")));
+  const buffered = isTooLong ? undefined : await bufferBody(response.body, MAX_RELINKED_BYTES);
+  const body = buffered?.body ?? response.body;
+  const bytes = buffered?.bytes && (await decode(buffered.bytes, headers.get("content-encoding")));
   if (!bytes)
-    warn(`${url.origin}${url.pathname} is too large or cannot be decoded, so its links still name the origin`);
+    warn(`${url.origin}${url.pathname} is too large or cannot be decoded, so its links still point at the origin`);
   const text = bytes && isUtf8(bytes) ? bytes.toString() : undefined;
   let relinked: string | undefined;
-  for (const { rewrite } of text ? candidates : []) relinked ??= rewrite(text as string, lead, url);
+  for (const { rewrite } of text ? candidates : []) relinked ??= rewrite(text as string, mapLink, url);
   if (!relinked || relinked === text) return { status, headers, body };
   body?.destroy();
   const changed = Buffer.from(relinked);
-  const kept = new Headers([...headers].filter(([name]) => !OF_THE_BYTES.test(name)));
+  const kept = new Headers([...headers].filter(([name]) => !BODY_SPECIFIC_HEADERS.test(name)));
   kept.delete("content-encoding");
   kept.set("content-length", `${changed.length}`);
-  // A weak tag still earns a 304, but no range (RFC 9110, 8.8.1).
+  // A weak ETag still allows a 304, but not a range request (RFC 9110, 8.8.1).
   const etag = kept.get("etag");
   if (etag?.startsWith('"')) kept.set("etag", `W/${etag}`);
-  // Held again, so that it counts as memory in use until a slow client has read it.
-  return { status, headers: kept, body: (await holdBody(Readable.from([changed]), MAX_RELINKED_BYTES)).body };
+  // Buffer the new body too, so that it counts toward the memory limit until a slow client has read it.
+  return { status, headers: kept, body: (await bufferBody(Readable.from([changed]), MAX_RELINKED_BYTES)).body };
 }
 
 async function decode(bytes: Buffer, coding: string | null): Promise<Buffer | undefined> {

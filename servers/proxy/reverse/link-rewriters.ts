@@ -9,7 +9,7 @@ const lfsBatch: LinkRewriter = {
   rewrite: rewriteJsonLinks((batch) => objectsIn(batch.objects).flatMap(({ actions }) => objectsIn(actions)), "href"),
 };
 
-/** For all the documents whose links a client follows. */
+/** Loads a rewriter for each kind of document whose links a client follows. */
 export async function loadLinkRewriters(): Promise<LinkRewriter[]> {
   const servers = await Promise.all(ECOSYSTEMS.map(({ server }) => server?.()));
   return [lfsBatch, ...servers.flatMap((hooks) => hooks?.rewriteLinks ?? [])];

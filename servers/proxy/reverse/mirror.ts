@@ -1,16 +1,20 @@
-// Reverse mode's one rule: which URL of the origin a URL of the proxy stands for, and back.
+// Maps the reverse proxy's URLs to the origin's URLs, and back.
 
-/** The tree keeps LFS objects here, at the root of a host whatever the base (git/lfs-url.ts). */
+/**
+ * The tree stores LFS objects in this folder at the root of the host, whatever the base URL is (see git/lfs-url.ts).
+ */
 const LFS_FOLDER = "/__lfs__";
 
-/** `asked` has been parsed, so its path holds no `..`. Joined as text, so that `//other/x` stays a path. */
-export function atOrigin(asked: URL, base: URL): URL {
-  const folder = isLfsObject(asked, base) ? "" : folderOf(base);
-  return new URL(base.origin + folder + pathAndRest(asked));
+/**
+ * `requested` is a parsed URL, so its path contains no `..`. It is joined as text, so that `//other/x` stays a path.
+ */
+export function toOriginUrl(requested: URL, base: URL): URL {
+  const folder = isLfsObject(requested, base) ? "" : folderOf(base);
+  return new URL(base.origin + folder + pathAndRest(requested));
 }
 
 /** Undefined for a URL that is not under the base. */
-export function atProxy(url: URL, base: URL, proxyOrigin: string): string | undefined {
+export function toProxyUrl(url: URL, base: URL, proxyOrigin: string): string | undefined {
   if (url.origin !== base.origin || url.username || url.password) return undefined;
   if (isLfsObject(url, base)) return proxyOrigin + pathAndRest(url);
   const folder = folderOf(base);

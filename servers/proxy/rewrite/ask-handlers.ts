@@ -1,68 +1,74 @@
-// Handlers write to a real response. To read what they write, they are asked over a connection in memory.
+// Handlers write to a real `ServerResponse`. To capture their output, they are called over an in-memory HTTP
+// connection.
 import { createServer, request as httpRequest, type IncomingMessage } from "node:http";
 import type { Socket } from "node:net";
 import { type Duplex, duplexPair, pipeline } from "node:stream";
 import { MAX_URL_LENGTH } from "../../../core/url.ts";
 import { endToEnd } from "../online/headers.ts";
 import type { ProxyRequest } from "../request.ts";
-import type { Answer, Question } from "./rewriter.ts";
+import type { RewriterRequest, RewriterResponse } from "./rewriter.ts";
 
-type Asking = Pick<ProxyRequest, "url" | "own" | "userinfo" | "isPersonal" | "hostHeader">;
+type RequestFields = Pick<ProxyRequest, "url" | "isForProxy" | "userinfo" | "isPrivate" | "hostHeader">;
 
-/** The proxy obeys these itself, so they make no difference to what is stored. */
-const OBEYED_HERE = /^(?:accept|accept-encoding|range|if-range|if-none-match|if-modified-since|content-length)$/;
+/** The proxy handles these headers itself, so they do not affect what is stored. */
+const HANDLED_BY_PROXY = /^(?:accept|accept-encoding|range|if-range|if-none-match|if-modified-since|content-length)$/;
 
 const maxHeaderSize = 8 * MAX_URL_LENGTH;
 
-export function handlerAsker(
-  answer: (request: ProxyRequest) => void,
-): (question: Question, client: ProxyRequest) => Promise<Answer> {
-  const askings = new WeakMap<Duplex, Asking>();
+export function handlerCaller(
+  runHandlers: (request: ProxyRequest) => void,
+): (request: RewriterRequest, client: ProxyRequest) => Promise<RewriterResponse> {
+  const fieldsBySocket = new WeakMap<Duplex, RequestFields>();
   const server = createServer({ maxHeaderSize, requestTimeout: 0, requireHostHeader: false }, (incoming, response) => {
-    answer({ ...(askings.get(incoming.socket) as Asking), method: incoming.method ?? "GET", incoming, response });
+    runHandlers({
+      ...(fieldsBySocket.get(incoming.socket) as RequestFields),
+      method: incoming.method ?? "GET",
+      incoming,
+      response,
+    });
   });
 
-  return (question, client) => {
-    const { method, body } = question;
-    const headers = new Headers(question.headers);
-    // Else the handlers would wait for a body that a rewriter has dropped.
+  return (request, client) => {
+    const { method, body } = request;
+    const headers = new Headers(request.headers);
+    // Otherwise the handlers would wait for a body that a rewriter has removed.
     if (!body) headers.delete("content-length");
-    const [near, far] = connectionLike(client.incoming.socket);
-    askings.set(far, askingOf(question, client));
-    server.emit("connection", far);
+    const [clientEnd, serverEnd] = connectionLike(client.incoming.socket);
+    fieldsBySocket.set(serverEnd, requestFieldsOf(request, client));
+    server.emit("connection", serverEnd);
     const framing = body && !headers.has("content-length") ? { "transfer-encoding": "chunked" } : {};
-    const asked = httpRequest({
+    const outgoing = httpRequest({
       method,
       headers: { ...Object.fromEntries(headers), ...framing, connection: "keep-alive" },
       setHost: false,
       maxHeaderSize,
-      createConnection: () => near,
+      createConnection: () => clientEnd,
     });
-    if (body) pipeline(body, asked, () => {});
-    else asked.end();
+    if (body) pipeline(body, outgoing, () => {});
+    else outgoing.end();
     return new Promise((resolve, reject) => {
-      asked.on("error", reject).once("response", (reply) => {
-        reply.on("error", () => {}).once("close", () => near.destroy());
-        resolve({ status: reply.statusCode as number, headers: headersOf(reply), body: reply });
+      outgoing.on("error", reject).once("response", (response) => {
+        response.on("error", () => {}).once("close", () => clientEnd.destroy());
+        resolve({ status: response.statusCode as number, headers: headersOf(response), body: response });
       });
     });
   };
 }
 
-function askingOf({ url, headers, isPersonal }: Question, client: ProxyRequest): Asking {
+function requestFieldsOf({ url, headers, isPrivate }: RewriterRequest, client: ProxyRequest): RequestFields {
   const isSameOrigin = url.origin === client.url.origin;
   const host = headers.get("host") ?? url.host;
   const hostHeader = host.toLowerCase() === url.host ? undefined : host;
-  // A fetch that is stored sends none of a request's headers, so one that a rewriter has set would be lost.
+  // A fetch that stores its body sends none of the request's headers, so a header that a rewriter set would be lost.
   const sent = headersOf(client.incoming);
   const hasNewHeader = [...headers].some(
-    ([name, value]) => name !== "host" && !OBEYED_HERE.test(name) && value !== sent.get(name),
+    ([name, value]) => name !== "host" && !HANDLED_BY_PROXY.test(name) && value !== sent.get(name),
   );
   return {
     url,
-    own: client.own && isSameOrigin,
+    isForProxy: client.isForProxy && isSameOrigin,
     userinfo: isSameOrigin ? client.userinfo : undefined,
-    isPersonal: isPersonal || hasNewHeader || hostHeader !== undefined,
+    isPrivate: isPrivate || hasNewHeader || hostHeader !== undefined,
     hostHeader,
   };
 }
@@ -71,18 +77,20 @@ export function headersOf({ headers }: IncomingMessage): Headers {
   return new Headers(endToEnd(headers).flatMap(([name, values]) => [values].flat().map((value) => [name, value])));
 }
 
-/** Its far end has the addresses of the client's connection, and it lasts no longer than that one. */
+/**
+ * An in-memory connection that closes when the client's does. Its server end has the addresses of the client's socket.
+ */
 function connectionLike(socket: Socket): [Duplex, Duplex] {
-  const [near, far] = duplexPair();
+  const [clientEnd, serverEnd] = duplexPair();
   const { localAddress, localPort, remoteAddress } = socket;
-  Object.assign(far, { localAddress, localPort, remoteAddress });
+  Object.assign(serverEnd, { localAddress, localPort, remoteAddress });
   const close = (): void => {
     socket.off("close", close);
-    near.destroy();
-    far.destroy();
+    clientEnd.destroy();
+    serverEnd.destroy();
   };
   socket.setMaxListeners(0).once("close", close);
-  for (const end of [near, far]) end.on("error", () => {}).once("close", close);
+  for (const end of [clientEnd, serverEnd]) end.on("error", () => {}).once("close", close);
   if (socket.destroyed) close();
-  return [near, far];
+  return [clientEnd, serverEnd];
 }

@@ -1,6 +1,6 @@
 const MAX_ORIGINS = 256;
 
-/** Values in memory, each for one scheme, host and port. Past the bound, the least recently used goes. */
+/** Keeps one value for each scheme, host and port. Above the limit, the least recently used value is evicted. */
 export class ByOrigin<T> {
   readonly #values = new Map<string, T>();
 

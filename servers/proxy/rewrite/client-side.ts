@@ -1,15 +1,15 @@
-// The client's end of the rewriters: its request becomes a question, and their answer its response.
+// Converts the client's request for the rewriters, and sends their response to the client.
 
 import { copyOfBody } from "../online/copy-of-body.ts";
-import { Reply } from "../online/reply.ts";
+import { ResponseStream } from "../online/reply.ts";
 import type { ProxyRequest } from "../request.ts";
 import { headersOf } from "./ask-handlers.ts";
-import type { Answer, Question } from "./rewriter.ts";
+import type { RewriterRequest, RewriterResponse } from "./rewriter.ts";
 
-export function questionOf(request: ProxyRequest): Question {
+export function toRewriterRequest(request: ProxyRequest): RewriterRequest {
   const { method, url, incoming } = request;
   const headers = headersOf(incoming);
-  for (const answered of ["host", "expect"]) headers.delete(answered);
+  for (const name of ["host", "expect"]) headers.delete(name);
   const body = copyOfBody(request);
   if (body) {
     incoming.once("error", (error) => body.destroy(error));
@@ -18,16 +18,19 @@ export function questionOf(request: ProxyRequest): Question {
   return { method, url: new URL(url), headers, body };
 }
 
-export async function sendAnswer(request: ProxyRequest, { status, headers, body }: Answer): Promise<void> {
+export async function sendRewriterResponse(
+  request: ProxyRequest,
+  { status, headers, body }: RewriterResponse,
+): Promise<void> {
   const { method, response } = request;
-  const reply = new Reply(request);
+  const output = new ResponseStream(request);
   const drop = (): void => void body?.destroy();
-  reply.signal.addEventListener("abort", drop);
+  output.signal.addEventListener("abort", drop);
   try {
-    // A wrong length would pass the rest of this answer off as the next.
+    // With a wrong length, the client would read the rest of this response as the start of the next one.
     response.strictContentLength = method !== "HEAD";
     response.writeHead(status, [...headers].flat());
-    await reply.send(async (write) => {
+    await output.send(async (write) => {
       if (method !== "HEAD") for await (const chunk of body ?? []) await write(chunk);
     });
   } finally {

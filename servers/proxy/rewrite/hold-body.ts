@@ -3,31 +3,34 @@ import { VaultError } from "../../../core/error.ts";
 import { MemoryPool, type Share } from "../../memory-pool.ts";
 import { DEFAULT_STREAM_BYTES } from "../modes.ts";
 
-export interface HeldBody {
-  /** All of it, or undefined if it is longer than the limit. */
+export interface BufferedBody {
+  /** The entire body, or undefined if it is longer than the limit. */
   bytes: Buffer | undefined;
-  /** Stands in for the stream that was read, with all its bytes. Until it ends or is destroyed, they count as held. */
+  /**
+   * Replaces the stream that was read, and has all its bytes. They count toward the memory limit until it ends or is
+   * destroyed.
+   */
   body: Readable;
 }
 
 const MAX_TOTAL_BYTES = 256 * 1024 * 1024;
 const PIECE_BYTES = 64 * 1024;
 
-/** By limit, of which a proxy has one. */
+/** One pool for each value of the limit. A proxy uses only one value. */
 const pools = new Map<number, MemoryPool>();
 
 /**
- * Reads a body up to `limit`. Rejects if it breaks before that. If the bodies held between them pass their bound, the
- * largest is broken off: to let it stream instead would make a filter's verdict depend on the load.
+ * Buffers a body up to `limit`, and rejects if the stream fails before that. If all buffered bodies together exceed the
+ * memory limit, the largest is aborted. Streaming it instead would make a filter's result depend on the load.
  */
-export async function holdBody(source: Readable | undefined, limit = DEFAULT_STREAM_BYTES): Promise<HeldBody> {
+export async function bufferBody(source: Readable | undefined, limit = DEFAULT_STREAM_BYTES): Promise<BufferedBody> {
   if (!source) return { bytes: Buffer.alloc(0), body: Readable.from([]) };
-  const share = heldShare(limit, (error) => body.destroy(error));
+  const share = bufferShare(limit, (error) => body.destroy(error));
   const rest: AsyncIterator<Uint8Array | string> = source[Symbol.asyncIterator]();
-  let held: Buffer[] = [];
+  let chunks: Buffer[] = [];
   const body = new Readable({
     read() {
-      if (held.length > 0) return void this.push(held.pop());
+      if (chunks.length > 0) return void this.push(chunks.pop());
       share.release();
       rest.next().then(
         ({ done, value }) => this.push(done ? null : value),
@@ -35,7 +38,7 @@ export async function holdBody(source: Readable | undefined, limit = DEFAULT_STR
       );
     },
     destroy(error, done) {
-      held = [];
+      chunks = [];
       share.release();
       source.destroy();
       done(error);
@@ -48,7 +51,7 @@ export async function holdBody(source: Readable | undefined, limit = DEFAULT_STR
       const { done, value } = await rest.next();
       if (done) break;
       const chunk = Buffer.isBuffer(value) ? value : Buffer.from(value);
-      held.push(chunk);
+      chunks.push(chunk);
       size += chunk.length;
       share.grow(chunk.length);
       share.signal.throwIfAborted();
@@ -56,22 +59,25 @@ export async function holdBody(source: Readable | undefined, limit = DEFAULT_STR
   } catch (error) {
     throw body.destroy(error as Error).errored;
   }
-  const bytes = Buffer.concat(held, size);
-  // In pieces, so that the share lasts until a slow reader has taken the last of them.
-  held = Array.from({ length: Math.ceil(size / PIECE_BYTES) }, (_, index) =>
+  const bytes = Buffer.concat(chunks, size);
+  // Split into chunks, so that the memory stays counted until a slow reader has read the last one.
+  chunks = Array.from({ length: Math.ceil(size / PIECE_BYTES) }, (_, index) =>
     bytes.subarray(index * PIECE_BYTES, (index + 1) * PIECE_BYTES),
   ).reverse();
   return { bytes: size <= limit ? bytes : undefined, body };
 }
 
-/** One body's part of the bound that filters and routes share. `breakOff` is called if that body has to give way. */
-export function heldShare(limit: number, breakOff: (error: Error) => void): Share {
+/**
+ * Reserves one body's share of the memory that filters and routes may use. `onEvicted` is called if that body must be
+ * aborted.
+ */
+export function bufferShare(limit: number, onEvicted: (error: Error) => void): Share {
   const pool = pools.get(limit) ?? new MemoryPool(Math.max(MAX_TOTAL_BYTES, 2 * limit));
   pools.set(limit, pool);
   const share = pool.share();
   share.signal.addEventListener("abort", () => {
-    const hint = "Lower --stream, or narrow what reads bodies.";
-    breakOff(new VaultError("failed", "too many bodies are held at once", { hint }));
+    const hint = "Lower --stream, or make the filters and routes that read bodies match fewer requests.";
+    onEvicted(new VaultError("failed", "too many bodies are buffered at once", { hint }));
   });
   return share;
 }

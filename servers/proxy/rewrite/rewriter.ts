@@ -1,36 +1,39 @@
-// What stands between a client and the handlers that answer it, and may change what goes either way.
+// A rewriter runs between a client and the handlers, and may change both the request and the response.
 import type { Readable } from "node:stream";
 import type { ProxyRequest } from "../request.ts";
 
-export interface Question {
+export interface RewriterRequest {
   method: string;
   url: URL;
-  /** End-to-end headers only. `Host` is there only if it is to differ from the URL's. */
+  /** End-to-end headers only. `Host` is present only if it must differ from the URL's host. */
   headers: Headers;
   body?: Readable;
-  /** Its answer must come from the origin as it is, and not be stored. A changed header says so by itself. */
-  isPersonal?: boolean;
+  /** The request must be forwarded, and its response must not be stored. Changing a header implies this. */
+  isPrivate?: boolean;
 }
 
-export interface Answer {
+export interface RewriterResponse {
   status: number;
-  /** Whoever changes the body mends or removes `Content-Length`. */
+  /** Code that changes the body must update or remove `Content-Length`. */
   headers: Headers;
-  /** Whoever drops it destroys it. */
+  /** Code that discards the body must destroy it. */
   body?: Readable;
 }
 
-/** Asks the rewriters that follow, and at last the handlers. It may be called any number of times. */
-export type Next = (question: Question) => Promise<Answer>;
+/** Calls the remaining rewriters, and then the handlers. It may be called any number of times. */
+export type Next = (request: RewriterRequest) => Promise<RewriterResponse>;
 
 export interface Rewriter {
-  /** Runs for every request, so it must be quick. If no rewriter is concerned, the request pays for none. */
-  concerns(request: ProxyRequest): boolean;
-  /** It also gets the requests that concern only another rewriter. */
-  rewrite(question: Question, next: Next, client: ProxyRequest): Promise<Answer>;
-  /** Gets the opening of each WebSocket, which `rewrite` never does. It returns where that goes, or a refusal. */
-  directWebSocket?(question: Question, client: ProxyRequest): Promise<Question | Answer>;
+  /** Runs for every request, so it must be fast. If no rewriter applies, the request skips rewriting entirely. */
+  appliesTo(request: ProxyRequest): boolean;
+  /** Also called for requests that only another rewriter applies to. */
+  rewrite(request: RewriterRequest, next: Next, client: ProxyRequest): Promise<RewriterResponse>;
+  /**
+   * Called instead of `rewrite` for a WebSocket handshake. Returns the request to forward, or a response that refuses
+   * it.
+   */
+  routeWebSocket?(request: RewriterRequest, client: ProxyRequest): Promise<RewriterRequest | RewriterResponse>;
 }
 
-/** The headers, besides `ETag`, that are true of certain bytes only. Whoever changes a body takes them off. */
-export const OF_THE_BYTES = /^(?:content-md5|(?:.*-)?digest|x-checksum-.*|accept-ranges)$/;
+/** The headers, other than `ETag`, that describe a body's exact bytes. Code that changes a body must remove them. */
+export const BODY_SPECIFIC_HEADERS = /^(?:content-md5|(?:.*-)?digest|x-checksum-.*|accept-ranges)$/;

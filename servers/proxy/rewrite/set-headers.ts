@@ -1,40 +1,46 @@
 import { Flow } from "../filter/flow.ts";
-import { judgeLine, mentions } from "../filter/judge.ts";
+import { evaluateRequestLine, hasTest } from "../filter/judge.ts";
 import type { SetHeader } from "../modes.ts";
 import { CREDENTIAL_HEADER } from "../online/request-kinds.ts";
 import type { Rewriter } from "./rewriter.ts";
 
-/** Each rule is tried on the request, and again on its answer. */
+/** Each rule is tried on the request, and again on its response. */
 export function setHeaders(rules: readonly SetHeader[], streamBytes?: number): Rewriter {
-  const answerRules = rules.filter(mayChangeAnswers);
+  const responseRules = rules.filter(mayChangeResponses);
   return {
-    concerns: (request) => rules.some(({ filter }) => judgeLine(filter, request) !== false),
-    async rewrite(question, next) {
-      const flow = new Flow(question, streamBytes);
-      for (const { filter } of answerRules) await flow.prepareForAnswer(filter);
-      flow.question.headers = await applied(rules, flow, question.headers);
-      const answer = { ...(await next(flow.question)) };
-      flow.answer = answer;
+    appliesTo: (request) => rules.some(({ filter }) => evaluateRequestLine(filter, request) !== false),
+    async rewrite(request, next) {
+      const flow = new Flow(request, streamBytes);
+      for (const { filter } of responseRules) await flow.prepareForResponse(filter);
+      flow.request.headers = await applyRules(rules, flow, request.headers);
+      const response = { ...(await next(flow.request)) };
+      flow.response = response;
       try {
-        answer.headers = await applied(answerRules, flow, answer.headers);
-        return answer;
+        response.headers = await applyRules(responseRules, flow, response.headers);
+        return response;
       } catch (error) {
-        answer.body?.destroy();
+        response.body?.destroy();
         throw error;
       }
     },
   };
 }
 
-/** `:~d example.com:Authorization:…` matches answers too, and would show the secret to every client. */
-function mayChangeAnswers({ filter, name }: SetHeader): boolean {
+/**
+ * A rule such as `:~d example.com:Authorization:…` also matches responses, where it would show the secret to every
+ * client.
+ */
+function mayChangeResponses({ filter, name }: SetHeader): boolean {
   const lower = name.toLowerCase();
   const isForOrigin = lower === "host" || (lower !== "set-cookie" && CREDENTIAL_HEADER.test(lower));
-  return !isForOrigin || mentions(filter, ({ kind }) => kind === "response");
+  return !isForOrigin || hasTest(filter, ({ kind }) => kind === "response");
 }
 
-/** All rules see the headers as they came. Several for one name add up, and an empty value only removes. */
-async function applied(rules: readonly SetHeader[], flow: Flow, headers: Headers): Promise<Headers> {
+/**
+ * Every rule sees the original headers. Several rules for one name each add a value. An empty value only removes the
+ * header.
+ */
+async function applyRules(rules: readonly SetHeader[], flow: Flow, headers: Headers): Promise<Headers> {
   const matching: SetHeader[] = [];
   for (const rule of rules) if (await flow.matches(rule.filter)) matching.push(rule);
   const changed = new Headers(headers);

@@ -1,15 +1,15 @@
-// Where a request is meant to go, by its forwarded headers and the host mapping.
+// Works out a request's destination from its `X-Forwarded-*` headers and the host mapping.
 import { endpointOf, matchesAnyHost, matchesHost } from "../../../core/hosts.ts";
-import type { Question } from "../rewrite/rewriter.ts";
-import type { Plan } from "./plan.ts";
+import type { RewriterRequest } from "../rewrite/rewriter.ts";
+import type { RouteTable } from "./plan.ts";
 
 export const FORWARDED_HEADERS = [
   ...["for", "host", "port", "proto", "server"].map((name) => `x-forwarded-${name}`),
   "x-real-ip",
 ];
 
-/** Undefined if the headers make no URL. */
-export function forwardedUrl({ url, headers }: Question): URL | undefined {
+/** Returns undefined if the headers do not form a valid URL. */
+export function forwardedUrl({ url, headers }: RewriterRequest): URL | undefined {
   // Each proxy on the way appends a value, so the first is the client's.
   const first = (name: string) => headers.get(`x-forwarded-${name}`)?.split(",")[0]?.trim();
   const [scheme, host, port] = [first("proto") ?? url.protocol.slice(0, -1), first("host") ?? url.host, first("port")];
@@ -19,7 +19,7 @@ export function forwardedUrl({ url, headers }: Question): URL | undefined {
 }
 
 /** Undefined if no pair matches. */
-export function mappedUrl({ hostMapping }: Plan, url: URL): URL | undefined {
+export function mappedUrl({ hostMapping }: RouteTable, url: URL): URL | undefined {
   const endpoint = endpointOf(url);
   const [, to] =
     hostMapping.find(([from]) =>
@@ -30,12 +30,12 @@ export function mappedUrl({ hostMapping }: Plan, url: URL): URL | undefined {
   return new URL((to.includes("://") ? to : `${url.protocol}//${to}${port}`) + afterOrigin(url));
 }
 
-export function isBlocked({ blockedHosts }: Plan, url: URL): boolean {
+export function isBlocked({ blockedHosts }: RouteTable, url: URL): boolean {
   return matchesAnyHost(blockedHosts, endpointOf(url));
 }
 
-/** Credentials go only to the origin that they were sent for. Those that a route wrote itself stay. */
-export function withoutStrayCredentials(moved: Question, from: Question): Question {
+/** Removes the client's credentials if the request moved to another origin. Credentials that a route set are kept. */
+export function withoutCrossOriginCredentials(moved: RewriterRequest, from: RewriterRequest): RewriterRequest {
   if (moved.url.origin === from.url.origin) return moved;
   const headers = new Headers(moved.headers);
   for (const name of ["authorization", "cookie"])

@@ -1,4 +1,4 @@
-// What a routes file sees. docs/guides/routes.md states it for people, and every name is kept for good.
+// The API for routes files, documented in docs/guides/routes.md. Every name is public and must not change.
 import type { WebRequest, WebResponse } from "../../../core/node-types.ts";
 
 /** The default export of a routes file. */
@@ -7,13 +7,13 @@ export type Routes = (router: Router) => void | Promise<void>;
 /** A pattern is `[METHOD ][host]/path`. The first route that matches is the only one that runs. */
 export interface Router {
   configure(options: RouterOptions): void;
-  /** A Response answers, a Request goes on in this one's place, and nothing lets this one go on. */
+  /** Return a Response to send it, a Request to continue with that request, or nothing to continue unchanged. */
   onRequest<Pattern extends string>(
     pattern: Pattern,
     handler: (request: WebRequest, context: RouteContext<Pattern>) => Outcome<WebRequest | WebResponse>,
     options?: RouteOptions,
   ): void;
-  /** A Response is sent in this one's place, and nothing lets this one through. */
+  /** Return a Response to send it instead, or nothing to send the original. */
   onResponse<Pattern extends string>(
     pattern: Pattern,
     handler: (response: WebResponse, context: RouteContext<Pattern>) => Outcome<WebResponse>,
@@ -22,17 +22,17 @@ export interface Router {
 }
 
 export interface RouterOptions {
-  /** The host of the patterns that name none. Without it they match any host. */
+  /** The host for patterns that do not name one. Without it, they match any host. */
   defaultHost?: string;
   /** The first pair that matches moves a request to another host or base URL, before any route sees it. */
   hostMapping?: readonly (readonly [from: string | RegExp, to: string])[];
-  /** Only a route answers for these. */
+  /** Requests for these hosts get the default response, unless a route responds. */
   blockedHosts?: readonly string[];
-  /** False gives a request that matches no route the default response. */
+  /** If false, a request that matches no route gets the default response. */
   requestPassthrough?: boolean;
-  /** False puts the default response in the place of one that matches no route. */
+  /** If false, a response that matches no route is replaced by the default response. */
   responsePassthrough?: boolean;
-  /** Takes the scheme, host and port from `X-Forwarded-*`, and passes those headers no further. */
+  /** Takes the scheme, host and port from `X-Forwarded-*`, and does not forward those headers. */
   trustForwardedHeaders?: boolean;
   /** Replaces the 404. */
   defaultResponse?(request: WebRequest): WebResponse | Promise<WebResponse>;
@@ -41,15 +41,15 @@ export interface RouterOptions {
 }
 
 export interface RouteOptions {
-  /** `fail` (the default) answers 502, `explain` adds the error's message, `continue` goes on as if there were no route. */
+  /** `fail` (the default) sends a 502, `explain` adds the error's message to it, and `continue` skips the route. */
   onError?: "fail" | "explain" | "continue";
-  /** Milliseconds for the handler to return. */
+  /** How long the handler may take to return, in milliseconds. */
   timeout?: number;
 }
 
 export interface RouteContext<Pattern extends string = string> {
   params: { [Name in keyof Params<Pattern>]: Params<Pattern>[Name] };
-  /** In a route on responses it has no body. */
+  /** In an `onResponse` route, the request has no body. */
   request: WebRequest;
   /** Neither call fetches anything or logs a miss. */
   tree: {

@@ -1,16 +1,16 @@
 import type { ProxyRequest } from "../request.ts";
 import { FORWARDED_HEADERS, isBlocked, mappedUrl } from "./address.ts";
-import { findRoute, type Plan } from "./plan.ts";
+import { findRoute, type RouteTable } from "./plan.ts";
 
-/** Any other request stays on the fast path. */
-export function concerns(plan: Plan, request: ProxyRequest): boolean {
+/** Whether a route or a router option applies to this request. All other requests stay on the fast path. */
+export function routesApplyTo(table: RouteTable, request: ProxyRequest): boolean {
   return (
-    !plan.requestPassthrough ||
-    !plan.responsePassthrough ||
-    (plan.trustForwardedHeaders && FORWARDED_HEADERS.some((name) => name in request.incoming.headers)) ||
-    isBlocked(plan, request.url) ||
-    (mappedUrl(plan, request.url) ??
-      findRoute(plan, "onRequest", request) ??
-      findRoute(plan, "onResponse", request)) !== undefined
+    !table.requestPassthrough ||
+    !table.responsePassthrough ||
+    (table.trustForwardedHeaders && FORWARDED_HEADERS.some((name) => name in request.incoming.headers)) ||
+    isBlocked(table, request.url) ||
+    (mappedUrl(table, request.url) ??
+      findRoute(table, "onRequest", request) ??
+      findRoute(table, "onResponse", request)) !== undefined
   );
 }

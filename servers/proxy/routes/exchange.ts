@@ -5,38 +5,41 @@ import { parseUrl } from "../../../core/url.ts";
 import type { Share } from "../../memory-pool.ts";
 import { endToEnd } from "../online/headers.ts";
 import type { ProxyRequest } from "../request.ts";
-import { heldShare } from "../rewrite/hold-body.ts";
-import { type Answer, OF_THE_BYTES, type Question } from "../rewrite/rewriter.ts";
+import { bufferShare } from "../rewrite/hold-body.ts";
+import { BODY_SPECIFIC_HEADERS, type RewriterRequest, type RewriterResponse } from "../rewrite/rewriter.ts";
 import {
-  type Fault,
-  faultOf,
+  type HandlerCall,
   type HeaderList,
-  type Run,
+  type SerializedError,
+  serializeError,
   type WireBody,
   type WireRequest,
   type WireResponse,
 } from "./link.ts";
 import type { LoadedRoutes } from "./loaded-routes.ts";
-import { Loan } from "./loan.ts";
+import { ReplayableBody } from "./loan.ts";
 import type { Params } from "./path-pattern.ts";
 import type { Route } from "./plan.ts";
-import { NotBegun, type RouteThread, within } from "./route-thread.ts";
+import { CallNotStartedError, type RouteThread, withTimeout } from "./route-thread.ts";
 
-export type Report = (handler: string, fault: Fault) => void;
+export type Report = (handler: string, error: SerializedError) => void;
 
-type Message = Pick<Answer, "headers" | "body">;
+type Message = Pick<RewriterResponse, "headers" | "body">;
 
-/** The proxy alone sets these, from the body that is really sent. */
+/** Only the proxy sets these headers, based on the body that is actually sent. */
 const FRAMING = ["content-length", "content-encoding"];
 
-/** One client's request as the routes see it: it lends them bodies, and makes sound messages of what they return. */
+/**
+ * The state of one client request in the routes. It gives them access to bodies, and turns their results into valid
+ * messages.
+ */
 export class Exchange {
   readonly id: number;
   readonly client: ProxyRequest;
   readonly #routes: LoadedRoutes;
   readonly #streamBytes: number;
   readonly #report: Report;
-  readonly #loans: Loan[] = [];
+  readonly #bodies: ReplayableBody[] = [];
   readonly #shares: Share[] = [];
   readonly #threads = new Set<RouteThread>();
   isEnded = false;
@@ -47,30 +50,33 @@ export class Exchange {
     this.#routes = routes;
     this.#streamBytes = streamBytes;
     this.#report = report;
-    routes.hold();
+    routes.retain();
   }
 
-  lend({ headers, body }: Message, url: URL): { headers: HeaderList; body?: { loan: number } } {
+  expose({ headers, body }: Message, url: URL): { headers: HeaderList; body?: { bodyId: number } } {
     if (!body) return { headers: [...headers] };
     if (this.isEnded) body.destroy();
-    const loan = new Loan(body, headers, url, this.#streamBytes);
-    const shown = [...headers].filter(([name]) => !(loan.isDecoded && FRAMING.includes(name)));
-    return { headers: shown, body: { loan: this.#loans.push(loan) - 1 } };
+    const replayable = new ReplayableBody(body, headers, url, this.#streamBytes);
+    const shown = [...headers].filter(([name]) => !(replayable.isDecoded && FRAMING.includes(name)));
+    return { headers: shown, body: { bodyId: this.#bodies.push(replayable) - 1 } };
   }
 
-  loan(index: number): Loan {
-    return this.#loans[index] as Loan;
+  bodyById(index: number): ReplayableBody {
+    return this.#bodies[index] as ReplayableBody;
   }
 
   async run(
     { id: handler, timeout }: Pick<Route, "id" | "timeout">,
-    given: { params?: Params; request: WireRequest; response?: WireResponse; failure?: Fault },
-  ): Promise<Question | Answer> {
-    const [result, thread] = await within(timeout, this.#call({ exchange: this.id, handler, params: {}, ...given }));
+    given: { params?: Params; request: WireRequest; response?: WireResponse; failure?: SerializedError },
+  ): Promise<RewriterRequest | RewriterResponse> {
+    const [result, thread] = await withTimeout(
+      timeout,
+      this.#call({ exchange: this.id, handler, params: {}, ...given }),
+    );
     const headers = headersFrom(result.headers);
     const takeBody = (): Readable | undefined => {
       const body = this.#bodyFrom(result.body, headers, thread);
-      if (result.body && "start" in result.body) this.#hold(handler, sizeOf(result.body.start));
+      if (result.body && "start" in result.body) this.#countMemory(handler, sizeOf(result.body.start));
       return body;
     };
     if ("status" in result) {
@@ -85,51 +91,56 @@ export class Exchange {
 
   end(): void {
     this.isEnded = true;
-    for (const loan of this.#loans) loan.destroy();
+    for (const replayable of this.#bodies) replayable.destroy();
     for (const share of this.#shares) share.release();
-    for (const { link } of this.#threads) link.call("end", this.id).catch(() => {});
+    for (const { rpc } of this.#threads) rpc.call("end", this.id).catch(() => {});
     this.#routes.release();
   }
 
-  async #call(run: Run): Promise<[WireRequest | WireResponse, RouteThread]> {
+  async #call(run: HandlerCall): Promise<[WireRequest | WireResponse, RouteThread]> {
     for (let isRetry = false; ; isRetry = true) {
       const thread = await this.#routes.thread();
-      if (this.isEnded) throw new Error("the client has left");
+      if (this.isEnded) throw new Error("the client disconnected");
       this.#threads.add(thread);
       try {
-        return [await thread.link.call("run", run), thread];
+        return [await thread.rpc.call("run", run), thread];
       } catch (error) {
-        if (isRetry || !(error instanceof NotBegun)) throw error;
+        if (isRetry || !(error instanceof CallNotStartedError)) throw error;
       }
     }
   }
 
-  /** What a route has made stays in memory until a slow reader has taken it, and only the connection's end frees it. */
-  #hold(handler: string, bytes: number): void {
+  /**
+   * Counts a body that a route created toward the memory limit. It stays in memory until the client has read it, so the
+   * only way to free it early is to close the connection.
+   */
+  #countMemory(handler: string, bytes: number): void {
     if (this.isEnded) return;
-    const share = heldShare(this.#streamBytes, (error) => {
-      this.#report(handler, faultOf(explain(error)));
+    const share = bufferShare(this.#streamBytes, (error) => {
+      this.#report(handler, serializeError(explain(error)));
       this.client.response.destroy();
     });
     this.#shares.push(share);
     share.grow(Math.min(bytes, this.#streamBytes));
   }
 
-  /** Mends `headers` to fit the body. */
+  /** Also updates `headers` to match the body. */
   #bodyFrom(wire: WireBody | undefined, headers: Headers, thread: RouteThread): Readable | undefined {
-    const same = wire && "loan" in wire ? this.loan(wire.loan) : undefined;
-    const body = same?.reclaim();
+    const same = wire && "bodyId" in wire ? this.bodyById(wire.bodyId) : undefined;
+    const body = same?.replay();
     for (const name of FRAMING) {
       const value = same?.headers.get(name);
       if (value) headers.set(name, value);
       else headers.delete(name);
     }
-    for (const loan of this.#loans) loan.stopKeeping();
-    for (const [name, value] of [...headers].filter(([header]) => header === "etag" || OF_THE_BYTES.test(header))) {
-      const isOthers = this.#loans.some((loan) => loan.headers.get(name) === value);
-      if (isOthers && same?.headers.get(name) !== value) headers.delete(name);
+    for (const replayable of this.#bodies) replayable.stopKeeping();
+    for (const [name, value] of [...headers].filter(
+      ([header]) => header === "etag" || BODY_SPECIFIC_HEADERS.test(header),
+    )) {
+      const isFromOriginal = this.#bodies.some((replayable) => replayable.headers.get(name) === value);
+      if (isFromOriginal && same?.headers.get(name) !== value) headers.delete(name);
     }
-    if (!wire || "loan" in wire) return body;
+    if (!wire || "bodyId" in wire) return body;
     if (wire.rest === undefined) headers.set("content-length", String(sizeOf(wire.start)));
     return Readable.from(pullFrom(thread, this.id, wire), { objectMode: false });
   }
@@ -146,13 +157,13 @@ function headersFrom(list: HeaderList): Headers {
 }
 
 async function* pullFrom(
-  { link }: RouteThread,
+  { rpc }: RouteThread,
   exchange: number,
   { start, rest }: Extract<WireBody, { start: unknown }>,
 ) {
   yield* start;
   while (rest !== undefined) {
-    const chunk = await link.call("pull", exchange, rest);
+    const chunk = await rpc.call("pull", exchange, rest);
     if (!chunk) return;
     yield chunk;
   }

@@ -1,12 +1,15 @@
-// Calls both ways between the proxy and the thread that runs a routes file.
+// Remote calls in both directions between the proxy and the thread that runs a routes file.
 import { inspect } from "node:util";
 import type { Params } from "./path-pattern.ts";
-import type { Plan } from "./plan.ts";
+import type { RouteTable } from "./plan.ts";
 
 export type HeaderList = [string, string][];
 
-/** `loan` is a body that stays with the proxy. One that a route made comes as its start, and a `rest` to pull. */
-export type WireBody = { loan: number } | { start: Uint8Array[]; rest?: number };
+/**
+ * `bodyId` refers to a body that stays in the proxy's thread. A body that a route created is sent as its first chunks
+ * (`start`), and an id (`rest`) for pulling the remainder.
+ */
+export type WireBody = { bodyId: number } | { start: Uint8Array[]; rest?: number };
 
 export interface WireRequest {
   method: string;
@@ -21,71 +24,74 @@ export interface WireResponse {
   body?: WireBody;
 }
 
-export interface Run {
-  /** The number of the client's request. */
+export interface HandlerCall {
+  /** The id of the client's request. */
   exchange: number;
   handler: string;
   params: Params;
   request: WireRequest;
   response?: WireResponse;
   /** For `errorResponse`: what went wrong. */
-  failure?: Fault;
+  failure?: SerializedError;
 }
 
 export interface ThreadCalls {
-  load(): Promise<Plan>;
-  run(run: Run): Promise<WireRequest | WireResponse>;
+  load(): Promise<RouteTable>;
+  run(run: HandlerCall): Promise<WireRequest | WireResponse>;
   pull(exchange: number, rest: number): Promise<Uint8Array | undefined>;
-  /** Nothing more is wanted of this exchange. */
+  /** Tells the thread that this exchange has ended. */
   end(exchange: number): Promise<void>;
   ping(): Promise<void>;
 }
 
 export interface ProxyCalls {
-  read(exchange: number, loan: number): Promise<Uint8Array | undefined>;
+  read(exchange: number, bodyId: number): Promise<Uint8Array | undefined>;
   get(exchange: number, url: string): Promise<WireResponse | undefined>;
   list(prefix: string): Promise<string[]>;
-  /** Of an error that no handler threw. */
-  report(fault: Fault): Promise<void>;
+  /** Reports an error that was thrown outside any handler. */
+  report(error: SerializedError): Promise<void>;
 }
 
 export interface ThreadData {
   file: string;
   source: string;
   streamBytes: number;
-  /** The number of the last call that the thread began. It can be read after the thread's death. */
-  begun: BigInt64Array;
+  /**
+   * The id of the last call that the thread started. It is in shared memory, so it can be read after the thread has
+   * died.
+   */
+  lastStarted: BigInt64Array;
 }
 
 type Calls<Table> = Record<keyof Table, (...args: never[]) => Promise<unknown>>;
-export type Fault = Pick<Error, "name" | "message" | "stack">;
-type Message = { id: number; name: string; args: unknown[] } | { id: number; value?: unknown; fault?: Fault };
+export type SerializedError = Pick<Error, "name" | "message" | "stack">;
+type Message = { id: number; name: string; args: unknown[] } | { id: number; value?: unknown; error?: SerializedError };
 
 interface Port {
   postMessage(message: Message): void;
   on(event: "message", listener: (message: Message) => void): unknown;
 }
 
-export class Link<Theirs extends Calls<Theirs>> {
+export class RpcChannel<Theirs extends Calls<Theirs>> {
   readonly #port: Port;
   readonly #waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
   #lastId = 0;
   #errorFor: ((id: number) => Error) | undefined;
 
-  constructor(port: Port, ours: ThreadCalls | ProxyCalls, onBegin?: (id: number) => void) {
+  constructor(port: Port, ours: ThreadCalls | ProxyCalls, onStart?: (id: number) => void) {
     this.#port = port;
     port.on("message", async (message) => {
       const { id } = message;
       if ("name" in message) {
-        onBegin?.(id);
+        onStart?.(id);
         try {
           port.postMessage({ id, value: await Reflect.get(ours, message.name)(...message.args) });
         } catch (error) {
-          port.postMessage({ id, fault: faultOf(error) });
+          port.postMessage({ id, error: serializeError(error) });
         }
         return;
       }
-      if (message.fault) this.#waiting.get(id)?.reject(Object.assign(new Error(), message.fault));
+      if (message.error) this.#waiting.get(id)?.reject(Object.assign(new Error(), message.error));
       else this.#waiting.get(id)?.resolve(message.value);
       this.#waiting.delete(id);
     });
@@ -104,7 +110,7 @@ export class Link<Theirs extends Calls<Theirs>> {
     }) as ReturnType<Theirs[Name]>;
   }
 
-  /** Fails the calls that wait, and all later ones. */
+  /** Rejects the pending calls, and all later ones. */
   close(errorFor: (id: number) => Error): void {
     this.#errorFor = errorFor;
     for (const [id, { reject }] of this.#waiting) reject(errorFor(id));
@@ -112,8 +118,8 @@ export class Link<Theirs extends Calls<Theirs>> {
   }
 }
 
-/** A route may throw anything, even what cannot be made a string. */
-export function faultOf(thrown: unknown): Fault {
+/** A route may throw any value, even one that cannot be converted to a string. */
+export function serializeError(thrown: unknown): SerializedError {
   if (!(thrown instanceof Error))
     return { name: "Error", message: typeof thrown === "string" ? thrown : inspect(thrown) };
   return { name: String(thrown.name), message: String(thrown.message), stack: String(thrown.stack) };

@@ -7,10 +7,10 @@ import type { Tree } from "../../../vault/tree.ts";
 import { likelyUrl } from "../status/holdings.ts";
 
 const MAX_LISTED = 100_000;
-/** Steps between the turns that other requests get. */
+/** How many items to process before other requests get a turn. */
 const SLICE = 200;
 
-/** The URLs of the bodies under a prefix. It walks that prefix's folder, so the rest of the tree costs nothing. */
+/** Lists the URLs of the stored bodies under a prefix. It reads only that prefix's folder, not the rest of the tree. */
 export async function listStored(tree: Tree, prefix: string): Promise<string[]> {
   const { url } = parseUrl("url", prefix);
   const top = keyOf("url", new URL(".", url)).split("/").slice(0, -1);
@@ -25,19 +25,19 @@ export async function listStored(tree: Tree, prefix: string): Promise<string[]> 
   }
 
   async function walk(path: string, key: string, start: string): Promise<void> {
-    const entries = await readdir(tree.absolute(path), { withFileTypes: true }).catch((error) => {
+    const items = await readdir(tree.absolute(path), { withFileTypes: true }).catch((error) => {
       if (isMissing(error)) return [];
       throw error;
     });
-    for (const entry of entries) {
+    for (const item of items) {
       if (++steps % SLICE === 0) await setImmediate();
-      const { name } = entry;
+      const { name } = item;
       const [innerPath, innerKey] = [`${path}/${name}`, name === SELF ? key : `${key}/${name}`];
       if (name.includes(HASH_MARK)) metHashedName = true;
       else if (name === "__type__" || !plain(name).startsWith(start)) continue;
-      else if (entry.isDirectory()) {
+      else if (item.isDirectory()) {
         if (!isMirror(tree, innerPath, innerKey)) await walk(innerPath, innerKey, "");
-      } else if (entry.isFile()) {
+      } else if (item.isFile()) {
         const record = tree.record(innerKey);
         if (record?.kind === "body") add(record.url);
         else if (!record && !tree.isRecorded(innerKey)) add(new URL(likelyUrl(innerKey.replaceAll("#", "%23"))).href);
@@ -46,7 +46,7 @@ export async function listStored(tree: Tree, prefix: string): Promise<string[]> 
   }
 
   for (const folder of foldersOf(tree, top)) await walk(folder, top.join("/"), stem);
-  // A name that was too long, or taken in another case, does not tell its URL. Only the records do.
+  // A name is hashed if it is too long or differs from another only in case. Then only the records have its URL.
   if (metHashedName) {
     for (const record of tree.records.all(`${top.join("/")}/`)) {
       if (record.kind === "body") add(record.url);
@@ -56,7 +56,7 @@ export async function listStored(tree: Tree, prefix: string): Promise<string[]> 
   return [...found].sort();
 }
 
-/** Any folder on the way may have had to take a hashed name. */
+/** Any folder in the path may be stored under a hashed name, so try both names. */
 function foldersOf(tree: Tree, [scheme = "", ...names]: string[]): string[] {
   let folders = [scheme];
   for (const name of names) {

@@ -1,55 +1,60 @@
 import { VaultError } from "../../../core/error.ts";
-import { describeLoadFault } from "./describe-fault.ts";
-import { faultOf, type ProxyCalls, type ThreadData } from "./link.ts";
-import { type Plan, ROUTE_TIMEOUT_MS } from "./plan.ts";
-import { RouteThread, within } from "./route-thread.ts";
+import { describeLoadError } from "./describe-fault.ts";
+import { type ProxyCalls, serializeError, type ThreadData } from "./link.ts";
+import { ROUTE_TIMEOUT_MS, type RouteTable } from "./plan.ts";
+import { RouteThread, withTimeout } from "./route-thread.ts";
 
-type Text = Omit<ThreadData, "begun">;
+type RoutesSource = Omit<ThreadData, "lastStarted">;
 
-/** One good text of the routes file. It lasts while it is the newest, or a request that began with it does. */
+/**
+ * One successfully loaded version of the routes file. It is kept while it is the newest, or a request still uses it.
+ */
 export class LoadedRoutes {
-  plan!: Plan;
-  readonly #text: Text;
+  table!: RouteTable;
+  readonly #source: RoutesSource;
   readonly #calls: ProxyCalls;
   #thread: RouteThread | undefined;
   #ready: Promise<RouteThread> | undefined;
-  #holders = 1;
+  #refCount = 1;
 
-  private constructor(text: Text, calls: ProxyCalls) {
-    this.#text = text;
+  private constructor(source: RoutesSource, calls: ProxyCalls) {
+    this.#source = source;
     this.#calls = calls;
   }
 
-  /** The caller holds the result. */
-  static async load(text: Text, calls: ProxyCalls): Promise<LoadedRoutes> {
-    const routes = new LoadedRoutes(text, calls);
+  /** The caller must call `release` on the result. */
+  static async load(source: RoutesSource, calls: ProxyCalls): Promise<LoadedRoutes> {
+    const routes = new LoadedRoutes(source, calls);
     await routes.thread();
     return routes;
   }
 
-  /** Starts another if the last one has died. */
+  /** Starts a new thread if the last one has died. */
   thread(): Promise<RouteThread> {
     if (!this.#ready || !this.#thread?.isAlive) this.#ready = this.#start();
     return this.#ready;
   }
 
-  hold(): void {
-    this.#holders++;
+  retain(): void {
+    this.#refCount++;
   }
 
   release(): void {
-    if (--this.#holders === 0) this.#thread?.stop();
+    if (--this.#refCount === 0) this.#thread?.stop();
   }
 
   async #start(): Promise<RouteThread> {
-    if (this.#holders === 0) throw new Error("the routes were stopped");
-    const thread = new RouteThread(this.#text, this.#calls);
+    if (this.#refCount === 0) throw new Error("the routes were stopped");
+    const thread = new RouteThread(this.#source, this.#calls);
     this.#thread = thread;
     try {
-      this.plan = await within(ROUTE_TIMEOUT_MS, thread.link.call("load"));
+      this.table = await withTimeout(ROUTE_TIMEOUT_MS, thread.rpc.call("load"));
     } catch (error) {
       thread.stop();
-      throw new VaultError("input", await describeLoadFault(this.#text.file, this.#text.source, faultOf(error)));
+      throw new VaultError(
+        "input",
+        await describeLoadError(this.#source.file, this.#source.source, serializeError(error)),
+      );
     }
     thread.watch();
     return thread;

@@ -4,10 +4,13 @@ import { explain } from "../../../core/error.ts";
 import { formatSize } from "../../../core/units.ts";
 import { encodingOf, isGzipFile } from "../../../vault/content-encoding.ts";
 import type { Share } from "../../memory-pool.ts";
-import { heldShare } from "../rewrite/hold-body.ts";
+import { bufferShare } from "../rewrite/hold-body.ts";
 
-/** A body that a route may read, decoded. What it reads is kept, up to a limit, so that the body can still go on as it came. */
-export class Loan {
+/**
+ * A body that a route may read in decoded form. The raw bytes are kept, up to a limit, so that the body can still be
+ * forwarded unchanged.
+ */
+export class ReplayableBody {
   readonly headers: Headers;
   readonly #body: Readable;
   readonly #codings: string[];
@@ -16,11 +19,11 @@ export class Loan {
   #decoded: AsyncIterator<Buffer> | undefined;
   #reading: Promise<unknown> | undefined;
   #kept: Buffer[] | undefined = [];
-  /** How much has been read, as it came and decoded. The larger counts as held. */
+  /** The bytes read so far, raw and decoded. The larger number counts toward the memory limit. */
   readonly #sizes = { raw: 0, decoded: 0 };
   readonly #share: Share;
-  #crowdedOut: Error | undefined;
-  #reclaimed: Readable | undefined;
+  #evictionError: Error | undefined;
+  #replayed: Readable | undefined;
 
   constructor(body: Readable, headers: Headers, url: URL, limit: number) {
     const named = Object.fromEntries(headers);
@@ -29,10 +32,10 @@ export class Loan {
     this.#body = body;
     this.#codings = !encoding || (encoding === "gzip" && isGzipFile([url], named)) ? [] : encoding.split(", ");
     this.#limit = limit;
-    this.#share = heldShare(limit, (error) => {
-      this.#crowdedOut = new Error(explain(error));
+    this.#share = bufferShare(limit, (error) => {
+      this.#evictionError = new Error(explain(error));
       this.#kept = undefined;
-      for (const stream of [this.#reclaimed, body]) stream?.on("error", () => {}).destroy(error);
+      for (const stream of [this.#replayed, body]) stream?.on("error", () => {}).destroy(error);
     });
   }
 
@@ -44,29 +47,29 @@ export class Loan {
     this.#decoded ??= this.#decode();
     const { done, value } = await this.#decoded.next();
     if (!done) this.#count("decoded", value.length);
-    if (this.#crowdedOut) throw this.#crowdedOut;
-    // A copy, since a view would take all of its buffer across.
+    if (this.#evictionError) throw this.#evictionError;
+    // Copy it, because posting a view to another thread would send its entire underlying buffer.
     return done ? undefined : new Uint8Array(value);
   }
 
-  /** The body from its first byte, as it came. */
-  reclaim(): Readable {
+  /** Returns the original body from its first byte. */
+  replay(): Readable {
     const [raw, kept] = [this.#raw, this.#kept];
-    if (this.#crowdedOut) throw this.#crowdedOut;
+    if (this.#evictionError) throw this.#evictionError;
     if (!kept) {
       throw new Error(
-        `it read over ${formatSize(this.#limit)} of a body that was to go on. Return a new body, or raise --stream`,
+        `the route read over ${formatSize(this.#limit)} of the body, so it cannot be forwarded. Return a new body, or raise --stream`,
       );
     }
-    this.#reclaimed = raw
-      ? Readable.from(replay(this.#reading, kept, raw), { objectMode: false }).once("close", () => this.destroy())
+    this.#replayed = raw
+      ? Readable.from(replayChunks(this.#reading, kept, raw), { objectMode: false }).once("close", () => this.destroy())
       : this.#body;
-    return this.#reclaimed;
+    return this.#replayed;
   }
 
-  /** For a body that will not be reclaimed. */
+  /** Frees the kept bytes of a body that will not be replayed. */
   stopKeeping(): void {
-    if (this.#reclaimed) return;
+    if (this.#replayed) return;
     this.#kept = undefined;
     this.#share.release();
   }
@@ -87,7 +90,7 @@ export class Loan {
   }
 
   async *#keeping(): AsyncGenerator<Buffer> {
-    while (!this.#reclaimed) {
+    while (!this.#replayed) {
       this.#raw ??= this.#body[Symbol.asyncIterator]();
       const reading = this.#raw.next().then((step) => {
         if (!step.done) this.#keep(step.value);
@@ -98,7 +101,7 @@ export class Loan {
       if (done) return;
       yield value;
     }
-    throw new Error("the body has gone on already");
+    throw new Error("the body has already been forwarded");
   }
 
   #keep(chunk: Buffer): void {
@@ -108,16 +111,16 @@ export class Loan {
   }
 
   #count(form: "raw" | "decoded", bytes: number): void {
-    // Past the limit a route can only stream.
-    const held = (): number => Math.min(this.#limit, Math.max(this.#sizes.raw, this.#sizes.decoded));
-    const before = held();
+    // Above the limit a route can only stream, so further bytes are not counted.
+    const counted = (): number => Math.min(this.#limit, Math.max(this.#sizes.raw, this.#sizes.decoded));
+    const before = counted();
     this.#sizes[form] += bytes;
-    this.#share.grow(held() - before);
+    this.#share.grow(counted() - before);
   }
 }
 
-async function* replay(reading: unknown, kept: Buffer[], raw: AsyncIterator<Buffer>): AsyncGenerator<Buffer> {
-  // A read that is under way adds to `kept`.
+async function* replayChunks(reading: unknown, kept: Buffer[], raw: AsyncIterator<Buffer>): AsyncGenerator<Buffer> {
+  // A read that is still in progress adds to `kept`.
   await reading;
   yield* kept.splice(0);
   yield* { [Symbol.asyncIterator]: () => raw };

@@ -5,7 +5,7 @@ export type PathPattern = (string | { name: string; type: string })[];
 
 interface FieldType {
   character: RegExp;
-  /** Of a number: what the whole must look like, and its value. */
+  /** For a numeric type: the pattern that the entire field must match, and how to parse it. */
   number?: [shape: RegExp, read: (text: string) => number];
 }
 
@@ -24,8 +24,8 @@ export function parsePath(path: string): PathPattern {
   const names = new Set<string>();
   return path.split(/\{([^{}]*)\}/).map((piece, index) => {
     if (index % 2 === 0) {
-      if (/[{}]/.test(piece)) throw new Error("a brace has no partner. Write a literal one as %7B or %7D");
-      if (/[?#]/.test(piece)) throw new Error("a pattern has no query. Read it from request.url");
+      if (/[{}]/.test(piece)) throw new Error("the pattern has an unmatched brace. Write a literal one as %7B or %7D");
+      if (/[?#]/.test(piece)) throw new Error("a pattern cannot contain a query. Read the query from request.url");
       return decodeInner(piece);
     }
     const [, name, type = ""] = /^([a-z]\w*|)(?::(.+))?$/i.exec(piece) ?? [];
@@ -39,7 +39,10 @@ export function parsePath(path: string): PathPattern {
   });
 }
 
-/** Each field takes as little as it can. Linear in the path's length, where a RegExp would gain a power a field. */
+/**
+ * Each field matches as little as possible. The time is linear in the path's length, whereas a RegExp would need O(n^k)
+ * for k fields.
+ */
 export function matchPath(pattern: PathPattern, pathname: string): Params | undefined {
   const path = pathname.includes("%") ? decodeInner(pathname) : pathname;
   const triedEnds: Set<number>[] = [];
@@ -56,7 +59,7 @@ export function matchPath(pattern: PathPattern, pathname: string): Params | unde
     const last = number ? Math.min(path.length, start + LONGEST_NUMBER) : path.length;
     for (let end = start + 1; end <= last && character.test(path.charAt(end - 1)); end++) {
       if (number && (tried.has(end) || !isNumber(path.slice(start, end), number))) continue;
-      // An earlier start came this way, and went on to the end of the run.
+      // An attempt from an earlier start already tried this end position and all later ones.
       if (tried.has(end)) break;
       tried.add(end);
       const rest = matchFrom(index + 1, end);

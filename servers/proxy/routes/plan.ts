@@ -1,17 +1,18 @@
-// A routes file without its functions. With this the proxy's own thread decides which requests concern it.
+// The routes and options of a routes file, without its functions. The main thread uses this to decide which requests
+// need the routes' thread.
 import { endpointOf, type HostPattern, matchesHost } from "../../../core/hosts.ts";
 import type { RouteOptions } from "./api.ts";
 import { matchPath, type Params, type PathPattern } from "./path-pattern.ts";
 
 export interface Route extends Required<RouteOptions> {
-  /** Names the handler to the thread that has it. */
+  /** Identifies the handler function in the routes' thread. */
   id: string;
   method?: string;
   host?: HostPattern;
   path: PathPattern;
 }
 
-export interface Plan {
+export interface RouteTable {
   onRequest: Route[];
   onResponse: Route[];
   defaultHost?: HostPattern;
@@ -20,28 +21,28 @@ export interface Plan {
   requestPassthrough: boolean;
   responsePassthrough: boolean;
   trustForwardedHeaders: boolean;
-  /** Whether the file has one of its own. */
+  /** Whether the routes file defines these two functions. */
   defaultResponse: boolean;
   errorResponse: boolean;
 }
 
-export interface Match {
+export interface RouteMatch {
   route: Route;
   params: Params;
 }
 
-/** For a handler to return, and for the file to load. */
+/** The time limit for a handler to return, and for the file to load. */
 export const ROUTE_TIMEOUT_MS = 30_000;
 
 export function findRoute(
-  plan: Plan,
+  table: RouteTable,
   event: "onRequest" | "onResponse",
   { method, url }: { method: string; url: URL },
-): Match | undefined {
+): RouteMatch | undefined {
   const endpoint = endpointOf(url);
-  for (const route of plan[event]) {
+  for (const route of table[event]) {
     if (route.method && route.method !== method && !(route.method === "GET" && method === "HEAD")) continue;
-    const host = route.host ?? plan.defaultHost;
+    const host = route.host ?? table.defaultHost;
     const params = !host || matchesHost(host, endpoint) ? matchPath(route.path, url.pathname) : undefined;
     if (params) return { route, params };
   }

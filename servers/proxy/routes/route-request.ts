@@ -1,130 +1,140 @@
-// The way of one request through the routes.
+// Runs one request through the routes.
 import { Readable } from "node:stream";
 import { CACHE_HEADER } from "../handler.ts";
-import type { Answer, Next, Question } from "../rewrite/rewriter.ts";
-import { FORWARDED_HEADERS, forwardedUrl, isBlocked, mappedUrl, withoutStrayCredentials } from "./address.ts";
+import type { Next, RewriterRequest, RewriterResponse } from "../rewrite/rewriter.ts";
+import { FORWARDED_HEADERS, forwardedUrl, isBlocked, mappedUrl, withoutCrossOriginCredentials } from "./address.ts";
 import type { Exchange, Report } from "./exchange.ts";
-import { type Fault, faultOf, type WireRequest } from "./link.ts";
-import { findRoute, type Match, type Plan, ROUTE_TIMEOUT_MS } from "./plan.ts";
+import { type SerializedError, serializeError, type WireRequest } from "./link.ts";
+import { findRoute, ROUTE_TIMEOUT_MS, type RouteMatch, type RouteTable } from "./plan.ts";
 
 export interface Routing {
-  plan: Plan;
+  table: RouteTable;
   exchange: Exchange;
   report: Report;
 }
 
-/** A route cannot change a body of which it gets a part, or none. */
+/** These headers are removed because a route cannot change a body if it gets only a range or a 304. */
 const PARTIAL = ["range", "if-range", "if-none-match", "if-modified-since"];
 
-export async function routeRequest(asked: Question, next: Next, routing: Routing): Promise<Answer> {
-  const directed = await direct(asked, routing, { runsRoute: true });
-  return "status" in directed ? directed : routeResponse(directed, next, routing);
+export async function routeRequest(original: RewriterRequest, next: Next, routing: Routing): Promise<RewriterResponse> {
+  const routed = await applyRequestRoutes(original, routing, { runsRoute: true });
+  return "status" in routed ? routed : routeResponse(routed, next, routing);
 }
 
-/** The file's options hold for a WebSocket as for any request, but no route runs. */
-export function routeWebSocket(asked: Question, routing: Routing): Promise<Question | Answer> {
-  return direct(asked, routing, { runsRoute: false });
+/** The router's options apply to a WebSocket as to any request, but no route runs. */
+export function routeWebSocket(
+  original: RewriterRequest,
+  routing: Routing,
+): Promise<RewriterRequest | RewriterResponse> {
+  return applyRequestRoutes(original, routing, { runsRoute: false });
 }
 
-/** The request as it is to go on, or the answer that ends it here. */
-async function direct(
-  asked: Question,
+/** Returns the request to continue with, or a response to send instead. */
+async function applyRequestRoutes(
+  original: RewriterRequest,
   routing: Routing,
   { runsRoute }: { runsRoute: boolean },
-): Promise<Question | Answer> {
-  const { plan } = routing;
-  const url = plan.trustForwardedHeaders ? forwardedUrl(asked) : asked.url;
-  if (!url) return text(400, "the X-Forwarded headers make no URL.");
-  const meant = { ...asked, url };
-  let question = withoutStrayCredentials({ ...meant, url: mappedUrl(plan, url) ?? url }, meant);
+): Promise<RewriterRequest | RewriterResponse> {
+  const { table } = routing;
+  const url = table.trustForwardedHeaders ? forwardedUrl(original) : original.url;
+  if (!url) return textResponse(400, "the X-Forwarded headers do not form a valid URL.");
+  const intended = { ...original, url };
+  let request = withoutCrossOriginCredentials({ ...intended, url: mappedUrl(table, url) ?? url }, intended);
 
-  const match = findRoute(plan, "onRequest", question);
+  const match = findRoute(table, "onRequest", request);
   if (match && runsRoute) {
-    const result = await runRoute(match, question, undefined, routing);
-    if ("status" in result) return own(result);
-    question = withoutStrayCredentials(result, question);
-  } else if ((!match && !plan.requestPassthrough) || isBlocked(plan, url)) return defaultAnswer(question, routing);
-  if (isBlocked(plan, question.url)) return defaultAnswer(question, routing);
-  return plan.trustForwardedHeaders ? without(FORWARDED_HEADERS, question) : question;
+    const result = await runRoute(match, request, undefined, routing);
+    if ("status" in result) return markAsRouted(result);
+    request = withoutCrossOriginCredentials(result, request);
+  } else if ((!match && !table.requestPassthrough) || isBlocked(table, url)) return defaultResponse(request, routing);
+  if (isBlocked(table, request.url)) return defaultResponse(request, routing);
+  return table.trustForwardedHeaders ? without(FORWARDED_HEADERS, request) : request;
 }
 
-async function routeResponse(question: Question, next: Next, routing: Routing): Promise<Answer> {
-  const match = findRoute(routing.plan, "onResponse", question);
+async function routeResponse(request: RewriterRequest, next: Next, routing: Routing): Promise<RewriterResponse> {
+  const match = findRoute(routing.table, "onResponse", request);
   if (match) {
-    const isRead = question.method === "GET" || question.method === "HEAD";
-    const answer = await next(isRead ? { ...without(PARTIAL, question), method: "GET" } : question);
-    return (await runRoute(match, question, answer, routing)) as Answer;
+    const isRead = request.method === "GET" || request.method === "HEAD";
+    const response = await next(isRead ? { ...without(PARTIAL, request), method: "GET" } : request);
+    return (await runRoute(match, request, response, routing)) as RewriterResponse;
   }
-  const answer = await next(question);
-  if (routing.plan.responsePassthrough) return answer;
-  answer.body?.destroy();
-  return defaultAnswer(question, routing);
+  const response = await next(request);
+  if (routing.table.responsePassthrough) return response;
+  response.body?.destroy();
+  return defaultResponse(request, routing);
 }
 
 async function runRoute(
-  { route, params }: Match,
-  question: Question,
-  answer: Answer | undefined,
+  { route, params }: RouteMatch,
+  request: RewriterRequest,
+  response: RewriterResponse | undefined,
   routing: Routing,
-): Promise<Question | Answer> {
-  const { plan, exchange, report } = routing;
-  const subject = answer ?? question;
-  const lent = exchange.lend(subject, question.url);
-  const request = { ...headOf(question), ...(!answer && lent) };
-  let failure: Fault;
+): Promise<RewriterRequest | RewriterResponse> {
+  const { table, exchange, report } = routing;
+  const subject = response ?? request;
+  const exposed = exchange.expose(subject, request.url);
+  const wireRequest = { ...headOf(request), ...(!response && exposed) };
+  let failure: SerializedError;
   try {
-    return await exchange.run(route, { params, request, response: answer && { status: answer.status, ...lent } });
+    return await exchange.run(route, {
+      params,
+      request: wireRequest,
+      response: response && { status: response.status, ...exposed },
+    });
   } catch (error) {
-    failure = faultOf(error);
+    failure = serializeError(error);
     report(route.id, failure);
   }
   if (route.onError === "continue") {
     try {
-      return { ...subject, body: lent.body && exchange.loan(lent.body.loan).reclaim() };
+      return { ...subject, body: exposed.body && exchange.bodyById(exposed.body.bodyId).replay() };
     } catch (error) {
-      report(route.id, faultOf(error));
+      report(route.id, serializeError(error));
     }
   }
-  const custom = plan.errorResponse ? await customAnswer("errorResponse", question, routing, failure) : undefined;
+  const custom = table.errorResponse ? await customResponse("errorResponse", request, routing, failure) : undefined;
   return (
     custom ??
-    text(502, `a route failed${route.onError === "explain" ? `: ${failure.message}` : ". The proxy's log says why."}`)
+    textResponse(
+      502,
+      `a route failed${route.onError === "explain" ? `: ${failure.message}` : ". See the proxy's log for the reason."}`,
+    )
   );
 }
 
-async function defaultAnswer(question: Question, routing: Routing): Promise<Answer> {
-  const custom = routing.plan.defaultResponse ? await customAnswer("defaultResponse", question, routing) : undefined;
-  return custom ?? text(404, "the proxy's routes let no answer to this request through.");
+async function defaultResponse(request: RewriterRequest, routing: Routing): Promise<RewriterResponse> {
+  const custom = routing.table.defaultResponse ? await customResponse("defaultResponse", request, routing) : undefined;
+  return custom ?? textResponse(404, "this request is blocked by the proxy's routes.");
 }
 
 /** Undefined if the user's function fails. */
-async function customAnswer(
+async function customResponse(
   id: string,
-  question: Question,
+  request: RewriterRequest,
   routing: Routing,
-  failure?: Fault,
-): Promise<Answer | undefined> {
+  failure?: SerializedError,
+): Promise<RewriterResponse | undefined> {
   try {
-    const answer = await routing.exchange.run(
+    const response = await routing.exchange.run(
       { id, timeout: ROUTE_TIMEOUT_MS },
-      { request: headOf(question), failure },
+      { request: headOf(request), failure },
     );
-    return own(answer as Answer);
+    return markAsRouted(response as RewriterResponse);
   } catch (error) {
-    routing.report(id, faultOf(error));
+    routing.report(id, serializeError(error));
     return undefined;
   }
 }
 
-function headOf({ method, url, headers }: Question): WireRequest {
+function headOf({ method, url, headers }: RewriterRequest): WireRequest {
   return { method, url: url.href, headers: [...headers] };
 }
 
-function without(names: string[], question: Question): Question {
-  return { ...question, headers: new Headers([...question.headers].filter(([name]) => !names.includes(name))) };
+function without(names: string[], request: RewriterRequest): RewriterRequest {
+  return { ...request, headers: new Headers([...request.headers].filter(([name]) => !names.includes(name))) };
 }
 
-function text(status: number, message: string): Answer {
+function textResponse(status: number, message: string): RewriterResponse {
   const bytes = Buffer.from(`url-vault: ${message}\n`);
   const headers = new Headers({
     "content-type": "text/plain; charset=utf-8",
@@ -132,10 +142,10 @@ function text(status: number, message: string): Answer {
     "cache-control": "no-store",
     "x-content-type-options": "nosniff",
   });
-  return own({ status, headers, body: Readable.from([bytes]) });
+  return markAsRouted({ status, headers, body: Readable.from([bytes]) });
 }
 
-function own(answer: Answer): Answer {
-  answer.headers.set(CACHE_HEADER, "route");
-  return answer;
+function markAsRouted(response: RewriterResponse): RewriterResponse {
+  response.headers.set(CACHE_HEADER, "route");
+  return response;
 }

@@ -3,15 +3,15 @@ import { atFile, VaultError } from "../../../core/error.ts";
 import { decodeText, TextError } from "../../../core/text.ts";
 import { parseUrl } from "../../../core/url.ts";
 import { sendText } from "../../send-text.ts";
-import { answer } from "../answer.ts";
+import { runHandlers } from "../answer.ts";
 import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
 import { hitHandler } from "../handlers/hit.ts";
 import { DEFAULT_STREAM_BYTES } from "../modes.ts";
 import type { ProxyRequest } from "../request.ts";
-import { handlerAsker } from "../rewrite/ask-handlers.ts";
+import { handlerCaller } from "../rewrite/ask-handlers.ts";
 import type { Rewriter } from "../rewrite/rewriter.ts";
-import { concerns } from "./concerns.ts";
-import { describeFault } from "./describe-fault.ts";
+import { routesApplyTo } from "./concerns.ts";
+import { describeError } from "./describe-fault.ts";
 import { Exchange, type Report } from "./exchange.ts";
 import type { ProxyCalls } from "./link.ts";
 import { listStored } from "./list-stored.ts";
@@ -31,14 +31,14 @@ export async function routesRewriter(context: ProxyContext, file: string): Promi
 
   function begin(client: ProxyRequest): Routing {
     const routes = current();
-    const report: Report = (handler, fault) => {
+    const report: Report = (handler, error) => {
       if (!exchange.isEnded)
-        warn(`${describeFault(file, fault)} (${handler}, for ${client.url.origin}${client.url.pathname})`);
+        warn(`${describeError(file, error)} (${handler}, for ${client.url.origin}${client.url.pathname})`);
     };
     const exchange = new Exchange(++lastId, client, routes, streamBytes, report);
     exchanges.set(exchange.id, exchange);
-    whenOver(client, () => end(exchange));
-    return { plan: routes.plan, exchange, report };
+    onRequestEnd(client, () => end(exchange));
+    return { table: routes.table, exchange, report };
   }
 
   function end(exchange: Exchange): void {
@@ -46,52 +46,54 @@ export async function routesRewriter(context: ProxyContext, file: string): Promi
   }
 
   return {
-    concerns: (request) => concerns(current().plan, request),
-    rewrite: (question, next, client) => routeRequest(question, next, begin(client)),
-    async directWebSocket(question, client) {
+    appliesTo: (request) => routesApplyTo(current().table, request),
+    rewrite: (request, next, client) => routeRequest(request, next, begin(client)),
+    async routeWebSocket(request, client) {
       const routing = begin(client);
-      const directed = await routeWebSocket(question, routing);
-      // A WebSocket may last for days, and must not keep the thread of an outdated file.
-      if (!("status" in directed)) end(routing.exchange);
-      return directed;
+      const routed = await routeWebSocket(request, routing);
+      // A WebSocket may last for days, and must not keep the thread of an outdated routes file alive.
+      if (!("status" in routed)) end(routing.exchange);
+      return routed;
     },
   };
 }
 
 function proxyCalls(context: ProxyContext, file: string, exchanges: Map<number, Exchange>): ProxyCalls {
   const { warn } = context.options;
-  // Through the hit handler, a route gets what a client would: checked against its hash, an index trimmed.
+  // Use the hit handler so that a route gets what a client would: bodies checked against their hash, and indexes
+  // filtered.
   const handlers: Handler[] = [
     hitHandler({ ...context, counts: { hits: 0, misses: 0 } }),
     ({ response }) => sendText(response, 404, "", { [CACHE_HEADER]: "miss" }),
   ];
-  const ask = handlerAsker((request) => answer(request, handlers, warn));
+  const callHandlers = handlerCaller((request) => runHandlers(request, handlers, warn));
   const exchangeOf = (id: number): Exchange => {
     const exchange = exchanges.get(id);
     if (!exchange) throw new Error("the request has ended");
     return exchange;
   };
   return {
-    read: async (id, loan) => exchangeOf(id).loan(loan).read(),
+    read: async (id, bodyId) => exchangeOf(id).bodyById(bodyId).read(),
     async get(id, href) {
       const [exchange, { url }] = [exchangeOf(id), parseUrl("url", href)];
-      const stored = await ask({ method: "GET", url, headers: new Headers() }, exchange.client);
-      const mark = stored.headers.get(CACHE_HEADER);
-      if (mark === "hit") return { status: stored.status, ...exchange.lend(stored, url) };
+      const stored = await callHandlers({ method: "GET", url, headers: new Headers() }, exchange.client);
+      const cacheStatus = stored.headers.get(CACHE_HEADER);
+      if (cacheStatus === "hit") return { status: stored.status, ...exchange.expose(stored, url) };
       stored.body?.destroy();
-      if (!mark) throw new Error(`the tree could not be read for ${url.origin}${url.pathname}`);
+      if (!cacheStatus) throw new Error(`the tree could not be read for ${url.origin}${url.pathname}`);
       return undefined;
     },
     list: (prefix) => listStored(context.tree, prefix),
-    report: async (fault) => warn(`${describeFault(file, fault)} (nothing caught it)`),
+    report: async (error) => warn(`${describeError(file, error)} (uncaught error)`),
   };
 }
 
 /**
- * A pipelined response that never got its turn is not closed with the connection, so both are heard. `action` may run
- * twice: the connection's event raises the response's, and still calls a listener that was removed meanwhile.
+ * Listens on both the socket and the response, because a queued pipelined response is not closed with its connection.
+ * `action` may run twice: the socket's event triggers the response's event, and then still calls the listener that was
+ * just removed.
  */
-function whenOver({ response, incoming: { socket } }: ProxyRequest, action: () => void): void {
+function onRequestEnd({ response, incoming: { socket } }: ProxyRequest, action: () => void): void {
   if (socket.destroyed || response.destroyed) {
     action();
     return;

@@ -3,10 +3,10 @@ import { explain } from "../../../core/error.ts";
 import type { ProxyContext } from "../handler.ts";
 import type { LoadedRoutes } from "./loaded-routes.ts";
 
-/** Asking by path sees an editor's rename, a link that is pointed elsewhere and a network disk alike. */
+/** Polling the path works in every case: an editor that saves by renaming, a changed symlink, and a network disk. */
 const POLL_MS = 250;
 
-/** Gives the newest routes that loaded. Throws if the first do not. */
+/** Returns a getter for the newest routes that loaded successfully. Throws if the first load fails. */
 export async function watchRoutes(
   file: string,
   load: () => Promise<LoadedRoutes>,
@@ -32,9 +32,9 @@ export async function watchRoutes(
       if (isClosed) return next.release();
       current.release();
       current = next;
-      warn(`${file}: the routes were loaded again`);
+      warn(`${file}: the routes were reloaded`);
     } catch (error) {
-      warn(`${explain(error).replace(/\.$/, "")}. The last good routes stay in place.`);
+      warn(`${explain(error).replace(/\.$/, "")}. The previous routes stay in use.`);
     }
   }
 

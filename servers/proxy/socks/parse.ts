@@ -8,7 +8,7 @@ export const REPLY = { succeeded: 0, failure: 1, notAllowed: 2, unreachable: 4, 
 export const ADDRESS = { ipv4: 1, name: 3, ipv6: 4 };
 const CONNECT = 1;
 
-export type SocksRequest = { target: string; isResolved: boolean } | { reply: number; fault: string };
+export type SocksRequest = { target: string; isResolved: boolean } | { reply: number; reason: string };
 
 /** The methods of authentication that the client offers. */
 export const parseGreeting: Parser<number[]> = (bytes) => {
@@ -30,15 +30,15 @@ export const parseLogin: Parser<{ user: string; password: string } | "invalid"> 
 export const parseRequest: Parser<SocksRequest> = (bytes) => {
   if (bytes.length < 5) return undefined;
   const [version, command, , type] = bytes;
-  const refuse = (reply: number, fault: string) => ({ message: { reply, fault }, length: bytes.length });
+  const refuse = (reply: number, reason: string) => ({ message: { reply, reason }, length: bytes.length });
   if (version !== VERSION) return refuse(REPLY.failure, "its request is not SOCKS5");
-  if (command !== CONNECT) return refuse(REPLY.badCommand, "only CONNECT is offered, not BIND or UDP");
+  if (command !== CONNECT) return refuse(REPLY.badCommand, "only CONNECT is supported, not BIND or UDP");
   const size = { [ADDRESS.ipv4]: 4, [ADDRESS.name]: 1 + bytes.readUInt8(4), [ADDRESS.ipv6]: 16 }[type ?? 0];
-  if (size === undefined) return refuse(REPLY.badAddressType, `there is no address type ${type}`);
+  if (size === undefined) return refuse(REPLY.badAddressType, `its address type ${type} is unknown`);
   const length = 4 + size + 2;
   if (bytes.length < length) return undefined;
   const target = `${hostOf(type, bytes.subarray(4, 4 + size))}:${bytes.readUInt16BE(4 + size)}`;
-  if (!isTarget(target)) return refuse(REPLY.failure, "its target is not a host");
+  if (!isTarget(target)) return refuse(REPLY.failure, "its target is not a valid host");
   return { message: { target, isResolved: type !== ADDRESS.name }, length };
 };
 
@@ -49,7 +49,7 @@ function hostOf(type: number | undefined, address: Buffer): string {
   return name.includes(":") && !name.startsWith("[") ? `[${name}]` : name;
 }
 
-/** The field whose length stands at `offset`, once it is whole. */
+/** Reads the field whose length byte is at `offset`. Returns undefined until all of it has arrived. */
 function counted(bytes: Buffer, offset: number): Buffer | undefined {
   const end = offset + 1 + (bytes[offset] ?? 0);
   return end <= bytes.length ? bytes.subarray(offset + 1, end) : undefined;

@@ -3,7 +3,7 @@ import { endpointOf } from "../../../core/hosts.ts";
 import type { ProxyOptions } from "../options.ts";
 import type { ProxyRequest } from "../request.ts";
 
-/** In reverse mode all other paths are the origin's. */
+/** The status pages' folder in reverse mode, where all other paths belong to the origin. */
 export const REVERSE_STATUS_FOLDER = "/.url-vault";
 
 /** Where the status pages are, without a final slash. They link to each other by relative URLs. */
@@ -11,12 +11,12 @@ export function statusFolder({ modes }: ProxyOptions): string {
   return modes?.reverse ? REVERSE_STATUS_FOLDER : "";
 }
 
-/** Whether a host is safe in a command or in markup. One may hold `$(`, `;` or quotes. */
+/** Whether a host is safe to put in a shell command or in HTML. A parsed host can contain `$(`, `;` or quotes. */
 export function isPlainHost({ hostname }: URL): boolean {
   return /^[\w.:[\]-]+$/.test(hostname);
 }
 
-/** `http://host:port` as the client wrote it. It goes into commands. */
+/** `http://host:port` as the client wrote it, if that is safe in a shell command. Otherwise the IP address is used. */
 export function addressUsed(request: ProxyRequest): string {
   const { url } = request;
   return isPlainHost(url) ? `http://${url.hostname}:${endpointOf(url).port}` : ipAddress(request);

@@ -15,24 +15,26 @@ const LATEST_MISSES = 15;
 /** The front page. It reads nothing from the tree, so it is quick at any size. */
 export function overview(context: ProxyContext, request: ProxyRequest, started: Date): Page {
   const { options, counts, misses } = context;
-  const asked = counts.hits + counts.misses;
-  const rate = asked === 0 ? "–" : `${Math.floor((100 * counts.hits) / asked)}%`;
+  const total = counts.hits + counts.misses;
+  const rate = total === 0 ? "–" : `${Math.floor((100 * counts.hits) / total)}%`;
   const main = html`
 <p class="lead">Serving <code>${printable(options.root)}</code> <strong>${options.online ? "online" : "offline"}</strong> since ${time(started)}.</p>
 ${figures({ Hits: counts.hits, Misses: counts.misses, "Hit rate": rate, "In the miss log": misses.size })}
-<section><h2>What the tree holds</h2>${searchForm("")}</section>
-<section><h2>What it lacks</h2>${missTable(misses)}</section>
+<section><h2>Search the tree</h2>${searchForm("")}</section>
+<section><h2>Missing from the tree</h2>${missTable(misses)}</section>
 ${setUpSteps(addressUsed(request), context)}`;
   return { name: "Status", main };
 }
 
-/** The front page under a name that the proxy does not know: enough to set a client up, and the way to the rest. */
-export function overviewForStrangers(context: ProxyContext, request: ProxyRequest): Page {
+/**
+ * The front page for a host name that the proxy does not know. It has only the setup steps and a link to the full page.
+ */
+export function overviewForUnknownHost(context: ProxyContext, request: ProxyRequest): Page {
   const address = ipAddress(request) + statusFolder(context.options);
   const main = html`
-<p class="notice">The tree and the misses are at <a href="${address}/">${address}</a>. So that no other site can read them,
-they are not shown under the name <code>${request.url.hostname}</code>, unless the proxy is started with that name as
-its <code>--host</code>.</p>
+<p class="notice">To see the tree and the miss log, open <a href="${address}/">${address}</a>. They are hidden at
+<code>${request.url.hostname}</code> so that other websites cannot read them. To show them here, start the proxy with
+this name as its <code>--host</code>.</p>
 ${setUpSteps(addressUsed(request), context)}`;
   return { main };
 }
@@ -45,7 +47,7 @@ function missTable(misses: Misses): Html {
   }
   if (rows.length === 0) return html`<p class="quiet">The miss log is empty.</p>`;
   return html`<table>
-  <thead><tr><th>URL</th><th class="number">Asked for</th><th>Last</th></tr></thead>
+  <thead><tr><th>URL</th><th class="number">Requested</th><th>Last request</th></tr></thead>
   <tbody>${rows}</tbody>
 </table>
 ${misses.size > rows.length && html`<p class="quiet">The latest ${rows.length} of ${formatCount(misses.size, "URL")}.</p>`}

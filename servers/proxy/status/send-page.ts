@@ -3,7 +3,7 @@ import { type Html, html } from "../../html.ts";
 import { sendFramed } from "../../send-framed.ts";
 
 export interface Page {
-  /** Its entry in the navigation. A page without one has no navigation. */
+  /** The page's label in the navigation bar. A page without one has no navigation bar. */
   name?: keyof typeof NAVIGATION;
   main: Html;
 }
@@ -14,5 +14,5 @@ export function sendPage(response: ServerResponse, { name, main }: Page): true {
   const links = Object.entries(NAVIGATION).map(
     ([label, path]) => html`<a href="${path}" aria-current="${label === name ? "page" : "false"}">${label}</a>`,
   );
-  return sendFramed(response, 200, { title: name ?? "Set-up", nav: name && html`${links}`, main });
+  return sendFramed(response, 200, { title: name ?? "Setup", nav: name && html`${links}`, main });
 }

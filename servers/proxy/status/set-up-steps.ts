@@ -9,8 +9,8 @@ import { statusFolder } from "./address.ts";
 const CA_DIR = "$HOME/url-vault-ca";
 const CA_FILE = `${CA_DIR}/ca.pem`;
 
-const LOGIN_STEP = html`<li>This proxy asks for a password. Put yours in the shell, with signs percent-encoded as in a URL
-  (<code>%40</code> for <code>@</code>). A browser asks for it by itself.
+const LOGIN_STEP = html`<li>This proxy requires a login. Set yours in the shell, with special characters percent-encoded
+  (<code>%40</code> for <code>@</code>). A browser will prompt you for it.
   <pre id="login">export ${LOGIN_VARIABLE}='USER:PASSWORD'</pre></li>
 `;
 
@@ -28,15 +28,15 @@ export function setUpSteps(address: string, { authority: { fingerprint }, option
 ${needsLogin && LOGIN_STEP}<li>Save <a href="ca.pem">the proxy's CA certificate</a>:
   <pre id="save">curl -fsS --noproxy "*" --create-dirs -o "${CA_FILE}" "${proxy}${statusFolder(options)}/ca.pem"
 openssl x509 -noout -fingerprint -sha256 -in "${CA_FILE}"</pre>
-  Its key can pose as any site to you, so check this SHA-256 fingerprint with whoever runs the proxy:
+  Anyone with this CA's key can impersonate any website to you, so confirm this SHA-256 fingerprint with whoever runs the proxy:
   <pre id="fingerprint">${fingerprint}</pre></li>
-<li>Point a shell's ${CLIENT_NAMES} at the proxy:
+<li>Run this in your shell to point ${CLIENT_NAMES} at the proxy:
   <pre id="env">eval "$(url-vault env --host ${host} --port ${port} --ca-dir "${CA_DIR}")"</pre>
   <details><summary>On a machine without url-vault</summary>
   <pre id="variables">echo "ca_certificate = ${CA_FILE}" &gt; "${wgetrcOf(CA_FILE)}"
 ${variables}</pre></details></li>
-<li>In a browser, import the certificate as an authority, and make <code>${host}</code>, port <code>${port}</code>, the
-  proxy for HTTP and HTTPS.</li>
+<li>In a browser, import the certificate as an authority, and set the HTTP and HTTPS proxy to <code>${host}</code>,
+  port <code>${port}</code>.</li>
 </ol>
 </section>`;
 }

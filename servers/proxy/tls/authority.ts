@@ -9,7 +9,7 @@ import { writeWgetrc } from "./wgetrc.ts";
 export interface Authority {
   /** The absolute path of `ca.pem`, or of mitmproxy's certificate in a read-only directory. */
   certificateFile: string;
-  /** The certificate, followed by those above it if it is no root. */
+  /** The certificate, followed by its issuers' certificates if it is not a root. */
   pem: string;
   /** SHA-256, as colon-separated hex. */
   fingerprint: string;
@@ -17,15 +17,21 @@ export interface Authority {
 }
 
 const CERTIFICATE = "ca.pem";
-/** It holds the certificate too, as mitmproxy's does: one file appears in one step, so there is never half a CA. */
+/**
+ * This file also contains the certificate, as mitmproxy's does. One file can be created atomically, so a CA is never
+ * half written.
+ */
 const KEY = "ca-key.pem";
 const MITMPROXY_CERTIFICATE = "mitmproxy-ca-cert.pem";
 const MITMPROXY_KEY = "mitmproxy-ca.pem";
-const MEND = "Restore it, or choose an empty --ca-dir for a new CA, which every client must then be given.";
+const RESTORE_HINT = "Restore it, or choose an empty --ca-dir to create a new CA, and install that on every client.";
 
-/** The CA of a directory. One is made only if no part of any is there, since clients may trust that. */
+/**
+ * Loads the CA in a directory. A new one is created only if no CA file exists, because clients may already trust the
+ * old one.
+ */
 export async function loadAuthority(caDir: string): Promise<Authority> {
-  // Looked for before the key, which another process writes first.
+  // Look for the certificate before the key, because another process that is creating the CA writes the key first.
   const published = findCertificateFile(caDir);
   const keyFile = firstPresent(caDir, [KEY, MITMPROXY_KEY]) ?? (await createKeyFile(caDir, published));
   const text = readPem(keyFile);
@@ -38,13 +44,13 @@ export async function loadAuthority(caDir: string): Promise<Authority> {
   const { fingerprint256: fingerprint } = certificate;
   const trusted = parseCertificates(certificateFile);
   if (!trusted.some((one) => chain.some((link) => link.raw.equals(one.raw)))) {
-    throw fault(certificateFile, `this is not the certificate of the CA in ${keyFile}`);
+    throw caError(certificateFile, `this is not the certificate of the CA in ${keyFile}`);
   }
   writeWgetrc(certificateFile);
   return { certificateFile, pem, fingerprint, key };
 }
 
-/** The certificate alone, which is all that a client's machine has. */
+/** Finds the certificate without needing the key, which a client's machine does not have. */
 export function findCertificateFile(caDir: string): string | undefined {
   return firstPresent(caDir, [CERTIFICATE, MITMPROXY_CERTIFICATE]);
 }
@@ -56,7 +62,7 @@ function firstPresent(dir: string, names: string[]): string | undefined {
 async function createKeyFile(caDir: string, published: string | undefined): Promise<string> {
   if (published) {
     const name = published.endsWith(MITMPROXY_CERTIFICATE) ? MITMPROXY_KEY : KEY;
-    throw fault(join(caDir, name), `the key of ${published} is missing`);
+    throw caError(join(caDir, name), `the key of ${published} is missing`);
   }
   const file = resolve(caDir, KEY);
   const { createAuthority } = await import("./certificates.ts");
@@ -77,15 +83,15 @@ function publishCertificate(caDir: string, pem: string): string {
 }
 
 function checkUsable(file: string, certificate: X509Certificate, key: KeyObject): void {
-  if (!certificate.checkPrivateKey(key)) throw fault(file, "the key does not belong to the CA's certificate");
-  if (!certificate.ca) throw fault(file, "the certificate is not that of a CA");
+  if (!certificate.checkPrivateKey(key)) throw caError(file, "the key does not belong to the CA's certificate");
+  if (!certificate.ca) throw caError(file, "the certificate is not a CA certificate");
   const curve = key.asymmetricKeyDetails?.namedCurve ?? "";
   if (key.asymmetricKeyType !== "rsa" && !/^(prime256v1|secp384r1|secp521r1)$/.test(curve)) {
-    throw fault(file, "the key is neither RSA nor ECDSA on P-256, P-384 or P-521");
+    throw caError(file, "the key is neither RSA nor ECDSA on P-256, P-384 or P-521");
   }
   if (Date.parse(certificate.validTo) < Date.now()) {
     const hint = "Check this machine's clock. If it is right, choose an empty --ca-dir and give clients the new CA.";
-    throw fault(file, `the CA expired on ${new Date(certificate.validTo).toISOString().slice(0, 10)}`, hint);
+    throw caError(file, `the CA expired on ${new Date(certificate.validTo).toISOString().slice(0, 10)}`, hint);
   }
 }
 
@@ -93,19 +99,20 @@ function readPem(file: string): string {
   try {
     return decodeText(readFileSync(file));
   } catch (error) {
-    if (error instanceof VaultError || errorCode(error) === "EISDIR") throw fault(file, "this is no PEM file");
+    if (error instanceof VaultError || errorCode(error) === "EISDIR")
+      throw caError(file, "this is not a valid PEM file");
     throw error;
   }
 }
 
 function parseKey(file: string, text: string): KeyObject {
   if (text.includes("ENCRYPTED")) {
-    throw fault(file, "the key has a passphrase", "Give url-vault a copy without one (openssl pkey removes it).");
+    throw caError(file, "the key has a passphrase", "Give url-vault a copy without one (openssl pkey removes it).");
   }
   try {
     return createPrivateKey(text);
   } catch {
-    throw fault(file, "no private key can be read from it");
+    throw caError(file, "no private key can be read from it");
   }
 }
 
@@ -114,10 +121,10 @@ function parseCertificates(file: string): [X509Certificate, ...X509Certificate[]
   try {
     return [new X509Certificate(first), ...rest.map((block) => new X509Certificate(block))];
   } catch {
-    throw fault(file, "no certificate can be read from it");
+    throw caError(file, "no certificate can be read from it");
   }
 }
 
-function fault(file: string, what: string, hint = MEND): VaultError {
+function caError(file: string, what: string, hint = RESTORE_HINT): VaultError {
   return new VaultError("input", `${file}: ${what}`, { hint });
 }

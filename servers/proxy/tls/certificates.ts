@@ -7,7 +7,7 @@ import * as x509 from "@peculiar/x509";
 export type LeafIssuer = (host: string, moreNames?: readonly string[]) => Promise<{ key: string; cert: string }>;
 
 const DAY_MS = 86_400_000;
-/** Clocks behind an air gap drift, so both begin in the past. */
+/** Clocks behind an air gap drift, so both CA and leaf certificates are valid from a date in the past. */
 const CA_DAYS = { before: 366, after: 20 * 365 };
 /** Under 200 days in all, the most that browsers allow a public certificate. */
 const LEAF_DAYS = { before: 7, after: 180 };
@@ -19,7 +19,7 @@ const RSA = { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" };
 /** A new CA as PEM: its key, then its certificate. */
 export async function createAuthority(): Promise<string> {
   const keys = await newKeys();
-  // Trust stores look a CA up by name, so two vaults' CAs must not share one.
+  // Trust stores look up a CA by name, so each CA needs a unique name.
   const name: x509.JsonName = [{ O: ["url-vault"] }, { CN: [`url-vault CA ${randomBytes(4).toString("hex")}`] }];
   const certificate = await x509.X509CertificateGenerator.createSelfSigned({
     ...serialAndDates(CA_DAYS),
@@ -36,7 +36,7 @@ export async function createAuthority(): Promise<string> {
   return `${keyPem(keys)}${certificate.toString("pem")}\n`;
 }
 
-/** All its leaves share one key, which never reaches the disk. */
+/** All leaf certificates share one key, which is never written to disk. */
 export async function leafIssuer(caPem: string, caKey: KeyObject): Promise<LeafIssuer> {
   const [first = "", ...above] = x509.PemConverter.decode(caPem);
   const ca = new x509.X509Certificate(first);

@@ -4,10 +4,16 @@ import type { Authority } from "./authority.ts";
 import type { LeafIssuer } from "./certificates.ts";
 
 const MAX_HOSTS = 1000;
-/** By the wall clock and in both directions, so that a suspended machine or a corrected clock renews too. */
+/**
+ * Compared with the wall clock in both directions, so that certificates are also renewed after a suspend or a clock
+ * correction.
+ */
 const RENEW_AFTER_MS = 86_400_000;
 
-/** A TLS context for each host. It holds the keys of its session tickets, so clients resume for as long as it lasts. */
+/**
+ * Caches a TLS context for each host. A context has the session ticket keys, so clients can resume sessions while it is
+ * cached.
+ */
 export function leafContexts({ pem, key }: Authority): (...leaf: Parameters<LeafIssuer>) => Promise<SecureContext> {
   const cache = new LRUCache<string, { madeAt: number; context: Promise<SecureContext> }>({ max: MAX_HOSTS });
   let issuer: Promise<LeafIssuer> | undefined;

@@ -4,7 +4,7 @@ import { dirname } from "node:path";
 import { errorCode } from "../../../core/error.ts";
 import { makeFolder } from "../../../core/make-folder.ts";
 
-/** Makes a file appear whole, with its mode from the first instant. Of several processes, the first wins. */
+/** Creates a file atomically, with its mode already set. If several processes try at once, the first one wins. */
 export function publishFile(file: string, text: string, mode: number): void {
   makeFolder(dirname(file));
   const temporary = `${file}.${randomUUID()}.tmp`;

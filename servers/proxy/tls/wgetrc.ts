@@ -7,7 +7,7 @@ export function wgetrcOf(caFile: string): string {
   return `${caFile}.wgetrc`;
 }
 
-/** Returns whether `file` now names the CA. A read-only directory is no fault. */
+/** Returns whether `file` now points to the CA. A read-only directory is not an error. */
 export function writeWgetrc(caFile: string, file = wgetrcOf(caFile)): boolean {
   // The format has no way to write a line break.
   if (caFile.includes("\n")) return false;

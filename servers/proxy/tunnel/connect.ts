@@ -1,30 +1,30 @@
 import { type IncomingMessage, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
 import { CHALLENGE, readBasic } from "../auth/basic.ts";
-import type { Gate } from "../auth/gate.ts";
+import type { Authenticator } from "../auth/gate.ts";
 import { hangUp, isTarget, type TunnelRequest } from "./tunnel.ts";
 
 /** Undefined if the client has been refused. */
 export async function readConnect(
   { url: target = "", headers }: IncomingMessage,
   socket: Socket,
-  gate: Gate | undefined,
+  authenticator: Authenticator | undefined,
 ): Promise<TunnelRequest | undefined> {
-  if (gate) {
+  if (authenticator) {
     const login = readBasic(headers["proxy-authorization"]);
-    if (!login || !(await gate.admits(login.user, login.password)))
+    if (!login || !(await authenticator.accepts(login.user, login.password)))
       return refuseConnect(socket, 407, "the proxy needs a user and password", `Proxy-Authenticate: ${CHALLENGE}`);
   }
-  if (!isTarget(target)) return refuseConnect(socket, 400, "CONNECT takes a host and a port");
+  if (!isTarget(target)) return refuseConnect(socket, 400, "CONNECT needs a host and a port");
   return {
     target,
-    admitted: gate !== undefined,
+    authenticated: authenticator !== undefined,
     accept: () => socket.write("HTTP/1.1 200 Connection established\r\n\r\n"),
     refuse: ({ kind, detail }) => refuseConnect(socket, kind === "refused" ? 403 : 502, `${target}: ${detail}`),
   };
 }
 
-/** It says that it closes, so that a client which has a password tries again on a new connection. */
+/** Sends `Connection: close`, so that a client with a password retries on a new connection. */
 export function refuseConnect(socket: Socket, status: number, reason: string, ...headers: string[]): undefined {
   const body = `url-vault: ${reason}\n`;
   const head = [

@@ -5,32 +5,35 @@ const MAX_SHOWN_BYTES = 1024;
 const MAX_MESSAGES = 1000;
 /** How far into a line the start of a secret is looked for. */
 const MAX_LINE_BYTES = 2 * MAX_SHOWN_BYTES;
-/** What a secret follows: a query's first name, the `//` before a URL's user, or a login of FTP, mail or Redis. */
+/**
+ * Text that comes just before a secret: a query's first name, the `//` before a URL's user, or an FTP, mail or Redis
+ * login command.
+ */
 const BEFORE_SECRET = /\?[\w.%-]{1,64}=|:\/\/(?=[^\s/@]{1,512}@)|^(?:PASS|AUTH|\w{1,16} LOGIN) /i;
 
-/** Logs what goes one way in a tunnel, a line for each piece that arrives. */
+/** Logs the data in one direction of a tunnel, one line for each chunk. */
 export function messageLog(label: string, log: (line: string) => void): (message: Buffer) => void {
   let count = 0;
-  /** The start of the line that the last message left unfinished: a header may be cut anywhere. */
-  let begun = "";
+  /** The unfinished last line of the previous message. A header may be split between messages at any point. */
+  let lineStart = "";
   return (message) => {
     if (++count === MAX_MESSAGES + 1) log(`${label} further messages are not logged`);
     if (count > MAX_MESSAGES) return;
     const lines = message.toString("latin1", 0, MAX_SHOWN_BYTES).split("\n");
-    const shown = lines.map((line, index) => masked(index === 0 ? begun : "", line)).join("\n");
+    const shown = lines.map((line, index) => masked(index === 0 ? lineStart : "", line)).join("\n");
     const lastLine = message.lastIndexOf("\n") + 1;
     const rest = message.toString("latin1", lastLine, lastLine + MAX_LINE_BYTES);
-    begun = ((lastLine === 0 ? begun : "") + rest).slice(0, MAX_LINE_BYTES);
+    lineStart = ((lastLine === 0 ? lineStart : "") + rest).slice(0, MAX_LINE_BYTES);
     const more = message.length > MAX_SHOWN_BYTES ? ` ... (${message.length} bytes)` : "";
     log(`${label} ${showBytes(shown)}${more}`);
   };
 }
 
-/** `piece` continues `begun`. A secret reaches to the end of its line. */
-function masked(begun: string, piece: string): string {
-  const start = secretStart(begun + piece);
+/** `piece` continues `lineStart`. A secret is masked up to the end of its line. */
+function masked(lineStart: string, piece: string): string {
+  const start = secretStart(lineStart + piece);
   if (start === undefined) return piece;
-  const kept = Math.max(0, start - begun.length);
+  const kept = Math.max(0, start - lineStart.length);
   return piece.slice(0, kept) + piece.slice(kept).replace(/^.*[^\r]/s, "***");
 }
 

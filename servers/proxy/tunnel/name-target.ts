@@ -3,10 +3,10 @@ import type { TLSSocket } from "node:tls";
 import { isTarget } from "./tunnel.ts";
 
 /**
- * The `host:port` that a client means when it has resolved the name itself. The address is forgotten: were the request
- * sent there, any client could have a server of its own answer for any name in the tree.
+ * Recovers the `host:port` when a client has resolved the name itself. The client's IP address for the host is
+ * discarded: if the request went there, any client could store its own server's responses under any name in the tree.
  */
-export function nameTarget(target: string, { headers, socket }: IncomingMessage): string {
+export function targetByName(target: string, { headers, socket }: IncomingMessage): string {
   const name = headers.host?.replace(/:\d*$/, "") || (socket as Partial<TLSSocket>).servername;
   const named = `${name}${target.slice(target.lastIndexOf(":"))}`;
   return name && isTarget(named) ? named : target;

@@ -4,9 +4,9 @@ import { pipeline } from "node:stream/promises";
 import { VaultError } from "../../../core/error.ts";
 import { endpointOf } from "../../../core/hosts.ts";
 import { basicAuthorization } from "../../../net/credentials.ts";
-import { faultOf } from "../online/fault-of.ts";
+import { toUpstreamFailure } from "../online/fault-of.ts";
 import { endToEnd, responseHeaders } from "../online/headers.ts";
-import { sendFault } from "../online/send-verdict.ts";
+import { sendFailure } from "../online/send-verdict.ts";
 import type { Upstream } from "../online/upstream.ts";
 import type { ProxyOptions } from "../options.ts";
 import type { ProxyRequest } from "../request.ts";
@@ -14,8 +14,8 @@ import { splice } from "./splice.ts";
 
 const UPGRADE = { connection: "Upgrade", upgrade: "websocket" };
 
-/** Passes the handshake on, and then the bytes. Nothing is stored, and the operator's credentials are not lent. */
-export async function passWebSocket(
+/** Forwards the handshake and then the data. Nothing is stored, and the operator's credentials are not sent. */
+export async function forwardWebSocket(
   request: ProxyRequest,
   headers: Headers,
   upstream: Upstream,
@@ -26,37 +26,42 @@ export async function passWebSocket(
   let origin: Socket | undefined;
   try {
     origin = await upstream.connect(endpointOf(url), { tls: url.protocol === "https:", client });
-    const answer = await shakeHands(request, headers, origin, upstream.settings.timeoutMs);
-    if (answer.statusCode === 101) {
-      client.write(switchingHead(answer), "latin1");
+    const originResponse = await handshake(request, headers, origin, upstream.settings.timeoutMs);
+    if (originResponse.statusCode === 101) {
+      client.write(switchingHead(originResponse), "latin1");
       splice(client, origin);
       return true;
     }
-    if (answer.statusCode === 407) throw new VaultError("failed", "the origin answered as a proxy would, with 407");
-    await pipeline(answer, response.writeHead(answer.statusCode ?? 502, responseHeaders(answer.headers)));
+    if (originResponse.statusCode === 407)
+      throw new VaultError("failed", "the origin sent status 407, which only a proxy may send");
+    await pipeline(
+      originResponse,
+      response.writeHead(originResponse.statusCode ?? 502, responseHeaders(originResponse.headers)),
+    );
   } catch (error) {
-    const fault = faultOf(error);
-    if (!client.destroyed) warn(`WebSocket ${url.origin}${url.pathname}: ${fault.detail}`);
+    const failure = toUpstreamFailure(error);
+    if (!client.destroyed) warn(`WebSocket ${url.origin}${url.pathname}: ${failure.detail}`);
     if (response.headersSent) client.destroy();
-    else sendFault(request, fault);
+    else sendFailure(request, failure);
   }
   origin?.destroy();
   return true;
 }
 
-function shakeHands({ url, userinfo }: ProxyRequest, given: Headers, origin: Socket, timeoutMs: number) {
+function handshake({ url, userinfo }: ProxyRequest, given: Headers, origin: Socket, timeoutMs: number) {
   const headers: Record<string, string> = { host: url.host, ...Object.fromEntries(given), ...UPGRADE };
   if (userinfo !== undefined) headers.authorization ??= basicAuthorization(userinfo);
-  origin.setTimeout(timeoutMs, () => origin.destroy(new VaultError("failed", "timed out waiting for an answer")));
+  origin.setTimeout(timeoutMs, () => origin.destroy(new VaultError("failed", "timed out waiting for a response")));
   return new Promise<IncomingMessage>((resolve, reject) => {
     send({ createConnection: () => origin, path: url.href.slice(url.origin.length), headers })
-      .on("upgrade", (answer, _, sentAlong) => {
-        origin.on("error", () => {}).unshift(sentAlong);
-        resolve(answer);
+      .on("upgrade", (originResponse, _, earlyData) => {
+        origin.on("error", () => {}).unshift(earlyData);
+        resolve(originResponse);
       })
-      .on("response", (answer) => {
-        if (answer.statusCode === 101) reject(new VaultError("failed", "the origin's 101 names no protocol"));
-        else resolve(answer);
+      .on("response", (originResponse) => {
+        if (originResponse.statusCode === 101)
+          reject(new VaultError("failed", "the origin's 101 response names no protocol"));
+        else resolve(originResponse);
       })
       .on("error", reject)
       .end();

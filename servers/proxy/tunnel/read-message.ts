@@ -3,10 +3,13 @@ import type { Socket } from "node:net";
 /** Undefined while more bytes are needed. `length` is how many the message takes. */
 export type Parser<T> = (bytes: Buffer) => { message: T; length: number } | undefined;
 
-/** Reads one message, in however many pieces, and leaves what follows it. Undefined if the stream ends first. */
+/**
+ * Reads one message, which may arrive in chunks, and leaves later bytes unread. Resolves to undefined if the stream
+ * ends first.
+ */
 export function readMessage<T>(socket: Socket, parse: Parser<T>, signal?: AbortSignal): Promise<T | undefined> {
   return new Promise((resolve) => {
-    let held: Buffer | undefined;
+    let buffered: Buffer | undefined;
     const giveUp = (): void => finish(undefined);
 
     function finish(message: T | undefined): void {
@@ -16,11 +19,11 @@ export function readMessage<T>(socket: Socket, parse: Parser<T>, signal?: AbortS
 
     function read(): void {
       for (let piece: Buffer | null = socket.read(); piece; piece = socket.read()) {
-        held = held ? Buffer.concat([held, piece]) : piece;
-        const parsed = parse(held);
+        buffered = buffered ? Buffer.concat([buffered, piece]) : piece;
+        const parsed = parse(buffered);
         if (!parsed) continue;
-        // In this very tick, or a stream whose last byte has been read would end.
-        if (parsed.length < held.length) socket.unshift(held.subarray(parsed.length));
+        // Put the extra bytes back in the same tick, or the stream would end if its last byte has been read.
+        if (parsed.length < buffered.length) socket.unshift(buffered.subarray(parsed.length));
         finish(parsed.message);
         return;
       }
@@ -32,7 +35,7 @@ export function readMessage<T>(socket: Socket, parse: Parser<T>, signal?: AbortS
   });
 }
 
-/** The type of a TLS record that holds a handshake. No HTTP method starts with this byte. */
+/** The first byte of a TLS handshake record. No HTTP method starts with this byte. */
 export const TLS_HANDSHAKE = 0x16;
 
 export function peekByte(socket: Socket, signal?: AbortSignal): Promise<number | undefined> {

@@ -3,7 +3,7 @@ import type { TLSSocket } from "node:tls";
 import { type Endpoint, endpointOf } from "../../../core/hosts.ts";
 import { authorityOf } from "../../../net/proxy-handshake.ts";
 import type { ListenerHooks } from "../listener.ts";
-import { faultOf } from "../online/fault-of.ts";
+import { toUpstreamFailure } from "../online/fault-of.ts";
 import type { Upstream } from "../online/upstream.ts";
 import type { ProxyOptions } from "../options.ts";
 import { messageLog } from "./message-log.ts";
@@ -11,7 +11,7 @@ import { peekByte, TLS_HANDSHAKE } from "./read-message.ts";
 import { splice } from "./splice.ts";
 import type { Relay, TunnelRequest } from "./tunnel.ts";
 
-/** `--ignore` and `--tcp`. The first wins where both match. */
+/** Implements `--ignore` and `--tcp`. If both match, `--ignore` wins. */
 export function createRelay(
   { modes: { ignore = [], tcp = [] } = {}, warn }: ProxyOptions,
   upstream: Upstream,
@@ -25,16 +25,16 @@ export function createRelay(
       request.accept();
       return origin.on("error", () => {});
     } catch (error) {
-      const fault = faultOf(error);
-      if (!client.destroyed) warn(`tunnel to ${authorityOf(endpoint)}: ${fault.detail}`);
-      return void request.refuse(fault);
+      const failure = toUpstreamFailure(error);
+      if (!client.destroyed) warn(`tunnel to ${authorityOf(endpoint)}: ${failure.detail}`);
+      return void request.refuse(failure);
     }
   }
 
   async function intercept(client: Socket, origin: Socket, endpoint: Endpoint, isResolved = false): Promise<void> {
     const label = `tcp ${++opened} ${authorityOf(endpoint)}`;
     if (!(await startsWithTls(client, origin))) return spliceLogged(client, origin, label);
-    // It has served to show that the origin is there, and does not speak first.
+    // This connection was needed only to learn that the origin is reachable and does not send first.
     origin.destroy();
     const timer = setTimeout(() => client.destroy(), upstream.settings.timeoutMs).unref();
     const secure = await acceptTls(client, endpoint.host, { isHttp: false }).finally(() => clearTimeout(timer));
@@ -61,14 +61,14 @@ export function createRelay(
           origin && (isIgnored ? splice(client, origin) : intercept(client, origin, endpoint, request.isResolved)),
       )
       .catch((error) => {
-        if (!client.destroyed) warn(`tunnel to ${name}: ${faultOf(error).detail}`);
+        if (!client.destroyed) warn(`tunnel to ${name}: ${toUpstreamFailure(error).detail}`);
         client.destroy();
       });
     return true;
   };
 }
 
-/** Waits for either side to speak, since in SSH, SMTP and FTP the server does so first. */
+/** Waits for data from either side, because in SSH, SMTP and FTP the server sends first. */
 async function startsWithTls(client: Socket, origin: Socket): Promise<boolean> {
   const waiting = new AbortController();
   const fromOrigin = peekByte(origin, waiting.signal).then(() => undefined);

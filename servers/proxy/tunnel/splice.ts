@@ -1,12 +1,12 @@
 import type { Socket } from "node:net";
 import { TLSSocket } from "node:tls";
 
-/** An idle tunnel may last for ever, so TCP's probes must find a peer that has vanished. */
+/** An idle tunnel has no timeout, so TCP keep-alive probes are needed to detect a dead peer. */
 const PROBE_AFTER_MS = 60_000;
-/** For the last bytes of a peer that has left to be taken by the other. */
+/** After one side closes, the other has this long to read the remaining bytes. */
 const FLUSH_MS = 60_000;
 
-/** Joins two sockets. The end of one direction passes on and leaves the other open; a break ends both. */
+/** Joins two sockets. A clean end is forwarded and leaves the other direction open. An error closes both. */
 export function splice(client: Socket, origin: Socket): void {
   passOn(client, origin);
   passOn(origin, client);
@@ -15,9 +15,9 @@ export function splice(client: Socket, origin: Socket): void {
 function passOn(from: Socket, to: Socket): void {
   function onClose(): void {
     if (from.readableEnded && from.writableFinished) to.setTimeout(FLUSH_MS, () => to.destroy());
-    // Node resets only a bare socket that is not shutting down.
+    // Node can reset only a plain TCP socket that is not already closing.
     else if (to instanceof TLSSocket || to.writableEnded || to.destroyed) to.destroy();
-    // An orderly end would pass a broken transfer off as whole.
+    // A clean close would make an interrupted transfer look complete.
     else to.resetAndDestroy();
   }
 

@@ -1,19 +1,19 @@
 import type { Socket } from "node:net";
-import type { Fault } from "../online/upstream.ts";
+import type { UpstreamFailure } from "../online/upstream.ts";
 
-/** A client's wish for a tunnel, by CONNECT or SOCKS, which waits for one of the two answers. */
+/** A client's CONNECT or SOCKS request for a tunnel. The client waits until `accept` or `refuse` is called. */
 export interface TunnelRequest {
   /** A valid `host:port`. */
   target: string;
-  /** The client gave credentials that the gate took. */
-  admitted: boolean;
-  /** The target is an address for which the client may have resolved a name. */
+  /** The client sent a valid login. */
+  authenticated: boolean;
+  /** The target is an IP address, which the client may have resolved from a name. */
   isResolved?: boolean;
   accept(): void;
-  refuse(fault: Fault): void;
+  refuse(failure: UpstreamFailure): void;
 }
 
-/** Takes a tunnel whose bytes are not for the HTTP server, and says whether it did. */
+/** Takes over a tunnel whose data is not for the HTTP server. Returns whether it did. */
 export type Relay = (client: Socket, request: TunnelRequest) => boolean;
 
 const LINGER_MS = 5000;
@@ -22,7 +22,10 @@ export function isTarget(text: string): boolean {
   return /^[^/\\?#@\s]+:\d+$/.test(text) && URL.canParse(`http://${text}`);
 }
 
-/** Closing over unread bytes would reset the connection, and the client might never see these last ones. */
+/**
+ * Sends `last` and closes. Input is drained, because closing with unread bytes resets the connection and the client
+ * could lose `last`.
+ */
 export function hangUp(socket: Socket, last: string | Uint8Array = ""): undefined {
   const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
   socket.once("close", () => clearTimeout(timer));

@@ -4,7 +4,7 @@ import { hasBody } from "../online/request-kinds.ts";
 import { hangUp } from "./tunnel.ts";
 
 /**
- * Node's server gives up the socket of each request whose `upgrade` is true. Here that holds only for CONNECT and
+ * Node's server releases the socket of each request whose `upgrade` is true. This class limits that to CONNECT and
  * WebSockets, so that cargo's `Upgrade: h2c` stays a plain request. Node 22.21 has `shouldUpgradeCallback` for this.
  */
 export class ProxyMessage extends IncomingMessage {
@@ -20,12 +20,15 @@ export class ProxyMessage extends IncomingMessage {
   }
 }
 
-/** Whether a request is the opening of a WebSocket, and its socket is free to be taken. */
+/** Whether a request is a WebSocket handshake whose socket the HTTP server has released. */
 export function opensWebSocket(incoming: IncomingMessage): boolean {
   return incoming instanceof ProxyMessage && incoming.upgrade;
 }
 
-/** For a socket that the HTTP server has given up, so that handlers can answer as ever. Undefined if it is busy. */
+/**
+ * Creates a response on a socket that the HTTP server has released, so that handlers work as usual. Returns undefined
+ * if the socket is busy.
+ */
 export function lastResponse(incoming: IncomingMessage, socket: Socket): ServerResponse | undefined {
   const response = new ServerResponse(incoming);
   response.shouldKeepAlive = false;

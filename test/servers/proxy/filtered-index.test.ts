@@ -31,7 +31,7 @@ const release = (root: string, item: string) =>
   });
 const versionsIn = ({ text }) => Object.keys(JSON.parse(text).versions);
 
-test("lengths, ranges and conditions are those of what is offered, and follow each release", async () => {
+test("lengths, ranges and conditions apply to the filtered index, and change with each release", async () => {
   const root = tempDir();
   await storeIndex(root);
   const { get } = await startProxy(root);
@@ -81,7 +81,7 @@ test("an index whose bytes are not the recorded ones is a miss", async () => {
   await running.waitFor("is missing or damaged");
 });
 
-test("what is withheld crosses in a bundle, and so does a release that changes no file", async () => {
+test("a bundle carries the list of withheld versions, and also a release that changes no file", async () => {
   const { near, far, pack, unpack } = shuttle();
   await storeIndex(near);
   await pack("1.uvb");
@@ -93,7 +93,7 @@ test("what is withheld crosses in a bundle, and so does a release that changes n
   expect(answersOf(far)[URL_A].withheld).toEqual(["3.0.0"]);
 });
 
-test("what is withheld outlasts the compaction of the records", async () => {
+test("versions stay withheld after the records are compacted", async () => {
   const root = tempDir();
   await storeIndex(root);
   const folder = join(root, ".url-vault/records");

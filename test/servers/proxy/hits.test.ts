@@ -100,7 +100,7 @@ test("a recorded redirect is replayed, and so is the origin's own 404", async ()
   expect(await get("https://h/gone")).toMatchObject({ status: 410, headers: { "x-url-vault-cache": "absent" } });
 });
 
-test("a query that the tree lacks falls back, says so and is logged, unless that is turned off", async () => {
+test("a missing URL falls back to the one without its query, with a header and a logged miss, unless that is turned off", async () => {
   const root = tempDir();
   await store(root, { "https://h/a.js": "plain", "https://h/a.js?v=1": "exact" });
   const { get, running, missLog } = await startProxy(root);
@@ -154,7 +154,7 @@ test("no spelling of a URL, and no link in the tree, reaches outside it or into 
   }
 });
 
-test("a tree of the Python url-vault is served as it stands, but never with another URL's body", async () => {
+test("a tree of the Python url-vault is served unchanged, but never with another URL's body", async () => {
   const root = tempDir({
     "https/h/simple/zope.interface": "<!DOCTYPE html><a href=x>",
     "https/h/@scope/name": '{"name":"x"}',
@@ -173,7 +173,7 @@ test("a tree of the Python url-vault is served as it stands, but never with anot
     expect([url, (await get(url)).status]).toEqual([url, 404]);
 });
 
-test("a writer's commits are served at once, and every answer meanwhile is whole and has its own ETag", async () => {
+test("a writer's commits are served at once, and every response meanwhile is complete and has its own ETag", async () => {
   const [root, url] = [tempDir(), "http://h/pkg"];
   const version = (n: number) =>
     write(root, (tree) => [
@@ -197,7 +197,7 @@ test("a writer's commits are served at once, and every answer meanwhile is whole
   await reading;
 });
 
-test("a tree that a killed writer left, and that nobody may repair, is served right", async () => {
+test("a read-only tree that a killed writer left behind is served correctly", async () => {
   const root = tempDir();
   await store(root, { "http://h/moved": "old", "http://h/waiting": "old", "http://h/nested": "nested" });
   const tree = new Tree(root);
@@ -214,7 +214,7 @@ test("a tree that a killed writer left, and that nobody may repair, is served ri
   expect(texts).toEqual(["newer", "old", "nested"]);
 });
 
-test("while a copy has brought the records but not yet the body, the old body is served", async () => {
+test("when the records have been copied but the body has not, the old body is served", async () => {
   const [near, far] = [tempDir(), tempDir()];
   await store(near, { "http://h/a": "old" });
   cpSync(near, far, { recursive: true });
@@ -223,7 +223,7 @@ test("while a copy has brought the records but not yet the body, the old body is
   expect((await (await startProxy(far)).get("http://h/a")).text).toBe("old");
 });
 
-test("a body that was cut, altered or lost is a miss, and the operator is told", async () => {
+test("a body that was truncated, altered or deleted is a miss, and the operator is told", async () => {
   const root = tempDir();
   await store(root, { "http://h/cut": "whole", "http://h/rot": "whole", "http://h/lost": "whole" });
   const { get, running } = await startProxy(root);
@@ -272,7 +272,7 @@ test.runIf(process.platform === "linux")(
   },
 );
 
-test("a port that is taken, or is no port, is a clear error", async () => {
+test("a port that is in use or invalid gives a clear error", async () => {
   const root = tempDir();
   const { port, caDir } = await startProxy(root);
   const serve = (text: string) => runCli(["serve", "--root", root, "--ca-dir", caDir, "--port", text]);

@@ -10,7 +10,7 @@ import { oidOf, startGitServer } from "../../support/trips/git-server.ts";
 const HEADERS = { "content-type": `${LFS_TYPE}; charset=utf-8`, accept: LFS_TYPE };
 const OBJECT = { oid: oidOf("large"), size: 5 };
 
-test("of all that a batch may hold, only a well-formed download is logged", async () => {
+test("only a valid download in a batch is logged", async () => {
   const proxy = await startProxy(tempDir());
   const post = (body: string) => proxy.get("http://git.example/app.git/info/lfs/objects/batch", HEADERS, "POST", body);
   const batch = (operation: string, ...objects: unknown[]) => JSON.stringify({ operation, objects });
@@ -27,7 +27,7 @@ test("of all that a batch may hold, only a well-formed download is logged", asyn
   expect(log).not.toContain(LFS_TYPE);
 });
 
-test("online, a batch for an object that the tree lacks reaches the origin as it was sent", async () => {
+test("online, a batch for a missing object reaches the origin as it was sent", async () => {
   const server = await startGitServer(tempDir());
   afterTest(server.close);
   server.lfs.objects.set(OBJECT.oid, "large");

@@ -20,7 +20,7 @@ test("a miss is a 404 that says what to do, and is in the log while the proxy ru
   const { status, headers, text } = await get(`${ORIGIN}/a`, { accept: "*/*" });
   expect(status).toBe(404);
   expect(headers).toMatchObject({ "cache-control": "no-store", "x-url-vault-cache": "miss" });
-  expect(text).toMatch(/\/a is not in the vault.\nThe request was logged.\n.*--once/);
+  expect(text).toMatch(/\/a is not in the tree.\nThe request was logged.\n.*--once/);
   await soon(missLog).toEqual(["/a"]);
   expect(readFileSync(missLog, "utf8")).not.toContain("accept");
   await get(`${ORIGIN}/a`, { accept: "text/html" }, "HEAD");
@@ -31,15 +31,15 @@ test("a miss is a 404 that says what to do, and is in the log while the proxy ru
   ]);
 });
 
-test("what is never logged gets a 404 that says why", async () => {
+test("a request that is never logged gets a 404 that says why", async () => {
   const cwd = tempDir({ "config.yaml": "destination_dir: tree\ndeny_hosts: ['127.0.0.1:7']\n" });
   const { get, missLog, running } = await startProxy(tempDir(), ["--config", join(cwd, "config.yaml")]);
   for (const [url, why, method] of [
-    [`${ORIGIN}/-/npm/v1/security/advisories/bulk`, "only what GET fetches", "POST"],
+    [`${ORIGIN}/-/npm/v1/security/advisories/bulk`, "only responses to GET", "POST"],
     [`${ORIGIN}/a?access_token=hunter2`, "a secret or a signature (access_token)"],
     ["http://127.0.0.1:7/a", "deny_hosts"],
-    [`${ORIGIN}/r.git/objects/info/http-alternates`, "in passing"],
-    [`${ORIGIN}/r.git/objects/ab/${"c".repeat(38)}`, "in passing"],
+    [`${ORIGIN}/r.git/objects/info/http-alternates`, "only checks whether"],
+    [`${ORIGIN}/r.git/objects/ab/${"c".repeat(38)}`, "only checks whether"],
   ]) {
     const { status, text } = await get(url!, {}, method);
     expect([status, text]).toEqual([404, expect.stringContaining(why!)]);
@@ -59,7 +59,7 @@ test("a request with credentials is logged without them", async () => {
   expect(readFileSync(missLog, "utf8")).not.toContain("hunter2");
 });
 
-test("with a log that cannot be written the proxy warns once, serves on, and does not claim to log", async () => {
+test("with a log that cannot be written the proxy warns once, keeps serving, and does not claim to log", async () => {
   const root = tempDir({ file: "", "http/127.0.0.1+9/held": "held" });
   const { get, running } = await startProxy(root, ["--miss-log", join(root, "file/m.yaml")]);
   await running.waitFor("cannot write the miss log");
@@ -76,7 +76,7 @@ test("proxies that share a log and end together keep each other's counts", async
   expect((await readMissLog(missLog)).misses.map(({ count }) => count)).toEqual([45, 45]);
 });
 
-test("entries drop out once the tree answers all of their requests, with no further request", async () => {
+test("misses leave the log by themselves once the tree can serve all of their requests", async () => {
   const root = tempDir();
   const { get, missLog } = await startProxy(root);
   const paths = ["/body", "/body?v=1", "/moved", "/absent", "/html", `/none/${REFS}`, `/r/${REFS}`, "/by-hand"];
@@ -98,7 +98,7 @@ test("entries drop out once the tree answers all of their requests, with no furt
   await soon(missLog).toEqual(["/body?v=1", "/html"]);
 });
 
-test("at the start answered entries drop out, but not one whose body has wrong bytes", async () => {
+test("at startup, misses that the tree can serve leave the log, unless the body is damaged", async () => {
   const root = tempDir();
   await store(root, { [`${ORIGIN}/good`]: "good", [`${ORIGIN}/bad`]: "good" });
   writeFileSync(join(root, "http/127.0.0.1+9/bad"), "evil");

@@ -16,7 +16,7 @@ async function start() {
   return { routes, origin, base, proxy: await startRewriting({ reverse: new URL(base) }) };
 }
 
-test("no path and no Host leads anywhere but under the base, where the origin's own Host is sent", async () => {
+test("every path and Host maps to a URL under the base, and the origin gets its own Host", async () => {
   const { origin, proxy } = await start();
   const other = await startOrigin({});
   const paths = [`//${other.host}/a`, `/@${other.host}/b`, "/../c", "/%2e%2e/d", "/\\..\\..\\e", "/__lfs__/f", "/?g"];
@@ -28,7 +28,7 @@ test("no path and no Host leads anywhere but under the base, where the origin's 
   expect(other.connections).toBe(0);
 });
 
-test("a redirect under the base leads back to the name that the client used, and any other to its real place", async () => {
+test("a redirect under the base points at the name that the client used, and any other at its real URL", async () => {
   const { routes, origin, base, proxy } = await start();
   const cases = {
     [`${base}/x?a=1#b`]: "http://mirror.test:81/x?a=1#b",
@@ -46,7 +46,7 @@ test("a redirect under the base leads back to the name that the client used, and
   expect((await proxy.get("/a", { host: 'a"b' })).headers.link).toBe(`<${proxy.url}/a?page=2>; rel="next"`);
 });
 
-test("indexes name the proxy, while the tree and any file that merely looks like one keep the origin's bytes", async () => {
+test("links in indexes point at the proxy, while the tree and any file that merely looks like one keep the origin's bytes", async () => {
   const { routes, base, proxy } = await start();
   const packument = (at: string) => ({
     name: "@a/b",

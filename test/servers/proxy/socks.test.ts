@@ -17,7 +17,7 @@ async function exchange(proxy: Awaited<ReturnType<typeof tunnelProxy>>, bytes: s
   return client.ended;
 }
 
-test("a client may send everything ahead, or a byte at a time", async () => {
+test("a client may send everything at once, or a byte at a time", async () => {
   const proxy = await tunnelProxy({ socks: true, ...LOGIN });
   const bytes = login("sé:same") + byName("a.test") + get();
   const slow = proxy.dial();
@@ -31,7 +31,7 @@ test("a client may send everything ahead, or a byte at a time", async () => {
   }
 });
 
-test("an address gives way to the name in Host, but a name does not, and the port never does", async () => {
+test("the name in Host replaces an IP address, but never a name or the port", async () => {
   const proxy = await tunnelProxy({ socks: true });
   const [ipv4, ipv6] = ["\x05\x01\0\x01\x7f\0\0\x01\0\x51", `\x05\x01\0\x04${"\0".repeat(15)}\x01\0\x50`];
   for (const [request, url] of [
@@ -57,7 +57,7 @@ test("without Host, the name comes from SNI", async () => {
   expect(await secure.ended).toMatch(/<secure>$/);
 });
 
-test("what is not offered is refused in SOCKS's terms, and the operator is told why, once", async () => {
+test("an unsupported request gets a SOCKS error, and the operator is told why, once", async () => {
   const proxy = await tunnelProxy({ socks: true });
   const refusal = (code: string) => `\x05\0\x05${code}${OK.slice(2)}`;
   for (const [sent, answer] of [
@@ -70,7 +70,7 @@ test("what is not offered is refused in SOCKS's terms, and the operator is told 
     [`${HELLO}\x05\x01`, "\x05\0"],
   ] as const)
     expect(await exchange(proxy, sent)).toBe(answer);
-  expect(proxy.log.join("\n")).toMatch(/^.*SOCKS4.*\n.*BIND or UDP.*\n.*address type 9.*\n.*not a host.$/);
+  expect(proxy.log.join("\n")).toMatch(/^.*SOCKS4.*\n.*BIND or UDP.*\n.*address type 9.*\n.*not a valid host.$/);
 });
 
 test("without the right password nothing is served, and the log shows no password", async () => {
@@ -82,11 +82,11 @@ test("without the right password nothing is served, and the log shows no passwor
   expect(proxy.log.join()).not.toContain("guess");
 });
 
-test("SOCKS is not spoken unless it is turned on", async () => {
+test("SOCKS is not accepted unless it is turned on", async () => {
   expect(await exchange(await tunnelProxy({}), HELLO)).toMatch(/^HTTP\/1.1 400/);
 });
 
-test("a SOCKS tunnel can be ignored, with the bytes sent ahead, but not to a denied host", async () => {
+test("--ignore relays a SOCKS tunnel with its early bytes, but not to a denied host", async () => {
   const port = Number((await tcpOrigin((socket) => socket.pipe(socket))).target.split(":")[1]);
   const proxy = await tunnelProxy({ socks: true, ignore: [/./] }, { denyHosts: [{ host: "localhost" }] });
   expect(await exchange(proxy, `${HELLO}${byName("127.0.0.1", port)}ping`)).toBe(`\x05\0${OK}ping`);

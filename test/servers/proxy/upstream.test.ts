@@ -36,8 +36,8 @@ async function listen(onSocket: (socket: Socket) => unknown) {
   return { port: (server.address() as AddressInfo).port, sockets };
 }
 
-/** The way out of a proxy that believes it listens on `host`, at `ownPort`. */
-function wayOut(modes: Modes, more: object = {}, host = "127.0.0.1", ownPort = 1) {
+/** Opens outgoing connections for a proxy that is configured to listen on `host`, at `ownPort`. */
+function connector(modes: Modes, more: object = {}, host = "127.0.0.1", ownPort = 1) {
   const settings = { denyHosts: [], allowHosts: [], listedHosts: [], timeoutMs: 60_000, ...more };
   const upstream = new Upstream({ host, modes } as never, settings as never);
   afterTest(() => upstream.close());
@@ -45,71 +45,78 @@ function wayOut(modes: Modes, more: object = {}, host = "127.0.0.1", ownPort = 1
   return (endpoint: ReturnType<typeof local>, tls = false) => upstream.connect(endpoint, { tls, client });
 }
 
-test("a socket obeys the address rule and deny_hosts, and never leads back into the proxy", async () => {
+test("a socket obeys the address rule and deny_hosts, and never connects to the proxy itself", async () => {
   const { port, sockets } = await listen((socket) => socket.end("hello"));
-  const shared = wayOut({}, {}, "0.0.0.0");
+  const shared = connector({}, {}, "0.0.0.0");
   for (const host of ["127.0.0.1", "localhost"]) await expect(shared({ host, port })).rejects.toThrow("private");
-  await expect(wayOut({}, { denyHosts: [local(port)] })(local(port))).rejects.toThrow("deny_hosts");
-  const own = wayOut({}, {}, "127.0.0.1", port);
+  await expect(connector({}, { denyHosts: [local(port)] })(local(port))).rejects.toThrow("deny_hosts");
+  const own = connector({}, {}, "127.0.0.1", port);
   for (const host of ["127.0.0.1", "localhost", "::ffff:127.0.0.1"]) {
     await expect(own({ host, port })).rejects.toThrow("is this proxy itself");
   }
   const other = await listen(() => {});
-  const looped = wayOut({ upstream: new URL(`http://127.0.0.1:${port}`) }, {}, "127.0.0.1", port);
+  const looped = connector({ upstream: new URL(`http://127.0.0.1:${port}`) }, {}, "127.0.0.1", port);
   await expect(looped(local(other.port))).rejects.toThrow("--upstream names this proxy itself");
   vi.spyOn(dns.promises, "lookup").mockResolvedValueOnce([{ address: "127.0.0.1", family: 4 }] as never);
   await expect(shared({ host: "rebound.test", port })).rejects.toThrow("rebound.test is 127.0.0.1");
   expect(sockets).toEqual([]);
-  expect(await text(await wayOut({}, { allowHosts: [local(port)] }, "0.0.0.0")(local(port)))).toBe("hello");
+  expect(await text(await connector({}, { allowHosts: [local(port)] }, "0.0.0.0")(local(port)))).toBe("hello");
 });
 
-test("a socket in TLS is verified, whatever the environment says, and a silent peer is given up", async () => {
+test("a TLS socket is verified whatever the environment says, and a silent peer times out", async () => {
   vi.stubEnv("NODE_TLS_REJECT_UNAUTHORIZED", "0");
   vi.spyOn(process, "emitWarning").mockReturnValue();
   const { port, caFile } = await startOrigin({}, { tls: true });
-  await expect(wayOut({})(local(port), true)).rejects.toThrow("unable to verify");
-  expect(await wayOut({}, { caFile })(local(port), true)).toMatchObject({ authorized: true });
-  expect(await wayOut({ insecure: true })(local(port), true)).toMatchObject({ authorized: false });
+  await expect(connector({})(local(port), true)).rejects.toThrow("unable to verify");
+  expect(await connector({}, { caFile })(local(port), true)).toMatchObject({ authorized: true });
+  expect(await connector({ insecure: true })(local(port), true)).toMatchObject({ authorized: false });
   const misnamed = await startOrigin({}, { tls: await testCertificate(["other.test"]) });
-  await expect(wayOut({}, { caFile: misnamed.caFile })(local(misnamed.port), true)).rejects.toThrow("does not match");
+  await expect(connector({}, { caFile: misnamed.caFile })(local(misnamed.port), true)).rejects.toThrow(
+    "does not match",
+  );
   const silent = await listen(() => {});
-  await expect(wayOut({}, { timeoutMs: 20 })(local(silent.port), true)).rejects.toThrow("timed out");
+  await expect(connector({}, { timeoutMs: 20 })(local(silent.port), true)).rejects.toThrow("timed out");
 });
 
-test("a socket takes a SOCKS proxy of the variables, and keeps what the server says first", async () => {
+test("a socket uses the SOCKS proxy in the environment, and keeps what the server sends first", async () => {
   const heard: Buffer[] = [];
   const answers = ["\x05\x02", "\x01\x00", "\x05\x00\x00\x01\0\0\0\0\0\0hello"];
   const socks = await listen((socket) =>
     socket.on("data", (bytes) => socket[heard.push(bytes) === 3 ? "end" : "write"](answers[heard.length - 1]!)),
   );
   vi.stubEnv("ALL_PROXY", `socks5h://me:pw@127.0.0.1:${socks.port}`);
-  expect(await text(await wayOut({})({ host: "localhost", port: 258 }))).toBe("hello");
+  expect(await text(await connector({})({ host: "localhost", port: 258 }))).toBe("hello");
   expect(heard.map(String)).toEqual(["\x05\x02\x00\x02", "\x01\x02me\x02pw", "\x05\x01\x00\x03\x09localhost\x01\x02"]);
 });
 
-test.each(["http", "https"])("all goes through an %s upstream proxy, whatever no_proxy says", async (scheme) => {
-  vi.stubEnv("no_proxy", "*");
-  const tls = await testCertificate();
-  const company = await startCompanyProxy(PASSWORD, scheme === "https" ? tls : undefined);
-  const [plain, secure] = [await startOrigin({ "/a": "plain" }), await startOrigin({ "/a": "secure" }, { tls })];
-  const greeter = await listen((socket) => socket.end("hello"));
-  const upstream = proxyUrl(scheme, company.host);
-  const proxy = await startRewriting({ upstream }, { caFile: tls.caFile });
-  expect((await proxy.get(`${plain.url}/a`)).text).toBe("plain");
-  expect((await proxy.get(`${secure.url}/a`)).text).toBe("secure");
-  expect(await text(await wayOut({ upstream }, { caFile: tls.caFile })(local(greeter.port)))).toBe("hello");
-  expect(company.asked).toEqual([`${plain.url}/a`, secure.host, `127.0.0.1:${greeter.port}`]);
-  expect(secure.requests[0]!.headers).not.toHaveProperty("proxy-authorization");
+test.each(["http", "https"])(
+  "all traffic goes through an %s upstream proxy, whatever no_proxy says",
+  async (scheme) => {
+    vi.stubEnv("no_proxy", "*");
+    const tls = await testCertificate();
+    const company = await startCompanyProxy(PASSWORD, scheme === "https" ? tls : undefined);
+    const [plain, secure] = [await startOrigin({ "/a": "plain" }), await startOrigin({ "/a": "secure" }, { tls })];
+    const greeter = await listen((socket) => socket.end("hello"));
+    const upstream = proxyUrl(scheme, company.host);
+    const proxy = await startRewriting({ upstream }, { caFile: tls.caFile });
+    expect((await proxy.get(`${plain.url}/a`)).text).toBe("plain");
+    expect((await proxy.get(`${secure.url}/a`)).text).toBe("secure");
+    expect(await text(await connector({ upstream }, { caFile: tls.caFile })(local(greeter.port)))).toBe("hello");
+    expect(company.asked).toEqual([`${plain.url}/a`, secure.host, `127.0.0.1:${greeter.port}`]);
+    expect(secure.requests[0]!.headers).not.toHaveProperty("proxy-authorization");
 
-  const mistyped = { upstream: proxyUrl(scheme, company.host, "mistyped") };
-  await expect(wayOut(mistyped, { caFile: tls.caFile })(local(greeter.port))).rejects.toThrow("asks for a password");
-  const refused = await startRewriting(mistyped, { caFile: tls.caFile });
-  const answer = await refused.get(`${plain.url}/a`);
-  expect(answer).toMatchObject({ status: 502, text: expect.stringContaining("asks for a password") });
-  expect(answer.text + refused.warnings).not.toContain("mistyped");
-});
+    const mistyped = { upstream: proxyUrl(scheme, company.host, "mistyped") };
+    await expect(connector(mistyped, { caFile: tls.caFile })(local(greeter.port))).rejects.toThrow(
+      "asks for a password",
+    );
+    const refused = await startRewriting(mistyped, { caFile: tls.caFile });
+    const answer = await refused.get(`${plain.url}/a`);
+    expect(answer).toMatchObject({ status: 502, text: expect.stringContaining("asks for a password") });
+    expect(answer.text + refused.warnings).not.toContain("mistyped");
+  },
+);
 
-test("--insecure does not hand the password to an upstream proxy that does not verify", async () => {
+test("--insecure does not send the password to an upstream proxy with an invalid certificate", async () => {
   const company = await startCompanyProxy(PASSWORD, await testCertificate());
   const [plain, secure] = [await startOrigin({ "/a": "a" }), await startOrigin({ "/a": "a" }, { tls: true })];
   const proxy = await startRewriting({ upstream: proxyUrl("https", company.host), insecure: true });
@@ -117,7 +124,7 @@ test("--insecure does not hand the password to an upstream proxy that does not v
   expect(company.asked).toEqual([]);
 });
 
-test("--insecure passes an unverified origin's answer on, but stores none of it and lends it no credentials", async () => {
+test("--insecure forwards an unverified origin's response, but does not store it or send credentials", async () => {
   const [good, bad] = [
     await startOrigin({ "/a": "good" }, { tls: true }),
     await startOrigin({ "/a": "bad" }, { tls: true }),
@@ -151,7 +158,7 @@ async function leafNames(proxy: Awaited<ReturnType<typeof startRewriting>>, port
   return names;
 }
 
-test("a leaf takes the names of an origin that verifies, asks it once, and does without any other", async () => {
+test("a leaf certificate copies names only from a verified origin, and fetches them once", async () => {
   const names = ["127.0.0.1", "*.cdn.test"];
   const origin = await startOrigin({}, { tls: await testCertificate(names) });
   const unverified = await startOrigin({}, { tls: await testCertificate(names) });

@@ -1,19 +1,22 @@
-// Bodies on the routes' side of the link. A byte crosses only when the other side asks for it.
+// Bodies in the routes' thread. Bytes are sent between the threads only when the receiver asks for them.
 import { setImmediate } from "node:timers/promises";
 import type { WireBody } from "../link.ts";
 
 type Reader = ReadableStreamDefaultReader<unknown>;
 type Step = ReturnType<Reader["read"]>;
 
-/** A body that is ready at once gets a `Content-Length`. This much is waited for, or else one chunk of any size. */
+/**
+ * A body that is available at once gets a `Content-Length`. To find out, read up to this much, or one chunk of any
+ * size.
+ */
 const START_BYTES = 64 * 1024;
 
 export class Bodies {
-  readonly #loans = new WeakMap<ReadableStream, { exchange: number; loan: number }>();
+  readonly #bodies = new WeakMap<ReadableStream, { exchange: number; bodyId: number }>();
   readonly #rests = new Map<number, { exchange: number; reader: Reader; step?: Step }>();
   #lastRest = 0;
 
-  borrow(exchange: number, loan: number, read: () => Promise<Uint8Array | undefined>): ReadableStream<Uint8Array> {
+  fromProxy(exchange: number, bodyId: number, read: () => Promise<Uint8Array | undefined>): ReadableStream<Uint8Array> {
     const stream = new ReadableStream<Uint8Array>(
       {
         async pull(controller) {
@@ -24,14 +27,14 @@ export class Bodies {
       },
       { highWaterMark: 0 },
     );
-    this.#loans.set(stream, { exchange, loan });
+    this.#bodies.set(stream, { exchange, bodyId });
     return stream;
   }
 
-  async offer(exchange: number, stream: ReadableStream): Promise<WireBody> {
-    const lent = this.#loans.get(stream);
-    // In another exchange the number would name another body.
-    if (lent?.exchange === exchange) return { loan: lent.loan };
+  async toWire(exchange: number, stream: ReadableStream): Promise<WireBody> {
+    const original = this.#bodies.get(stream);
+    // A body's id is valid only within its own exchange.
+    if (original?.exchange === exchange) return { bodyId: original.bodyId };
     const reader = stream.getReader();
     const start: Uint8Array[] = [];
     const nextTurn = setImmediate(undefined);
@@ -66,9 +69,9 @@ export class Bodies {
   }
 }
 
-/** A copy, since a view would take all of its buffer across. */
+/** Makes a copy, because posting a view to another thread would send its entire underlying buffer. */
 function bytesOf(chunk: unknown): Uint8Array {
   if (typeof chunk === "string") return new TextEncoder().encode(chunk);
   if (chunk instanceof Uint8Array) return new Uint8Array(chunk);
-  throw new Error("a body's stream gave something other than bytes or text");
+  throw new Error("a body's stream produced a chunk that is neither a Uint8Array nor a string");
 }

@@ -2,7 +2,7 @@ import { type HostPattern, parseHostPattern } from "../../../../core/hosts.ts";
 import { nearestWord } from "../../../../core/nearest.ts";
 import type { RouteContext, RouteOptions, Router, RouterOptions } from "../api.ts";
 import { parsePath } from "../path-pattern.ts";
-import { type Plan, ROUTE_TIMEOUT_MS, type Route } from "../plan.ts";
+import { ROUTE_TIMEOUT_MS, type Route, type RouteTable } from "../plan.ts";
 
 export type Handler = (subject: never, context: RouteContext) => unknown;
 
@@ -36,9 +36,9 @@ const ROUTE_CHECKS: Checks<RouteOptions> = {
   ],
 };
 
-/** Checks each call as it is made, so that the error's stack leads to the line. `finish` ends the set-up. */
-export function createRouter(handlers: Map<string, Handler>): { router: Router; finish(): Plan } {
-  const plan: Plan = {
+/** Validates each call immediately, so that an error's stack points at the user's line. `finish` ends the setup. */
+export function createRouter(handlers: Map<string, Handler>): { router: Router; finish(): RouteTable } {
+  const table: RouteTable = {
     onRequest: [],
     onResponse: [],
     hostMapping: [],
@@ -52,7 +52,7 @@ export function createRouter(handlers: Map<string, Handler>): { router: Router; 
   let isFinished = false;
 
   function checked<Options extends object>(options: Options, checks: Checks<Options>): Options {
-    if (isFinished) throw new Error("the router was used after the default export had returned. Await what leads here");
+    if (isFinished) throw new Error("the router was used after the default export had returned. Add the missing await");
     if (typeof options !== "object" || options === null) throw new Error("the options must be an object");
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
     for (const [key, value] of given) {
@@ -73,18 +73,18 @@ export function createRouter(handlers: Map<string, Handler>): { router: Router; 
       if (typeof handler !== "function") throw new Error(`${event} takes a pattern and a function`);
       const id = `${event} ${pattern}`;
       if (handlers.has(id)) throw new Error(`"${pattern}" has a route already, so this one would never run`);
-      plan[event].push({ id, onError, timeout, ...parsePattern(pattern) });
+      table[event].push({ id, onError, timeout, ...parsePattern(pattern) });
       handlers.set(id, handler as Handler);
     };
 
   function configure(options: RouterOptions): void {
     const given = checked(options, ROUTER_CHECKS);
     const { defaultHost, hostMapping = [], blockedHosts = [], defaultResponse, errorResponse, ...switches } = given;
-    Object.assign(plan, switches);
-    if (defaultHost !== undefined) plan.defaultHost = hostOf(defaultHost);
+    Object.assign(table, switches);
+    if (defaultHost !== undefined) table.defaultHost = hostOf(defaultHost);
     for (const [from, to] of hostMapping)
-      plan.hostMapping.push([from instanceof RegExp ? from : hostOf(from), targetOf(to)]);
-    for (const host of blockedHosts) plan.blockedHosts.push(hostOf(host));
+      table.hostMapping.push([from instanceof RegExp ? from : hostOf(from), targetOf(to)]);
+    for (const host of blockedHosts) table.blockedHosts.push(hostOf(host));
     if (defaultResponse) handlers.set("defaultResponse", (request) => defaultResponse(request));
     if (errorResponse) handlers.set("errorResponse", (error, { request }) => errorResponse(error, request));
   }
@@ -94,7 +94,7 @@ export function createRouter(handlers: Map<string, Handler>): { router: Router; 
     finish() {
       isFinished = true;
       return {
-        ...plan,
+        ...table,
         defaultResponse: handlers.has("defaultResponse"),
         errorResponse: handlers.has("errorResponse"),
       };
@@ -106,7 +106,7 @@ function parsePattern(pattern: string): Pick<Route, "method" | "host" | "path"> 
   const [, method, host, path] = /^(?:([A-Z-]+) +)?([^\s/{}]*)(\/.*)$/.exec(pattern) ?? [];
   if (path === undefined || host?.endsWith(":")) {
     throw new Error(
-      `"${pattern}" is not a pattern. Write [METHOD ][host]/path, such as "GET example.org/files/{name}"`,
+      `"${pattern}" is not a valid pattern. Write [METHOD ][host]/path, such as "GET example.org/files/{name}"`,
     );
   }
   return { method, host: host ? hostOf(host) : undefined, path: parsePath(path) };
@@ -114,7 +114,7 @@ function parsePattern(pattern: string): Pick<Route, "method" | "host" | "path"> 
 
 function hostOf(text: string): HostPattern {
   const host = parseHostPattern(text);
-  if (!host) throw new Error(`"${text}" is not a host. Write example.org, example.org:8443 or *.example.org`);
+  if (!host) throw new Error(`"${text}" is not a valid host. Write example.org, example.org:8443 or *.example.org`);
   return host;
 }
 
@@ -122,7 +122,7 @@ function targetOf(text: string): string {
   const isUrl = text.includes("://");
   const url = URL.parse(isUrl ? text : `http://${text}`);
   if (!url || !/^https?:$/.test(url.protocol) || (isUrl ? /[\s*?#@]/ : /[\s*?#@/\\]|:$/).test(text)) {
-    throw new Error("a mapping must lead to a host or an http(s) base URL, with no credentials or query");
+    throw new Error("a mapping's target must be a host or an http(s) base URL, with no credentials or query");
   }
   return isUrl ? url.href.replace(/\/$/, "") : text;
 }

@@ -8,8 +8,8 @@ export const load = (url, context, next) =>
   url === main.url ? { format: "module", source: main.source, shortCircuit: true } : next(url, context);`;
 
 /**
- * Imports `source` as if it stood in `file`. So it is an ES module whatever a package.json nearby says, its encoding has
- * been dealt with, and the last good text can be started again while the file is broken.
+ * Imports `source` as if it were the content of `file`. That way it is an ES module whatever a nearby package.json
+ * says, it is already decoded, and the last working version can be restarted while the file is broken.
  */
 export function importSource(file: string, source: string): Promise<{ default?: unknown }> {
   const url = pathToFileURL(file).href;

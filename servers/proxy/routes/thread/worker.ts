@@ -1,39 +1,41 @@
-// The thread that runs a routes file. Whatever the file's code does, the proxy's own thread goes on serving.
+// The thread that runs a routes file. Whatever that code does, the proxy's main thread keeps serving.
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import type { RouteContext } from "../api.ts";
 import {
-  faultOf,
-  Link,
+  type HandlerCall,
   type ProxyCalls,
-  type Run,
+  RpcChannel,
+  serializeError,
   type ThreadData,
   type WireRequest,
   type WireResponse,
 } from "../link.ts";
-import type { Plan } from "../plan.ts";
+import type { RouteTable } from "../plan.ts";
 import { Bodies } from "./bodies.ts";
-import { boundReading } from "./bound-reading.ts";
+import { limitBodyReads } from "./bound-reading.ts";
 import { createRouter, type Handler } from "./create-router.ts";
 import { importSource } from "./import-source.ts";
 
 const BODILESS_STATUSES = [204, 205, 304];
 
-const { file, source, streamBytes, begun } = workerData as ThreadData;
+const { file, source, streamBytes, lastStarted } = workerData as ThreadData;
 const handlers = new Map<string, Handler>();
 const bodies = new Bodies();
-/** Of the exchanges that have not ended. */
+/** One for each exchange that has not ended. */
 const aborters = new Map<number, AbortController>();
 
-const link = new Link<ProxyCalls>(parentPort as MessagePort, { load, run, end, pull, ping: async () => {} }, (id) =>
-  Atomics.store(begun, 0, BigInt(id)),
+const rpc = new RpcChannel<ProxyCalls>(
+  parentPort as MessagePort,
+  { load, run, end, pull, ping: async () => {} },
+  (id) => Atomics.store(lastStarted, 0, BigInt(id)),
 );
 
 for (const event of ["uncaughtException", "unhandledRejection"]) {
-  process.on(event, (error) => void link.call("report", faultOf(error)));
+  process.on(event, (error) => void rpc.call("report", serializeError(error)));
 }
 
-async function load(): Promise<Plan> {
-  boundReading(streamBytes);
+async function load(): Promise<RouteTable> {
+  limitBodyReads(streamBytes);
   const { default: setUp } = await importSource(file, source);
   if (typeof setUp !== "function") {
     throw new Error("the default export must be a function. Write: export default (router) => { ... }");
@@ -43,14 +45,14 @@ async function load(): Promise<Plan> {
   return finish();
 }
 
-async function run({ exchange, handler, params, failure, ...wire }: Run): Promise<WireRequest | WireResponse> {
+async function run({ exchange, handler, params, failure, ...wire }: HandlerCall): Promise<WireRequest | WireResponse> {
   const aborter = aborters.get(exchange) ?? new AbortController();
   aborters.set(exchange, aborter);
   const request = requestOf(exchange, wire.request, aborter.signal);
   const response = wire.response && responseOf(exchange, wire.response);
   const subject = failure ? Object.assign(new Error(), failure) : (response ?? request);
   const handle = handlers.get(handler);
-  if (!handle) throw new Error("the route is gone");
+  if (!handle) throw new Error("the route no longer exists");
   const returned = await handle(subject as never, { params, request, tree: treeOf(exchange) });
 
   const takesRequest = handler.startsWith("onRequest");
@@ -59,11 +61,11 @@ async function run({ exchange, handler, params, failure, ...wire }: Run): Promis
     const kind = result === null || result === undefined ? result : `a value of type ${result.constructor?.name}`;
     throw new Error(`it returned ${kind}. Return a Response${takesRequest ? ", a Request or nothing" : ""}`);
   }
-  // The proxy has kept what the route read of the body that it was given.
+  // The proxy kept the bytes that the route read, so the original body can still be sent.
   const body =
     result === subject
       ? (wire.response ?? wire.request).body
-      : result.body && (await bodies.offer(exchange, result.body));
+      : result.body && (await bodies.toWire(exchange, result.body));
   if (aborter.signal.aborted) bodies.cancel(exchange);
   const common = { headers: [...result.headers], body: body ?? undefined };
   return result instanceof Response
@@ -71,12 +73,12 @@ async function run({ exchange, handler, params, failure, ...wire }: Run): Promis
     : { method: result.method, url: result.url, ...common };
 }
 
-/** The headers have gone, so only the log can tell why the body broke off. */
+/** The headers have already been sent, so an error in the body can only be reported in the log. */
 async function pull(exchange: number, rest: number): Promise<Uint8Array | undefined> {
   try {
     return await bodies.pull(rest);
   } catch (error) {
-    if (aborters.has(exchange)) void link.call("report", faultOf(error));
+    if (aborters.has(exchange)) void rpc.call("report", serializeError(error));
     throw error;
   }
 }
@@ -91,10 +93,10 @@ function treeOf(exchange: number): RouteContext["tree"] {
   const textOf = (url: string | { href: string }): string => (typeof url === "string" ? url : url.href);
   return {
     async get(url) {
-      const stored = await link.call("get", exchange, textOf(url));
+      const stored = await rpc.call("get", exchange, textOf(url));
       return stored && responseOf(exchange, stored);
     },
-    list: (prefix) => link.call("list", textOf(prefix)),
+    list: (prefix) => rpc.call("list", textOf(prefix)),
   };
 }
 
@@ -108,7 +110,7 @@ function responseOf(exchange: number, { status, headers, body }: WireResponse): 
 }
 
 function streamOf(exchange: number, body: WireRequest["body"]): ReadableStream | null {
-  return body && "loan" in body
-    ? bodies.borrow(exchange, body.loan, () => link.call("read", exchange, body.loan))
+  return body && "bodyId" in body
+    ? bodies.fromProxy(exchange, body.bodyId, () => rpc.call("read", exchange, body.bodyId))
     : null;
 }

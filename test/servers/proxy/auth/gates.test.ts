@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readBasic } from "../../../../servers/proxy/auth/basic.ts";
-import { createGate } from "../../../../servers/proxy/auth/create-gate.ts";
+import { createAuthenticator } from "../../../../servers/proxy/auth/create-gate.ts";
 import { readHtpasswd } from "../../../../servers/proxy/auth/read-htpasswd.ts";
 import { warnIfOpen } from "../../../../servers/proxy/auth/warn-if-open.ts";
 import { runProgram } from "../../../support/cli.ts";
@@ -13,14 +13,14 @@ const line = async (kind: string, user: string) =>
 const fileOf = (content: string | Buffer) => join(tempDir({ users: content }), "users");
 
 test("a single user needs both parts right, and nonanonymous needs a name", async () => {
-  const single = await createGate({ kind: "singleuser", user: "a", password: "b:c" }, () => {});
-  expect(single.admits("a", "b:c")).toBe(true);
-  expect([single.admits("a:b", "c"), single.admits("a", "b"), single.admits("A", "b:c")]).not.toContain(true);
-  const any = await createGate({ kind: "nonanonymous" }, () => {});
-  expect([any.admits("a", ""), any.admits("", "b")]).toEqual([true, false]);
+  const single = await createAuthenticator({ kind: "singleuser", user: "a", password: "b:c" }, () => {});
+  expect(single.accepts("a", "b:c")).toBe(true);
+  expect([single.accepts("a:b", "c"), single.accepts("a", "b"), single.accepts("A", "b:c")]).not.toContain(true);
+  const any = await createAuthenticator({ kind: "nonanonymous" }, () => {});
+  expect([any.accepts("a", ""), any.accepts("", "b")]).toEqual([true, false]);
 });
 
-test("a Basic login is read from UTF-8 or Latin-1, and nothing else is taken for one", () => {
+test("a Basic login is read from UTF-8 or Latin-1, and other headers are not read as a login", () => {
   for (const encoding of ["utf8", "latin1"] as const) {
     expect(readBasic(`basic ${Buffer.from("zoë:a:é", encoding).toString("base64")}`)).toEqual({
       user: "zoë",
@@ -32,12 +32,12 @@ test("a Basic login is read from UTF-8 or Latin-1, and nothing else is taken for
   }
 });
 
-test("other kinds of hash are refused by their line, which is not shown", async () => {
+test("other kinds of hash are reported by line number, without the line's text", async () => {
   const file = fileOf([await line("B", "a"), await line("d", "b"), await line("p", "c"), "secret"].join("\n"));
-  const error = await createGate({ kind: "htpasswd", file }, () => {}).catch((thrown) => thrown);
+  const error = await createAuthenticator({ kind: "htpasswd", file }, () => {}).catch((thrown) => thrown);
   expect(error.message.match(/(?<=users:)\d+/g)).toEqual(["2", "3", "4"]);
   expect(error.message).not.toContain("secret");
-  await expect(createGate({ kind: "htpasswd", file: `${file}x` }, () => {})).rejects.toThrow("no such file");
+  await expect(createAuthenticator({ kind: "htpasswd", file: `${file}x` }, () => {})).rejects.toThrow("no such file");
 });
 
 test("a file saved on Windows, with comments and a user twice, is read as Apache reads it", async () => {
@@ -46,7 +46,7 @@ test("a file saved on Windows, with comments and a user twice, is read as Apache
   for (const encoding of ["utf8", "utf16le"] as const) {
     expect(readHtpasswd(fileOf(Buffer.from(text, encoding)))).toEqual({
       users: new Map([["a", first.slice(2)]]),
-      faults: [],
+      errors: [],
     });
   }
 });

@@ -48,17 +48,17 @@ test.each<[string, boolean, boolean]>([
   ["!~q & ~c 404", false, true],
   ["!(~q ~m POST)", false, true],
   ["!!~q|~c 200", true, false],
-])("%s is %s of a request, and %s of its answer", async (text, ofRequest, ofAnswer) => {
+])("%s is %s for a request, and %s for its response", async (text, ofRequest, ofAnswer) => {
   const [flow, filter] = [posted(), parseFilter(text)];
   expect(await flow.matches(filter)).toBe(ofRequest);
   const headers = { "content-type": "application/json", "content-encoding": "gzip", "x-b": "2" };
-  flow.answer = { status: 404, ...message(headers, gzipSync("reply")) };
+  flow.response = { status: 404, ...message(headers, gzipSync("reply")) };
   expect(await flow.matches(filter)).toBe(ofAnswer);
 });
 
 test("a body is left unread where the rest of the filter decides", async () => {
   const flow = posted();
-  const { body } = flow.question;
+  const { body } = flow.request;
   expect(await flow.matches(parseFilter("~b ask & ~m GET"))).toBe(false);
   expect(body!.readableDidRead).toBe(false);
 });
@@ -69,9 +69,9 @@ test.each([
   ["is an event stream", { "content-type": "text/event-stream" }, "z"],
 ])("a body that %s is not matched, and arrives as it was", async (_, headers, body) => {
   const flow = posted(100);
-  flow.answer = { status: 200, ...message(headers, body) };
+  flow.response = { status: 200, ...message(headers, body) };
   expect(await flow.matches(parseFilter("~bs z"))).toBe(false);
-  expect(Buffer.concat(await flow.answer.body!.toArray())).toEqual(Buffer.from(body));
+  expect(Buffer.concat(await flow.response.body!.toArray())).toEqual(Buffer.from(body));
 });
 
 test.each([
@@ -82,18 +82,18 @@ test.each([
   ["~d ~q", "column 4: expected a pattern"],
   ["~c 4040", "column 4: ~c takes a status code"],
   ["~q (~s", "column 4: this ( is never closed"],
-  ["~q )", "column 4: this ) closes nothing"],
+  ["~q )", "column 4: this ) has no matching ("],
   ["~u 'a", "column 4: this quote is never closed"],
   ["~u a(b|c)", "column 5: a pattern with parentheses needs quotes"],
   ["~b [a", "column 4: "],
-  ["(".repeat(5000), "column 102: a filter nests at most 100 deep"],
-  ["!".repeat(5000), "nests at most"],
+  ["(".repeat(5000), "column 102: a filter may be nested at most 100 levels deep"],
+  ["!".repeat(5000), "nested at most"],
   ["a ".repeat(5000), "at most 8192 characters"],
-])("wrong filter %# is refused with its column", (text, error) => {
+])("invalid filter %# is refused with its column", (text, error) => {
   expect(() => parseFilter(text)).toThrow(error);
 });
 
-test("a header rule takes any separator, which its value may hold, and may leave the filter out", () => {
+test("a header rule takes any separator, which its value may contain, and may leave the filter out", () => {
   expect(parseSetHeader(":~q:Host:a.test:80")).toEqual({
     filter: { kind: "request" },
     name: "Host",
@@ -108,8 +108,8 @@ test.each([
   [":~q:Host", "column 2: expected a header's name"],
   [":~q ~x:A:hush", "column 5: ~x is not a test"],
   [":~q:A b:hush", "column 5: expected a header's name"],
-  [":~q:Content-Length:hush", "column 5: Content-Length belongs to one connection"],
-  [":~q:A:hush\r\nB", "column 11: a header cannot hold a control character"],
+  [":~q:Content-Length:hush", "column 5: Content-Length is managed by the proxy"],
+  [":~q:A:hush\r\nB", "column 11: a header cannot contain a control character"],
 ])("the header rule %j is refused with its column, and without its value", (text, error) => {
   expect(() => parseSetHeader(text)).toThrow(error);
   expect(() => parseSetHeader(text)).not.toThrow("hush");

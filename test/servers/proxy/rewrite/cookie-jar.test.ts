@@ -6,7 +6,7 @@ const SITE = new URL("https://www.a.test/app/login");
 
 function jarOf(...lines: string[]) {
   const jar = new CookieJar();
-  for (const line of lines) jar.take(SITE, line);
+  for (const line of lines) jar.add(SITE, line);
   return jar;
 }
 
@@ -19,7 +19,7 @@ test("a cookie goes back only to its scheme, host, port and path", () => {
   expect(others.map(sent)).toEqual(["", "", "", ""]);
 });
 
-test("a cookie ends when its time is up, however often it is used, or when the origin takes it back", () => {
+test("a cookie is removed when it expires, however often it is used, or when the origin deletes it", () => {
   vi.useFakeTimers({ toFake: ["Date"] });
   afterTest(() => void vi.useRealTimers());
   const jar = jarOf("a=1; Max-Age=10", "b=2", "c=3", "b=; Max-Age=0", "c=; Expires=Thu, 01 Jan 1970 00:00:00 GMT");
@@ -29,9 +29,9 @@ test("a cookie ends when its time is up, however often it is used, or when the o
   expect(jar.headerFor(SITE)).toBe("");
 });
 
-test("the jar is bounded in a cookie's size, in cookies and in origins", () => {
+test("the jar limits the size of a cookie, the number of cookies and the number of origins", () => {
   const jar = jarOf(...Array.from({ length: 60 }, (_, index) => `c${index}=1`), `big=${"x".repeat(4096)}`);
   expect(jar.headerFor(SITE)).toMatch(/^c10=1; .*c59=1$/);
-  for (let index = 0; index < 256; index++) jar.take(new URL(`https://h${index}.test`), "a=1");
+  for (let index = 0; index < 256; index++) jar.add(new URL(`https://h${index}.test`), "a=1");
   expect(jar.headerFor(SITE)).toBe("");
 });

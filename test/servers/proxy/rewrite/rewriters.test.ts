@@ -76,27 +76,30 @@ test("a body reaches the origin, with a length or in chunks, and each Set-Cookie
 test.each([
   ["streams", ":~s:X-Mark:1"],
   ["is held", ":~bs z:X-Mark:1"],
-])("while a body %s, a client that leaves ends its request, and a cut never looks whole", async (_, rule) => {
-  const responses: ServerResponse[] = [];
-  const origin = await startOrigin((request, response) => {
-    responses.push(response);
-    if (request.url !== "/silent") response.write("part", () => request.url === "/cut" && response.destroy());
-  });
-  const { start, get, warnings } = await startRewriting(rules(rule));
-  for (const path of ["/silent", "/slow"]) {
-    const request = start(origin.url + path, {}, "POST").on("error", () => {});
-    request.end("a");
-    await vi.waitFor(() => expect(responses).toHaveLength(1), PATIENT);
-    request.destroy();
-    await once(responses.pop()!, "close");
-  }
-  expect(warnings).toEqual([]);
-  const outcome = await get(`${origin.url}/cut`, {}, "POST").then(
-    ({ status }) => status,
-    () => "broken",
-  );
-  expect(["broken", 502]).toContain(outcome);
-});
+])(
+  "while a body %s, a client that leaves ends its request, and a truncated body never looks complete",
+  async (_, rule) => {
+    const responses: ServerResponse[] = [];
+    const origin = await startOrigin((request, response) => {
+      responses.push(response);
+      if (request.url !== "/silent") response.write("part", () => request.url === "/cut" && response.destroy());
+    });
+    const { start, get, warnings } = await startRewriting(rules(rule));
+    for (const path of ["/silent", "/slow"]) {
+      const request = start(origin.url + path, {}, "POST").on("error", () => {});
+      request.end("a");
+      await vi.waitFor(() => expect(responses).toHaveLength(1), PATIENT);
+      request.destroy();
+      await once(responses.pop()!, "close");
+    }
+    expect(warnings).toEqual([]);
+    const outcome = await get(`${origin.url}/cut`, {}, "POST").then(
+      ({ status }) => status,
+      () => "broken",
+    );
+    expect(["broken", 502]).toContain(outcome);
+  },
+);
 
 test("a body past the limit streams before it ends, is not matched, and is still stored", async () => {
   let slow!: ServerResponse;
@@ -127,7 +130,7 @@ test("git clones a mirror through a rewriter that reads its bodies", async () =>
   expect(proxy.warnings).toEqual([]);
 });
 
-test("rules replace, add up and remove, and a secret for the origin is not shown to the client", async () => {
+test("rules replace, append and remove headers, and a secret for the origin is not shown to the client", async () => {
   const origin = await startOrigin(() => ({ body: "a", headers: { "x-old": "1" } }));
   const { get } = await startRewriting(
     rules(":~q:X-A:1", ":~q:X-A:2", ":~s:X-Old:", ":X-Both:1", ":~c 404:X-No:1", ":~d 127:Authorization:Bearer hush"),
@@ -137,7 +140,7 @@ test("rules replace, add up and remove, and a secret for the origin is not shown
   expect(Object.keys(headers).filter((name) => /^x-(?!url)|^auth/.test(name))).toEqual(["x-both"]);
 });
 
-test("the answer to a changed request is not stored, and a changed answer is stored as the origin gave it", async () => {
+test("the response to a changed request is not stored, and a changed response is stored as the origin gave it", async () => {
   const origin = await startOrigin(({ headers }) => ({
     body: `${headers.host} ${headers["x-edition"]} ${headers.authorization}`,
     headers: { "content-type": "text/plain" },
@@ -178,7 +181,7 @@ const echo: Handler = ({ url, headers }) => ({
 test.each([
   ["POST", "/login"],
   ["GET", "/api/login"],
-])("a cookie from %s %s is lent to matching requests without one, which are not stored", async (method, login) => {
+])("a cookie from %s %s is added to matching requests without one, which are not stored", async (method, login) => {
   const [origin, other] = [await startOrigin(echo), await startOrigin(echo)];
   const { get, close, vault } = await startRewriting({ stickyCookie: parseFilter("~u /api") });
   await get(origin.url + login, {}, method);
@@ -190,7 +193,7 @@ test.each([
   expect([vault.record(`${origin.url}/api`), vault.text(`${origin.url}/public`)]).toEqual([undefined, "none"]);
 });
 
-test("the last Authorization that its origin accepted is lent to matching requests without one", async () => {
+test("the last Authorization that its origin accepted is added to matching requests without one", async () => {
   const [origin, other] = [await startOrigin(echo), await startOrigin(echo)];
   const { get } = await startRewriting({ stickyAuth: parseFilter("~u /api") });
   await get(`${origin.url}/login`, { authorization: "Basic right" });

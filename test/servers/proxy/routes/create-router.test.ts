@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { mappedUrl } from "../../../../servers/proxy/routes/address.ts";
-import { concerns } from "../../../../servers/proxy/routes/concerns.ts";
+import { routesApplyTo } from "../../../../servers/proxy/routes/concerns.ts";
 import { createRouter } from "../../../../servers/proxy/routes/thread/create-router.ts";
 
 function planOf(setUp: (router: any) => void) {
@@ -9,8 +9,8 @@ function planOf(setUp: (router: any) => void) {
   return finish();
 }
 
-test("only a request that a route or an option is about leaves the fast path", () => {
-  const plan = planOf((router) => {
+test("only a request that a route or an option applies to leaves the fast path", () => {
+  const table = planOf((router) => {
     router.configure({
       defaultHost: "a.test",
       blockedHosts: ["b.test"],
@@ -21,7 +21,7 @@ test("only a request that a route or an option is about leaves the fast path", (
     router.onResponse("/out", () => {});
   });
   const leaves = (url: string, method = "GET", headers = {}) =>
-    concerns(plan, { method, url: new URL(`http://${url}`), incoming: { headers } } as any);
+    routesApplyTo(table, { method, url: new URL(`http://${url}`), incoming: { headers } } as any);
   const urls = ["a.test/in", "a.test/out", "a.test/other", "b.test/", "c.test/", "d.test/out"];
   expect(urls.filter((url) => leaves(url))).toEqual(["a.test/out", "b.test/", "c.test/"]);
   expect([leaves("a.test/in", "POST"), leaves("d.test/", "GET", { "x-real-ip": "1" })]).toEqual([true, true]);
@@ -32,18 +32,18 @@ test.each([
   ["b.test:1", "https://b.test:1//x?q"],
   ["http://b.test/base/", "http://b.test/base//x?q"],
 ])("a mapping to %s leads to %s", (to, href) => {
-  const plan = planOf((router) => router.configure({ hostMapping: [[/^a\./g, to]] }));
-  for (const _ of [1, 2]) expect(mappedUrl(plan, new URL("https://a.test:8443//x?q"))?.href).toBe(href);
+  const table = planOf((router) => router.configure({ hostMapping: [[/^a\./g, to]] }));
+  for (const _ of [1, 2]) expect(mappedUrl(table, new URL("https://a.test:8443//x?q"))?.href).toBe(href);
 });
 
 test.each<[string, (router: any) => void]>([
-  ["is not a pattern", (router) => router.onRequest("https://a.test/x", () => {})],
-  ["is not a pattern", (router) => router.onRequest("get /x", () => {})],
+  ["is not a valid pattern", (router) => router.onRequest("https://a.test/x", () => {})],
+  ["is not a valid pattern", (router) => router.onRequest("get /x", () => {})],
   ["a pattern and a function", (router) => router.onRequest("/x")],
   ["onError must be", (router) => router.onRequest("/x", () => {}, { onError: true })],
-  ["is not a host", (router) => router.configure({ blockedHosts: ["https://a.test"] })],
+  ["is not a valid host", (router) => router.configure({ blockedHosts: ["https://a.test"] })],
   ["[from, to] pairs", (router) => router.configure({ hostMapping: { a: "b" } })],
   ["no credentials", (router) => router.configure({ hostMapping: [["a", "https://u:p@b"]] })],
-])("a wrong call is told: %s", (message, setUp) => {
+])("an invalid call is reported: %s", (message, setUp) => {
   expect(() => planOf(setUp)).toThrow(message);
 });

@@ -17,16 +17,16 @@ test.each([
   expect(matchPath(parsePath(pattern), path)).toEqual(params);
 });
 
-test("a path that would keep a RegExp busy for years is turned down", () => {
+test("a path that would keep a RegExp busy for years is rejected", () => {
   expect(matchPath(parsePath("/{a}-{b}-{c}-{d:path}-{e}.tgz"), `/${"-".repeat(8000)}`)).toBeUndefined();
 });
 
 test.each([
-  ["/{a", "no partner"],
+  ["/{a", "unmatched brace"],
   ["/{a:q}", "unknown type"],
   ["/{a}/{a}", "two parameters"],
   ["/{a b}", "must be {name}"],
-  ["/a?b", "no query"],
+  ["/a?b", "cannot contain a query"],
 ])("%s is refused", (pattern, message) => {
   expect(() => parsePath(pattern)).toThrow(message);
 });

@@ -24,7 +24,7 @@ function searchIn(root, absentUrls = []) {
 const numbered = (count) => Array.from({ length: count }, (_, n) => `https://a.test/${`${n}`.padStart(6, "0")}`);
 const urlsOf = ({ page }) => page.map(({ url }) => url);
 
-test("the pages hold every entry once, in order, and a link to the next stays short", async () => {
+test("the pages list every item once, in order, and a link to the next stays short", async () => {
   const urls = numbered(250).map((url) => `${url}/${"long".repeat(500)}`);
   const search = searchIn(tempDir(), urls);
   const first = await search();
@@ -42,7 +42,7 @@ test("a search needs every word, in any case, escaped or not", async () => {
   expect(await search(".*")).toMatchObject({ matches: 0, kinds: { absent: 3 } });
 });
 
-test("a tree of the Python url-vault shows its files and mirrors, but no link and no mirror's insides", async () => {
+test("a tree of the Python url-vault shows its files and mirrors, but no symlinks and no files inside mirrors", async () => {
   const root = tempDir({
     "https/a.test/__root__": "home",
     "https/a.test/get/__query__/v%3D1": "one",

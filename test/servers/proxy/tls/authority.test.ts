@@ -51,7 +51,7 @@ test("the CA is made once, and only its owner can read the key", async () => {
   expect((await loadAuthority(dir)).fingerprint).toBe(first.fingerprint);
 });
 
-test("starts at the same instant agree on one CA", async () => {
+test("proxies that start at the same time agree on one CA", async () => {
   const dir = tempDir();
   const all = await Promise.all([1, 2, 3, 4].map(() => loadAuthority(dir)));
   expect(new Set(all.map(({ pem }) => pem))).toEqual(new Set([read(dir, "ca.pem")]));

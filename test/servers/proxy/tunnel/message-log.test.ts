@@ -16,7 +16,7 @@ test.each([
   "GET /a?sig=§§§ HTTP/1.1",
   "PASS §§§",
   "a1 login ann §§§",
-])("the secret in %j is masked, wherever the message is cut", (line) => {
+])("the secret in %j is masked, wherever the message is split", (line) => {
   const text = `A: b\r\n${line}\r\nC: d\r\n`;
   for (let cut = 1; cut < text.length; cut++) {
     const shown = logged(text.slice(0, cut), text.slice(cut)).join("").replaceAll("-> ", "");
@@ -34,6 +34,6 @@ test("a URL's password is masked", () => {
   expect(logged("GET http://ann:b@a.test/\n")).toEqual(["-> GET http://***\\n"]);
 });
 
-test("a long talk is logged only at its start", () => {
+test("only the first messages of a long connection are logged", () => {
   expect(logged(...Array(1500).fill("a")).slice(999)).toEqual(["-> a", "-> further messages are not logged"]);
 });

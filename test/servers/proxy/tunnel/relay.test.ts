@@ -7,7 +7,7 @@ import { LOGIN, talk, tcpOrigin, tunnelProxy } from "../../../support/tunnels.ts
 afterEach(() => void vi.useRealTimers());
 
 const echo = (socket: Socket) => socket.pipe(socket);
-/** Speaks first, and answers only once the client has ended. */
+/** Sends first, and responds only after the client has ended. */
 const counter = async (socket: Socket) => {
   socket.write("220 hello\r\n");
   socket.end(`got ${(await talk(socket).ended).length}`);
@@ -27,7 +27,7 @@ test("CONNECT needs the password, and what runs inside it does not", async () =>
   expect(await ask("ann:sé:same")).toMatch(/<plain>$/);
 });
 
-test.each(["ignore", "tcp"])("under --%s the server may speak first, and a half-close passes on", async (mode) => {
+test.each(["ignore", "tcp"])("under --%s the server may send first, and a half-close is forwarded", async (mode) => {
   const { target } = await tcpOrigin(counter);
   const proxy = await tunnelProxy({ [mode]: [/^127\.0\.0\.1:\d+$/] }, {});
   const client = await proxy.tunnel(target);
@@ -52,7 +52,7 @@ test("an origin's reset reaches the client as a reset", async () => {
   expect((await once(client.socket, "error"))[0].code).toBe("ECONNRESET");
 });
 
-test("an ignored tunnel shows the origin's own certificate, and other tunnels are served as ever", async () => {
+test("an ignored tunnel shows the origin's own certificate, and other tunnels are served as usual", async () => {
   const certificate = await testCertificate();
   const { target } = await tcpOrigin(echo, certificate);
   const proxy = await tunnelProxy({ ignore: [/^127/], tcp: [/^127/] }, {});
@@ -65,7 +65,7 @@ test("an ignored tunnel shows the origin's own certificate, and other tunnels ar
   expect(await other.ended).toMatch(/<plain>$/);
 });
 
-test("--tcp reads inside TLS of any protocol, but only from an origin that verifies", async () => {
+test("--tcp reads inside TLS of any protocol, but only from an origin with a valid certificate", async () => {
   const [trusted, unknown] = await Promise.all([testCertificate(), testCertificate()]);
   const [good, bad] = [await tcpOrigin(counter, trusted), await tcpOrigin(counter, unknown)];
   const proxy = await tunnelProxy({ tcp: [/./] }, { caFile: trusted.caFile });

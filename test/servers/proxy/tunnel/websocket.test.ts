@@ -10,7 +10,7 @@ afterEach(() => void vi.useRealTimers());
 const opening = (target: string, headers = "") =>
   `GET ${target} HTTP/1.1\r\nHost: a.test\r\nConnection: keep-alive, Upgrade\r\nUpgrade: WebSocket\r\n${headers}\r\n`;
 
-/** Switches, sends the request back in the same packet, and then echoes. */
+/** Switches protocols, sends the request back in the same packet, and then echoes. */
 async function mirror(socket: Socket) {
   const [head] = await once(socket, "data");
   socket.write(
@@ -28,7 +28,7 @@ async function converse(client: ReturnType<typeof talk>, request: string) {
   return text;
 }
 
-test("a WebSocket passes as a plain request, in a tunnel, and in TLS", async () => {
+test("a WebSocket is forwarded as a plain request, in a tunnel, and in TLS", async () => {
   const certificate = await testCertificate();
   const [plain, secure] = [await tcpOrigin(mirror), await tcpOrigin(mirror, certificate)];
   const proxy = await tunnelProxy({}, { caFile: certificate.caFile });
@@ -39,7 +39,7 @@ test("a WebSocket passes as a plain request, in a tunnel, and in TLS", async () 
   await converse(await proxy.secureTunnel(secure.target), opening("/a"));
 });
 
-test("a WebSocket passes in reverse mode, with the proxy's password asked for and not passed on", async () => {
+test("a WebSocket works in reverse mode, where the proxy's password is required but not forwarded", async () => {
   const { target, sockets } = await tcpOrigin(mirror);
   const proxy = await tunnelProxy({ ...LOGIN, reverse: new URL(`http://${target}/`) }, {});
   const stranger = proxy.dial();
@@ -50,7 +50,7 @@ test("a WebSocket passes in reverse mode, with the proxy's password asked for an
   expect(await converse(proxy.dial(), opening("/a", login))).not.toMatch(/authorization/i);
 });
 
-test("an idle WebSocket is no stall", async () => {
+test("an idle WebSocket is not closed as stalled", async () => {
   const { target } = await tcpOrigin(mirror);
   vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
   const client = (await tunnelProxy({}, {})).dial();
@@ -61,7 +61,7 @@ test("an idle WebSocket is no stall", async () => {
   expect(await client.ended).toMatch(/late$/);
 });
 
-test("an origin's refusal is passed on whole, and a denied or doubtful origin is sent nothing", async () => {
+test("an origin's refusal is forwarded in full, and a denied or unverified origin is sent nothing", async () => {
   const origin = await startOrigin({ "/": { status: 403, body: `${"a".repeat(500_000)}!` } });
   const doubtful = await startOrigin({}, { tls: true });
   const proxy = await tunnelProxy({}, { denyHosts: [{ host: "localhost" }] });
@@ -76,7 +76,7 @@ test("an origin's refusal is passed on whole, and a denied or doubtful origin is
   expect([origin.requests.length, doubtful.requests.length]).toEqual([1, 0]);
 });
 
-test("offline a WebSocket is refused, whether or not the tree has the URL, and is no miss", async () => {
+test("offline a WebSocket is refused, whether or not the tree has the URL, and is not logged as a miss", async () => {
   const proxy = await tunnelProxy({});
   for (const url of ["http://a.test/x", "ws://a.test/y"]) {
     const client = proxy.dial();
@@ -86,7 +86,7 @@ test("offline a WebSocket is refused, whether or not the tree has the URL, and i
   expect(proxy.counts).toEqual({ hits: 0, misses: 0 });
 });
 
-test("another upgrade is ignored: its body arrives, and the connection serves on", async () => {
+test("another upgrade is ignored: its body arrives, and the connection stays usable", async () => {
   const origin = await startOrigin(async (request) => `<${Buffer.concat(await request.toArray())}>`);
   const client = (await tunnelProxy({}, {})).dial();
   client.send(`POST ${origin.url}/ HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: h2c\r\n`);
