@@ -1,4 +1,3 @@
-import { runHandlers } from "./answer.ts";
 import type { Handler, ProxyContext } from "./handler.ts";
 import { composeHandlers } from "./handlers/compose.ts";
 import { queryFallbackHandler, typeFallbackHandler } from "./handlers/fallback.ts";
@@ -10,6 +9,7 @@ import { rewriteHandler } from "./handlers/rewrite.ts";
 import { statusPageHandler } from "./handlers/status-page.ts";
 import { webSocketHandler } from "./handlers/websocket.ts";
 import type { Rewriter } from "./rewrite/rewriter.ts";
+import { runHandlers } from "./run-handlers.ts";
 
 /** The proxy's handlers, in order. The first one that accepts a request sends the response. */
 export async function createHandlers(context: ProxyContext): Promise<Handler[]> {
@@ -35,7 +35,7 @@ export async function createHandlers(context: ProxyContext): Promise<Handler[]> 
 async function createRewriters(context: ProxyContext): Promise<Rewriter[]> {
   const { reverse, routes, stickyCookie, stickyAuth, setHeaders, streamBytes } = context.options.modes ?? {};
   return [
-    reverse && (await (await import("./reverse/lead-back.ts")).reverseRewriter(reverse, context.options.warn)),
+    reverse && (await (await import("./reverse/reverse-rewriter.ts")).reverseRewriter(reverse, context.options.warn)),
     routes && (await (await import("./routes/routes-rewriter.ts")).routesRewriter(context, routes)),
     stickyCookie && (await import("./rewrite/sticky-cookies.ts")).stickyCookies(stickyCookie, streamBytes),
     stickyAuth && (await import("./rewrite/sticky-auth.ts")).stickyAuth(stickyAuth, streamBytes),

@@ -3,12 +3,12 @@ import { createServer, type Server, type Socket } from "node:net";
 import { endpointOf } from "../../core/hosts.ts";
 import { MAX_URL_LENGTH } from "../../core/url.ts";
 import { type Connection, Connections } from "../connections.ts";
-import type { Authenticator } from "./auth/gate.ts";
+import type { Authenticator } from "./auth/authenticator.ts";
 import type { Arrival } from "./read-request.ts";
 import type { SocksHandshake } from "./socks/handshake.ts";
 import { readConnect, refuseConnect } from "./tunnel/connect.ts";
-import { targetByName } from "./tunnel/name-target.ts";
 import { peekByte, TLS_HANDSHAKE } from "./tunnel/read-message.ts";
+import { targetByName } from "./tunnel/target-by-name.ts";
 import type { Relay, TunnelRequest } from "./tunnel/tunnel.ts";
 import { lastResponse, ProxyMessage } from "./tunnel/upgrade.ts";
 

@@ -6,7 +6,7 @@ import { endpointOf } from "../../core/hosts.ts";
 import { parseUrl } from "../../core/url.ts";
 import type { ProxyOptions } from "./options.ts";
 import type { ProxyRequest } from "./request.ts";
-import { toOriginUrl } from "./reverse/mirror.ts";
+import { toOriginUrl } from "./reverse/map-url.ts";
 import { ipAddress, isPlainHost, REVERSE_STATUS_FOLDER } from "./status/address.ts";
 
 /** How a connection reached the HTTP parser. */

@@ -3,7 +3,6 @@ import { explain } from "../../core/error.ts";
 import { Tree } from "../../vault/tree.ts";
 import { listen } from "../listen.ts";
 import { sendText } from "../send-text.ts";
-import { runHandlers } from "./answer.ts";
 import { warnIfOpen } from "./auth/warn-if-open.ts";
 import type { ProxyContext } from "./handler.ts";
 import { createHandlers } from "./handlers.ts";
@@ -12,6 +11,7 @@ import { Misses } from "./misses.ts";
 import type { ProxyOptions } from "./options.ts";
 import { readRequest } from "./read-request.ts";
 import type { ProxyRequest } from "./request.ts";
+import { runHandlers } from "./run-handlers.ts";
 import { tlsAcceptor } from "./tls/accept-tls.ts";
 import { loadAuthority } from "./tls/authority.ts";
 import { tunnelHooks } from "./tunnel/tunnel-hooks.ts";
@@ -29,7 +29,8 @@ const ONLINE_WORK_AHEAD = 16;
 export async function startProxy(options: ProxyOptions): Promise<RunningProxy> {
   const { authentication } = options.modes ?? {};
   const authenticator =
-    authentication && (await (await import("./auth/create-gate.ts")).createAuthenticator(authentication, options.warn));
+    authentication &&
+    (await (await import("./auth/create-authenticator.ts")).createAuthenticator(authentication, options.warn));
   const tree = new Tree(options.root);
   const authority = await loadAuthority(options.caDir);
   const misses = await Misses.open(options, tree);

@@ -1,8 +1,7 @@
 import { decodeContent } from "../../../core/decompress/content-encoding.ts";
 import { DEFAULT_STREAM_BYTES } from "../modes.ts";
-import { bufferBody } from "../rewrite/hold-body.ts";
+import { bufferBody } from "../rewrite/buffer-body.ts";
 import type { RewriterRequest, RewriterResponse } from "../rewrite/rewriter.ts";
-import type { Filter } from "./filter.ts";
 import {
   evaluate,
   evaluateRequestLine,
@@ -11,7 +10,8 @@ import {
   hasTest,
   some,
   testRequestLine,
-} from "./judge.ts";
+} from "./evaluate.ts";
+import type { Filter } from "./filter.ts";
 
 type Message = RewriterRequest | RewriterResponse;
 

@@ -4,7 +4,7 @@ import { objectFormatOf, readHead, readRefs } from "../../../git/refs.ts";
 import { ScratchRepo } from "../../../git/scratch-repo.ts";
 import { shareObjects } from "../../../git/share-objects.ts";
 import type { ProxyRequest } from "../request.ts";
-import { busyError } from "./refusal.ts";
+import { busyError } from "./git-request-error.ts";
 
 /** What a request gets when it is allowed to run git. */
 export interface GitSlot {

@@ -6,8 +6,8 @@ import type { ProxyContext } from "../handler.ts";
 import { isRead, type ProxyRequest } from "../request.ts";
 import { sendMirrorFile, sendRefList, sendRefListWithoutGit } from "./dumb.ts";
 import { GitQueue } from "./git-queue.ts";
+import { GitRequestError } from "./git-request-error.ts";
 import { MAX_TOTAL_WANTS_BYTES, readWants } from "./read-wants.ts";
-import { GitRequestError } from "./refusal.ts";
 import { sendAdvertisement, sendUploadPackResult } from "./smart.ts";
 
 /** Serves git mirrors, read-only. */

@@ -3,7 +3,7 @@ import { isTooLarge } from "../../../core/decompress/limits.ts";
 import { decompress } from "../../../core/decompress/zlib.ts";
 import type { Share } from "../../memory-pool.ts";
 import { peekBody } from "../../peek-body.ts";
-import { busyError, GitRequestError } from "./refusal.ts";
+import { busyError, GitRequestError } from "./git-request-error.ts";
 
 /** A clone sends 50 bytes for each ref that it wants, so this is enough for 670,000 refs. */
 const MAX_MIB = 32;

@@ -7,8 +7,8 @@ import { GitExit, isolatedEnvironment } from "../../../git/run-git.ts";
 import { CACHE_HEADER } from "../handler.ts";
 import type { ProxyRequest } from "../request.ts";
 import type { GitSlot } from "./git-queue.ts";
+import { GitRequestError } from "./git-request-error.ts";
 import type { Wants } from "./read-wants.ts";
-import { GitRequestError } from "./refusal.ts";
 
 const SERVICE_LINE = "001e# service=git-upload-pack\n0000";
 const UPLOAD_PACK = ["-c", `uploadpack.hideRefs=${PRIVATE_REFS}`, "upload-pack", "--strict", "--stateless-rpc"];

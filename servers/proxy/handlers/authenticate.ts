@@ -1,6 +1,6 @@
 import { sendText } from "../../send-text.ts";
+import type { Authenticator } from "../auth/authenticator.ts";
 import { CHALLENGE, readBasic } from "../auth/basic.ts";
-import type { Authenticator } from "../auth/gate.ts";
 import type { Handler } from "../handler.ts";
 import type { ProxyRequest } from "../request.ts";
 

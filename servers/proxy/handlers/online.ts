@@ -1,10 +1,10 @@
 import { normalizeAccept } from "../../../ecosystems/accept.ts";
 import type { Handler, ProxyContext } from "../handler.ts";
-import type { SharedFetch } from "../online/flight.ts";
-import { SharedFetches } from "../online/flights.ts";
 import { forward } from "../online/forward.ts";
 import { isRepeatable, isStorable } from "../online/request-kinds.ts";
-import { sendErrorPage, sendFailure, sendStored } from "../online/send-verdict.ts";
+import { sendErrorPage, sendFailure, sendStored } from "../online/send-outcome.ts";
+import type { SharedFetch } from "../online/shared-fetch.ts";
+import { SharedFetches } from "../online/shared-fetches.ts";
 import { streamBody } from "../online/stream-body.ts";
 import type { Upstream } from "../online/upstream.ts";
 import type { ProxyRequest } from "../request.ts";

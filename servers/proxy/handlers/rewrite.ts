@@ -2,7 +2,7 @@ import { errorCode } from "../../../core/error.ts";
 import { sendText } from "../../send-text.ts";
 import type { Handler } from "../handler.ts";
 import type { ProxyRequest } from "../request.ts";
-import { handlerCaller } from "../rewrite/ask-handlers.ts";
+import { handlerCaller } from "../rewrite/call-handlers.ts";
 import { sendRewriterResponse, toRewriterRequest } from "../rewrite/client-side.ts";
 import type { Next, Rewriter } from "../rewrite/rewriter.ts";
 

@@ -21,7 +21,7 @@ export function webSocketHandler({ upstream, options }: ProxyContext, rewriters:
       rewritten = routed;
     }
     if (!upstream) return sendText(request.response, 501, OFFLINE);
-    const { forwardWebSocket } = await import("../tunnel/pass-websocket.ts");
+    const { forwardWebSocket } = await import("../tunnel/forward-websocket.ts");
     const { url, headers } = rewritten;
     const userinfo = url.origin === request.url.origin ? request.userinfo : undefined;
     return forwardWebSocket({ ...request, url, userinfo }, headers, upstream, options.warn);

@@ -4,10 +4,10 @@ import { basicAuthorization } from "../../../net/credentials.ts";
 import { statusFailure } from "../../../net/failure.ts";
 import type { ProxyRequest } from "../request.ts";
 import { copyOfBody } from "./copy-of-body.ts";
-import { toUpstreamFailure } from "./fault-of.ts";
 import { requestHeaders, responseHeaders } from "./headers.ts";
-import { ResponseStream } from "./reply.ts";
 import { mayUseOperatorCredentials } from "./request-kinds.ts";
+import { ResponseStream } from "./response-stream.ts";
+import { toUpstreamFailure } from "./to-upstream-failure.ts";
 import { CLIENT, type Upstream, type UpstreamFailure } from "./upstream.ts";
 
 /**

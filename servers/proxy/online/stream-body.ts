@@ -4,7 +4,7 @@ import type { ProxyRequest } from "../request.ts";
 import { type Part, partHeaders, type Selectable, selectPart } from "../select-part.ts";
 import type { GrowingBody } from "./growing-body.ts";
 import { withCacheStatus } from "./headers.ts";
-import { ResponseStream } from "./reply.ts";
+import { ResponseStream } from "./response-stream.ts";
 
 /**
  * Serves a body that is still downloading, with the headers that a later hit will have. Returns undefined, and leaves

@@ -1,9 +1,9 @@
 // Converts the client's request for the rewriters, and sends their response to the client.
 
 import { copyOfBody } from "../online/copy-of-body.ts";
-import { ResponseStream } from "../online/reply.ts";
+import { ResponseStream } from "../online/response-stream.ts";
 import type { ProxyRequest } from "../request.ts";
-import { headersOf } from "./ask-handlers.ts";
+import { headersOf } from "./call-handlers.ts";
 import type { RewriterRequest, RewriterResponse } from "./rewriter.ts";
 
 export function toRewriterRequest(request: ProxyRequest): RewriterRequest {

@@ -1,5 +1,5 @@
+import { evaluateRequestLine, hasTest } from "../filter/evaluate.ts";
 import { Flow } from "../filter/flow.ts";
-import { evaluateRequestLine, hasTest } from "../filter/judge.ts";
 import type { SetHeader } from "../modes.ts";
 import { CREDENTIAL_HEADER } from "../online/request-kinds.ts";
 import type { Rewriter } from "./rewriter.ts";

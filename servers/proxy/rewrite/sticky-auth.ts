@@ -1,6 +1,6 @@
+import { evaluateHost, evaluateRequestLine } from "../filter/evaluate.ts";
 import type { Filter } from "../filter/filter.ts";
 import { Flow } from "../filter/flow.ts";
-import { evaluateHost, evaluateRequestLine } from "../filter/judge.ts";
 import { CACHE_HEADER } from "../handler.ts";
 import { ByOrigin } from "./by-origin.ts";
 import type { Rewriter } from "./rewriter.ts";

@@ -1,6 +1,6 @@
+import { evaluateHost } from "../filter/evaluate.ts";
 import type { Filter } from "../filter/filter.ts";
 import { Flow } from "../filter/flow.ts";
-import { evaluateHost } from "../filter/judge.ts";
 import { CookieJar } from "./cookie-jar.ts";
 import type { Rewriter } from "./rewriter.ts";
 

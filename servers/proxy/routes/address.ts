@@ -1,7 +1,7 @@
 // Works out a request's destination from its `X-Forwarded-*` headers and the host mapping.
 import { endpointOf, matchesAnyHost, matchesHost } from "../../../core/hosts.ts";
 import type { RewriterRequest } from "../rewrite/rewriter.ts";
-import type { RouteTable } from "./plan.ts";
+import type { RouteTable } from "./route-table.ts";
 
 export const FORWARDED_HEADERS = [
   ...["for", "host", "port", "proto", "server"].map((name) => `x-forwarded-${name}`),

@@ -5,8 +5,13 @@ import { parseUrl } from "../../../core/url.ts";
 import type { Share } from "../../memory-pool.ts";
 import { endToEnd } from "../online/headers.ts";
 import type { ProxyRequest } from "../request.ts";
-import { bufferShare } from "../rewrite/hold-body.ts";
+import { bufferShare } from "../rewrite/buffer-body.ts";
 import { BODY_SPECIFIC_HEADERS, type RewriterRequest, type RewriterResponse } from "../rewrite/rewriter.ts";
+import type { LoadedRoutes } from "./loaded-routes.ts";
+import type { Params } from "./path-pattern.ts";
+import { ReplayableBody } from "./replayable-body.ts";
+import type { Route } from "./route-table.ts";
+import { CallNotStartedError, type RouteThread, withTimeout } from "./route-thread.ts";
 import {
   type HandlerCall,
   type HeaderList,
@@ -15,12 +20,7 @@ import {
   type WireBody,
   type WireRequest,
   type WireResponse,
-} from "./link.ts";
-import type { LoadedRoutes } from "./loaded-routes.ts";
-import { ReplayableBody } from "./loan.ts";
-import type { Params } from "./path-pattern.ts";
-import type { Route } from "./plan.ts";
-import { CallNotStartedError, type RouteThread, withTimeout } from "./route-thread.ts";
+} from "./rpc.ts";
 
 export type Report = (handler: string, error: SerializedError) => void;
 

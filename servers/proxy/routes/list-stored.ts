@@ -4,7 +4,7 @@ import { isMissing } from "../../../core/error.ts";
 import { parseUrl, percentDecode } from "../../../core/url.ts";
 import { HASH_MARK, keyOf, SELF, withHash } from "../../../vault/layout.ts";
 import type { Tree } from "../../../vault/tree.ts";
-import { likelyUrl } from "../status/holdings.ts";
+import { likelyUrl } from "../status/tree-items.ts";
 
 const MAX_LISTED = 100_000;
 /** How many items to process before other requests get a turn. */

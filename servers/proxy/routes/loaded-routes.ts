@@ -1,8 +1,8 @@
 import { VaultError } from "../../../core/error.ts";
-import { describeLoadError } from "./describe-fault.ts";
-import { type ProxyCalls, serializeError, type ThreadData } from "./link.ts";
-import { ROUTE_TIMEOUT_MS, type RouteTable } from "./plan.ts";
+import { describeLoadError } from "./describe-error.ts";
+import { ROUTE_TIMEOUT_MS, type RouteTable } from "./route-table.ts";
 import { RouteThread, withTimeout } from "./route-thread.ts";
+import { type ProxyCalls, serializeError, type ThreadData } from "./rpc.ts";
 
 type RoutesSource = Omit<ThreadData, "lastStarted">;
 

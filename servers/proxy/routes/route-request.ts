@@ -4,8 +4,8 @@ import { CACHE_HEADER } from "../handler.ts";
 import type { Next, RewriterRequest, RewriterResponse } from "../rewrite/rewriter.ts";
 import { FORWARDED_HEADERS, forwardedUrl, isBlocked, mappedUrl, withoutCrossOriginCredentials } from "./address.ts";
 import type { Exchange, Report } from "./exchange.ts";
-import { type SerializedError, serializeError, type WireRequest } from "./link.ts";
-import { findRoute, ROUTE_TIMEOUT_MS, type RouteMatch, type RouteTable } from "./plan.ts";
+import { findRoute, ROUTE_TIMEOUT_MS, type RouteMatch, type RouteTable } from "./route-table.ts";
+import { type SerializedError, serializeError, type WireRequest } from "./rpc.ts";
 
 export interface Routing {
   table: RouteTable;

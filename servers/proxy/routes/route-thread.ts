@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { type ProxyCalls, RpcChannel, type ThreadCalls, type ThreadData } from "./link.ts";
+import { type ProxyCalls, RpcChannel, type ThreadCalls, type ThreadData } from "./rpc.ts";
 
 /** How long the routes' code may block its thread. */
 const MAX_BLOCKED_MS = 5000;

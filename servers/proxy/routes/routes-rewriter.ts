@@ -3,20 +3,20 @@ import { atFile, VaultError } from "../../../core/error.ts";
 import { decodeText, TextError } from "../../../core/text.ts";
 import { parseUrl } from "../../../core/url.ts";
 import { sendText } from "../../send-text.ts";
-import { runHandlers } from "../answer.ts";
 import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
 import { hitHandler } from "../handlers/hit.ts";
 import { DEFAULT_STREAM_BYTES } from "../modes.ts";
 import type { ProxyRequest } from "../request.ts";
-import { handlerCaller } from "../rewrite/ask-handlers.ts";
+import { handlerCaller } from "../rewrite/call-handlers.ts";
 import type { Rewriter } from "../rewrite/rewriter.ts";
-import { routesApplyTo } from "./concerns.ts";
-import { describeError } from "./describe-fault.ts";
+import { runHandlers } from "../run-handlers.ts";
+import { describeError } from "./describe-error.ts";
 import { Exchange, type Report } from "./exchange.ts";
-import type { ProxyCalls } from "./link.ts";
 import { listStored } from "./list-stored.ts";
 import { LoadedRoutes } from "./loaded-routes.ts";
 import { type Routing, routeRequest, routeWebSocket } from "./route-request.ts";
+import { routesApplyTo } from "./routes-apply-to.ts";
+import type { ProxyCalls } from "./rpc.ts";
 import { watchRoutes } from "./watch-routes.ts";
 
 /** `--routes FILE`. Throws an `input` error if the file does not load. */

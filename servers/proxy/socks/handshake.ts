@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { LRUCache } from "lru-cache";
-import type { Authenticator } from "../auth/gate.ts";
+import type { Authenticator } from "../auth/authenticator.ts";
 import { peekByte, readMessage } from "../tunnel/read-message.ts";
 import { hangUp, type TunnelRequest } from "../tunnel/tunnel.ts";
 import { ADDRESS, LOGIN_VERSION, parseGreeting, parseLogin, parseRequest, REPLY, VERSION } from "./parse.ts";

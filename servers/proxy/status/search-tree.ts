@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Tree } from "../../../vault/tree.ts";
-import { type TreeItem, treeItems } from "./holdings.ts";
+import { type TreeItem, treeItems } from "./tree-items.ts";
 
 export interface TreeQuery {
   /** Words that must all appear in the URL, ignoring case. */

@@ -1,10 +1,10 @@
 import { formatCount, formatSize } from "../../../core/units.ts";
 import { type Html, html } from "../../html.ts";
 import { figures, time } from "../../page-parts.ts";
-import type { TreeItem } from "./holdings.ts";
 import { searchForm, urlCell } from "./parts.ts";
 import type { SearchResult, TreeQuery } from "./search-tree.ts";
 import type { Page } from "./send-page.ts";
+import type { TreeItem } from "./tree-items.ts";
 
 const KINDS = { body: "file", mirror: "git mirror", redirect: "redirect", absent: "not at the origin" };
 

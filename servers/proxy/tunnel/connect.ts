@@ -1,7 +1,7 @@
 import { type IncomingMessage, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
+import type { Authenticator } from "../auth/authenticator.ts";
 import { CHALLENGE, readBasic } from "../auth/basic.ts";
-import type { Authenticator } from "../auth/gate.ts";
 import { hangUp, isTarget, type TunnelRequest } from "./tunnel.ts";
 
 /** Undefined if the client has been refused. */

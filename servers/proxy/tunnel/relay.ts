@@ -3,7 +3,7 @@ import type { TLSSocket } from "node:tls";
 import { type Endpoint, endpointOf } from "../../../core/hosts.ts";
 import { authorityOf } from "../../../net/proxy-handshake.ts";
 import type { ListenerHooks } from "../listener.ts";
-import { toUpstreamFailure } from "../online/fault-of.ts";
+import { toUpstreamFailure } from "../online/to-upstream-failure.ts";
 import type { Upstream } from "../online/upstream.ts";
 import type { ProxyOptions } from "../options.ts";
 import { messageLog } from "./message-log.ts";

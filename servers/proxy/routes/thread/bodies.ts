@@ -1,6 +1,6 @@
 // Bodies in the routes' thread. Bytes are sent between the threads only when the receiver asks for them.
 import { setImmediate } from "node:timers/promises";
-import type { WireBody } from "../link.ts";
+import type { WireBody } from "../rpc.ts";
 
 type Reader = ReadableStreamDefaultReader<unknown>;
 type Step = ReturnType<Reader["read"]>;

@@ -2,7 +2,7 @@ import { type HostPattern, parseHostPattern } from "../../../../core/hosts.ts";
 import { nearestWord } from "../../../../core/nearest.ts";
 import type { RouteContext, RouteOptions, Router, RouterOptions } from "../api.ts";
 import { parsePath } from "../path-pattern.ts";
-import { ROUTE_TIMEOUT_MS, type Route, type RouteTable } from "../plan.ts";
+import { ROUTE_TIMEOUT_MS, type Route, type RouteTable } from "../route-table.ts";
 
 export type Handler = (subject: never, context: RouteContext) => unknown;
 

@@ -1,6 +1,7 @@
 // The thread that runs a routes file. Whatever that code does, the proxy's main thread keeps serving.
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import type { RouteContext } from "../api.ts";
+import type { RouteTable } from "../route-table.ts";
 import {
   type HandlerCall,
   type ProxyCalls,
@@ -9,12 +10,11 @@ import {
   type ThreadData,
   type WireRequest,
   type WireResponse,
-} from "../link.ts";
-import type { RouteTable } from "../plan.ts";
+} from "../rpc.ts";
 import { Bodies } from "./bodies.ts";
-import { limitBodyReads } from "./bound-reading.ts";
 import { createRouter, type Handler } from "./create-router.ts";
 import { importSource } from "./import-source.ts";
+import { limitBodyReads } from "./limit-body-reads.ts";
 
 const BODILESS_STATUSES = [204, 205, 304];
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { mappedUrl } from "../../../../servers/proxy/routes/address.ts";
-import { routesApplyTo } from "../../../../servers/proxy/routes/concerns.ts";
+import { routesApplyTo } from "../../../../servers/proxy/routes/routes-apply-to.ts";
 import { createRouter } from "../../../../servers/proxy/routes/thread/create-router.ts";
 
 function planOf(setUp: (router: any) => void) {

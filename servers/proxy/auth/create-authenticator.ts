@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { Authentication } from "../modes.ts";
 import type { ProxyOptions } from "../options.ts";
-import type { Authenticator } from "./gate.ts";
+import type { Authenticator } from "./authenticator.ts";
 
 export async function createAuthenticator(
   authentication: Authentication,
@@ -12,7 +12,7 @@ export async function createAuthenticator(
     const expected = digest(authentication.user, authentication.password);
     return { accepts: (user, password) => timingSafeEqual(digest(user, password), expected) };
   }
-  const { HtpasswdAuthenticator } = await import("./htpasswd-gate.ts");
+  const { HtpasswdAuthenticator } = await import("./htpasswd-authenticator.ts");
   return new HtpasswdAuthenticator(authentication.file, warn);
 }
 

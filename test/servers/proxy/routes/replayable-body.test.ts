@@ -1,8 +1,8 @@
 import { Readable } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { bufferBody } from "../../../../servers/proxy/rewrite/hold-body.ts";
-import { ReplayableBody } from "../../../../servers/proxy/routes/loan.ts";
+import { bufferBody } from "../../../../servers/proxy/rewrite/buffer-body.ts";
+import { ReplayableBody } from "../../../../servers/proxy/routes/replayable-body.ts";
 import { afterTest } from "../../../support/cleanup.ts";
 
 const MIB = Buffer.alloc(2 ** 20);

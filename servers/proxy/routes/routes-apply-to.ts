@@ -1,6 +1,6 @@
 import type { ProxyRequest } from "../request.ts";
 import { FORWARDED_HEADERS, isBlocked, mappedUrl } from "./address.ts";
-import { findRoute, type RouteTable } from "./plan.ts";
+import { findRoute, type RouteTable } from "./route-table.ts";
 
 /** Whether a route or a router option applies to this request. All other requests stay on the fast path. */
 export function routesApplyTo(table: RouteTable, request: ProxyRequest): boolean {

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readBasic } from "../../../../servers/proxy/auth/basic.ts";
-import { createAuthenticator } from "../../../../servers/proxy/auth/create-gate.ts";
+import { createAuthenticator } from "../../../../servers/proxy/auth/create-authenticator.ts";
 import { readHtpasswd } from "../../../../servers/proxy/auth/read-htpasswd.ts";
 import { warnIfOpen } from "../../../../servers/proxy/auth/warn-if-open.ts";
 import { runProgram } from "../../../support/cli.ts";

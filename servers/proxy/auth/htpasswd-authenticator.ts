@@ -4,7 +4,7 @@ import { LRUCache } from "lru-cache";
 import { Piscina } from "piscina";
 import { explain, VaultError } from "../../../core/error.ts";
 import { displayPath } from "../../../core/input-file.ts";
-import type { Authenticator } from "./gate.ts";
+import type { Authenticator } from "./authenticator.ts";
 import type { PasswordCheck } from "./hash-worker.ts";
 import { readHtpasswd } from "./read-htpasswd.ts";
 

@@ -1,7 +1,7 @@
 // Remote calls in both directions between the proxy and the thread that runs a routes file.
 import { inspect } from "node:util";
 import type { Params } from "./path-pattern.ts";
-import type { RouteTable } from "./plan.ts";
+import type { RouteTable } from "./route-table.ts";
 
 export type HeaderList = [string, string][];
 

@@ -7,7 +7,7 @@ import { runJob } from "../../../stages/run-job.ts";
 import { storedAccepts } from "../../../vault/representation.ts";
 import type { TreeWriter } from "../../../vault/tree-writer.ts";
 import type { ProxyRequest } from "../request.ts";
-import { type FetchOutcome, SharedFetch } from "./flight.ts";
+import { type FetchOutcome, SharedFetch } from "./shared-fetch.ts";
 import { CLIENT, type Upstream } from "./upstream.ts";
 import { WriterLease } from "./writer-lease.ts";
 

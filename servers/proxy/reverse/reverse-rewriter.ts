@@ -5,7 +5,7 @@ import { isGzip } from "../../../core/is-gzip.ts";
 import type { LinkRewriter, MapLink } from "../../../ecosystems/shared/server.ts";
 import { mediaTypeOf } from "../../../vault/representation.ts";
 import type { ProxyOptions } from "../options.ts";
-import { bufferBody } from "../rewrite/hold-body.ts";
+import { bufferBody } from "../rewrite/buffer-body.ts";
 import {
   BODY_SPECIFIC_HEADERS,
   type Rewriter,
@@ -13,7 +13,7 @@ import {
   type RewriterResponse,
 } from "../rewrite/rewriter.ts";
 import { loadLinkRewriters } from "./link-rewriters.ts";
-import { toProxyUrl } from "./mirror.ts";
+import { toProxyUrl } from "./map-url.ts";
 
 const MAX_RELINKED_BYTES = 128 * 1024 * 1024;
 const READABLE_CODINGS = new Set(["gzip", "br"]);

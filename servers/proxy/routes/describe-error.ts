@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import type { SerializedError } from "./link.ts";
+import type { SerializedError } from "./rpc.ts";
 
 /** Formats `file:line:column: message`, using the innermost stack frame in the user's own code, if there is one. */
 export function describeError(file: string, { name, message, stack = "" }: SerializedError): string {

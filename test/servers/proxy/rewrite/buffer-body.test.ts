@@ -1,7 +1,7 @@
 import { PassThrough, Readable } from "node:stream";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { bufferBody } from "../../../../servers/proxy/rewrite/hold-body.ts";
+import { bufferBody } from "../../../../servers/proxy/rewrite/buffer-body.ts";
 
 test("a body is buffered if it fits the limit, and is passed on unchanged either way", async () => {
   const property = fc.asyncProperty(fc.array(fc.uint8Array()), fc.nat(60), async (chunks, limit) => {

@@ -11,8 +11,8 @@ import { represent } from "../represent.ts";
 import type { ProxyRequest } from "../request.ts";
 import { sendBody } from "../send-body.ts";
 import { sendRedirect } from "../send-redirect.ts";
-import type { ErrorPage } from "./flight.ts";
 import { type CacheStatus, responseHeaders, withCacheStatus } from "./headers.ts";
+import type { ErrorPage } from "./shared-fetch.ts";
 import type { UpstreamFailure } from "./upstream.ts";
 
 /** Returns false if the tree turns out to have no usable response. */

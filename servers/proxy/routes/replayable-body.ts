@@ -4,7 +4,7 @@ import { explain } from "../../../core/error.ts";
 import { formatSize } from "../../../core/units.ts";
 import { encodingOf, isGzipFile } from "../../../vault/content-encoding.ts";
 import type { Share } from "../../memory-pool.ts";
-import { bufferShare } from "../rewrite/hold-body.ts";
+import { bufferShare } from "../rewrite/buffer-body.ts";
 
 /**
  * A body that a route may read in decoded form. The raw bytes are kept, up to a limit, so that the body can still be
