@@ -3,7 +3,7 @@ import { ECOSYSTEMS } from "./all.ts";
 
 const ALIASES = ECOSYSTEMS.flatMap(({ http }) => Object.entries(http?.acceptAliases ?? {}));
 
-/** The header that stands for a client's `Accept`, at the origin and in the records. */
+/** The header that is used in place of a client's `Accept`, both at the origin and in the records. */
 export function normalizeAccept(accept: string | undefined): string {
   const given = accept?.trim() || ANY_TYPE;
   return ALIASES.find(([type]) => given.includes(type))?.[1] ?? given;

@@ -12,7 +12,7 @@ export const DEFAULT_PACKAGE_OPTIONS: PackageOptions = {
   maxBytes: 10 * 1024 ** 3,
 };
 
-/** With the config's registry, if it names none. */
+/** Adds the config's registry to a spec that names none. */
 export function withRegistry(spec: PackageSpec, { registries }: PackageOptions): PackageSpec {
   const registry = registries[spec.kind];
   return spec.registry || registry === undefined ? spec : { ...spec, registry };

@@ -1,4 +1,4 @@
-// One reading of a package spec, for the operator's lists and for miss logs.
+// Parses a package spec in the same way for the operator's lists and for miss logs.
 import { VaultError } from "../core/error.ts";
 import { quote } from "../core/input-file.ts";
 import { schemaErrors } from "../core/schema-errors.ts";
@@ -20,22 +20,22 @@ export function parseSpec({ id: kind, spec: syntax }: Ecosystem, text: string, g
   const name = written.slice(0, cut?.index).trim();
   const hint = `Write it like ${syntax.example}.`;
   if (!syntax.name.test(name)) {
-    throw new VaultError("input", `${shown(written)} is not a valid ${kind} package name`, { hint });
+    throw new VaultError("input", `${quoteWithoutCredentials(written)} is not a valid ${kind} package name`, { hint });
   }
   if (cut && givenVersion !== undefined) {
-    const message = `the version is given twice: in ${shown(written)} and under version`;
+    const message = `the version is given twice: in ${quoteWithoutCredentials(written)} and under version`;
     throw new VaultError("input", message, { hint: "Keep one." });
   }
   const version = (cut ? written.slice(cut.index + cut[0].length) : givenVersion)?.trim();
   if (!version) return { kind, name };
   // A URL here could carry a password into results and miss logs.
   if (/[^ -~]|:\/\/|[;#?]/.test(version)) {
-    throw new VaultError("input", `${shown(version)} is not a valid version, range or tag`, { hint });
+    throw new VaultError("input", `${quoteWithoutCredentials(version)} is not a valid version, range or tag`, { hint });
   }
   return { kind, name, version };
 }
 
-/** A miss log keeps packages of any kind. This gives one as its resolver may get it, or throws a `VaultError`. */
+/** A miss log keeps packages of any kind. This validates one before its resolver gets it, or throws a `VaultError`. */
 export function checkLoggedSpec({ kind, name, version, options, ...rest }: PackageSpec): PackageSpec {
   const ecosystem = findEcosystem(kind);
   if (!ecosystem) {
@@ -46,8 +46,8 @@ export function checkLoggedSpec({ kind, name, version, options, ...rest }: Packa
   const isUrl = ecosystem.spec.versionMayBeUrl && /[/;#]/.test(version ?? "");
   const spec = isUrl ? { ...parseSpec(ecosystem, name, ""), version } : parseSpec(ecosystem, name, version);
   const own = ownKeysOf(ecosystem, options ?? {});
-  const [fault] = own ? schemaErrors(validatePackage, { ...own, kind, name }, "the package") : [];
-  if (fault) throw new VaultError("input", fault.message);
+  const [error] = own ? schemaErrors(validatePackage, { ...own, kind, name }, "the package") : [];
+  if (error) throw new VaultError("input", error.message);
   return { ...spec, ...rest, ...(own && { options: own }) };
 }
 
@@ -57,6 +57,6 @@ export function ownKeysOf({ entryKeys = {} }: Ecosystem, written: Record<string,
   return keys.length > 0 ? Object.fromEntries(keys.map((key) => [key, written[key]])) : undefined;
 }
 
-function shown(text: string): string {
+function quoteWithoutCredentials(text: string): string {
   return quote(withoutCredentials(text));
 }

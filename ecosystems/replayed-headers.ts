@@ -17,7 +17,7 @@ const REPLAYED = new Set([
   ...ECOSYSTEMS.flatMap(({ http }) => http?.keptHeaders ?? []),
 ]);
 
-/** The headers that a record keeps. A list of what is wanted, so that no cookie or token can slip into a tree. */
+/** The headers that a record keeps. It is an allow list, so that no cookie or token can get into a tree. */
 export function replayedHeaders(headers: Record<string, string>): Record<string, string> {
   const kept: Record<string, string> = {};
   for (const name of REPLAYED) if (headers[name] !== undefined) kept[name] = headers[name];

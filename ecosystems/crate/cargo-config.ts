@@ -1,4 +1,4 @@
-// Which registry cargo asks: "Configuration" and "Source Replacement" in the Cargo Book.
+// Which registry cargo uses: "Configuration" and "Source Replacement" in the Cargo Book.
 
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
@@ -16,17 +16,17 @@ export const CRATES_IO_NAME = "crates-io";
 
 export class CargoConfig {
   readonly #project: Project;
-  /** The one that counts most comes first. */
+  /** Highest precedence first. */
   readonly #layers: Table[];
   readonly #warned = new Set<string>();
 
   constructor(project: Project, command?: CargoCommand) {
     const { folder, env } = project;
-    // `cargo install` takes no notice of the folder that it is run in.
-    const start = command?.action === "install" ? command.path : ".";
+    // `cargo install` ignores the settings of the folder that it is run in.
+    const start = command?.subcommand === "install" ? command.path : ".";
     const homes = start ? foldersUpFrom(resolve(folder, start)).map((parent) => join(parent, ".cargo")) : [];
     const overrides = command?.overrides ?? [];
-    // The account that runs a sync says nothing of the machines on the offline side.
+    // Only for `exec`: the home folder of whoever runs a sync says nothing about the machines on the offline side.
     if (env) homes.push(env.CARGO_HOME ? resolve(folder, env.CARGO_HOME) : join(env.HOME ?? homedir(), ".cargo"));
     this.#project = project;
     this.#layers = [
@@ -45,21 +45,21 @@ export class CargoConfig {
     if (name === CRATES_IO_NAME) return CRATES_IO;
     const variable = `CARGO_REGISTRIES_${name.toUpperCase().replaceAll("-", "_")}_INDEX`;
     const index = this.#project.env?.[variable] ?? this.#get("registries", name, "index");
-    return index ?? this.#leaveOut(`no .cargo/config.toml names the registry ${quote(name)}`);
+    return index ?? this.#skip(`no .cargo/config.toml names the registry ${quote(name)}`);
   }
 
-  /** The base URL that cargo asks in place of `index`. Undefined, with a warning, if that is no sparse registry. */
+  /** The base URL that cargo uses for `index`. Undefined, with a warning, if that is not a sparse registry. */
   registryFor(index: string, line?: number): string | undefined {
     const name = this.#replacementOf(index);
     if (name !== undefined && (this.#get("source", name, "directory") ?? this.#get("source", name, "local-registry"))) {
-      return this.#leaveOut(`the source ${quote(name)} is a folder`, line);
+      return this.#skip(`the source ${quote(name)} is a folder`, line);
     }
     const actual = name === undefined ? index : (this.#get("source", name, "registry") ?? this.indexOf(name));
     if (actual === undefined) return undefined;
-    // For a command all settings are in sight, so there is no unseen mirror for `registries` to stand for.
+    // For a command, all of cargo's settings are known, so the config's `registries` does not replace crates.io.
     const { env, options } = this.#project;
     if (actual === CRATES_IO) return env ? CRATES_IO_INDEX : configuredRegistry(options, "crate");
-    return sparseRegistry(actual) ?? this.#leaveOut(`${quote(actual)} is no sparse index (sparse+https://…)`, line);
+    return sparseRegistry(actual) ?? this.#skip(`${quote(actual)} is not a sparse index (sparse+https://…)`, line);
   }
 
   /** The name at the end of the chain of `replace-with`. */
@@ -79,8 +79,8 @@ export class CargoConfig {
       .find((value) => value !== undefined);
   }
 
-  #leaveOut(why: string, line?: number): undefined {
-    if (!this.#warned.has(why)) this.#project.warn(`${why}, so its crates are left out`, line);
+  #skip(why: string, line?: number): undefined {
+    if (!this.#warned.has(why)) this.#project.warn(`${why}, so its crates are skipped`, line);
     this.#warned.add(why);
   }
 }

@@ -1,14 +1,16 @@
-// Which versions cargo takes. All lists have the newest first.
+// Which versions cargo chooses. All lists have the newest first.
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
 import { hasFeature } from "./features.ts";
 import type { Release } from "./index-file.ts";
 import { isExact, parseRequirement } from "./requirement.ts";
 
-/** From 1.84 on, cargo can prefer versions that the project's Rust builds. For edition 2024 it does by default. */
+/**
+ * From 1.84 on, cargo can prefer versions that the project's Rust version can build. Edition 2024 does so by default.
+ */
 const FIRST_RUST_AWARE_MINOR = 84;
 
-/** The newest that fits, then what each older Rust would take in its place. Throws if none fits. */
+/** The newest matching version, followed by the one that each older Rust would choose. Throws if none matches. */
 export function chooseReleases(
   releases: readonly Release[],
   requirement: string | undefined,
@@ -16,10 +18,10 @@ export function chooseReleases(
 ): [Release, ...Release[]] {
   const matching = requirement === undefined ? preferStable(releases) : matchingReleases(releases, requirement);
   if (matching.length === 0) throw new VaultError("failed", `no version matches ${requirement ?? "*"}`);
-  // A yanked version stays in the lock files that have it, so whoever names just that one gets it.
-  const offered = isExact(requirement ?? "") ? matching : matching.filter(({ yanked }) => !yanked);
-  if (offered.length === 0) throw new VaultError("failed", `every version that matches ${requirement} is yanked`);
-  const [newest, ...older] = offered.filter((release) => features.every((feature) => hasFeature(release, feature)));
+  // Lock files keep using a yanked version, so an exact requirement still gets it.
+  const available = isExact(requirement ?? "") ? matching : matching.filter(({ yanked }) => !yanked);
+  if (available.length === 0) throw new VaultError("failed", `every version that matches ${requirement} is yanked`);
+  const [newest, ...older] = available.filter((release) => features.every((feature) => hasFeature(release, feature)));
   if (!newest) throw new VaultError("failed", `no matching version has the features ${quote(features.join(", "))}`);
 
   const chosen: [Release, ...Release[]] = [newest];
@@ -34,8 +36,8 @@ export function chooseReleases(
 }
 
 /** A requirement for each of the `count` release lines before the newest: `2`, `0.9`, `0.0.4`. */
-export function olderLines(releases: readonly Release[], count: number): string[] {
-  const lines = preferStable(releases).map(({ order: { major, minor, patch } }) => {
+export function olderReleaseLines(releases: readonly Release[], count: number): string[] {
+  const lines = preferStable(releases).map(({ parsedVersion: { major, minor, patch } }) => {
     if (major > 0) return `${major}`;
     return minor > 0 ? `0.${minor}` : `0.0.${patch}`;
   });
@@ -43,14 +45,14 @@ export function olderLines(releases: readonly Release[], count: number): string[
 }
 
 function preferStable(releases: readonly Release[]): Release[] {
-  const offered = releases.filter(({ yanked }) => !yanked);
-  const stable = offered.filter(({ order }) => order.prerelease.length === 0);
-  return stable.length > 0 ? stable : offered;
+  const available = releases.filter(({ yanked }) => !yanked);
+  const stable = available.filter(({ parsedVersion }) => parsedVersion.prerelease.length === 0);
+  return stable.length > 0 ? stable : available;
 }
 
 function matchingReleases(releases: readonly Release[], requirement: string): Release[] {
   const range = parseRequirement(requirement);
-  if (range) return releases.filter(({ order }) => range.test(order));
+  if (range) return releases.filter(({ parsedVersion }) => range.test(parsedVersion));
   const hint = 'Write it as in Cargo.toml: "1.2", "=1.2.3" or ">=1.2, <1.5".';
-  throw new VaultError("input", `${quote(requirement)} is no version requirement`, { hint });
+  throw new VaultError("input", `${quote(requirement)} is not a valid version requirement`, { hint });
 }

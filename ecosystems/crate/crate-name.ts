@@ -1,4 +1,5 @@
-// A want's name carries its features, so that a miss log can: `serde[default,derive]`, `serde[]`, `serde[*]` for all.
+// A spec's name includes its features, so that a miss log keeps them: `serde[default,derive]`, `serde[]`, or `serde[*]`
+// for all.
 
 export const ALL_FEATURES = "*";
 
@@ -11,7 +12,7 @@ export function withFeatures(name: string, features: Iterable<string>): string {
   return `${name}[${[...new Set(features)].sort().join(",")}]`;
 }
 
-/** `features` is absent for a name without brackets. Undefined if it is no name. */
+/** `features` is absent for a name without brackets. Undefined if the name is not valid. */
 export function splitFeatures(text: string): { name: string; features?: string[] } | undefined {
   const [, name = "", list] = /^([^[]*)(?:\[([^[\]]*)\])?$/.exec(text) ?? [];
   if (!isCrateName(name)) return undefined;

@@ -2,36 +2,36 @@ import { ALL_FEATURES } from "./crate-name.ts";
 import type { Dependency, Release } from "./index-file.ts";
 
 /**
- * The dependencies that cargo resolves for these features, each with all that is asked of it. The resolver looks at no
- * target, and takes `name?/feature` to turn `name` on: only the build narrows either.
+ * The dependencies that cargo resolves for these features, each with the features to enable on it. cargo's resolver
+ * ignores targets, and lets `name?/feature` enable `name`. Only the build is stricter about either.
  */
 export function activeDependencies<D extends Pick<Dependency, "alias" | "features" | "optional">>(
   { dependencies, features }: { dependencies: D[]; features: Map<string, string[]> },
-  wanted: readonly string[],
+  enabled: readonly string[],
 ): D[] {
-  const all = wanted.includes(ALL_FEATURES);
-  const asked = new Map<string, string[]>();
-  const values = new Set(all ? features.keys() : wanted);
+  const all = enabled.includes(ALL_FEATURES);
+  const featuresByAlias = new Map<string, string[]>();
+  const values = new Set(all ? features.keys() : enabled);
   for (const value of values) {
     const implied = features.get(value);
     for (const next of implied ?? []) values.add(next);
     if (implied) continue;
     const [target = "", feature] = value.split("/");
     const alias = target.replace(/^dep:|\?$/g, "");
-    if (!asked.has(alias)) asked.set(alias, []);
+    if (!featuresByAlias.has(alias)) featuresByAlias.set(alias, []);
     if (feature === undefined) continue;
-    asked.get(alias)?.push(feature);
+    featuresByAlias.get(alias)?.push(feature);
     if (features.has(target)) values.add(target);
   }
   return dependencies
-    .filter(({ alias, optional }) => all || !optional || asked.has(alias))
+    .filter(({ alias, optional }) => all || !optional || featuresByAlias.has(alias))
     .map((dependency) => ({
       ...dependency,
-      features: [...dependency.features, ...(asked.get(dependency.alias) ?? [])],
+      features: [...dependency.features, ...(featuresByAlias.get(dependency.alias) ?? [])],
     }));
 }
 
-/** cargo passes over a version that lacks a feature that is asked of it. */
+/** cargo skips a version that does not have a requested feature. */
 export function hasFeature({ features, dependencies }: Release, feature: string): boolean {
   if (feature === "default" || feature === ALL_FEATURES || features.has(feature)) return true;
   if (!dependencies.some(({ alias, optional }) => optional && alias === feature)) return false;

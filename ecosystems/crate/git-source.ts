@@ -1,7 +1,7 @@
-// A crate in a repository. In place of a version it has its source as Cargo.lock writes it: `git+URL?branch=NAME`.
+// A crate in a git repository. Its spec's version is the source as Cargo.lock writes it: `git+URL?branch=NAME`.
 import { isObjectId } from "../../git/refs.ts";
 import type { Repository } from "../shared/request.ts";
-import type { Declared } from "./manifest.ts";
+import type { DeclaredDependency } from "./manifest.ts";
 
 /** The name for `cargo install --git URL`, which names no crate. */
 export const ANY_CRATE = "_";
@@ -11,11 +11,11 @@ const SELECTORS = ["branch", "tag", "rev"] as const;
 
 export interface GitSource {
   url: string;
-  /** A ref, or a commit's id or the start of one. Absent: the default branch. */
+  /** A ref, or a full or abbreviated commit id. If absent, the default branch is meant. */
   revision?: string;
 }
 
-export function formatGitSource(declared: Declared): string {
+export function formatGitSource(declared: DeclaredDependency): string {
   const key = SELECTORS.find((selector) => declared[selector]);
   return `git+${declared.git}${key ? `?${key}=${encodeURIComponent(declared[key] ?? "")}` : ""}`;
 }

@@ -4,27 +4,27 @@ import { jsonTable, listOf, numberOf, type Table, tableOf, textOf, textsOf } fro
 import type { IndexFormat } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { isCrateName } from "./crate-name.ts";
-import { placeOfIndex } from "./registry.ts";
+import { parseIndexUrl } from "./registry.ts";
 
-/** cargo passes over lines of a later schema. */
+/** cargo ignores lines with a later schema version. */
 const LAST_SCHEMA = 2;
 
 export interface Release {
   name: string;
   /** As published, with any build metadata. */
   version: string;
-  order: SemVer;
+  parsedVersion: SemVer;
   checksum: string;
   yanked: boolean;
   /** The `N` of the oldest Rust 1.N that builds it; 0 if it does not say. */
   rustMinor: number;
-  /** Those for development are left out: cargo never resolves them for a dependency. */
+  /** Without dev-dependencies, which cargo never resolves for a dependency. */
   dependencies: Dependency[];
   features: Map<string, string[]>;
 }
 
 export interface Dependency {
-  /** What features call it. It differs from `name` if the dependency is renamed. */
+  /** The name that features use for it. It differs from `name` if the dependency is renamed. */
   alias: string;
   name: string;
   requirement: string;
@@ -37,10 +37,10 @@ export interface Dependency {
 
 export const indexFormat: IndexFormat = {
   items(index) {
-    const releases = placeOfIndex(index.url) ? index.parsed(readReleases) : [];
+    const releases = parseIndexUrl(index.url) ? index.parsed(readReleases) : [];
     return releases.length > 0 ? new Map(releases.map(({ version }) => [version, undefined])) : undefined;
   },
-  // Yanked rather than left out: a lock file then still asks for the .crate, and the miss is logged.
+  // Marked as yanked instead of removed, so that a lock file still requests the .crate and the miss is logged.
   without(index, withheld) {
     const mark = (line: string): string => {
       const fields = jsonTable(line);
@@ -50,18 +50,19 @@ export const indexFormat: IndexFormat = {
   },
 };
 
-/** The newest first. Like cargo, it passes over a line that it cannot read. */
+/** Newest first. Like cargo, it ignores lines that it cannot parse. */
 export function readReleases(index: StoredFile): Release[] {
   if (!index.head.includes('{"') && !index.head.includes('{ "')) return [];
   return (index.lines() ?? [])
     .flatMap((line) => releaseOf(jsonTable(line)) ?? [])
-    .sort((a, b) => b.order.compare(a.order));
+    .sort((a, b) => b.parsedVersion.compare(a.parsedVersion));
 }
 
 function releaseOf(fields: Table): Release | undefined {
   const [name = "", version = "", checksum = ""] = [fields.name, fields.vers, fields.cksum].map(textOf);
-  const order = /^\d\S*$/.test(version) ? semver.parse(version) : null;
-  if (!order || !isCrateName(name) || !/^[\da-f]{64}$/.test(checksum) || numberOf(fields.v) > LAST_SCHEMA) return;
+  const parsedVersion = /^\d\S*$/.test(version) ? semver.parse(version) : null;
+  if (!parsedVersion || !isCrateName(name) || !/^[\da-f]{64}$/.test(checksum) || numberOf(fields.v) > LAST_SCHEMA)
+    return;
   const features = new Map<string, string[]>();
   for (const [feature, values] of [fields.features, fields.features2].map(tableOf).flatMap(Object.entries)) {
     features.set(feature, [...(features.get(feature) ?? []), ...textsOf(values)]);
@@ -69,7 +70,7 @@ function releaseOf(fields: Table): Release | undefined {
   return {
     name,
     version,
-    order,
+    parsedVersion,
     checksum,
     yanked: fields.yanked === true,
     rustMinor: Number(/^1\.(\d+)/.exec(textOf(fields.rust_version) ?? "")?.[1] ?? 0),

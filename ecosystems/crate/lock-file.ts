@@ -15,23 +15,27 @@ export interface LockedPackage {
   line?: number;
 }
 
-/** The packages of a Cargo.lock, but for those of the workspace itself. */
+/** The packages of a Cargo.lock, except those of the workspace itself. */
 export function parseLockFile(text: string): LockedPackage[] {
   const lock = parseToml(text);
   if (numberOf(lock.version) > LAST_FORMAT) {
-    throw new TextError(START, `Cargo.lock has format ${lock.version}, after ${LAST_FORMAT}`, "Update url-vault.");
+    throw new TextError(
+      START,
+      `Cargo.lock has format ${lock.version}, but the newest supported format is ${LAST_FORMAT}`,
+      "Update url-vault.",
+    );
   }
   if (!Array.isArray(lock.package) && lock.root === undefined) {
-    throw new TextError(START, "this Cargo.lock has no [[package]]", "Make it anew with cargo generate-lockfile.");
+    throw new TextError(START, "this Cargo.lock has no [[package]]", "Regenerate it with cargo generate-lockfile.");
   }
   const lines = text.split("\n").flatMap((line, at) => (line.trim().startsWith("[[package]]") ? [at + 1] : []));
-  return listOf(lock.package).flatMap((entry, at) => {
-    const fields = tableOf(entry);
+  return listOf(lock.package).flatMap((item, at) => {
+    const fields = tableOf(item);
     const [name, version, source] = [fields.name, fields.version, fields.source].map(textOf);
     const line = lines[at];
     if (!name || !version) {
-      const what = `${name ? quote(name) : "a package"} lacks its name or version`;
-      throw new TextError({ line: line ?? 1, column: 1 }, what, "Make the file anew with cargo generate-lockfile.");
+      const what = `${name ? quote(name) : "a package"} has no name or no version`;
+      throw new TextError({ line: line ?? 1, column: 1 }, what, "Regenerate the file with cargo generate-lockfile.");
     }
     if (source === undefined) return [];
     // Format 1 keeps checksums in a table of their own, and may say "<none>".

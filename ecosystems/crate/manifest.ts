@@ -1,4 +1,4 @@
-// What a Cargo.toml declares, wherever it lies: on disk or in a commit.
+// What a Cargo.toml declares, whether it is on disk or in a commit.
 
 import { resolve } from "node:path";
 import { type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
@@ -11,13 +11,13 @@ const KINDS = ["dependencies", "build-dependencies", "build_dependencies"];
 const DEVELOPMENT_KINDS = ["dev-dependencies", "dev_dependencies"];
 
 /** The manifest of a folder, if it has one. */
-export type ManifestAt = (folder: string) => Table | undefined;
+export type ManifestReader = (folder: string) => Table | undefined;
 
 /** A dependency as a manifest or a command line states it. */
-export interface Declared {
+export interface DeclaredDependency {
   name: string;
   requirement?: string;
-  /** Absent: any. */
+  /** If absent, any feature may be used. */
   features?: string[];
   /** A registry's name. */
   registry?: string;
@@ -29,31 +29,41 @@ export interface Declared {
   rev?: string;
 }
 
-export type Stated = Declared & { alias: string; features: string[]; optional: boolean; path?: string };
+export type ManifestDependency = DeclaredDependency & {
+  alias: string;
+  features: string[];
+  optional: boolean;
+  path?: string;
+};
 
-export interface Root {
+export interface WorkspaceRoot {
   folder: string;
   manifest: Table;
 }
 
 /** What the package in `folder` needs with these features. */
-export function dependenciesOf(folder: string, at: ManifestAt, wanted: string[], withDevelopment = false): Stated[] {
-  const manifest = tableOf(at(folder));
-  const root = rootOf(folder, at);
+export function dependenciesOf(
+  folder: string,
+  manifestAt: ManifestReader,
+  enabledFeatures: string[],
+  withDevelopment = false,
+): ManifestDependency[] {
+  const manifest = tableOf(manifestAt(folder));
+  const root = rootOf(folder, manifestAt);
   const kinds = withDevelopment ? [...KINDS, ...DEVELOPMENT_KINDS] : KINDS;
   const dependencies = [manifest, ...Object.values(tableOf(manifest.target)).map(tableOf)].flatMap((table) =>
-    kinds.flatMap((kind) => statedIn(table[kind], folder, root)),
+    kinds.flatMap((kind) => dependenciesInTable(table[kind], folder, root)),
   );
   const features = new Map(Object.entries(tableOf(manifest.features)).map(([name, list]) => [name, textsOf(list)]));
-  return activeDependencies({ dependencies, features }, wanted);
+  return activeDependencies({ dependencies, features }, enabledFeatures);
 }
 
 /** The workspace that a package belongs to, or else the package itself. */
-export function rootOf(folder: string, at: ManifestAt): Root {
-  const own = { folder: resolve(folder), manifest: tableOf(at(resolve(folder))) };
+export function rootOf(folder: string, manifestAt: ManifestReader): WorkspaceRoot {
+  const own = { folder: resolve(folder), manifest: tableOf(manifestAt(resolve(folder))) };
   const named = textOf(tableOf(own.manifest.package).workspace);
   for (const parent of named === undefined ? foldersUpFrom(folder) : [resolve(folder, named)]) {
-    const manifest = at(parent);
+    const manifest = manifestAt(parent);
     if (manifest?.workspace === undefined) continue;
     const excluded = textsOf(tableOf(manifest.workspace).exclude).map((path) => resolve(parent, path));
     if (!foldersUpFrom(folder).some((path) => excluded.includes(path))) return { folder: parent, manifest };
@@ -61,7 +71,7 @@ export function rootOf(folder: string, at: ManifestAt): Root {
   return own;
 }
 
-export function statedIn(table: unknown, folder: string, root: Root): Stated[] {
+export function dependenciesInTable(table: unknown, folder: string, root: WorkspaceRoot): ManifestDependency[] {
   const shared = tableOf(tableOf(root.manifest.workspace).dependencies);
   const fieldsOf = (value: unknown): Table => (typeof value === "string" ? { version: value } : tableOf(value));
   const hasDefault = (fields: Table): unknown => fields["default-features"] ?? fields.default_features;

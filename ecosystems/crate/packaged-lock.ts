@@ -9,19 +9,19 @@ import { CRATES_IO, sparseRegistry } from "./registry.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;
 
-/** `cargo install --locked` goes by the Cargo.lock inside a program's .crate. */
-export async function wantPackagedLock(
+/** `cargo install --locked` uses the Cargo.lock inside a program's .crate. */
+export async function dependOnPackagedLock(
   archive: StoredFile,
   release: Release,
   registry: string,
   context: ResolveContext,
 ): Promise<void> {
   const packages = await packagedLock(archive, release);
-  // In a mirror of crates.io, nothing names the mirror, and "crates.io" means the mirror.
-  const isMirror =
+  // A registry that replaces crates.io is never named in its own crates: there, "crates.io" means that registry.
+  const replacesCratesIo =
     !packages.some(({ source }) => sparseRegistry(source) === registry) &&
     !release.dependencies.some(({ index }) => index === CRATES_IO);
-  const cratesIo = isMirror ? registry : configuredRegistry(context.options, "crate");
+  const cratesIo = replacesCratesIo ? registry : configuredRegistry(context.options, "crate");
   for (const locked of packages) {
     const from = locked.source === CRATES_IO ? cratesIo : sparseRegistry(locked.source);
     if (from) context.dependOn(lockedSpec(locked, from), { optional: true });
@@ -37,7 +37,7 @@ async function packagedLock(archive: StoredFile, { name, version }: Release): Pr
     const isProgram = main !== undefined || manifest?.includes("[[bin]]");
     return lock && isProgram ? parseLockFile(lock) : [];
   } catch (error) {
-    // Every other use of the crate does without its lock file.
+    // Any other use of the crate works without its lock file.
     if (error instanceof VaultError) return [];
     throw error;
   }

@@ -2,14 +2,14 @@ import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { LocatedRequest, Project, ProjectReader } from "../shared/project.ts";
-import { foldersUpFrom, readIfThere } from "../shared/project-file.ts";
+import { foldersUpFrom, readIfExists } from "../shared/project-file.ts";
 import type { Request } from "../shared/request.ts";
 import { CargoConfig, CRATES_IO_NAME } from "./cargo-config.ts";
 import { type CargoCommand, parseCargoCommand } from "./command-line.ts";
 import { withFeatures } from "./crate-name.ts";
 import { formatGitSource, parseGitSource, repositoryOf } from "./git-source.ts";
 import { type LockedPackage, lockedSpec, parseLockFile } from "./lock-file.ts";
-import { type Declared, MANIFEST } from "./manifest.ts";
+import { type DeclaredDependency, MANIFEST } from "./manifest.ts";
 import { CRATES_IO } from "./registry.ts";
 import { parseRequirement } from "./requirement.ts";
 import { readWorkspace } from "./workspace.ts";
@@ -31,34 +31,35 @@ export const reader: ProjectReader = {
     if (!command && !folder) return [];
     const config = new CargoConfig(project, command);
     return [
-      ...(command?.named ?? []).flatMap((declared) => declaredDemands(declared, config, config.defaultName)),
-      ...(folder ? workspaceDemands(folder, config, command) : []),
+      ...(command?.named ?? []).flatMap((declared) => declaredRequests(declared, config, config.defaultName)),
+      ...(folder ? workspaceRequests(folder, config, command) : []),
     ];
   },
 };
 
-/** cargo looks upwards for a manifest. Of another program, such as make, only its own folder says anything. */
+/** cargo searches parent folders for a manifest. For another program, such as make, only the current folder counts. */
 function packageFolder(command: CargoCommand | undefined, { folder }: Project): string | undefined {
   const withManifest = (folders: string[]): string | undefined => folders.find((at) => existsSync(join(at, MANIFEST)));
   if (!command) return withManifest([folder]);
-  if (command.action === "install") return command.path && withManifest([resolve(folder, command.path)]);
+  if (command.subcommand === "install") return command.path && withManifest([resolve(folder, command.path)]);
   return withManifest(command.manifestPath ? [dirname(resolve(folder, command.manifestPath))] : foldersUpFrom(folder));
 }
 
-function workspaceDemands(folder: string, config: CargoConfig, command: CargoCommand | undefined): Request[] {
+function workspaceRequests(folder: string, config: CargoConfig, command: CargoCommand | undefined): Request[] {
   const { root, dependencies } = readWorkspace(folder);
-  const packages = readIfThere(join(root, LOCK_FILE), parseLockFile) ?? [];
-  const resolvesAnew = ["update", "generate-lockfile", "install"].includes(command?.action ?? "") && !command?.locked;
-  const isLocked = (declared: Declared): boolean => packages.some((locked) => meets(locked, declared));
+  const packages = readIfExists(join(root, LOCK_FILE), parseLockFile) ?? [];
+  const ignoresLock =
+    ["update", "generate-lockfile", "install"].includes(command?.subcommand ?? "") && !command?.locked;
+  const isLocked = (declared: DeclaredDependency): boolean => packages.some((locked) => satisfies(locked, declared));
   return [
     ...packages.flatMap((locked) => lockedRequests(locked, config)),
     ...dependencies
-      .filter((declared) => resolvesAnew || !isLocked(declared))
-      .flatMap((declared) => declaredDemands(declared, config, CRATES_IO_NAME)),
+      .filter((declared) => ignoresLock || !isLocked(declared))
+      .flatMap((declared) => declaredRequests(declared, config, CRATES_IO_NAME)),
   ];
 }
 
-function meets({ name, version, source }: LockedPackage, declared: Declared): boolean {
+function satisfies({ name, version, source }: LockedPackage, declared: DeclaredDependency): boolean {
   if (name !== declared.name) return false;
   if (!declared.git) return parseRequirement(declared.requirement ?? "*")?.test(version) === true;
   // Without its commit, a locked source says what the manifest asked for at the time.
@@ -72,14 +73,14 @@ function lockedRequests(locked: LockedPackage, config: CargoConfig): Request[] {
   return registry ? [{ spec: lockedSpec(locked, registry) }] : [];
 }
 
-function declaredDemands(declared: Declared, config: CargoConfig, usualRegistry: string): Request[] {
+function declaredRequests(declared: DeclaredDependency, config: CargoConfig, defaultRegistry: string): Request[] {
   const name = declared.features ? withFeatures(declared.name, declared.features) : declared.name;
   if (declared.git) {
     const registry = config.registryFor(CRATES_IO);
     if (registry) return [{ spec: { kind: "crate", name, version: formatGitSource(declared), registry } }];
     return [{ repository: repositoryOf({ url: declared.git, revision: declared.rev }) }];
   }
-  const index = declared.index ?? config.indexOf(declared.registry ?? usualRegistry);
+  const index = declared.index ?? config.indexOf(declared.registry ?? defaultRegistry);
   const registry = index && config.registryFor(index);
   if (!registry) return [];
   return [{ spec: { kind: "crate", name, ...(declared.requirement && { version: declared.requirement }), registry } }];

@@ -1,11 +1,11 @@
-// Where things are in a sparse registry: "Registry Index" in the Cargo Book.
+// The URLs of a sparse registry: "Registry Index" in the Cargo Book.
 
 import { jsonTable, textOf } from "../shared/fields.ts";
 import type { Download } from "../shared/request.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { isCrateName } from "./crate-name.ts";
 
-/** What cargo sends for config.json and index files. For a .crate it takes any type. */
+/** The `Accept` that cargo sends for config.json and index files. For a .crate it accepts any type. */
 export const INDEX_ACCEPT = "text/plain";
 export const CONFIG_FILE = "config.json";
 /** How lock files and indexes name crates.io, whichever protocol is in use. */
@@ -23,7 +23,7 @@ export function indexFile(registry: string, name: string): Download {
 }
 
 /** The reverse of `indexFile`. Undefined if no index file could have this URL. */
-export function placeOfIndex({ href }: URL): { registry: string; name: string } | undefined {
+export function parseIndexUrl({ href }: URL): { registry: string; name: string } | undefined {
   const name = href.slice(href.lastIndexOf("/") + 1);
   if (!isCrateName(name) || !href.endsWith(`/${indexPath(name)}`)) return undefined;
   return { registry: href.slice(0, -indexPath(name).length), name };

@@ -3,7 +3,7 @@ import semver, { type Range } from "semver";
 const MAX_LENGTH = 256;
 const COMPARATOR = /^(\^|~|=|[<>]=?)? *((?:\d+|[*xX])(?:\.(?:\d+|[*xX])){0,2})(-[\dA-Za-z.-]+)?(?:\+[\dA-Za-z.-]+)?$/;
 
-/** cargo's ranges are npm's, but commas join them and a bare version has a caret. Undefined if it is none. */
+/** cargo's ranges are like npm's, but commas join them and a bare version implies a caret. Undefined if invalid. */
 export function parseRequirement(text: string): Range | undefined {
   if (text.length > MAX_LENGTH) return undefined;
   const comparators: string[] = [];

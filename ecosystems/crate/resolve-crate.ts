@@ -8,7 +8,7 @@ import { ALL_FEATURES, splitFeatures, withFeatures } from "./crate-name.ts";
 import { activeDependencies } from "./features.ts";
 import { parseGitSource } from "./git-source.ts";
 import { type Dependency, type Release, readReleases } from "./index-file.ts";
-import { wantPackagedLock } from "./packaged-lock.ts";
+import { dependOnPackagedLock } from "./packaged-lock.ts";
 import {
   CRATES_IO,
   configFile,
@@ -18,32 +18,35 @@ import {
   indexFile,
   sparseRegistry,
 } from "./registry.ts";
-import { expandRepository } from "./resolve-repository.ts";
+import { resolveRepository } from "./resolve-repository.ts";
 
-/** A name without features may be put to any use: it stands for all of them, and for `cargo install --locked`. */
-export async function expandCrate(spec: PackageSpec, context: ResolveContext): Promise<void> {
+/** A name without features may be used in any way, so it covers all features and `cargo install --locked`. */
+export async function resolveCrate(spec: PackageSpec, context: ResolveContext): Promise<void> {
   const named = splitFeatures(spec.name);
-  if (!named) return context.fail(`${quote(spec.name)} is no name of a crate`);
+  if (!named) return context.fail(`${quote(spec.name)} is not a valid crate name`);
   const registry = spec.registry ?? configuredRegistry(context.options, "crate");
   const source = parseGitSource(spec.version ?? "");
-  if (source) return expandRepository({ ...spec, registry }, named, source, context);
-  if (spec.locked) return bringLocked(spec, named.name, registry, context);
+  if (source) return resolveRepository({ ...spec, registry }, named, source, context);
+  if (spec.locked) return downloadLocked(spec, named.name, registry, context);
 
   const { releases, archiveOf } = readCrate(registry, named.name, context);
   const features = named.features ?? [ALL_FEATURES];
   const [release, ...forOlderRust] = chooseReleases(releases, spec.version, features);
   downloadRelease(release, archiveOf(release), context);
   context.release(indexFile(registry, named.name).url, release.version);
-  wantDependencies(release, features, registry, context);
+  addDependencies(release, features, registry, context);
   for (const { version } of forOlderRust) {
     context.dependOn({ kind: "crate", name: spec.name, version: `=${version}`, registry }, { optional: true });
   }
   const archive = named.features ? undefined : context.read(archiveOf(release));
-  if (archive) await wantPackagedLock(archive, release, registry, context);
+  if (archive) await dependOnPackagedLock(archive, release, registry, context);
 }
 
-/** It offers nothing: a lock file takes a withheld version too, and vouches for no other project's features. */
-function bringLocked(
+/**
+ * This releases nothing. A lock file can use a withheld version, and does not prove that the version is complete for
+ * other projects' features.
+ */
+function downloadLocked(
   { version, detail: checksum }: PackageSpec,
   name: string,
   registry: string,
@@ -53,10 +56,10 @@ function bringLocked(
   const listed = find(context.peek(indexFile(registry, name).url, INDEX_ACCEPT)?.parsed(readReleases));
   const { releases, archiveOf } = readCrate(registry, name, context, listed !== undefined);
   const release = find(releases);
-  if (!release) throw new VaultError("failed", `${registry} has no version ${quote(version ?? "")} of it`);
+  if (!release) throw new VaultError("failed", `${registry} has no version ${quote(version ?? "")} of this crate`);
   if (checksum !== undefined && checksum !== release.checksum) {
     const hint = "cargo will refuse it too. Check that the lock file was made with this registry.";
-    throw new VaultError("failed", `its checksum in ${registry} is not the lock file's`, { hint });
+    throw new VaultError("failed", `its checksum in ${registry} does not match the lock file`, { hint });
   }
   downloadRelease(release, archiveOf(release), context);
 }
@@ -79,7 +82,7 @@ function readCrate(
   const template = config?.parsed(downloadTemplate);
   if (!template) {
     const hint = "Name the folder of a sparse index, such as https://index.crates.io/.";
-    throw new VaultError("failed", `${registry} gave no config.json that says where its crates are`, { hint });
+    throw new VaultError("failed", `${registry} has no config.json that says where its crates are`, { hint });
   }
   const releases = index?.parsed(readReleases).filter((one) => one.name.toLowerCase() === name.toLowerCase()) ?? [];
   if (releases.length === 0) throw new VaultError("failed", `${registry} lists no crate ${name}`);
@@ -93,16 +96,17 @@ function readCrate(
   };
 }
 
-function wantDependencies(release: Release, features: string[], registry: string, context: ResolveContext): void {
+function addDependencies(release: Release, features: string[], registry: string, context: ResolveContext): void {
   const spec = ({ name, features, requirement, index }: Dependency, optional: boolean): void => {
     const from =
       index === CRATES_IO ? configuredRegistry(context.options, "crate") : index ? sparseRegistry(index) : registry;
     if (from) {
       const named = withFeatures(name, features);
       context.dependOn({ kind: "crate", name: named, version: requirement, registry: from }, { optional });
-    } else if (!optional) context.fail(`it needs ${quote(name)} from ${quote(index ?? "")}, which is no sparse index`);
+    } else if (!optional)
+      context.fail(`it needs ${quote(name)} from ${quote(index ?? "")}, which is not a sparse index`);
   };
-  // Of all features, one that cannot be had must not hold up the rest.
+  // With all features on, one whose dependency is unavailable must not block the rest.
   const all = features.includes(ALL_FEATURES);
   for (const dependency of activeDependencies(release, all ? ["default"] : features)) spec(dependency, false);
   if (all) for (const dependency of activeDependencies(release, features)) spec(dependency, true);

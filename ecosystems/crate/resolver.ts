@@ -1,6 +1,6 @@
 import type { Resolver } from "../shared/resolver.ts";
-import { recognise } from "./identify-miss.ts";
+import { identifyMiss } from "./identify-miss.ts";
 import { indexFormat } from "./index-file.ts";
-import { expandCrate } from "./resolve-crate.ts";
+import { resolveCrate } from "./resolve-crate.ts";
 
-export const resolver: Resolver = { identifyMiss: recognise, resolve: expandCrate, index: indexFormat };
+export const resolver: Resolver = { identifyMiss: identifyMiss, resolve: resolveCrate, index: indexFormat };

@@ -1,17 +1,17 @@
 import type { Download } from "../shared/request.ts";
 import { compareVersions } from "./compare-versions.ts";
 import { type PackageIndex, READABLE_COMPRESSIONS, readPackageIndex, type Stanza } from "./package-index.ts";
-import { isMetBy, parseRelations, type Relation } from "./relation.ts";
-import { isSet, stemOf } from "./release.ts";
+import { isSatisfiedBy, parseRelations, type Relation } from "./relation.ts";
+import { isEnabled, stemOf } from "./release.ts";
 import { fileUrlOf, type Suite } from "./suite.ts";
 
-/** One version of a package, as a suite offers it. */
-export interface Offer {
+/** One version of a package, as a suite lists it. */
+export interface PackageVersion {
   stanza: Stanza;
   suite: Suite;
 }
 
-/** A kind of offline machine: what it would install depends on nothing else. */
+/** A kind of offline machine. These fields alone decide what apt would install on it. */
 export interface Machine {
   /** See `familyOf`. */
   family: string;
@@ -20,112 +20,120 @@ export interface Machine {
   native?: string;
 }
 
-interface Shelf {
+interface SuiteIndex {
   suite: Suite;
   family: string;
   index: PackageIndex;
 }
 
 const PRIORITIES = ["extra", "optional", "standard", "important", "required"];
-/** Among providers of equal priority apt goes by the order of its cache, which differs from machine to machine. */
+/**
+ * Among providers of equal priority, apt goes by the order of its cache. That differs between machines, so several are
+ * downloaded.
+ */
 const MAX_PROVIDERS = 4;
 
-/** The packages of some suites, and which of them apt would take. */
-export class Catalog {
-  readonly #shelves: Shelf[];
-  /** The families that are a whole system. The others add to one, and which is not known. */
+/** The packages of some suites, and which of them apt would choose. */
+export class AptCache {
+  readonly #indexes: SuiteIndex[];
+  /**
+   * The families that are a full operating system. Each of the others adds to one of these, but we cannot tell which.
+   */
   readonly #systems: Set<string>;
 
-  static async of(suites: readonly Suite[]): Promise<Catalog> {
-    const shelves: Shelf[] = [];
+  static async of(suites: readonly Suite[]): Promise<AptCache> {
+    const indexes: SuiteIndex[] = [];
     for (const suite of suites) {
       for (const stem of new Set([...suite.release.files.keys()].filter(isPackageList).map(stemOf))) {
-        const file = READABLE_COMPRESSIONS.map((ending) => suite.member(stem + ending)).find(Boolean);
-        if (file) shelves.push({ suite, family: familyOf(suite), index: await readPackageIndex(file) });
+        const file = READABLE_COMPRESSIONS.map((ending) => suite.indexFile(stem + ending)).find(Boolean);
+        if (file) indexes.push({ suite, family: familyOf(suite), index: await readPackageIndex(file) });
       }
     }
-    return new Catalog(shelves);
+    return new AptCache(indexes);
   }
 
-  private constructor(shelves: Shelf[]) {
-    this.#shelves = shelves;
-    this.#systems = new Set(shelves.filter(({ index }) => index.byName.has("dpkg")).map(({ family }) => family));
+  private constructor(indexes: SuiteIndex[]) {
+    this.#indexes = indexes;
+    this.#systems = new Set(indexes.filter(({ index }) => index.byName.has("dpkg")).map(({ family }) => family));
   }
 
   get families(): string[] {
-    return [...new Set(this.#shelves.map(({ family }) => family))];
+    return [...new Set(this.#indexes.map(({ family }) => family))];
   }
 
-  *offersOf(suiteUrl: string): Generator<Offer> {
-    for (const { suite, index } of this.#shelves.filter(({ suite }) => suite.url === suiteUrl)) {
+  *packagesIn(suiteUrl: string): Generator<PackageVersion> {
+    for (const { suite, index } of this.#indexes.filter(({ suite }) => suite.url === suiteUrl)) {
       for (const stanzas of index.byName.values()) for (const stanza of stanzas) yield { stanza, suite };
     }
   }
 
   /** Every version of a name, in any suite and architecture. */
-  named(name: string): Offer[] {
-    return this.#shelves.flatMap(({ suite, index }) =>
+  versionsOf(name: string): PackageVersion[] {
+    return this.#indexes.flatMap(({ suite, index }) =>
       (index.byName.get(name) ?? []).map((stanza) => ({ stanza, suite })),
     );
   }
 
-  /** What apt takes from the machine's own family: the newest that fits, or else the likeliest providers. */
-  choose(relation: Relation, machine: Machine, suiteUrl?: string): Offer[] {
+  /** What apt chooses from the machine's own family: the newest matching version, or else the likeliest providers. */
+  choose(relation: Relation, machine: Machine, suiteUrl?: string): PackageVersion[] {
     const architecture = relation.architecture ?? machine.architecture;
-    const offers = (map: keyof PackageIndex): Offer[] =>
-      this.#shelves
+    const packages = (map: keyof PackageIndex): PackageVersion[] =>
+      this.#indexes
         .filter(({ family, suite }) => family === machine.family && (suiteUrl ?? suite.url) === suite.url)
         .flatMap(({ suite, index }) => (index[map].get(relation.name) ?? []).map((stanza) => ({ stanza, suite })))
         .filter(({ stanza }) => stanza.architecture === architecture || stanza.architecture === "all");
-    const real = offers("byName").filter(({ stanza }) => isMetBy(relation, stanza.version));
+    const real = packages("byName").filter(({ stanza }) => isSatisfiedBy(relation, stanza.version));
     if (real.length > 0) return newest(real);
-    const providers = newest(offers("byProvided").filter(({ stanza }) => provides(stanza, relation)));
-    const top = providers.reduce((rank, offer) => Math.max(rank, priorityOf(offer)), 0);
-    return providers.filter((offer) => priorityOf(offer) === top).slice(0, MAX_PROVIDERS);
+    const providers = newest(packages("byProvided").filter(({ stanza }) => provides(stanza, relation)));
+    const top = providers.reduce((rank, pkg) => Math.max(rank, priorityOf(pkg)), 0);
+    return providers.filter((pkg) => priorityOf(pkg) === top).slice(0, MAX_PROVIDERS);
   }
 
-  /** The first alternative that can be had. A family that is no system may find it in the others. */
-  meet(alternatives: readonly Relation[], machine: Machine): [Offer, Machine][] {
+  /** The first available alternative. A family that is not an operating system may find it in the other families. */
+  satisfy(alternatives: readonly Relation[], machine: Machine): [PackageVersion, Machine][] {
     const families = this.#systems.has(machine.family) ? [] : this.families;
-    const met: [Offer, Machine][] = [];
+    const found: [PackageVersion, Machine][] = [];
     for (const relation of alternatives) {
-      const on = (family: string): [Offer, Machine][] => this.#meetOn(relation, { ...machine, family });
+      const on = (family: string): [PackageVersion, Machine][] => this.#satisfyOn(relation, { ...machine, family });
       const own = on(machine.family);
       const chosen = own.length > 0 ? own : families.flatMap(on);
-      met.push(...chosen);
-      // apt takes an older version only if it is pinned, and else goes on to the next alternative.
-      if (chosen.some(([offer, where]) => this.#isNewest(offer, where))) break;
+      found.push(...chosen);
+      // apt installs an older version only if it is pinned. Otherwise it tries the next alternative.
+      if (chosen.some(([pkg, where]) => this.#isNewest(pkg, where))) break;
     }
-    return met;
+    return found;
   }
 
-  /** Each with the machine as which its own dependencies are met. apt prefers a native package wherever one will do. */
-  #meetOn(relation: Relation, machine: Machine): [Offer, Machine][] {
+  /**
+   * Pairs each package with the machine to resolve its own dependencies for. apt prefers a native package wherever one
+   * is enough.
+   */
+  #satisfyOn(relation: Relation, machine: Machine): [PackageVersion, Machine][] {
     const { family, native = machine.architecture } = machine;
     const architecture = relation.architecture ?? machine.architecture;
-    const home = { family, architecture: native };
-    if (architecture === native) return this.choose(relation, home).map((offer) => [offer, home]);
-    const servesAll = ({ stanza }: Offer): boolean =>
+    const nativeMachine = { family, architecture: native };
+    if (architecture === native) return this.choose(relation, nativeMachine).map((pkg) => [pkg, nativeMachine]);
+    const servesAll = ({ stanza }: PackageVersion): boolean =>
       stanza.architecture === "all" || stanza["multi-arch"] === (relation.isAny ? "allowed" : "foreign");
-    const natives = this.choose(relation, home).filter(servesAll);
-    if (natives.length > 0) return natives.map((offer) => [offer, home]);
-    const added = { family, architecture, native };
-    return this.choose(relation, added).map((offer) => [offer, added]);
+    const natives = this.choose(relation, nativeMachine).filter(servesAll);
+    if (natives.length > 0) return natives.map((pkg) => [pkg, nativeMachine]);
+    const foreignMachine = { family, architecture, native };
+    return this.choose(relation, foreignMachine).map((pkg) => [pkg, foreignMachine]);
   }
 
-  #isNewest({ stanza }: Offer, machine: Machine): boolean {
+  #isNewest({ stanza }: PackageVersion, machine: Machine): boolean {
     return this.choose({ name: stanza.package }, machine).some((other) => other.stanza.version === stanza.version);
   }
 }
 
-/** What suites that are used together share: `bookworm`, of `bookworm-updates` and `bookworm-security` too. */
+/** A family is the suites that are used together: `bookworm` also covers `bookworm-updates` and `bookworm-security`. */
 export function familyOf({ url, release }: Suite): string {
   if (!url.includes("/dists/")) return url;
   const name = release.fields.get("codename") || url.slice(url.lastIndexOf("/dists/") + "/dists/".length);
   return name.split(/[-/]/, 1)[0] ?? name;
 }
 
-export function downloadOf({ suite, stanza: { filename, sha256 = "", size } }: Offer): Download {
+export function downloadOf({ suite, stanza: { filename, sha256 = "", size } }: PackageVersion): Download {
   const integrity = /^[\da-f]{64}$/i.test(sha256) && `sha256-${Buffer.from(sha256, "hex").toString("base64")}`;
   return {
     url: fileUrlOf(suite, filename),
@@ -139,23 +147,26 @@ function isPackageList(path: string): boolean {
   return /(?:^|\/)Packages(?:\.\w+)?$/.test(path) && !path.includes("/debian-installer/");
 }
 
-/** One of each name for each publisher, since a machine need not have a vendor's source. Backports come last. */
-function newest(offers: Offer[]): Offer[] {
-  const automatic = offers.filter(({ suite }) => !isSet(suite.release, "notautomatic"));
-  const best = new Map<string, Offer>();
-  for (const offer of automatic.length > 0 ? automatic : offers) {
-    const id = `${offer.stanza.package} ${offer.suite.release.fields.get("origin")}`;
-    const rival = best.get(id);
-    if (!rival || compareVersions(offer.stanza.version, rival.stanza.version) > 0) best.set(id, offer);
+/**
+ * The newest version of each package from each publisher, since a machine may not have a vendor's source. Backports
+ * count only if nothing else matches.
+ */
+function newest(packages: PackageVersion[]): PackageVersion[] {
+  const automatic = packages.filter(({ suite }) => !isEnabled(suite.release, "notautomatic"));
+  const best = new Map<string, PackageVersion>();
+  for (const pkg of automatic.length > 0 ? automatic : packages) {
+    const id = `${pkg.stanza.package} ${pkg.suite.release.fields.get("origin")}`;
+    const other = best.get(id);
+    if (!other || compareVersions(pkg.stanza.version, other.stanza.version) > 0) best.set(id, pkg);
   }
   return [...best.values()];
 }
 
 function provides(stanza: Stanza, relation: Relation): boolean {
   const provided = parseRelations(stanza.provides).flat();
-  return provided.some(({ name, version }) => name === relation.name && isMetBy(relation, version));
+  return provided.some(({ name, version }) => name === relation.name && isSatisfiedBy(relation, version));
 }
 
-function priorityOf({ stanza }: Offer): number {
+function priorityOf({ stanza }: PackageVersion): number {
   return Math.max(0, PRIORITIES.indexOf(stanza.priority ?? "optional"));
 }

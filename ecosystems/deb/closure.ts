@@ -1,60 +1,60 @@
 import type { Download } from "../shared/request.ts";
-import { type Catalog, downloadOf, familyOf, type Machine, type Offer } from "./catalog.ts";
+import { type AptCache, downloadOf, familyOf, type Machine, type PackageVersion } from "./catalog.ts";
 import { describeRelation, parseRelations } from "./relation.ts";
 
 export interface Closure {
-  /** Each package once, and its file. */
-  offers: Offer[];
+  /** Each package once. `downloads` has their files. */
+  packages: PackageVersion[];
   downloads: Download[];
-  /** A sentence for each dependency that no suite meets. */
-  lacking: string[];
+  /** A sentence for each dependency that no suite satisfies. */
+  unmet: string[];
 }
 
-const ADDED_TO = new Map([
+const NATIVE_ARCHITECTURES = new Map([
   ["i386", "amd64"],
   ["armhf", "arm64"],
 ]);
 
 /**
- * All that apt installs with these packages on a machine that has nothing yet. That includes what they recommend:
- * apt does without a recommendation that no index lists, but fails on one whose file it cannot get.
+ * Everything that apt installs with these packages on an empty machine. That includes recommended packages: apt skips
+ * one that no index lists, but fails if it cannot download a listed one.
  */
-export function closureOf(catalog: Catalog, roots: Iterable<[Offer, Machine]>): Closure {
-  const offers = new Map<string, Offer>();
-  const lacking = new Set<string>();
+export function closureOf(cache: AptCache, roots: Iterable<[PackageVersion, Machine]>): Closure {
+  const packages = new Map<string, PackageVersion>();
+  const unmet = new Set<string>();
   const seen = new Set<string>();
   const required = [...roots];
-  const recommended: [Offer, Machine][] = [];
-  // What is required goes first, so that nothing in the second queue can be.
+  const recommended: [PackageVersion, Machine][] = [];
+  // Required packages go first, so that everything new in the second queue is optional.
   for (const queue of [required, recommended]) {
-    for (const [offer, machine] of queue) {
-      const download = downloadOf(offer);
+    for (const [pkg, machine] of queue) {
+      const download = downloadOf(pkg);
       const id = `${download.url} ${machine.family} ${machine.architecture} ${machine.native}`;
       if (seen.has(id)) continue;
       seen.add(id);
-      offers.set(download.url, offer);
-      const { stanza } = offer;
+      packages.set(download.url, pkg);
+      const { stanza } = pkg;
       for (const group of parseRelations(`${stanza["pre-depends"] ?? ""},${stanza.depends ?? ""}`)) {
-        const chosen = catalog.meet(group, machine);
+        const chosen = cache.satisfy(group, machine);
         queue.push(...chosen);
         if (chosen.length > 0 || queue === recommended) continue;
-        lacking.add(`${stanza.package} needs ${group.map(describeRelation).join(" | ")}`);
+        unmet.add(`${stanza.package} needs ${group.map(describeRelation).join(" | ")}`);
       }
-      for (const group of parseRelations(stanza.recommends)) recommended.push(...catalog.meet(group, machine));
+      for (const group of parseRelations(stanza.recommends)) recommended.push(...cache.satisfy(group, machine));
     }
   }
-  return { offers: [...offers.values()], downloads: Array.from(offers.values(), downloadOf), lacking: [...lacking] };
+  return { packages: [...packages.values()], downloads: Array.from(packages.values(), downloadOf), unmet: [...unmet] };
 }
 
 /** The machines on which a package may be installed. */
-export function machinesFor({ stanza, suite }: Offer, architectures: readonly string[]): Machine[] {
+export function machinesFor({ stanza, suite }: PackageVersion, architectures: readonly string[]): Machine[] {
   const own = stanza.architecture === "all" ? architectures : [stanza.architecture];
   return own.flatMap((architecture) => machinesRunning(familyOf(suite), architecture, architectures));
 }
 
-/** A 32-bit package may be for a machine of its own, or for a 64-bit one among `architectures`. */
+/** A 32-bit package may be for a 32-bit machine, or for a 64-bit one among `architectures`. */
 export function machinesRunning(family: string, architecture: string, architectures: readonly string[]): Machine[] {
-  const native = ADDED_TO.get(architecture);
+  const native = NATIVE_ARCHITECTURES.get(architecture);
   if (!native || !architectures.includes(native)) return [{ family, architecture }];
   const mixed = { family, architecture, native };
   return architectures.includes(architecture) ? [{ family, architecture }, mixed] : [mixed];

@@ -11,7 +11,7 @@ function split(version: string): [epoch: string, upstream: string, revision: str
   return [version.slice(0, Math.max(colon, 0)), rest.slice(0, dash), rest.slice(dash + 1)];
 }
 
-/** Text and numbers take turns. Numbers may be longer than any integer type. */
+/** Text and numbers alternate. Numbers may be too long for any integer type. */
 function compareParts(a: string, b: string): number {
   const [left, right] = [a.split(/(\d+)/), b.split(/(\d+)/)];
   for (let index = 0; index < Math.max(left.length, right.length); index++) {
@@ -34,7 +34,7 @@ function compareText(a: string, b: string): number {
   return 0;
 }
 
-/** A tilde, then the end, then letters, then all else. */
+/** The sort order is: a tilde, the end of the text, letters, all other characters. */
 function weightOf(character: string | undefined): number {
   if (character === undefined) return 0;
   if (character === "~") return -1;

@@ -22,7 +22,7 @@ export interface PackageIndex {
 }
 
 export interface IndexFile {
-  /** Its ending gives the compression. */
+  /** Its extension tells the compression. */
   url: string;
   /** An absolute path. */
   file: string;
@@ -31,14 +31,14 @@ export interface IndexFile {
 
 export const READABLE_COMPRESSIONS = [".xz", ".gz", ""];
 
-/** Debian's largest has 50 MB, Ubuntu's 75 MB. */
+/** Debian's largest index is 50 MB, and Ubuntu's is 75 MB. */
 const MAX_BYTES = 512 * 1024 * 1024;
 const MAX_STANZA_BYTES = 4 * 1024 * 1024;
 const MAX_STANZAS = 1_000_000;
 const FIELD =
   /^(package|version|architecture|filename|depends|pre-depends|recommends|provides|multi-arch|priority|size|sha256):(.*(?:\n[ \t].*)*)/gim;
 
-/** Sized by names: Debian's main has 63,000 for each architecture. */
+/** The limit counts package names. Debian's main has 63,000 for each architecture. */
 const indexes = new LRUCache<string, PackageIndex>({ maxSize: 400_000 });
 
 export async function readPackageIndex(source: IndexFile): Promise<PackageIndex> {
@@ -48,11 +48,11 @@ export async function readPackageIndex(source: IndexFile): Promise<PackageIndex>
   try {
     let count = 0;
     for await (const text of stanzasOf(source)) {
-      if (++count > MAX_STANZAS) throw new Error(`it has more than ${formatCount(MAX_STANZAS, "entry", "entries")}`);
+      if (++count > MAX_STANZAS) throw new Error(`it has more than ${formatCount(MAX_STANZAS, "stanza")}`);
       addStanza(index, text);
     }
   } catch (error) {
-    throw new VaultError("failed", `${source.url} is no readable package index: ${explain(error)}`, { cause: error });
+    throw new VaultError("failed", `${source.url} is not a valid package index: ${explain(error)}`, { cause: error });
   }
   indexes.set(source.sha256, index, { size: index.byName.size + 100 });
   return index;
@@ -63,9 +63,9 @@ async function* stanzasOf(source: IndexFile): AsyncGenerator<string> {
   let bytes = 0;
   for await (const chunk of await decompress(source)) {
     bytes += chunk.length;
-    if (bytes > MAX_BYTES) throw new Error(`it unpacks to over ${formatSize(MAX_BYTES)}`);
-    if (rest.length > MAX_STANZA_BYTES) throw new Error(`an entry has over ${formatSize(MAX_STANZA_BYTES)}`);
-    // All that is read from it is ASCII, so no character can be cut in two.
+    if (bytes > MAX_BYTES) throw new Error(`it unpacks to more than ${formatSize(MAX_BYTES)}`);
+    if (rest.length > MAX_STANZA_BYTES) throw new Error(`a stanza is larger than ${formatSize(MAX_STANZA_BYTES)}`);
+    // The fields that we read are ASCII, so it does not matter if a chunk ends inside a character.
     const texts = (rest + Buffer.from(chunk).toString("latin1").replaceAll("\r", "")).split("\n\n");
     rest = texts.pop() ?? "";
     yield* texts;

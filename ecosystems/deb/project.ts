@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { basename } from "node:path";
 import type { Project, ProjectReader } from "../shared/project.ts";
 import type { Request } from "../shared/request.ts";
-import { wantedRelation } from "./relation.ts";
+import { relationOfSpec } from "./relation.ts";
 
 /** apt has no lock file. */
 export const reader: ProjectReader = { readLock: () => undefined, readCommand };
@@ -10,7 +10,7 @@ export const reader: ProjectReader = { readLock: () => undefined, readCommand };
 interface AptCall {
   /** The `-o` and `-c` options, which may name other sources. */
   settings: string[];
-  /** The verb, and what follows it. */
+  /** The subcommand and its arguments. */
   operands: string[];
 }
 
@@ -23,10 +23,12 @@ const INSTALLS = ["install", "reinstall"];
 const WORD = /(?:[^\s;&|()<>"'\\]|\\.|"[^"]*"|'[^']*')+|[;&|()<>\n]/gs;
 
 function readCommand(argv: readonly string[], project: Project): Request[] {
-  const calls = aptCalls(argv).filter(({ operands: [verb = ""] }) => INSTALLS.includes(verb) || verb === "update");
+  const calls = aptCalls(argv).filter(
+    ({ operands: [subcommand = ""] }) => INSTALLS.includes(subcommand) || subcommand === "update",
+  );
   const specs = calls.flatMap(({ operands }) => operands.slice(1).flatMap(specOf));
   const settings = new Map(calls.map(({ settings }) => [settings.join("\0"), settings]));
-  return [...[...settings.values()].flatMap((options) => indexesAskedFor(options, project)), ...specs];
+  return [...[...settings.values()].flatMap((options) => indexRequests(options, project)), ...specs];
 }
 
 function aptCalls(words: readonly string[]): AptCall[] {
@@ -40,7 +42,10 @@ function aptCalls(words: readonly string[]): AptCall[] {
   return flag < 0 ? [] : commandsOf(rest[flag + 1] ?? "").flatMap(aptCalls);
 }
 
-/** A script's simple commands. Nothing is expanded: a word with a `$` is no package's name, and drops out later. */
+/**
+ * Splits a script into simple commands. Variables are not expanded: a word with a `$` is not a valid package name, and
+ * is dropped later.
+ */
 function commandsOf(script: string): string[][] {
   const commands: string[][] = [[]];
   const text = script
@@ -65,23 +70,23 @@ function parseCall(words: readonly string[]): AptCall {
   return call;
 }
 
-/** `name`, `name:i386`, `name=1.2` or `name/suite`; not a file, a pattern, or `name-`, which removes. */
+/** Accepts `name`, `name:i386`, `name=1.2` and `name/suite`. Ignores a file, a pattern, and `name-`, which removes. */
 function specOf(operand: string): Request[] {
   const [, name = "", version] = /^([^=/]+)(?:=(.+)|\/.+)?$/.exec(operand) ?? [];
-  if (operand.endsWith(".deb") || name.endsWith("-") || !wantedRelation(name, version)) return [];
+  if (operand.endsWith(".deb") || name.endsWith("-") || !relationOfSpec(name, version)) return [];
   return [{ spec: { kind: "deb", name, ...(version && { version }) } }];
 }
 
 /**
- * What `apt-get update` would ask for on this machine, whether or not the command gets that far. With `--print-uris`
- * apt only reads its settings.
+ * The indexes that `apt-get update` would request on this machine, whether or not the command runs it. With
+ * `--print-uris`, apt only reads its settings.
  */
-function indexesAskedFor(settings: string[], { env, folder }: Project): Request[] {
+function indexRequests(settings: string[], { env, folder }: Project): Request[] {
   const args = [...settings, "-o", "Dir::Cache::pkgcache=", "-o", "Dir::Cache::srcpkgcache=", "--print-uris", "update"];
   const { stdout } = spawnSync("apt-get", args, { env, cwd: folder, encoding: "utf8", timeout: 10_000 });
   return Array.from((stdout ?? "").matchAll(/^'(https?:\S+)' /gm)).flatMap(([, text = ""]) => {
     const url = URL.parse(text);
-    // Only the Release file tells whether apt wants the lists of `all`, which Debian's other lists repeat.
+    // Only the Release file says whether apt needs the indexes for `all`. Debian's other indexes repeat their contents.
     if (!url || /(?:binary|Contents|Components|Commands)-all\b/.test(url.pathname)) return [];
     return [{ download: { url: url.origin + url.pathname, optional: true } }];
   });

@@ -4,22 +4,22 @@ import type { Body } from "../../vault/record.ts";
 import { ANY_TYPE, acceptsOf, storedAccepts } from "../../vault/representation.ts";
 import { isStaged } from "../../vault/state.ts";
 import { type DraftContent, type IndexSetContext, IndexSetError, type RefreshedSet } from "../shared/index-set.ts";
-import { carryOver } from "./carry-over.ts";
-import { type Choice, fetchMembers, usualStems } from "./fetch-members.ts";
+import { findUpdates } from "./carry-over.ts";
+import { defaultIndexStems, fetchIndexes, type IndexSelection } from "./fetch-members.ts";
 import { fetchRelease } from "./fetch-release.ts";
-import { architecturesOf, hashPathsOf, isSet, type Release, stemOf } from "./release.ts";
-import { folderOf, heldSuite, type Suite } from "./suite.ts";
+import { architecturesOf, hashPathsOf, isEnabled, type Release, stemOf } from "./release.ts";
+import { folderOf, type Suite, storedSuite } from "./suite.ts";
 
 interface Refresh extends Omit<IndexSetContext, "requested"> {
   folder: string;
   /** The Release file that the tree has, and the origin's. */
   old: Release | undefined;
   release: Release;
-  /** By path from the folder. */
+  /** Keyed by path, relative to the folder. */
   requested: Map<string, IndexSetContext["requested"][number]>;
 }
 
-/** By path from the folder. Undefined where the origin has no such file. */
+/** Keyed by path, relative to the folder. Undefined where the origin has no such file. */
 type Bodies = Map<string, Body | undefined>;
 
 const DIFF_INDEX = /\.diff\/Index$/;
@@ -30,18 +30,18 @@ export async function refreshSuite(context: IndexSetContext): Promise<RefreshedS
   const folder = folderOf(context.url);
   const pathOf = (url: string): string => percentDecode(url.slice(folder.length)).toString();
   const requested = new Map(context.requested.map((request) => [pathOf(request.url), request]));
-  const old = heldSuite(tree, folder)?.release;
-  const heads = await fetchRelease(folder, files, new Set(requested.keys()));
-  if (!heads) return undefined;
+  const old = storedSuite(tree, folder)?.release;
+  const releaseFiles = await fetchRelease(folder, files, new Set(requested.keys()));
+  if (!releaseFiles) return undefined;
 
-  const refresh: Refresh = { ...context, folder, old, release: heads.release, requested };
-  const members = await fetchMembers(folder, heads.release, chooseMembers(refresh), files);
-  const found = new Set([...members].flatMap(([path, body]) => (body ? stemOf(path) : [])));
-  const lost = [...members.keys()].find((path) => !found.has(stemOf(path)) && files.peek(folder + path));
+  const refresh: Refresh = { ...context, folder, old, release: releaseFiles.release, requested };
+  const indexes = await fetchIndexes(folder, releaseFiles.release, selectIndexes(refresh), files);
+  const found = new Set([...indexes].flatMap(([path, body]) => (body ? stemOf(path) : [])));
+  const lost = [...indexes.keys()].find((path) => !found.has(stemOf(path)) && files.peek(folder + path));
   if (lost) throw new IndexSetError(`the origin does not have ${lost}, which its Release file lists`, {});
-  const bodies = new Map([...members, ...heads.bodies]);
+  const bodies = new Map([...indexes, ...releaseFiles.bodies]);
   const isChanged = [...bodies.values()].some((body) => body && isStaged(body.path));
-  const updates = isChanged && options.resolvesMisses ? await downloadUpdates(refresh, members) : 0;
+  const updates = isChanged && options.resolvesMisses ? await downloadUpdates(refresh, indexes) : 0;
   const names = putRecords(refresh, bodies);
   return {
     contains(url) {
@@ -53,7 +53,7 @@ export async function refreshSuite(context: IndexSetContext): Promise<RefreshedS
   };
 }
 
-function chooseMembers({ folder, options, old, release, requested, files, isFull }: Refresh): Choice {
+function selectIndexes({ folder, options, old, release, requested, files, isFull }: Refresh): IndexSelection {
   const isNeeded = (name: string): boolean => requested.has(name) || files.record(folder + name)?.kind === "body";
   const needed = [release, old].flatMap((version) =>
     [...(version?.files.keys() ?? [])].filter(
@@ -63,19 +63,19 @@ function chooseMembers({ folder, options, old, release, requested, files, isFull
   const paths = needed.filter((path) => !DIFF_INDEX.test(path) || requested.get(path)?.trusted);
   // A miss or an earlier Release file may name a compression that this one does not have.
   const others = [...paths, ...requested.keys()].filter((path) => !release.files.has(path)).map(stemOf);
-  const usual = isFull ? usualStems(release, architecturesOf(options.platforms)) : [];
+  const defaults = isFull ? defaultIndexStems(release, architecturesOf(options.platforms)) : [];
   const stored = isFull ? paths.filter((path) => files.peek(folder + path)).map(stemOf) : [];
-  return { paths: new Set(paths), stems: new Set([...usual, ...others, ...stored]) };
+  return { paths: new Set(paths), stems: new Set([...defaults, ...others, ...stored]) };
 }
 
-/** Returns how many there are. */
-async function downloadUpdates(refresh: Refresh, members: Bodies): Promise<number> {
+/** Returns the number of updates. */
+async function downloadUpdates(refresh: Refresh, indexes: Bodies): Promise<number> {
   const { folder, release, files, packages, tree, options } = refresh;
-  const member: Suite["member"] = (path) => {
-    const body = members.get(path);
+  const indexFile: Suite["indexFile"] = (path) => {
+    const body = indexes.get(path);
     return body && { url: folder + path, file: files.fileOf(body), sha256: body.sha256 };
   };
-  const updates = await carryOver({ url: folder, release, member }, tree, options);
+  const updates = await findUpdates({ url: folder, release, indexFile }, tree, options);
   for (const { url, integrity, source } of updates) {
     const body = await packages.download(url, { integrity });
     if (!body) {
@@ -86,7 +86,7 @@ async function downloadUpdates(refresh: Refresh, members: Bodies): Promise<numbe
   return updates.length;
 }
 
-/** Returns the paths that have got a record. */
+/** Returns the paths that now have a record. */
 function putRecords({ folder, old, release, requested, files }: Refresh, bodies: Bodies): Set<string> {
   const names = new Set<string>();
   const put = (name: string, content: DraftContent): void => {
@@ -94,16 +94,16 @@ function putRecords({ folder, old, release, requested, files }: Refresh, bodies:
     names.add(name);
   };
   const aliasesOf = (path: string): string[] =>
-    hashPathsOf(release, path).filter((name) => isSet(release, "acquire-by-hash") || requested.has(name));
+    hashPathsOf(release, path).filter((name) => isEnabled(release, "acquire-by-hash") || requested.has(name));
   for (const [path, body] of bodies) {
     if (!body) continue;
-    // apt asks for `text/*`, and origins name any type. A header that the body is not known to fit would be a miss.
+    // apt accepts `text/*`, and origins send any type. An `Accept` header that is not recorded here would be a miss.
     const accepts = storedAccepts([ANY_TYPE, "text/*", ...acceptsOf(body), ...acceptsOf(requested.get(path) ?? {})]);
     put(path, { kind: "body", bodies: [{ ...body, accepts }] });
-    // A redirect, so that the bytes are carried once.
+    // Stored as a redirect, so that the bytes are transferred only once.
     for (const name of aliasesOf(path)) put(name, { kind: "redirect", status: 302, location: folder + path });
   }
-  // Without the index of patches apt takes the whole file, which is stored anyway.
+  // Without the index of patches, apt downloads the full file, which is stored anyway.
   const stems = new Set([...bodies.keys()].map(stemOf));
   const diffs = [...release.files.keys()].filter(
     (path) => DIFF_INDEX.test(path) && stems.has(path.replace(DIFF_INDEX, "")),

@@ -1,9 +1,9 @@
-// How packages name each other: Debian Policy, 7.1.
+// Relationships between packages: Debian Policy, 7.1.
 import { compareVersions } from "./compare-versions.ts";
 
 export interface Relation {
   name: string;
-  /** From `name:i386`. Absent: that of the package which names it. */
+  /** From `name:i386`. The default is the architecture of the package that has the relation. */
   architecture?: string;
   /** From `name:any`. */
   isAny?: boolean;
@@ -13,20 +13,22 @@ export interface Relation {
 
 const RELATION = /^([a-z\d][\w+.-]*)(?::([a-z\d-]+))?(?: ?\( ?(<<|<=|=|>=|>>|<|>) ?([\w.+:~-]+) ?\))?$/i;
 
-/** A field such as `Depends`: each group must be met, by one of its alternatives. What is no relation is left out. */
+/**
+ * Parses a field such as `Depends`. Each group is satisfied by any one of its alternatives. Invalid ones are skipped.
+ */
 export function parseRelations(field = ""): Relation[][] {
   const groups = field.split(",").map((group) => group.split("|").flatMap((text) => parseRelation(text) ?? []));
   return groups.filter((group) => group.length > 0);
 }
 
-/** What an entry or a command asks for. Its version is `1.2-1` or, with an operator, `>= 1.2`. */
-export function wantedRelation(name: string, version?: string): Relation | undefined {
+/** The relation for a package in an entry or a command. `version` is `1.2-1` or, with an operator, `>= 1.2`. */
+export function relationOfSpec(name: string, version?: string): Relation | undefined {
   if (version === undefined) return parseRelation(name);
   return parseRelation(`${name} (${/^\s*[<=>]/.test(version) ? "" : "="}${version})`);
 }
 
-/** A virtual package may have no version, and then meets only a relation that names none. */
-export function isMetBy({ operator, version: bound }: Relation, version: string | undefined): boolean {
+/** A virtual package may have no version. It then satisfies only a relation without a version. */
+export function isSatisfiedBy({ operator, version: bound }: Relation, version: string | undefined): boolean {
   if (operator === undefined || bound === undefined) return true;
   if (version === undefined) return false;
   const order = compareVersions(version, bound);

@@ -4,12 +4,12 @@ import type { Platform } from "../shared/options.ts";
 export interface Release {
   /** With lower-case names. */
   fields: ReadonlyMap<string, string>;
-  /** By path from the suite's folder. */
-  files: ReadonlyMap<string, Listed>;
+  /** Keyed by path, relative to the suite's folder. */
+  files: ReadonlyMap<string, ListedFile>;
 }
 
-/** It has one of the hashes at least, in lower-case hex: apt refuses the weaker ones. */
-export interface Listed {
+/** It has at least one of these hashes, in lower-case hex. apt refuses weaker ones. */
+export interface ListedFile {
   size: number;
   sha256?: string;
   sha512?: string;
@@ -37,7 +37,7 @@ const HASH_DIGITS = { sha256: 64, sha512: 128 };
 /** Undefined if the text lists no file with a strong hash. */
 export function parseRelease(text: string): Release | undefined {
   const fields = new Map<string, string>();
-  const files = new Map<string, Listed>();
+  const files = new Map<string, ListedFile>();
   let field = "";
   for (const line of text.split("\n")) {
     if (line.startsWith("-----BEGIN PGP SIGNATURE")) break;
@@ -46,8 +46,8 @@ export function parseRelease(text: string): Release | undefined {
       field = line.slice(0, Math.max(colon, 0)).toLowerCase();
       fields.set(field, line.slice(colon + 1).trim());
     } else if (field === "sha256" || field === "sha512") {
-      const [, hash = "", size, spelled = ""] = /^([\da-f]+)\s+(\d+)\s+(\S+)$/i.exec(line.trim()) ?? [];
-      const path = spelled.replace(/^\.\//, "");
+      const [, hash = "", size, written = ""] = /^([\da-f]+)\s+(\d+)\s+(\S+)$/i.exec(line.trim()) ?? [];
+      const path = written.replace(/^\.\//, "");
       if (hash.length !== HASH_DIGITS[field] || !staysInFolder(path)) continue;
       files.set(path, { ...files.get(path), size: Number(size), [field]: hash.toLowerCase() });
     }
@@ -64,11 +64,11 @@ export function hashPathsOf(release: Release, path: string): string[] {
   );
 }
 
-export function isSet(release: Release, field: string): boolean {
+export function isEnabled(release: Release, field: string): boolean {
   return release.fields.get(field)?.toLowerCase() === "yes";
 }
 
-/** What the compressions of one index have in common. */
+/** The path of an index without the extension of its compression. */
 export function stemOf(path: string): string {
   const ending = COMPRESSIONS.find((ending) => path.endsWith(ending)) ?? "";
   return path.slice(0, path.length - ending.length);
@@ -79,10 +79,12 @@ export function architecturesOf(platforms: readonly Platform[]): string[] {
 }
 
 function staysInFolder(path: string): boolean {
-  return path.split("/").every((name) => /^[\w+@~.-]+$/.test(name) && name !== "." && name !== "..") && !isHead(path);
+  return (
+    path.split("/").every((name) => /^[\w+@~.-]+$/.test(name) && name !== "." && name !== "..") && !isReleaseFile(path)
+  );
 }
 
 /** Old tools list the `Release` file in itself. */
-function isHead(path: string): boolean {
+function isReleaseFile(path: string): boolean {
   return RELEASE_NAMES.includes(path) || path === SIGNATURE_NAME;
 }

@@ -8,34 +8,34 @@ export interface Suite {
   /** With a final slash. */
   url: string;
   release: Release;
-  /** A listed file, if it is at hand with the listed bytes. */
-  member(path: string): IndexFile | undefined;
+  /** A file of the Release file, if it is available with the listed size and hash. */
+  indexFile(path: string): IndexFile | undefined;
 }
 
-/** Finding the suites reads all records, and every want needs them. */
+/** Cached, since finding the suites reads all records and every spec needs them. */
 const found = new WeakMap<Tree, { version: number; suites: Suite[] }>();
 
-export function heldSuites(tree: Tree): Suite[] {
+export function storedSuites(tree: Tree): Suite[] {
   const version = tree.records.version();
   const known = found.get(tree);
   if (known?.version === version) return known.suites;
   const folders = new Set(Array.from(tree.records.all('Release"'), ({ url }) => suiteNamedBy(url) ?? []).flat());
-  const suites = [...folders].sort().flatMap((url) => heldSuite(tree, url) ?? []);
+  const suites = [...folders].sort().flatMap((url) => storedSuite(tree, url) ?? []);
   found.set(tree, { version, suites });
   return suites;
 }
 
-export function heldSuite(tree: Tree, url: string): Suite | undefined {
+export function storedSuite(tree: Tree, url: string): Suite | undefined {
   const find = (path: string): StoredFile | undefined => StoredFile.find(tree, new URL(url + path));
   const release = RELEASE_NAMES.map((name) => find(name)?.parsed(readRelease)).find(Boolean);
   if (!release) return undefined;
-  const member = (path: string): IndexFile | undefined => {
+  const indexFile = (path: string): IndexFile | undefined => {
     const stored = find(path);
     const { size, sha256 = stored?.body.sha256 } = release.files.get(path) ?? {};
     if (!stored || stored.body.size !== size || stored.body.sha256 !== sha256) return undefined;
     return { url: url + path, file: stored.file, sha256: stored.body.sha256 };
   };
-  return { url, release, member };
+  return { url, release, indexFile };
 }
 
 /** The URL by which the suite in a folder is known as an index set. */
@@ -56,12 +56,13 @@ export function suiteNamedBy(url: string): string | undefined {
   return /^https?:[^?#]*$/.test(folder) && URL.canParse(folder) && !isInner ? folder : undefined;
 }
 
-/** Where a stanza's `Filename` leads. */
+/** The URL of a stanza's `Filename`. */
 export function fileUrlOf({ url }: Suite, filename: string): string {
   const dists = url.lastIndexOf("/dists/");
   const path = filename.replace(/^(?:\.?\/)+/, "").replace(/[%?#\\]/g, encodeURIComponent);
   if (dists >= 0) return new URL(url.slice(0, dists + 1) + path).href;
-  // A flat source `deb URL sub/` counts from URL, which only the folders that the path repeats can tell.
+  // In a flat source `deb URL sub/`, paths are relative to URL. The only sign of where URL ends is the folders that the
+  // path repeats.
   const folders = path.split("/").slice(0, -1);
   while (folders.length > 0 && !url.endsWith(`/${folders.join("/")}/`)) folders.pop();
   return new URL(url + path.split("/").slice(folders.length).join("/")).href;

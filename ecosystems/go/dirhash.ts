@@ -16,7 +16,7 @@ interface HashedFile {
 /** The `h1:` hash of go.sum, for a module's `.zip` or `.mod`. It covers names and contents, not how they are packed. */
 export async function dirhash(file: string, url: URL): Promise<string> {
   const files = url.pathname.endsWith(".zip")
-    ? await hashEntries(file, url)
+    ? await hashMembers(file, url)
     : [{ name: Buffer.from("go.mod"), sha256: await sha256Of(createReadStream(file)) }];
   const summary = createHash("sha256");
   for (const { name, sha256 } of files.sort((a, b) => Buffer.compare(a.name, b.name))) {
@@ -25,18 +25,18 @@ export async function dirhash(file: string, url: URL): Promise<string> {
   return `h1:${summary.digest("base64")}`;
 }
 
-async function hashEntries(file: string, url: URL): Promise<HashedFile[]> {
+async function hashMembers(file: string, url: URL): Promise<HashedFile[]> {
   const files: HashedFile[] = [];
   let bytes = 0;
   try {
-    // Go takes a name's bytes as they are, whatever encoding the zip declares.
+    // Go hashes the raw bytes of a name, whatever encoding the zip declares.
     const zip = await yauzl.openPromise(file, { decodeStrings: false });
     checkMemberCount(zip);
-    for await (const entry of zip.eachEntry()) {
-      bytes += entry.uncompressedSize;
+    for await (const member of zip.eachEntry()) {
+      bytes += member.uncompressedSize;
       if (bytes > MAX_MODULE_BYTES) throw new Error(`it unpacks to more than ${formatSize(MAX_MODULE_BYTES)}`);
-      if (entry.fileNameRaw.includes("\n")) throw new Error("a file's name has a line break");
-      files.push({ name: entry.fileNameRaw, sha256: await sha256Of(await zip.openReadStreamPromise(entry)) });
+      if (member.fileNameRaw.includes("\n")) throw new Error("a file's name has a line break");
+      files.push({ name: member.fileNameRaw, sha256: await sha256Of(await zip.openReadStreamPromise(member)) });
     }
   } catch (cause) {
     throw new VaultError("failed", `${url.href} is not the zip of a Go module: ${explain(cause)}`, { cause });

@@ -7,13 +7,15 @@ import { parseUrl } from "../../core/url.ts";
 import { PUBLIC_DATABASE } from "./checksum-database.ts";
 
 export interface GoSettings {
-  /** The first of GOPROXY. Undefined: Go's default. */
+  /** The first proxy in GOPROXY. Undefined means Go's default. */
   proxy: string | undefined;
   /** GOFLAGS, word by word. */
   flags: string[];
   /** GOWORK. */
   workspace: string;
-  /** Undefined if it is `off`. With a URL, Go does not go through the proxy for it. */
+  /**
+   * GOSUMDB, or undefined if that is `off`. If it has a URL, Go reaches it directly and not through the module proxy.
+   */
   database: { name: string; url?: string } | undefined;
   isProxied(path: string): boolean;
   isChecked(path: string): boolean;
@@ -65,7 +67,7 @@ function matchesPrefix(patterns: string, path: string): boolean {
     try {
       return pattern !== "" && new RegExp(`^${source}(?:/|$)`).test(path);
     } catch {
-      // Go passes over a malformed pattern too.
+      // Go ignores a malformed pattern too.
       return false;
     }
   });

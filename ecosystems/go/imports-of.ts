@@ -7,11 +7,11 @@ import { isModulePath } from "./module.ts";
 
 /** Imports come first in a file, after its licence and package comment. */
 const HEAD_BYTES = 64 * 1024;
-/** Go passes over these folders and files. */
+/** Go ignores these folders and files. */
 const IGNORED = /\/(?:testdata\/|vendor\/|[._])/;
 
-/** For `Stored.parsed`: the packages outside the standard library that the zip of a module with no go.mod imports. */
-export async function importsOf(zip: StoredFile): Promise<string[]> {
+/** For `StoredFile.parsed`. Lists the imports outside the standard library, for a module that has no go.mod. */
+export async function readImports(zip: StoredFile): Promise<string[]> {
   const imports = new Set<string>();
   let bytes = 0;
   for await (const member of zipMembers(zip.file, zip.url.href)) {

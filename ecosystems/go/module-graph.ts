@@ -1,15 +1,15 @@
-// What Go reads of the module graph for a project that uses one module: https://go.dev/ref/mod#graph-pruning
+// The part of the module graph that Go reads for a project that uses one module: https://go.dev/ref/mod#graph-pruning
 import semver from "semver";
 import type { ResolveContext } from "../shared/resolver.ts";
 import { idOf, type Module, moduleFile, selectVersions } from "./module.ts";
-import { type GoMod, goModOf } from "./parse-go-mod.ts";
+import { type GoMod, readGoMod } from "./parse-go-mod.ts";
 
 export interface ModuleGraph {
-  /** The module and what it requires, as selected. A build cannot do without them. */
+  /** The module and its requirements, at the selected versions. They provide the packages that a build needs. */
   providers: Module[];
-  /** What else may hold packages: for an old go.mod, which does not list all, or for the tests that tidy reads. */
+  /** Other modules that may provide packages: an old go.mod does not list them all, and `go mod tidy` reads tests. */
   others: Module[];
-  /** Those whose go.mod has been brought. */
+  /** The modules whose go.mod has been downloaded. */
   loaded: Module[];
 }
 
@@ -24,11 +24,14 @@ export function loadModuleGraph(proxy: string, root: Module, context: ResolveCon
       .map((module) => ({ module, download: { ...moduleFile(proxy, module, "mod"), optional } }));
     for (const { download } of unread) context.download(download);
     for (const { module, download } of unread) {
-      files.set(idOf(module), { module, goMod: context.read(download)?.parsed(goModOf) });
+      files.set(idOf(module), { module, goMod: context.read(download)?.parsed(readGoMod) });
     }
   };
 
-  /** The build list of a go.mod that requires these. Below an unpruned one all is read, whatever it says of itself. */
+  /**
+   * The build list of a go.mod that requires `roots`. Below an unpruned module, Go reads every go.mod, even pruned
+   * ones.
+   */
   const buildList = (roots: Module[], optional: boolean): Map<string, Module> => {
     load(roots, optional);
     const reached = new Map<string, Module>();

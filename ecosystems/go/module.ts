@@ -9,7 +9,7 @@ export interface Module {
 
 const MAX_PATH_LENGTH = 1024;
 
-/** Whether a module could have this path. One that passes cannot lead out of a proxy's folder. */
+/** Whether a module could have this path. A valid path cannot escape from a proxy's folder. */
 export function isModulePath(path: string): boolean {
   const [host = "", ...rest] = path.split("/");
   const isElement = (name: string): boolean => /^[\w~-][\w.~-]*$/.test(name) && !name.endsWith(".");
@@ -27,12 +27,12 @@ export function prefixesOf(path: string): string[] {
   return names.map((_, cut) => names.slice(0, names.length - cut).join("/")).filter(isModulePath);
 }
 
-/** Whether this names one version for good, unlike `v1.2` or a branch. */
+/** Whether this is an exact version, unlike `v1.2` or a branch. */
 export function isVersion(text: string): boolean {
   return /^v[\w.-]+(\+incompatible)?$/.test(text) && semver.valid(text) !== null;
 }
 
-/** `v1` and `v1.2` filled up with zeros. Undefined for what is no version. */
+/** Pads `v1` and `v1.2` with zeros. Undefined if the text is not a version. */
 export function fullVersion(text: string): string | undefined {
   const full = /^v\d+(\.\d+)?$/.test(text) ? `${text}.0.0`.split(".", 3).join(".") : text;
   return isVersion(full) ? full : undefined;
@@ -50,8 +50,8 @@ export function idOf({ path, version }: Module): string {
 export function selectVersions(modules: Iterable<Module>): Map<string, Module> {
   const selected = new Map<string, Module>();
   for (const module of modules) {
-    const rival = selected.get(module.path);
-    if (!rival || semver.gt(module.version, rival.version)) selected.set(module.path, module);
+    const other = selected.get(module.path);
+    if (!other || semver.gt(module.version, other.version)) selected.set(module.path, module);
   }
   return selected;
 }

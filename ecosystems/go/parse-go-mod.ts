@@ -3,16 +3,16 @@ import { formatSize } from "../../core/units.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { fullVersion, isModulePath, type Module } from "./module.ts";
 
-/** What matters here of a go.mod or go.work. As in Go's reading of a dependency, anything unknown is passed over. */
+/** The parts of a go.mod or go.work that we use. Unknown directives are ignored, as Go does for a dependency. */
 export interface GoMod {
   path?: string;
-  /** From `go 1.17` on it lists all that its packages need, so Go reads no deeper for it. */
+  /** From `go 1.17` on, the file lists every module that its packages need, so Go reads no deeper. */
   isPruned: boolean;
-  /** It is the one line that a proxy makes up for a version with no go.mod. */
-  isMadeUp: boolean;
+  /** The file is the single line that a proxy synthesizes for a version with no go.mod. */
+  isSynthesized: boolean;
   requires: (Module & { line: number })[];
   retracts: { low: string; high: string }[];
-  /** By `path` or `path@version`. Undefined: replaced by a folder. */
+  /** Keyed by `path` or `path@version`. The value is undefined if the replacement is a folder. */
   replaces: Map<string, Module | undefined>;
   /** The folders of a workspace. */
   uses: string[];
@@ -21,12 +21,12 @@ export interface GoMod {
 const TOKEN = /\/\/.*|"[^"]*"|`[^`]*`|[()[\],]|(?:[^\s()[\],/]|\/(?!\/))+/g;
 /** Far above any real line, and short enough that no pattern is slow on it. */
 const MAX_LINE_LENGTH = 4096;
-/** As in go itself. */
+/** Go's own limit. */
 const MAX_BYTES = 16 * 1024 * 1024;
 
 export function parseGoMod(text: string): GoMod {
-  const isMadeUp = /^module \S+\n$/.test(text);
-  const file: GoMod = { isPruned: false, isMadeUp, requires: [], retracts: [], replaces: new Map(), uses: [] };
+  const isSynthesized = /^module \S+\n$/.test(text);
+  const file: GoMod = { isPruned: false, isSynthesized, requires: [], retracts: [], replaces: new Map(), uses: [] };
   let block: string | undefined;
   for (const [index, line] of text.split("\n").entries()) {
     const words = (line.slice(0, MAX_LINE_LENGTH).match(TOKEN) ?? [])
@@ -39,10 +39,10 @@ export function parseGoMod(text: string): GoMod {
   return file;
 }
 
-/** For `Stored.parsed`. */
-export function goModOf(stored: StoredFile): GoMod {
+/** For `StoredFile.parsed`. */
+export function readGoMod(stored: StoredFile): GoMod {
   if (stored.body.size > MAX_BYTES) {
-    throw new VaultError("failed", `${stored.url.href} is not read: it is over ${formatSize(MAX_BYTES)}`);
+    throw new VaultError("failed", `${stored.url.href} cannot be read: it is larger than ${formatSize(MAX_BYTES)}`);
   }
   return parseGoMod(stored.text());
 }

@@ -25,8 +25,8 @@ const TAKES_VALUE =
   /^--?(?:C|o|p|exec|tags|mod|modfile|overlay|pgo|pkgdir|toolexec|buildmode|compiler|installsuffix|covermode|coverpkg|(?:asm|gccgo|gc|ld)flags)$/;
 
 interface GoCommand {
-  /** For `go mod`, the word after it. */
-  verb?: string;
+  /** The subcommand. For `go mod`, it is the word after `mod`. */
+  subcommand?: string;
   /** Each as `-name=value`. */
   flags: string[];
   operands: string[];
@@ -34,19 +34,19 @@ interface GoCommand {
 
 function readCommand(argv: readonly string[], project: Project): Request[] {
   const command = parseCommand(argv);
-  if (!command.verb && !findUp(project.folder, "go.mod") && !findUp(project.folder, "go.work")) return [];
+  if (!command.subcommand && !findUp(project.folder, "go.mod") && !findUp(project.folder, "go.work")) return [];
   const settings = readGoSettings(project.env ?? {});
   if (!settings) return [];
-  const named = namedWants(command);
-  // With a version, install and run disregard the project.
-  const standsAlone = named.length > 0 && ["install", "run"].includes(command.verb ?? "");
+  const named = namedSpecs(command);
+  // With a version, `go install` and `go run` ignore the project.
+  const ignoresProject = named.length > 0 && ["install", "run"].includes(command.subcommand ?? "");
   const specs = [
     ...named,
-    ...(standsAlone ? [] : projectWants([...settings.flags, ...command.flags], settings, project)),
+    ...(ignoresProject ? [] : projectSpecs([...settings.flags, ...command.flags], settings, project)),
   ]
     .filter(({ name }) => settings.isProxied(name))
     .map((spec) => (settings.proxy ? { ...spec, registry: settings.proxy } : spec));
-  return [...specs.map((spec) => ({ spec })), ...databaseDemands(specs, settings, project)];
+  return [...specs.map((spec) => ({ spec })), ...databaseRequests(specs, settings, project)];
 }
 
 function parseCommand([program = "", ...args]: readonly string[]): GoCommand {
@@ -59,22 +59,22 @@ function parseCommand([program = "", ...args]: readonly string[]): GoCommand {
     if (word.startsWith("-")) flags.push(TAKES_VALUE.test(word) ? `${word}=${args.shift()}` : word);
     else words.push(word);
   }
-  const [verb, ...operands] = words[0] === "mod" ? words.slice(1) : words;
-  return { verb, flags, operands };
+  const [subcommand, ...operands] = words[0] === "mod" ? words.slice(1) : words;
+  return { subcommand, flags, operands };
 }
 
-function namedWants({ verb = "", operands }: GoCommand): PackageSpec[] {
-  if (!["get", "install", "run", "download"].includes(verb)) return [];
+function namedSpecs({ subcommand = "", operands }: GoCommand): PackageSpec[] {
+  if (!["get", "install", "run", "download"].includes(subcommand)) return [];
   return operands.flatMap((operand): PackageSpec[] => {
     const [name = "", version] = operand.split("@");
-    const isRemote = prefixesOf(name).length > 0 && (version !== undefined || verb === "get");
-    // `patch` goes by the project's own version, so the client's miss must tell.
+    const isRemote = prefixesOf(name).length > 0 && (version !== undefined || subcommand === "get");
+    // `patch` depends on the version that the project has now, so it is left to the client's own miss.
     if (!isRemote || version === "none" || version === "patch") return [];
     return [version ? { kind: "go", name, version } : { kind: "go", name }];
   });
 }
 
-function projectWants(flags: string[], settings: GoSettings, project: Project): PackageSpec[] {
+function projectSpecs(flags: string[], settings: GoSettings, project: Project): PackageSpec[] {
   const flag = (name: string): string | undefined =>
     flags.findLast((word) => word.replace(/^--?/, "").startsWith(`${name}=`))?.replace(/^[^=]*=/, "");
   const folder = resolve(project.folder, flag("C") ?? ".");
@@ -85,17 +85,17 @@ function projectWants(flags: string[], settings: GoSettings, project: Project): 
   if ((flag("mod") ?? (hasVendor ? "vendor" : "")) === "vendor") return [];
 
   const modFile = flag("modfile");
-  const used = workspace && parseGoMod(textOf(workspace)).uses.map((use) => resolve(dirname(main), use, "go.mod"));
+  const used = workspace && parseGoMod(readOrEmpty(workspace)).uses.map((use) => resolve(dirname(main), use, "go.mod"));
   const files = used ? [main, ...used] : [modFile ? resolve(folder, modFile) : main];
-  const own = new Set(files.map((file) => parseGoMod(textOf(file)).path));
+  const own = new Set(files.map((file) => parseGoMod(readOrEmpty(file)).path));
   return files
-    .flatMap((file) => readGoSum(textOf(`${file.replace(/\.mod$/, "")}.sum`), file, project))
+    .flatMap((file) => readGoSum(readOrEmpty(`${file.replace(/\.mod$/, "")}.sum`), file, project))
     .map(({ spec }) => spec)
     .filter((spec) => spec.locked || !own.has(spec.name));
 }
 
-/** A want cannot name a checksum database. These URLs, once in the tree, show the sync which one is in use. */
-function databaseDemands(
+/** A spec cannot name a checksum database. Once these URLs are in the tree, they show the sync which one is in use. */
+function databaseRequests(
   specs: PackageSpec[],
   { database, proxy, isChecked }: GoSettings,
   project: Project,
@@ -117,6 +117,6 @@ function findUp(folder: string, name: string): string | undefined {
   return dirname(folder) === folder ? undefined : findUp(dirname(folder), name);
 }
 
-function textOf(file: string): string {
+function readOrEmpty(file: string): string {
   return existsSync(file) ? readInputText(file) : "";
 }

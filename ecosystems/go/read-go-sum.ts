@@ -20,7 +20,7 @@ interface Sum extends Module {
   line: number;
 }
 
-/** Each line of a go.sum, and with all that it needs, each requirement of the go.mod that has no line there. */
+/** Gives a locked spec for each line of a go.sum, and an unlocked one for each requirement that only go.mod has. */
 export function readGoSum(text: string, goModFile: string, project: Project): LocatedSpec[] {
   const sums = parseSums(text, project);
   const selected = selectVersions(sums);
@@ -42,21 +42,21 @@ export function readGoSum(text: string, goModFile: string, project: Project): Lo
 
 function parseSums(text: string, project: Project): Sum[] {
   const sums: Sum[] = [];
-  const faults: { written: string; line: number }[] = [];
+  const invalid: { written: string; line: number }[] = [];
   for (const [index, written] of text.split("\n").entries()) {
     const [path = "", file = "", hash = "", ...rest] = written.trim().split(/\s+/);
     const version = file.replace(/\/go\.mod$/, "");
-    const isSound = isModulePath(path) && isVersion(version) && /^h1:[A-Za-z\d+/]{43}=$/.test(hash) && !rest.length;
-    if (isSound) sums.push({ path, version, suffix: file.slice(version.length), hash, line: index + 1 });
-    else if (path) faults.push({ written, line: index + 1 });
+    const isValid = isModulePath(path) && isVersion(version) && /^h1:[A-Za-z\d+/]{43}=$/.test(hash) && !rest.length;
+    if (isValid) sums.push({ path, version, suffix: file.slice(version.length), hash, line: index + 1 });
+    else if (path) invalid.push({ written, line: index + 1 });
   }
-  if (sums.length === 0 && faults.length > 0) {
-    throw new VaultError("input", "this is not a go.sum: no line has a module, a version and an h1: hash", {
-      hint: "Write it anew with go mod tidy.",
+  if (sums.length === 0 && invalid.length > 0) {
+    throw new VaultError("input", "this is not a valid go.sum: no line has a module, a version and an h1: hash", {
+      hint: "Regenerate it with go mod tidy.",
     });
   }
-  for (const { written, line } of faults) {
-    project.warn(`${quote(written)} is left out: it is not a module, a version and an h1: hash`, line);
+  for (const { written, line } of invalid) {
+    project.warn(`skipped ${quote(written)}: a line must have a module, a version and an h1: hash`, line);
   }
   return sums;
 }

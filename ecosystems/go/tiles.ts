@@ -1,11 +1,12 @@
-// The tiles of hashes with which Go proves a record, and that one signed head of the log extends another.
-// Go proves all against the newest head that it has ever seen, so any held head may meet any held record.
+// The tiles of hashes with which Go proves that a record is in the log, and that one signed tree head extends another.
+// Go checks everything against the newest head that it has seen, so any stored record must be provable with any stored
+// head.
 
 import type { Download } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
-import { heldNames } from "./stored-folders.ts";
+import { storedNames } from "./stored-folders.ts";
 
-/** A record's number, and the size of the log in the head that came with it. */
+/** A record's number, and the size of the log according to the tree head in the same lookup. */
 export interface Proof {
   record: number;
   size: number;
@@ -19,7 +20,7 @@ interface Tile {
 
 const FULL = 256;
 
-export function bringTiles(database: string, proofs: Proof[], context: ResolveContext): void {
+export function downloadTiles(database: string, proofs: Proof[], context: ResolveContext): void {
   const download = (tile: Tile): Download => ({ url: `${database}tile/8/${pathOf(tile)}`, immutable: true });
   const edges = [...new Set(proofs.map(({ size }) => size))].flatMap(edgeTiles);
   const partial = (tile: Tile): Download => ({ ...download(tile), optional: true });
@@ -27,14 +28,14 @@ export function bringTiles(database: string, proofs: Proof[], context: ResolveCo
   // A database may drop a partial tile once it is full. Go then cuts it from the full one.
   const dropped = edges.filter((tile) => !context.read(partial(tile))).map((tile) => ({ ...tile, width: FULL }));
 
-  // Read after this want's own edges have come: of two wants in one sync, the later then sees the heads of both.
-  const held = heldNames(context.tree, `${database}tile/8/`, { recursive: true }).flatMap(
+  // Listed only after this spec's own edge tiles are stored. Of two specs in one sync, the later then sees both heads.
+  const stored = storedNames(context.tree, `${database}tile/8/`, { recursive: true }).flatMap(
     (path) => parseTile(path) ?? [],
   );
-  const largest = [...held, ...dropped].reduce((most, tile) => Math.max(most, endOf(tile)), 0);
+  const largest = [...stored, ...dropped].reduce((most, tile) => Math.max(most, endOf(tile)), 0);
   const leaves = [
     ...proofs.flatMap(({ record, size }) => [record, size - 1]),
-    ...held.filter(({ width }) => width < FULL).map((tile) => endOf(tile) - 1),
+    ...stored.filter(({ width }) => width < FULL).map((tile) => endOf(tile) - 1),
   ];
   const size = proofs.reduce((most, proof) => Math.max(most, proof.size), largest);
   const full = [...dropped, ...[...new Set(leaves)].flatMap((leaf) => fullTilesAbove(leaf, size))];
@@ -69,7 +70,7 @@ function edgeTiles(size: number): Tile[] {
   return tiles;
 }
 
-/** The way from a leaf up to the edge. */
+/** The full tiles on the path from a leaf up to the right edge of the tree. */
 function fullTilesAbove(leaf: number, size: number): Tile[] {
   const tiles: Tile[] = [];
   for (let level = 0; ; level++) {

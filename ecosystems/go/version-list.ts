@@ -8,7 +8,7 @@ import { isPseudoVersion, isVersion } from "./module.ts";
 
 export const versionList: IndexFormat = {
   items(index) {
-    const versions = index.url.pathname.endsWith("/@v/list") ? index.parsed(versionsOf) : undefined;
+    const versions = index.url.pathname.endsWith("/@v/list") ? index.parsed(parseVersionList) : undefined;
     return versions && new Map(versions.map((version) => [version, undefined]));
   },
   without(index, withheld) {
@@ -17,17 +17,17 @@ export const versionList: IndexFormat = {
   },
 };
 
-/** Lowest first. Undefined if it has text and no version, as a login page has. */
-export function versionsOf(list: StoredFile): string[] | undefined {
+/** The versions, lowest first. Undefined if the file has text but no version, like a login page. */
+export function parseVersionList(list: StoredFile): string[] | undefined {
   const words = list.lines()?.map(firstWord).filter(Boolean);
   if (!words) return undefined;
   const versions = words.filter(isVersion);
   return words.length > 0 && versions.length === 0 ? undefined : semver.sort(versions);
 }
 
-/** What a query chooses among. */
+/** The versions that a query chooses from. */
 export function taggedVersions(list: StoredFile): string[] {
-  return (list.parsed(versionsOf) ?? []).filter((version) => !isPseudoVersion(version));
+  return (list.parsed(parseVersionList) ?? []).filter((version) => !isPseudoVersion(version));
 }
 
 export function versionInInfo(info: StoredFile | undefined): string | undefined {

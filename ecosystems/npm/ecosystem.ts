@@ -36,7 +36,7 @@ export const npm: Ecosystem = {
   }),
   // A registry or a tarball may be at any URL.
   mayOwn: ({ head }) => isGzip(head) || head.toString().trimStart().startsWith("{"),
-  // The abbreviated metadata lacks what other clients need, while all of them can read the full document.
+  // Some clients need more than the abbreviated metadata, and all of them can read the full document.
   http: { acceptAliases: { "application/vnd.npm.install-v1+json": "application/json" } },
   resolver: async () => (await import("./resolver.ts")).resolver,
   project: async () => (await import("./project.ts")).reader,

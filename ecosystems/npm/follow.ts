@@ -1,4 +1,4 @@
-// From a package that has been brought to those that it needs.
+// Adds the dependencies of a package, from its manifest or its lock file.
 
 import type { Table } from "../shared/fields.ts";
 import { configuredRegistry } from "../shared/options.ts";
@@ -6,7 +6,7 @@ import type { PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import { lockRequests } from "./lock-requests.ts";
 import { dependenciesOf, impliedDependencies } from "./manifest.ts";
-import { detailOf, specFor, unknownForm } from "./npm-spec.ts";
+import { describeInvalidSpec, detailOf, specFor } from "./npm-spec.ts";
 import { readPackageLock } from "./package-lock.ts";
 import { parseNpmSpecifier } from "./parse-spec.ts";
 import { packumentUrl, type Registries, registryFor, scopeOf } from "./registry-urls.ts";
@@ -23,7 +23,7 @@ export function followManifest(
     ...impliedDependencies(manifest),
   ]) {
     if (role === "optional-peer") {
-      // npm reads its metadata though it installs nothing, and a miss for that would bring the whole package.
+      // npm reads an optional peer's metadata but does not install it. A miss for that would download the package too.
       const peer = parseNpmSpecifier(name, specifier);
       if (peer?.from !== "registry") continue;
       context.download({ url: packumentUrl(registryFor(peer.name, registries), peer.name), optional: true });
@@ -32,18 +32,18 @@ export function followManifest(
     const optional = !isNeeded || role !== "required";
     const spec = specFor(name, specifier, registries, {
       optional: role === "optional" || !isNeeded || undefined,
-      isGuess: mayBeElsewhere(parent, name, context) || undefined,
+      isGuess: mayUseOtherRegistry(parent, name, context) || undefined,
     });
     if (typeof spec === "object") context.dependOn(spec, { optional });
-    else if (!spec && !optional) context.fail(`it needs ${unknownForm(name, specifier)}`);
+    else if (!spec && !optional) context.fail(`its dependency ${describeInvalidSpec(name, specifier)}`);
   }
 }
 
-/** npm obeys a lock file that comes with a package. The other clients do not, so the manifest counts as well. */
+/** npm obeys a lock file inside a package. The other clients do not, so the manifest is followed as well. */
 export function followLock(parent: PackageSpec, text: string, context: ResolveContext, { withDev = false } = {}): void {
-  const entries = readPackageLock(text).filter(({ isDev }) => withDev || !isDev);
+  const packages = readPackageLock(text).filter(({ isDev }) => withDev || !isDev);
   const project = { options: context.options, warn(): void {} };
-  for (const request of lockRequests(entries, registriesOf(parent, context), project)) {
+  for (const request of lockRequests(packages, registriesOf(parent, context), project)) {
     if ("spec" in request) context.dependOn(request.spec);
     else if ("download" in request) context.download(request.download);
   }
@@ -55,8 +55,8 @@ function registriesOf(spec: PackageSpec, context: ResolveContext): Registries {
   );
 }
 
-/** Nothing tells whether a scoped package's registry is the client's default, or serves that scope alone. */
-function mayBeElsewhere(parent: PackageSpec, name: string, context: ResolveContext): boolean {
+/** We cannot tell whether a scoped package's registry is the client's default, or serves only that scope. */
+function mayUseOtherRegistry(parent: PackageSpec, name: string, context: ResolveContext): boolean {
   if (detailOf(parent).registries || parent.registry === configuredRegistry(context.options, "npm")) return false;
   const scope = scopeOf(parent.name);
   return scope !== undefined && scope !== scopeOf(name);

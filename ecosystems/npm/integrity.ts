@@ -2,7 +2,7 @@ import { textOf } from "../shared/fields.ts";
 
 const STRONGEST_FIRST = ["sha512", "sha384", "sha256", "sha1"];
 
-/** The hashes that npm would check: those of the strongest kind in `integrity`, or else the older SHA-1 in hex. */
+/** The hashes that npm would check: those with the strongest algorithm in `integrity`, or else the older hex SHA-1. */
 export function integrityOf(integrity: unknown, shasum?: unknown): string | undefined {
   const hashes = (textOf(integrity) ?? "").split(/\s+/).map((hash) => hash.split("?")[0] ?? "");
   for (const kind of STRONGEST_FIRST) {

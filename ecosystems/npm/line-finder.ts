@@ -1,6 +1,6 @@
 /**
- * Finds the lines of keys that are asked for in the order of the file, in one pass. A key that is not there, being
- * spelled with escapes, ends the search: it and all later ones get the last line found.
+ * Finds the line of each key in one pass, so keys must be looked up in file order. A key that is not found (because the
+ * file spells it with escapes) ends the search: it and all later keys get the last line found.
  */
 export function lineFinder(text: string): (key: string) => number {
   let [offset, line] = [0, 1];

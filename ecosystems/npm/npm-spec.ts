@@ -4,24 +4,24 @@ import type { PackageSpec } from "../shared/request.ts";
 import { parseNpmSpecifier } from "./parse-spec.ts";
 import { type Registries, registryFor } from "./registry-urls.ts";
 
-/** `Want.detail` for npm. */
-export interface Detail {
+/** The `detail` of an npm spec. */
+export interface NpmDetail {
   /** It is installed only on the platforms that it names. */
   optional?: true;
-  /** A lock file's hash, which outranks the registry's. */
+  /** A lock file's hash, which overrides the registry's. */
   integrity?: string;
   /** Where its dependencies are, if a project has registries for scopes. */
   registries?: Registries;
-  /** The registry may be one for a scope alone. If it lacks the package, the configured one is asked. */
+  /** The registry may serve only one scope. If it does not have the package, the configured registry is tried. */
   isGuess?: true;
 }
 
-export function detailOf(spec: PackageSpec): Detail {
-  return (spec.detail ?? {}) as Detail;
+export function detailOf(spec: PackageSpec): NpmDetail {
+  return (spec.detail ?? {}) as NpmDetail;
 }
 
-/** Equal packages give equal JSON, so that each is worked on once. */
-export function npmSpec(name: string, version: string, registry: string, detail: Detail = {}): PackageSpec {
+/** Equal specs give equal JSON, so that each is resolved once. */
+export function npmSpec(name: string, version: string, registry: string, detail: NpmDetail = {}): PackageSpec {
   const { optional, integrity, registries, isGuess } = detail;
   const spec: PackageSpec = { kind: "npm", name, version, registry };
   return optional || integrity || registries || isGuess
@@ -29,23 +29,23 @@ export function npmSpec(name: string, version: string, registry: string, detail:
     : spec;
 }
 
-/** The want for `"name": "text"` in a package.json. "project" if there is nothing to bring, undefined if it is wrong. */
+/** The spec for `"name": "text"` in a package.json. "project" if there is nothing to download, undefined if invalid. */
 export function specFor(
   name: string,
   text: string,
   registries: Registries,
-  detail: Detail = {},
+  detail: NpmDetail = {},
 ): PackageSpec | "project" | undefined {
   const specifier = parseNpmSpecifier(name, text);
   if (specifier === undefined || specifier.from === "project") return specifier?.from;
   const full = { ...detail, registries: Object.keys(registries.scopes).length > 0 ? registries : undefined };
   if (specifier.from === "registry")
     return npmSpec(specifier.name, specifier.range, registryFor(specifier.name, registries), full);
-  // Wants are shown, and go into miss logs.
+  // Credentials are removed, since specs are printed and written to miss logs.
   return npmSpec(name, specWithoutCredentials(text), registries.default, full);
 }
 
-/** For people, about what `wantFor` finds wrong. */
-export function unknownForm(name: string, text: string): string {
-  return `${quote(`${name}@${withoutCredentials(text)}`)}, which is in no form that npm takes`;
+/** The message for a dependency that `specFor` rejects. */
+export function describeInvalidSpec(name: string, text: string): string {
+  return `${quote(`${name}@${withoutCredentials(text)}`)} is not a valid npm package spec`;
 }

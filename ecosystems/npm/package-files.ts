@@ -1,4 +1,4 @@
-// The files that say what a package needs, out of a tarball or a mirror.
+// Reads a package's manifest and lock files from a tarball or a git mirror.
 
 import { posix } from "node:path";
 import semver from "semver";
@@ -16,7 +16,7 @@ import type { GitSpecifier } from "./parse-spec.ts";
 const NAMES = ["package.json", "npm-shrinkwrap.json", "package-lock.json"];
 const MAX_FILE_BYTES = 32 * 1024 * 1024;
 
-/** Texts by name. */
+/** File contents by name. */
 export type PackageFiles = Map<string, string>;
 
 /** Whether it starts as the output of `npm pack` does. */
@@ -37,20 +37,20 @@ export async function filesInMirror(
   const ref = specifier.range === undefined ? (specifier.ref ?? "HEAD") : newestTag(refs, specifier.range);
   if (ref === undefined || !/^\w[^\s:]*$/.test(ref)) return undefined;
   return readMirror(mirror, refs, async (git) => {
-    const ask = (...args: string[]): Promise<string | undefined> =>
+    const tryGit = (...args: string[]): Promise<string | undefined> =>
       git.run(args).catch((error: unknown) => (error instanceof GitExit ? undefined : Promise.reject(error)));
     git.setRefs(refs);
     git.setHead(readHead(mirror));
-    const commit = (await ask("rev-parse", "--verify", `${ref}^{commit}`))?.trim();
+    const commit = (await tryGit("rev-parse", "--verify", `${ref}^{commit}`))?.trim();
     if (!commit) return undefined;
     const files: PackageFiles = new Map();
     for (const name of NAMES) {
       const blob = `${commit}:${posix.join(specifier.folder ?? "", name)}`;
-      const size = Number(await ask("cat-file", "-s", blob));
+      const size = Number(await tryGit("cat-file", "-s", blob));
       if (size > MAX_FILE_BYTES) {
-        throw new VaultError("failed", `${name} in ${specifier.url} is over ${formatSize(MAX_FILE_BYTES)}`);
+        throw new VaultError("failed", `${name} in ${specifier.url} is larger than ${formatSize(MAX_FILE_BYTES)}`);
       }
-      const bytes = size > 0 ? await ask("cat-file", "blob", blob) : undefined;
+      const bytes = size > 0 ? await tryGit("cat-file", "blob", blob) : undefined;
       if (bytes) files.set(name, new TextDecoder().decode(Buffer.from(bytes, "latin1")));
     }
     return { commit, files };

@@ -5,25 +5,25 @@ import { isMapping } from "../../core/schema-errors.ts";
 import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";
-import type { LockEntry } from "./lock-requests.ts";
+import type { LockedPackage } from "./lock-requests.ts";
 import { splitDescriptor } from "./parse-spec.ts";
 
-const HINT = "Have npm write it again: npm install --package-lock-only.";
+const HINT = "Regenerate it with npm install --package-lock-only.";
 const FOLDER = "node_modules/";
 
-export function readPackageLock(text: string): LockEntry[] {
+export function readPackageLock(text: string): LockedPackage[] {
   const lock = tableOf(parseJson(text, "the lock file", HINT));
   if (isMapping(lock.packages)) return fromPackages(lock.packages, text);
   if (isMapping(lock.dependencies) || lock.lockfileVersion === 1) return fromDependencies(lock, text);
-  throw new VaultError("input", "this is no lock file of npm: it has neither packages nor dependencies", {
+  throw new VaultError("input", "this is not a valid npm lock file: it has neither packages nor dependencies", {
     hint: HINT,
   });
 }
 
 /** Versions 2 and 3: a flat table by folder. */
-function fromPackages(packages: Table, text: string): LockEntry[] {
+function fromPackages(packages: Table, text: string): LockedPackage[] {
   const lineOf = lineFinder(text);
-  return Object.entries(packages).flatMap(([path, value]): LockEntry[] => {
+  return Object.entries(packages).flatMap(([path, value]): LockedPackage[] => {
     const fields = tableOf(value);
     const at = path.lastIndexOf(FOLDER);
     // What the project itself bundles is still downloaded; what a dependency bundles is not.
@@ -35,7 +35,7 @@ function fromPackages(packages: Table, text: string): LockEntry[] {
         version: textOf(fields.version),
         resolved: textOf(fields.resolved),
         integrity: integrityOf(fields.integrity),
-        route: "npm",
+        lookup: "npm",
         onlyFor: fields.optional ? fields : undefined,
         isDev: fields.dev === true,
         line: lineOf(`"${path}"`),
@@ -44,10 +44,10 @@ function fromPackages(packages: Table, text: string): LockEntry[] {
   });
 }
 
-/** Version 1: nested, and so bare that today's npm reads each package's metadata to fill it in. */
-function fromDependencies(lock: Table, text: string): LockEntry[] {
+/** Version 1 is nested. It has so little detail that current npm reads each package's metadata to fill it in. */
+function fromDependencies(lock: Table, text: string): LockedPackage[] {
   const lineOf = lineFinder(text);
-  const entries: LockEntry[] = [];
+  const packages: LockedPackage[] = [];
   const childrenOf = ({ dependencies }: Table) => Object.entries(tableOf(dependencies)).reverse();
   const stack = childrenOf(lock);
   for (let next = stack.pop(); next; next = stack.pop()) {
@@ -57,16 +57,16 @@ function fromDependencies(lock: Table, text: string): LockEntry[] {
     if (fields.bundled) continue;
     const given = textOf(fields.version) ?? "";
     const [name, version] = given.startsWith("npm:") ? splitDescriptor(given.slice(4)) : [next[0], given];
-    entries.push({
+    packages.push({
       name,
       version,
       resolved: textOf(fields.resolved),
       integrity: integrityOf(fields.integrity),
-      route: "metadata",
+      lookup: "metadata",
       onlyFor: fields.optional ? {} : undefined,
       isDev: fields.dev === true,
       line,
     });
   }
-  return entries;
+  return packages;
 }

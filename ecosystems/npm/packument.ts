@@ -1,10 +1,10 @@
-// A registry's document of one package: all its versions, and the tags that name some.
+// A packument is a registry's metadata for one package: all its versions, and its dist-tags.
 import semver from "semver";
 import { isMapping } from "../../core/schema-errors.ts";
 import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import type { IndexFormat } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
-import { parseFields, textEntries } from "./manifest.ts";
+import { parseFields, textPairs } from "./manifest.ts";
 
 export interface Packument {
   name: string;
@@ -20,7 +20,7 @@ export function readPackument(stored: StoredFile): Packument | undefined {
   return mayBeMetadata(stored) ? stored.parsed(parsePackument) : undefined;
 }
 
-/** Tells most other bodies apart by their first bytes. */
+/** Rules out most other bodies by their first bytes. */
 export function mayBeMetadata({ head }: StoredFile): boolean {
   const start = head.toString().trimStart();
   return start.startsWith("{") && /"(?:_id|name|versions|dist-tags)"/.test(start);
@@ -37,10 +37,10 @@ export const packumentFormat: IndexFormat = {
     const kept = (value: unknown): Table =>
       Object.fromEntries(Object.entries(tableOf(value)).filter(([version]) => !withheld.has(version)));
     const versions = kept(document.versions);
-    const offered = newestFirst(Object.keys(versions));
-    const tags = textEntries(document["dist-tags"]).map(([tag, version]) => [
+    const visible = newestFirst(Object.keys(versions));
+    const tags = textPairs(document["dist-tags"]).map(([tag, version]) => [
       tag,
-      withheld.has(version) ? standInFor(tag, version, offered) : version,
+      withheld.has(version) ? fallbackForTag(tag, version, visible) : version,
     ]);
     const time = isMapping(document.time) ? kept(document.time) : document.time;
     return JSON.stringify({ ...document, "dist-tags": Object.fromEntries(tags), versions, time });
@@ -54,7 +54,7 @@ function parsePackument(stored: StoredFile): Packument | undefined {
   if (installable.length === 0 && !isMapping(tags)) return undefined;
   return {
     name,
-    tags: new Map(textEntries(tags)),
+    tags: new Map(textPairs(tags)),
     times: tableOf(time),
     versions: new Map(newestFirst(installable).map((version) => [version, tableOf(versions[version])])),
   };
@@ -65,13 +65,15 @@ function newestFirst(versions: string[]): string[] {
   return parsed.sort((a, b) => b.compare(a)).map(({ raw }) => raw);
 }
 
-/** The version that the tag most likely named before. Clients fail without `latest`, so that one takes any. */
-function standInFor(tag: string, version: string, offered: string[]): string | undefined {
+/**
+ * The version that the tag most likely named before. Clients fail without `latest`, so it falls back to any version.
+ */
+function fallbackForTag(tag: string, version: string, visible: string[]): string | undefined {
   const channelOf = (other: string): unknown => {
     const first = semver.prerelease(other, true)?.[0];
     return typeof first === "number" ? 0 : first;
   };
-  const earlier = semver.valid(version, true) ? offered.filter((other) => semver.lt(other, version, true)) : offered;
+  const earlier = semver.valid(version, true) ? visible.filter((other) => semver.lt(other, version, true)) : visible;
   const alike = earlier.find((other) => channelOf(other) === channelOf(version));
-  return alike ?? (tag === "latest" ? (earlier[0] ?? offered[0]) : undefined);
+  return alike ?? (tag === "latest" ? (earlier[0] ?? visible[0]) : undefined);
 }

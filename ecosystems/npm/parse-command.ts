@@ -7,12 +7,12 @@ export interface Command {
   /** Absent for any other program, such as make. */
   client?: "npm" | "pnpm" | "yarn";
   packages: [name: string, specifier: string][];
-  /** The package is named by a program to run, which the project may have already. */
+  /** The program that `npx` or the like is to run. The project may have it installed already. */
   runs?: string;
   isGlobal: boolean;
-  /** It goes past what the lock file has. */
+  /** The command ignores the versions in the lock file. */
   updates: boolean;
-  /** Where it works, if not where it is started. */
+  /** The folder that it works in, if that is not the current one. */
   folder?: string;
   settings: Setting[];
 }
@@ -29,7 +29,7 @@ const ADDS = ["install", "i", "in", "add", "install-test", "it"];
 const UPDATES = ["update", "up", "upgrade"];
 const FOLDER_FLAGS = ["--prefix", "--dir", "--cwd", "-C"];
 const PACKAGE_FLAGS = ["--package", "-p"];
-/** The common flags whose value may be the next word, which must not be taken for a package. */
+/** The common flags whose value may be the next word, which must not be mistaken for a package. */
 const VALUE_FLAGS = new Set([
   ...FOLDER_FLAGS,
   ...PACKAGE_FLAGS,
@@ -53,7 +53,7 @@ export function parseCommand(argv: readonly string[]): Command {
   const isRunner = (): boolean => words[0] === "dlx" || (client === "npm" && ["exec", "x"].includes(words[0] ?? ""));
   const isCreator = (): boolean => words[0] === "create" || (client === "npm" && words[0] === "init");
   const named: string[] = [];
-  // What follows a program to run is that program's own.
+  // The arguments after a program to run belong to that program.
   while (rest.length > 0 && !((isRunner() || isCreator()) && words.length > 1)) {
     const word = rest.shift() ?? "";
     if (!word.startsWith("-")) {
@@ -71,17 +71,17 @@ export function parseCommand(argv: readonly string[]): Command {
     else if (flag === "-g" || flag === "--global") command.isGlobal = true;
   }
 
-  const [verb = "", ...operands] = words[0] === "workspace" ? words.slice(2) : words;
-  command.updates = UPDATES.includes(verb);
+  const [subcommand = "", ...operands] = words[0] === "workspace" ? words.slice(2) : words;
+  command.updates = UPDATES.includes(subcommand);
   if (isRunner() && named.length === 0) command.runs = operands[0];
   if (isRunner()) command.packages = (named.length > 0 ? named : operands).map(packageOf);
-  else if (isCreator()) command.packages = operands.map(starterOf);
-  else if (ADDS.includes(verb)) command.packages = operands.map(packageOf);
+  else if (isCreator()) command.packages = operands.map(initializerOf);
+  else if (ADDS.includes(subcommand)) command.packages = operands.map(packageOf);
   else if (command.updates) command.packages = operands.map(packageOf).filter(([, specifier]) => specifier !== "");
   return command;
 }
 
-/** A bare URL or path names no package, so it gets a name to be shown by. */
+/** A bare URL or path has no package name, so it gets a placeholder for messages. */
 function packageOf(word: string): [name: string, specifier: string] {
   const [name, specifier] = splitDescriptor(word);
   const isBare =
@@ -90,7 +90,7 @@ function packageOf(word: string): [name: string, specifier: string] {
 }
 
 /** `npm create vite` runs create-vite, and `npm create @scope` runs @scope/create. */
-function starterOf(word: string): [name: string, specifier: string] {
+function initializerOf(word: string): [name: string, specifier: string] {
   const [name, specifier] = splitDescriptor(word);
   if (!name.startsWith("@")) return [`create-${name}`, specifier];
   return [name.includes("/") ? name.replace("/", "/create-") : `${name}/create`, specifier];

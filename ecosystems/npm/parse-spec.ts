@@ -6,26 +6,28 @@ export type Specifier =
   | { from: "registry"; name: string; range: string }
   | { from: "tarball"; url: string }
   | GitSpecifier
-  /** A folder, a file or a workspace: nothing to bring. */
+  /** A folder, a file or a workspace: there is nothing to download. */
   | { from: "project" };
 
 export interface GitSpecifier {
   from: "git";
   url: string;
   ref?: string;
-  /** Of tags, after `#semver:`. */
+  /** A range of tags, from `#semver:`. */
   range?: string;
   /** The package's folder in the repository. */
   folder?: string;
-  /** For GitHub, GitLab and the like, which clients ask over plain HTTP when they can. */
+  /** Set for GitHub, GitLab and the like, where clients download an archive instead of cloning when they can. */
   hosted?: { page: string; archive(commit: string): string };
 }
 
-/** The ranges of real packages stay far below it, and semver's time grows with the length. */
+/** Real ranges are far shorter, and semver gets slower with the length. */
 const MAX_SPEC_LENGTH = 2048;
 const IN_PROJECT = /^(?:workspace|link|portal|patch|catalog|exec|file|git\+file):/;
 
-/** What follows a name in package.json. An alias gives the package that it stands for. Undefined: no client takes it. */
+/**
+ * Parses the value of a dependency in package.json. An alias gives the real package. Undefined if no client accepts it.
+ */
 export function parseNpmSpecifier(name: string, text: string): Specifier | undefined {
   if (!isPackageName(name) || text.length > MAX_SPEC_LENGTH) return undefined;
   if (IN_PROJECT.test(text)) return { from: "project" };
@@ -55,7 +57,7 @@ function specOf(result: npa.Result): Specifier | undefined {
   if (type === "git") return gitSpecOf(result);
   if (!fetchSpec) return undefined;
   if (type !== "remote") return name && isPackageName(name) ? { from: "registry", name, range: fetchSpec } : undefined;
-  // Yarn and pnpm take an https URL that ends in .git for a repository.
+  // Yarn and pnpm treat an https URL that ends in .git as a repository.
   return /\.git(?:#|$)/.test(fetchSpec) ? specOf(npa(`git+${fetchSpec}`)) : { from: "tarball", url: fetchSpec };
 }
 

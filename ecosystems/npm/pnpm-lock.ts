@@ -3,14 +3,14 @@ import { VaultError } from "../../core/error.ts";
 import { numberOf, type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";
-import type { LockEntry } from "./lock-requests.ts";
+import type { LockedPackage } from "./lock-requests.ts";
 import { splitDescriptor } from "./parse-spec.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
-const HINT = "Have pnpm write it again: pnpm install --lockfile-only.";
+const HINT = "Regenerate it with pnpm install --lockfile-only.";
 
-export function readPnpmLock(text: string): LockEntry[] {
-  // What pnpm needs for itself may come first, as a document of its own.
+export function readPnpmLock(text: string): LockedPackage[] {
+  // pnpm's own dependencies may come first, in a separate YAML document.
   const second = /\n---\n(?=\s*lockfileVersion)/g;
   second.lastIndex = text.indexOf("lockfileVersion");
   const end = second.exec(text)?.index;
@@ -19,17 +19,17 @@ export function readPnpmLock(text: string): LockEntry[] {
   return [...readDocument(first), ...readDocument(first.replace(/[^\n]+/g, "") + text.slice(end))];
 }
 
-function readDocument(text: string): LockEntry[] {
+function readDocument(text: string): LockedPackage[] {
   const lock = yamlFields(text, HINT);
   const format = numberOf(textOf(lock.lockfileVersion)?.match(/^[\d.]+/)?.[0] ?? lock.lockfileVersion);
   if (Number.isNaN(format)) {
-    throw new VaultError("input", "this is no lock file of pnpm: it has no lockfileVersion", { hint: HINT });
+    throw new VaultError("input", "this is not a valid pnpm lock file: it has no lockfileVersion", { hint: HINT });
   }
   const snapshots = Object.entries(tableOf(lock.snapshots));
   const optional = new Set(snapshots.filter(([, value]) => tableOf(value).optional).map(([key]) => withoutPeers(key)));
   const lineOf = lineFinder(text);
   lineOf("\npackages:");
-  return Object.entries(tableOf(lock.packages)).flatMap(([key, value]): LockEntry[] => {
+  return Object.entries(tableOf(lock.packages)).flatMap(([key, value]): LockedPackage[] => {
     const fields = tableOf(value);
     const resolution = tableOf(fields.resolution);
     if (resolution.type === "directory") return [];
@@ -40,7 +40,7 @@ function readDocument(text: string): LockEntry[] {
         version: textOf(fields.version) ?? version,
         resolved: resolvedOf(resolution),
         integrity: integrityOf(resolution.integrity),
-        route: "direct",
+        lookup: "direct",
         onlyFor: fields.optional || optional.has(key) ? fields : undefined,
         line: lineOf(key),
       },

@@ -3,10 +3,10 @@ import { join, resolve } from "node:path";
 import semver from "semver";
 import { VaultError } from "../../core/error.ts";
 import type { Project, ProjectReader } from "../shared/project.ts";
-import { readOrPassOver } from "../shared/project-file.ts";
+import { readOrWarn } from "../shared/project-file.ts";
 import type { Request } from "../shared/request.ts";
-import { type LockEntry, lockRequests } from "./lock-requests.ts";
-import { specFor, unknownForm } from "./npm-spec.ts";
+import { type LockedPackage, lockRequests } from "./lock-requests.ts";
+import { describeInvalidSpec, specFor } from "./npm-spec.ts";
 import { readPackageLock } from "./package-lock.ts";
 import { parseCommand } from "./parse-command.ts";
 import { parseNpmSpecifier } from "./parse-spec.ts";
@@ -17,7 +17,7 @@ import { isBerryLock, readYarnLock } from "./yarn-lock.ts";
 
 interface Lock {
   client: Client;
-  entries: LockEntry[];
+  packages: LockedPackage[];
 }
 
 /** In the order in which a project's lock file is looked for. */
@@ -35,14 +35,15 @@ export const reader: ProjectReader = {
     if (text.trim() === "") {
       throw new VaultError("input", "the lock file is empty", { hint: `Run ${format.client} install to write it.` });
     }
-    const { client, entries } = parseLock(format, text);
-    return lockRequests(entries, readRegistries(client, project), project);
+    const { client, packages } = parseLock(format, text);
+    return lockRequests(packages, readRegistries(client, project), project);
   },
 
   readCommand(argv, started) {
     const command = parseCommand(argv);
     const folder = resolve(started.folder, command.folder ?? "");
-    // The clients look upwards for a manifest. Of another program, such as cargo, only its own folder says anything.
+    // The clients search parent folders for a manifest. For another program, such as cargo, only the current folder
+    // counts.
     if (!command.client && !existsSync(join(folder, "package.json"))) return [];
     const workspace = command.isGlobal ? undefined : readWorkspace({ ...started, folder });
     if (!workspace && command.packages.length === 0) return [];
@@ -54,38 +55,38 @@ export const reader: ProjectReader = {
 
     const { runs } = command;
     const isInstalled = runs && [folder, project.folder].some((at) => existsSync(join(at, "node_modules/.bin", runs)));
-    const isLocked = lockedTest(command.updates ? [] : (lock?.entries ?? []));
-    const open = [
+    const isLocked = createLockedCheck(command.updates ? [] : (lock?.packages ?? []));
+    const unlocked = [
       ...(isInstalled ? [] : command.packages),
       ...(workspace?.dependencies.filter(([name, specifier]) => !isLocked(name, specifier)) ?? []),
     ].flatMap(([name, specifier]): Request[] => {
       const spec = specFor(name, specifier, registries);
-      if (!spec) project.warn(`left out ${unknownForm(name, specifier)}`);
+      if (!spec) project.warn(`skipped a package: ${describeInvalidSpec(name, specifier)}`);
       return typeof spec === "object" ? [{ spec }] : [];
     });
     return [
-      ...open,
-      ...lockRequests(lock?.entries ?? [], registries, project).map(({ line: _, ...request }) => request),
+      ...unlocked,
+      ...lockRequests(lock?.packages ?? [], registries, project).map(({ line: _, ...request }) => request),
     ];
   },
 };
 
 function parseLock({ client, read }: (typeof FORMATS)[number], text: string): Lock {
-  return { client: client === "yarn" && isBerryLock(text) ? "berry" : client, entries: read(text) };
+  return { client: client === "yarn" && isBerryLock(text) ? "berry" : client, packages: read(text) };
 }
 
 function findLock(client: Client | undefined, project: Project): Lock | undefined {
   for (const format of FORMATS.filter((other) => other.client === (client ?? other.client))) {
-    const lock = readOrPassOver(join(project.folder, format.name), project, (text) => parseLock(format, text));
+    const lock = readOrWarn(join(project.folder, format.name), project, (text) => parseLock(format, text));
     if (lock) return lock;
   }
   return undefined;
 }
 
-/** Whether the lock file has a package for a dependency: package.json may have changed since it was written. */
-function lockedTest(entries: readonly LockEntry[]): (name: string, text: string) => boolean {
+/** Returns a test for whether a dependency is locked. package.json may have changed since the lock file was written. */
+function createLockedCheck(packages: readonly LockedPackage[]): (name: string, text: string) => boolean {
   const versions = new Map<string, string[]>();
-  for (const { name, version = "" } of entries) versions.set(name, [...(versions.get(name) ?? []), version]);
+  for (const { name, version = "" } of packages) versions.set(name, [...(versions.get(name) ?? []), version]);
   return (name, text) => {
     const specifier = parseNpmSpecifier(name, text);
     if (specifier?.from !== "registry") return versions.has(name);

@@ -1,19 +1,19 @@
-// Which registries a project's client uses. Nothing else is taken from these files: they also hold tokens.
+// Which registries a project's client uses. Nothing else is taken from these files, since they also contain tokens.
 
 import { join } from "node:path";
 import { parse as parseIni } from "ini";
 import { tableOf } from "../shared/fields.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { Project } from "../shared/project.ts";
-import { readOrPassOver } from "../shared/project-file.ts";
-import { textEntries } from "./manifest.ts";
+import { readOrWarn } from "../shared/project-file.ts";
+import { textPairs } from "./manifest.ts";
 import { NPM_REGISTRY, type Registries, YARN_REGISTRY } from "./registry-urls.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
 /** `yarn` is Yarn 1, and `berry` any later one. */
 export type Client = "npm" | "pnpm" | "yarn" | "berry";
 
-/** In npm's words: `registry` or `@scope:registry`, and a URL. Of two, the later counts. */
+/** As in .npmrc: `registry` or `@scope:registry`, and a URL. A later setting overrides an earlier one. */
 export type Setting = [key: string, value: string];
 
 export function readRegistries(client: Client, project: Project, flags: Setting[] = []): Registries {
@@ -28,7 +28,7 @@ export function readRegistries(client: Client, project: Project, flags: Setting[
     if (key !== "registry" && !scope) continue;
     const url = URL.parse(withVariables(value, project.env ?? {}));
     if (!url || !/^https?:$/.test(url.protocol) || url.href.includes("$")) {
-      project.warn(`the setting ${key} is passed over: it is no http(s) URL, or needs a variable that is not set`);
+      project.warn(`ignored the setting ${key}: it is not an http(s) URL, or it uses a variable that is not set`);
       continue;
     }
     const base = url.origin + url.pathname.replace(/\/?$/, "/");
@@ -38,24 +38,27 @@ export function readRegistries(client: Client, project: Project, flags: Setting[
   return registries;
 }
 
-/** For a lock file there is no `env`, and so no home: this machine's settings are not the offline side's. */
+/**
+ * For a lock file there is no `env`, and so no home folder: this machine's settings do not apply to the offline side.
+ */
 function settingsOf(client: Client, project: Project): Setting[] {
   const { folder, env = {} } = project;
   const variable = (name: string): string | undefined =>
     Object.entries(env).find(([key, value]) => value && key.toLowerCase() === name)?.[1];
   const home = env.HOME ?? env.USERPROFILE;
-  const places = (name: string): (string | undefined)[] => [home && join(home, name), join(folder, name)];
+  const pathsOf = (name: string): (string | undefined)[] => [home && join(home, name), join(folder, name)];
   const read = (files: (string | undefined)[], parse: (text: string) => Setting[]): Setting[] =>
-    files.flatMap((file) => (file && readOrPassOver(file, project, parse)) || []);
-  const named = (name: string): Setting[] => textEntries({ registry: variable(name) });
-  if (client === "berry") return [...read(places(".yarnrc.yml"), parseYarnrcYml), ...named("yarn_npm_registry_server")];
+    files.flatMap((file) => (file && readOrWarn(file, project, parse)) || []);
+  const named = (name: string): Setting[] => textPairs({ registry: variable(name) });
+  if (client === "berry")
+    return [...read(pathsOf(".yarnrc.yml"), parseYarnrcYml), ...named("yarn_npm_registry_server")];
 
-  const [user, own] = places(".npmrc");
+  const [user, own] = pathsOf(".npmrc");
   const npmrcs = [variable("npm_config_globalconfig"), variable("npm_config_userconfig") ?? user, own];
   return [
-    ...(client === "yarn" ? read(places(".yarnrc"), parseYarnrc) : []),
-    ...read(npmrcs, (text) => textEntries(parseIni(text))),
-    ...textEntries(env).flatMap(([key, value]): Setting[] =>
+    ...(client === "yarn" ? read(pathsOf(".yarnrc"), parseYarnrc) : []),
+    ...read(npmrcs, (text) => textPairs(parseIni(text))),
+    ...textPairs(env).flatMap(([key, value]): Setting[] =>
       value && /^npm_config_/i.test(key) ? [[key.slice("npm_config_".length).toLowerCase(), value]] : [],
     ),
     ...(client === "yarn" ? named("yarn_registry") : []),
@@ -75,13 +78,13 @@ function parseYarnrcYml(text: string): Setting[] {
     `@${scope}:registry`,
     tableOf(value).npmRegistryServer,
   ]);
-  return textEntries({ registry: npmRegistryServer, ...Object.fromEntries(scopes) });
+  return textPairs({ registry: npmRegistryServer, ...Object.fromEntries(scopes) });
 }
 
 /** `${NAME}`, and Yarn's `${NAME:-fallback}`. */
 function withVariables(text: string, env: NodeJS.ProcessEnv): string {
   return text.replace(
     /\$\{(\w+)(?::?-([^${}]*))?\}/g,
-    (whole, name: string, fallback?: string) => env[name] ?? fallback ?? whole,
+    (match, name: string, fallback?: string) => env[name] ?? fallback ?? match,
   );
 }

@@ -4,15 +4,15 @@ import { globSync } from "tinyglobby";
 import { VaultError } from "../../core/error.ts";
 import { type Table, tableOf } from "../shared/fields.ts";
 import type { Project } from "../shared/project.ts";
-import { readOrPassOver } from "../shared/project-file.ts";
-import { dependenciesOf, oneOrMore, parseFields, textEntries } from "./manifest.ts";
+import { readOrWarn } from "../shared/project-file.ts";
+import { dependenciesOf, oneOrMore, parseFields, textPairs } from "./manifest.ts";
 import { splitDescriptor } from "./parse-spec.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
 export interface Workspace {
   /** Where the lock file and the settings are. */
   root: string;
-  /** Of all its packages, but for those on one another. */
+  /** The dependencies of all its packages, except those on one another. */
   dependencies: [name: string, specifier: string][];
 }
 
@@ -24,7 +24,7 @@ export function readWorkspace(project: Project): Workspace | undefined {
   const [nearest] = folders;
   if (nearest === undefined) return undefined;
   for (const root of folders) {
-    const settings = readOrPassOver(join(root, "pnpm-workspace.yaml"), project, yamlFields) ?? {};
+    const settings = readOrWarn(join(root, "pnpm-workspace.yaml"), project, yamlFields) ?? {};
     const manifest = readManifest(root, project);
     const members = membersOf(root, [settings.packages, manifest.workspaces, tableOf(manifest.workspaces).packages]);
     if (root === nearest ? members.length === 0 && !settings.catalog && !settings.catalogs : !members.includes(nearest))
@@ -45,7 +45,7 @@ function readManifest(folder: string, project: Project): Table {
     if (!fields) throw new VaultError("input", "it is not a JSON object");
     return fields;
   };
-  return readOrPassOver(join(folder, "package.json"), project, parse) ?? {};
+  return readOrWarn(join(folder, "package.json"), project, parse) ?? {};
 }
 
 function membersOf(root: string, lists: unknown[]): string[] {
@@ -76,7 +76,7 @@ function overridesIn(table: unknown, parent = "", depth = 0): [string, string][]
     const [scope = "", base = ""] = ["", ...last.split("/")].slice(-2);
     return key === "." ? parent : splitDescriptor(scope.startsWith("@") ? `${scope}/${base}` : base)[0];
   };
-  const direct = textEntries(table).filter(([, specifier]) => specifier !== "-" && !specifier.startsWith("$"));
+  const direct = textPairs(table).filter(([, specifier]) => specifier !== "-" && !specifier.startsWith("$"));
   const nested = depth < 8 ? Object.entries(tableOf(table)) : [];
   return [
     ...direct.map(([key, specifier]): [string, string] => [nameIn(key), specifier]),

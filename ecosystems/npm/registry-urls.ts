@@ -1,4 +1,4 @@
-// Where things are in a registry, and which registry a URL belongs to. A registry is a base URL with a final slash.
+// The URLs of a registry, and which registry a URL belongs to. A registry is a base URL with a final slash.
 import semver from "semver";
 import { percentDecode } from "../../core/url.ts";
 
@@ -13,7 +13,7 @@ export interface Registries {
 }
 
 const MAX_NAME_LENGTH = 214;
-/** What needs no escape in a URL, as npm demands. Old packages have capitals and punctuation. */
+/** npm allows only characters that need no escape in a URL. Old packages have capitals and punctuation. */
 const NAME = /^(?:@[\w.!~*'()-]+\/)?(?!\.\.?$)[\w.!~*'()-]+$/;
 
 export function isPackageName(name: string): boolean {
@@ -33,7 +33,7 @@ export function packumentUrl(registry: string, name: string): string {
 }
 
 /** Where pnpm and Yarn 2+ look when their lock file has no URL. */
-export function usualTarballUrl(registry: string, name: string, version: string): string {
+export function defaultTarballUrl(registry: string, name: string, version: string): string {
   return `${registry}${name}/-/${name.split("/").at(-1)}-${version}.tgz`;
 }
 

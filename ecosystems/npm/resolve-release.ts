@@ -12,8 +12,8 @@ import { type Packument, readPackument } from "./packument.ts";
 import { pickVersions } from "./pick-versions.ts";
 import { onRegistry, packumentUrl } from "./registry-urls.ts";
 
-/** Brings a package from a registry. A range or a tag becomes a want for each version that a client would pick. */
-export async function expandRelease(
+/** Resolves a package from a registry. A range or a tag becomes a spec for each version that a client would pick. */
+export async function resolveRelease(
   spec: PackageSpec,
   name: string,
   range: string,
@@ -22,8 +22,8 @@ export async function expandRelease(
   const { isGuess, ...detail } = detailOf(spec);
   const registry = spec.registry ?? configuredRegistry(context.options, "npm");
   const url = packumentUrl(registry, name);
-  const held = spec.locked ? context.peek(url) : undefined;
-  const immutable = held !== undefined && readPackument(held)?.versions.has(range) === true;
+  const stored = spec.locked ? context.peek(url) : undefined;
+  const immutable = stored !== undefined && readPackument(stored)?.versions.has(range) === true;
   const index = context.read({ url, immutable, optional: isGuess });
   if (!index && isGuess)
     return context.dependOn(npmSpec(name, range, configuredRegistry(context.options, "npm"), detail));
@@ -34,11 +34,11 @@ export async function expandRelease(
   const manifest = packument.versions.get(range);
   if (manifest) {
     context.release(url, range);
-    // Once it is on offer, projects without the lock file choose it too, and with it the newest dependencies.
+    // Once it is released, projects without the lock file choose it too, and they need its newest dependencies.
     if (spec.locked && index.withheld?.includes(range)) {
       context.dependOn(npmSpec(name, range, registry, { ...detail, integrity: undefined }), { optional: true });
     }
-    return bringVersion({ ...spec, name, registry }, manifest, packument, index.base, context);
+    return downloadVersion({ ...spec, name, registry }, manifest, packument, index.base, context);
   }
   const picks = pickVersions(packument, range);
   if (picks.length === 0) context.fail(`no version of ${name} in ${registry} matches ${quote(range)}`);
@@ -48,7 +48,7 @@ export async function expandRelease(
   }
 }
 
-async function bringVersion(
+async function downloadVersion(
   spec: PackageSpec & { registry: string },
   manifest: Table,
   { times }: Packument,
@@ -63,7 +63,7 @@ async function bringVersion(
   const dist = tableOf(manifest.dist);
   const link = textOf(dist.tarball);
   const url = link ? URL.parse(link, base.href) : null;
-  if (!url) return context.fail("the registry names no tarball for it");
+  if (!url) return context.fail("the registry lists no tarball for this version");
   const download: Download = {
     url: onRegistry(url.href, spec.registry),
     integrity: detail.integrity ?? integrityOf(dist.integrity, dist.shasum),

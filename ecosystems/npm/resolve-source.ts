@@ -1,4 +1,4 @@
-// Packages that come from no registry, so that only their own package.json says what they need.
+// Packages from a tarball URL or from git. Only their own package.json lists their dependencies.
 import { quote } from "../../core/input-file.ts";
 import { isObjectId } from "../../git/refs.ts";
 import { tableOf } from "../shared/fields.ts";
@@ -10,10 +10,10 @@ import { detailOf } from "./npm-spec.ts";
 import { filesInMirror, filesInTarball, type PackageFiles } from "./package-files.ts";
 import { type GitSpecifier, isGitArchive } from "./parse-spec.ts";
 
-/** With one of these, npm runs a whole install in the checkout before it packs it. */
+/** With one of these scripts, npm runs a full install in the checkout before it packs it. */
 const BUILD_SCRIPTS = ["prepare", "prepack", "build", "preinstall", "install", "postinstall"];
 
-export async function expandTarball(spec: PackageSpec, url: string, context: ResolveContext): Promise<void> {
+export async function resolveTarball(spec: PackageSpec, url: string, context: ResolveContext): Promise<void> {
   const { integrity } = detailOf(spec);
   const isCheckout = isGitArchive(url);
   const download = { url, integrity, immutable: integrity !== undefined || (isCheckout && spec.locked) };
@@ -22,19 +22,19 @@ export async function expandTarball(spec: PackageSpec, url: string, context: Res
   if (tarball) followFiles(spec, await filesInTarball(tarball), isCheckout, context);
 }
 
-export async function expandRepository(
+export async function resolveRepository(
   spec: PackageSpec,
   specifier: GitSpecifier,
   context: ResolveContext,
 ): Promise<void> {
   const { url, ref, range, hosted } = specifier;
-  // pnpm and Yarn 1 turn to ssh unless this page answers.
+  // pnpm and Yarn 1 fall back to ssh if this page cannot be fetched.
   if (hosted && !spec.locked) context.download({ url: hosted.page, immutable: true, optional: true });
   const mirror = context.clone(ref && isObjectId(ref) ? { url, commit: ref } : { url });
   if (mirror === undefined) return;
   const found = await filesInMirror(context.tree.absolute(mirror), specifier);
   if (!found) return context.fail(`${url} has no commit for ${quote(range ?? ref ?? "HEAD")}`);
-  // A private repository refuses it, and clients then clone.
+  // Optional, since a private repository refuses the archive, and clients then clone.
   if (hosted) context.download({ url: hosted.archive(found.commit), immutable: true, optional: true });
   followFiles(spec, found.files, true, context);
 }
@@ -46,7 +46,7 @@ function followFiles(spec: PackageSpec, files: PackageFiles, isCheckout: boolean
     return;
   }
   const scripts = tableOf(manifest.scripts);
-  // What the build needs is in no lock file of the project.
+  // The project's lock file does not list what the build needs.
   const withDev = isCheckout && (manifest.workspaces !== undefined || BUILD_SCRIPTS.some((name) => scripts[name]));
   if (spec.locked && !withDev) return;
   followManifest(spec, manifest, context, { withDev });

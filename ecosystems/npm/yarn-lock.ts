@@ -3,14 +3,14 @@ import { TextError } from "../../core/text.ts";
 import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";
-import type { LockEntry } from "./lock-requests.ts";
+import type { LockedPackage } from "./lock-requests.ts";
 import { parseNpmSpecifier, splitDescriptor } from "./parse-spec.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
-const HINT = "Have Yarn write it again: yarn install.";
+const HINT = "Regenerate it with yarn install.";
 
-export function readYarnLock(text: string): LockEntry[] {
-  return isBerryLock(text) ? readBerry(text) : readBlocks(text).map(classicEntry);
+export function readYarnLock(text: string): LockedPackage[] {
+  return isBerryLock(text) ? readBerry(text) : readBlocks(text).map(classicPackage);
 }
 
 export function isBerryLock(text: string): boolean {
@@ -18,7 +18,7 @@ export function isBerryLock(text: string): boolean {
 }
 
 interface Block {
-  /** The first of the `name@range` that it resolves. */
+  /** The first `name@range` that it resolves. */
   descriptor: string;
   fields: Map<string, string>;
   line: number;
@@ -37,7 +37,7 @@ function readBlocks(text: string): Block[] {
       blocks.push({ descriptor, fields: new Map(), line: index + 1 });
       fieldIndent = undefined;
     } else if (indent === 0 || !block) {
-      throw new TextError({ line: index + 1, column: 1 }, "this line is no part of a yarn.lock", HINT);
+      throw new TextError({ line: index + 1, column: 1 }, "this line is not valid in a yarn.lock", HINT);
     } else {
       fieldIndent ??= indent;
       const [key = "", ...value] = content.replaceAll('"', "").split(/\s+/);
@@ -47,32 +47,32 @@ function readBlocks(text: string): Block[] {
   return blocks;
 }
 
-/** The file names no platforms, and Yarn 1 downloads the packages of all. */
-function classicEntry({ descriptor, fields, line }: Block): LockEntry {
+/** The file names no platforms, and Yarn 1 downloads the packages for all of them. */
+function classicPackage({ descriptor, fields, line }: Block): LockedPackage {
   const [alias, range] = splitDescriptor(descriptor);
-  const wanted = parseNpmSpecifier(alias, range);
-  const name = wanted?.from === "registry" ? wanted.name : alias;
-  const resolved = wanted?.from === "project" ? range : fields.get("resolved");
+  const specifier = parseNpmSpecifier(alias, range);
+  const name = specifier?.from === "registry" ? specifier.name : alias;
+  const resolved = specifier?.from === "project" ? range : fields.get("resolved");
   const isTarball = resolved !== undefined && parseNpmSpecifier(name, resolved)?.from === "tarball";
   const [url, sha1] = isTarball ? resolved.split("#") : [resolved];
   const integrity = integrityOf(fields.get("integrity"), sha1);
-  return { name, version: fields.get("version"), resolved: url, integrity, route: url ? "direct" : "metadata", line };
+  return { name, version: fields.get("version"), resolved: url, integrity, lookup: url ? "direct" : "metadata", line };
 }
 
 /** Its checksums are of Yarn's own zip files, so the hash to check comes from the registry's metadata. */
-function readBerry(text: string): LockEntry[] {
+function readBerry(text: string): LockedPackage[] {
   const lineOf = lineFinder(text);
-  return Object.values(yamlFields(text, HINT)).flatMap((value): LockEntry[] => {
+  return Object.values(yamlFields(text, HINT)).flatMap((value): LockedPackage[] => {
     const { resolution, conditions } = tableOf(value);
     if (typeof resolution !== "string") return [];
     const [name, reference] = splitDescriptor(resolution);
-    const entry = { name, onlyFor: platformsOf(textOf(conditions)), line: lineOf(resolution) };
+    const pkg = { name, onlyFor: platformsOf(textOf(conditions)), line: lineOf(resolution) };
     if (!reference.startsWith("npm:")) {
-      return [{ ...entry, resolved: reference.replace(/^([^#]*#).*\bcommit=(\w+).*/, "$1$2"), route: "direct" }];
+      return [{ ...pkg, resolved: reference.replace(/^([^#]*#).*\bcommit=(\w+).*/, "$1$2"), lookup: "direct" }];
     }
     const [version, parameters] = reference.slice("npm:".length).split("::");
     const resolved = new URLSearchParams(parameters).get("__archiveUrl") ?? undefined;
-    return [{ ...entry, version, resolved, route: "metadata" }];
+    return [{ ...pkg, version, resolved, lookup: "metadata" }];
   });
 }
 

@@ -1,4 +1,4 @@
-// The options of pip, uv and Poetry, as far as is needed to tell them from what is to be installed.
+// Parses the options of pip, uv and Poetry, just enough to tell them apart from the packages to install.
 import type { Option } from "./index-settings.ts";
 
 const SHORT: Record<string, string> = {
@@ -32,7 +32,9 @@ const WITH_VALUE = new Set([
   upgrade-strategy uploaded-prior-to use-deprecated use-feature with`.split(/\s+/),
 ]);
 
-/** Options have their long names. With `isCommand`, all from the first operand that it takes on is another program's. */
+/**
+ * Returns options under their long names. Parsing stops once `isCommand` is true: the rest belongs to another program.
+ */
 export function parseArguments(
   words: readonly string[],
   isCommand?: (operands: string[]) => boolean,

@@ -6,7 +6,7 @@ import type { StoredFile } from "../shared/stored-file.ts";
 import { parseFileName } from "./file-name.ts";
 import { gitMetadata, parseGitSource } from "./git-source.ts";
 import type { Install } from "./install.ts";
-import { mayHold } from "./marker.ts";
+import { mayApply } from "./marker.ts";
 import { archiveMetadata, type Metadata, parseMetadata } from "./metadata.ts";
 import { type Release, releasesFor } from "./releases.ts";
 import type { Requirement } from "./requirement.ts";
@@ -22,13 +22,16 @@ import {
 import { isPinned, satisfies } from "./specifier.ts";
 import type { Target } from "./target.ts";
 
-/** The registries as one install sees them. Whatever it is asked about, it brings, since pip will ask the same. */
-export class Catalogue {
+/** Finds the releases for one install. It downloads everything that it reads, since pip will request the same files. */
+export class PackageFinder {
   readonly install: Install;
-  /** The sources whose metadata was read. pip builds each to learn it, even one that it then turns down. */
+  /**
+   * The source distributions whose metadata was read. pip builds each to get its metadata, even one that it then
+   * rejects.
+   */
   readonly builds = new Map<string, { release: Release; build: Requirement[]; target: Target }>();
   readonly #context: ResolveContext;
-  /** What the user has said of each project. */
+  /** The user's own requirements and constraints, by project. */
   readonly #given = new Map<string, Requirement[]>();
   readonly #pages = new Map<string, Download[]>();
   readonly #indexes = new Map<string, SimpleIndex>();
@@ -42,19 +45,19 @@ export class Catalogue {
     }
   }
 
-  /** Asks for a project's pages without waiting for them. */
-  askIndex({ name, url }: Requirement): void {
+  /** Starts downloading a project's pages, without waiting for them. */
+  downloadIndex({ name, url }: Requirement): void {
     if (!url && !this.#given.get(name)?.some((given) => given.url)) this.#pagesOf(name);
   }
 
-  /** The files of all registries. */
+  /** A project's files from all registries. */
   index(name: string): SimpleIndex {
     let index = this.#indexes.get(name);
     if (!index) {
       const found = this.#pagesOf(name).flatMap((page) => indexIn(this.#context.read(page)) ?? []);
       const listed = [...found.flatMap(({ files }) => files), ...this.install.files.flatMap(lockedFile)];
       const files = listed.filter((file) => isAllowed(file, this.install));
-      // What has been worked out about a page is kept with that very object.
+      // Results are cached by index object, so reuse the page itself if nothing was added or removed.
       const [page] = found;
       index = page?.files.length === listed.length && files.length === listed.length ? page : { project: name, files };
       this.#indexes.set(name, index);
@@ -62,19 +65,19 @@ export class Catalogue {
     return index;
   }
 
-  /** What meets all of `wanted` and what the user has said, the best first. */
-  releases(name: string, wanted: readonly Requirement[], target: Target): Release[] {
-    const given = this.#given.get(name)?.filter(({ marker }) => mayHold(marker, target)) ?? [];
-    const all = [...new Set([...given, ...wanted])];
+  /** The releases that satisfy `requirements` and the user's own, best first. */
+  releases(name: string, requirements: readonly Requirement[], target: Target): Release[] {
+    const given = this.#given.get(name)?.filter(({ marker }) => mayApply(marker, target)) ?? [];
+    const all = [...new Set([...given, ...requirements])];
     const direct = all.find(({ url }) => url)?.url;
     if (direct) return [directRelease(name, direct)];
     const clauses = all.flatMap(({ specifier }) => specifier);
     return releasesFor(this.index(name), clauses, target, this.install.prereleases);
   }
 
-  /** Asks, without waiting, for what pip reads a release's requirements from: `.metadata`, or else the file. */
-  askMetadata({ files }: Release): void {
-    for (const file of files) this.#context.download(metadataDownload(file) ?? this.#download(file));
+  /** Starts downloading the file that pip reads a release's requirements from: `.metadata`, or else the archive. */
+  downloadMetadata({ files }: Release): void {
+    for (const file of files) this.#context.download(metadataDownload(file) ?? this.#downloadOf(file));
   }
 
   async metadata(release: Release, target: Target): Promise<Metadata> {
@@ -85,15 +88,15 @@ export class Catalogue {
     return metadata;
   }
 
-  /** Brings a release to be installed, and lets its index offer it. */
-  take({ name, version, files }: Release): void {
-    // Where a URL was asked for, the version is only in the file's name.
+  /** Downloads a release that will be installed, so that its index can stop withholding it. */
+  downloadRelease({ name, version, files }: Release): void {
+    // For a direct URL, the version is only in the file's name.
     const exact = version.includes(":") ? parseFileName(files[0]?.name ?? "")?.version : version;
     if (exact) this.#context.resolved({ name, version: exact, files: files.map(({ url }) => url) });
     for (const file of files) {
       const metadata = metadataDownload(file);
       if (metadata) this.#context.download(metadata);
-      this.#context.download(this.#download(file));
+      this.#context.download(this.#downloadOf(file));
       if (file.index) this.#context.release(file.index, file.name);
     }
   }
@@ -101,32 +104,32 @@ export class Catalogue {
   async #read(release: Release): Promise<Metadata> {
     const [file] = release.files;
     if (!file) return gitMetadata(parseGitSource(release.version) ?? refuse(release.version), this.#context);
-    this.askMetadata(release);
-    // A source's `.metadata` does not say how it is built.
-    const beside = file.tags && metadataDownload(file);
-    const metadata = beside && this.#context.read(beside)?.parsed(parseMetadata);
+    this.downloadMetadata(release);
+    // The `.metadata` of a source distribution does not list its build requirements.
+    const metadataFile = file.tags && metadataDownload(file);
+    const metadata = metadataFile && this.#context.read(metadataFile)?.parsed(parseMetadata);
     if (metadata) return metadata;
-    const archive = this.#context.read(this.#download(file));
-    // Without the file the want is not whole, and the engine says why.
+    const archive = this.#context.read(this.#downloadOf(file));
+    // Without the file the package is incomplete, and the failed download is reported with its reason.
     return archive ? archiveMetadata(archive, file.name) : { requires: [] };
   }
 
-  #download({ url, hashes, size, index }: PackageFile): Download {
+  #downloadOf({ url, hashes, size, index }: PackageFile): Download {
     const allowed = this.install.hashes.map((sha256) => integrityOf({ sha256 })).join(" ") || undefined;
     const integrity = (hashes.sha256 ? undefined : allowed) ?? integrityOf(hashes);
-    // A URL that no index lists may be that of a branch's archive.
+    // A URL that no index lists may change, like the archive of a branch.
     return { url, integrity, size, immutable: index !== undefined || integrity !== undefined };
   }
 
-  /** A missing page is no fault yet: another registry may have the project, or an older version do without it. */
+  /** A missing page is not an error yet: another registry may have the project, or an older version may not need it. */
   #pagesOf(name: string): Download[] {
     let pages = this.#pages.get(name);
     if (!pages) {
       const pins = this.#given.get(name)?.filter(({ specifier }) => isPinned(specifier)) ?? [];
       pages = (this.install.files.length > 0 ? [] : this.install.registries).map((registry) => {
         const url = `${registry}${name}/`;
-        const held = pins.length > 0 ? indexIn(this.#context.peek(url, INDEX_ACCEPTS[0]))?.files : undefined;
-        const usable = held?.filter((file) => isAllowed(file, this.install));
+        const stored = pins.length > 0 ? indexIn(this.#context.peek(url, INDEX_ACCEPTS[0]))?.files : undefined;
+        const usable = stored?.filter((file) => isAllowed(file, this.install));
         const immutable =
           usable && pins.every(({ specifier }) => usable.some((file) => satisfies(file.version, specifier)));
         return { url, accepts: INDEX_ACCEPTS, optional: true, immutable: immutable || undefined };
@@ -143,12 +146,12 @@ function indexIn(stored: StoredFile | undefined): SimpleIndex | undefined {
 }
 
 function isAllowed({ project, tags, hashes: { sha256 } }: PackageFile, install: Install): boolean {
-  const [against, towards] = tags ? [install.noBinary, install.onlyBinary] : [install.onlyBinary, install.noBinary];
-  if (against.includes(project) || (against.includes(":all:") && !towards.includes(project))) return false;
+  const [excluding, including] = tags ? [install.noBinary, install.onlyBinary] : [install.onlyBinary, install.noBinary];
+  if (excluding.includes(project) || (excluding.includes(":all:") && !including.includes(project))) return false;
   return install.hashes.length === 0 || typeof sha256 !== "string" || install.hashes.includes(sha256.toLowerCase());
 }
 
-/** pip fails if an index offers this file and it does not come. */
+/** pip fails if an index lists this file and it cannot be downloaded. */
 function metadataDownload({ url, metadata }: PackageFile): Download | undefined {
   return metadata && { url: `${url}.metadata`, integrity: integrityOf(metadata), immutable: true };
 }

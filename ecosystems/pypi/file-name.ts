@@ -28,7 +28,7 @@ export function fileNameOf({ pathname }: URL): string {
   return percentDecode(pathname.slice(pathname.lastIndexOf("/") + 1)).toString();
 }
 
-/** Undefined for eggs, installers, and all else that pip passes over. */
+/** Undefined for eggs, installers, and other files that pip ignores. */
 export function parseFileName(name: string): FileName | undefined {
   if (name.length > MAX_NAME_LENGTH) return undefined;
   if (name.endsWith(".whl")) {
@@ -39,7 +39,7 @@ export function parseFileName(name: string): FileName | undefined {
     return named && { ...named, tags: { pythons, abis, platforms } };
   }
   if (!SOURCE_SUFFIX.test(name)) return undefined;
-  // Old archives have dashes in both the name and the version. `a-2-1.0` is version 1.0, since 2-1.0 is none.
+  // Old archives have dashes in both the name and the version. `a-2-1.0` is version 1.0, since 2-1.0 is not valid.
   const stem = name.replace(SOURCE_SUFFIX, "");
   for (const { index } of stem.matchAll(/-/g)) {
     const named = valid(stem.slice(0, index), stem.slice(index + 1));

@@ -6,7 +6,7 @@ import { VaultError } from "../../core/error.ts";
 import { percentDecode } from "../../core/url.ts";
 import { isObjectId, readRefs } from "../../git/refs.ts";
 import type { ScratchRepo } from "../../git/scratch-repo.ts";
-import { commitOf, readMirror } from "../shared/read-mirror.ts";
+import { readMirror, resolveRevision } from "../shared/read-mirror.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import { MAX_METADATA_BYTES, type Metadata, type SourceFiles, sourceMetadata } from "./metadata.ts";
 
@@ -16,10 +16,10 @@ export interface GitSource {
   subdirectory: string;
 }
 
-/** By commit and folder. */
-const known = new LRUCache<string, Metadata>({ max: 256 });
+/** A cache, keyed by mirror, commit and folder. */
+const cache = new LRUCache<string, Metadata>({ max: 256 });
 
-/** Undefined if it is no git URL. */
+/** Undefined if the text is not a git URL. */
 export function parseGitSource(text: string): GitSource | undefined {
   const url = text.startsWith("git+") && URL.parse(text.slice("git+".length));
   if (!url) return undefined;
@@ -40,14 +40,14 @@ export async function gitMetadata(
   if (path === undefined) return { requires: [] };
   const mirror = context.tree.absolute(path);
   const refs = readRefs(mirror);
-  const commit = commitOf(mirror, refs, revision, ["refs/heads/", "refs/tags/", ""]);
+  const commit = resolveRevision(mirror, refs, revision, ["refs/heads/", "refs/tags/", ""]);
   if (!commit) throw new VaultError("failed", `${url} has no branch or tag ${revision ?? "HEAD"}`);
   const id = `${mirror} ${commit} ${subdirectory}`;
-  const metadata = known.get(id);
+  const metadata = cache.get(id);
   if (metadata) return metadata;
   const folder = `${commit}:${posix.join("/", subdirectory).slice(1)}`;
   const read = sourceMetadata(await readMirror(mirror, refs, (git) => filesAt(git, folder)));
-  known.set(id, read);
+  cache.set(id, read);
   return read;
 }
 

@@ -5,15 +5,15 @@ import type { StoredFile } from "../shared/stored-file.ts";
 import { fileNameOf, parseFileName } from "./file-name.ts";
 import { hasPkgInfo } from "./metadata.ts";
 import { versionsOf } from "./releases.ts";
-import { INDEX_ACCEPTS, readIndex, recogniseIndex, type SimpleIndex } from "./simple-index.ts";
+import { detectIndex, INDEX_ACCEPTS, readIndex, type SimpleIndex } from "./simple-index.ts";
 import { parseVersion } from "./specifier.ts";
 
-/** Any tarball may have a name like a source distribution's, and only unpacking it tells. */
+/** Any tarball may be named like a source distribution, and only unpacking it shows whether it is one. */
 const MAX_UNLISTED_SOURCE_BYTES = 64 * 1024 * 1024;
 
-export async function recognise(missed: StoredFile, context: ResolveContext): Promise<void> {
-  const index = recogniseIndex(missed);
-  if (!index) return recogniseFile(missed, context);
+export async function identifyMiss(missed: StoredFile, context: ResolveContext): Promise<void> {
+  const index = detectIndex(missed);
+  if (!index) return identifyFile(missed, context);
   const spec = { kind: "pypi", name: index.project, registry: registryAbove(missed.url) } as const;
   context.dependOn(spec);
   for (const line of releaseLines(index).slice(1, 1 + context.options.olderMajors)) {
@@ -21,7 +21,7 @@ export async function recognise(missed: StoredFile, context: ResolveContext): Pr
   }
 }
 
-async function recogniseFile(missed: StoredFile, context: ResolveContext): Promise<void> {
+async function identifyFile(missed: StoredFile, context: ResolveContext): Promise<void> {
   const url = missed.url.href.replace(/\.metadata$/, "");
   const named = parseFileName(fileNameOf(new URL(url)));
   if (!named) return;
@@ -38,7 +38,7 @@ async function recogniseFile(missed: StoredFile, context: ResolveContext): Promi
     if (!file) continue;
     const registry = registryAbove(page.url);
     context.dependOn({ ...direct, version: `==${file.version}`, registry });
-    // The client has chosen this very file, though it may be for no target, or a source where there are wheels.
+    // The client chose this exact file, even if it matches no target, or is a source distribution where wheels exist.
     if (file.metadata) context.download({ url: `${url}.metadata`, immutable: true });
     context.dependOn({ ...direct, registry });
     return;
@@ -46,10 +46,10 @@ async function recogniseFile(missed: StoredFile, context: ResolveContext): Promi
   if (isArchive && (named.tags || (await isSource(missed)))) context.dependOn(direct);
 }
 
-/** A file's URL does not say which registry links to it, but the client has had the page from this tree. */
+/** A file's URL does not say which registry links to it, but the client got the project's page from this tree. */
 function* pagesOf(project: string, context: ResolveContext): Generator<StoredFile> {
-  const usual = context.peek(`${configuredRegistry(context.options, "pypi")}${project}/`, INDEX_ACCEPTS[0]);
-  if (usual) yield usual;
+  const configured = context.peek(`${configuredRegistry(context.options, "pypi")}${project}/`, INDEX_ACCEPTS[0]);
+  if (configured) yield configured;
   for (const record of context.tree.records.all(`/${project}/"`)) {
     const page =
       record.kind === "body" && record.url.endsWith(`/${project}/`) && context.peek(record.url, INDEX_ACCEPTS[0]);
@@ -58,7 +58,7 @@ function* pagesOf(project: string, context: ResolveContext): Generator<StoredFil
 }
 
 async function isSource(missed: StoredFile): Promise<boolean> {
-  // An archive that cannot be read is somebody else's.
+  // An archive that cannot be read is not a Python package.
   return missed.body.size <= MAX_UNLISTED_SOURCE_BYTES && hasPkgInfo(missed).catch(() => false);
 }
 

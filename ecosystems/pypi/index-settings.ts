@@ -1,5 +1,5 @@
-// Which indexes a client uses. For a lock file there is no `env`, and so no home: the account that runs a sync says
-// nothing of the machines on the offline side.
+// Which indexes a client uses. For a lock file there is no `env`, and so no home folder: the settings of whoever runs a
+// sync do not apply to the offline side.
 
 import { existsSync } from "node:fs";
 import { devNull, homedir } from "node:os";
@@ -7,7 +7,7 @@ import { join, resolve } from "node:path";
 import { listOf, type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { Project } from "../shared/project.ts";
-import { readIfThere } from "../shared/project-file.ts";
+import { readIfExists } from "../shared/project-file.ts";
 import { readToml } from "../shared/toml.ts";
 import { registryOf } from "./install.ts";
 import { readPyproject, toolTable } from "./local-project.ts";
@@ -17,7 +17,7 @@ export type Option = [name: string, value: string];
 
 const PIP_SETTINGS = ["index-url", "extra-index-url", "constraint", "no-binary", "only-binary", "pre", "no-index"];
 
-/** From pip's config files and variables, of which the last to set an option counts. */
+/** The options from pip's config files and environment variables. A later setting overrides an earlier one. */
 export function pipOptions({ env = {}, folder }: Project): Option[] {
   const settings = new Map<string, string>();
   const home = env.HOME ?? homedir();
@@ -30,7 +30,7 @@ export function pipOptions({ env = {}, folder }: Project): Option[] {
     env.VIRTUAL_ENV && join(env.VIRTUAL_ENV, "pip.conf"),
     env.PIP_CONFIG_FILE,
   ].flatMap((file) =>
-    file && env.PIP_CONFIG_FILE !== devNull ? (readIfThere(resolve(folder, file), String) ?? []) : [],
+    file && env.PIP_CONFIG_FILE !== devNull ? (readIfExists(resolve(folder, file), String) ?? []) : [],
   );
   for (const section of ["global", "install"]) {
     for (const block of files.flatMap((text) => text.split(/^\[/m)).filter((text) => text.startsWith(`${section}]`))) {
@@ -45,8 +45,8 @@ export function pipOptions({ env = {}, folder }: Project): Option[] {
   });
 }
 
-/** The default index, which is `usual` unless a setting names another, and then the further ones. */
-export function uvIndexes({ env, folder, options }: Project, usual = configuredRegistry(options, "pypi")): string[] {
+/** The default index (`fallback`, unless a setting names another), followed by the extra indexes. */
+export function uvIndexes({ env, folder, options }: Project, fallback = configuredRegistry(options, "pypi")): string[] {
   const own = join(folder, "uv.toml");
   const layers: Table[] = [
     existsSync(own) ? (readToml(own) ?? {}) : toolTable(readPyproject(folder), "uv"),
@@ -61,13 +61,13 @@ export function uvIndexes({ env, folder, options }: Project, usual = configuredR
   ];
   return remote(
     [
-      textsOf(defaults).find(Boolean) ?? usual,
+      textsOf(defaults).find(Boolean) ?? fallback,
       ...words(env?.UV_INDEX),
       ...words(env?.UV_EXTRA_INDEX_URL),
       ...textsOf(tables.map((index) => !index.default && index.url)),
       ...layers.flatMap((layer) => textsOf(layer["extra-index-url"])),
     ],
-    usual,
+    fallback,
   );
 }
 
@@ -79,8 +79,8 @@ export function poetryIndexes({ folder, options }: Project): string[] {
       priorities.includes(priority) ? (textOf(url) ?? configuredRegistry(options, "pypi")) : [],
     );
   const primary = urls(undefined, "default", "primary");
-  const usual = configuredRegistry(options, "pypi");
-  return remote([...(primary.length > 0 ? primary : [usual]), ...urls("supplemental", "secondary")], usual);
+  const fallback = configuredRegistry(options, "pypi");
+  return remote([...(primary.length > 0 ? primary : [fallback]), ...urls("supplemental", "secondary")], fallback);
 }
 
 /** uv lets an index be written as `name=URL`. Undefined for a folder. */
@@ -89,9 +89,9 @@ export function remoteIndex(text: string): string | undefined {
   return /^https?:/i.test(url) ? registryOf(url) : undefined;
 }
 
-function remote(indexes: string[], usual: string): string[] {
+function remote(indexes: string[], fallback: string): string[] {
   const urls = new Set(indexes.flatMap((index) => remoteIndex(index) ?? []));
-  return urls.size > 0 ? [...urls] : [usual];
+  return urls.size > 0 ? [...urls] : [fallback];
 }
 
 function configHome(env: NodeJS.ProcessEnv): string {

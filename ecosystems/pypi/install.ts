@@ -1,15 +1,15 @@
-// What one run of pip is asked for, and how that is written as a want.
+// What one run of pip is asked to install, and how that is written as a package spec.
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
 import { parseUrl } from "../../core/url.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
 import { textOf } from "../shared/fields.ts";
 import type { PackageSpec } from "../shared/request.ts";
-import { formatRequirement, parseRequirement, type Requirement, spell } from "./requirement.ts";
+import { formatRequirement, formatRequirementParts, parseRequirement, type Requirement } from "./requirement.ts";
 
 export interface Install {
   requirements: Requirement[];
-  /** They narrow the versions of a project, and do not ask for it. */
+  /** Constraints limit the versions of a project, but do not cause it to be installed. */
   constraints: Requirement[];
   /** The main index and then the extra ones. pip chooses among the files of them all. */
   registries: string[];
@@ -19,13 +19,13 @@ export interface Install {
   onlyBinary: string[];
   /** The SHA-256 of each file that a lock file allows. Empty: any. */
   hashes: string[];
-  /** The URLs that a lock file gives, each with its hash as the fragment. They stand in for the index. */
+  /** The URLs that a lock file gives, each with its hash as the fragment. They are used instead of the index. */
   files: string[];
   /** The label of the only target that needs it. */
   target?: string;
 }
 
-// The entries of `alongside` that are no requirements.
+// The items of `alongside` that are not requirements.
 const LISTS = {
   "--no-binary": "noBinary",
   "--only-binary": "onlyBinary",
@@ -44,7 +44,7 @@ export function newInstall(registries: string[], requirements: Requirement[] = [
 /** `install` must have a requirement. */
 export function specOf(install: Install, { locked = false } = {}): PackageSpec {
   const [first, ...others] = install.requirements;
-  const [name, version] = spell(first as Requirement);
+  const [name, version] = formatRequirementParts(first as Requirement);
   const alongside = [
     ...others.map(formatRequirement),
     ...install.constraints.map((constraint) => `${CONSTRAINT} ${formatRequirement(constraint)}`),
@@ -64,17 +64,17 @@ export function specOf(install: Install, { locked = false } = {}): PackageSpec {
 }
 
 export function installOf({ name, version = "", registry = "", alongside = [], detail }: PackageSpec): Install {
-  // `*` and a bare version are what people write who come from other ecosystems.
+  // People who are used to other ecosystems write `*` or a bare version.
   const rest = version.trim().replace(/^\*$/, "").replace(/^v?\d/, "==$&");
-  const install = newInstall([registryOf(registry)], [required(`${name} ${rest}`)]);
+  const install = newInstall([registryOf(registry)], [parseRequirementOrThrow(`${name} ${rest}`)]);
   for (const text of alongside) {
     const [option = ""] = text.split(" ", 1);
     const value = text.slice(option.length + 1);
     if (option === PRERELEASES) install.prereleases = true;
     else if (option === EXTRA_INDEX) install.registries.push(registryOf(value));
-    else if (option === CONSTRAINT) install.constraints.push(required(value));
+    else if (option === CONSTRAINT) install.constraints.push(parseRequirementOrThrow(value));
     else if (Object.hasOwn(LISTS, option)) install[LISTS[option as keyof typeof LISTS]].push(value);
-    else install.requirements.push(required(text));
+    else install.requirements.push(parseRequirementOrThrow(text));
   }
   return { ...install, target: textOf(detail) };
 }
@@ -85,10 +85,14 @@ export function registryOf(text: string): string {
   return `${url.origin}${url.pathname.replace(/\/?$/, "/")}`;
 }
 
-export function required(text: string): Requirement {
+export function parseRequirementOrThrow(text: string): Requirement {
   const requirement = parseRequirement(text);
   if (requirement) return requirement;
-  throw new VaultError("input", `${quote(withoutCredentials(text.trim().slice(0, 200)))} is not a Python requirement`, {
-    hint: "Write it as pip takes it, such as requests[socks]>=2.31.",
-  });
+  throw new VaultError(
+    "input",
+    `${quote(withoutCredentials(text.trim().slice(0, 200)))} is not a valid Python requirement`,
+    {
+      hint: "Write it as for pip, such as requests[socks]>=2.31.",
+    },
+  );
 }

@@ -1,8 +1,8 @@
-// What a project in a folder of this machine says that it needs.
+// The requirements of a project in a local folder.
 
 import { join } from "node:path";
 import { listOf, type Table, tableOf, textOf, textsOf } from "../shared/fields.ts";
-import { readIfThere } from "../shared/project-file.ts";
+import { readIfExists } from "../shared/project-file.ts";
 import { readToml } from "../shared/toml.ts";
 import { normalizeName } from "./file-name.ts";
 import { sourceMetadata } from "./metadata.ts";
@@ -19,7 +19,7 @@ export function toolTable(pyproject: Table, tool: string): Table {
   return tableOf(tableOf(pyproject.tool)[tool]);
 }
 
-export function buildNeeds(folder: string, isEditable: boolean): Requirement[] {
+export function buildRequirements(folder: string, isEditable: boolean): Requirement[] {
   const { "build-system": system } = readPyproject(folder);
   const { build = [] } = sourceMetadata({
     [PYPROJECT]: textIn(folder, PYPROJECT),
@@ -30,15 +30,15 @@ export function buildNeeds(folder: string, isEditable: boolean): Requirement[] {
   return needsEditables ? [...build, ...parseRequirements(["editables~=0.3"])] : build;
 }
 
-/** Its dependencies, with those of `extras`. Undefined stands for all of them. */
-export function projectNeeds(folder: string, extras?: readonly string[]): Requirement[] {
+/** The project's dependencies, with those of `extras`. Without `extras`, all extras are included. */
+export function projectRequirements(folder: string, extras?: readonly string[]): Requirement[] {
   const pyproject = readPyproject(folder);
   const project = tableOf(pyproject.project);
   const optional = byName(project["optional-dependencies"]);
-  const needs = [
+  const requirements = [
     ...parseRequirements([
       ...textsOf(project.dependencies),
-      ...poetryNeeds(toolTable(pyproject, "poetry").dependencies),
+      ...poetryDependencies(toolTable(pyproject, "poetry").dependencies),
     ]),
     ...sourceMetadata({ "setup.cfg": textIn(folder, "setup.cfg") }).requires,
   ];
@@ -46,16 +46,19 @@ export function projectNeeds(folder: string, extras?: readonly string[]): Requir
   const own = normalizeName(textOf(project.name) ?? "");
   const chosen = new Set(extras ?? optional.keys());
   for (const extra of chosen) {
-    for (const need of parseRequirements(textsOf(optional.get(extra)))) {
-      if (need.name !== own) needs.push(need);
-      else for (const further of need.extras) chosen.add(further);
+    for (const requirement of parseRequirements(textsOf(optional.get(extra)))) {
+      if (requirement.name !== own) requirements.push(requirement);
+      else for (const further of requirement.extras) chosen.add(further);
     }
   }
-  return needs;
+  return requirements;
 }
 
-/** Of dependency groups (PEP 735). Undefined stands for all of them, with those in uv's and Poetry's own tables. */
-export function groupNeeds(folder: string, names?: readonly string[]): Requirement[] {
+/**
+ * The requirements of dependency groups (PEP 735). Without `names`, all groups are included, and also those in uv's and
+ * Poetry's own tables.
+ */
+export function groupRequirements(folder: string, names?: readonly string[]): Requirement[] {
   const pyproject = readPyproject(folder);
   const groups = byName(pyproject["dependency-groups"]);
   const chosen = new Set(names?.map(normalizeName) ?? groups.keys());
@@ -69,11 +72,11 @@ export function groupNeeds(folder: string, names?: readonly string[]): Requireme
   if (names) return parseRequirements(texts);
   const poetry = toolTable(pyproject, "poetry");
   const tables = Object.values(tableOf(poetry.group)).map((group) => tableOf(group).dependencies);
-  const others = [poetry["dev-dependencies"], ...tables].flatMap(poetryNeeds);
+  const others = [poetry["dev-dependencies"], ...tables].flatMap(poetryDependencies);
   return parseRequirements([...texts, ...others, ...textsOf(toolTable(pyproject, "uv")["dev-dependencies"])]);
 }
 
-function poetryNeeds(table: unknown): string[] {
+function poetryDependencies(table: unknown): string[] {
   return Object.entries(tableOf(table)).flatMap(([name, value]) =>
     name === "python" ? [] : poetryRequirements(name, value),
   );
@@ -84,5 +87,5 @@ function byName(table: unknown): Map<string, unknown> {
 }
 
 function textIn(folder: string, name: string): string | undefined {
-  return readIfThere(join(folder, name), (text) => text);
+  return readIfExists(join(folder, name), (text) => text);
 }

@@ -9,63 +9,63 @@ import type { LocatedRequest, Project } from "../shared/project.ts";
 import type { Request } from "../shared/request.ts";
 import { parseGitSource } from "./git-source.ts";
 import { type Install, newInstall, specOf } from "./install.ts";
-import { buildNeeds } from "./local-project.ts";
-import { mayHold } from "./marker.ts";
+import { buildRequirements } from "./local-project.ts";
+import { mayApply } from "./marker.ts";
 import { filesFor } from "./releases.ts";
 import { parseRequirement, type Requirement } from "./requirement.ts";
 import { integrityOf, linkOf, lockedFile, type PackageFile } from "./simple-index.ts";
 import { parseSpecifier } from "./specifier.ts";
 import { targetsOf } from "./target.ts";
 
-/** One of a lock file's array of tables. */
-export interface LockEntry {
+/** One package's table in a TOML lock file. */
+export interface PackageTable {
   name: string;
   fields: Table;
   line: number;
 }
 
 export interface LockedPackage extends Partial<Pick<Install, "files" | "hashes">> {
-  /** In place of the entry's version: a file's URL, or a git source. */
+  /** Used instead of the table's version: a file's URL, or a git source. */
   url?: string;
-  /** It is installed where all of them hold. */
+  /** The package is installed where all of these markers are true. */
   markers: (string | undefined)[];
   registries: string[];
 }
 
-export function entriesOf(lock: Table, key: string, text: string): LockEntry[] {
+export function packageTablesOf(lock: Table, key: string, text: string): PackageTable[] {
   const lines = text.split("\n").flatMap((line, at) => (line.trim().startsWith(`[[${key}]]`) ? [at + 1] : []));
-  return listOf(lock[key]).map((entry, at) => {
-    const fields = tableOf(entry);
+  return listOf(lock[key]).map((item, at) => {
+    const fields = tableOf(item);
     const [name, line = 1] = [textOf(fields.name), lines[at]];
-    if (name === undefined) throw damaged(line, "a package lacks its name");
+    if (name === undefined) throw lockFileError(line, "a package has no name");
     return { name, fields, line };
   });
 }
 
-export function damaged(line: number, what: string): TextError {
-  return new TextError({ line, column: 1 }, what, "Make the lock file anew, or update url-vault.");
+export function lockFileError(line: number, what: string): TextError {
+  return new TextError({ line, column: 1 }, what, "Regenerate the lock file, or update url-vault.");
 }
 
 export function lockedRequests(
-  { name, fields, line }: LockEntry,
+  { name, fields, line }: PackageTable,
   locked: LockedPackage,
   project: Project,
 ): LocatedRequest[] {
   const { url, markers, registries, files = [], hashes = [] } = locked;
-  const wanted = url ? `@ ${withoutPassword(url, project, line)}` : `==${textOf(fields.version) ?? ""}`;
+  const versionPart = url ? `@ ${withoutPassword(url, project, line)}` : `==${textOf(fields.version) ?? ""}`;
   const marker = markers.flatMap((text) => (text ? `(${text})` : [])).join(" and ");
-  const requirement = parseRequirement(`${name} ${wanted}${marker && ` ; ${marker}`}`);
-  if (!requirement) throw damaged(line, `the name, version or marker of ${quote(name)} cannot be read`);
+  const requirement = parseRequirement(`${name} ${versionPart}${marker && ` ; ${marker}`}`);
+  if (!requirement) throw lockFileError(line, `the name, version or marker of ${quote(name)} is not valid`);
   const install = { ...newInstall(registries, [requirement]), hashes, files: files.map(specWithoutCredentials) };
-  return installDemands(install, project, true).map((request) => ({ ...request, line }));
+  return installRequests(install, project, true).map((request) => ({ ...request, line }));
 }
 
 /**
- * The want, after the URLs that the operator's own file names. As demands of their own these may lead to a private host
- * or to ssh, and the want then finds them done.
+ * The URLs that the operator's own file names, followed by the spec. As separate requests, those URLs may use a private
+ * host or ssh. The resolver then finds them already stored.
  */
-export function installDemands(install: Install, project: Project, locked = false): Request[] {
-  const own = project.env ? [] : install.requirements.flatMap((wanted) => ownUrls(wanted, install, project));
+export function installRequests(install: Install, project: Project, locked = false): Request[] {
+  const own = project.env ? [] : install.requirements.flatMap((requirement) => ownUrls(requirement, install, project));
   return [...own, { spec: specOf(install, { locked }) }];
 }
 
@@ -81,7 +81,10 @@ export function withHash(url: string, hash: string | undefined): string {
   return hash ? `${url.split("#", 1)[0]}#${hash.replace(":", "=")}` : url;
 }
 
-/** A marker for the Pythons that a project runs on, so that no source is brought for the others. */
+/**
+ * A marker for the Python versions that a project supports, so that no source distribution is downloaded for the
+ * others.
+ */
 export function pythonMarker(requiresPython: string | undefined, project: Project): string | undefined {
   const bounds = (parseSpecifier(requiresPython ?? "") ?? []).flatMap(({ operator, version }) => {
     const minor = /^\d+\.\d+/.exec(version)?.[0];
@@ -90,13 +93,13 @@ export function pythonMarker(requiresPython: string | undefined, project: Projec
   });
   const text = bounds.join(" and ");
   const marker = parseRequirement(`python ; ${text}`)?.marker;
-  if (project.env || targetsOf(project.options).some((target) => mayHold(marker, target))) return text;
+  if (project.env || targetsOf(project.options).some((target) => mayApply(marker, target))) return text;
   project.warn(`the project needs Python ${requiresPython}, so its wheels may be missing. Add one to python_versions.`);
   return undefined;
 }
 
 function ownUrls({ url, marker }: Requirement, install: Install, { options }: Project): Request[] {
-  const targets = targetsOf(options).filter((target) => mayHold(marker, target));
+  const targets = targetsOf(options).filter((target) => mayApply(marker, target));
   if (targets.length === 0) return [];
   const git = parseGitSource(url ?? "");
   if (git) return [{ repository: { url: git.url, ...(isObjectId(git.revision ?? "") && { commit: git.revision }) } }];
@@ -111,13 +114,13 @@ function ownUrls({ url, marker }: Requirement, install: Install, { options }: Pr
   });
 }
 
-/** What builds a package that the lock file has as a local folder. */
-export function buildDemands(
-  { line }: LockEntry,
+/** The build requirements of a package that the lock file lists as a local folder. */
+export function buildRequests(
+  { line }: PackageTable,
   folder: string,
   isEditable: boolean,
   indexes: string[],
 ): LocatedRequest[] {
-  const build = buildNeeds(folder, isEditable);
+  const build = buildRequirements(folder, isEditable);
   return build.length > 0 ? [{ spec: specOf(newInstall(indexes, build)), line }] : [];
 }

@@ -13,7 +13,7 @@ const MAX_DEPTH = 64;
 const SYSTEMS = { linux: "Linux", darwin: "Darwin", win32: "Windows" };
 const WINDOWS_MACHINES: Record<string, string> = { x64: "AMD64", arm64: "ARM64", ia32: "x86" };
 
-/** What each variable may be. Undefined: anything. */
+/** The possible values of each variable. Undefined means any value. */
 const VARIABLES = new Map<string, (target: Target) => string[] | undefined>([
   ["python_version", ({ major, minor }) => [`${major}.${minor}`]],
   ["python_full_version", ({ fullVersions }) => fullVersions],
@@ -33,7 +33,7 @@ const VARIABLES = new Map<string, (target: Target) => string[] | undefined>([
   ),
 ]);
 
-/** Undefined if it is none. */
+/** Undefined if the text is not a valid marker. */
 export function parseMarker(text: string): Marker | undefined {
   const found = [...text.matchAll(TOKEN)];
   if (found.reduce((sum, [token]) => sum + token.length, 0) !== text.trimEnd().length) return undefined;
@@ -43,12 +43,12 @@ export function parseMarker(text: string): Marker | undefined {
 }
 
 /** Whether it can be true on the target. Without `extras`, any extra may have been asked for. */
-export function mayHold(marker: Marker | undefined, target: Target, extras?: readonly string[]): boolean {
+export function mayApply(marker: Marker | undefined, target: Target, extras?: readonly string[]): boolean {
   if (!marker) return true;
   return extras ? ["", ...extras].some((extra) => evaluate(marker, target, extra)) : evaluate(marker, target);
 }
 
-// Markers have no negation, so a comparison that may be true can be taken for true.
+// Markers have no negation, so a comparison that may be true can be treated as true.
 function evaluate(marker: Marker, target: Target, extra?: string): boolean {
   if ("any" in marker) return marker.any.some((part) => evaluate(part, target, extra));
   if ("all" in marker) return marker.all.every((part) => evaluate(part, target, extra));
@@ -69,7 +69,7 @@ function compare(left: string, operator: string, right: string): boolean {
   return left === right ? operator.includes("=") : operator.startsWith(left < right ? "<" : ">");
 }
 
-/** `tokens` are in reverse, and are used up. */
+/** `tokens` is in reverse order, and is consumed. */
 function readJoined(tokens: string[], word: "or" | "and", depth: number): Marker | undefined {
   const parts: Marker[] = [];
   do {

@@ -1,4 +1,4 @@
-// What a wheel, a source archive or a source tree says that it needs. No code of a package is ever run.
+// Reads the requirements of a wheel, a source archive or a source tree. No code of a package is ever run.
 import { LRUCache } from "lru-cache";
 import { VaultError } from "../../core/error.ts";
 import { type Table, tableOf, textsOf } from "../shared/fields.ts";
@@ -11,7 +11,7 @@ import { parseRequirements, type Requirement } from "./requirement.ts";
 export interface Metadata {
   requires: Requirement[];
   requiresPython?: string;
-  /** For a source: what pip installs apart, to build it. */
+  /** For a source distribution: what pip installs in an isolated environment to build it. */
   build?: Requirement[];
 }
 
@@ -24,17 +24,18 @@ const SOURCE_FILE = /^[^/]+\/(?:PKG-INFO|pyproject\.toml|setup\.cfg|(?:[^/]+\/)?
 /** What pip assumes of a project that names no build system. Before version 70.1, setuptools asks for wheel too. */
 const DEFAULT_BUILD = ["setuptools>=40.8.0", "wheel"];
 
-/** A want starts anew in each round, and must not unpack its archives again. */
+/** Cached, since a resolver starts again in each round and must not unpack its archives every time. */
 const unpacked = new LRUCache<string, Metadata>({ max: 4096 });
 
-/** Of a `.metadata` file. */
+/** Parses a `.metadata` file. */
 export function parseMetadata(stored: StoredFile): Metadata {
   return coreMetadata(stored.text());
 }
 
 export async function archiveMetadata(stored: StoredFile, name: string): Promise<Metadata> {
   const id = `${stored.body.sha256} ${name}`;
-  const metadata = unpacked.get(id) ?? (await (name.endsWith(".whl") ? ofWheel(stored) : ofSource(stored)));
+  const metadata =
+    unpacked.get(id) ?? (await (name.endsWith(".whl") ? wheelMetadata(stored) : sourceArchiveMetadata(stored)));
   unpacked.set(id, metadata);
   return metadata;
 }
@@ -59,7 +60,7 @@ function buildRequires(pyproject: Table): string[] {
   return requires ? textsOf(requires) : DEFAULT_BUILD;
 }
 
-/** The `[project]` table's (PEP 621), those of extras with a marker as in a wheel. */
+/** The requirements of the `[project]` table (PEP 621). Those of an extra get a marker, as in a wheel. */
 function projectRequires(pyproject: Table): string[] {
   const project = tableOf(pyproject.project);
   const optional = Object.entries(tableOf(project["optional-dependencies"])).flatMap(([extra, texts]) =>
@@ -68,13 +69,13 @@ function projectRequires(pyproject: Table): string[] {
   return [...textsOf(project.dependencies), ...optional];
 }
 
-async function ofWheel(stored: StoredFile): Promise<Metadata> {
+async function wheelMetadata(stored: StoredFile): Promise<Metadata> {
   const [text] = (await membersOf(stored, (name) => /^[^/]+\.dist-info\/METADATA$/.test(name), 1)).values();
-  if (!text) throw new VaultError("failed", `${stored.url.href} is no wheel: it has no METADATA`);
+  if (!text) throw new VaultError("failed", `${stored.url.href} is not a valid wheel: it has no METADATA`);
   return coreMetadata(text.toString());
 }
 
-async function ofSource(stored: StoredFile): Promise<Metadata> {
+async function sourceArchiveMetadata(stored: StoredFile): Promise<Metadata> {
   const members = [...(await membersOf(stored, (name) => SOURCE_FILE.test(name), 64))];
   // The shortest path of a name comes last and wins: the others belong to examples and tests.
   members.sort(([a], [b]) => b.length - a.length);
@@ -84,11 +85,11 @@ async function ofSource(stored: StoredFile): Promise<Metadata> {
 /** Empty for an archive that is neither zip nor gzip. */
 async function membersOf(
   stored: StoredFile,
-  wanted: (name: string) => boolean,
+  matches: (name: string) => boolean,
   limit: number,
 ): Promise<Map<string, Buffer>> {
   const read = { "504b": readZip, "1f8b": readTar }[stored.head.toString("hex", 0, 2)];
-  return read ? read(stored.file, stored.url.href, wanted, { maxBytes: MAX_METADATA_BYTES, limit }) : new Map();
+  return read ? read(stored.file, stored.url.href, matches, { maxBytes: MAX_METADATA_BYTES, limit }) : new Map();
 }
 
 function coreMetadata(text: string): Metadata {
@@ -116,7 +117,7 @@ function setupList(text: string, kind: "install" | "setup"): string[] {
 }
 
 function withMarkers(text: string, ...markers: string[]): string {
-  const [wanted, ...own] = text.split(";");
+  const [requirement, ...own] = text.split(";");
   const all = [...own, ...markers].map((marker) => `(${marker})`);
-  return all.length > 0 ? `${wanted} ; ${all.join(" and ")}` : text;
+  return all.length > 0 ? `${requirement} ; ${all.join(" and ")}` : text;
 }

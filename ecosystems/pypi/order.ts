@@ -5,24 +5,24 @@ import { configuredRegistry } from "../shared/options.ts";
 import type { LocatedRequest, Project } from "../shared/project.ts";
 import { normalizeName, parseFileName } from "./file-name.ts";
 import { remoteIndex } from "./index-settings.ts";
-import { type Install, newInstall, required, specOf } from "./install.ts";
-import { buildNeeds, projectNeeds } from "./local-project.ts";
-import { installDemands, withHash, withoutPassword } from "./locked-package.ts";
+import { type Install, newInstall, parseRequirementOrThrow, specOf } from "./install.ts";
+import { buildRequirements, projectRequirements } from "./local-project.ts";
+import { installRequests, withHash, withoutPassword } from "./locked-package.ts";
 import type { Requirement } from "./requirement.ts";
 import { linkOf } from "./simple-index.ts";
 
-export type Place = Pick<LocatedRequest, "file" | "line">;
+export type InputLocation = Pick<LocatedRequest, "file" | "line">;
 
-type Item = { requirement: Requirement; hashes: string[]; place: Place };
+type LocatedRequirement = { requirement: Requirement; hashes: string[]; location: InputLocation };
 
 const URL_START = /^[a-z][a-z\d+]*:\/\//i;
 
-/** What one run of pip is told, gathered from its settings, arguments and requirements files. */
-export class Order {
+/** Collects what one run of pip is asked to install, from its settings, arguments and requirements files. */
+export class InstallBuilder {
   readonly project: Project;
   readonly #install: Install;
-  readonly #items: Item[] = [];
-  readonly #builds: { needs: Requirement[]; place: Place }[] = [];
+  readonly #items: LocatedRequirement[] = [];
+  readonly #builds: { requirements: Requirement[]; location: InputLocation }[] = [];
   #hasIndex = true;
   #hasDependencies = true;
 
@@ -35,106 +35,108 @@ export class Order {
     return [...new Set(this.#install.registries)];
   }
 
-  /** Takes note of a long option, if it bears on what is fetched. */
-  set(name: string, value: string, place: Place = {}): void {
+  /** Applies a long option, if it affects what is downloaded. */
+  setOption(name: string, value: string, location: InputLocation = {}): void {
     const install = this.#install;
     if (name === "pre" || (name === "prerelease" && value === "allow")) install.prereleases = true;
     else if (name === "no-index") this.#hasIndex = false;
     else if (name === "no-deps") this.#hasDependencies = false;
-    else if (name === "editable") this.add(value, place, { isEditable: true });
+    else if (name === "editable") this.add(value, location, { isEditable: true });
     else if (name === "no-binary" || name === "only-binary") {
       const list = install[name === "no-binary" ? "noBinary" : "onlyBinary"];
       if (value === ":none:") list.length = 0;
       else for (const project of value.split(",")) list.push(normalizeName(project));
     } else if (name === "find-links" && URL_START.test(value)) {
-      this.warn(`the files that ${value} links to are left out. Name them by their URLs.`, place);
+      this.warn(`skipped the files that ${value} links to. Name them by their URLs.`, location);
     } else if (/^(index-url|default-index|extra-index-url|index)$/.test(name)) {
-      const index = remoteIndex(URL_START.test(value) ? withoutPassword(value, this.#at(place)) : value);
-      if (!index) this.warn(`the index ${value} is passed over: it is no http(s) URL`, place);
+      const index = remoteIndex(URL_START.test(value) ? withoutPassword(value, this.#at(location)) : value);
+      if (!index) this.warn(`ignored the index ${value}: it is not an http(s) URL`, location);
       else if (name === "index-url" || name === "default-index") install.registries[0] = index;
       else install.registries.push(index);
     }
   }
 
-  /** A requirement, a URL or a path. Throws a `VaultError` if it is none of them. */
-  add(text: string, place: Place = {}, { hashes = [] as string[], isEditable = false } = {}): void {
+  /** Adds a requirement, a URL or a path. Throws a `VaultError` if the text is none of them. */
+  add(text: string, location: InputLocation = {}, { hashes = [] as string[], isEditable = false } = {}): void {
     const path =
       /^(?:[\w.-]+\s*@\s*)?file:(?:\/\/)?(.*)/i.exec(text)?.[1] ??
       (/^(?:\.|[^@;:]*[/\\]|\w:\\)|^[^@]*\.(?:whl|tar\.gz|zip)$/.test(text) && !URL_START.test(text) && text);
-    if (path) return void this.#addPath(path, place, isEditable);
-    const requirement = required(URL_START.test(text) ? withName(text) : text);
+    if (path) return void this.#addPath(path, location, isEditable);
+    const requirement = parseRequirementOrThrow(URL_START.test(text) ? withName(text) : text);
     if (requirement.url) {
       const hash = hashes.length === 1 ? `sha256:${hashes[0]}` : undefined;
-      requirement.url = withHash(withoutPassword(requirement.url, this.#at(place)), hash);
+      requirement.url = withHash(withoutPassword(requirement.url, this.#at(location)), hash);
     }
-    this.#items.push({ requirement, hashes, place });
+    this.#items.push({ requirement, hashes, location });
   }
 
-  need(requirements: Requirement[], place: Place = {}): void {
+  addRequirements(requirements: Requirement[], location: InputLocation = {}): void {
     for (const { url, ...rest } of requirements) {
       if (url?.startsWith("file:")) continue;
-      this.#items.push({ requirement: { ...rest, url: url && specWithoutCredentials(url) }, hashes: [], place });
+      this.#items.push({ requirement: { ...rest, url: url && specWithoutCredentials(url) }, hashes: [], location });
     }
   }
 
-  constrain(text: string): void {
-    const { url, ...rest } = required(text);
+  addConstraint(text: string): void {
+    const { url, ...rest } = parseRequirementOrThrow(text);
     this.#install.constraints.push({ ...rest, url: url && specWithoutCredentials(url) });
   }
 
-  build(folder: string, isEditable: boolean, place: Place = {}): void {
-    this.#builds.push({ needs: buildNeeds(folder, isEditable), place });
+  addBuild(folder: string, isEditable: boolean, location: InputLocation = {}): void {
+    this.#builds.push({ requirements: buildRequirements(folder, isEditable), location });
   }
 
-  warn(message: string, place: Place): void {
-    this.#at(place).warn(specWithoutCredentials(message));
+  warn(message: string, location: InputLocation): void {
+    this.#at(location).warn(specWithoutCredentials(message));
   }
 
   /** With hashes, pip insists that each dependency is listed too, so such a requirement is locked. */
   requests(): LocatedRequest[] {
     const base = { ...this.#install, registries: this.indexes };
     const items = this.#items.filter(({ requirement }) => this.#hasIndex || requirement.url);
-    const isLocked = ({ hashes }: Item): boolean => hashes.length > 0 || !this.#hasDependencies;
-    const [locked, loose] = [items.filter(isLocked), items.filter((item) => !isLocked(item))];
-    const demandsOf = (more: Partial<Install>, place: Place, isLocked = false): LocatedRequest[] =>
-      installDemands({ ...base, ...more }, this.project, isLocked).map((request) => ({ ...request, ...place }));
-    const requirementsOf = (list: Item[]): Requirement[] => list.map(({ requirement }) => requirement);
+    const isLocked = ({ hashes }: LocatedRequirement): boolean => hashes.length > 0 || !this.#hasDependencies;
+    const [locked, unlocked] = [items.filter(isLocked), items.filter((item) => !isLocked(item))];
+    const requestsFor = (more: Partial<Install>, location: InputLocation, isLocked = false): LocatedRequest[] =>
+      installRequests({ ...base, ...more }, this.project, isLocked).map((request) => ({ ...request, ...location }));
+    const requirementsOf = (list: LocatedRequirement[]): Requirement[] => list.map(({ requirement }) => requirement);
     const together = {
-      requirements: requirementsOf(loose),
+      requirements: requirementsOf(unlocked),
       constraints: [...base.constraints, ...requirementsOf(locked)],
     };
     return [
-      ...locked.flatMap(({ requirement, hashes, place }) => {
+      ...locked.flatMap(({ requirement, hashes, location }) => {
         const constraints = base.constraints.filter(({ name }) => name === requirement.name);
-        return demandsOf({ requirements: [requirement], constraints, hashes }, place, true);
+        return requestsFor({ requirements: [requirement], constraints, hashes }, location, true);
       }),
-      ...(loose[0] ? demandsOf(together, loose[0].place) : []),
-      ...this.#builds.flatMap(({ needs, place }) =>
-        needs.length > 0 && this.#hasIndex ? { spec: specOf(newInstall(base.registries, needs)), ...place } : [],
+      ...(unlocked[0] ? requestsFor(together, unlocked[0].location) : []),
+      ...this.#builds.flatMap(({ requirements, location }) =>
+        requirements.length > 0 && this.#hasIndex
+          ? { spec: specOf(newInstall(base.registries, requirements)), ...location }
+          : [],
       ),
     ];
   }
 
-  #addPath(text: string, place: Place, isEditable: boolean): void {
+  #addPath(text: string, location: InputLocation, isEditable: boolean): void {
     const [, path = "", extras = ""] = /^([^[;#]*)(?:\[([^\]]*)\])?/.exec(text) ?? [];
     const folder = resolve(this.project.folder, path.trim());
     if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
-      this.warn(`what ${path} needs is left out: it is no project's folder. Name its dependencies.`, place);
+      this.warn(`skipped the dependencies of ${path}: it is not a project folder. List them by name.`, location);
       return;
     }
-    this.build(folder, isEditable, place);
+    this.addBuild(folder, isEditable, location);
     const chosen = extras.split(",").map((extra) => normalizeName(extra.trim()));
-    if (this.#hasDependencies) this.need(projectNeeds(folder, chosen), place);
+    if (this.#hasDependencies) this.addRequirements(projectRequirements(folder, chosen), location);
   }
 
-  /** The project, with warnings that name this place. */
-  #at({ file, line }: Place): Project {
+  /** The project, with warnings that name this file and line. */
+  #at({ file, line }: InputLocation): Project {
     const { warn } = this.project;
     return { ...this.project, warn: (message) => (file ? warn(`${file}:${line}: ${message}`) : warn(message, line)) };
   }
 }
 
-/** A bare URL may say whose it is in `#egg=`, or in its file's name. Else its last part serves as a title. */
+/** Puts a project name before a bare URL: from `#egg=` or the file's name, or else from the last part of the URL. */
 function withName(text: string): string {
   const [url = ""] = text.split(/\s;|;\s/, 1);
   const file = linkOf(url)?.name ?? "";

@@ -1,8 +1,8 @@
-// Poetry's own way to write a dependency, as PEP 508.
+// Converts Poetry's own dependency syntax to PEP 508.
 import { tableOf, textOf, textsOf } from "../shared/fields.ts";
 import { gitUrl } from "./git-url.ts";
 
-/** Of one key under `[tool.poetry.dependencies]`. Empty for a path. */
+/** Converts one key of `[tool.poetry.dependencies]`. A path dependency gives nothing. */
 export function poetryRequirements(name: string, value: unknown): string[] {
   return [value].flat().flatMap((choice) => {
     const fields = typeof choice === "string" ? { version: choice } : tableOf(choice);
@@ -10,12 +10,12 @@ export function poetryRequirements(name: string, value: unknown): string[] {
     const revision = textOf(fields.rev ?? fields.tag ?? fields.branch);
     const url =
       typeof fields.git === "string" ? gitUrl(fields.git, revision, textOf(fields.subdirectory)) : textOf(fields.url);
-    const wanted = url ? `@ ${url}` : specifierOf(textOf(fields.version) ?? "");
-    return `${name}[${textsOf(fields.extras)}] ${wanted}${textOf(fields.markers) ? ` ; ${fields.markers}` : ""}`;
+    const versionPart = url ? `@ ${url}` : specifierOf(textOf(fields.version) ?? "");
+    return `${name}[${textsOf(fields.extras)}] ${versionPart}${textOf(fields.markers) ? ` ; ${fields.markers}` : ""}`;
   });
 }
 
-/** PEP 440 has no `||`, so a union is taken for any version. */
+/** PEP 440 has no `||`, so a union is treated as any version. */
 export function specifierOf(constraint: string): string {
   if (constraint.includes("|")) return "";
   const clauses = [...constraint.matchAll(/(?:([<>=!~^]{1,3})\s*)?(\d[\w.!+*-]*)/g)].map(

@@ -1,5 +1,5 @@
 import type { ProjectReader } from "../shared/project.ts";
-import { Order } from "./order.ts";
+import { InstallBuilder } from "./order.ts";
 import { readPoetryLock } from "./poetry-lock.ts";
 import { PYLOCK_NAME, readPylock } from "./pylock.ts";
 import { readCommand } from "./read-command.ts";
@@ -11,11 +11,11 @@ export const reader: ProjectReader = {
     if (/^uv\.lock$/i.test(name)) return readUvLock(text, project);
     if (/^poetry\.lock$/i.test(name)) return readPoetryLock(text, project);
     if (PYLOCK_NAME.test(name)) return readPylock(text, project);
-    // Requirements go by many names, such as requirements/dev.txt, and no other ecosystem's file ends so.
+    // Requirements files have many names, such as requirements/dev.txt. No other ecosystem uses these extensions.
     if (!/\.(txt|in)$/i.test(name)) return undefined;
-    const order = new Order(project);
-    readRequirements(text, order);
-    return order.requests();
+    const builder = new InstallBuilder(project);
+    readRequirements(text, builder);
+    return builder.requests();
   },
 
   readCommand: (argv, project) => readCommand(argv, project).map(({ file, line, ...request }) => request),

@@ -7,25 +7,32 @@ import type { LocatedRequest, Project } from "../shared/project.ts";
 import { parseToml } from "../shared/toml.ts";
 import { gitUrl } from "./git-url.ts";
 import { registryOf } from "./install.ts";
-import { buildDemands, damaged, entriesOf, lockedRequests, pythonMarker, withHash } from "./locked-package.ts";
+import {
+  buildRequests,
+  lockedRequests,
+  lockFileError,
+  packageTablesOf,
+  pythonMarker,
+  withHash,
+} from "./locked-package.ts";
 
 export const PYLOCK_NAME = /^pylock(\.[^.]+)?\.toml$/i;
 
-/** `indexes` are where the client looks for what builds a source. */
+/** `indexes` are where the client looks for build requirements. */
 export function readPylock(
   text: string,
   project: Project,
   indexes = [configuredRegistry(project.options, "pypi")],
 ): LocatedRequest[] {
   const lock = parseToml(text);
-  if (!textOf(lock["lock-version"])?.startsWith("1.")) throw damaged(1, "this is no pylock.toml of version 1");
+  if (!textOf(lock["lock-version"])?.startsWith("1.")) throw lockFileError(1, "this is not a pylock.toml of version 1");
   const python = pythonMarker(textOf(lock["requires-python"]), project);
 
-  return entriesOf(lock, "packages", text).flatMap((entry): LocatedRequest[] => {
-    const { fields, line, name } = entry;
+  return packageTablesOf(lock, "packages", text).flatMap((table): LocatedRequest[] => {
+    const { fields, line, name } = table;
     const [vcs, directory] = [tableOf(fields.vcs), tableOf(fields.directory)];
     if (typeof directory.path === "string") {
-      return buildDemands(entry, resolve(project.folder, directory.path), directory.editable === true, indexes);
+      return buildRequests(table, resolve(project.folder, directory.path), directory.editable === true, indexes);
     }
     const index = textOf(fields.index);
     const registries = [...new Set([...(index && /^https?:/i.test(index) ? [registryOf(index)] : []), ...indexes])];
@@ -34,12 +41,12 @@ export function readPylock(
       vcs.type === "git" && typeof vcs.url === "string"
         ? gitUrl(vcs.url, textOf(vcs["commit-id"]), textOf(vcs.subdirectory))
         : remoteUrl(tableOf(fields.archive));
-    if (url) return lockedRequests(entry, { ...locked, url }, project);
+    if (url) return lockedRequests(table, { ...locked, url }, project);
     const sources = [...listOf(fields.wheels), fields.sdist, fields.archive, fields.vcs].map(tableOf);
     const files = vcs.url ? [] : sources.flatMap((file) => remoteUrl(file) ?? []);
-    if (files.length > 0) return lockedRequests(entry, { ...locked, files }, project);
+    if (files.length > 0) return lockedRequests(table, { ...locked, files }, project);
     const isLocal = sources.some(({ path, url }) => path ?? textOf(url)?.startsWith("file:"));
-    if (!isLocal) project.warn(`${name} is left out: it has neither a file's URL nor a git source`, line);
+    if (!isLocal) project.warn(`skipped ${name}: it has neither a file's URL nor a git source`, line);
     return [];
   });
 }

@@ -3,13 +3,13 @@ import { basename, dirname, join, resolve } from "node:path";
 import { explain } from "../../core/error.ts";
 import { tableOf, textOf } from "../shared/fields.ts";
 import type { LocatedRequest, Project } from "../shared/project.ts";
-import { foldersUpFrom, readIfThere } from "../shared/project-file.ts";
+import { foldersUpFrom, readIfExists } from "../shared/project-file.ts";
 import { parseArguments } from "./arguments.ts";
 import { normalizeName } from "./file-name.ts";
 import { gitUrl } from "./git-url.ts";
 import { type Option, pipOptions, poetryIndexes, uvIndexes } from "./index-settings.ts";
-import { groupNeeds, PYPROJECT, projectNeeds, readPyproject, toolTable } from "./local-project.ts";
-import { Order } from "./order.ts";
+import { groupRequirements, PYPROJECT, projectRequirements, readPyproject, toolTable } from "./local-project.ts";
+import { InstallBuilder } from "./order.ts";
 import { readPoetryLock } from "./poetry-lock.ts";
 import { specifierOf } from "./poetry-requirement.ts";
 import { PYLOCK_NAME, readPylock } from "./pylock.ts";
@@ -32,52 +32,57 @@ export function readCommand(argv: readonly string[], project: Project): LocatedR
   const [action = "", ...rest] = operands;
   if (program === "pip") {
     if (!/^(install|download|wheel|lock)$/.test(action)) return [];
-    return ordered(new Order(project), [...pipOptions(project), ...options], rest);
+    return collectRequests(new InstallBuilder(project), [...pipOptions(project), ...options], rest);
   }
   if (program !== "uv" && program !== "poetry") return readFolder(project);
 
   if (program === "uv" && (action === "pip" || action === "tool")) {
     const [verb = "", ...named] = rest;
-    const order = new Order(project, uvIndexes(project));
+    const builder = new InstallBuilder(project, uvIndexes(project));
     if (verb === "sync" || verb === "compile")
-      return ordered(order, [...options, ...named.map((file): Option => ["requirement", file])], []);
+      return collectRequests(builder, [...options, ...named.map((file): Option => ["requirement", file])], []);
     const from = options.find(([name]) => name === "from")?.[1];
-    return /^(install|run)$/.test(verb) ? ordered(order, options, from ? [from] : named.map(withSpecifier)) : [];
+    return /^(install|run)$/.test(verb)
+      ? collectRequests(builder, options, from ? [from] : named.map(withSpecifier))
+      : [];
   }
   if (!/^(sync|install|lock|update|add|run|export|build|tree)$/.test(action)) return [];
   const start = options.find(([name]) => name === "project" || name === "directory")?.[1] ?? "";
   const folders = foldersUpFrom(resolve(project.folder, start));
   const [folder] = [`${program}.lock`, PYPROJECT].flatMap((name) => folders.filter((at) => existsSync(join(at, name))));
-  const isAnew = action === "update" || options.some(([name]) => /^(upgrade|U|regenerate)/.test(name));
+  const ignoresLock = action === "update" || options.some(([name]) => /^(upgrade|U|regenerate)/.test(name));
   const added = action === "add" ? rest.map(withSpecifier) : [];
-  return readProject(program, { ...project, folder: folder ?? project.folder }, { options, added, isAnew });
+  return readProject(program, { ...project, folder: folder ?? project.folder }, { options, added, ignoresLock });
 }
 
-/** Of another program, such as make or tox, only its folder says anything. */
+/** For another program, such as make or tox, only the files in the current folder show what it may install. */
 function readFolder(project: Project): LocatedRequest[] {
   const has = (name: string): boolean => existsSync(join(project.folder, name));
   const tool = (["uv", "poetry"] as const).find((name) => has(`${name}.lock`));
-  if (tool) return readProject(tool, project, { options: [], added: [], isAnew: false });
+  if (tool) return readProject(tool, project, { options: [], added: [], ignoresLock: false });
   const file = ["pylock.toml", "requirements.txt"].find(has);
-  if (file) return ordered(new Order(project), [...pipOptions(project), ["requirement", file]], []);
+  if (file) return collectRequests(new InstallBuilder(project), [...pipOptions(project), ["requirement", file]], []);
   return has(PYPROJECT) && readPyproject(project.folder).project
-    ? ordered(new Order(project), pipOptions(project), ["."])
+    ? collectRequests(new InstallBuilder(project), pipOptions(project), ["."])
     : [];
 }
 
-/** The lock file; and if that does not do, all that the manifest names, since the client then resolves it anew. */
+/**
+ * Reads the lock file. If that is not enough, adds all requirements of the manifest, since the client then resolves
+ * again.
+ */
 function readProject(
   tool: Tool,
   project: Project,
-  asked: { options: Option[]; added: string[]; isAnew: boolean },
+  command: { options: Option[]; added: string[]; ignoresLock: boolean },
 ): LocatedRequest[] {
   const { folder } = project;
-  const locked = readIfThere(join(folder, `${tool}.lock`), (text) => TOOLS[tool].lock(text, project));
-  const order = new Order(project, TOOLS[tool].indexes(project));
+  const locked = readIfExists(join(folder, `${tool}.lock`), (text) => TOOLS[tool].lock(text, project));
+  const builder = new InstallBuilder(project, TOOLS[tool].indexes(project));
   const pyproject = readPyproject(folder);
   const sources = Object.entries(tableOf(toolTable(pyproject, "uv").sources));
-  const needs = [...projectNeeds(folder), ...groupNeeds(folder)].flatMap((need) =>
-    withSource(need, sources.find(([name]) => normalizeName(name) === need.name)?.[1]),
+  const requirements = [...projectRequirements(folder), ...groupRequirements(folder)].flatMap((requirement) =>
+    withSource(requirement, sources.find(([name]) => normalizeName(name) === requirement.name)?.[1]),
   );
   const pins = parseRequirements(
     (locked ?? []).flatMap((request) =>
@@ -86,45 +91,46 @@ function readProject(
   );
   const isLocked = ({ name, specifier }: Requirement): boolean =>
     pins.some((pin) => pin.name === name && pin.specifier.every(({ version }) => satisfies(version, specifier)));
-  if (asked.isAnew || asked.added.length > 0 || !needs.every(isLocked)) order.need(needs);
-  if (tool === "uv" && !locked && pyproject["build-system"]) order.build(folder, true);
-  // Their groups are all in `needs`, and Poetry's `--with` names groups.
-  const options = asked.options.filter(([name]) => name !== "group" && (tool === "uv" || name !== "with"));
-  return [...(locked ?? []), ...ordered(order, options, asked.added)];
+  if (command.ignoresLock || command.added.length > 0 || !requirements.every(isLocked))
+    builder.addRequirements(requirements);
+  if (tool === "uv" && !locked && pyproject["build-system"]) builder.addBuild(folder, true);
+  // `requirements` already has all groups, and Poetry's `--with` names groups.
+  const options = command.options.filter(([name]) => name !== "group" && (tool === "uv" || name !== "with"));
+  return [...(locked ?? []), ...collectRequests(builder, options, command.added)];
 }
 
-function ordered(order: Order, options: Option[], operands: string[]): LocatedRequest[] {
-  const { project } = order;
+function collectRequests(builder: InstallBuilder, options: Option[], operands: string[]): LocatedRequest[] {
+  const { project } = builder;
   const pylocks: string[] = [];
   for (const [name, value] of options) {
     const file = name === "requirement" ? resolve(project.folder, value) : "";
     if (PYLOCK_NAME.test(basename(file))) pylocks.push(file);
-    else if (basename(file) === PYPROJECT) order.need(projectNeeds(dirname(file)));
-    else if (file || name === "constraint") includeFile(value, order, { isConstraints: !file });
-    else if (name === "group") order.need(groupNeeds(project.folder, [value]));
-    else if (name === "with") order.add(value);
-    else order.set(name, value);
+    else if (basename(file) === PYPROJECT) builder.addRequirements(projectRequirements(dirname(file)));
+    else if (file || name === "constraint") includeFile(value, builder, { isConstraints: !file });
+    else if (name === "group") builder.addRequirements(groupRequirements(project.folder, [value]));
+    else if (name === "with") builder.add(value);
+    else builder.setOption(name, value);
   }
   for (const operand of operands) {
     try {
-      order.add(operand);
+      builder.add(operand);
     } catch (error) {
       // It may be the value of an option that is not known here.
       project.warn(explain(error));
     }
   }
   const read = (file: string): LocatedRequest[] =>
-    readIfThere(file, (text) => readPylock(text, { ...project, folder: dirname(file) }, order.indexes)) ?? [];
-  return [...pylocks.flatMap(read), ...order.requests()];
+    readIfExists(file, (text) => readPylock(text, { ...project, folder: dirname(file) }, builder.indexes)) ?? [];
+  return [...pylocks.flatMap(read), ...builder.requests()];
 }
 
-/** `[tool.uv.sources]` may say that a dependency is not the index's. */
-function withSource(need: Requirement, source: unknown): Requirement[] {
+/** `[tool.uv.sources]` may say that a dependency does not come from the index. */
+function withSource(requirement: Requirement, source: unknown): Requirement[] {
   const { git, url, path, workspace, rev, tag, branch, subdirectory } = tableOf([source].flat()[0]);
   if (path || workspace) return [];
   const direct =
     typeof git === "string" ? gitUrl(git, textOf(rev ?? tag ?? branch), textOf(subdirectory)) : textOf(url);
-  return [direct ? { ...need, specifier: [], url: direct } : need];
+  return [direct ? { ...requirement, specifier: [], url: direct } : requirement];
 }
 
 /** `ruff@0.5.0` and `ruff@latest` for uv, `requests@^2` for Poetry. */

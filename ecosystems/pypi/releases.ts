@@ -10,49 +10,52 @@ import {
   parseVersion,
   satisfies,
 } from "./specifier.ts";
-import { fits, type Target } from "./target.ts";
+import { isCompatible, type Target } from "./target.ts";
 
-/** A version as one target gets it. */
+/** A version, with the files that one target would use. */
 export interface Release {
   name: string;
   /** For a direct requirement, its URL. */
   version: string;
-  /** Every wheel that fits, since the choice among them depends on the client's C library; else the source archives. */
+  /**
+   * Every compatible wheel, since the choice among them depends on the client's C library. Without one, the source
+   * archives.
+   */
   files: PackageFile[];
 }
 
-interface Lookup {
+interface IndexCache {
   /** Newest first. */
   versions: Release[];
-  answers: Map<string, Release[]>;
+  results: Map<string, Release[]>;
 }
 
-/** Many wants ask one index the same, and ask again in each round. */
-const lookups = new WeakMap<SimpleIndex, Lookup>();
+/** Cached, since many specs make the same query of an index, and repeat it in each round. */
+const caches = new WeakMap<SimpleIndex, IndexCache>();
 
 /** Newest first, each with all its files. */
 export function versionsOf(index: SimpleIndex): Release[] {
-  return lookupOf(index).versions;
+  return cacheOf(index).versions;
 }
 
-/** The best first. */
+/** The matching releases, best first. */
 export function releasesFor(index: SimpleIndex, clauses: Clause[], target: Target, prereleases: boolean): Release[] {
-  const { versions, answers } = lookupOf(index);
-  const question = `${target.label} ${prereleases} ${formatSpecifier(clauses)}`;
-  const known = answers.get(question);
+  const { versions, results } = cacheOf(index);
+  const query = `${target.label} ${prereleases} ${formatSpecifier(clauses)}`;
+  const known = results.get(query);
   if (known) return known;
-  const takesYanked = isPinned(clauses);
+  const allowsYanked = isPinned(clauses);
   const matching = versions.flatMap((release) => {
     if (!satisfies(release.version, clauses)) return [];
     const current = release.files.filter(({ isYanked }) => !isYanked);
-    const [files] = [current, takesYanked ? release.files : []]
-      .map((offered) => filesFor(offered, target))
+    const [files] = [current, allowsYanked ? release.files : []]
+      .map((candidates) => filesFor(candidates, target))
       .filter(({ length }) => length > 0);
     return files ? { ...release, files } : [];
   });
   const finals = matching.filter(({ version }) => !parseVersion(version)?.is_prerelease);
   const releases = prereleases || finals.length === 0 || namesPrerelease(clauses) ? matching : finals;
-  answers.set(question, releases);
+  results.set(query, releases);
   return releases;
 }
 
@@ -61,31 +64,31 @@ export function filesFor<File extends Pick<PackageFile, "tags" | "requiresPython
   files: File[],
   target: Target,
 ): File[] {
-  const usable = files.filter(({ tags }) => !tags || fits(tags, target));
+  const usable = files.filter(({ tags }) => !tags || isCompatible(tags, target));
   const allowed = usable.filter(({ requiresPython }) => allowsPython(requiresPython, target));
   const wheels = allowed.filter(({ tags }) => tags);
   return wheels.length > 0 ? wheels : allowed;
 }
 
-/** Like pip, it disregards a `Requires-Python` that it cannot read. */
+/** Like pip, it ignores a `Requires-Python` that it cannot parse. */
 export function allowsPython(requiresPython: string | undefined, { fullVersions }: Target): boolean {
   return satisfies(fullVersions[1], parseSpecifier(requiresPython ?? "") ?? []);
 }
 
-function lookupOf(index: SimpleIndex): Lookup {
-  const known = lookups.get(index);
+function cacheOf(index: SimpleIndex): IndexCache {
+  const known = caches.get(index);
   if (known) return known;
   const versions: Release[] = [];
-  for (const file of index.files.toSorted((a, b) => order(b.version, a.version))) {
+  for (const file of index.files.toSorted((a, b) => compare(b.version, a.version))) {
     const last = versions.at(-1);
-    if (last && order(last.version, file.version) === 0) last.files.push(file);
+    if (last && compare(last.version, file.version) === 0) last.files.push(file);
     else versions.push({ name: index.project, version: file.version, files: [file] });
   }
-  const lookup = { versions, answers: new Map() };
-  lookups.set(index, lookup);
-  return lookup;
+  const cache = { versions, results: new Map() };
+  caches.set(index, cache);
+  return cache;
 }
 
-function order(a: string, b: string): number {
+function compare(a: string, b: string): number {
   return a === b ? 0 : compareVersions(a, b);
 }

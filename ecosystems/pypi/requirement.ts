@@ -16,7 +16,7 @@ export interface Requirement {
 
 const MAX_LENGTH = 64 * 1024;
 
-/** Undefined if it is none. */
+/** Undefined if the text is not a valid requirement. */
 export function parseRequirement(text: string): Requirement | undefined {
   if (text.length > MAX_LENGTH) return undefined;
   const [head = "", name = "", listed = ""] = /^\s*([\w.-]+)\s*(?:\[([^\]]*)\]\s*)?/.exec(text) ?? [];
@@ -24,28 +24,37 @@ export function parseRequirement(text: string): Requirement | undefined {
   if (![name, ...extras].every(isProjectName)) return undefined;
   const rest = text.slice(head.length);
   const isDirect = rest.startsWith("@");
-  // A URL may hold a semicolon, so there only one next to a space starts the marker.
+  // A URL may contain a semicolon, so after a URL the marker's semicolon must be next to a space.
   const end = rest.search(isDirect ? /\s;|;\s/ : /;/);
-  const wanted = (end === -1 ? rest : rest.slice(0, end)).trim();
+  const versionPart = (end === -1 ? rest : rest.slice(0, end)).trim();
   const markerText = end === -1 ? undefined : rest.slice(rest.indexOf(";", end) + 1).trim();
   const marker = markerText === undefined ? undefined : parseMarker(markerText);
-  const url = isDirect ? wanted.slice(1).trim() : undefined;
-  const specifier = isDirect ? [] : parseSpecifier(wanted.replace(/^\((.*)\)$/s, "$1"));
+  const url = isDirect ? versionPart.slice(1).trim() : undefined;
+  const specifier = isDirect ? [] : parseSpecifier(versionPart.replace(/^\((.*)\)$/s, "$1"));
   if (!specifier || url === "" || (markerText !== undefined && !marker)) return undefined;
   return { name: normalizeName(name), extras: extras.map(normalizeName), specifier, url, marker, markerText };
 }
 
-/** Leaves out what is no requirement. */
+/** Skips invalid requirements. */
 export function parseRequirements(texts: readonly string[]): Requirement[] {
   return texts.flatMap((text) => parseRequirement(text) ?? []);
 }
 
 /** Its name with the extras, and all that follows them. */
-export function spell({ name, extras, specifier, url, markerText }: Requirement): [name: string, rest: string] {
-  const wanted = url ? `@ ${url}` : formatSpecifier(specifier);
-  return [extras.length > 0 ? `${name}[${extras}]` : name, (markerText ? `${wanted} ; ${markerText}` : wanted).trim()];
+export function formatRequirementParts({
+  name,
+  extras,
+  specifier,
+  url,
+  markerText,
+}: Requirement): [name: string, rest: string] {
+  const versionPart = url ? `@ ${url}` : formatSpecifier(specifier);
+  return [
+    extras.length > 0 ? `${name}[${extras}]` : name,
+    (markerText ? `${versionPart} ; ${markerText}` : versionPart).trim(),
+  ];
 }
 
 export function formatRequirement(requirement: Requirement): string {
-  return spell(requirement).join(requirement.url ? " " : "");
+  return formatRequirementParts(requirement).join(requirement.url ? " " : "");
 }

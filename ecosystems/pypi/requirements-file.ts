@@ -6,12 +6,12 @@ import { VaultError } from "../../core/error.ts";
 import { displayPath, quote } from "../../core/input-file.ts";
 import { TextError } from "../../core/text.ts";
 import { specWithoutCredentials } from "../../core/url-credentials.ts";
-import { readIfThere } from "../shared/project-file.ts";
+import { readIfExists } from "../shared/project-file.ts";
 import { parseArguments } from "./arguments.ts";
-import type { Order, Place } from "./order.ts";
+import type { InputLocation, InstallBuilder } from "./order.ts";
 
-interface Reading {
-  /** Absent for the lock file itself, which its reader knows by name. */
+interface ReadState {
+  /** Absent for the top-level file, whose name the caller reports. */
   file?: string;
   isConstraints?: boolean;
   /** The files that have been read, so that none is read twice. */
@@ -28,10 +28,14 @@ const KNOWN_OPTIONS = new Set(
   global-option install-option`.split(/\s+/),
 );
 
-export function readRequirements(text: string, order: Order, { seen = new Set(), ...reading }: Reading = {}): void {
+export function readRequirements(
+  text: string,
+  builder: InstallBuilder,
+  { seen = new Set(), ...state }: ReadState = {},
+): void {
   for (const [line, content] of logicalLines(text)) {
     try {
-      readLine(content, { file: reading.file && displayPath(reading.file), line }, order, { ...reading, seen });
+      readLine(content, { file: state.file && displayPath(state.file), line }, builder, { ...state, seen });
     } catch (error) {
       if (!(error instanceof VaultError)) throw error;
       throw new TextError({ line, column: 1 }, error.message, error.hint ?? "");
@@ -39,18 +43,18 @@ export function readRequirements(text: string, order: Order, { seen = new Set(),
   }
 }
 
-/** What `-r` or `-c` names. `file` is the one that holds the option. */
+/** Reads the file that `-r` or `-c` names. `file` is the file that contains the option. */
 export function includeFile(
   name: string,
-  order: Order,
-  { file, isConstraints, seen = new Set(), depth = 0 }: Reading,
-  place: Place = {},
+  builder: InstallBuilder,
+  { file, isConstraints, seen = new Set(), depth = 0 }: ReadState,
+  location: InputLocation = {},
 ): void {
   if (/^https?:/i.test(name)) {
-    order.warn(`what ${name} lists is left out. Save it beside the project, and name that copy.`, place);
+    builder.warn(`skipped the requirements in ${name}. Save it beside the project, and name that copy.`, location);
     return;
   }
-  const included = resolve(file ? dirname(file) : order.project.folder, name);
+  const included = resolve(file ? dirname(file) : builder.project.folder, name);
   const id = `${Boolean(isConstraints)} ${included}`;
   if (seen.has(id)) return;
   if (depth >= MAX_DEPTH) {
@@ -59,35 +63,35 @@ export function includeFile(
   seen.add(id);
   if (!existsSync(included))
     throw new VaultError("input", `${displayPath(included)} is missing`, { hint: "Check the path." });
-  readIfThere(included, (text) =>
-    readRequirements(text, order, { file: included, isConstraints, seen, depth: depth + 1 }),
+  readIfExists(included, (text) =>
+    readRequirements(text, builder, { file: included, isConstraints, seen, depth: depth + 1 }),
   );
 }
 
-function readLine(written: string, place: Place, order: Order, reading: Reading): void {
-  const { env = {} } = order.project;
-  const text = written.replace(/\$\{([A-Z\d_]+)\}/g, (whole, name) => env[name] || whole);
+function readLine(written: string, location: InputLocation, builder: InstallBuilder, state: ReadState): void {
+  const { env = {} } = builder.project;
+  const text = written.replace(/\$\{([A-Z\d_]+)\}/g, (match, name) => env[name] || match);
   const unset = /\$\{[A-Z\d_]+\}/.exec(specWithoutCredentials(text))?.[0];
-  if (unset) return void order.warn(`this line is left out: ${unset} has no value here`, place);
+  if (unset) return void builder.warn(`skipped this line: ${unset} is not set`, location);
   const start = text.search(/(?:^|\s)-/);
-  const wanted = (start === -1 ? text : text.slice(0, start)).trim();
+  const requirement = (start === -1 ? text : text.slice(0, start)).trim();
   const words = start === -1 ? [] : (text.slice(start).match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? []);
   const hashes: string[] = [];
   for (const [name, value] of parseArguments(words.map((word) => word.replace(/["']/g, ""))).options) {
-    if (!KNOWN_OPTIONS.has(name)) order.warn(`the option ${quote(name)} is not known, and is passed over`, place);
+    if (!KNOWN_OPTIONS.has(name)) builder.warn(`ignored the unknown option ${quote(name)}`, location);
     else if (name === "hash") hashes.push(...sha256Of(value));
-    else if (name !== "requirement" && name !== "constraint") order.set(name, value, place);
-    else includeFile(value, order, { ...reading, isConstraints: name === "constraint" }, place);
+    else if (name !== "requirement" && name !== "constraint") builder.setOption(name, value, location);
+    else includeFile(value, builder, { ...state, isConstraints: name === "constraint" }, location);
   }
-  if (wanted && reading.isConstraints) order.constrain(wanted);
-  else if (wanted) order.add(wanted, place, { hashes });
+  if (requirement && state.isConstraints) builder.addConstraint(requirement);
+  else if (requirement) builder.add(requirement, location, { hashes });
 }
 
 /** Empty for pip's other algorithms: then the file is checked by the index's hash. */
 function sha256Of(hash: string): string[] {
   if (/^(sha384:[\da-f]{96}|sha512:[\da-f]{128})$/i.test(hash)) return [];
   if (/^sha256:[\da-f]{64}$/i.test(hash)) return [hash.slice("sha256:".length).toLowerCase()];
-  throw new VaultError("input", `${quote(hash)} is no hash`, { hint: "Write sha256: and 64 hex digits." });
+  throw new VaultError("input", `${quote(hash)} is not a valid hash`, { hint: "Write sha256: and 64 hex digits." });
 }
 
 /** Without comments, and joined where they end in a backslash. Each has the number of its first line. */
@@ -95,9 +99,9 @@ function* logicalLines(text: string): Generator<[line: number, content: string]>
   let [first, joined] = [1, ""];
   for (const [at, written] of [...text.split("\n"), ""].entries()) {
     const line = written.replace(/(?:^|\s)#.*/s, "").trimEnd();
-    const goesOn = line.endsWith("\\");
-    joined += goesOn ? line.slice(0, -1) : line;
-    if (goesOn) continue;
+    const continues = line.endsWith("\\");
+    joined += continues ? line.slice(0, -1) : line;
+    if (continues) continue;
     if (joined.trim()) yield [first, joined.trim()];
     [first, joined] = [at + 2, ""];
   }

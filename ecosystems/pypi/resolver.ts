@@ -1,6 +1,6 @@
 import type { Resolver } from "../shared/resolver.ts";
-import { recognise } from "./identify-miss.ts";
-import { expandInstall } from "./resolve-install.ts";
+import { identifyMiss } from "./identify-miss.ts";
+import { resolveInstall } from "./resolve-install.ts";
 import { indexFormat } from "./simple-index.ts";
 
-export const resolver: Resolver = { identifyMiss: recognise, resolve: expandInstall, index: indexFormat };
+export const resolver: Resolver = { identifyMiss: identifyMiss, resolve: resolveInstall, index: indexFormat };

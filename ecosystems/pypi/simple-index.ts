@@ -15,7 +15,7 @@ export interface PackageFile extends FileName {
   name: string;
   url: string;
   hashes: Hashes;
-  /** Set if the index offers `<url>.metadata` (PEP 658). */
+  /** Set if the index says that `<url>.metadata` exists (PEP 658). */
   metadata?: Hashes;
   requiresPython?: string;
   isYanked?: boolean;
@@ -33,8 +33,8 @@ type Link = Omit<PackageFile, keyof FileName | "name"> & { name?: string };
 type Anchor = { link: Link; offset: number };
 
 /**
- * pip's header brings JSON where there is any, which uv and Poetry take too. Any type brings HTML, for older clients:
- * the proxy gives each client the form that it likes best.
+ * pip's header gets JSON where the index has it, which uv and Poetry accept too. Accepting any type gets HTML, for
+ * older clients. The proxy gives each client the form that it prefers.
  */
 export const INDEX_ACCEPTS = [
   "application/vnd.pypi.simple.v1+json, application/vnd.pypi.simple.v1+html; q=0.1, text/html; q=0.01",
@@ -44,15 +44,15 @@ export const INDEX_ACCEPTS = [
 const SIMPLE_TYPE = "application/vnd.pypi.simple.";
 const WITHHELD = "url-vault does not hold this file yet";
 
-/** Undefined if it is no such page. */
+/** Undefined if the file is not a project page. */
 export function readIndex(stored: StoredFile): SimpleIndex | undefined {
   const { mediaType, url } = stored;
   const isPage = mediaType === "text/html" || mediaType.startsWith(SIMPLE_TYPE);
   return isPage && projectOf(url) ? stored.parsed(parseIndex) : undefined;
 }
 
-/** As `readIndex`, for a page that nobody has said is one: a web server's listing of tarballs looks much the same. */
-export function recogniseIndex(stored: StoredFile): SimpleIndex | undefined {
+/** A stricter `readIndex`, for a page of unknown kind: a web server's listing of tarballs looks much the same. */
+export function detectIndex(stored: StoredFile): SimpleIndex | undefined {
   const isTyped = [stored.mediaType, ...acceptsOf(stored.body)].some((type) => type.includes(SIMPLE_TYPE));
   if (!isTyped && (stored.mediaType !== "text/html" || !projectOf(stored.url))) return undefined;
   const isLikely = isTyped || /\.whl["'#?]|#(?:sha256|md5)=|pypi:repository-version|Links for /.test(stored.text());
@@ -63,7 +63,7 @@ export function recogniseIndex(stored: StoredFile): SimpleIndex | undefined {
 /** Its items are files. A withheld one is marked as yanked, so that only a pin or a lock file still asks for it. */
 export const indexFormat: IndexFormat = {
   items(stored) {
-    const index = recogniseIndex(stored);
+    const index = detectIndex(stored);
     return index && new Map(index.files.map(({ name, url }) => [name, url]));
   },
 
@@ -82,7 +82,7 @@ export const indexFormat: IndexFormat = {
   },
 };
 
-/** A file's URL, whose fragment may hold its hash. */
+/** Parses a file's URL, whose fragment may contain its hash. */
 export function linkOf(text: string): Pick<PackageFile, "name" | "url" | "hashes"> | undefined {
   const url = URL.parse(text);
   if (!url) return undefined;
@@ -91,7 +91,7 @@ export function linkOf(text: string): Pick<PackageFile, "name" | "url" | "hashes
   return { name: fileNameOf(url), url: url.href, hashes };
 }
 
-/** Empty if the URL is of no wheel or source archive. */
+/** Empty if the URL is not that of a wheel or source archive. */
 export function lockedFile(text: string): PackageFile[] {
   const link = linkOf(text);
   const named = link && parseFileName(link.name);
@@ -137,8 +137,8 @@ function parseIndex(stored: StoredFile): SimpleIndex {
 }
 
 function jsonLinks(text: string, base: URL): Link[] {
-  return listOf(jsonTable(text).files).flatMap((entry) => {
-    const file = tableOf(entry);
+  return listOf(jsonTable(text).files).flatMap((item) => {
+    const file = tableOf(item);
     const url = typeof file.url === "string" && URL.parse(file.url, base.href);
     if (!url) return [];
     url.hash = "";
@@ -155,13 +155,13 @@ function jsonLinks(text: string, base: URL): Link[] {
   });
 }
 
-/** Only the tokenizer: links need no tree, and building one is quadratic for some pages. */
+/** Uses only the tokenizer: links need no DOM, and building one takes quadratic time for some pages. */
 function anchorsOf(text: string, page: URL): Anchor[] {
   if (hasTooManyTags(text)) return [];
   const anchors: Anchor[] = [];
   let base: string | undefined;
   const onStartTag = ({ tagName, attrs, location }: Token.TagToken): void => {
-    const attribute = (wanted: string): string | undefined => attrs.find(({ name }) => name === wanted)?.value;
+    const attribute = (key: string): string | undefined => attrs.find(({ name }) => name === key)?.value;
     const href = attribute("href");
     const url = href !== undefined && URL.parse(href, base ?? page.href);
     if (url && tagName === "base") base ??= url.href;

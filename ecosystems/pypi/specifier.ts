@@ -1,5 +1,5 @@
-// Version specifiers (PEP 440). The library parses and orders versions. Its own matching is not pip's: it takes
-// 1.0 for no more than 1.0rc1, any local version for any other, and 1 for no match of 1.0.*.
+// Version specifiers (PEP 440). The library parses and orders versions, but its matching differs from pip's: it treats
+// 1.0 as no higher than 1.0rc1, treats all local versions as equal, and does not match 1 with 1.0.*.
 import pep440 from "@renovatebot/pep440";
 
 export interface Clause {
@@ -20,7 +20,7 @@ export function compareVersions(a: string, b: string): number {
   return pep440.compare(a, b);
 }
 
-/** Undefined if it is none. Forms such as `>=3.6.*` pass, since old metadata is full of them. */
+/** Undefined if invalid. Forms such as `>=3.6.*` are accepted, since they are common in old metadata. */
 export function parseSpecifier(text: string): Clause[] | undefined {
   const clauses: Clause[] = [];
   for (const part of text.split(",")) {
@@ -39,7 +39,7 @@ export function formatSpecifier(clauses: readonly Clause[]): string {
   return clauses.map(({ operator, version }) => operator + version).join(",");
 }
 
-/** Prereleases match like any other version: whether they are wanted is the caller's to say. */
+/** Prereleases match like any other version. The caller decides whether to allow them. */
 export function satisfies(version: string, clauses: readonly Clause[]): boolean {
   if (clauses.length === 0) return true;
   const parsed = parseVersion(version);

@@ -10,7 +10,7 @@ export interface Target {
   minor: number;
   /** The first and the last patch release that it may be. */
   fullVersions: [first: string, last: string];
-  /** The machine's names in wheel tags. The first is also its `platform_machine`, but on Windows. */
+  /** The machine's names in wheel tags. Except on Windows, the first is also its `platform_machine`. */
   machines: string[];
 }
 
@@ -34,7 +34,7 @@ const MACHINES: Record<Platform["os"], Partial<Record<Platform["cpu"], string[]>
   darwin: { x64: ["x86_64", "universal2", "universal", "intel", "fat64", "fat3"], arm64: ["arm64", "universal2"] },
   win32: { x64: ["win_amd64"], arm64: ["win_arm64"], ia32: ["win32"] },
 };
-/** The version of the C library or of macOS is not known, so a wheel for any of them fits. */
+/** The version of the C library or of macOS is not known, so a wheel for any version counts as compatible. */
 const SYSTEM_PREFIXES = {
   glibc: /^(?:linux|manylinux(?:1|2010|2014|_\d+_\d+))_/,
   musl: /^(?:linux|musllinux_\d+_\d+)_/,
@@ -60,8 +60,8 @@ export function targetsOf(options: PackageOptions): Target[] {
 }
 
 /** Whether the target can install a wheel with these tags (PEP 425). */
-export function fits({ pythons, abis, platforms }: WheelTags, target: Target): boolean {
-  const isNative = platforms.some((tag) => fitsMachine(tag, target));
+export function isCompatible({ pythons, abis, platforms }: WheelTags, target: Target): boolean {
+  const isNative = platforms.some((tag) => matchesMachine(tag, target));
   if (!isNative && !platforms.includes("any")) return false;
   return pythons.some((python) => {
     const [, kind, major, minor] = /^(py|cp)(\d)(\d*)$/.exec(python) ?? [];
@@ -76,7 +76,7 @@ export function fits({ pythons, abis, platforms }: WheelTags, target: Target): b
   });
 }
 
-function fitsMachine(tag: string, { platform: { os, libc }, machines }: Target): boolean {
+function matchesMachine(tag: string, { platform: { os, libc }, machines }: Target): boolean {
   const prefix = SYSTEM_PREFIXES[os === "linux" ? (libc ?? "glibc") : os].exec(tag)?.[0];
   return prefix !== undefined && machines.includes(tag.slice(prefix.length));
 }

@@ -1,4 +1,4 @@
-// Indexes, manifests and lock files may hold anything. A field of the wrong type reads as absent.
+// Indexes, manifests and lock files may contain anything. A field of the wrong type is treated as absent.
 
 import { parseJsonWithLimits } from "../../core/json-limits.ts";
 import { isMapping } from "../../core/schema-errors.ts";
@@ -13,7 +13,7 @@ export function textOf(value: unknown): string | undefined {
   return typeof value === "string" ? value : undefined;
 }
 
-/** A number, or one written as text. NaN for anything else, which `Number` would throw at or read as 0. */
+/** Accepts a number, or one written as text. Anything else gives NaN, where `Number` would throw or return 0. */
 export function numberOf(value: unknown): number {
   return ["number", "bigint", "string"].includes(typeof value) ? Number(value) : Number.NaN;
 }

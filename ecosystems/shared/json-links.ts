@@ -1,7 +1,7 @@
 import type { Table } from "./fields.ts";
 import type { LinkRewriter } from "./server.ts";
 
-/** For a JSON document whose links stand under `keys` of the objects that `find` picks. */
+/** Makes a rewriter for a JSON document. Its links are the values of `keys` in the objects that `find` returns. */
 export function rewriteJsonLinks(
   find: (document: Table, url: URL) => Table[],
   ...keys: string[]

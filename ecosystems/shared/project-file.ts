@@ -1,4 +1,4 @@
-// The files of a project, any of which may be absent.
+// Reads the files of a project, any of which may be missing.
 
 import { existsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
@@ -6,8 +6,8 @@ import { explain, VaultError } from "../../core/error.ts";
 import { diagnosticOf, displayPath, readInputText } from "../../core/input-file.ts";
 import type { Project } from "./project.ts";
 
-/** An error names the file and the place. */
-export function readIfThere<T>(file: string, read: (text: string) => T): T | undefined {
+/** Returns undefined if the file does not exist. An error names the file, line and column. */
+export function readIfExists<T>(file: string, read: (text: string) => T): T | undefined {
   try {
     return statSync(file, { throwIfNoEntry: false }) && read(readInputText(file));
   } catch (cause) {
@@ -16,17 +16,17 @@ export function readIfThere<T>(file: string, read: (text: string) => T): T | und
   }
 }
 
-/** What `parse` makes of a project's file. Undefined if there is none, or with a warning if it is wrong. */
-export function readOrPassOver<T>(file: string, project: Project, parse: (text: string) => T): T | undefined {
+/** Parses a project's file. Returns undefined if it does not exist, or, with a warning, if it is invalid. */
+export function readOrWarn<T>(file: string, project: Project, parse: (text: string) => T): T | undefined {
   try {
     return existsSync(file) ? parse(readInputText(file)) : undefined;
   } catch (error) {
-    project.warn(`${displayPath(file)} is passed over: ${explain(error)}`);
+    project.warn(`ignored ${displayPath(file)}: ${explain(error)}`);
     return undefined;
   }
 }
 
-/** The folder itself comes first. */
+/** The folder and all its parents, nearest first. */
 export function foldersUpFrom(folder: string): string[] {
   const here = resolve(folder);
   return dirname(here) === here ? [here] : [here, ...foldersUpFrom(dirname(here))];

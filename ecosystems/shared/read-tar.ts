@@ -5,36 +5,37 @@ import { MAX_RATIO, maxExpandedBytes } from "../../core/decompress/limits.ts";
 import { createDecompressor } from "../../core/decompress/zlib.ts";
 import { explain, VaultError } from "../../core/error.ts";
 import { formatSize } from "../../core/units.ts";
-import { type Member, type PickLimits, pickMembers } from "./pick-members.ts";
+import { type ArchiveMember, type PickLimits, pickMembers } from "./pick-members.ts";
 
-/** A tar file has no table of contents: all that lies before a member is unpacked to find it. */
+/** A tar file has no table of contents, so finding a member means unpacking everything before it. */
 const MAX_UNPACKED_BYTES = 4 * 1024 ** 3;
-/** Above this, `MAX_RATIO` applies. Without it, 5 MB of gzip could keep a thread busy all the way to the limit above. */
+/** Above this size `MAX_RATIO` applies. Otherwise 5 MB of gzip could keep a thread busy until the limit above. */
 const ALWAYS_ALLOWED_BYTES = 256 * 1024 * 1024;
 
 export function readTar(
   file: string,
-  shown: string,
-  wanted: (name: string) => boolean,
+  label: string,
+  matches: (name: string) => boolean,
   limits: PickLimits,
 ): Promise<Map<string, Buffer>> {
-  return pickMembers(tarMembers(file, shown), shown, wanted, limits);
+  return pickMembers(tarMembers(file, label), label, matches, limits);
 }
 
-/** The plain files of a `.tar.gz`. Damage is a `VaultError` that names the archive as `shown`. */
-async function* tarMembers(file: string, shown: string): AsyncGenerator<Member> {
+/** The regular files of a `.tar.gz`. A damaged archive throws a `VaultError` that refers to it as `label`. */
+async function* tarMembers(file: string, label: string): AsyncGenerator<ArchiveMember> {
   const damaged = (cause: unknown): VaultError =>
-    new VaultError("failed", `${shown} cannot be read as a .tar.gz file: ${explain(cause)}`, { cause });
+    new VaultError("failed", `${label} cannot be read as a .tar.gz file: ${explain(cause)}`, { cause });
   const members = tar.extract();
   const unpacked = createDecompressor("gzip", { chunkSize: 256 * 1024 });
-  let passed = 0;
+  let unpackedBytes = 0;
   // An error of any of the streams ends the loop below.
   pipeline(createReadStream(file), unpacked, members, () => {});
   unpacked.on("data", (chunk: Buffer) => {
-    passed += chunk.length;
-    if (passed > MAX_UNPACKED_BYTES) unpacked.destroy(new Error(`it holds over ${formatSize(MAX_UNPACKED_BYTES)}`));
-    else if (passed > maxExpandedBytes(unpacked.bytesWritten, ALWAYS_ALLOWED_BYTES)) {
-      unpacked.destroy(new Error(`it expands over ${MAX_RATIO} times`));
+    unpackedBytes += chunk.length;
+    if (unpackedBytes > MAX_UNPACKED_BYTES)
+      unpacked.destroy(new Error(`it unpacks to more than ${formatSize(MAX_UNPACKED_BYTES)}`));
+    else if (unpackedBytes > maxExpandedBytes(unpacked.bytesWritten, ALWAYS_ALLOWED_BYTES)) {
+      unpacked.destroy(new Error(`it unpacks to more than ${MAX_RATIO} times its size`));
     }
   });
   try {

@@ -1,28 +1,28 @@
-// Reads a zip file in place. No member is written to disk, so no name can lead anywhere.
+// Reads a zip file without extracting it. Nothing is written to disk, so a member's name cannot do any harm.
 
 import yauzl from "yauzl";
 import { explain, VaultError } from "../../core/error.ts";
 import { formatCount } from "../../core/units.ts";
-import { type Member, type PickLimits, pickMembers } from "./pick-members.ts";
+import { type ArchiveMember, type PickLimits, pickMembers } from "./pick-members.ts";
 
 const MAX_MEMBERS = 1_000_000;
 
-/** In the order of the archive. Damage is a `VaultError` that names the file as `shown`. */
-export async function* zipMembers(file: string, shown: string): AsyncGenerator<Member> {
+/** The members, in archive order. A damaged archive throws a `VaultError` that refers to it as `label`. */
+export async function* zipMembers(file: string, label: string): AsyncGenerator<ArchiveMember> {
   const damaged = (cause: unknown): VaultError =>
-    new VaultError("failed", `${shown} cannot be read as a zip file: ${explain(cause)}`, { cause });
+    new VaultError("failed", `${label} cannot be read as a zip file: ${explain(cause)}`, { cause });
   let zip: yauzl.ZipFile | undefined;
   try {
     const opened = await yauzl.openPromise(file, { autoClose: false, decodeStrings: false });
     zip = opened;
     checkMemberCount(opened);
-    for await (const entry of opened.eachEntry()) {
+    for await (const member of opened.eachEntry()) {
       yield {
-        name: entry.fileNameRaw.toString(),
-        size: entry.uncompressedSize,
+        name: member.fileNameRaw.toString(),
+        size: member.uncompressedSize,
         async *chunks(): AsyncGenerator<Buffer> {
           try {
-            yield* await opened.openReadStreamPromise(entry);
+            yield* await opened.openReadStreamPromise(member);
           } catch (error) {
             throw damaged(error);
           }
@@ -44,9 +44,9 @@ export function checkMemberCount(zip: yauzl.ZipFile): void {
 
 export function readZip(
   file: string,
-  shown: string,
-  wanted: (name: string) => boolean,
+  label: string,
+  matches: (name: string) => boolean,
   limits: PickLimits,
 ): Promise<Map<string, Buffer>> {
-  return pickMembers(zipMembers(file, shown), shown, wanted, limits);
+  return pickMembers(zipMembers(file, label), label, matches, limits);
 }

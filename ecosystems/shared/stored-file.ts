@@ -9,7 +9,7 @@ import { redirectChain } from "../../vault/redirect-chain.ts";
 import { mediaTypeOf } from "../../vault/representation.ts";
 import type { Tree } from "../../vault/tree.ts";
 
-/** The largest documents of the npm registry have about 100 MiB. */
+/** The largest documents of the npm registry are about 100 MiB. */
 export const MAX_INDEX_BYTES = 256 * 1024 * 1024;
 /** An index has a line for each version. */
 const MAX_LINES = 1_000_000;
@@ -17,15 +17,15 @@ const HEAD_BYTES = 4096;
 
 type Parser<T> = (stored: StoredFile) => T;
 
-/** Many wants read one index. Sized by the bodies; what is parsed from them is a few times larger. */
+/** Many specs read the same index. The limit counts body sizes; the parsed values are a few times larger. */
 const parsedBodies = new LRUCache<string, Map<Parser<unknown>, unknown>>({ maxSize: 96 * 1024 * 1024 });
 
-/** A body in the tree, read no further than it is asked for. */
+/** A body in the tree. It is read only as far as needed. */
 export class StoredFile {
-  /** Where stored redirects have led. */
+  /** The URL after following stored redirects. */
   readonly url: URL;
   readonly body: Body;
-  /** As in its record. */
+  /** The withheld items, from its record. */
   readonly withheld: readonly string[] | undefined;
   readonly #tree: Tree;
   #head: Buffer | undefined;
@@ -50,12 +50,12 @@ export class StoredFile {
     return mediaTypeOf(this.body.headers);
   }
 
-  /** What relative links in it start from. */
+  /** The base URL for relative links in the file. */
   get base(): URL {
     return URL.parse(this.body.finalUrl ?? "") ?? this.url;
   }
 
-  /** An absolute path, for what is too large to read whole. */
+  /** Its absolute path, for a file that is too large to read into memory. */
   get file(): string {
     return this.#tree.absolute(this.#tree.bodyFile(this.body.path)?.path ?? this.body.path);
   }
@@ -68,7 +68,10 @@ export class StoredFile {
 
   bytes(): Buffer {
     if (this.body.size > MAX_INDEX_BYTES) {
-      throw new VaultError("failed", `${this.url.href} is not read: it is over ${formatSize(MAX_INDEX_BYTES)}`);
+      throw new VaultError(
+        "failed",
+        `${this.url.href} cannot be read: it is larger than ${formatSize(MAX_INDEX_BYTES)}`,
+      );
     }
     return readStored(this.#tree, this.body, this.body.size) ?? Buffer.alloc(0);
   }
@@ -77,13 +80,16 @@ export class StoredFile {
     return new TextDecoder().decode(this.bytes());
   }
 
-  /** Undefined if there are more than any index has. */
+  /** Undefined if it has too many lines to be an index. */
   lines(): string[] | undefined {
     const text = this.text();
     return occursMoreThan(text, "\n", MAX_LINES) ? undefined : text.split("\n");
   }
 
-  /** What `parse`, a function of a module's top level, makes of it. The value is shared: never change it. */
+  /**
+   * The cached result of `parse`, which must be a top-level function since it is the cache key. The value is shared:
+   * never change it.
+   */
   parsed<T>(parse: Parser<T>): T {
     const id = `${this.url.href} ${this.body.sha256}`;
     const values = parsedBodies.get(id) ?? new Map<Parser<unknown>, unknown>();

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { readPackageIndex } from "../../ecosystems/deb/package-index.ts";
 import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
 import { dirhash } from "../../ecosystems/go/dirhash.ts";
-import { versionsOf } from "../../ecosystems/go/version-list.ts";
+import { parseVersionList } from "../../ecosystems/go/version-list.ts";
 import { parseFields } from "../../ecosystems/npm/manifest.ts";
 import { reader } from "../../ecosystems/pypi/project.ts";
 import { jsonTable } from "../../ecosystems/shared/fields.ts";
@@ -11,7 +11,7 @@ import { readTar } from "../../ecosystems/shared/read-tar.ts";
 import { readZip } from "../../ecosystems/shared/read-zip.ts";
 import { parseToml, readToml } from "../../ecosystems/shared/toml.ts";
 import { gzipBomb, includeChain, MiB, tarBomb, xzWithDictionary, zipClaiming } from "../support/bombs.ts";
-import { expandingVault } from "../support/expand.ts";
+import { syncedTree } from "../support/expand.ts";
 import { startOrigin } from "../support/origin.ts";
 import { needs } from "../support/programs.ts";
 import { tempDir } from "../support/temp.ts";
@@ -22,7 +22,7 @@ const packages = (url: string, content: string | Buffer) => {
   return readPackageIndex({ url, file, sha256: file });
 };
 
-test("a registry's JSON that is nested too deep reads as nothing", () => {
+test("a registry's JSON that is nested too deeply is treated as empty", () => {
   const text = `{"a":${"[".repeat(256)}${"]".repeat(256)}}`;
   expect([jsonTable(text), parseFields(text)]).toEqual([{}, undefined]);
 });
@@ -42,12 +42,12 @@ test("requirements files include each other 20 deep, and no deeper", () => {
   expect(() => read(21)).toThrow("20.txt:1:1: includes are nested more than 20 deep");
 });
 
-test("an index with too many lines is none", async () => {
+test("a file with too many lines is not treated as an index", async () => {
   const origin = await startOrigin({ "/few": "\nv1.0.0", "/many": `${"\n".repeat(1_000_001)}v1.0.0` });
   const urls = [`${origin.url}/few`, `${origin.url}/many`];
-  const vault = expandingVault();
-  await vault.sync({ misses: urls });
-  expect(urls.map((url) => versionsOf(vault.held(url)!))).toEqual([["v1.0.0"], undefined]);
+  const synced = syncedTree();
+  await synced.sync({ misses: urls });
+  expect(urls.map((url) => parseVersionList(synced.stored(url)!))).toEqual([["v1.0.0"], undefined]);
 });
 
 test.each([
@@ -61,16 +61,16 @@ test.each([
 
 test("a tar member that is too large is refused by its header", async () => {
   const reading = readTar(fileOf(tarBomb("a", 2)), "a.tgz", () => true, { maxBytes: MiB });
-  await expect(reading).rejects.toThrow("a in a.tgz is over 1.0 MiB");
+  await expect(reading).rejects.toThrow("a in a.tgz is larger than 1.0 MiB");
 });
 
-test("a tar bomb is given up long before its end", async () => {
+test("reading a tar bomb stops long before its end", async () => {
   const reading = readTar(fileOf(tarBomb("a", 1000)), "a.tgz", () => false, { maxBytes: MiB });
-  await expect(reading).rejects.toThrow("expands over 200 times");
+  await expect(reading).rejects.toThrow("unpacks to more than 200 times its size");
 });
 
-test("a Packages file with an endless entry is refused", async () => {
-  await expect(packages("P.gz", gzipBomb("", "a", 100))).rejects.toThrow("an entry has over 4.0 MiB");
+test("a Packages file with an endless stanza is refused", async () => {
+  await expect(packages("P.gz", gzipBomb("", "a", 100))).rejects.toThrow("a stanza is larger than 4.0 MiB");
 });
 
 test("the dictionary of xz -9 is read, and a larger one is refused", async () => {

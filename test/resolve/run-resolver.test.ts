@@ -2,7 +2,7 @@
 import { hash } from "node:crypto";
 import { EventEmitter, once } from "node:events";
 import { expect, test } from "vitest";
-import { expandingVault } from "../support/expand.ts";
+import { syncedTree } from "../support/expand.ts";
 import { type Routes, startOrigin } from "../support/origin.ts";
 
 async function startRegistry() {
@@ -20,7 +20,7 @@ async function startRegistry() {
   }
   const spec = (name: string) => ({ kind: "npm" as const, name, registry: `${origin.url}/` });
   const miss = (name: string) => ({ url: `${origin.url}/${name}`, accept: "application/json" });
-  const tarballs = (vault) => vault.paths().flatMap((path) => /([^/]+)\.tgz$/.exec(path)?.[1] ?? []);
+  const tarballs = (synced) => synced.paths().flatMap((path) => /([^/]+)\.tgz$/.exec(path)?.[1] ?? []);
   return { origin, routes, publish, spec, miss, tarballs };
 }
 
@@ -29,39 +29,39 @@ test("a cycle of dependencies ends, and each URL names the entry that led to it"
   publish("a", "1.0.0", { b: "^1" });
   publish("b", "1.0.0", { a: "^1" });
   publish("c", "1.0.0");
-  const vault = expandingVault();
-  const { results, troubles } = await vault.sync({ listed: [spec("c"), spec("a")] });
-  expect(troubles).toEqual([]);
-  expect(tarballs(vault)).toEqual(["a-1.0.0", "b-1.0.0", "c-1.0.0"]);
+  const synced = syncedTree();
+  const { results, problems } = await synced.sync({ listed: [spec("c"), spec("a")] });
+  expect(problems).toEqual([]);
+  expect(tarballs(synced)).toEqual(["a-1.0.0", "b-1.0.0", "c-1.0.0"]);
   expect(results.find(({ url }) => url.endsWith("b-1.0.0.tgz")).askedBy).toBe("list.yaml:2");
   expect(origin.requests.length).toBe(6);
-  expect(await vault.isWhole(spec("a"))).toBe(true);
+  expect(await synced.isComplete(spec("a"))).toBe(true);
 });
 
 test("a dependency that the registry lacks fails an entry, and is skipped for a miss", async () => {
   const { publish, spec, miss } = await startRegistry();
   publish("a", "1.0.0", { gone: "^1" });
-  const vault = expandingVault();
-  expect((await vault.sync({ listed: [spec("a")] })).troubles).toEqual([expect.stringMatching(/^failed npm:gone@/)]);
-  expect(await vault.isWhole(spec("a"))).toBe(false);
-  expect((await vault.sync({ misses: [miss("a")] })).troubles).toEqual([expect.stringMatching(/^skipped npm:gone@/)]);
+  const synced = syncedTree();
+  expect((await synced.sync({ listed: [spec("a")] })).problems).toEqual([expect.stringMatching(/^failed npm:gone@/)]);
+  expect(await synced.isComplete(spec("a"))).toBe(false);
+  expect((await synced.sync({ misses: [miss("a")] })).problems).toEqual([expect.stringMatching(/^skipped npm:gone@/)]);
 });
 
 test("a version that a refresh adds is withheld until all that it needs has come", async () => {
   const { origin, routes, publish, miss } = await startRegistry();
   publish("a", "1.0.0");
-  const vault = expandingVault();
-  await vault.sync({ misses: [miss("a")] });
+  const synced = syncedTree();
+  await synced.sync({ misses: [miss("a")] });
   publish("a", "1.1.0");
   publish("a", "1.2.0", { b: "^1" });
   publish("b", "1.0.0");
   const tarball = routes["/b/-/b-1.0.0.tgz"];
   routes["/b/-/b-1.0.0.tgz"] = { status: 500 };
-  await vault.sync();
-  expect(vault.held(`${origin.url}/a`).withheld).toEqual(["1.1.0", "1.2.0"]);
+  await synced.sync();
+  expect(synced.stored(`${origin.url}/a`).withheld).toEqual(["1.1.0", "1.2.0"]);
   routes["/b/-/b-1.0.0.tgz"] = tarball;
-  expect((await vault.sync()).troubles).toEqual([]);
-  expect(vault.held(`${origin.url}/a`).withheld).toEqual(["1.1.0"]);
+  expect((await synced.sync()).problems).toEqual([]);
+  expect(synced.stored(`${origin.url}/a`).withheld).toEqual(["1.1.0"]);
 });
 
 test("a dependency is not taken for a miss by the next sync", async () => {
@@ -69,10 +69,10 @@ test("a dependency is not taken for a miss by the next sync", async () => {
   publish("a", "1.0.0", { b: "^1" });
   publish("b", "1.0.0");
   publish("b", "2.0.0");
-  const vault = expandingVault();
-  await vault.sync({ misses: [miss("a")] });
-  await vault.sync();
-  expect(tarballs(vault)).toEqual(["a-1.0.0", "b-1.0.0"]);
+  const synced = syncedTree();
+  await synced.sync({ misses: [miss("a")] });
+  await synced.sync();
+  expect(tarballs(synced)).toEqual(["a-1.0.0", "b-1.0.0"]);
 });
 
 test.each([
@@ -81,19 +81,19 @@ test.each([
 ])("the cap %j is reported, and later syncs go on from it", async (options, said) => {
   const { publish, spec, tarballs } = await startRegistry();
   for (let level = 0; level < 4; level++) publish(`p${level}`, "1.0.0", level < 3 ? { [`p${level + 1}`]: "*" } : {});
-  const vault = expandingVault(options);
-  expect((await vault.sync({ listed: [spec("p0")] })).troubles).toEqual([expect.stringContaining(said)]);
-  expect(tarballs(vault)).toEqual(["p0-1.0.0", "p1-1.0.0"]);
-  expect((await vault.sync({ listed: [spec("p0")] })).troubles).toEqual([]);
-  expect(tarballs(vault).length).toBe(4);
+  const synced = syncedTree(options);
+  expect((await synced.sync({ listed: [spec("p0")] })).problems).toEqual([expect.stringContaining(said)]);
+  expect(tarballs(synced)).toEqual(["p0-1.0.0", "p1-1.0.0"]);
+  expect((await synced.sync({ listed: [spec("p0")] })).problems).toEqual([]);
+  expect(tarballs(synced).length).toBe(4);
 });
 
 test("with expansion off, a miss brings its own URL alone", async () => {
   const { publish, miss } = await startRegistry();
   publish("a", "1.0.0");
-  const vault = expandingVault({ resolvesMisses: false });
-  await vault.sync({ misses: [miss("a")] });
-  expect(vault.paths()).toEqual(["/a"]);
+  const synced = syncedTree({ resolvesMisses: false });
+  await synced.sync({ misses: [miss("a")] });
+  expect(synced.paths()).toEqual(["/a"]);
 });
 
 test("metadata cannot lead to a private address that the operator did not name, or to a file", async () => {
@@ -101,12 +101,12 @@ test("metadata cannot lead to a private address that the operator did not name, 
   const other = await startOrigin({ "/x.tgz": "secret" });
   publish("a", "1.0.0", {}, `${other.url}/x.tgz`);
   publish("b", "1.0.0", {}, "file:///etc/hostname");
-  const vault = expandingVault();
-  const { troubles } = await vault.sync({ listed: [spec("a"), spec("b")], settings: { allowHosts: [] } });
+  const synced = syncedTree();
+  const { problems } = await synced.sync({ listed: [spec("a"), spec("b")], settings: { allowHosts: [] } });
   expect(other.connections).toBe(0);
-  expect(troubles).toContainEqual(expect.stringMatching(/^skipped .*x\.tgz: a private address/));
-  expect(troubles).toContainEqual(expect.stringMatching(/^failed npm:b/));
-  expect(vault.paths()).toEqual(["/a", "/b"]);
+  expect(problems).toContainEqual(expect.stringMatching(/^skipped .*x\.tgz: a private address/));
+  expect(problems).toContainEqual(expect.stringMatching(/^failed npm:b/));
+  expect(synced.paths()).toEqual(["/a", "/b"]);
 });
 
 test("a registry's password goes to that registry, and not to the host of a tarball", async () => {
@@ -114,7 +114,7 @@ test("a registry's password goes to that registry, and not to the host of a tarb
   const other = await startOrigin({});
   publish("a", "1.0.0", { b: "*" });
   publish("b", "1.0.0", {}, `${other.url}/b.tgz`);
-  await expandingVault().sync({ listed: [{ spec: spec("a"), userinfo: "me:secret" }] });
+  await syncedTree().sync({ listed: [{ spec: spec("a"), userinfo: "me:secret" }] });
   expect(new Set(origin.requests.map(({ headers }) => headers.authorization))).toEqual(new Set(["Basic bWU6c2VjcmV0"]));
   expect(other.requests.map(({ headers }) => headers.authorization)).toEqual([undefined]);
 });

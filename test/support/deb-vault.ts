@@ -1,18 +1,18 @@
 import { afterTest } from "./cleanup.ts";
-import { expandingVault } from "./expand.ts";
+import { syncedTree } from "./expand.ts";
 import { startDebRepository } from "./trips/deb-repository.ts";
 
-/** An apt repository, and a vault that syncs in this thread. */
-export async function debVault(options: Parameters<typeof expandingVault>[0] = {}) {
+/** An apt repository, and a tree that syncs in this thread. */
+export async function debTree(options: Parameters<typeof syncedTree>[0] = {}) {
   const repository = await startDebRepository();
   afterTest(repository.close);
-  const vault = expandingVault(options);
+  const synced = syncedTree(options);
   return {
-    ...vault,
+    ...synced,
     repository,
-    /** The held packages' file names, with no `_1.0` and no `_amd64.deb`. */
+    /** The stored packages' file names, with no `_1.0` and no `_amd64.deb`. */
     debs: () =>
-      vault
+      synced
         .paths()
         .filter((path) => path.endsWith(".deb"))
         .map((path) => decodeURIComponent(path).replace(/.*\/|_1\.0(?=_)|(?:_amd64)?\.deb$/g, ""))

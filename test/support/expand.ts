@@ -1,4 +1,4 @@
-// Wants and misses through the real planner, stages and writer, in this thread: a sync takes some milliseconds.
+// Runs specs and misses through the real planner, stages and writer, in this thread. A sync takes a few milliseconds.
 import { join } from "node:path";
 import { parseUrl } from "../../core/url.ts";
 import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
@@ -15,7 +15,7 @@ import { TreeWriter } from "../../vault/tree-writer.ts";
 import { afterTest } from "./cleanup.ts";
 import { tempDir } from "./temp.ts";
 
-export interface Asking {
+export interface SyncInput {
   /** As from a list or a lock file. */
   listed?: (PackageSpec | Request)[];
   /** As from a miss log's `packages`. */
@@ -26,19 +26,19 @@ export interface Asking {
 }
 
 const LIMITS = { maxParallel: 8, maxPerHost: 8, retries: 0, maxRetryAfterMs: 0 };
-/** So that nothing which names no registry can leave this machine. */
+/** The default registry, so that a spec without a registry cannot reach another machine. */
 const NOWHERE = "http://127.0.0.1:1/";
 
 /** Any port of 127.0.0.1 is allowed, unless `settings` say otherwise. */
-export function expandingVault(base: Partial<PackageOptions> = {}) {
+export function syncedTree(base: Partial<PackageOptions> = {}) {
   const root = join(tempDir(), "vault");
   const tree = new Tree(root);
   afterTest(() => tree.close());
   const registries = Object.fromEntries(Object.keys(DEFAULT_PACKAGE_OPTIONS.registries).map((kind) => [kind, NOWHERE]));
   const optionsWith = (more = {}) => ({ ...DEFAULT_PACKAGE_OPTIONS, registries, ...base, ...more });
 
-  /** `troubles` has a line for each result that is failed or skipped. */
-  async function sync({ listed = [], packages = [], misses = [], options, settings: more }: Asking = {}) {
+  /** `problems` has a line for each result that is failed or skipped. */
+  async function sync({ listed = [], packages = [], misses = [], options, settings: more }: SyncInput = {}) {
     const hosts = { allowHosts: [{ host: "127.0.0.1" }], denyHosts: [], credentials: [] };
     const own = { root, ...hosts, timeoutMs: 20_000, minFreeBytes: 0, packages: optionsWith(options), ...more };
     const missed = misses.map((miss, index) => {
@@ -48,21 +48,21 @@ export function expandingVault(base: Partial<PackageOptions> = {}) {
     const config = { settings: own, excludeRefs: [] };
     const asked = { listedPackages: askedBy("list.yaml", listed), missedPackages: askedBy("packages.yaml", packages) };
     const results = await run({ config, listed: [], missed, ...asked });
-    const troubles = results
+    const problems = results
       .filter(({ status }) => status === "failed" || status === "skipped")
       .map(({ status, url, detail }) => `${status} ${url}: ${detail}`);
-    return { results, troubles };
+    return { results, problems };
   }
 
   return {
     root,
     tree,
     sync,
-    held: (url: string, accept?: string) => StoredFile.find(tree, new URL(url), accept),
+    stored: (url: string, accept?: string) => StoredFile.find(tree, new URL(url), accept),
     /** The paths of the URLs that have a body, sorted. */
     paths: () =>
       [...tree.records.all()].flatMap(({ kind, url }) => (kind === "body" ? [new URL(url).pathname] : [])).sort(),
-    isWhole: async (request: PackageSpec | Request) =>
+    isComplete: async (request: PackageSpec | Request) =>
       (await checkStored(tree, optionsWith(), askedBy("", [request]))).complete[0],
   };
 }

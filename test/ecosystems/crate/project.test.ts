@@ -27,7 +27,7 @@ function project(files = {}, env?: object, within = ".") {
   };
 }
 
-const brief = (requests) =>
+const summarize = (requests) =>
   requests.map(({ spec, repository }) =>
     spec
       ? [spec.name, spec.version, spec.locked && "locked", spec.registry !== PUBLIC && spec.registry]
@@ -37,7 +37,7 @@ const brief = (requests) =>
   );
 
 const command = async (line: string, files = {}, env = {}, within = ".") =>
-  brief(await reader.readCommand(line.split(" "), project(files, env, within))).sort();
+  summarize(await reader.readCommand(line.split(" "), project(files, env, within))).sort();
 
 test.each([
   [1, `${locked("a")}[metadata]\n"checksum a 1.0.0 (${CRATES_IO})" = "${SUM}"\n`, 1],
@@ -50,7 +50,7 @@ test.each([
   ]);
 });
 
-test("a lock file's sources are followed, and an index in git is left out with one warning", async () => {
+test("a lock file's sources are followed, and an index in git is skipped with one warning", async () => {
   const text = [
     locked("a"),
     locked("b", "sparse+https://own.test/index/"),
@@ -58,43 +58,43 @@ test("a lock file's sources are followed, and an index in git is left out with o
     locked("d", "registry+https://git.test/index"),
     locked("e", "registry+https://git.test/index"),
   ].join("");
-  const place = project({ ".cargo/config.toml": REPLACED }, undefined, "deep/er");
-  expect(brief(await reader.readLock("Cargo.lock", text, place))).toEqual([
+  const app = project({ ".cargo/config.toml": REPLACED }, undefined, "deep/er");
+  expect(summarize(await reader.readLock("Cargo.lock", text, app))).toEqual([
     "a 1.0.0 locked https://near.test/i/",
     "b 1.0.0 locked https://own.test/index/",
     `https://git.test/c.git ${COMMIT}`,
   ]);
-  expect(place.warnings).toEqual([expect.stringContaining('"https://git.test/index" is no sparse index')]);
+  expect(app.warnings).toEqual([expect.stringContaining('"https://git.test/index" is not a sparse index')]);
 });
 
 test.each([
   ["a vendor folder", 'source.crates-io.replace-with = "v"\nsource.v.directory = "vendor"', /is a folder/],
   ["nothing", 'source.crates-io.replace-with = "gone"', /names the registry "gone"/],
-  ["a circle", 'source.crates-io.replace-with = "a"\nsource.a.replace-with = "crates-io"', /names the registry "a"/],
-])("crates.io replaced with %s brings nothing, and says so", async (_, config, warning) => {
-  const place = project({ ".cargo/config": config });
-  expect(await reader.readLock("Cargo.lock", locked("a"), place)).toEqual([]);
-  expect(place.warnings).toEqual([expect.stringMatching(warning)]);
+  ["a cycle", 'source.crates-io.replace-with = "a"\nsource.a.replace-with = "crates-io"', /names the registry "a"/],
+])("crates.io replaced with %s downloads nothing, and says so", async (_, config, warning) => {
+  const app = project({ ".cargo/config": config });
+  expect(await reader.readLock("Cargo.lock", locked("a"), app)).toEqual([]);
+  expect(app.warnings).toEqual([expect.stringMatching(warning)]);
 });
 
 test.each([
-  [`${locked("a")}<<<<<<< HEAD\n`, /not TOML/, 5],
+  [`${locked("a")}<<<<<<< HEAD\n`, /not valid TOML/, 5],
   ["", /has no \[\[package\]\]/, 1],
   [`version = 5\n${locked("a")}`, /format 5/, 1],
-  [`${locked("a")}[[package]]\nname = "b"\n`, /"b" lacks its name or version/, 5],
-  [locked(""), /a package lacks its name/, 1],
-])("a wrong Cargo.lock is refused with its line (%#)", (text, message, line) => {
+  [`${locked("a")}[[package]]\nname = "b"\n`, /"b" has no name or no version/, 5],
+  [locked(""), /a package has no name/, 1],
+])("an invalid Cargo.lock is refused with its line (%#)", (text, message, line) => {
   expect(() => reader.readLock("Cargo.lock", text, project())).toThrow(
     expect.objectContaining({ message: expect.stringMatching(message), position: expect.objectContaining({ line }) }),
   );
 });
 
-test("other files and other projects are declined", async () => {
+test("other files and other projects are ignored", async () => {
   expect(await reader.readLock("uv.lock", locked("a"), project())).toBeUndefined();
   expect(await command("npm install serde", { ".cargo/config.toml": "not TOML" })).toEqual([]);
 });
 
-test("a command in one member asks for the whole workspace, with every feature that it can turn on", async () => {
+test("a command in one member asks for the entire workspace, with every feature that it can turn on", async () => {
   const files = {
     "Cargo.toml": `[workspace]\nmembers = ["crates/*"]\nexclude = ["crates/out"]
       [workspace.dependencies]\nshared = { version = "2", default-features = false, features = ["x"] }
@@ -117,7 +117,7 @@ test("a command in one member asks for the whole workspace, with every feature t
   ]);
 });
 
-test("the manifest counts for what the lock file does not meet, and wholly for cargo update", async () => {
+test("the manifest is used for what the lock file does not satisfy, and for everything under cargo update", async () => {
   const files = { "Cargo.toml": '[dependencies]\na = "1"\nb = "2"', "Cargo.lock": locked("a") + locked("b") };
   const both = ["a 1.0.0 locked", "b 1.0.0 locked", "b[default] 2"];
   expect(await command("make", files)).toEqual(both);
@@ -149,14 +149,14 @@ test.each([
   );
 });
 
-test("cargo install passes over the folder's project and settings", async () => {
+test("cargo install ignores the folder's project and settings", async () => {
   const files = { "Cargo.toml": '[dependencies]\nb = "1"', ".cargo/config.toml": REPLACED };
   expect(await command("cargo install a", files)).toEqual(["a"]);
   expect(await command("cargo install --path .", files)).toEqual(["b[default] 1 https://near.test/i/"]);
 });
 
-test("a wrong manifest is named with its line", async () => {
+test("an invalid manifest is reported with its line", async () => {
   await expect(command("cargo build", { "Cargo.toml": "[dependencies]\na = \n" })).rejects.toThrow(
-    /Cargo\.toml:2:\d+: this is not TOML/,
+    /Cargo\.toml:2:\d+: the file is not valid TOML/,
   );
 });

@@ -15,12 +15,12 @@ test.each([
   ["<=1.2", "1.2.9", "1.3.0"],
   ["1.0.0-x.1", "1.0.0-x.2", "1.0.1-x.2"],
   ["=1.0.0+one", "1.0.0+two", "1.0.1"],
-])("%s takes %s and not %s", (requirement, taken, refused) => {
+])("%s matches %s and not %s", (requirement, taken, refused) => {
   const range = parseRequirement(requirement)!;
   expect([range.test(taken), range.test(refused)]).toEqual([true, false]);
 });
 
 test.each(["", "latest", "1 || 2", ">=1 <2", "1.2.3.4", "1,", "v1", "1".repeat(1e6)])(
-  "what is not cargo's syntax is no requirement (%#)",
+  "text that is not in cargo's syntax is not a valid requirement (%#)",
   (text) => expect(parseRequirement(text)).toBeUndefined(),
 );

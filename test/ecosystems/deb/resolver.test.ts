@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { checkStored } from "../../../resolve/check-stored.ts";
 import { afterTest } from "../../support/cleanup.ts";
-import { debVault } from "../../support/deb-vault.ts";
+import { debTree } from "../../support/deb-vault.ts";
 import { CHAIN } from "../../support/trips/deb.ts";
 import type { Packages } from "../../support/trips/deb-repository.ts";
 import { startStaticRegistry } from "../../support/trips/static-registry.ts";
@@ -9,13 +9,21 @@ import { startStaticRegistry } from "../../support/trips/static-registry.ts";
 const X64 = { os: "linux", cpu: "x64" } as const;
 
 test.each<[string, Packages, string[]]>([
-  ["a chain of every kind of link", CHAIN, ["fifth", "first", "fourth", "g++-second_2~rc1+b1", "last", "third_all"]],
+  [
+    "a chain of every kind of relation",
+    CHAIN,
+    ["fifth", "first", "fourth", "g++-second_2~rc1+b1", "last", "third_all"],
+  ],
   ["a cycle", { first: { Depends: "a" }, a: { "Pre-Depends": "first" } }, ["a", "first"]],
   ["a folded field", { first: { Depends: "a,\n b(>=1)" }, a: {}, b: {} }, ["a", "b", "first"]],
   ["the newest version", { first: { Depends: "a" }, "a 1.10": {}, "a 1.9": {}, "a 1.10~rc": {} }, ["a_1.10", "first"]],
-  ["past an alternative that is too old", { first: { Depends: "a (>> 1.0) | b" }, a: {}, b: {} }, ["b", "first"]],
   [
-    "also the next alternative, where only a superseded version fits",
+    "the next alternative if the first is too old",
+    { first: { Depends: "a (>> 1.0) | b" }, a: {}, b: {} },
+    ["b", "first"],
+  ],
+  [
+    "also the next alternative, where only a superseded version matches",
     { first: { Depends: "a (<< 2) | b | c" }, a: {}, "a 2": {}, b: {}, c: {} },
     ["a", "b", "first"],
   ],
@@ -26,7 +34,7 @@ test.each<[string, Packages, string[]]>([
     ["b", "first"],
   ],
   [
-    "only a provider whose version fits",
+    "only a provider whose version matches",
     { first: { Depends: "v (>= 2)" }, a: { Provides: "v" }, b: { Provides: "v (= 1)" }, c: { Provides: "v (= 2)" } },
     ["c", "first"],
   ],
@@ -35,24 +43,24 @@ test.each<[string, Packages, string[]]>([
     { first: { Recommends: "gone, a" }, a: { Depends: "gone" } },
     ["a", "first"],
   ],
-])("a missed .deb brings %s", async (_, packages, expected) => {
-  const { repository, sync, debs } = await debVault();
+])("a missed .deb downloads %s", async (_, packages, expected) => {
+  const { repository, sync, debs } = await debTree();
   const misses = [`${repository.publish(packages)}InRelease`, repository.debUrl("first")];
-  expect((await sync({ misses })).troubles).toEqual([]);
+  expect((await sync({ misses })).problems).toEqual([]);
   expect(debs()).toEqual(expected);
 });
 
-test("an entry comes for each Linux architecture of platforms, and the others' indexes stay home", async () => {
+test("an entry is downloaded for each Linux architecture of platforms, and other architectures' indexes are not", async () => {
   const platforms = [X64, { os: "linux", cpu: "arm64" }, { os: "win32", cpu: "ia32" }] as const;
-  const { repository, sync, debs, paths } = await debVault({ platforms: [...platforms] });
+  const { repository, sync, debs, paths } = await debTree({ platforms: [...platforms] });
   const registry = repository.publish({ "a 1.0 all": { Depends: "b" }, b: {}, "b 1.0 arm64": {}, "b 1.0 i386": {} });
-  expect((await sync({ listed: [{ kind: "deb", name: "a", registry }] })).troubles).toEqual([]);
+  expect((await sync({ listed: [{ kind: "deb", name: "a", registry }] })).problems).toEqual([]);
   expect(debs()).toEqual(["a_all", "b", "b_arm64"]);
   expect(paths().join()).not.toContain("i386");
 });
 
-test("a 32-bit package on a 64-bit machine brings the machine's own build of what any architecture may meet", async () => {
-  const { repository, sync, debs } = await debVault({ platforms: [X64, { os: "linux", cpu: "ia32" }] });
+test("a 32-bit package on a 64-bit machine downloads the native build of a dependency that any architecture can satisfy", async () => {
+  const { repository, sync, debs } = await debTree({ platforms: [X64, { os: "linux", cpu: "ia32" }] });
   const both = (name: string, fields = {}) => ({ [name]: fields, [`${name} 1.0 i386`]: fields });
   const registry = repository.publish({
     "game 1.0 i386": { Depends: "lib, tool, python:any, data" },
@@ -71,15 +79,15 @@ test.each([
   [undefined, "a_3"],
   ["2", "a_2"],
   ["<< 2", "a"],
-])("an entry with the version %s brings %s", async (version, file) => {
-  const { repository, sync, debs } = await debVault();
+])("an entry with the version %s downloads %s", async (version, file) => {
+  const { repository, sync, debs } = await debTree();
   const registry = repository.publish({ a: {}, "a 2": {}, "a 3": {} }, { compression: "" });
   await sync({ listed: [{ kind: "deb", name: "a", version, registry }] });
   expect(debs()).toEqual([file]);
 });
 
-test("updates outrank the release, while backports and other releases come only when they are named", async () => {
-  const { repository, sync, debs } = await debVault();
+test("updates are preferred to the release, and backports and other releases are used only when named", async () => {
+  const { repository, sync, debs } = await debTree();
   const registry = repository.publish({ dpkg: {}, a: { Depends: "b" }, b: {} });
   const backports = repository.publish({ "b 3": {} }, { suite: "stable-backports", fields: { NotAutomatic: "yes" } });
   const others = [repository.publish({ "b 2": {} }, { suite: "stable-updates" }), backports];
@@ -91,22 +99,22 @@ test("updates outrank the release, while backports and other releases come only 
 });
 
 test("a vendor's package finds its dependencies in the system's suite", async () => {
-  const { repository, sync, debs } = await debVault();
+  const { repository, sync, debs } = await debTree();
   const misses = [`${repository.publish({ dpkg: {}, libc: {} })}InRelease`];
   const registry = repository.publish({ tool: { Depends: "libc" } }, { suite: "vendor", fields: { Origin: "Vendor" } });
-  expect((await sync({ misses, packages: [{ kind: "deb", name: "tool", registry }] })).troubles).toEqual([]);
+  expect((await sync({ misses, packages: [{ kind: "deb", name: "tool", registry }] })).problems).toEqual([]);
   expect(debs()).toEqual(["libc", "tool"]);
 });
 
-test("a missed version that the pool has dropped brings its successor", async () => {
-  const { repository, sync, debs } = await debVault();
+test("a missed version that the pool has dropped downloads the next version", async () => {
+  const { repository, sync, debs } = await debTree();
   const suite = repository.publish({ "a 2": { Depends: "b" }, b: {} });
   await sync({ misses: [`${suite}InRelease`, repository.debUrl("a")] });
   expect(debs()).toEqual(["a_2", "b"]);
 });
 
 test("a second sync asks for the Release file alone", async () => {
-  const { repository, sync } = await debVault();
+  const { repository, sync } = await debTree();
   const listed = [{ kind: "deb", name: "first", registry: repository.publish(CHAIN) } as const];
   await sync({ listed });
   repository.requests.length = 0;
@@ -116,35 +124,35 @@ test("a second sync asks for the Release file alone", async () => {
 });
 
 test("a file that does not have the index's hash is not kept", async () => {
-  const { repository, sync, debs, isWhole } = await debVault();
+  const { repository, sync, debs, isComplete } = await debTree();
   const entry = { kind: "deb", name: "a", registry: repository.publish({ a: { Depends: "b" }, b: {} }) } as const;
   repository.files.set("/debian/pool/b_1.0_amd64.deb", "other bytes");
-  expect((await sync({ listed: [entry] })).troubles).toEqual([expect.stringMatching(/^failed .*b_1.0_amd64.deb/)]);
-  expect([debs(), await isWhole(entry)]).toEqual([["a"], false]);
+  expect((await sync({ listed: [entry] })).problems).toEqual([expect.stringMatching(/^failed .*b_1.0_amd64.deb/)]);
+  expect([debs(), await isComplete(entry)]).toEqual([["a"], false]);
 });
 
 test.each([
-  [{ name: "nothing" }, "no held suite has nothing for amd64"],
+  [{ name: "nothing" }, "no stored suite has nothing for amd64"],
   [{ name: "a:i386" }, "for i386. Add that architecture to platforms."],
-  [{ name: "a", version: "^1" }, "no Debian package's name and version"],
+  [{ name: "a", version: "^1" }, "not a valid Debian package name and version"],
   [{ name: "a" }, "a needs gone (>= 2) | lost"],
 ])("the entry %o fails with its reason", async (entry, reason) => {
-  const { repository, sync } = await debVault();
+  const { repository, sync } = await debTree();
   const registry = repository.publish({ a: { Depends: "gone (>= 2) | lost" } });
-  const { troubles } = await sync({ listed: [{ kind: "deb", registry, ...entry }] });
-  expect(troubles).toEqual([expect.stringContaining(reason)]);
+  const { problems } = await sync({ listed: [{ kind: "deb", registry, ...entry }] });
+  expect(problems).toEqual([expect.stringContaining(reason)]);
 });
 
-test("a registry that is no suite is a failure that says what to name", async () => {
-  const { repository, sync } = await debVault();
-  const { troubles } = await sync({ listed: [{ kind: "deb", name: "a", registry: `${repository.url}/debian/` }] });
-  expect(troubles.join()).toContain("Name a folder under dists/");
+test("a registry that is not a suite fails, and the message says what to name", async () => {
+  const { repository, sync } = await debTree();
+  const { problems } = await sync({ listed: [{ kind: "deb", name: "a", registry: `${repository.url}/debian/` }] });
+  expect(problems.join()).toContain("Name a folder under dists/");
 });
 
 test("a Filename cannot lead to another server", async () => {
   const other = await startStaticRegistry();
   afterTest(other.close);
-  const { repository, sync, debs } = await debVault();
+  const { repository, sync, debs } = await debTree();
   const registry = repository.publish({
     a: { Depends: "b, c", Filename: `${other.url}/a.deb` },
     b: { Filename: `${other.url.slice("http:".length)}/b.deb` },
@@ -155,18 +163,18 @@ test("a Filename cannot lead to another server", async () => {
   expect([other.heard(), debs()]).toEqual([0, []]);
 });
 
-test("an entry's password opens its suite and its pool", async () => {
-  const { repository, sync, debs } = await debVault();
+test("an entry's password is used for its suite and its pool", async () => {
+  const { repository, sync, debs } = await debTree();
   const registry = repository.publish({ a: {} });
   for (const [path, body] of repository.files) {
     repository.files.set(path, ({ headers }) => (headers.authorization === `Basic ${btoa("u:p")}` ? body : undefined));
   }
-  const { troubles } = await sync({ listed: [{ spec: { kind: "deb", name: "a", registry }, userinfo: "u:p" }] });
-  expect([troubles, debs()]).toEqual([[], ["a"]]);
+  const { problems } = await sync({ listed: [{ spec: { kind: "deb", name: "a", registry }, userinfo: "u:p" }] });
+  expect([problems, debs()]).toEqual([[], ["a"]]);
 });
 
 test("an entry keeps every record of its suite from prune", async () => {
-  const { repository, sync, tree } = await debVault();
+  const { repository, sync, tree } = await debTree();
   const spec = { kind: "deb", name: "a", registry: repository.publish({ a: {} }, { inline: false }) } as const;
   await sync({ listed: [spec] });
   const { keys } = await checkStored(tree, undefined, [{ spec, askedBy: "list.yaml:1" }]);

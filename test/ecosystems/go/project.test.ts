@@ -21,16 +21,16 @@ function project(files = {}, env = {}, within = ".") {
   };
 }
 
-const brief = (requests) =>
+const summarize = (requests) =>
   requests.map(
     ({ spec, download }) =>
       download?.url ?? [spec.name, spec.version, spec.locked && "locked", spec.registry].filter(Boolean).join(" "),
   );
 
 const command = async (line: string, files = {}, env = {}, within = ".") =>
-  brief(await reader.readCommand(line.split(" "), project(files, env, within)));
+  summarize(await reader.readCommand(line.split(" "), project(files, env, within)));
 
-test("a go.sum gives each line with its hash, and a file of another name is declined", async () => {
+test("a go.sum gives each line with its hash, and a file with another name is ignored", async () => {
   expect(await reader.readLock("go.sum", GO_SUM, project())).toMatchObject([
     { spec: { kind: "go", name: "a.test/lib", version: "v1.0.0", locked: true, detail: { hash: HASH } }, line: 1 },
     { spec: { version: "v1.0.0/go.mod" }, line: 2 },
@@ -39,7 +39,7 @@ test("a go.sum gives each line with its hash, and a file of another name is decl
   expect(await reader.readLock("go.sum", "", project())).toEqual([]);
 });
 
-test("a requirement that go.sum lacks comes unlocked, as go.mod replaces it", async () => {
+test("a requirement that is missing from go.sum is requested unlocked, with go.mod's replacements", async () => {
   const goMod = `module app
 require (
   a.test/lib v1.0.0
@@ -51,18 +51,18 @@ replace a.test/forked v1.0.0 => b.test/fork v1.0.1
 replace a.test/near => ../near
 `;
   const specs = await reader.readLock("go.sum", GO_SUM, project({ "go.mod": goMod }));
-  expect(brief(specs)).toEqual([...LOCKED, "a.test/new v1.2.0", "b.test/fork v1.0.1"]);
+  expect(summarize(specs)).toEqual([...LOCKED, "a.test/new v1.2.0", "b.test/fork v1.0.1"]);
 });
 
-test("bad lines of a go.sum are left out with a warning each, and a file with no good one is refused", async () => {
-  const place = project();
+test("bad lines of a go.sum are skipped with a warning each, and a file with no valid line is refused", async () => {
+  const app = project();
   const text = `<<<<<<< HEAD\n${GO_SUM}a.test/../x v1.0.0 ${HASH}\na.test/cut v1.0.0 h1:AA\n`;
-  expect(brief(await reader.readLock("go.sum", text, place))).toEqual(LOCKED);
-  expect(place.warnings.map((warning) => warning.split(":")[0])).toEqual(["1", "4", "5"]);
-  expect(() => reader.readLock("go.sum", APP["go.mod"], place)).toThrow("this is not a go.sum");
+  expect(summarize(await reader.readLock("go.sum", text, app))).toEqual(LOCKED);
+  expect(app.warnings.map((warning) => warning.split(":")[0])).toEqual(["1", "4", "5"]);
+  expect(() => reader.readLock("go.sum", APP["go.mod"], app)).toThrow("this is not a valid go.sum");
 });
 
-test.each(["utf8", "utf16le"])("a project saved on Windows as %s gives the same", async (encoding) => {
+test.each(["utf8", "utf16le"])("a project saved on Windows as %s gives the same requests", async (encoding) => {
   const saved = (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, encoding);
   const files = { "go.mod": saved("require (\n\ta.test/new v1.0.0\n)\n"), "go.sum": saved(GO_SUM) };
   expect(await command("go build", files)).toEqual([...LOCKED, "a.test/new v1.0.0"]);
@@ -81,13 +81,13 @@ test.each([
   expect(await command(line, { ...APP, "cmd/main.go": "" }, {}, "cmd")).toEqual(specs);
 });
 
-test("outside a project, another program's command asks for nothing, and -C leads into one", async () => {
+test("outside a project, another program's command asks for nothing, and -C can select a project", async () => {
   const files = { "app/go.mod": APP["go.mod"], "app/go.sum": GO_SUM };
   expect(await command("npm install b.test/x@1", files)).toEqual([]);
   expect(await command("go -C app build", files)).toEqual(LOCKED);
 });
 
-test("a workspace asks for what its modules need, but not for them", async () => {
+test("a workspace asks for what its modules need, but not for the modules themselves", async () => {
   const files = {
     "go.work": "go 1.21\nuse (\n./app\n./own\n)\n",
     "app/go.mod": "module app\nrequire a.test/own v0.0.0\n",
@@ -110,7 +110,7 @@ test.each([
   ],
   [{ GOSUMDB: "sum.test+0+key https://sum.test" }, ["b.test/x v1.0.0", "https://sum.test/lookup/b.test/x@v1.0.0"]],
   [{ GOSUMDB: "sum.test+0+key https://sum.test", GONOSUMDB: "b.test" }, ["b.test/x v1.0.0"]],
-])("the settings %j count, as variables or as saved by go env -w", async (env, requests) => {
+])("the settings %j apply, as variables or as saved by go env -w", async (env, requests) => {
   const saved = Object.entries(env).map(([name, value]) => `${name}=${value}\n`);
   expect(await command("go get b.test/x@v1.0.0", {}, env)).toEqual(requests);
   expect(await command("go get b.test/x@v1.0.0", { saved: saved.join("") })).toEqual(requests);

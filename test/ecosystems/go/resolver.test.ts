@@ -7,11 +7,11 @@ import { setUp } from "./set-up.ts";
 const LIB = "example.test/lib";
 const BELOW = "example.test/below";
 
-test("an entry for a package inside a module brings all that real go asks for, and no other zip", async () => {
-  const { proxy, spec, troublesOf, lackedBy } = await setUp({ folder: "/api/go.v1/" });
+test("an entry for a package inside a module downloads all that real go asks for, and no other zip", async () => {
+  const { proxy, spec, problemsOf, missingFor } = await setUp({ folder: "/api/go.v1/" });
   publishChain(proxy);
   const name = "example.test/first/api";
-  expect(await troublesOf(spec(name))).toEqual([]);
+  expect(await problemsOf(spec(name))).toEqual([]);
   expect(proxy.downloaded()).toEqual([
     "example.test/!team/!second@v0.2.0",
     "example.test/first@v1.1.0",
@@ -20,11 +20,11 @@ test("an entry for a package inside a module brings all that real go asks for, a
     "example.test/legacy@v2.0.0+incompatible",
     "example.test/third/v3@v3.1.0-!r!c1",
   ]);
-  expect(await lackedBy(name, `go get ${name}`, "go mod tidy", "go mod download")).toEqual([]);
+  expect(await missingFor(name, `go get ${name}`, "go mod tidy", "go mod download")).toEqual([]);
 });
 
-test("a pruned graph brings the zips of selected versions and of what tidy reads for tests, and each go.mod that go reads", async () => {
-  const { proxy, spec, troublesOf, lackedBy } = await setUp();
+test("a pruned graph downloads the zips of selected versions and of what tidy reads for tests, and each go.mod that go reads", async () => {
+  const { proxy, spec, problemsOf, missingFor } = await setUp();
   proxy.publish("example.test/far", "v1.0.0");
   proxy.publish("example.test/check", "v1.0.0", { requires: ["example.test/far v1.0.0"], imports: [] });
   for (const version of ["v1.0.0", "v1.1.0", "v1.2.0"]) proxy.publish(BELOW, version);
@@ -35,22 +35,22 @@ test("a pruned graph brings the zips of selected versions and of what tidy reads
   });
   const files = { "cmd/main.go": `${goSource("main", [LIB])}func main() {}\n` };
   proxy.publish(LIB, "v1.0.0", { requires: ["example.test/mid v1.0.0", `${BELOW} v1.1.0`], files });
-  expect(await troublesOf(spec(LIB))).toEqual([]);
+  expect(await problemsOf(spec(LIB))).toEqual([]);
   expect(proxy.downloaded().join(" ")).not.toMatch(/far|below@v1\.[02]/);
-  expect(await lackedBy(LIB, `go install -n ${LIB}/cmd@latest`, `go get ${LIB}`, "go mod tidy")).toEqual([]);
+  expect(await missingFor(LIB, `go install -n ${LIB}/cmd@latest`, `go get ${LIB}`, "go mod tidy")).toEqual([]);
 });
 
-test("a module with no go.mod brings the latest of what its code imports", async () => {
-  const { proxy, spec, troublesOf, lackedBy } = await setUp();
+test("a module with no go.mod downloads the latest of what its code imports", async () => {
+  const { proxy, spec, problemsOf, missingFor } = await setUp();
   proxy.publish(BELOW, PSEUDO_VERSION, { files: { "in/in.go": goSource("in", []) } });
   const files = { "testdata/a.go": goSource("a", ["example.test/unused"]) };
   proxy.publish(LIB, "v1.0.0", { go: false, imports: [`${BELOW}/in`], files });
-  expect(await troublesOf(spec(LIB))).toEqual([]);
-  expect(await lackedBy(LIB, `go get ${LIB}`)).toEqual([]);
+  expect(await problemsOf(spec(LIB))).toEqual([]);
+  expect(await missingFor(LIB, `go get ${LIB}`)).toEqual([]);
 });
 
-test("each kind of query gives the version that real go chooses, past retracted and incompatible ones", async () => {
-  const { proxy, spec, troublesOf, lackedBy } = await setUp();
+test("each kind of query gives the version that real go chooses, skipping retracted and incompatible ones", async () => {
+  const { proxy, spec, problemsOf, missingFor } = await setUp();
   const cases = [
     ["latest", "v1.2.1"],
     ["v1.1", "v1.1.5"],
@@ -66,9 +66,9 @@ test("each kind of query gives the version that real go chooses, past retracted 
     proxy.publish(path, "v2.0.0+incompatible", { go: false });
     proxy.files.set(`/${path}/@v/main.info`, '{"Version":"v1.1.0"}');
   }
-  expect(await troublesOf(...cases.map(({ path, query }) => spec(path, query)))).toEqual([]);
+  expect(await problemsOf(...cases.map(({ path, query }) => spec(path, query)))).toEqual([]);
   expect(proxy.downloaded()).toEqual(cases.map(({ path, version }) => `${path}@${version}`));
-  expect(await lackedBy(LIB, `go get ${cases.map(({ path, query }) => `${path}@${query}`).join(" ")}`)).toEqual([]);
+  expect(await missingFor(LIB, `go get ${cases.map(({ path, query }) => `${path}@${query}`).join(" ")}`)).toEqual([]);
 });
 
 test.each([
@@ -77,53 +77,53 @@ test.each([
   ["@v/v1.0.0.info", ["v1.0.0"]],
   ["@v/v1.0.0.mod", ["v1.0.0"]],
   ["@v/v1.0.0.zip", ["v1.0.0"]],
-])("a miss for %s, at a proxy that nothing names, brings %j with what they need", async (file, versions) => {
-  const { proxy, vault } = await setUp({ folder: "/repo/corp.go/" });
+])("a miss for %s, at a proxy that is not configured, downloads %j with their dependencies", async (file, versions) => {
+  const { proxy, synced } = await setUp({ folder: "/repo/corp.go/" });
   proxy.publish(BELOW, "v1.0.0");
   for (const version of ["v0.7.0", "v0.8.1", "v0.9.0", "v0.9.3", "v1.0.0", "v1.1.0"]) {
     proxy.publish("example.test/Lib", version, { requires: [`${BELOW} v1.0.0`] });
   }
-  const { troubles } = await vault.sync({ misses: [`${proxy.base}example.test/%21lib/${file}`] });
-  expect(troubles).toEqual([]);
+  const { problems } = await synced.sync({ misses: [`${proxy.base}example.test/%21lib/${file}`] });
+  expect(problems).toEqual([]);
   expect(proxy.downloaded()).toEqual([...versions.map((version) => `example.test/!lib@${version}`), `${BELOW}@v1.0.0`]);
 });
 
-test("a page at a URL that only looks like Go's brings nothing more", async () => {
-  const { proxy, vault } = await setUp();
+test("a page at a URL that only looks like Go's downloads nothing more", async () => {
+  const { proxy, synced } = await setUp();
   const paths = ["@v/list", "@latest", "@v/v1.0.0.zip", "lookup/a.test@v1.0.0", "tile/8/0/000"].map(
     (end) => `/a.test/${end}`,
   );
   for (const path of paths) proxy.files.set(path, "<html>Please log in</html>");
   proxy.requests.length = 0;
-  expect((await vault.sync({ misses: paths.map((path) => proxy.url + path) })).troubles).toEqual([]);
+  expect((await synced.sync({ misses: paths.map((path) => proxy.url + path) })).problems).toEqual([]);
   expect(proxy.requests.toSorted()).toEqual(paths.toSorted());
 });
 
-test("a refreshed list withholds each new version until the tree holds it with all that it needs", async () => {
-  const { proxy, vault, spec, troublesOf } = await setUp();
-  const offered = () => {
-    const list = vault.held(`${proxy.base}${LIB}/@v/list`);
+test("a refreshed list withholds each new version until it is complete", async () => {
+  const { proxy, synced, spec, problemsOf } = await setUp();
+  const visible = () => {
+    const list = synced.stored(`${proxy.base}${LIB}/@v/list`);
     return resolver.index.without(list, new Set(list.withheld)).trim().split("\n");
   };
   proxy.publish(LIB, "v1.0.0");
-  await troublesOf(spec(LIB));
+  await problemsOf(spec(LIB));
   proxy.publish(LIB, "v1.1.0");
   proxy.publish(LIB, "v1.2.0", { requires: [`${BELOW} v1.0.0`] });
-  expect((await troublesOf(spec(LIB))).join("\n")).toContain(`${BELOW}/@v/v1.0.0.mod is not at the origin`);
-  expect(offered()).toEqual(["v1.0.0"]);
+  expect((await problemsOf(spec(LIB))).join("\n")).toContain(`${BELOW}/@v/v1.0.0.mod is not at the origin`);
+  expect(visible()).toEqual(["v1.0.0"]);
 
   proxy.publish(BELOW, "v1.0.0");
-  expect(await troublesOf(spec(LIB))).toEqual([]);
-  expect(offered()).toEqual(["v1.0.0", "v1.2.0"]);
+  expect(await problemsOf(spec(LIB))).toEqual([]);
+  expect(visible()).toEqual(["v1.0.0", "v1.2.0"]);
 });
 
-test("a go.sum brings just its lines, and once they are held it costs no request", async () => {
-  const { proxy, vault, syncGoSum } = await setUp();
+test("a go.sum downloads just its lines, and once they are stored it costs no request", async () => {
+  const { proxy, synced, syncGoSum } = await setUp();
   const older = proxy.publish(LIB, "v1.0.0").replace(/.*\n/, "");
   const goSum = older + proxy.publish(LIB, "v1.1.0", { files: { "é.txt": "", "Z.txt": "z" } });
   expect(await syncGoSum(goSum)).toEqual([]);
   const files = ["v1.0.0.mod", "v1.1.0.info", "v1.1.0.mod", "v1.1.0.zip"].map((file) => `/${LIB}/@v/${file}`);
-  expect(vault.paths()).toEqual([...files, "/sumdb/sum.test/supported"]);
+  expect(synced.paths()).toEqual([...files, "/sumdb/sum.test/supported"]);
   const heard = proxy.heard();
   expect(await syncGoSum(goSum)).toEqual([]);
   expect(proxy.heard()).toBe(heard);
@@ -134,31 +134,31 @@ test.each([
   ["zip", "<html>Please log in</html>", /is not the zip of a Go module/],
   ["mod", `module ${LIB}\n// changed\n`, /integrity mismatch: the origin sent h1:/],
 ])("a .%s that is not the one in go.sum fails, and is not kept", async (suffix, body, message) => {
-  const { proxy, vault, syncGoSum } = await setUp();
+  const { proxy, synced, syncGoSum } = await setUp();
   const goSum = proxy.publish(LIB, "v1.0.0");
   proxy.files.set(`/${LIB}/@v/v1.0.0.${suffix}`, body);
   expect(await syncGoSum(goSum)).toEqual([expect.stringMatching(message)]);
-  expect(vault.held(`${proxy.base}${LIB}/@v/v1.0.0.${suffix}`)).toBeUndefined();
+  expect(synced.stored(`${proxy.base}${LIB}/@v/v1.0.0.${suffix}`)).toBeUndefined();
 });
 
 test.each([
-  ["fmt", undefined, /"fmt" is not a path such as/],
-  ["../lib", undefined, /is not a path such as/],
+  ["fmt", undefined, /"fmt" is not a valid module path/],
+  ["../lib", undefined, /is not a valid module path/],
   ["example.test/gone", undefined, /has no module for example.test\/gone at latest/],
   [LIB, "v2", /has no module for example.test\/lib at v2/],
-  [LIB, "^1.0.0", /is not a version of a Go module.*as for go get/s],
+  [LIB, "^1.0.0", /is not a valid Go module version.*as for go get/s],
 ])("the entry %s at %s fails with its reason", async (name, version, message) => {
-  const { proxy, spec, troublesOf } = await setUp();
+  const { proxy, spec, problemsOf } = await setUp();
   proxy.publish(LIB, "v1.0.0");
-  expect(await troublesOf(spec(name, version))).toEqual([expect.stringMatching(message)]);
+  expect(await problemsOf(spec(name, version))).toEqual([expect.stringMatching(message)]);
 });
 
-test("nothing in a go.mod or an .info leads out of the proxy's folder", async () => {
-  const { proxy, spec, troublesOf } = await setUp({ folder: "/go/" });
+test("nothing in a go.mod or an .info can escape from the proxy's folder", async () => {
+  const { proxy, spec, problemsOf } = await setUp({ folder: "/go/" });
   const paths = ["a.test/../../out", "a.test/%2e%2e/%2e%2e/out", `${proxy.url}/out`, "a.test/x?out"];
   const requires = [...paths.map((path) => `"${path}" v1.0.0`), "a.test/x v1.0.0/../../../../../out"];
   proxy.publish(LIB, "v1.0.0", { requires, imports: [] });
   proxy.files.set(`/go/${LIB}/@v/main.info`, '{"Version":"../../../../out"}');
-  expect(await troublesOf(spec(LIB), spec(LIB, "main"))).toEqual([expect.stringContaining("has no module")]);
+  expect(await problemsOf(spec(LIB), spec(LIB, "main"))).toEqual([expect.stringContaining("has no module")]);
   expect(proxy.requests.filter((path) => !path.startsWith("/go/") || path.includes("out"))).toEqual([]);
 });

@@ -12,32 +12,35 @@ async function setUpLock() {
   async function syncLock(packages: object) {
     const file = join(tempDir({ "package-lock.json": JSON.stringify({ packages }) }), "package-lock.json");
     const { asked } = await readLockFiles([file], { ...DEFAULT_PACKAGE_OPTIONS, registries: { npm: all.url } }, []);
-    return all.troublesOf(...asked);
+    return all.problemsOf(...asked);
   }
   return { ...all, syncLock };
 }
 
-test.each([true, false])("a lock file brings its versions alone, and only once (resolved: %s)", async (isResolved) => {
-  const { publish, publishAll, syncLock, downloaded, origin } = await setUpLock();
-  const { dist } = (await publish("a@1.0.0", { dependencies: { b: "1" } })).versions["1.0.0"];
-  await publishAll("a@1.1.0 b@1.0.0");
-  const a = { version: "1.0.0", integrity: dist.integrity, resolved: isResolved ? dist.tarball : undefined };
-  expect(await syncLock({ "node_modules/a": a })).toEqual([]);
-  expect(downloaded()).toEqual(["a-1.0.0"]);
-  expect(await syncLock({ "node_modules/a": a })).toEqual([]);
-  expect(origin.requests).toEqual([]);
-});
+test.each([true, false])(
+  "a lock file downloads its versions alone, and only once (resolved: %s)",
+  async (isResolved) => {
+    const { publish, publishAll, syncLock, downloaded, origin } = await setUpLock();
+    const { dist } = (await publish("a@1.0.0", { dependencies: { b: "1" } })).versions["1.0.0"];
+    await publishAll("a@1.1.0 b@1.0.0");
+    const a = { version: "1.0.0", integrity: dist.integrity, resolved: isResolved ? dist.tarball : undefined };
+    expect(await syncLock({ "node_modules/a": a })).toEqual([]);
+    expect(downloaded()).toEqual(["a-1.0.0"]);
+    expect(await syncLock({ "node_modules/a": a })).toEqual([]);
+    expect(origin.requests).toEqual([]);
+  },
+);
 
-test("a lock file's hash outranks the registry's", async () => {
-  const { publishAll, syncLock, vault } = await setUpLock();
+test("a lock file's hash overrides the registry's", async () => {
+  const { publishAll, syncLock, synced } = await setUpLock();
   await publishAll("a@1.0.0");
   const a = { version: "1.0.0", integrity: `sha512-${Buffer.alloc(64).toString("base64")}` };
   expect(await syncLock({ "node_modules/a": a })).toEqual([expect.stringMatching(/^failed .*a-1.0.0.tgz/)]);
-  expect(vault.paths()).toEqual(["/a"]);
+  expect(synced.paths()).toEqual(["/a"]);
 });
 
-test("a locked repository with a password comes with what builds it, and the password is kept nowhere", async () => {
-  const { publishAll, syncLock, downloaded, vault } = await setUpLock();
+test("a locked repository with a password is mirrored with its build dependencies, and the password is kept nowhere", async () => {
+  const { publishAll, syncLock, downloaded, synced } = await setUpLock();
   await publishAll("tool@1.0.0");
   const served = tempDir();
   const manifest = { devDependencies: { tool: "1" }, scripts: { prepare: "tool" } };
@@ -46,5 +49,5 @@ test("a locked repository with a password comes with what builds it, and the pas
   const lib = { version: "1.0.0", resolved: `git+http://me:hunter2@${host}/lib#${id}` };
   expect(await syncLock({ "node_modules/lib": lib })).toEqual([]);
   expect(downloaded()).toEqual(["tool-1.0.0"]);
-  expect(filesHolding(vault.root, "hunter2")).toEqual([]);
+  expect(filesHolding(synced.root, "hunter2")).toEqual([]);
 });

@@ -14,7 +14,7 @@ const REPOSITORY = "https://git.test/lib.git";
 const GIT = `git+${REPOSITORY}#${COMMIT}`;
 const json = (value: object) => JSON.stringify(value, null, 2);
 
-const brief = (requests) =>
+const summarize = (requests) =>
   requests.map(({ spec, download, repository }) => {
     if (repository) return `clone ${repository.url} ${repository.commit}`;
     if (download) return `${download.url.replace(HOME, "/")}${download.integrity === HASH ? " checked" : ""}`;
@@ -29,7 +29,7 @@ const readLock = (name: string, text: string | Buffer, files = {}, options = OPT
 
 async function command(line: string, files = {}, env = {}, within = ".") {
   const project = { options: OPTIONS, folder: join(tempDir(files), within), env, warn: expect.unreachable };
-  return brief(await reader.readCommand(line.split(" "), project)).sort();
+  return summarize(await reader.readCommand(line.split(" "), project)).sort();
 }
 
 const NPM_1 = json({
@@ -153,7 +153,7 @@ test.each(LOCKS)("a lock file of %s gives what is installed here, however it is 
   const windows = `\uFEFF${text.replaceAll("\n", "\r\n")}`;
   for (const saved of [text, windows, Buffer.from(windows, "utf16le")]) {
     const { asked, warnings } = await readLock(name, saved);
-    expect([brief(asked), warnings]).toEqual([all, []]);
+    expect([summarize(asked), warnings]).toEqual([all, []]);
   }
 });
 
@@ -165,9 +165,9 @@ test.each([
   expect((await readLock(name, text)).asked[0].askedBy).toMatch(new RegExp(`${name}:${line}$`));
 });
 
-test("both documents of a pnpm lock file count", async () => {
+test("both documents of a pnpm lock file are read", async () => {
   const text = `---\n${PNPM_9.replace("@lab/a", "first")}\n---\n${PNPM_9}`.replaceAll("\n", "\r\n");
-  expect(brief((await readLock("pnpm-lock.yaml", text)).asked)).toEqual(
+  expect(summarize((await readLock("pnpm-lock.yaml", text)).asked)).toEqual(
     expect.arrayContaining(["/first/-/first-1.0.0.tgz checked", ...FROM_PNPM]),
   );
 });
@@ -175,7 +175,7 @@ test("both documents of a pnpm lock file count", async () => {
 test.each([
   ["package-lock.json", NPM_3.slice(0, 200), /package-lock.json:\d+:\d+: .*not valid JSON.*npm install/s],
   ["package-lock.json", NPM_3.replace("\n", "\n<<<<<<< HEAD\n"), /package-lock.json:2:1: /],
-  ["package-lock.json", "[]", /no lock file of npm/],
+  ["package-lock.json", "[]", /not a valid npm lock file/],
   ["yarn.lock", "\n", /is empty.*yarn install/s],
   ["pnpm-lock.yaml", "packages: {}", /no lockfileVersion/],
   ["pnpm-lock.yaml", `${PNPM_9}<<<<<<< HEAD\n`, /not valid YAML.*pnpm install/s],
@@ -184,21 +184,21 @@ test.each([
   await expect(readLock(name, text)).rejects.toThrow(message);
 });
 
-test("an entry of an unknown form is left out with a warning that shows no password", async () => {
+test("a package in an unknown form is skipped with a warning that shows no password", async () => {
   const packages = {
     "node_modules/a": { resolved: "ftp://me:secret@x.test/a" },
     "node_modules/b": { version: "1.0.0" },
   };
   const { asked, warnings } = await readLock("package-lock.json", json({ packages }));
-  expect(brief(asked)).toEqual(["b@1.0.0 locked"]);
-  expect(warnings).toEqual([expect.stringContaining(':3:1: left out "a@ftp://x.test/a"')]);
+  expect(summarize(asked)).toEqual(["b@1.0.0 locked"]);
+  expect(warnings).toEqual([expect.stringContaining(':3:1: skipped a package: "a@ftp://x.test/a"')]);
 });
 
 test.each([
   ["pnpm-lock.yaml", PNPM_9, { ".npmrc": "registry=https://x.test\n@lab:registry=https://me:secret@lab.test/npm\n" }],
   ["yarn.lock", BERRY, { ".yarnrc.yml": "npmScopes:\n  lab:\n    npmRegistryServer: https://lab.test/npm\n" }],
 ])("the settings beside %s name a scope's registry", async (name, text, files) => {
-  expect(brief((await readLock(name, text, files)).asked)[0]).toContain("https://lab.test/npm/");
+  expect(summarize((await readLock(name, text, files)).asked)[0]).toContain("https://lab.test/npm/");
 });
 
 test("Yarn's own name for the public registry is used unless the config names another", async () => {
@@ -216,11 +216,11 @@ test.each([
   ["corepack yarn global add a", ["a@*"]],
   ["npm run build", []],
   ["pip install a", []],
-])("`%s` asks for %j", async (line, wanted) => {
-  expect(await command(line)).toEqual(wanted);
+])("`%s` asks for %j", async (line, expected) => {
+  expect(await command(line)).toEqual(expected);
 });
 
-test("a command asks for its lock file, and for what package.json has gained since", async () => {
+test("a command asks for its lock file, and for what was added to package.json later", async () => {
   const files = {
     "package.json": json({ dependencies: { a: "^1", b: "^3" }, devDependencies: { c: "1" } }),
     "package-lock.json": json({
@@ -250,7 +250,7 @@ test("in a workspace's member, a command asks for what all members, catalogs and
   expect(await command("pnpm install", files, {}, "parts/one")).toEqual(["a@^4", "b@2", "pinned@1.2.3"]);
 });
 
-test("a variable outranks the project's .npmrc, and a flag outranks both", async () => {
+test("a variable overrides the project's .npmrc, and a flag overrides both", async () => {
   const files = { "package.json": "{}", ".npmrc": "registry=https://file.test/" };
   const env = { NPM_CONFIG_REGISTRY: "https://env.test/" };
   expect(await command("npm i a", files)).toEqual(["a@* https://file.test/"]);

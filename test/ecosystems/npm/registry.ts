@@ -1,6 +1,6 @@
-// A registry whose answers a test can bend, and a vault to sync from it.
+// A registry whose responses a test can change, and a tree that syncs from it.
 import { PACKAGE_KINDS } from "../../../ecosystems/all.ts";
-import { expandingVault } from "../../support/expand.ts";
+import { syncedTree } from "../../support/expand.ts";
 import { type Routes, startOrigin } from "../../support/origin.ts";
 import { distOf, pack, release } from "../../support/trips/npm-registry.ts";
 
@@ -14,7 +14,7 @@ export async function startRegistry(base = "/") {
     return `${url}${name}/-/${name.split("/").at(-1)}-${version}.tgz`;
   };
 
-  /** Returns the package's document, which stays open to change. */
+  /** Returns the package's metadata, which the test may still change. */
   async function publish(id: string, fields = {}, { tag = "latest", files = {}, dist = {} } = {}) {
     const item = release(id, fields, files);
     const { name, version } = item.manifest;
@@ -55,7 +55,7 @@ export async function startRegistry(base = "/") {
 
 export async function setUp(base = "/") {
   const registry = await startRegistry(base);
-  const vault = expandingVault({ registries: Object.fromEntries(PACKAGE_KINDS.map((kind) => [kind, registry.url])) });
-  const troublesOf = async (...listed) => (await vault.sync({ listed })).troubles;
-  return { ...registry, vault, troublesOf };
+  const synced = syncedTree({ registries: Object.fromEntries(PACKAGE_KINDS.map((kind) => [kind, registry.url])) });
+  const problemsOf = async (...listed) => (await synced.sync({ listed })).problems;
+  return { ...registry, synced, problemsOf };
 }

@@ -75,26 +75,26 @@ files = [${files.map(({ file, sha256 }) => `{file = "${file}", hash = "sha256:${
 
 const NAMES = ["uv.lock", "pylock.toml", "poetry.lock", "requirements.txt"];
 
-test.each(NAMES)("%s brings its files for the targets, and what builds its sources, once", async (name) => {
-  const { index, readLock, troublesOf, warnings } = await setUp();
+test.each(NAMES)("%s downloads its files for the targets, and their build requirements, once", async (name) => {
+  const { index, readLock, problemsOf, warnings } = await setUp();
   const requests = await readLock(name, (await lockFiles(index))[name]);
-  expect(await troublesOf(...requests)).toEqual([]);
+  expect(await problemsOf(...requests)).toEqual([]);
   expect(index.downloaded()).toEqual([
     ...wheels("builder-1.0", "direct-1.0"),
     `native-1.0-${LINUX}.whl`,
     "source-1.0.tar.gz",
   ]);
   index.requests.length = 0;
-  expect(await troublesOf(...requests)).toEqual([]);
+  expect(await problemsOf(...requests)).toEqual([]);
   expect([...new Set(index.requests), ...warnings]).toEqual(["/simple/builder/"]);
 });
 
-test.each(NAMES)("%s keeps out a file that has changed since it was locked", async (name) => {
-  const { index, vault, readLock, troublesOf } = await setUp();
+test.each(NAMES)("%s rejects a file that has changed since it was locked", async (name) => {
+  const { index, synced, readLock, problemsOf } = await setUp();
   const requests = await readLock(name, (await lockFiles(index))[name]);
   const { url } = await index.publish("source", "1.0", { build: ["changed"] });
-  expect(await troublesOf(...requests)).toContainEqual(expect.stringMatching(/^failed .*source/));
-  expect(vault.held(url)).toBeUndefined();
+  expect(await problemsOf(...requests)).toContainEqual(expect.stringMatching(/^failed .*source/));
+  expect(synced.stored(url)).toBeUndefined();
 });
 
 test.each(NAMES)("%s reads the same when saved on Windows", async (name) => {
@@ -132,7 +132,7 @@ test.each([
   ]);
 });
 
-test("an old poetry.lock asks PyPI's JSON API too, and leaves out what has wheels only for other machines", async () => {
+test("an old poetry.lock asks PyPI's JSON API too, and skips a package that has wheels only for other machines", async () => {
   const { index, readLock, warnings } = await setUp();
   const hash = "a".repeat(64);
   const text = `[[package]]\nname = "A_b"\nversion = "1.0"\n[[package]]\nname = "w"\nversion = "1"
@@ -142,10 +142,10 @@ A_b = [{file = "a_b-1.0.tar.gz", hash = "sha256:${hash}"}]\nw = [{file = "w-1-${
     { spec: { name: "a-b", version: "==1.0", registry: index.index, alongside: [`--hash ${hash}`] } },
     { download: { url: `${index.url}/pypi/a-b/1.0/json`, optional: true } },
   ]);
-  expect(warnings).toEqual([expect.stringMatching(/^4: w is left out/)]);
+  expect(warnings).toEqual([expect.stringMatching(/^4: skipped w:/)]);
 });
 
-test("uv.lock brings what builds the project itself", async () => {
+test("uv.lock downloads the build requirements of the project itself", async () => {
   const { readLock } = await setUp();
   const files = { "pyproject.toml": '[build-system]\nrequires = ["hatchling"]\nbuild-backend = "hatchling.build"' };
   const text = 'version = 1\n[[package]]\nname = "app"\nsource = { editable = "." }';
@@ -155,7 +155,7 @@ test("uv.lock brings what builds the project itself", async () => {
 });
 
 test("requirements are one install, with their includes, constraints, index options and local projects", async () => {
-  const { index, readLock, troublesOf, warnings } = await setUp();
+  const { index, readLock, problemsOf, warnings } = await setUp();
   for (const name of ["a", "b", "c", "builder", "tester", "unwanted"]) {
     for (const version of ["1.0", "2.0rc1"]) await index.publish(name, version);
   }
@@ -169,7 +169,7 @@ test("requirements are one install, with their includes, constraints, index opti
   const text = `-i ${index.url.replace("//", "//me:secret@")}/none\n--extra-index-url ${index.index}
 --pre\n--no-binary c\n-rmore/base.txt\nA \\\n  >=1\n-e ./lib[all]\n`;
   const requests = await readLock("requirements-dev.txt", text, files);
-  expect(await troublesOf(...requests)).toEqual([]);
+  expect(await problemsOf(...requests)).toEqual([]);
   expect(index.downloaded()).toEqual([
     ...wheels("a-2.0rc1", "b-1.0", "builder-1.0"),
     "c-2.0rc1.tar.gz",
@@ -180,15 +180,15 @@ test("requirements are one install, with their includes, constraints, index opti
 });
 
 test.each([
-  ["requirements.txt", "a\nb=1.0", /:2:1: "b=1.0" is not a Python requirement/],
-  ["requirements.txt", "a==1 --hash=sha256:12", /:1:1: "sha256:12" is no hash/],
+  ["requirements.txt", "a\nb=1.0", /:2:1: "b=1.0" is not a valid Python requirement/],
+  ["requirements.txt", "a==1 --hash=sha256:12", /:1:1: "sha256:12" is not a valid hash/],
   ["requirements.txt", "\n-r gone.txt", /:2:1: .*gone\.txt is missing/],
-  ["requirements.txt", "-r wrong.txt", /wrong\.txt:3:1: "<<<<<<< HEAD" is not a Python requirement/],
-  ["uv.lock", "version = 2", /no uv\.lock of version 1/],
-  ["uv.lock", 'version = 1\n[[package]]\nname = "a', /:3:\d+: this is not TOML/],
-  ["poetry.lock", '[[package]]\nname = "a"', /lacks its \[metadata\]/],
-  ["pylock.toml", 'lock-version = "1.0"\n[[packages]]\nversion = "1"', /:2:1: a package lacks its name/],
-])("a wrong %s is an error that says where: %j", async (name, text, message) => {
+  ["requirements.txt", "-r wrong.txt", /wrong\.txt:3:1: "<<<<<<< HEAD" is not a valid Python requirement/],
+  ["uv.lock", "version = 2", /not a uv\.lock of version 1/],
+  ["uv.lock", 'version = 1\n[[package]]\nname = "a', /:3:\d+: the file is not valid TOML/],
+  ["poetry.lock", '[[package]]\nname = "a"', /has no \[metadata\]/],
+  ["pylock.toml", 'lock-version = "1.0"\n[[packages]]\nversion = "1"', /:2:1: a package has no name/],
+])("an invalid %s is an error that says where: %j", async (name, text, message) => {
   const { project } = await setUp();
   const { folder, options } = project({ [name]: text, "wrong.txt": "a\n\n<<<<<<< HEAD\n" });
   await expect(readLockFiles([join(folder, name)], options, [])).rejects.toThrow(message);

@@ -47,7 +47,7 @@ test.each([
   expect(await logged(command, FILES)).toEqual(expected);
 });
 
-test("pip's variables outrank its config files, and no password is logged", async () => {
+test("pip's variables override its config files, and no password is logged", async () => {
   // These outrank whatever this machine's own /etc/pip.conf says.
   const unset = ["constraint", "no-binary", "only-binary", "pre", "no-index"].map((name) => `${name} =\n`).join("");
   const install = `[install]\n${unset}extra_index_url =\n  https://more.example\n`;
@@ -67,7 +67,7 @@ near = { path = "../near" }\n[tool.poetry.group.dev.dependencies]\nc = "3.0"
   ]);
 });
 
-test("uv's manifest is resolved anew only where its lock file does not do", async () => {
+test("uv's manifest is resolved again only if its lock file is not enough", async () => {
   const url = "https://files.example/a-1.0-py3-none-any.whl";
   const lock = `version = 1\nrequires-python = ">=3.10"\n[[package]]\nname = "a"\nversion = "1.0"
 source = { registry = "https://pypi.org/simple" }\nwheels = [{ url = "${url}", hash = "sha256:ab" }]`;

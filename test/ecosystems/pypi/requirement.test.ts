@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { mayHold, parseMarker } from "../../../ecosystems/pypi/marker.ts";
+import { mayApply, parseMarker } from "../../../ecosystems/pypi/marker.ts";
 import { parseSpecifier, satisfies } from "../../../ecosystems/pypi/specifier.ts";
 import { targetsOf } from "../../../ecosystems/pypi/target.ts";
 import { needs } from "../../support/programs.ts";
 
-test("versions meet specifiers exactly where pip's own library says so", () => {
+test("versions match specifiers exactly where pip's own library says so", () => {
   const versions = ["0.9", "1", "1.0", "1.0.1", "1.0rc1", "1.0.post1", "1.0+cpu", "1.1.dev0", "1.10", "2.0", "1!0.1"];
   const bounded = ["==", "!=", "<", "<=", ">", ">=", "~="].flatMap((operator) => [
     `${operator}1.0`,
@@ -31,5 +31,5 @@ test.each([
 ])("for Python 3.12 on Windows with the extra a-b, %s is %s", (text, expected) => {
   const [target] = targetsOf({ platforms: [{ os: "win32", cpu: "x64" }], configKeys: { python_versions: ["3.12"] } });
   expect(parseMarker(text)).toBeDefined();
-  expect(mayHold(parseMarker(text), target, ["a-b"])).toBe(expected);
+  expect(mayApply(parseMarker(text), target, ["a-b"])).toBe(expected);
 });

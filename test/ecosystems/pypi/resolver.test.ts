@@ -18,41 +18,41 @@ const CHAIN = [
 test.each([
   ["JSON with .metadata", false],
   ["plain HTML", true],
-])("an entry follows extras, markers, ranges and a source's build needs, through %s", async (_, plain) => {
-  const { index, spec, troublesOf } = await setUp({ plain });
+])("an entry follows extras, markers, ranges and build requirements, through %s", async (_, plain) => {
+  const { index, spec, problemsOf } = await setUp({ plain });
   await publishChain(index);
-  expect(await troublesOf(spec("First"))).toEqual([]);
+  expect(await problemsOf(spec("First"))).toEqual([]);
   expect(index.downloaded()).toEqual(CHAIN);
 });
 
-test("both forms of a page are kept with their exact types, and a wheel comes with its .metadata", async () => {
-  const { index, vault, spec, troublesOf } = await setUp();
+test("both forms of a page are kept with their exact types, and a wheel is downloaded with its .metadata", async () => {
+  const { index, synced, spec, problemsOf } = await setUp();
   const { url } = await index.publish("a", "1.0");
-  await troublesOf(spec("a"));
-  const types = [INDEX_ACCEPTS[0], "text/html"].map((accept) => vault.held(`${index.index}a/`, accept).mediaType);
+  await problemsOf(spec("a"));
+  const types = [INDEX_ACCEPTS[0], "text/html"].map((accept) => synced.stored(`${index.index}a/`, accept).mediaType);
   expect(types).toEqual([JSON_INDEX, "text/html"]);
-  expect(vault.held(`${url}.metadata`).text()).toContain("Name: a");
+  expect(synced.stored(`${url}.metadata`).text()).toContain("Name: a");
 });
 
-test("a missed page brings the newest version and the last of earlier lines", async () => {
-  const { index, vault } = await setUp();
+test("a missed page downloads the newest version and the last of earlier release lines", async () => {
+  const { index, synced } = await setUp();
   for (const version of ["0.9", "1.0", "1.1", "2.0", "3.0", "3.1", "4.0b1"]) await index.publish("a", version);
-  await vault.sync({ misses: [{ url: `${index.index}a/`, accept: INDEX_ACCEPTS[0] }] });
+  await synced.sync({ misses: [{ url: `${index.index}a/`, accept: INDEX_ACCEPTS[0] }] });
   expect(index.downloaded()).toEqual(wheels("a-1.1", "a-2.0", "a-3.1"));
 });
 
-test("a missed .metadata brings its wheel and that version's dependencies", async () => {
-  const { index, vault, spec, troublesOf } = await setUp();
+test("a missed .metadata downloads its wheel and that version's dependencies", async () => {
+  const { index, synced, spec, problemsOf } = await setUp();
   const { url } = await index.publish("a", "1.0", { requires: ["b"] });
   await index.publish("a", "2.0");
   await index.publish("b", "1.0");
-  await troublesOf(spec("a"));
-  expect((await vault.sync({ misses: [`${url}.metadata`] })).troubles).toEqual([]);
+  await problemsOf(spec("a"));
+  expect((await synced.sync({ misses: [`${url}.metadata`] })).problems).toEqual([]);
   expect(index.downloaded()).toEqual(wheels("a-1.0", "a-2.0", "b-1.0"));
 });
 
 test("platforms and python_versions choose the wheels, and an older Python gets the version that it can run", async () => {
-  const { index, vault, spec } = await setUp();
+  const { index, synced, spec } = await setUp();
   const taken = ["cp312-cp312-macosx_11_0_universal2", "cp39-abi3-musllinux_1_2_aarch64"];
   const others = ["cp313-cp313-macosx_11_0_arm64", "cp312-cp312-manylinux2014_aarch64", "cp312-cp312-win_amd64"];
   for (const tag of [...taken, ...others]) await index.publish("a", "2.0", { tag, python: ">=3.12" });
@@ -62,44 +62,44 @@ test("platforms and python_versions choose the wheels, and an older Python gets 
     { os: "darwin", cpu: "arm64" },
     { os: "linux", cpu: "arm64", libc: "musl" },
   ];
-  await vault.sync({ listed: [spec("a")], options: { platforms, configKeys: { python_versions: ["3.10", "3.12"] } } });
+  await synced.sync({ listed: [spec("a")], options: { platforms, configKeys: { python_versions: ["3.10", "3.12"] } } });
   expect(index.downloaded()).toEqual([...wheels("a-1.0"), ...taken.map((tag) => `a-2.0-${tag}.whl`)]);
 });
 
-test("where requirements conflict, the older version comes that fits, and the .metadata of those on the way", async () => {
-  const { index, vault, spec, troublesOf } = await setUp();
+test("where requirements conflict, the older matching version is downloaded, with the .metadata of the rejected ones", async () => {
+  const { index, synced, spec, problemsOf } = await setUp();
   for (const major of [1, 2, 3]) {
     await index.publish("a", `${major}.0`, { requires: [`b==${major}.*`] });
     await index.publish("b", `${major}.0`);
   }
-  expect(await troublesOf(spec("a", undefined, { alongside: ["--constraint b<2"] }))).toEqual([]);
+  expect(await problemsOf(spec("a", undefined, { alongside: ["--constraint b<2"] }))).toEqual([]);
   expect(index.downloaded()).toEqual(wheels("a-1.0", "b-1.0"));
-  expect(vault.paths()).toContain("/files/a-2.0-py3-none-any.whl.metadata");
+  expect(synced.paths()).toContain("/files/a-2.0-py3-none-any.whl.metadata");
 });
 
 test("a file that does not match the index's hash is a failure, and is not kept", async () => {
-  const { index, vault, spec, troublesOf } = await setUp();
+  const { index, synced, spec, problemsOf } = await setUp();
   const { url } = await index.publish("a", "1.0", { listed: { hashes: { sha256: "0".repeat(64) } } });
-  expect(await troublesOf(spec("a"))).toEqual([expect.stringContaining(`failed ${url}`)]);
-  expect(vault.held(url)).toBeUndefined();
+  expect(await problemsOf(spec("a"))).toEqual([expect.stringContaining(`failed ${url}`)]);
+  expect(synced.stored(url)).toBeUndefined();
 });
 
-test("one name that no index has is a failure, and the rest of the install comes", async () => {
-  const { index, spec, troublesOf } = await setUp();
+test("one name that no index has is a failure, and the rest of the install is downloaded", async () => {
+  const { index, spec, problemsOf } = await setUp();
   await index.publish("a", "1.0");
-  const troubles = await troublesOf(spec("a", undefined, { alongside: ["tpyo"] }));
-  expect(troubles).toContainEqual(expect.stringMatching(/^failed pypi:a.*gave no file for tpyo/));
+  const problems = await problemsOf(spec("a", undefined, { alongside: ["tpyo"] }));
+  expect(problems).toContainEqual(expect.stringMatching(/^failed pypi:a.*listed no file for tpyo/));
   expect(index.downloaded()).toEqual(wheels("a-1.0"));
 });
 
-test("after a refresh, both forms show a file as yanked until the tree holds it with its dependencies", async () => {
-  const { index, vault, spec, troublesOf } = await setUp();
+test("after a refresh, both forms show a file as yanked until the tree has it with its dependencies", async () => {
+  const { index, synced, spec, problemsOf } = await setUp();
   await index.publish("a", "1.0");
-  await troublesOf(spec("a"));
+  await problemsOf(spec("a"));
   const { file } = await index.publish("a", "2.0", { requires: ["late"] });
   await index.publish("a", "3.0", { listed: { yanked: "broken" } });
-  await troublesOf(spec("a"));
-  const page = (accept) => vault.held(`${index.index}a/`, accept);
+  await problemsOf(spec("a"));
+  const page = (accept) => synced.stored(`${index.index}a/`, accept);
   const served = (accept) => resolver.index.without(page(accept), new Set(page(accept).withheld));
   const reason = "url-vault does not hold this file yet";
   expect(JSON.parse(served(JSON_INDEX)).files.map(({ yanked }) => yanked)).toEqual([undefined, reason, "broken"]);
@@ -108,12 +108,12 @@ test("after a refresh, both forms show a file as yanked until the tree holds it 
   ]);
 
   await index.publish("late", "1.0");
-  await troublesOf(spec("a"));
+  await problemsOf(spec("a"));
   expect(page(JSON_INDEX).withheld).toEqual(wheels("a-3.0"));
 });
 
 test("a URL in metadata reaches neither a file nor a private host that the operator has not named", async () => {
-  const { index, vault, spec } = await setUp();
+  const { index, synced, spec } = await setUp();
   const other = await startPypiRegistry();
   afterTest(other.close);
   const { url } = await other.publish("b", "1.0");
@@ -121,14 +121,14 @@ test("a URL in metadata reaches neither a file nor a private host that the opera
   await index.publish("b", "1.0", { listed: { url } });
   await index.publish("c", "1.0", { requires: [`d @ file://${tempDir()}/d-1.0-py3-none-any.whl`] });
   const settings = { allowHosts: [{ host: "127.0.0.1", port: Number(new URL(index.url).port) }] };
-  const { troubles } = await vault.sync({ listed: [spec("a"), spec("b"), spec("c")], settings });
+  const { problems } = await synced.sync({ listed: [spec("a"), spec("b"), spec("c")], settings });
   expect(other.heard()).toBe(0);
-  expect(troubles).toContainEqual(expect.stringMatching(/b-1\.0.*allow_hosts/));
-  expect(troubles).toContainEqual(expect.stringMatching(/^failed pypi:c.*neither http\(s\) nor git/));
+  expect(problems).toContainEqual(expect.stringMatching(/b-1\.0.*allow_hosts/));
+  expect(problems).toContainEqual(expect.stringMatching(/^failed pypi:c.*neither http\(s\) nor git/));
 });
 
-test("a git source brings its repository, its dependencies and what builds it", async () => {
-  const { index, vault, readLock, troublesOf } = await setUp();
+test("a git source downloads its repository, its dependencies and its build requirements", async () => {
+  const { index, synced, readLock, problemsOf } = await setUp();
   for (const name of ["builder", "last"]) await index.publish(name, "1.0");
   const repositories = tempDir();
   const pyproject = '[build-system]\nrequires = ["builder"]\n[project]\ndependencies = ["last"]\n';
@@ -136,7 +136,7 @@ test("a git source brings its repository, its dependencies and what builds it", 
   const origin = await startGitOrigin(repositories);
   afterTest(origin.close);
   const requests = await readLock("requirements.txt", `-e git+${origin.url}/tool.git@main#egg=tool\n`);
-  expect(await troublesOf(...requests)).toEqual([]);
+  expect(await problemsOf(...requests)).toEqual([]);
   expect(index.downloaded()).toEqual(wheels("builder-1.0", "last-1.0"));
-  expect(vault.tree.findMirror(new URL(`${origin.url}/tool.git`))).toMatch(/tool\.git$/);
+  expect(synced.tree.findMirror(new URL(`${origin.url}/tool.git`))).toMatch(/tool\.git$/);
 });

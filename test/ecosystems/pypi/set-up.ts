@@ -1,7 +1,7 @@
 import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { reader } from "../../../ecosystems/pypi/project.ts";
 import { afterTest } from "../../support/cleanup.ts";
-import { expandingVault } from "../../support/expand.ts";
+import { syncedTree } from "../../support/expand.ts";
 import { tempDir } from "../../support/temp.ts";
 import { startPypiRegistry } from "../../support/trips/pypi-registry.ts";
 
@@ -11,7 +11,7 @@ export async function setUp({ plain = false } = {}) {
   const index = await startPypiRegistry({ plain });
   afterTest(index.close);
   const registries = { ...DEFAULT_PACKAGE_OPTIONS.registries, pypi: index.index };
-  const vault = expandingVault();
+  const synced = syncedTree();
   const warnings: string[] = [];
   const project = (files = {}) => ({
     options: { ...DEFAULT_PACKAGE_OPTIONS, registries },
@@ -20,7 +20,7 @@ export async function setUp({ plain = false } = {}) {
   });
   return {
     index,
-    vault,
+    synced,
     warnings,
     project,
     spec: (name: string, version?: string, more = {}) => ({
@@ -30,7 +30,7 @@ export async function setUp({ plain = false } = {}) {
       registry: index.index,
       ...more,
     }),
-    troublesOf: async (...listed) => (await vault.sync({ listed })).troubles,
+    problemsOf: async (...listed) => (await synced.sync({ listed })).problems,
     readLock: (name: string, text: string, files = {}) => reader.readLock(name, text, project(files)),
   };
 }

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { expandingVault } from "../../support/expand.ts";
+import { syncedTree } from "../../support/expand.ts";
 import { type Routes, startOrigin } from "../../support/origin.ts";
 import { redirect } from "../../support/vault.ts";
 
@@ -10,15 +10,15 @@ const sri = (algorithm: string, text: string) => `${algorithm}-${hash(algorithm,
 async function setUp() {
   const routes: Routes = { "/a": "good", "/dir": redirect("/dir/"), "/dir/": "good" };
   const origin = await startOrigin(routes);
-  const vault = expandingVault();
+  const synced = syncedTree();
   const url = `${origin.url}/a`;
   /** What went wrong, and how many requests it took. */
   async function download(hashes: object, from = url) {
     const before = origin.requests.length;
-    const { troubles } = await vault.sync({ listed: [{ download: { url: from, ...hashes } }] });
-    return { trouble: troubles[0], requests: origin.requests.length - before };
+    const { problems } = await synced.sync({ listed: [{ download: { url: from, ...hashes } }] });
+    return { trouble: problems[0], requests: origin.requests.length - before };
   }
-  return { routes, origin, vault, url, download, text: () => readFileSync(vault.held(url).file, "utf8") };
+  return { routes, origin, synced, url, download, text: () => readFileSync(synced.stored(url).file, "utf8") };
 }
 
 test.each([
@@ -39,17 +39,17 @@ test.each([
   ["md5-AAAA", "not one of h1, sha1"],
   ["h1:AAAA", "integrity mismatch"],
 ])("a file that does not have %s is not stored", async (integrity, why) => {
-  const { download, vault } = await setUp();
+  const { download, synced } = await setUp();
   expect((await download({ integrity })).trouble).toContain(why);
-  expect(vault.paths()).toEqual([]);
+  expect(synced.paths()).toEqual([]);
 });
 
 test.each(["/a", "/dir"])("%s, which came without a hash, is checked on disk and needs no request", async (path) => {
-  const { download, vault, origin } = await setUp();
+  const { download, synced, origin } = await setUp();
   const [url, integrity] = [origin.url + path, sri("sha512", "good")];
   await download({}, url);
   expect(await download({ integrity }, url)).toEqual({ requests: 0 });
-  expect(vault.held(url).body.integrity).toBe(integrity);
+  expect(synced.stored(url).body.integrity).toBe(integrity);
 });
 
 test("a file that cannot change is asked for again only in a new type", async () => {
@@ -76,10 +76,10 @@ test.each([
   ["is gone", (file: string) => rmSync(file)],
   ["is cut", (file: string) => writeFileSync(file, "go")],
   ["has other bytes", (file: string) => writeFileSync(file, "evil")],
-])("a held file that %s is fetched again", async (_, spoil) => {
-  const { download, vault, url, text } = await setUp();
+])("a held file that %s is fetched again", async (_, damage) => {
+  const { download, synced, url, text } = await setUp();
   await download({ integrity: sri("sha256", "good") });
-  spoil(vault.held(url).file);
+  damage(synced.stored(url).file);
   expect(await download({ integrity: sri("sha512", "good") })).toEqual({ requests: 1 });
   expect(text()).toBe("good");
 });

@@ -10,7 +10,7 @@ import { storedLinks } from "../../../stages/git-mirror/stored-links.ts";
 import { mergeJobs } from "../../../stages/merge-rules.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { afterTest } from "../../support/cleanup.ts";
-import { expandingVault } from "../../support/expand.ts";
+import { syncedTree } from "../../support/expand.ts";
 import { git } from "../../support/git-origin.ts";
 import { filesHolding, gitVault } from "../../support/git-vault.ts";
 import { tempDir } from "../../support/temp.ts";
@@ -24,41 +24,41 @@ async function start(auth?: string) {
 
 async function setUp(auth?: string) {
   const server = await start(auth);
-  const vault = expandingVault();
+  const synced = syncedTree();
   const url = `${server.url}/app`;
   const written = auth ? url.replace("//", `//${auth}@`) : url;
   const sync = (commit?: string, settings = {}) =>
-    vault.sync({ listed: [{ repository: { url: written, commit } }], settings: { allowHosts: [], ...settings } });
-  const mirror = (name: string) => vault.tree.findMirror(new URL(`${server.url}/${name}`));
-  const typeIn = (name: string, id: string) => git(join(vault.root, mirror(name)), "cat-file", "-t", id);
-  return { server, vault, url, sync, mirror, typeIn };
+    synced.sync({ listed: [{ repository: { url: written, commit } }], settings: { allowHosts: [], ...settings } });
+  const mirror = (name: string) => synced.tree.findMirror(new URL(`${server.url}/${name}`));
+  const typeIn = (name: string, id: string) => git(join(synced.root, mirror(name)), "cat-file", "-t", id);
+  return { server, synced, url, sync, mirror, typeIn };
 }
 
 test("a pinned commit that no ref leads to is fetched with its submodule and objects, and outlives an update", async () => {
-  const { server, vault, url, sync, mirror, typeIn } = await setUp();
+  const { server, synced, url, sync, mirror, typeIn } = await setUp();
   const lib = server.publish("lib");
   server.publish("app");
   const contents = { submodules: { lib: { url: "../lib", commit: lib } }, large: { "a.bin": "pinned" } };
   const pinned = server.publishAside("app", contents);
   await sync();
   expect(mirror("lib")).toBeUndefined();
-  expect(await vault.isWhole({ repository: { url, commit: pinned } })).toBe(false);
+  expect(await synced.isComplete({ repository: { url, commit: pinned } })).toBe(false);
 
-  expect((await sync(pinned)).troubles).toEqual([]);
-  expect(await vault.isWhole({ repository: { url, commit: pinned } })).toBe(true);
+  expect((await sync(pinned)).problems).toEqual([]);
+  expect(await synced.isComplete({ repository: { url, commit: pinned } })).toBe(true);
   server.publish("app");
   await sync();
-  expect(git(join(vault.root, mirror("app")), "for-each-ref", "--contains", pinned)).toContain("refs/url-vault/kept/");
+  expect(git(join(synced.root, mirror("app")), "for-each-ref", "--contains", pinned)).toContain("refs/url-vault/kept/");
   expect(typeIn("lib", lib)).toBe("commit");
-  expect(filesHolding(join(vault.root, "http"), "pinned").filter((name) => name.includes("__lfs__"))).toHaveLength(1);
+  expect(filesHolding(join(synced.root, "http"), "pinned").filter((name) => name.includes("__lfs__"))).toHaveLength(1);
   const ofLockFile = new Map([[keyOf("git", new URL(url)), "lock:1"]]);
-  expect(wantedKeys(vault.tree, [], ofLockFile).size).toBe(3);
+  expect(wantedKeys(synced.tree, [], ofLockFile).size).toBe(3);
 });
 
 test("a pinned commit that the origin does not have is a failure that names it, and the refs are still updated", async () => {
   const { server, sync, typeIn } = await setUp();
   const tip = server.publish("app");
-  expect((await sync("1".repeat(40))).troubles[0]).toContain(`the origin has no commit ${"1".repeat(40)}`);
+  expect((await sync("1".repeat(40))).problems[0]).toContain(`the origin has no commit ${"1".repeat(40)}`);
   expect(typeIn("app", tip)).toBe("commit");
 });
 
@@ -69,8 +69,8 @@ test("a cycle of submodules ends, and when nothing has changed each costs one re
   const links = { up: { url: "../app", commit: aside }, lost: { url: "../app", commit: "2".repeat(40) } };
   const lib = server.publish("lib", { submodules: links, large: { "a.bin": "large" } });
   server.publish("app", { submodules: { lib: { url: "../lib", commit: lib } } });
-  const { troubles, results } = await sync(first);
-  expect(troubles).toEqual([]);
+  const { problems, results } = await sync(first);
+  expect(problems).toEqual([]);
   expect(results.map(({ detail }) => detail).join()).toContain(`no commit ${"2".repeat(40)}, which a parent names`);
   expect(typeIn("app", aside)).toBe("commit");
 
@@ -90,24 +90,24 @@ test("a submodule that only history has is mirrored, and is skipped if its origi
     submodules: { a: { url: "../lib", commit: lib }, b: { url: `${gone.url}/b`, commit: lib } },
   });
   server.publish("app", { submodules: {} });
-  const { troubles } = await sync(undefined, { allowHosts: [{ host: "127.0.0.1" }] });
-  expect(troubles).toEqual([expect.stringMatching(/^skipped .*\/b: .*default branch does not use/)]);
+  const { problems } = await sync(undefined, { allowHosts: [{ host: "127.0.0.1" }] });
+  expect(problems).toEqual([expect.stringMatching(/^skipped .*\/b: .*default branch does not use/)]);
   expect(mirror("lib")).toBeDefined();
 });
 
 test("an LFS object with other bytes than its name says is not stored", async () => {
-  const { server, vault, url, sync } = await setUp();
+  const { server, synced, url, sync } = await setUp();
   server.publish("app", { large: { "a.bin": "right", "b.bin": "lost" } });
   server.lfs.objects.set(oidOf("right"), "wrong");
   server.lfs.objects.delete(oidOf("lost"));
-  const { troubles, results } = await sync();
-  expect(troubles[0]).toContain("sha256 mismatch");
+  const { problems, results } = await sync();
+  expect(problems[0]).toContain("sha256 mismatch");
   expect(results.filter(({ status }) => status === "absent")).toHaveLength(1);
-  expect(vault.paths()).toEqual([]);
-  expect(storedLinks(vault.tree, new URL(url), {}, {}).isComplete).toBe(false);
+  expect(synced.paths()).toEqual([]);
+  expect(storedLinks(synced.tree, new URL(url), {}, {}).isComplete).toBe(false);
 
   const missed = lfsUrl(`${url}.git/info/lfs`, oidOf("right"), 5).href;
-  expect((await vault.sync({ misses: [missed] })).troubles[0]).toContain("sha256 mismatch");
+  expect((await synced.sync({ misses: [missed] })).problems[0]).toContain("sha256 mismatch");
 });
 
 test("a private address that .gitmodules, .lfsconfig or a batch response names is not contacted", async () => {
@@ -120,13 +120,13 @@ test("a private address that .gitmodules, .lfsconfig or a batch response names i
     large: { "b.bin": "served elsewhere" },
     submodules: { a: { url: `${other.url}/a`, commit: lib }, lib: { url: "../lib", commit: lib } },
   });
-  const { troubles } = await sync();
-  expect(troubles.filter((line) => /^skipped .*allow_hosts/.test(line))).toHaveLength(3);
+  const { problems } = await sync();
+  expect(problems.filter((line) => /^skipped .*allow_hosts/.test(line))).toHaveLength(3);
   expect(other.requests).toEqual([]);
 });
 
 test("a repository's password serves its own host's submodules and objects, and reaches no other host or file", async () => {
-  const { server, vault, sync, mirror } = await setUp("me:hunter2");
+  const { server, synced, sync, mirror } = await setUp("me:hunter2");
   const other = await start();
   const far = other.publish("far");
   const near = server.publish("near", { large: { "a.bin": "private" } });
@@ -134,16 +134,16 @@ test("a repository's password serves its own host's submodules and objects, and 
   server.lfs.storage = other.url;
   const submodules = { near: { url: "../near", commit: near }, far: { url: `${other.url}/far`, commit: far } };
   server.publish("app", { submodules });
-  const { troubles, results } = await sync(undefined, { allowHosts: [{ host: "127.0.0.1" }] });
-  expect(troubles).toEqual([]);
-  expect([mirror("near"), ...vault.paths()]).toEqual([expect.any(String), expect.stringContaining(oidOf("private"))]);
+  const { problems, results } = await sync(undefined, { allowHosts: [{ host: "127.0.0.1" }] });
+  expect(problems).toEqual([]);
+  expect([mirror("near"), ...synced.paths()]).toEqual([expect.any(String), expect.stringContaining(oidOf("private"))]);
   expect(other.requests.filter(({ headers }) => headers.authorization)).toEqual([]);
-  expect([...filesHolding(vault.root, "hunter2"), ...filesHolding(vault.root, "s3cret")]).toEqual([]);
+  expect([...filesHolding(synced.root, "hunter2"), ...filesHolding(synced.root, "s3cret")]).toEqual([]);
   expect(JSON.stringify(results)).not.toMatch(/hunter2|s3cret/);
 });
 
 test("a submodule's ssh URL is fetched over https, unless the operator has listed it", () => {
-  const { tree } = expandingVault();
+  const { tree } = syncedTree();
   const asker = { askedBy: "", sources: [], trusted: true };
   const parent = mirrorJob(parseUrl("git", "git@git.example:org/app.git"), asker, []);
   const submodule = { url: "git@git.example:org/lib.git", commits: [] };

@@ -83,9 +83,9 @@ export const FETCH_CASES: Cases = {
   "a wheel's members": () => pypi("a-1-py3-none-any.whl", zipClaiming({ members: 2e6 }), "1,000,000 members"),
   "a wheel's metadata": () =>
     pypi("a-1-py3-none-any.whl", zipClaiming({ name: "a-1.dist-info/METADATA", size: 17 * MiB }), "over 16.0 MiB"),
-  "a tarball, unpacked": () => pypi("a-1.tar.gz", tarBomb("a-1/zeros", 5000), "expands over 200 times"),
+  "a tarball, unpacked": () => pypi("a-1.tar.gz", tarBomb("a-1/zeros", 5000), "more than 200 times its size"),
   "a Packages file": (origin) => deb(origin, ".gz", gzipBomb("", `${"a".repeat(4094)}\n\n`, 600), "over 512.0 MiB"),
-  "a Packages entry": (origin) => deb(origin, ".gz", gzipBomb("", "a", 600), "an entry has over 4.0 MiB"),
+  "a Packages entry": (origin) => deb(origin, ".gz", gzipBomb("", "a", 600), "a stanza is larger than 4.0 MiB"),
   "Packages entries": (origin) => {
     const stanzas = repeated(1_000_001, (at) => `Package: a${at}\nVersion: 1\nArchitecture: all\nFilename: a\n\n`);
     return deb(origin, "", Buffer.from(stanzas), "more than 1,000,000 entries");

@@ -7,17 +7,17 @@ import { indexFormat as crateIndex } from "../../../ecosystems/crate/index-file.
 import { dependenciesOf } from "../../../ecosystems/crate/manifest.ts";
 import { parseRequirement as parseCargoRequirement } from "../../../ecosystems/crate/requirement.ts";
 import { readPackageIndex } from "../../../ecosystems/deb/package-index.ts";
-import { isMetBy, parseRelations } from "../../../ecosystems/deb/relation.ts";
+import { isSatisfiedBy, parseRelations } from "../../../ecosystems/deb/relation.ts";
 import { parseRelease } from "../../../ecosystems/deb/release.ts";
 import { DEFAULT_PACKAGE_OPTIONS as options } from "../../../ecosystems/defaults.ts";
-import { lookupOf } from "../../../ecosystems/go/checksum-database.ts";
+import { parseLookup } from "../../../ecosystems/go/checksum-database.ts";
 import { parseGoMod } from "../../../ecosystems/go/parse-go-mod.ts";
 import { taggedVersions } from "../../../ecosystems/go/version-list.ts";
 import { packumentFormat } from "../../../ecosystems/npm/packument.ts";
 import { parseNpmSpecifier } from "../../../ecosystems/npm/parse-spec.ts";
 import { parseSpec } from "../../../ecosystems/parse-spec.ts";
 import { parseFileName } from "../../../ecosystems/pypi/file-name.ts";
-import { mayHold, parseMarker } from "../../../ecosystems/pypi/marker.ts";
+import { mayApply, parseMarker } from "../../../ecosystems/pypi/marker.ts";
 import { parseMetadata } from "../../../ecosystems/pypi/metadata.ts";
 import { poetryRequirements } from "../../../ecosystems/pypi/poetry-requirement.ts";
 import { parseRequirement } from "../../../ecosystems/pypi/requirement.ts";
@@ -141,7 +141,7 @@ export const PACKAGE_TARGETS: Targets = {
     `a @ git+${GIT}@b ; extra == "c"`,
   ),
   "PEP 508 markers": target(
-    (text) => mayHold(parseMarker(text), PYTHON, ["a"]),
+    (text) => mayApply(parseMarker(text), PYTHON, ["a"]),
     `(python_version >= "3.8" or 'a' not in os.name) and extra == "a"`,
   ),
   "Poetry's requirements": target(
@@ -164,7 +164,7 @@ export const PACKAGE_TARGETS: Targets = {
   ),
   "Go's version lists": target((text) => taggedVersions(stored(text)), "v1.0.0\nv2.0.0-a.1+incompatible\n"),
   "Go's checksum lookups": target(
-    (text) => lookupOf(stored(text)),
+    (text) => parseLookup(stored(text)),
     `1\na.test/b v1.0.0 ${H1}\na.test/b v1.0.0/go.mod ${H1}\n\ngo.sum database tree\n2\n${H1.slice(3)}\n\n`,
   ),
   "Debian's Release": target(
@@ -181,7 +181,7 @@ export const PACKAGE_TARGETS: Targets = {
     (text) =>
       parseRelations(text)
         .flat()
-        .map((one) => isMetBy(one, "1:2.0~a-1")),
+        .map((one) => isSatisfiedBy(one, "1:2.0~a-1")),
     "a:any (>= 1:2.0~b-1) | b, c",
   ),
 };
