@@ -8,8 +8,8 @@ import { configuredRegistry } from "../shared/options.ts";
 import type { Project } from "../shared/project.ts";
 import { foldersUpFrom } from "../shared/project-file.ts";
 import { parseToml, readToml } from "../shared/toml.ts";
-import type { CargoCommand } from "./command-line.ts";
 import { CRATES_IO_INDEX } from "./default-registry.ts";
+import type { CargoCommand } from "./parse-command.ts";
 import { CRATES_IO, sparseRegistry } from "./registry.ts";
 
 export const CRATES_IO_NAME = "crates-io";

@@ -3,7 +3,7 @@ import { isGzip } from "../../core/is-gzip.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
-import { olderReleaseLines } from "./choose.ts";
+import { olderReleaseLines } from "./choose-releases.ts";
 import { ALL_FEATURES, withFeatures } from "./crate-name.ts";
 import { readReleases } from "./index-file.ts";
 import { dependOnPackagedLock } from "./packaged-lock.ts";

@@ -5,11 +5,11 @@ import type { LocatedRequest, Project, ProjectReader } from "../shared/project.t
 import { foldersUpFrom, readIfExists } from "../shared/project-file.ts";
 import type { Request } from "../shared/request.ts";
 import { CargoConfig, CRATES_IO_NAME } from "./cargo-config.ts";
-import { type CargoCommand, parseCargoCommand } from "./command-line.ts";
 import { withFeatures } from "./crate-name.ts";
 import { formatGitSource, parseGitSource, repositoryOf } from "./git-source.ts";
 import { type LockedPackage, lockedSpec, parseLockFile } from "./lock-file.ts";
 import { type DeclaredDependency, MANIFEST } from "./manifest.ts";
+import { type CargoCommand, parseCargoCommand } from "./parse-command.ts";
 import { CRATES_IO } from "./registry.ts";
 import { parseRequirement } from "./requirement.ts";
 import { readWorkspace } from "./workspace.ts";

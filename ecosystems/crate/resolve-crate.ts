@@ -3,7 +3,7 @@ import { quote } from "../../core/input-file.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { Download, PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
-import { chooseReleases } from "./choose.ts";
+import { chooseReleases } from "./choose-releases.ts";
 import { ALL_FEATURES, splitFeatures, withFeatures } from "./crate-name.ts";
 import { activeDependencies } from "./features.ts";
 import { parseGitSource } from "./git-source.ts";

@@ -1,5 +1,5 @@
 import type { Download } from "../shared/request.ts";
-import { type AptCache, downloadOf, familyOf, type Machine, type PackageVersion } from "./catalog.ts";
+import { type AptCache, downloadOf, familyOf, type Machine, type PackageVersion } from "./apt-cache.ts";
 import { describeRelation, parseRelations } from "./relation.ts";
 
 export interface Closure {

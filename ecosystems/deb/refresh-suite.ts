@@ -4,9 +4,9 @@ import type { Body } from "../../vault/record.ts";
 import { ANY_TYPE, acceptsOf, storedAccepts } from "../../vault/representation.ts";
 import { isStaged } from "../../vault/state.ts";
 import { type DraftContent, type IndexSetContext, IndexSetError, type RefreshedSet } from "../shared/index-set.ts";
-import { findUpdates } from "./carry-over.ts";
-import { defaultIndexStems, fetchIndexes, type IndexSelection } from "./fetch-members.ts";
+import { defaultIndexStems, fetchIndexes, type IndexSelection } from "./fetch-indexes.ts";
 import { fetchRelease } from "./fetch-release.ts";
+import { findUpdates } from "./find-updates.ts";
 import { architecturesOf, hashPathsOf, isEnabled, type Release, stemOf } from "./release.ts";
 import { folderOf, type Suite, storedSuite } from "./suite.ts";
 

@@ -3,7 +3,7 @@ import { keyOf } from "../../vault/layout.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { PackageSpec } from "../shared/request.ts";
 import type { ResolveContext, ResolvedPackage, Resolver } from "../shared/resolver.ts";
-import { AptCache, downloadOf, familyOf, type Machine, type PackageVersion } from "./catalog.ts";
+import { AptCache, downloadOf, familyOf, type Machine, type PackageVersion } from "./apt-cache.ts";
 import { closureOf, machinesFor, machinesRunning } from "./closure.ts";
 import { describeRelation, relationOfSpec } from "./relation.ts";
 import { architecturesOf, hashPathsOf, RELEASE_NAMES, SIGNATURE_NAME } from "./release.ts";

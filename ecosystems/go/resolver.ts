@@ -3,10 +3,10 @@ import type { PackageSpec } from "../shared/request.ts";
 import type { ResolveContext, ResolvedPackage, Resolver } from "../shared/resolver.ts";
 import { databasesFor, lookUp } from "./checksum-database.ts";
 import { identifyMiss } from "./identify-miss.ts";
-import { readImports } from "./imports-of.ts";
 import { idOf, isModulePath, isVersion, type Module, moduleFile, prefixesOf } from "./module.ts";
 import { loadModuleGraph } from "./module-graph.ts";
 import { readGoMod } from "./parse-go-mod.ts";
+import { readImports } from "./read-imports.ts";
 import { listOf, probeFor, resolveQuery } from "./resolve-query.ts";
 import { versionList } from "./version-list.ts";
 

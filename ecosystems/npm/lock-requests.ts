@@ -5,7 +5,7 @@ import type { LocatedRequest, Project } from "../shared/project.ts";
 import type { Request } from "../shared/request.ts";
 import { runsOn } from "./manifest.ts";
 import { describeInvalidSpec, specFor } from "./npm-spec.ts";
-import { isGitArchive, parseNpmSpecifier } from "./parse-spec.ts";
+import { isGitArchive, parseNpmSpecifier } from "./parse-specifier.ts";
 import { defaultTarballUrl, onRegistry, parseTarballUrl, type Registries, registryFor } from "./registry-urls.ts";
 
 /** One package of a lock file, whichever client wrote it. */

@@ -1,7 +1,7 @@
 import { quote } from "../../core/input-file.ts";
 import { specWithoutCredentials, withoutCredentials } from "../../core/url-credentials.ts";
 import type { PackageSpec } from "../shared/request.ts";
-import { parseNpmSpecifier } from "./parse-spec.ts";
+import { parseNpmSpecifier } from "./parse-specifier.ts";
 import { type Registries, registryFor } from "./registry-urls.ts";
 
 /** The `detail` of an npm spec. */

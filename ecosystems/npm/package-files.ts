@@ -11,7 +11,7 @@ import { GitExit } from "../../git/run-git.ts";
 import { readMirror } from "../shared/read-mirror.ts";
 import { readTar } from "../shared/read-tar.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
-import type { GitSpecifier } from "./parse-spec.ts";
+import type { GitSpecifier } from "./parse-specifier.ts";
 
 const NAMES = ["package.json", "npm-shrinkwrap.json", "package-lock.json"];
 const MAX_FILE_BYTES = 32 * 1024 * 1024;

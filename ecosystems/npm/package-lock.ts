@@ -6,7 +6,7 @@ import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";
 import type { LockedPackage } from "./lock-requests.ts";
-import { splitDescriptor } from "./parse-spec.ts";
+import { splitDescriptor } from "./parse-specifier.ts";
 
 const HINT = "Regenerate it with npm install --package-lock-only.";
 const FOLDER = "node_modules/";

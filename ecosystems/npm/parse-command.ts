@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { splitDescriptor } from "./parse-spec.ts";
+import { splitDescriptor } from "./parse-specifier.ts";
 import type { Setting } from "./read-registries.ts";
 import { isPackageName } from "./registry-urls.ts";
 

@@ -4,7 +4,7 @@ import { numberOf, type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";
 import type { LockedPackage } from "./lock-requests.ts";
-import { splitDescriptor } from "./parse-spec.ts";
+import { splitDescriptor } from "./parse-specifier.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
 const HINT = "Regenerate it with pnpm install --lockfile-only.";

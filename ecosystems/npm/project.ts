@@ -9,7 +9,7 @@ import { type LockedPackage, lockRequests } from "./lock-requests.ts";
 import { describeInvalidSpec, specFor } from "./npm-spec.ts";
 import { readPackageLock } from "./package-lock.ts";
 import { parseCommand } from "./parse-command.ts";
-import { parseNpmSpecifier } from "./parse-spec.ts";
+import { parseNpmSpecifier } from "./parse-specifier.ts";
 import { readPnpmLock } from "./pnpm-lock.ts";
 import { type Client, readRegistries } from "./read-registries.ts";
 import { readWorkspace } from "./read-workspace.ts";

@@ -6,7 +6,7 @@ import { type Table, tableOf } from "../shared/fields.ts";
 import type { Project } from "../shared/project.ts";
 import { readOrWarn } from "../shared/project-file.ts";
 import { dependenciesOf, oneOrMore, parseFields, textPairs } from "./manifest.ts";
-import { splitDescriptor } from "./parse-spec.ts";
+import { splitDescriptor } from "./parse-specifier.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
 export interface Workspace {

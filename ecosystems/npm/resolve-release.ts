@@ -3,7 +3,7 @@ import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { Download, PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
-import { followLock, followManifest } from "./follow.ts";
+import { followLock, followManifest } from "./follow-dependencies.ts";
 import { integrityOf } from "./integrity.ts";
 import { runsOn } from "./manifest.ts";
 import { detailOf, npmSpec } from "./npm-spec.ts";

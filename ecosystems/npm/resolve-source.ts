@@ -4,11 +4,11 @@ import { isObjectId } from "../../git/refs.ts";
 import { tableOf } from "../shared/fields.ts";
 import type { PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
-import { followLock, followManifest } from "./follow.ts";
+import { followLock, followManifest } from "./follow-dependencies.ts";
 import { parseFields } from "./manifest.ts";
 import { detailOf } from "./npm-spec.ts";
 import { filesInMirror, filesInTarball, type PackageFiles } from "./package-files.ts";
-import { type GitSpecifier, isGitArchive } from "./parse-spec.ts";
+import { type GitSpecifier, isGitArchive } from "./parse-specifier.ts";
 
 /** With one of these scripts, npm runs a full install in the checkout before it packs it. */
 const BUILD_SCRIPTS = ["prepare", "prepack", "build", "preinstall", "install", "postinstall"];

@@ -2,7 +2,7 @@ import { quote } from "../../core/input-file.ts";
 import type { Resolver } from "../shared/resolver.ts";
 import { identifyMiss } from "./identify-miss.ts";
 import { packumentFormat } from "./packument.ts";
-import { parseNpmSpecifier } from "./parse-spec.ts";
+import { parseNpmSpecifier } from "./parse-specifier.ts";
 import { isPackageName } from "./registry-urls.ts";
 import { resolveRelease } from "./resolve-release.ts";
 import { resolveRepository, resolveTarball } from "./resolve-source.ts";

@@ -4,7 +4,7 @@ import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";
 import type { LockedPackage } from "./lock-requests.ts";
-import { parseNpmSpecifier, splitDescriptor } from "./parse-spec.ts";
+import { parseNpmSpecifier, splitDescriptor } from "./parse-specifier.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
 const HINT = "Regenerate it with yarn install.";

@@ -1,5 +1,5 @@
 import type { ProjectReader } from "../shared/project.ts";
-import { InstallBuilder } from "./order.ts";
+import { InstallBuilder } from "./install-builder.ts";
 import { readPoetryLock } from "./poetry-lock.ts";
 import { PYLOCK_NAME, readPylock } from "./pylock.ts";
 import { readCommand } from "./read-command.ts";

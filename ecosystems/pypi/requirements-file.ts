@@ -8,7 +8,7 @@ import { TextError } from "../../core/text.ts";
 import { specWithoutCredentials } from "../../core/url-credentials.ts";
 import { readIfExists } from "../shared/project-file.ts";
 import { parseArguments } from "./arguments.ts";
-import type { InputLocation, InstallBuilder } from "./order.ts";
+import type { InputLocation, InstallBuilder } from "./install-builder.ts";
 
 interface ReadState {
   /** Absent for the top-level file, whose name the caller reports. */

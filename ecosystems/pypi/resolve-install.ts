@@ -1,10 +1,10 @@
 import type { PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
-import { PackageFinder } from "./catalogue.ts";
 import { installOf, newInstall, specOf } from "./install.ts";
+import { PackageFinder } from "./package-finder.ts";
 import type { Release } from "./releases.ts";
 import { formatRequirement } from "./requirement.ts";
-import { describeNoMatch, type Resolution, readAhead, resolveTarget, rootsOf } from "./resolve.ts";
+import { describeNoMatch, type Resolution, readAhead, resolveTarget, rootsOf } from "./resolve-target.ts";
 import { type Target, targetsOf } from "./target.ts";
 
 /**

@@ -11,9 +11,9 @@ import { readTar } from "../../ecosystems/shared/read-tar.ts";
 import { readZip } from "../../ecosystems/shared/read-zip.ts";
 import { parseToml, readToml } from "../../ecosystems/shared/toml.ts";
 import { gzipBomb, includeChain, MiB, tarBomb, xzWithDictionary, zipClaiming } from "../support/bombs.ts";
-import { syncedTree } from "../support/expand.ts";
 import { startOrigin } from "../support/origin.ts";
 import { needs } from "../support/programs.ts";
+import { syncedTree } from "../support/synced-tree.ts";
 import { tempDir } from "../support/temp.ts";
 
 const fileOf = (content: string | Buffer) => join(tempDir({ file: content }), "file");

@@ -2,8 +2,8 @@
 import { hash } from "node:crypto";
 import { EventEmitter, once } from "node:events";
 import { expect, test } from "vitest";
-import { syncedTree } from "../support/expand.ts";
 import { type Routes, startOrigin } from "../support/origin.ts";
+import { syncedTree } from "../support/synced-tree.ts";
 
 async function startRegistry() {
   const routes: Routes = {};

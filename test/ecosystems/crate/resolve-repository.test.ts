@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { afterTest } from "../../support/cleanup.ts";
-import { syncedTree } from "../../support/expand.ts";
 import { commit, git, makeRepository, startGitOrigin } from "../../support/git-origin.ts";
+import { syncedTree } from "../../support/synced-tree.ts";
 import { tempDir } from "../../support/temp.ts";
 import { startCrateRegistry } from "../../support/trips/crate-registry.ts";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { resolver } from "../../../ecosystems/crate/resolver.ts";
 import { afterTest } from "../../support/cleanup.ts";
-import { syncedTree } from "../../support/expand.ts";
 import { needs } from "../../support/programs.ts";
+import { syncedTree } from "../../support/synced-tree.ts";
 import { tempDir } from "../../support/temp.ts";
 import { cargoProject, publishChain, runOnline } from "../../support/trips/crate.ts";
 import { startCrateRegistry } from "../../support/trips/crate-registry.ts";

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { expect, test } from "vitest";
-import { debTree } from "../../support/deb-vault.ts";
+import { debTree } from "../../support/deb-tree.ts";
 
 const INDEX = "main/binary-amd64/Packages.gz";
 const FOLDER = "/debian/dists/stable/";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { checkStored } from "../../../resolve/check-stored.ts";
 import { afterTest } from "../../support/cleanup.ts";
-import { debTree } from "../../support/deb-vault.ts";
+import { debTree } from "../../support/deb-tree.ts";
 import { CHAIN } from "../../support/trips/deb.ts";
 import type { Packages } from "../../support/trips/deb-repository.ts";
 import { startStaticRegistry } from "../../support/trips/static-registry.ts";

@@ -1,8 +1,8 @@
 import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { reader } from "../../../ecosystems/go/project.ts";
 import { afterTest } from "../../support/cleanup.ts";
-import { syncedTree } from "../../support/expand.ts";
 import { needs } from "../../support/programs.ts";
+import { syncedTree } from "../../support/synced-tree.ts";
 import { tempDir } from "../../support/temp.ts";
 import { goProject, runOnline } from "../../support/trips/go.ts";
 import { startGoProxy } from "../../support/trips/go-proxy.ts";

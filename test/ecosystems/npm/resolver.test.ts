@@ -5,7 +5,7 @@ import { commit, git, makeRepository, startGitOrigin } from "../../support/git-o
 import { startOrigin } from "../../support/origin.ts";
 import { tempDir } from "../../support/temp.ts";
 import { pack, release } from "../../support/trips/npm-registry.ts";
-import { setUp, startRegistry } from "./registry.ts";
+import { setUp, startRegistry } from "./set-up.ts";
 
 const needing = (dependencies: object) => ({ dependencies });
 

@@ -1,7 +1,7 @@
 import { DEFAULT_PACKAGE_OPTIONS } from "../../../ecosystems/defaults.ts";
 import { reader } from "../../../ecosystems/pypi/project.ts";
 import { afterTest } from "../../support/cleanup.ts";
-import { syncedTree } from "../../support/expand.ts";
+import { syncedTree } from "../../support/synced-tree.ts";
 import { tempDir } from "../../support/temp.ts";
 import { startPypiRegistry } from "../../support/trips/pypi-registry.ts";
 

@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { syncedTree } from "../../support/expand.ts";
 import { type Routes, startOrigin } from "../../support/origin.ts";
+import { syncedTree } from "../../support/synced-tree.ts";
 import { redirect } from "../../support/vault.ts";
 
 const sri = (algorithm: string, text: string) => `${algorithm}-${hash(algorithm, text, "base64")}`;

@@ -10,9 +10,9 @@ import { storedLinks } from "../../../stages/git-mirror/stored-links.ts";
 import { mergeJobs } from "../../../stages/merge-rules.ts";
 import { keyOf } from "../../../vault/layout.ts";
 import { afterTest } from "../../support/cleanup.ts";
-import { syncedTree } from "../../support/expand.ts";
 import { git } from "../../support/git-origin.ts";
 import { filesHolding, gitVault } from "../../support/git-vault.ts";
+import { syncedTree } from "../../support/synced-tree.ts";
 import { tempDir } from "../../support/temp.ts";
 import { oidOf, startGitServer } from "../../support/trips/git-server.ts";
 

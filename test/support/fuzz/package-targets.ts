@@ -14,7 +14,7 @@ import { parseLookup } from "../../../ecosystems/go/checksum-database.ts";
 import { parseGoMod } from "../../../ecosystems/go/parse-go-mod.ts";
 import { taggedVersions } from "../../../ecosystems/go/version-list.ts";
 import { packumentFormat } from "../../../ecosystems/npm/packument.ts";
-import { parseNpmSpecifier } from "../../../ecosystems/npm/parse-spec.ts";
+import { parseNpmSpecifier } from "../../../ecosystems/npm/parse-specifier.ts";
 import { parseSpec } from "../../../ecosystems/parse-spec.ts";
 import { parseFileName } from "../../../ecosystems/pypi/file-name.ts";
 import { mayApply, parseMarker } from "../../../ecosystems/pypi/marker.ts";

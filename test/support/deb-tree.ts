@@ -1,5 +1,5 @@
 import { afterTest } from "./cleanup.ts";
-import { syncedTree } from "./expand.ts";
+import { syncedTree } from "./synced-tree.ts";
 import { startDebRepository } from "./trips/deb-repository.ts";
 
 /** An apt repository, and a tree that syncs in this thread. */

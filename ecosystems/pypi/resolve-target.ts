@@ -1,8 +1,9 @@
 // pip installs one version of each project, which must satisfy every requirement on it, and backtracks to older
 // versions until that works. It stops at the first failed request, so the tree also needs every file that pip reads on
 // the way.
-import type { PackageFinder } from "./catalogue.ts";
+
 import { mayApply } from "./marker.ts";
+import type { PackageFinder } from "./package-finder.ts";
 import { allowsPython, type Release } from "./releases.ts";
 import { formatRequirement, type Requirement } from "./requirement.ts";
 import { isPinned } from "./specifier.ts";

@@ -5,7 +5,7 @@ import { readLockFiles } from "../../../pipeline/input/read-lock-files.ts";
 import { commit, makeRepository, startGitOrigin } from "../../support/git-origin.ts";
 import { filesHolding } from "../../support/git-vault.ts";
 import { tempDir } from "../../support/temp.ts";
-import { setUp } from "./registry.ts";
+import { setUp } from "./set-up.ts";
 
 async function setUpLock() {
   const all = await setUp();

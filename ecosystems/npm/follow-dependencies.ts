@@ -8,7 +8,7 @@ import { lockRequests } from "./lock-requests.ts";
 import { dependenciesOf, impliedDependencies } from "./manifest.ts";
 import { describeInvalidSpec, detailOf, specFor } from "./npm-spec.ts";
 import { readPackageLock } from "./package-lock.ts";
-import { parseNpmSpecifier } from "./parse-spec.ts";
+import { parseNpmSpecifier } from "./parse-specifier.ts";
 import { packumentUrl, type Registries, registryFor, scopeOf } from "./registry-urls.ts";
 
 export function followManifest(

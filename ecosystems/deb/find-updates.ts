@@ -6,7 +6,7 @@ import { IndexSetError } from "../shared/index-set.ts";
 import type { PackageOptions } from "../shared/options.ts";
 import type { Download } from "../shared/request.ts";
 import { StoredFile } from "../shared/stored-file.ts";
-import { AptCache, downloadOf, type Machine, type PackageVersion } from "./catalog.ts";
+import { AptCache, downloadOf, type Machine, type PackageVersion } from "./apt-cache.ts";
 import { type Closure, closureOf, machinesFor } from "./closure.ts";
 import { architecturesOf } from "./release.ts";
 import { type Suite, storedSuites } from "./suite.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readImports } from "../../../ecosystems/go/imports-of.ts";
+import { readImports } from "../../../ecosystems/go/read-imports.ts";
 import { tempDir } from "../../support/temp.ts";
 import { zipOf } from "../../support/trips/go-proxy.ts";
 

@@ -1,7 +1,7 @@
 // A registry whose responses a test can change, and a tree that syncs from it.
 import { PACKAGE_KINDS } from "../../../ecosystems/all.ts";
-import { syncedTree } from "../../support/expand.ts";
 import { type Routes, startOrigin } from "../../support/origin.ts";
+import { syncedTree } from "../../support/synced-tree.ts";
 import { distOf, pack, release } from "../../support/trips/npm-registry.ts";
 
 export async function startRegistry(base = "/") {
