@@ -133,7 +133,7 @@ test("a slow download does not hold up the packages that do not need it", async 
     chainEnd.emit("asked");
     return bodies[last];
   };
-  const vault = expandingVault();
-  expect((await vault.sync({ listed: [spec("slow"), spec("p0")] })).troubles).toEqual([]);
-  expect(tarballs(vault)).toHaveLength(5);
+  const synced = syncedTree();
+  expect((await synced.sync({ listed: [spec("slow"), spec("p0")] })).problems).toEqual([]);
+  expect(tarballs(synced)).toHaveLength(5);
 });

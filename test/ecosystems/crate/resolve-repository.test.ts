@@ -67,7 +67,7 @@ test("a wrong branch, a wrong name and a repository that is not on the web each 
   commit(repository("tool"), { "Cargo.toml": manifest("tool", `[dependencies]\nlocal.git = "file://${local}"`) });
   expect(await problemsOf(spec("tool[]", "tool?branch=gone"), spec("none[]", "tool"), spec("tool[]", "tool"))).toEqual([
     expect.stringContaining('has no "refs/heads/gone"'),
-    expect.stringContaining("has no Cargo.toml of that crate"),
+    expect.stringContaining("has no Cargo.toml for that crate"),
     expect.stringMatching(/^skipped crate:local.*(is not a URL|scheme file)/),
   ]);
 });
