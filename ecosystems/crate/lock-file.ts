@@ -2,7 +2,7 @@ import { quote } from "../../core/input-file.ts";
 import { START, TextError } from "../../core/text.ts";
 import { listOf, numberOf, tableOf, textOf } from "../shared/fields.ts";
 import type { PackageSpec } from "../shared/request.ts";
-import { parseToml } from "../shared/toml.ts";
+import { parseToml, tableLines } from "../shared/toml.ts";
 
 const LAST_FORMAT = 4;
 
@@ -28,7 +28,7 @@ export function parseLockFile(text: string): LockedPackage[] {
   if (!Array.isArray(lock.package) && lock.root === undefined) {
     throw new TextError(START, "this Cargo.lock has no [[package]]", "Regenerate it with cargo generate-lockfile.");
   }
-  const lines = text.split("\n").flatMap((line, at) => (line.trim().startsWith("[[package]]") ? [at + 1] : []));
+  const lines = tableLines(text, "package");
   return listOf(lock.package).flatMap((item, at) => {
     const fields = tableOf(item);
     const [name, version, source] = [fields.name, fields.version, fields.source].map(textOf);

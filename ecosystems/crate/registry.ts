@@ -1,5 +1,6 @@
 // The URLs of a sparse registry: "Registry Index" in the Cargo Book.
 
+import { baseUrlOf } from "../shared/base-url.ts";
 import { jsonTable, textOf } from "../shared/fields.ts";
 import type { Download } from "../shared/request.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
@@ -32,7 +33,7 @@ export function parseIndexUrl({ href }: URL): { registry: string; name: string }
 /** The base URL of `sparse+URL`. Undefined for an index in git. */
 export function sparseRegistry(index: string): string | undefined {
   const url = /^sparse\+https?:\/\//.test(index) ? URL.parse(index.slice("sparse+".length)) : null;
-  return url ? `${url.origin}${url.pathname.replace(/\/?$/, "/")}` : undefined;
+  return url ? baseUrlOf(url) : undefined;
 }
 
 /** The `dl` of a config.json. Undefined if it is some other file of that name. */

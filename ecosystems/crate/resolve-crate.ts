@@ -1,5 +1,6 @@
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
+import { integrityFromHex } from "../shared/integrity.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { Download, PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
@@ -90,7 +91,7 @@ function readCrate(
     releases,
     archiveOf: (release) => ({
       url: downloadUrl(template, release),
-      integrity: `sha256-${Buffer.from(release.checksum, "hex").toString("base64")}`,
+      integrity: integrityFromHex("sha256", release.checksum),
       immutable: true,
     }),
   };

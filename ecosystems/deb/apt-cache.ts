@@ -1,3 +1,4 @@
+import { integrityFromHex } from "../shared/integrity.ts";
 import type { Download } from "../shared/request.ts";
 import { compareVersions } from "./compare-versions.ts";
 import { type PackageIndex, READABLE_COMPRESSIONS, readPackageIndex, type Stanza } from "./package-index.ts";
@@ -134,7 +135,7 @@ export function familyOf({ url, release }: Suite): string {
 }
 
 export function downloadOf({ suite, stanza: { filename, sha256 = "", size } }: PackageVersion): Download {
-  const integrity = /^[\da-f]{64}$/i.test(sha256) && `sha256-${Buffer.from(sha256, "hex").toString("base64")}`;
+  const integrity = /^[\da-f]{64}$/i.test(sha256) && integrityFromHex("sha256", sha256);
   return {
     url: fileUrlOf(suite, filename),
     integrity: integrity || undefined,

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { hashFile } from "../../vault/hash-file.ts";
 import type { Body } from "../../vault/record.ts";
 import { type Draft, IndexSetError } from "../shared/index-set.ts";
+import { integrityFromHex } from "../shared/integrity.ts";
 import { READABLE_COMPRESSIONS } from "./package-index.ts";
 import { COMPRESSIONS, hashPathsOf, isEnabled, type ListedFile, type Release, stemOf } from "./release.ts";
 
@@ -62,7 +63,7 @@ async function fetchIndex(
     sha256 ? body.sha256 === sha256 : hashFile(draft.fileOf(body), createHash("sha512")).digest("hex") === sha512;
   const stored = draft.peek(folder + path);
   if (stored && isListed(stored)) return stored;
-  const hash = sha256 ? { sha256 } : { integrity: `sha512-${Buffer.from(sha512, "hex").toString("base64")}` };
+  const hash = sha256 ? { sha256 } : { integrity: integrityFromHex("sha512", sha512) };
   // A by-hash URL gives the right bytes even while the origin is being updated.
   const names = [...(isEnabled(release, "acquire-by-hash") ? hashPathsOf(release, path).slice(0, 1) : []), path];
   for (const name of names) {

@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { readInputText } from "../../core/input-file.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { Project, ProjectReader } from "../shared/project.ts";
+import { foldersUpFrom } from "../shared/project-file.ts";
 import type { PackageSpec, Request } from "../shared/request.ts";
 import { isDatabaseName, lookupUrl, PUBLIC_DATABASE } from "./checksum-database.ts";
 import { type GoSettings, readGoSettings } from "./go-settings.ts";
@@ -113,8 +114,9 @@ function databaseRequests(
 }
 
 function findUp(folder: string, name: string): string | undefined {
-  if (existsSync(join(folder, name))) return join(folder, name);
-  return dirname(folder) === folder ? undefined : findUp(dirname(folder), name);
+  return foldersUpFrom(folder)
+    .map((parent) => join(parent, name))
+    .find((file) => existsSync(file));
 }
 
 function readOrEmpty(file: string): string {

@@ -1,7 +1,7 @@
 // A module's `@v/list`, and the `.info` and `@latest` documents.
 
 import semver from "semver";
-import { parseJsonWithLimits } from "../../core/json-limits.ts";
+import { parseJsonObject } from "../shared/fields.ts";
 import type { IndexFormat } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { isPseudoVersion, isVersion } from "./module.ts";
@@ -31,13 +31,8 @@ export function taggedVersions(list: StoredFile): string[] {
 }
 
 export function versionInInfo(info: StoredFile | undefined): string | undefined {
-  const text = info?.text() ?? "";
-  try {
-    const { Version: version } = parseJsonWithLimits(text) as { Version?: unknown };
-    return typeof version === "string" && isVersion(version) ? version : undefined;
-  } catch {
-    return undefined;
-  }
+  const version = parseJsonObject(info?.text())?.Version;
+  return typeof version === "string" && isVersion(version) ? version : undefined;
 }
 
 /** A time may follow the version. */

@@ -1,9 +1,8 @@
 import { isGzip } from "../../core/is-gzip.ts";
-import { tableOf, textOf } from "../shared/fields.ts";
+import { parseJsonObject, tableOf, textOf } from "../shared/fields.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
-import { parseFields } from "./manifest.ts";
 import { npmSpec } from "./npm-spec.ts";
 import { filesInTarball, isPacked } from "./package-files.ts";
 import { mayBeMetadata, type Packument, readPackument } from "./packument.ts";
@@ -39,7 +38,7 @@ function identifyPackument({ url }: StoredFile, packument: Packument, context: R
 
 /** `REGISTRY/NAME/VERSION` or `REGISTRY/NAME/TAG`, which Corepack and scripts ask for. */
 function identifyVersion(missed: StoredFile, context: ResolveContext): void {
-  const { name, version, dist } = parseFields(missed.text()) ?? {};
+  const { name, version, dist } = parseJsonObject(missed.text()) ?? {};
   if (typeof name !== "string" || typeof version !== "string" || !textOf(tableOf(dist).tarball)) return;
   const registry = isPackageName(name) ? registryOf(new URL(".", missed.url), name) : undefined;
   if (registry !== undefined) context.dependOn(npmSpec(name, version, registry));
@@ -49,7 +48,7 @@ async function identifyTarball(missed: StoredFile, context: ResolveContext): Pro
   const location = parseTarballUrl(missed.url);
   if (location) return context.dependOn(npmSpec(location.name, location.version, location.registry));
   if (!isPacked(missed)) return;
-  const name = textOf(parseFields((await filesInTarball(missed)).get("package.json"))?.name);
+  const name = textOf(parseJsonObject((await filesInTarball(missed)).get("package.json"))?.name);
   if (name && isPackageName(name))
     context.dependOn(npmSpec(name, missed.url.href, configuredRegistry(context.options, "npm")));
 }

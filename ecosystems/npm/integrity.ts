@@ -1,4 +1,5 @@
 import { textOf } from "../shared/fields.ts";
+import { integrityFromHex } from "../shared/integrity.ts";
 
 const STRONGEST_FIRST = ["sha512", "sha384", "sha256", "sha1"];
 
@@ -10,5 +11,5 @@ export function integrityOf(integrity: unknown, shasum?: unknown): string | unde
     if (ofKind.length > 0) return ofKind.join(" ");
   }
   const hex = textOf(shasum) ?? "";
-  return /^[\da-f]{40}$/i.test(hex) ? `sha1-${Buffer.from(hex, "hex").toString("base64")}` : undefined;
+  return /^[\da-f]{40}$/i.test(hex) ? integrityFromHex("sha1", hex) : undefined;
 }

@@ -1,6 +1,4 @@
 // A package.json, or one version in a packument. Anybody may have written it, so a field of the wrong type is ignored.
-import { parseJsonWithLimits } from "../../core/json-limits.ts";
-import { isMapping } from "../../core/schema-errors.ts";
 import { type Table, tableOf } from "../shared/fields.ts";
 import type { Platform } from "../shared/options.ts";
 
@@ -43,16 +41,6 @@ export function runsOn(manifest: Table, platforms: readonly Platform[]): boolean
     ({ os, cpu, libc }) =>
       allows(manifest.os, os) && allows(manifest.cpu, cpu) && (!libc || allows(manifest.libc, libc)),
   );
-}
-
-/** Undefined for anything but a JSON object. */
-export function parseFields(text: string | undefined): Table | undefined {
-  try {
-    const value = parseJsonWithLimits(text ?? "");
-    return isMapping(value) ? value : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** The key-value pairs of a mapping whose values are strings. */

@@ -1,10 +1,10 @@
 // A packument is a registry's metadata for one package: all its versions, and its dist-tags.
 import semver from "semver";
 import { isMapping } from "../../core/schema-errors.ts";
-import { type Table, tableOf, textOf } from "../shared/fields.ts";
+import { parseJsonObject, type Table, tableOf, textOf } from "../shared/fields.ts";
 import type { IndexFormat } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
-import { parseFields, textPairs } from "./manifest.ts";
+import { textPairs } from "./manifest.ts";
 
 export interface Packument {
   name: string;
@@ -33,7 +33,7 @@ export const packumentFormat: IndexFormat = {
   },
 
   without(index, withheld) {
-    const document = parseFields(index.text()) ?? {};
+    const document = parseJsonObject(index.text()) ?? {};
     const kept = (value: unknown): Table =>
       Object.fromEntries(Object.entries(tableOf(value)).filter(([version]) => !withheld.has(version)));
     const versions = kept(document.versions);
@@ -48,7 +48,7 @@ export const packumentFormat: IndexFormat = {
 };
 
 function parsePackument(stored: StoredFile): Packument | undefined {
-  const { name, versions, time, "dist-tags": tags } = parseFields(stored.text()) ?? {};
+  const { name, versions, time, "dist-tags": tags } = parseJsonObject(stored.text()) ?? {};
   if (typeof name !== "string" || !isMapping(versions)) return undefined;
   const installable = Object.keys(versions).filter((version) => isMapping(tableOf(versions[version]).dist));
   if (installable.length === 0 && !isMapping(tags)) return undefined;

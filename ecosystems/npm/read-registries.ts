@@ -2,6 +2,7 @@
 
 import { join } from "node:path";
 import { parse as parseIni } from "ini";
+import { baseUrlOf } from "../shared/base-url.ts";
 import { tableOf } from "../shared/fields.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { Project } from "../shared/project.ts";
@@ -31,7 +32,7 @@ export function readRegistries(client: Client, project: Project, flags: Setting[
       project.warn(`ignored the setting ${key}: it is not an http(s) URL, or it uses a variable that is not set`);
       continue;
     }
-    const base = url.origin + url.pathname.replace(/\/?$/, "/");
+    const base = baseUrlOf(url);
     if (scope) registries.scopes[scope] = base;
     else registries.default = base;
   }

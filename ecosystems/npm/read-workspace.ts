@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { globSync } from "tinyglobby";
 import { VaultError } from "../../core/error.ts";
-import { type Table, tableOf } from "../shared/fields.ts";
+import { parseJsonObject, type Table, tableOf } from "../shared/fields.ts";
 import type { Project } from "../shared/project.ts";
-import { readOrWarn } from "../shared/project-file.ts";
-import { dependenciesOf, oneOrMore, parseFields, textPairs } from "./manifest.ts";
+import { foldersUpFrom, readOrWarn } from "../shared/project-file.ts";
+import { dependenciesOf, oneOrMore, textPairs } from "./manifest.ts";
 import { splitDescriptor } from "./parse-specifier.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
@@ -18,7 +18,7 @@ export interface Workspace {
 
 /** The project that a folder is in: the nearest package, or the workspace of which that is a member. */
 export function readWorkspace(project: Project): Workspace | undefined {
-  const folders = upwards(project.folder).filter((folder) =>
+  const folders = foldersUpFrom(project.folder).filter((folder) =>
     ["package.json", "pnpm-workspace.yaml"].some((name) => existsSync(join(folder, name))),
   );
   const [nearest] = folders;
@@ -35,13 +35,9 @@ export function readWorkspace(project: Project): Workspace | undefined {
   return { root: nearest, dependencies: dependenciesIn(readManifest(nearest, project), [], {}) };
 }
 
-function upwards(folder: string): string[] {
-  return dirname(folder) === folder ? [folder] : [folder, ...upwards(dirname(folder))];
-}
-
 function readManifest(folder: string, project: Project): Table {
   const parse = (text: string): Table => {
-    const fields = parseFields(text);
+    const fields = parseJsonObject(text);
     if (!fields) throw new VaultError("input", "it is not a JSON object");
     return fields;
   };

@@ -1,11 +1,10 @@
 // Packages from a tarball URL or from git. Only their own package.json lists their dependencies.
 import { quote } from "../../core/input-file.ts";
 import { isObjectId } from "../../git/refs.ts";
-import { tableOf } from "../shared/fields.ts";
+import { parseJsonObject, tableOf } from "../shared/fields.ts";
 import type { PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import { followLock, followManifest } from "./follow-dependencies.ts";
-import { parseFields } from "./manifest.ts";
 import { detailOf } from "./npm-spec.ts";
 import { filesInMirror, filesInTarball, type PackageFiles } from "./package-files.ts";
 import { type GitSpecifier, isGitArchive } from "./parse-specifier.ts";
@@ -40,7 +39,7 @@ export async function resolveRepository(
 }
 
 function followFiles(spec: PackageSpec, files: PackageFiles, isCheckout: boolean, context: ResolveContext): void {
-  const manifest = parseFields(files.get("package.json"));
+  const manifest = parseJsonObject(files.get("package.json"));
   if (!manifest) {
     context.fail("it has no readable package.json");
     return;

@@ -3,6 +3,7 @@ import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
 import { parseUrl } from "../../core/url.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
+import { baseUrlOf } from "../shared/base-url.ts";
 import { textOf } from "../shared/fields.ts";
 import type { PackageSpec } from "../shared/request.ts";
 import { formatRequirement, formatRequirementParts, parseRequirement, type Requirement } from "./requirement.ts";
@@ -81,8 +82,7 @@ export function installOf({ name, version = "", registry = "", alongside = [], d
 
 /** With a final slash, and without a password, which must reach neither a miss log nor a report. */
 export function registryOf(text: string): string {
-  const { url } = parseUrl("url", text);
-  return `${url.origin}${url.pathname.replace(/\/?$/, "/")}`;
+  return baseUrlOf(parseUrl("url", text).url);
 }
 
 export function parseRequirementOrThrow(text: string): Requirement {

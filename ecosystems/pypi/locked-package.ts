@@ -7,6 +7,7 @@ import { isObjectId } from "../../git/refs.ts";
 import { listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
 import type { LocatedRequest, Project } from "../shared/project.ts";
 import type { Request } from "../shared/request.ts";
+import { tableLines } from "../shared/toml.ts";
 import { parseGitSource } from "./git-source.ts";
 import { type Install, newInstall, specOf } from "./install.ts";
 import { buildRequirements } from "./local-project.ts";
@@ -33,7 +34,7 @@ export interface LockedPackage extends Partial<Pick<Install, "files" | "hashes">
 }
 
 export function packageTablesOf(lock: Table, key: string, text: string): PackageTable[] {
-  const lines = text.split("\n").flatMap((line, at) => (line.trim().startsWith(`[[${key}]]`) ? [at + 1] : []));
+  const lines = tableLines(text, key);
   return listOf(lock[key]).map((item, at) => {
     const fields = tableOf(item);
     const [name, line = 1] = [textOf(fields.name), lines[at]];

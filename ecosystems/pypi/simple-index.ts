@@ -4,6 +4,7 @@ import { type Token, Tokenizer } from "parse5";
 import { hasTooManyTags } from "../../core/markup-limit.ts";
 import { acceptsOf } from "../../vault/representation.ts";
 import { jsonTable, listOf, type Table, tableOf, textOf } from "../shared/fields.ts";
+import { integrityFromHex } from "../shared/integrity.ts";
 import type { IndexFormat } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { type FileName, fileNameOf, isProjectName, normalizeName, parseFileName } from "./file-name.ts";
@@ -109,7 +110,7 @@ export function integrityOf(hashes: Hashes): string | undefined {
   for (const [algorithm, length] of Object.entries({ sha512: 128, sha384: 96, sha256: 64, sha1: 40 })) {
     const digest = textOf(hashes[algorithm]);
     if (digest?.length !== length || /[^\da-f]/i.test(digest)) continue;
-    return `${algorithm}-${Buffer.from(digest, "hex").toString("base64")}`;
+    return integrityFromHex(algorithm, digest);
   }
   return undefined;
 }

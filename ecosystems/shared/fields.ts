@@ -26,10 +26,17 @@ export function textsOf(value: unknown): string[] {
   return listOf(value).filter((item) => typeof item === "string");
 }
 
-export function jsonTable(text: string): Table {
+/** Undefined for anything but a JSON object. */
+export function parseJsonObject(text: string | undefined): Table | undefined {
   try {
-    return tableOf(parseJsonWithLimits(text));
+    const value = parseJsonWithLimits(text ?? "");
+    return isMapping(value) ? value : undefined;
   } catch {
-    return {};
+    return undefined;
   }
+}
+
+/** Empty for anything but a JSON object. */
+export function jsonTable(text: string): Table {
+  return parseJsonObject(text) ?? {};
 }

@@ -27,6 +27,11 @@ export function parseToml(text: string): Table {
   }
 }
 
+/** The line on which each table of the array `[[key]]` starts. The parser gives no positions. */
+export function tableLines(text: string, key: string): number[] {
+  return text.split("\n").flatMap((line, at) => (line.trim().startsWith(`[[${key}]]`) ? [at + 1] : []));
+}
+
 /** Undefined if there is no such file. */
 export function readToml(file: string): Table | undefined {
   return readIfExists(file, parseToml);

@@ -4,9 +4,8 @@ import { readPackageIndex } from "../../ecosystems/deb/package-index.ts";
 import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
 import { dirhash } from "../../ecosystems/go/dirhash.ts";
 import { parseVersionList } from "../../ecosystems/go/version-list.ts";
-import { parseFields } from "../../ecosystems/npm/manifest.ts";
 import { reader } from "../../ecosystems/pypi/project.ts";
-import { jsonTable } from "../../ecosystems/shared/fields.ts";
+import { jsonTable, parseJsonObject } from "../../ecosystems/shared/fields.ts";
 import { readTar } from "../../ecosystems/shared/read-tar.ts";
 import { readZip } from "../../ecosystems/shared/read-zip.ts";
 import { parseToml, readToml } from "../../ecosystems/shared/toml.ts";
@@ -24,7 +23,7 @@ const packages = (url: string, content: string | Buffer) => {
 
 test("a registry's JSON that is nested too deeply is treated as empty", () => {
   const text = `{"a":${"[".repeat(256)}${"]".repeat(256)}}`;
-  expect([jsonTable(text), parseFields(text)]).toEqual([{}, undefined]);
+  expect([jsonTable(text), parseJsonObject(text)]).toEqual([{}, undefined]);
 });
 
 test("TOML with too much nesting, or too many keys or lines, is refused", () => {
