@@ -35,7 +35,7 @@ describe("a mapping where text or a number belongs", () => {
 
   test("is no version of a lock file", async () => {
     await expect(edited("pnpm-lock.yaml", "5.4", JSON_MAPPING)).rejects.toThrow("it has no lockfileVersion");
-    await expect(edited("poetry.lock", '"2.0"', TOML_MAPPING)).rejects.toThrow("no poetry.lock of version 1 or 2");
+    await expect(edited("poetry.lock", '"2.0"', TOML_MAPPING)).rejects.toThrow("not a poetry.lock of version 1 or 2");
   });
 
   test.each([

@@ -65,7 +65,7 @@ export const FETCH_CASES: Cases = {
     return { config: { repositories: [{ url: `${origin}/a.git` }] }, routes, says: "over 128.0 MiB" };
   },
   "an index's size": () =>
-    wanted({ kind: "npm", name: "a" }, { "/a": Buffer.alloc(257 * MiB, '{"name":') }, "over 256.0 MiB"),
+    wanted({ kind: "npm", name: "a" }, { "/a": Buffer.alloc(257 * MiB, '{"name":') }, "larger than 256.0 MiB"),
   "an index's values": () =>
     wanted(
       { kind: "npm", name: "a" },
@@ -78,17 +78,22 @@ export const FETCH_CASES: Cases = {
       { "/config.json": JSON.stringify({ dl: `${origin}/dl` }), "/1/a": `{"${"\n".repeat(150 * MiB)}` },
       "lists no crate a",
     ),
-  "a go.mod": () => go({ "v1.0.0.mod": Buffer.alloc(17 * MiB, "\n") }, "over 16.0 MiB"),
+  "a go.mod": () => go({ "v1.0.0.mod": Buffer.alloc(17 * MiB, "\n") }, "larger than 16.0 MiB"),
   "a Go module": () => go({ "v1.0.0.zip": zipClaiming({ size: 501 * MiB }) }, "more than 500.0 MiB"),
   "a wheel's members": () => pypi("a-1-py3-none-any.whl", zipClaiming({ members: 2e6 }), "1,000,000 members"),
   "a wheel's metadata": () =>
-    pypi("a-1-py3-none-any.whl", zipClaiming({ name: "a-1.dist-info/METADATA", size: 17 * MiB }), "over 16.0 MiB"),
+    pypi(
+      "a-1-py3-none-any.whl",
+      zipClaiming({ name: "a-1.dist-info/METADATA", size: 17 * MiB }),
+      "larger than 16.0 MiB",
+    ),
   "a tarball, unpacked": () => pypi("a-1.tar.gz", tarBomb("a-1/zeros", 5000), "more than 200 times its size"),
-  "a Packages file": (origin) => deb(origin, ".gz", gzipBomb("", `${"a".repeat(4094)}\n\n`, 600), "over 512.0 MiB"),
+  "a Packages file": (origin) =>
+    deb(origin, ".gz", gzipBomb("", `${"a".repeat(4094)}\n\n`, 600), "more than 512.0 MiB"),
   "a Packages entry": (origin) => deb(origin, ".gz", gzipBomb("", "a", 600), "a stanza is larger than 4.0 MiB"),
   "Packages entries": (origin) => {
     const stanzas = repeated(1_000_001, (at) => `Package: a${at}\nVersion: 1\nArchitecture: all\nFilename: a\n\n`);
-    return deb(origin, "", Buffer.from(stanzas), "more than 1,000,000 entries");
+    return deb(origin, "", Buffer.from(stanzas), "more than 1,000,000 stanzas");
   },
   "an xz dictionary": (origin) => deb(origin, ".xz", xzWithDictionary(1024), "dictionary is over 64 MiB"),
 };
