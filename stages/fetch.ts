@@ -14,12 +14,12 @@ import {
 import { acceptsOf, storedAccepts } from "../vault/representation.ts";
 import { isReserved } from "../vault/shared-content.ts";
 import { isStaged } from "../vault/state.ts";
-import { type Answer, ask } from "./fetch/ask.ts";
 import type { FetchJob } from "./fetch/fetch-job.ts";
 import { fetchJob } from "./fetch/fetch-job.ts";
 import { namesHash } from "./fetch/integrity.ts";
 import { type Answered, arrangeBodies } from "./fetch/representations.ts";
-import { settled } from "./fetch/settled.ts";
+import { settled } from "./fetch/reusable-record.ts";
+import { type Answer, ask } from "./fetch/send-request.ts";
 import { sharedChanges, withSharedBody } from "./fetch/store-by-digest.ts";
 import type { Outcome, Result } from "./job.ts";
 import { countingBytes, type StageContext } from "./stage.ts";

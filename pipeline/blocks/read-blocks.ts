@@ -1,7 +1,7 @@
 // Reads the keys that all kinds of block have. This file is loaded only if the config has a block.
 import type { ErrorMode } from "../../archive/error-policy.ts";
 import { checkOutsideTree } from "../../archive/organize/output-folder.ts";
-import { expandPath } from "../input/expand.ts";
+import { expandPath } from "../input/expand-variables.ts";
 import type { Place } from "../input/problems.ts";
 import type { Block, BlockKind } from "./block.ts";
 import { BLOCK_KINDS } from "./block-kinds.ts";

@@ -3,7 +3,7 @@ import { filterKeys, filterSpecFromKeys } from "../../archive/filter/filter-spec
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
 import { errorCode, explain } from "../../core/error.ts";
 import { listOf } from "../../core/schema-errors.ts";
-import { expandPath } from "../input/expand.ts";
+import { expandPath } from "../input/expand-variables.ts";
 import type { OneOrMany } from "../input/read-values.ts";
 import type { BlockConfig } from "./block.ts";
 

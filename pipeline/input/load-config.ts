@@ -8,7 +8,7 @@ import { parseYaml } from "../../core/yaml/parse-yaml.ts";
 import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import type { BlockKind } from "../blocks/block.ts";
-import { expandPath } from "./expand.ts";
+import { expandPath } from "./expand-variables.ts";
 import { Place, Problems } from "./problems.ts";
 import { readCredentials, type WrittenCredential } from "./read-credentials.ts";
 import { ECOSYSTEM_KEYS, readPackageOptions, type WrittenPackageOptions } from "./read-package-options.ts";

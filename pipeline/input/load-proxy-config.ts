@@ -1,6 +1,6 @@
 import type { HostPattern } from "../../core/hosts.ts";
 import { type DataPath, listOf } from "../../core/schema-errors.ts";
-import { expandPath, expandSecret } from "./expand.ts";
+import { expandPath, expandSecret } from "./expand-variables.ts";
 import { openConfig, readDestination } from "./load-config.ts";
 import { Problems } from "./problems.ts";
 import { readHosts } from "./read-values.ts";

@@ -2,7 +2,7 @@
 import { parseHostPattern } from "../../core/hosts.ts";
 import type { DataPath } from "../../core/schema-errors.ts";
 import type { HostCredentials } from "../../net/settings.ts";
-import { expandVariables, readVariable } from "./expand.ts";
+import { expandVariables, readVariable } from "./expand-variables.ts";
 import type { Place } from "./problems.ts";
 
 export interface WrittenCredential {

@@ -7,7 +7,7 @@ import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
 import type { PackageOptions, Platform } from "../../ecosystems/shared/options.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import { parseRegistry } from "../../vault/package-spec.ts";
-import { expandVariables } from "./expand.ts";
+import { expandVariables } from "./expand-variables.ts";
 import { type Place, show } from "./problems.ts";
 import { type OneOrMany, readEach } from "./read-values.ts";
 

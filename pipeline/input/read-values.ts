@@ -5,7 +5,7 @@ import { type HostPattern, parseHostPattern } from "../../core/hosts.ts";
 import { type DataPath, listOf } from "../../core/schema-errors.ts";
 import { parseDuration, parseSize } from "../../core/units.ts";
 import { readCertificates } from "../../net/trust.ts";
-import { expandPath } from "./expand.ts";
+import { expandPath } from "./expand-variables.ts";
 import { type Place, show } from "./problems.ts";
 
 export type OneOrMany = string | string[] | null | undefined;

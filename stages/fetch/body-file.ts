@@ -3,7 +3,7 @@ import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { atFile, VaultError, writingTo } from "../../core/error.ts";
 import { formatSize } from "../../core/units.ts";
 import { hashFile } from "../../vault/hash-file.ts";
-import { checkFreeDisk } from "../disk-floor.ts";
+import { checkFreeDisk } from "../check-free-disk.ts";
 import type { StageContext } from "../stage.ts";
 import { WriteBehind } from "./write-behind.ts";
 

@@ -7,7 +7,7 @@ import { GitExit, type GitOptions, outputLines } from "../../git/run-git.ts";
 import type { ScratchRepo } from "../../git/scratch-repo.ts";
 import { networkFailure } from "../../net/failure.ts";
 import { watchRate } from "../../net/watch-rate.ts";
-import { checkFreeDisk } from "../disk-floor.ts";
+import { checkFreeDisk } from "../check-free-disk.ts";
 import type { StageContext } from "../stage.ts";
 import { Advertisement, shallowOrigin } from "./advertisement.ts";
 import { gitFailure, OriginError } from "./git-failure.ts";

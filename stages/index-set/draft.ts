@@ -11,8 +11,8 @@ import {
   type VaultRecord,
 } from "../../vault/record.ts";
 import { isStaged } from "../../vault/state.ts";
-import { ask } from "../fetch/ask.ts";
 import { type FetchJob, fetchJob } from "../fetch/fetch-job.ts";
+import { ask } from "../fetch/send-request.ts";
 import type { StageContext } from "../stage.ts";
 import type { IndexSetJob } from "./index-set-job.ts";
 
