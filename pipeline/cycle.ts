@@ -11,23 +11,23 @@ import { WorkerPool } from "./worker-pool.ts";
 
 export interface CycleOptions extends ReportOptions {
   signal: AbortSignal;
-  /** These jobs are left out, and the cycle's own are added to them. */
+  /** These jobs are skipped, and the jobs of this cycle are added to them. */
   done?: DoneJobs;
   /** Set for a cycle that is for new entries only. */
   onlyNewEntries?: boolean;
-  /** One that was started ahead, without settings. The cycle closes it. */
+  /** A pool that was started early, without settings. The cycle closes it. */
   pool?: WorkerPool;
   onStart?(admit: Admit): void;
 }
 
-/** Puts the new entries of later inputs at the front of a running cycle. Returns false if they need a cycle of their own. */
+/** Adds the new entries of changed inputs to a running cycle, with priority. Returns false if they need a new cycle. */
 export type Admit = (later: Inputs) => boolean;
 
-/** One sync: takes the tree, plans, runs the jobs and then the blocks, and gives the tree back. */
+/** One sync: locks the tree, plans and runs the jobs, runs the blocks, and unlocks the tree. */
 export async function runCycle(inputs: Inputs, options: CycleOptions): Promise<Summary> {
   const { signal, done } = options;
   const settings = stageSettings(inputs);
-  // First, so that a worker starts up while the tree is opened and the plan is made.
+  // This comes first, so that a worker starts while the tree is opened and the jobs are planned.
   const pool = options.pool ?? new WorkerPool();
   try {
     pool.configure(settings);
@@ -44,17 +44,17 @@ export async function runCycle(inputs: Inputs, options: CycleOptions): Promise<S
       });
       await work.finish();
       const isIdle = !work.hasWork && options.onlyNewEntries;
-      let hasNews = false;
+      let hasBlockLines = false;
       if (blocks) {
         const { runBlocks } = await import("./blocks/run-blocks.ts");
         const report = (block: Block, result: Result): void => {
           if (isIdle && result.status === "unchanged") return;
-          hasNews = true;
+          hasBlockLines = true;
           reporter.finishBlock(block, result);
         };
         await runBlocks(blocks, { tree: writer.tree, signal, report });
       }
-      if (isIdle && !hasNews) return reporter.summary;
+      if (isIdle && !hasBlockLines) return reporter.summary;
       reporter.summarize(signal.aborted);
       const scope = options.onlyNewEntries ? "new_entries" : "full";
       await reporter.notes.save({ ...reporter.summary, scope, interrupted: signal.aborted });

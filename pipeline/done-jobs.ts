@@ -2,17 +2,17 @@ import type { RootRequest } from "../ecosystems/shared/request.ts";
 import type { Job, Result } from "../stages/job.ts";
 import { partsOf } from "../stages/merge-rules.ts";
 
-/** What has been done since the last full cycle began, so that a cycle for new entries refreshes no others. */
+/** The work done since the last full cycle began. A cycle for new entries skips it. */
 export class DoneJobs {
   readonly #done = new Set<string>();
 
-  /** Whether all that a job asks for has been done, by it or by others. */
+  /** Whether everything that a job requests has been done, by that job or by others. */
   covers(job: Job): boolean {
     const isDone = partsOf(job).every((part) => this.#done.has(part));
     return isDone && (job.needs ?? []).every((needed) => this.covers(needed));
   }
 
-  /** A job that failed or was skipped is not done: the next change of the inputs may be what it needed. */
+  /** A job that failed or was skipped does not count as done, because the next change to the inputs may fix it. */
   note(job: Job, result: Result | undefined): void {
     const isDone = result?.status !== "failed" && result?.status !== "skipped";
     for (const part of partsOf(job)) {
@@ -25,7 +25,7 @@ export class DoneJobs {
     return this.#done.has(idOf(request, trusted));
   }
 
-  /** For a request that is complete, with all that it depends on. */
+  /** Records that a package request is complete, including its dependencies. */
   noteRequest(request: RootRequest, trusted: boolean): void {
     this.#done.add(idOf(request, trusted));
   }

@@ -7,7 +7,7 @@ import { actionOf } from "../stages/run-job.ts";
 import { Tree } from "../vault/tree.ts";
 import type { Inputs } from "./input/types.ts";
 import { planJobs } from "./plan.ts";
-import { blockSubject, formatLine, jobSubject, packageSubject, type Subject, storedKeyOf } from "./report/lines.ts";
+import { blockSubject, formatLine, jobSubject, type LineSubject, packageSubject, storedKeyOf } from "./report/lines.ts";
 import type { ReportOptions } from "./report/reporter.ts";
 
 /** Prints what a cycle would start with. It writes nothing, takes no lock, and makes no request or lookup. */
@@ -23,7 +23,7 @@ export async function printPlan(inputs: Inputs, { json, quiet }: ReportOptions):
   const requests = [...(inputs.listedPackages ?? []), ...missed];
 
   const out = new LineWriter((text) => process.stdout.write(text));
-  const print = (subject: Subject, action: string): void =>
+  const print = (subject: LineSubject, action: string): void =>
     out.line(formatLine(subject, { status: "planned", action, detail: json ? undefined : subject.askedBy }, json));
   // A package has no record of its own.
   let stored = (await checkStored(tree, packages, requests)).complete.filter(Boolean).length;

@@ -1,19 +1,19 @@
 import type { Job } from "../stages/job.ts";
 
-/** The jobs that wait for one host, and how that host has been doing. */
+/** The queued jobs of one host, and the state of that host. */
 export class HostQueue {
-  /** Batches that are running, or waiting for a slot. */
-  lanes = 0;
-  waitingLanes = 0;
-  /** Grows while jobs are quick, so that many share a message. */
+  /** The number of batches that are running or waiting for a slot. */
+  batches = 0;
+  waitingBatches = 0;
+  /** Grows while jobs are quick, so that many jobs go to a worker in one message. */
   batchSize = 1;
   /** Zero unless the host is paused. */
   pausedUntil = 0;
-  /** Jobs in a row that failed for good because of the host rather than the URL. */
-  strikes = 0;
-  /** Why the host's remaining jobs fail untried. */
+  /** The number of jobs in a row that failed after all retries, because of the host and not the URL. */
+  failuresInRow = 0;
+  /** If set, the host's remaining jobs fail with this error without being tried. */
   givenUp: Error | undefined;
-  /** A stack that goes first: jobs that were handed back, are due for another try, or have just been asked for. */
+  /** A stack of jobs that run first: those that a worker returned, retries, and those added with priority. */
   readonly #urgent: Job[] = [];
   #fresh: Job[] = [];
   #taken = 0;

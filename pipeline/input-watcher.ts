@@ -3,8 +3,8 @@ import { dirname } from "node:path";
 import { type FSWatcher, watch } from "chokidar";
 import type { WatchRules } from "./input/watch-rules.ts";
 
-/** A file counts as arrived once its size has stood still for this long. */
-const SETTLE_MS = 500;
+/** A file counts as completely written once its size has not changed for this long. */
+const STABLE_MS = 500;
 
 /** Calls back when an input has finished changing. */
 export class InputWatcher {
@@ -23,11 +23,11 @@ export class InputWatcher {
     if (id === this.#watched) return false;
     this.#watched = id;
     await this.close();
-    // From above, so that a folder is still seen when it comes to exist, or is swapped for another.
+    // Watch the parent folders, to notice when a folder is created or replaced.
     const watcher = watch([...new Set(roots.map(existingParent))], {
       ignored: (path, stats) => !(stats?.isFile() ? isInput(path) : leadsToInput(path)),
       ignoreInitial: true,
-      awaitWriteFinish: { stabilityThreshold: SETTLE_MS, pollInterval: 100 },
+      awaitWriteFinish: { stabilityThreshold: STABLE_MS, pollInterval: 100 },
     });
     this.#watcher = watcher;
     watcher.on("error", this.#onError).on("all", (event, path) => {

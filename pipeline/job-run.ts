@@ -17,29 +17,31 @@ export interface RunParts {
   writer: TreeWriter;
   reporter: Reporter;
   signal: AbortSignal;
-  onConcluded?(job: Job, result: Result | undefined): void;
+  onFinished?(job: Job, result: Result | undefined): void;
 }
 
-const UNMET = new Set<Status>(["absent", "skipped", "failed"]);
+const UNSUCCESSFUL = new Set<Status>(["absent", "skipped", "failed"]);
 
-/** Runs jobs and all that follow from them. Each outcome is committed, then reported, and only then do its follow-ups start. */
+/**
+ * Runs jobs and their follow-up jobs. An outcome is committed, then reported, and only then do its follow-ups start.
+ */
 export class JobRun {
   readonly #parts: RunParts;
   readonly #scheduler: Scheduler;
-  /** By id: all that has been asked of it so far. */
-  readonly #asked = new Map<string, Job>();
-  /** The ids that have not concluded: what had been asked of each when it started, and whether it goes ahead of the rest. */
+  /** By id: the merge of all jobs that have been added with that id. */
+  readonly #requested = new Map<string, Job>();
+  /** By id, the unfinished jobs: the job as it was when it started, and whether it has priority. */
   readonly #open = new Map<string, { started: Job; ahead: boolean }>();
   /** By id: the jobs that were absent, were skipped or failed. */
-  readonly #unmet = new Map<string, Status>();
+  readonly #unsuccessful = new Map<string, Status>();
   readonly #waiting = new WaitingJobs((id) => this.#open.has(id));
-  /** Outcomes on their way into the tree and the report. */
-  readonly #landing = new Set<Promise<void>>();
+  /** The outcomes that are being committed. */
+  readonly #committing = new Set<Promise<void>>();
   readonly #locks = new JobLocks();
-  /** The jobs given to `compute`, and who gets each outcome. */
+  /** The jobs given to `compute`, each with the callback for its outcome. */
   readonly #computing = new Map<Job, (outcome: Outcome) => void>();
   /** How many promises given to `keepOpen` are pending, and the first error of any. */
-  #keepers = 0;
+  #pendingWork = 0;
   #crash: { error: unknown } | undefined;
   #ended = false;
   #onEnd = (): void => {};
@@ -55,10 +57,10 @@ export class JobRun {
           if (this.isOpen) deliver(outcome);
           return;
         }
-        if (outcome.changes?.length) void this.#commit(job, outcome, (committed) => this.#conclude(job, committed));
-        else this.#conclude(job, outcome);
-        // The writer gathers commits for a while, which is time lost if a job waits for nothing else.
-        if (this.#waiting.isAmongLast(jobId(job), this.#landing.size) || this.#locks.isAwaited(job.lock))
+        if (outcome.changes?.length) void this.#commit(job, outcome, (committed) => this.#finishJob(job, committed));
+        else this.#finishJob(job, outcome);
+        // The writer waits a moment to batch commits. That is wasted time if other work waits only for this commit.
+        if (this.#waiting.isAmongLast(jobId(job), this.#committing.size) || this.#locks.isAwaited(job.lock))
           writer.hurry();
       },
       onRetry: async (job, outcome) => {
@@ -71,23 +73,23 @@ export class JobRun {
     reporter.watch(() => ({ bytes: pool.bytes, running: running() }));
   }
 
-  /** Whether it still takes jobs. */
+  /** Whether the run still accepts jobs. */
   get isOpen(): boolean {
     return !this.#ended && !this.#parts.signal.aborted;
   }
 
-  /** With `ahead`, the jobs and their follow-ups go before those that wait. */
+  /** With `ahead`, the jobs and their follow-ups run before the jobs that are already queued. */
   add(jobs: readonly Job[], ahead = false): void {
-    if (this.isOpen) for (const job of jobs) this.#ask(job, ahead);
+    if (this.isOpen) for (const job of jobs) this.#request(job, ahead);
   }
 
   /**
-   * Runs jobs, and resolves when they and all that followed from them have concluded: by key, with those that were
-   * absent, were skipped or failed. If the run is stopped, it never resolves.
+   * Runs jobs, and resolves when they and their follow-ups have finished. The result has, by key, the status of each
+   * job that was absent, was skipped or failed. If the run is stopped, the promise never resolves.
    */
   waitFor(jobs: readonly Job[], { ahead = false, isAwaited = true } = {}): Promise<Record<string, Status>> {
     return new Promise((resolve) => {
-      if (this.isOpen) this.#after(jobs, ahead, isAwaited, (unmet) => this.isOpen && resolve(unmet));
+      if (this.isOpen) this.#after(jobs, ahead, isAwaited, (unsuccessful) => this.isOpen && resolve(unsuccessful));
     });
   }
 
@@ -99,15 +101,18 @@ export class JobRun {
     });
   }
 
-  /** The run does not end before `work`, which may add jobs, has. An error of it ends the run, and `finish` throws it. */
+  /**
+   * Keeps the run open until `work`, which may add jobs, has ended. If `work` rejects, the run ends and `finish` throws
+   * that error.
+   */
   keepOpen(work: Promise<void>): void {
-    this.#keepers++;
+    this.#pendingWork++;
     work
       .catch((error: unknown) => {
         this.#crash ??= { error };
       })
       .finally(() => {
-        this.#keepers--;
+        this.#pendingWork--;
         this.#endIfDone();
       });
   }
@@ -126,12 +131,12 @@ export class JobRun {
     pool.stop();
     await this.#scheduler.stop();
     writer.hurry();
-    await Promise.all(this.#landing);
+    await Promise.all(this.#committing);
     if (this.#crash) throw this.#crash.error;
   }
 
   get #isBusy(): boolean {
-    return this.#open.size + this.#keepers > 0 && !this.#crash;
+    return this.#open.size + this.#pendingWork > 0 && !this.#crash;
   }
 
   #endIfDone(): void {
@@ -140,13 +145,13 @@ export class JobRun {
     this.#onEnd();
   }
 
-  /** No two jobs with one id run at once, and one runs again only if it is asked for something more. */
-  #ask(job: Job, ahead: boolean): void {
+  /** Jobs with the same id never run at the same time. A job runs again only if a later one requests something more. */
+  #request(job: Job, ahead: boolean): void {
     const id = jobId(job);
-    const earlier = this.#asked.get(id);
+    const earlier = this.#requested.get(id);
     const merged = earlier ? mergeJobs([earlier, job]) : job;
     if (earlier && isSameRecord(earlier, merged)) return;
-    this.#asked.set(id, merged);
+    this.#requested.set(id, merged);
     if (!this.#open.has(id)) this.#start(id, merged, ahead, earlier);
   }
 
@@ -154,23 +159,24 @@ export class JobRun {
     this.#open.set(id, { started: job, ahead });
     this.#parts.reporter.expect();
     const schedule = (ready: Job): void => this.#locks.take(job.lock, () => this.#scheduler.add(ready, ahead));
-    if (job.needs) this.#after(job.needs, ahead, true, (unmet) => schedule({ ...job, needs: undefined, unmet }));
-    else schedule(ran ? remainderOf(job, ran, this.#unmet.get(id)) : job);
+    if (job.needs)
+      this.#after(job.needs, ahead, true, (unsuccessful) => schedule({ ...job, needs: undefined, unsuccessful }));
+    else schedule(ran ? remainderOf(job, ran, this.#unsuccessful.get(id)) : job);
   }
 
   #after(
     jobs: readonly Job[],
     ahead: boolean,
     isAwaited: boolean,
-    then: (unmet: Record<string, Status>) => void,
+    then: (unsuccessful: Record<string, Status>) => void,
   ): void {
-    for (const job of jobs) this.#ask(job, ahead);
+    for (const job of jobs) this.#request(job, ahead);
     const report = (): void => {
-      const unmet = jobs.flatMap((job) => {
-        const status = this.#unmet.get(jobId(job));
+      const unsuccessful = jobs.flatMap((job) => {
+        const status = this.#unsuccessful.get(jobId(job));
         return status ? [[job.key, status] as const] : [];
       });
-      then(Object.fromEntries(unmet));
+      then(Object.fromEntries(unsuccessful));
     };
     this.#waiting.add(jobs, report, isAwaited);
   }
@@ -179,35 +185,35 @@ export class JobRun {
     const failed = (error: unknown): Outcome => ({
       result: { status: "failed", action: outcome.result?.action ?? actionOf(job), detail: explain(error) },
     });
-    const landing: Promise<void> = this.#parts.writer
+    const committing: Promise<void> = this.#parts.writer
       .commit(outcome.changes ?? [])
       .then((changes): Outcome => ({ result: outcome.result, changes, next: outcome.next }), failed)
       .then((committed) => {
-        this.#landing.delete(landing);
+        this.#committing.delete(committing);
         this.#parts.pool.noteCommit();
         then?.(committed);
       });
-    this.#landing.add(landing);
-    return landing;
+    this.#committing.add(committing);
+    return committing;
   }
 
-  #conclude(job: Job, { result, changes, storedAt, next = [] }: Outcome): void {
-    const { reporter, signal, onConcluded } = this.#parts;
-    // A job that was cut short has not failed.
+  #finishJob(job: Job, { result, changes, storedAt, next = [] }: Outcome): void {
+    const { reporter, signal, onFinished: onConcluded } = this.#parts;
+    // An interrupted job is not reported as failed.
     reporter.finish(job, signal.aborted && result?.status === "failed" ? undefined : result, { changes, storedAt });
     onConcluded?.(job, result);
     const id = jobId(job);
     const { started, ahead } = this.#open.get(id) ?? { started: job, ahead: false };
-    const asked = this.#asked.get(id) ?? job;
+    const requested = this.#requested.get(id) ?? job;
     this.#open.delete(id);
     this.#locks.release(job.lock);
-    if (result && UNMET.has(result.status)) this.#unmet.set(id, result.status);
-    else if (result) this.#unmet.delete(id);
-    // A crawl's round carries all that its work has seen so far: kept, a long series of them would fill the memory.
-    if (started.needs) this.#asked.delete(id);
-    else if (asked !== started) this.#start(id, asked, ahead, started);
-    for (const follower of next) this.#ask(follower, ahead);
-    this.#waiting.conclude(id, next);
+    if (result && UNSUCCESSFUL.has(result.status)) this.#unsuccessful.set(id, result.status);
+    else if (result) this.#unsuccessful.delete(id);
+    // Each round of a crawl contains all URLs seen so far, so keeping every round would fill the memory.
+    if (started.needs) this.#requested.delete(id);
+    else if (requested !== started) this.#start(id, requested, ahead, started);
+    for (const follower of next) this.#request(follower, ahead);
+    this.#waiting.finish(id, next);
     this.#endIfDone();
   }
 }

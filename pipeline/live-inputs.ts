@@ -17,7 +17,7 @@ export class LiveInputs {
     this.current = first;
     this.#load = load;
     this.#watcher = new InputWatcher(() => {
-      // A read that has not begun will see this change too. One that has begun may not.
+      // A queued read will see this change too, but a running one may not.
       if (this.#reads.size === 0) this.read().then(onChange).catch(onError);
     }, onError);
   }
@@ -26,7 +26,7 @@ export class LiveInputs {
   read(): Promise<void> {
     return this.#reads.add(async () => {
       await this.#follow();
-      // Again whenever the watch has moved, or what arrived in between would go unseen.
+      // Read again if the watched paths changed, because a file may have arrived before the new watch began.
       do {
         if (!this.#closed) this.current = await this.#load(this.current);
       } while (await this.#follow());

@@ -14,21 +14,24 @@ import type { VaultRecord } from "../vault/record.ts";
 import { acceptsOf, storedAccepts } from "../vault/representation.ts";
 import { digestNamedBy, isSharedContent } from "../vault/shared-content.ts";
 import type { Tree } from "../vault/tree.ts";
-import type { Entry, Inputs } from "./input/types.ts";
+import type { Inputs, UrlEntry } from "./input/types.ts";
 import { withIndexSets } from "./packages/plan-index-sets.ts";
 
 /**
- * The jobs of a cycle, one for each URL: the lists, the miss logs, all that a miss once fetched, and all that is damaged.
- * Of `packages` it plans only the index sets: their files are found as the cycle goes on.
+ * The jobs of a cycle, one for each URL: the lists, the miss logs, the URLs of earlier misses, and damaged records. For
+ * `packages`, only the index sets are planned. Their files are found while the cycle runs.
  */
 export function planJobs(inputs: Inputs, tree: Tree, packages: readonly RootRequest[] = []): Promise<Job[]> {
-  return withIndexSets(distinctJobs(wantedJobs(inputs, tree)), packages, tree);
+  return withIndexSets(distinctJobs(requestedJobs(inputs, tree)), packages, tree);
 }
 
 /** The config's settings, with the hosts that the operator's own entries name. */
 export function stageSettings({ config, listed, listedPackages = [] }: Inputs): StageSettings {
   const hosts = new Map<string, Endpoint>();
-  for (const url of [...listed.map((entry) => entry.url), ...listedPackages.flatMap((asked) => placeOf(asked) ?? [])])
+  for (const url of [
+    ...listed.map((entry) => entry.url),
+    ...listedPackages.flatMap((request) => serverUrlOf(request) ?? []),
+  ])
     if (!hosts.has(url.protocol + url.host)) hosts.set(url.protocol + url.host, endpointOf(url));
   const remotes = listed.filter(({ url }) => !url.protocol.startsWith("http"));
   const listedRemotes = Object.fromEntries(remotes.map(({ url, href }) => [keyOf("git", url), href]));
@@ -37,16 +40,16 @@ export function stageSettings({ config, listed, listedPackages = [] }: Inputs): 
   return { ...config.settings, listedHosts, listedRemotes };
 }
 
-/** The server that a demand names. */
-function placeOf(asked: RootRequest): URL | null {
-  if ("spec" in asked) return URL.parse(asked.spec.registry ?? "");
-  return URL.parse("download" in asked ? asked.download.url : asked.repository.url);
+/** The URL of the server that a package request names. */
+function serverUrlOf(request: RootRequest): URL | null {
+  if ("spec" in request) return URL.parse(request.spec.registry ?? "");
+  return URL.parse("download" in request ? request.download.url : request.repository.url);
 }
 
 const LIST: Requester["sources"] = ["list"];
 const MISS: Requester["sources"] = ["miss"];
 
-function* wantedJobs({ config: { excludeRefs }, listed, missed }: Inputs, tree: Tree): Generator<Job> {
+function* requestedJobs({ config: { excludeRefs }, listed, missed }: Inputs, tree: Tree): Generator<Job> {
   for (const entry of listed) {
     const job = jobFor(entry, { askedBy: entry.askedBy, sources: LIST, trusted: true }, excludeRefs);
     yield job;
@@ -76,9 +79,11 @@ function repairOfContent({ url }: VaultRecord, tree: Tree): Job[] {
   return [];
 }
 
-export function jobFor(entry: Entry, asker: Requester, excludeRefs: string[]): FetchJob | GitMirrorJob {
+export function jobFor(entry: UrlEntry, requester: Requester, excludeRefs: string[]): FetchJob | GitMirrorJob {
   const job =
-    entry.kind === "git" ? mirrorJob(entry, asker, entry.excludeRefs ?? excludeRefs) : fetchJob(entry.url, asker);
+    entry.kind === "git"
+      ? mirrorJob(entry, requester, entry.excludeRefs ?? excludeRefs)
+      : fetchJob(entry.url, requester);
   if (entry.userinfo !== undefined) job.userinfo = entry.userinfo;
   if (job.stage === "git-mirror" && entry.submodules !== undefined) job.submodules = entry.submodules;
   if (job.stage === "git-mirror" && entry.lfs !== undefined) job.lfs = entry.lfs;
@@ -87,26 +92,26 @@ export function jobFor(entry: Entry, asker: Requester, excludeRefs: string[]): F
   return job;
 }
 
-/** A miss that git caused asks for the repository, not for the one file of it that git tried first. */
-function jobForMiss(entry: Entry, excludeRefs: string[]): FetchJob | GitMirrorJob {
+/** If git caused a miss, mirror the repository instead of fetching the one file that git requested first. */
+function jobForMiss(entry: UrlEntry, excludeRefs: string[]): FetchJob | GitMirrorJob {
   const job = jobFor(entry, { askedBy: entry.askedBy, sources: MISS, trusted: false }, excludeRefs);
   const repository = job.stage === "fetch" ? parseGitRequest(entry.url)?.repository : undefined;
   if (job.stage !== "fetch" || !repository) return job;
   return { ...mirrorJob({ url: repository, href: repository.href }, job, excludeRefs), otherwise: [job] };
 }
 
-/** Records travel with the tree, so they are trusted no more than the miss that caused them. */
+/** Records are copied with the tree, so they are as untrusted as the miss that caused them. */
 function jobForRecord(record: VaultRecord, excludeRefs: string[]): FetchJob | GitMirrorJob | undefined {
   if (!/^https?:/.test(record.url) || !URL.canParse(record.url)) return undefined;
-  const asker = { askedBy: "an earlier miss", sources: MISS, trusted: false };
-  // By its key and not its kind, since a repository that was absent may have come to exist.
+  const requester = { askedBy: "an earlier miss", sources: MISS, trusted: false };
+  // Check the key as well as the kind, because a repository that was absent may exist now.
   if (record.kind === "mirror" || record.key.endsWith("/"))
-    return mirrorJob(parseUrl("git", record.url), asker, excludeRefs);
+    return mirrorJob(parseUrl("git", record.url), requester, excludeRefs);
   const accepts = storedAccepts(record.kind === "body" ? record.bodies.flatMap(acceptsOf) : acceptsOf(record));
   const { url } = parseUrl("url", record.url);
-  // The same goes for an `info/refs` that was absent.
+  // Likewise, an `info/refs` that was absent may now belong to a repository.
   if (record.kind === "absent") {
-    return jobForMiss({ kind: "url", url, href: url.href, askedBy: asker.askedBy, accepts }, excludeRefs);
+    return jobForMiss({ kind: "url", url, href: url.href, askedBy: requester.askedBy, accepts }, excludeRefs);
   }
-  return { ...fetchJob(url, asker), accepts };
+  return { ...fetchJob(url, requester), accepts };
 }

@@ -11,12 +11,12 @@ import type { WorkerPool } from "./worker-pool.ts";
 export type Limits = Pick<Config, "maxParallel" | "maxPerHost" | "retries" | "maxRetryAfterMs">;
 
 export interface SchedulerListener {
-  /** A job's last outcome. */
+  /** Called with a job's final outcome. */
   onOutcome(job: Job, outcome: Outcome): void;
-  /** An outcome after which the job is tried again, once the returned promise has settled. */
+  /** Called with an outcome that will be retried. The retry starts after the returned promise has resolved. */
   onRetry(job: Job, outcome: Outcome): Promise<void>;
   onPause(host: string, milliseconds: number, why: string): void;
-  /** No job is running, though some may be waiting out a pause. */
+  /** No job is running, but some may be waiting for a pause to end. */
   onIdle(): void;
 }
 
@@ -25,19 +25,19 @@ const MAX_BATCH = 64;
 const QUICK_MS = SLICE_MS / 2;
 const FIRST_BACKOFF_MS = 500;
 const MAX_BACKOFF_MS = 30_000;
-/** After this many, a host's other jobs fail at once: thousands of time-outs would hold the run for days. */
-const MAX_STRIKES = 20;
+/** After this many failures in a row, a host's other jobs fail at once. Thousands of timeouts would take days. */
+const MAX_HOST_FAILURES = 20;
 
 /** Decides when each job runs: within `max_parallel` and each host's limit, with pauses, retries and backoff. */
 export class Scheduler {
-  /** For each batch in flight, the jobs whose outcome is not yet known. */
+  /** For each running batch, the jobs that have no outcome yet. */
   readonly running = new Set<Job[]>();
   readonly #limits: Limits;
   readonly #pool: Pick<WorkerPool, "run">;
   readonly #listener: SchedulerListener;
   readonly #slots: PQueue;
   readonly #hosts = new Map<string, HostQueue>();
-  readonly #failedTries = new WeakMap<Job, number>();
+  readonly #failedAttempts = new WeakMap<Job, number>();
   readonly #timers = new Set<NodeJS.Timeout>();
   #stopped = false;
 
@@ -49,7 +49,7 @@ export class Scheduler {
     this.#slots.on("idle", () => listener.onIdle());
   }
 
-  /** With `ahead`, the job goes before those that already wait for its host. */
+  /** With `ahead`, the job runs before the jobs that are already queued for its host. */
   add(job: Job, ahead = false): void {
     const host = this.#hosts.get(job.host) ?? new HostQueue();
     this.#hosts.set(job.host, host);
@@ -65,15 +65,18 @@ export class Scheduler {
     return this.#slots.onIdle();
   }
 
-  /** A lane queues for a slot anew after each batch, so hosts take turns. A wait holds no slot. */
+  /**
+   * Requests a slot for each batch that the host may run. A slot is given up after each batch, so that hosts take
+   * turns, and a paused host uses none.
+   */
   #fill(host: HostQueue): void {
-    while (this.#isOpen(host) && host.lanes < this.#limits.maxPerHost && host.waitingLanes < host.size) {
-      host.lanes++;
-      host.waitingLanes++;
+    while (this.#isOpen(host) && host.batches < this.#limits.maxPerHost && host.waitingBatches < host.size) {
+      host.batches++;
+      host.waitingBatches++;
       void this.#slots.add(async () => {
-        host.waitingLanes--;
+        host.waitingBatches--;
         if (this.#isOpen(host)) await this.#runBatch(host);
-        host.lanes--;
+        host.batches--;
         this.#fill(host);
       });
     }
@@ -84,7 +87,7 @@ export class Scheduler {
   }
 
   async #runBatch(host: HostQueue): Promise<void> {
-    // Near the end of the queue, each lane takes its share and no more.
+    // Near the end of the queue, split the remaining jobs evenly among the host's batches.
     const jobs = host.take(Math.min(host.batchSize, Math.ceil(host.size / this.#limits.maxPerHost)));
     if (jobs.length === 0) return;
     if (host.givenUp) {
@@ -97,7 +100,7 @@ export class Scheduler {
     await this.#pool.run(jobs, {
       onOutcome: (job, outcome) => {
         left.shift();
-        this.#settle(host, job, outcome);
+        this.#handleOutcome(host, job, outcome);
       },
       onReturned: (returned) => {
         left.splice(-returned.length);
@@ -110,38 +113,41 @@ export class Scheduler {
     host.batchSize = quick ? Math.min(MAX_BATCH, host.batchSize + jobs.length) : Math.ceil(host.batchSize / 2);
   }
 
-  #settle(host: HostQueue, job: Job, outcome: Outcome): void {
+  #handleOutcome(host: HostQueue, job: Job, outcome: Outcome): void {
     const { retry, result } = outcome;
     if (!retry) {
-      host.strikes = 0;
+      host.failuresInRow = 0;
       this.#listener.onOutcome(job, outcome);
       return;
     }
     const why = result?.detail ?? "";
     const { pauseMs, progressed, unreachable } = retry;
     if (pauseMs !== undefined && pauseMs > this.#limits.maxRetryAfterMs) {
-      const detail = `${why}; the host asks for a pause of ${formatDuration(pauseMs)}, more than max_retry_after`;
-      this.#strike(host, detail);
+      const detail = `${why}; the host requests a pause of ${formatDuration(pauseMs)}, more than max_retry_after`;
+      this.#countFailure(host, detail);
       this.#listener.onOutcome(job, { ...outcome, result: result && { ...result, detail } });
       return;
     }
-    const tries = (this.#failedTries.get(job) ?? 0) + (progressed ? 0 : 1);
-    if (pauseMs !== undefined) this.#pause(job.host, host, pauseMs || backoffMs(tries), why);
-    if (tries > this.#limits.retries || this.#stopped) {
-      if (unreachable) this.#strike(host, why);
-      else host.strikes = 0;
+    const attempts = (this.#failedAttempts.get(job) ?? 0) + (progressed ? 0 : 1);
+    if (pauseMs !== undefined) this.#pause(job.host, host, pauseMs || backoffMs(attempts), why);
+    if (attempts > this.#limits.retries || this.#stopped) {
+      if (unreachable) this.#countFailure(host, why);
+      else host.failuresInRow = 0;
       this.#listener.onOutcome(job, outcome);
       return;
     }
-    this.#failedTries.set(job, tries);
-    // A paused host holds the job back by itself.
-    const waitMs = pauseMs !== undefined || progressed ? 0 : backoffMs(tries);
+    this.#failedAttempts.set(job, attempts);
+    // No backoff is needed if the host is paused, because the pause delays the job.
+    const waitMs = pauseMs !== undefined || progressed ? 0 : backoffMs(attempts);
     void this.#listener.onRetry(job, outcome).then(() => this.#later(waitMs, () => this.add(job, true)));
   }
 
-  #strike(host: HostQueue, why: string): void {
-    if (++host.strikes < MAX_STRIKES) return;
-    host.givenUp = new VaultError("failed", `gave up on this host after ${MAX_STRIKES} failures in a row: ${why}`);
+  #countFailure(host: HostQueue, why: string): void {
+    if (++host.failuresInRow < MAX_HOST_FAILURES) return;
+    host.givenUp = new VaultError(
+      "failed",
+      `gave up on this host after ${MAX_HOST_FAILURES} failures in a row: ${why}`,
+    );
   }
 
   #pause(name: string, host: HostQueue, milliseconds: number, why: string): void {
@@ -166,8 +172,8 @@ export class Scheduler {
   }
 }
 
-/** Jitter keeps the jobs that failed together from returning together. */
-function backoffMs(failedTries: number): number {
-  const doubled = FIRST_BACKOFF_MS * 2 ** Math.max(0, failedTries - 1);
+/** The random part keeps jobs that failed together from being retried together. */
+function backoffMs(failedAttempts: number): number {
+  const doubled = FIRST_BACKOFF_MS * 2 ** Math.max(0, failedAttempts - 1);
   return Math.min(MAX_BACKOFF_MS, doubled) * (0.75 + Math.random() / 2);
 }

@@ -15,9 +15,9 @@ import { planJobs } from "./plan.ts";
 const LISTS: Requester = { askedBy: "the lists", sources: ["list"], trusted: true };
 const MISS_LOGS: Requester = { askedBy: "the miss logs", sources: ["dependency"], trusted: false };
 
-/** All that one sync fetches: the jobs that the inputs ask for, and the packages that they lead to. */
+/** Everything that one sync fetches: the jobs for the inputs, and the packages that they lead to. */
 export class SyncWork {
-  /** Whether the inputs have asked for anything that was not done before. */
+  /** Whether the inputs request anything that has not been done before. */
   hasWork = false;
   readonly #run: JobRun;
   readonly #parts: RunParts;
@@ -25,16 +25,16 @@ export class SyncWork {
   readonly #done: DoneJobs | undefined;
   readonly #packages = new Map<Requester, PackageSync>();
 
-  /** What `done` covers is left out, and what this sync does is added to it. */
+  /** Work that is already in `done` is skipped, and the work of this sync is added to it. */
   constructor(inputs: Inputs, parts: RunParts, done?: DoneJobs) {
     this.#inputs = inputs;
     this.#parts = parts;
     this.#done = done;
-    this.#run = new JobRun({ ...parts, onConcluded: done?.note.bind(done) });
+    this.#run = new JobRun({ ...parts, onFinished: done?.note.bind(done) });
     this.#run.keepOpen(this.#start(inputs, false));
   }
 
-  /** Puts what later inputs add before the jobs that wait. False if it is too late for that. */
+  /** Adds the new entries of changed inputs, ahead of the queued jobs. Returns false if the run has already ended. */
   admit(later: Inputs): boolean {
     if (this.#run.isOpen) this.#run.keepOpen(this.#start(later, true));
     return this.#run.isOpen;
@@ -79,7 +79,7 @@ export class SyncWork {
   }
 }
 
-/** Any missed URL may turn out to be a package's. */
+/** Any missed URL may belong to a package, so each becomes a root. */
 function rootsOf(misses: FetchJob[], { missed }: Inputs): Root[] {
   const logged = new Set(missed.map(({ kind, url }) => keyOf(kind, url)));
   return misses.map(({ key, url, accepts, askedBy }) => ({

@@ -3,32 +3,34 @@ import { jobId } from "../stages/make-job.ts";
 
 interface Waiter {
   start(): void;
-  /** Some work cannot go on until then. */
+  /** Other work is blocked until this waiter starts. */
   isAwaited: boolean;
-  /** The ids that it has come across, and how many of them have yet to conclude. */
+  /** The ids of the jobs that it has waited for, and how many of them have not finished. */
   seen: Set<string>;
   pending: number;
 }
 
-/** Holds jobs back until the jobs that they need have concluded, and all that followed from those. */
+/** Delays work until the jobs that it needs, and their follow-ups, have finished. */
 export class WaitingJobs {
   readonly #isOpen: (id: string) => boolean;
   readonly #waiters = new Map<string, Waiter[]>();
-  /** A job may be needed after it has concluded, while what followed from it still runs. */
+  /** By id, the follow-ups of finished jobs. They may still be running when the job is needed later. */
   readonly #followers = new Map<string, string[]>();
 
   constructor(isOpen: (id: string) => boolean) {
     this.#isOpen = isOpen;
   }
 
-  /** `needs` must have been asked for. */
+  /** The jobs in `needs` must already have been added to the run. */
   add(needs: readonly Job[], start: () => void, isAwaited = true): void {
     const waiter = { start, isAwaited, seen: new Set<string>(), pending: 1 };
     this.#replace(waiter, needs.map(jobId));
   }
 
-  /** `followers` must have been asked for. A job that is open again is still waited for. */
-  conclude(id: string, followers: readonly Job[]): void {
+  /**
+   * The `followers` must already have been added to the run. If the job has been restarted, its waiters keep waiting.
+   */
+  finish(id: string, followers: readonly Job[]): void {
     if (followers.length > 0) this.#followers.set(id, followers.map(jobId));
     const waiters = this.#waiters.get(id);
     if (!waiters || this.#isOpen(id)) return;
@@ -36,12 +38,12 @@ export class WaitingJobs {
     for (const waiter of waiters) this.#replace(waiter, this.#followers.get(id) ?? []);
   }
 
-  /** Whether some work waits for this one, and for no more than `count` in all. */
+  /** Whether some blocked work waits for this job, and for at most `count` jobs in total. */
   isAmongLast(id: string, count: number): boolean {
     return this.#waiters.get(id)?.some(({ isAwaited, pending }) => isAwaited && pending <= count) ?? false;
   }
 
-  /** In place of one thing that it waited for, `waiter` waits for these. */
+  /** Replaces one job that `waiter` was waiting for with these jobs. */
   #replace(waiter: Waiter, ids: readonly string[]): void {
     const queue = [...ids];
     for (const id of queue) {

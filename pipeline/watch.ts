@@ -4,24 +4,24 @@ import { type Admit, type CycleOptions, runCycle } from "./cycle.ts";
 import { DoneJobs } from "./done-jobs.ts";
 import { LiveInputs, type LoadInputs } from "./live-inputs.ts";
 
-/** How soon to come back to a tree that another process held, or that could not be opened. */
+/** How soon to retry if another process has locked the tree, or if the cycle failed for another reason. */
 const LOCKED_RETRY_MS = 2000;
-const FAULT_RETRY_MS = 60_000;
-/** A timer stands still while the machine sleeps, so the clock is looked at this often. */
-const MAX_NAP_MS = 60_000;
+const ERROR_RETRY_MS = 60_000;
+/** Timers stop while the machine is suspended, so the clock is checked this often. */
+const MAX_SLEEP_MS = 60_000;
 
 /**
- * Runs a full cycle `update_period` after the last one ended, and the new entries as soon as an input changes, until
- * `signal` aborts. The tree is held only during a cycle, so other commands can have it in between.
+ * Until `signal` aborts, runs a full cycle `update_period` after the last one ended, and fetches new entries as soon as
+ * an input changes. The tree is locked only during a cycle, so other commands can use it in between.
  */
 export async function watchAndSync(load: LoadInputs, options: CycleOptions): Promise<void> {
   const { signal } = options;
   const alarm = new Alarm();
   let admit: Admit | undefined;
-  const onStart = (offered: Admit): void => {
-    admit = offered;
-    // What arrived while the tree was being opened should not wait for the whole cycle either.
-    if (alarm.rang && offered(inputs.current)) alarm.rang = false;
+  const onStart = (admitToCycle: Admit): void => {
+    admit = admitToCycle;
+    // A change that arrived while the tree was being opened also joins this cycle.
+    if (alarm.rang && admitToCycle(inputs.current)) alarm.rang = false;
   };
   const onChange = (): void => {
     if (!admit?.(inputs.current)) alarm.ring();
@@ -30,7 +30,7 @@ export async function watchAndSync(load: LoadInputs, options: CycleOptions): Pro
   signal.addEventListener("abort", () => alarm.ring());
 
   let lastFull: { root: string; endedAt: number; done: DoneJobs } | undefined;
-  let lastFault: string | undefined;
+  let lastError: string | undefined;
   try {
     await inputs.read();
     while (!signal.aborted) {
@@ -43,17 +43,17 @@ export async function watchAndSync(load: LoadInputs, options: CycleOptions): Pro
       try {
         await runCycle(inputs.current, { ...options, done, onStart, onlyNewEntries: recent !== undefined });
         lastFull = recent ?? { root, endedAt: Date.now(), done };
-        lastFault = undefined;
+        lastError = undefined;
         wakeAt = lastFull.endedAt + inputs.current.config.updatePeriodMs;
       } catch (error) {
-        if (explain(error) !== lastFault) warn(error);
-        lastFault = explain(error);
-        wakeAt = Date.now() + (errorCode(error) === "locked" ? LOCKED_RETRY_MS : FAULT_RETRY_MS);
+        if (explain(error) !== lastError) warn(error);
+        lastError = explain(error);
+        wakeAt = Date.now() + (errorCode(error) === "locked" ? LOCKED_RETRY_MS : ERROR_RETRY_MS);
       }
       admit = undefined;
       await alarm.sleepUntil(wakeAt);
-      // A network share tells of no change, so a full cycle reads for itself.
-      if (!alarm.rang && lastFault === undefined) await inputs.read();
+      // A network share does not report changes, so the inputs are read again before each full cycle.
+      if (!alarm.rang && lastError === undefined) await inputs.read();
     }
   } finally {
     await inputs.close();
@@ -64,7 +64,7 @@ function warn(error: unknown): void {
   printWarning(explain(error));
 }
 
-/** Keeps a ring that comes while nobody sleeps. */
+/** Wakes the watch loop. If it rings while the loop is busy, the next sleep ends at once. */
 class Alarm {
   rang = false;
   #wake = (): void => {};
@@ -80,7 +80,7 @@ class Alarm {
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         this.#wake = resolve;
-        timer = setTimeout(resolve, Math.min(MAX_NAP_MS, time - Date.now()));
+        timer = setTimeout(resolve, Math.min(MAX_SLEEP_MS, time - Date.now()));
       });
       clearTimeout(timer);
     }

@@ -14,10 +14,12 @@ export interface BatchListener {
 }
 
 type Pool = Piscina<Batch, Outcome[]>;
-/** `solitary` runs one job at a time, to find which one killed a worker. */
-type Role = "shared" | "solitary";
+/** `isolated` runs one job at a time, to find which one killed a worker. */
+type Role = "shared" | "isolated";
 
-/** A further thread costs some 25 MiB and its start-up, so one is started only when each has this many batches. */
+/**
+ * Each thread costs about 25 MiB and some start-up time, so another is started only when all have this many batches.
+ */
 const BUSY = 3;
 
 /** Runs batches of jobs on worker threads, and survives their death. */
@@ -25,17 +27,18 @@ export class WorkerPool {
   readonly #setup: WorkerSetup;
   readonly #workerFile: string;
   readonly #pools = new Map<Role, Pool>();
-  readonly #suspects = new PQueue({ concurrency: 1 });
+  readonly #isolatedRuns = new PQueue({ concurrency: 1 });
   readonly #onOverrun = new Map<number, (outcomes: Outcome[]) => void>();
   #batches = 0;
   #commits = 0;
   /**
-   * Quick jobs keep the main thread busy too, so a core is left to it until some job has taken a whole slice. On two
-   * cores, 20,000 small files take 6.8 s of CPU with one worker and 9.7 s with two, each of which warms up by itself.
+   * Quick jobs keep the main thread busy too, so one core is reserved for it until a job takes longer than `SLICE_MS`.
+   * On two cores, 20,000 small files take 6.8 s of CPU with one worker and 9.7 s with two, because each worker has to
+   * warm up.
    */
   #hasLongJobs = false;
 
-  /** Without `settings`, a thread starts up all the same, and `configure` must come before the first job. */
+  /** A thread starts even without `settings`. In that case, call `configure` before the first job. */
   constructor(settings?: WorkerSetup["settings"], workerFile = new URL("./stage-worker.js", import.meta.url).href) {
     this.#setup = { settings, counters: new BigInt64Array(new SharedArrayBuffer(COUNTERS * 8)) };
     this.#workerFile = workerFile;
@@ -44,7 +47,7 @@ export class WorkerPool {
 
   configure(settings: StageSettings): void {
     this.#setup.settings = settings;
-    // If this thread dies, the next starts with the settings, and the jobs tell of the fault.
+    // If this thread dies, the next one starts with the settings, and the jobs report the error.
     this.#send("shared", { id: this.#batches++, commits: this.#commits, jobs: [], settings }).catch(() => {});
   }
 
@@ -52,25 +55,26 @@ export class WorkerPool {
     return Number(Atomics.load(this.#setup.counters, BYTES));
   }
 
-  /** Every job reaches the listener exactly once, one way or the other. Never rejects. */
+  /** Passes each job to the listener exactly once, either with an outcome or as returned. Never rejects. */
   async run(jobs: Job[], listener: BatchListener): Promise<void> {
     const id = this.#batches++;
-    let told = 0;
+    let reported = 0;
     let kept = jobs.length;
-    const tell = (outcomes: Outcome[], stillRunning: number): void => {
+    const report = (outcomes: Outcome[], stillRunning: number): void => {
       const keep = outcomes.length + stillRunning;
       if (keep < kept) listener.onReturned(jobs.slice(keep, kept));
       kept = keep;
-      for (; told < outcomes.length; told++) listener.onOutcome(jobs[told] as Job, outcomes[told] as Outcome);
+      for (; reported < outcomes.length; reported++)
+        listener.onOutcome(jobs[reported] as Job, outcomes[reported] as Outcome);
     };
     this.#onOverrun.set(id, (outcomes) => {
       this.#hasLongJobs ||= outcomes.length === 0;
-      tell(outcomes, 1);
+      report(outcomes, 1);
     });
     const outcomes = await this.#send("shared", { id, commits: this.#commits, jobs }).catch(() => undefined);
     this.#onOverrun.delete(id);
-    if (outcomes) tell(outcomes, 0);
-    else for (const job of jobs.slice(told, kept)) listener.onOutcome(job, await this.#runAlone(job));
+    if (outcomes) report(outcomes, 0);
+    else for (const job of jobs.slice(reported, kept)) listener.onOutcome(job, await this.#runAlone(job));
   }
 
   /** Tells the workers, with their next batches, that the records have changed. */
@@ -87,16 +91,19 @@ export class WorkerPool {
     await Promise.all(Array.from(this.#pools.keys(), (role) => this.#discard(role)));
   }
 
-  /** A dead worker takes many jobs with it. Each runs again with a thread to itself, so only the guilty one fails. */
+  /**
+   * When a worker dies, all its jobs are lost. Each is run again alone in a thread, so that only the job that caused it
+   * fails.
+   */
   #runAlone(job: Job): Promise<Outcome> {
-    return this.#suspects.add(async () => {
+    return this.#isolatedRuns.add(async () => {
       try {
         return (
-          await this.#send("solitary", { id: this.#batches++, commits: this.#commits, jobs: [job] })
+          await this.#send("isolated", { id: this.#batches++, commits: this.#commits, jobs: [job] })
         )[0] as Outcome;
       } catch (error) {
-        // A pool's first thread is the only one whose failure to start reaches a job with its reason.
-        await this.#discard("solitary");
+        // Start a new pool next time. Piscina reports why a thread could not start only for a pool's first thread.
+        await this.#discard("isolated");
         return failedOutcome(job, new VaultError("failed", `its worker died: ${explain(error)}`));
       }
     });
@@ -134,9 +141,9 @@ export class WorkerPool {
       },
     });
     pool.on("message", ({ batch, outcomes }: Overrun) => this.#onOverrun.get(batch)?.(outcomes));
-    // A worker that dies with nothing to do is replaced, and no job is the worse for it.
+    // An idle worker that dies is replaced, and no job is affected.
     pool.on("error", () => {});
-    // Once a thread has failed to start, Piscina replaces no more, and the batches in its queue would wait for ever.
+    // After a thread fails to start, Piscina starts no replacement, so its queued batches would wait forever.
     pool.on("workerDestroy", () =>
       setImmediate(() => {
         if (pool.threads.length === 0 && this.#pools.get(role) === pool) void this.#discard(role);

@@ -2,12 +2,15 @@ import PQueue from "p-queue";
 import { formatCount, formatSize } from "../core/units.ts";
 import type { PackageOptions } from "../ecosystems/shared/options.ts";
 
-/** Many registries state no sizes. `expand.max_bytes` can be passed by this many files at most. */
+/**
+ * Many registries give no sizes. At most this many such files download at once, so `expand.max_bytes` can be exceeded
+ * by that many.
+ */
 const MAX_SIZE_UNKNOWN = 256;
 
 /** `expand.max_files` and `expand.max_bytes`: what the resolvers may add to the tree in one sync. */
 export class Budget {
-  /** Set once a limit has refused a file: a sentence for the user. */
+  /** The message for the user, once a limit has refused a file. */
   exceeded: string | undefined;
   readonly #limits: Pick<PackageOptions, "maxFiles" | "maxBytes">;
   readonly #sizeUnknown = new PQueue({ concurrency: MAX_SIZE_UNKNOWN });
@@ -18,7 +21,7 @@ export class Budget {
     this.#limits = limits;
   }
 
-  /** Runs `fetch`, unless a limit forbids it. If `size` is not known, `measure` tells it afterwards. */
+  /** Runs `fetch`, unless a limit forbids it. If `size` is unknown, `measure` returns it after the fetch. */
   async spend<T>(size: number | undefined, fetch: () => Promise<T>, measure: () => number): Promise<T | undefined> {
     if (size !== undefined) return this.#take(size) ? fetch() : undefined;
     return this.#sizeUnknown.add(async () => {
@@ -38,7 +41,7 @@ export class Budget {
     }
     const limit =
       this.#files >= maxFiles ? `max_files (${formatCount(maxFiles, "file")})` : `max_bytes (${formatSize(maxBytes)})`;
-    this.exceeded = `expand.${limit} is reached. Sync again to go on from here, or raise it.`;
+    this.exceeded = `expand.${limit} is reached. Sync again to continue, or raise the limit.`;
     return false;
   }
 }

@@ -13,9 +13,9 @@ import { type EndedFetch, Graph } from "./graph.ts";
 import { runResolver } from "./run-resolver.ts";
 
 export interface StoredCheck {
-  /** For each request in turn: whether a client would get it, with all that it needs. */
+  /** For each request, whether the tree has the package and all its dependencies. */
   complete: boolean[];
-  /** The keys of all that the requests lead to, each with the `file:line` of the first that does. */
+  /** The keys of all records that the requests need, each with the `file:line` of the first request that needs it. */
   keys: Map<string, string>;
   graph: Graph;
 }
@@ -32,7 +32,7 @@ export async function checkStored(
   const fetches = new Map<string, EndedFetch>();
   const keys = new Map<string, string>();
   const chainOf = (url: string) => redirectChain(tree, "url", new URL(url));
-  // The loop also meets the nodes that it adds.
+  // The loop also visits the nodes that it adds.
   for (const node of graph.nodes) {
     const result = await runResolver({ subject: node.subject, trusted: true }, tree, options);
     graph.update(node, result);
@@ -55,7 +55,10 @@ export async function checkStored(
   return { complete: roots.map((root) => !incomplete.has(root)), keys, graph };
 }
 
-/** The same for the packages of a miss log, of which some may be of an unknown kind. It leaves room for a server's requests. */
+/**
+ * For each package of a miss log, whether it is complete. One of an unknown kind is not. This yields to the event loop,
+ * so that a server can handle requests meanwhile.
+ */
 export async function areComplete(
   tree: Tree,
   options: PackageOptions,

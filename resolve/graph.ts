@@ -6,7 +6,7 @@ import { emptyResult, type Fetch, type FetchState, type Miss, type StepResult, t
 
 export type Root = RootRequest | { miss: Miss; askedBy: string };
 
-/** The entry that a node goes back to. */
+/** The entry that led to a node. */
 export interface Cause {
   askedBy: string;
   userinfo?: string;
@@ -19,7 +19,7 @@ export interface Node {
   cause: Cause;
   /** The first node that named it as a dependency. */
   parent?: Node;
-  /** Of the last run of its resolver. */
+  /** The result of its resolver's last run. */
   result: StepResult;
   /** The nodes without which this one is not complete. */
   needs: Node[];
@@ -35,7 +35,7 @@ export interface EndedFetch {
 
 const WHY_MISSING: Partial<Record<FetchState, string>> = {
   absent: "is not at the origin",
-  skipped: "may not be fetched",
+  skipped: "is not allowed, so it was skipped",
 };
 
 export class Graph {

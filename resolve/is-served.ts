@@ -9,8 +9,8 @@ import type { MissedUrl } from "../vault/miss-log/logged-miss.ts";
 import { acceptsOf } from "../vault/representation.ts";
 import type { Tree } from "../vault/tree.ts";
 
-/** Whether none of the requests behind an entry would be a miss now. */
-export function isAnswered(tree: Tree, miss: MissedUrl): boolean {
+/** Whether the proxy could now serve every request of a logged miss. */
+export function isServed(tree: Tree, miss: MissedUrl): boolean {
   const url = new URL(miss.href);
   const repository = miss.kind === "git" ? url : parseGitRequest(url)?.repository;
   if (repository && (findServedMirror(tree, repository) || tree.record(keyOf("git", repository))?.kind === "absent")) {
@@ -18,11 +18,11 @@ export function isAnswered(tree: Tree, miss: MissedUrl): boolean {
   }
   return (
     miss.kind === "url" &&
-    acceptsOf(miss).every((accept) => isAnswer(lookUp(tree, url, miss.key, normalizeAccept(accept))))
+    acceptsOf(miss).every((accept) => canServe(lookUp(tree, url, miss.key, normalizeAccept(accept))))
   );
 }
 
-function isAnswer(found: LookupResult | undefined): boolean {
+function canServe(found: LookupResult | undefined): boolean {
   if (found?.kind !== "body") return found?.kind === "redirect" || found?.kind === "absent";
   try {
     if (found.unwanted) return false;

@@ -5,7 +5,7 @@ import type { Graph, Node } from "./graph.ts";
 
 export interface ListedPackage extends ResolvedPackage {
   purl: string;
-  /** The purl of the package that led to it first. Absent if an entry, a lock file or a miss did. */
+  /** The purl of the first package that depends on it. Undefined if an entry, a lock file or a miss requested it. */
   parent?: string;
   /** As `file:line`. */
   askedBy: string;
@@ -19,7 +19,7 @@ export function listPackages({ nodes }: Graph): ListedPackage[] {
   for (const node of nodes) {
     const { subject, cause, result } = node;
     let parent = parents.get(node.parent);
-    // A resolver that solves a whole install reports the package that was asked for first.
+    // A resolver that solves a whole install puts the requested package first.
     for (const [index, pkg] of result.packages.entries()) {
       if (!("spec" in subject)) break;
       const purl = purlOf(subject.spec.kind, pkg);

@@ -1,4 +1,4 @@
-// When an index stops withholding a version. These return changes for the writer, so no job may be running.
+// Decides when an index stops withholding a version. The result is changes for the writer, so no job may be running.
 import { StoredFile } from "../ecosystems/shared/stored-file.ts";
 import { keyOf } from "../vault/layout.ts";
 import type { BodyRecord } from "../vault/record.ts";
@@ -8,8 +8,9 @@ import { findIndex } from "./find-index.ts";
 import type { Graph } from "./graph.ts";
 
 /**
- * The records of the indexes that no longer withhold the complete packages of `graphs`, or the files among `listedKeys`.
- * A list may name a package's file as a plain URL, as those of `record` do. What it needs is then the list's business.
+ * Returns the changed records of the indexes, after releasing the complete packages of `graphs` and the files in
+ * `listedKeys`. A list may name a package's file as a plain URL, as the lists from `record` do. The list must then name
+ * its dependencies too.
  */
 export async function releaseWithheld(
   tree: Tree,

@@ -11,7 +11,7 @@ export interface ResolutionHost {
   /** Resolves when a node may start. */
   isReady(node: Node): Promise<unknown> | undefined;
   runStep(step: Step): Promise<StepResult>;
-  /** Resolves when it has been committed. With `isAwaited`, a resolver cannot go on until then. */
+  /** Resolves when the fetch has been committed. With `isAwaited`, a resolver is blocked until then. */
   fetch(fetch: Fetch, node: Node, isAwaited: boolean): Promise<FetchState>;
 }
 
@@ -25,8 +25,8 @@ export interface Unresolved {
 }
 
 /**
- * Resolves requests and all that they depend on. Each package goes at its own pace: its resolver runs in a worker, and
- * runs again when the files that it waits for have been fetched. The graph stays in this thread.
+ * Resolves requests and their dependencies. Each package progresses independently: its resolver runs in a worker, and
+ * runs again when the files that it needs have been fetched. The graph stays in this thread.
  */
 export class Resolution {
   readonly graph = new Graph();
@@ -35,7 +35,7 @@ export class Resolution {
   readonly #tree: Tree;
   readonly #trusted: boolean;
   readonly #roots: Node[] = [];
-  /** By id. Undefined if a limit refused the fetch. */
+  /** The fetches by id. A promise resolves to undefined if a limit refused the fetch. */
   readonly #started = new Map<string, Promise<FetchState | undefined>>();
   readonly #ended = new Map<string, EndedFetch>();
   /** The nodes whose resolver and fetches have ended, and that `takeErrors` has not yet seen. */
@@ -49,7 +49,7 @@ export class Resolution {
     this.budget = new Budget(options);
   }
 
-  /** Resolves, with a node for each root, when these roots and the new packages that they lead to have finished. */
+  /** Returns a node for each root, once these roots and the new packages that they lead to have finished. */
   async add(roots: readonly Root[]): Promise<Node[]> {
     const nodes = roots.map((root) => this.graph.addRoot(root));
     for (const node of nodes) this.#roots.push(node);
@@ -98,7 +98,7 @@ export class Resolution {
   /** Each fetch runs once, on behalf of the first node that asks for it. */
   async #fetch(id: string, fetch: Fetch, node: Node, isAwaited: boolean): Promise<FetchState | undefined> {
     const { subject } = node;
-    // A lock file says what it needs, so no limit applies. One that a limit has refused may thus still be fetched.
+    // The limits do not apply to a lock file, so it also gets a file that a limit has refused to another package.
     const isLocked = this.#trusted && (!("spec" in subject) || subject.spec.locked === true);
     const run = async (): Promise<FetchState> => {
       const state = await this.#host.fetch(fetch, node, isAwaited);
@@ -111,7 +111,7 @@ export class Resolution {
   }
 
   #withinBudget(fetch: Fetch, run: () => Promise<FetchState>): Promise<FetchState | undefined> {
-    // What the tree has a record of is free, so the next sync goes on where a limit stopped this one.
+    // A URL that already has a record does not count, so the next sync continues where a limit stopped this one.
     if ("indexSet" in fetch || this.#tree.record(keyOfFetch(fetch))) return run();
     if ("repository" in fetch) return this.budget.spend(0, run, () => 0);
     return this.budget.spend(fetch.download.size, run, () => findDownload(this.#tree, fetch.download)?.body.size ?? 0);

@@ -34,7 +34,7 @@ export async function runResolver(step: Step, tree: Tree, options: PackageOption
     }
   } catch (error) {
     if (error === WAITING) run.result.isWaiting = true;
-    // Whatever a garbled document does to a resolver fails this package, and no other.
+    // Any error that a malformed document causes in a resolver fails only this package.
     else run.result.error ??= explain(error);
   }
   return run.result;
@@ -43,7 +43,7 @@ export async function runResolver(step: Step, tree: Tree, options: PackageOption
 async function identify({ url: href, accept, isEarlier }: Miss, run: Run, given: PackageOptions): Promise<void> {
   const url = new URL(href);
   const file = StoredFile.find(run.tree, url, normalizeAccept(accept));
-  // What an earlier trip has downloaded stays, so only the newest version is worth following.
+  // The versions from the earlier trip stay in the tree, so only the newest version needs to be resolved.
   const options = isEarlier ? { ...given, olderMajors: 0 } : given;
   const start = file ?? { url, mediaType: "", head: Buffer.alloc(0) };
   for (const ecosystem of ECOSYSTEMS.filter(({ mayOwn }) => mayOwn(start))) {
@@ -58,7 +58,7 @@ function contextFor(
   options: PackageOptions,
   kind = "",
 ): ResolveContext {
-  const ask = (id: string, fetch: Fetch): string => {
+  const request = (id: string, fetch: Fetch): string => {
     if (!ended?.[id]) result.fetches[id] ??= fetch;
     return id;
   };
@@ -67,12 +67,12 @@ function contextFor(
     if (!state) throw WAITING;
     return state;
   };
-  const askDownload = (download: Download): string => {
+  const requestDownload = (download: Download): string => {
     httpUrl(download.url);
     const idOf = (immutable = false): string =>
       JSON.stringify([download.url, download.accepts, download.integrity, immutable]);
-    // In its next run a resolver finds stored what it has just had fetched, and may then call it immutable.
-    const id = ended?.[idOf()] === "done" ? idOf() : ask(idOf(download.immutable), { download });
+    // On its next run, a resolver finds the file in the tree and may request it as immutable. That is the same fetch.
+    const id = ended?.[idOf()] === "done" ? idOf() : request(idOf(download.immutable), { download });
     if (!download.optional) result.required.push(id);
     return id;
   };
@@ -84,10 +84,10 @@ function contextFor(
     tree,
     fail,
     peek: (url, accept) => findDownload(tree, { url, accepts: accept === undefined ? undefined : [accept] }),
-    download: (download) => void askDownload(download),
+    download: (download) => void requestDownload(download),
     read(download) {
-      const state = waitFor(askDownload(download));
-      // Then the stored body is not the one that the hash names.
+      const state = waitFor(requestDownload(download));
+      // If a download with a hash failed, any stored body has the wrong content.
       return state === "failed" && download.integrity ? undefined : findDownload(tree, download);
     },
     clone(repository) {
@@ -95,18 +95,19 @@ function contextFor(
       const { url, href } = parseUrl("git", repository.url);
       // Only the operator's own files may name ssh.
       if (!(trusted && "repository" in subject)) httpUrl(url.href);
-      const state = waitFor(ask(JSON.stringify([repository.url, commit, "git"]), { repository }));
+      const state = waitFor(request(JSON.stringify([repository.url, commit, "git"]), { repository }));
       const mirror = tree.findMirror(url);
       if (state === "failed") result.isStopped = true;
       else if (mirror === undefined) fail(`the repository ${href} was not fetched`);
       else if (commit !== undefined && !linksOf(tree.record(keyOf("git", url)))?.pinned?.includes(commit)) {
-        fail(`the repository ${href} does not have a pinned commit`);
+        fail(`the repository ${href} does not have the pinned commit ${commit}`);
       }
       return mirror;
     },
     fetchIndexSet(text) {
       const url = httpUrl(text).href;
-      if (waitFor(ask(JSON.stringify([url, kind]), { indexSet: { kind, url } })) === "failed") result.isStopped = true;
+      if (waitFor(request(JSON.stringify([url, kind]), { indexSet: { kind, url } })) === "failed")
+        result.isStopped = true;
     },
     keep: (url) => void result.kept.push(url),
     dependOn: (spec, how) => void result.dependencies.push({ spec, optional: how?.optional }),

@@ -1,10 +1,10 @@
-// One run of a resolver, and what came of it. Both pass between threads, so they are plain JSON data.
+// The input and the result of one run of a resolver. Both pass between threads, so they are plain JSON data.
 import type { Download, PackageSpec, Repository, Request } from "../ecosystems/shared/request.ts";
 import type { ResolvedPackage } from "../ecosystems/shared/resolver.ts";
 import { describePackage } from "../vault/package-spec.ts";
 import type { Status } from "../vault/record.ts";
 
-/** A URL that a client missed, and that may be a package's. */
+/** A URL that a client missed, and that may belong to a package. */
 export interface Miss {
   url: string;
   accept?: string;
@@ -23,28 +23,31 @@ export type FetchState = "done" | Status;
 
 export interface Step {
   subject: Subject;
-  /** It goes back to the operator's lists or lock files, not to a miss log. */
+  /** True if it comes from the operator's lists or lock files, and false if it comes from a miss log. */
   trusted: boolean;
-  /** By id, the fetches that earlier runs asked for. Absent with no network: every fetch then counts as done. */
+  /**
+   * By id, how the fetches of earlier runs ended. When checking the tree offline, this is undefined and every fetch
+   * counts as done.
+   */
   ended?: Record<string, FetchState>;
 }
 
 export interface StepResult {
-  /** By id, the fetches that it asked for and that are not in `ended`. */
+  /** By id, the fetches that the resolver requested and that are not in `ended`. */
   fetches: Record<string, Fetch>;
-  /** It needs one of them to go on, and must be run again when they have ended. */
+  /** The resolver needs one of those fetches to continue, and must be run again when they have ended. */
   isWaiting: boolean;
-  /** The ids of the downloads without which it is not complete. */
+  /** The ids of the downloads that the package needs to be complete. */
   required: string[];
   dependencies: { spec: PackageSpec; optional?: boolean }[];
-  /** What may be released once it is complete. */
+  /** The index items to release once the package is complete. */
   releases: { index: string; item: string }[];
   /** URLs to keep from `prune`. */
   kept: string[];
   packages: ResolvedPackage[];
-  /** Why it cannot be met. */
+  /** Why the request cannot be resolved. */
   error?: string;
-  /** A limit, or a failure that has its own result line, has left it incomplete. */
+  /** The package is incomplete because of a limit, or because of a failure that has its own result line. */
   isStopped?: boolean;
 }
 
@@ -52,7 +55,7 @@ export function emptyResult(): StepResult {
   return { fetches: {}, isWaiting: false, required: [], dependencies: [], releases: [], kept: [], packages: [] };
 }
 
-/** For people. It leaves out what may contain a secret. */
+/** A name for messages. It leaves out the parts of a URL that may contain a secret. */
 export function nameOf(subject: Subject): string {
   if ("spec" in subject) return describePackage(subject.spec);
   const named = "miss" in subject ? subject.miss : "download" in subject ? subject.download : subject.repository;

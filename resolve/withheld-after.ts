@@ -3,8 +3,8 @@ import type { Body, BodyRecord } from "../vault/record.ts";
 import type { Tree } from "../vault/tree.ts";
 
 /**
- * What a package index must keep back once `bodies` replace those of `old`. Clients choose the newest that is offered,
- * so what is new waits until it is complete.
+ * The items that a package index must withhold once `bodies` replace those of `old`. Clients choose the newest version
+ * that is listed, so a new one is withheld until it is complete.
  */
 export async function withheldAfter(
   old: BodyRecord,
@@ -17,15 +17,15 @@ export async function withheldAfter(
   const url = new URL(old.url);
   const now = await itemsOf(tree, url, bodies);
   if (!now) return old.withheld;
-  const sound = old.bodies.filter((body) => (old.damaged ? tree.hasBytes(body) : tree.hasBodyFile(body)));
-  // If what was offered is not known, holding back everything would break the installs that worked.
-  const before = (await itemsOf(tree, url, sound)) ?? now;
+  const intact = old.bodies.filter((body) => (old.damaged ? tree.hasBytes(body) : tree.hasBodyFile(body)));
+  // If the old index cannot be read, treat no item as new. Withholding all of them would break installs that worked.
+  const before = (await itemsOf(tree, url, intact)) ?? now;
   const waiting = new Set(old.withheld);
   const withheld = [...now].filter((item) => waiting.has(item) || !before.has(item));
   return withheld.length > 0 ? withheld.sort() : undefined;
 }
 
-/** Undefined if none of them is an index. */
+/** Undefined if none of the bodies is an index. */
 async function itemsOf(tree: Tree, url: URL, bodies: readonly Body[]): Promise<Set<string> | undefined> {
   const [{ findIndex }, { StoredFile }] = await Promise.all([
     import("./find-index.ts"),

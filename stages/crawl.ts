@@ -14,7 +14,7 @@ import type { StageContext } from "./stage.ts";
 /** Reads what the previous round fetched, and returns the next round. It has a result only if something was skipped. */
 export async function crawl(job: CrawlJob, context: StageContext): Promise<Outcome> {
   const { tree } = context;
-  const { site, robotsText, unmet } = job;
+  const { site, robotsText, unsuccessful } = job;
   if (!site) return follow(job, undefined, context);
   const scope = new SiteScope(tree, new URL(job.url), site, robotsRule(robotsText ?? ""));
   const { home } = scope;
@@ -26,7 +26,7 @@ export async function crawl(job: CrawlJob, context: StageContext): Promise<Outco
   const robotsJob: FetchJob = { ...linkJob(robots, job.askedBy, job), optional: true };
   if (job.round === 0) return { next: [nextRound(job, [robotsJob])] };
   // RFC 9309, 2.3.1: a 4xx allows everything, and a robots.txt that cannot be reached allows nothing.
-  const status = unmet?.[keyOf("url", robots)];
+  const status = unsuccessful?.[keyOf("url", robots)];
   if (status === undefined || status === "absent") {
     return crawl({ ...job, robotsText: status ? "" : storedRobots(tree, home.url) }, context);
   }

@@ -44,7 +44,7 @@ export async function indexSet(job: IndexSetJob, outer: StageContext): Promise<O
     files.discard();
     const detail = `the origin no longer has this index; ${OLD_SET_STAYS}`;
     if (wasStored) return { result: resultOf(trusted ? "failed" : "absent", detail) };
-    // Plain fetches report and record what the origin does have.
+    // There is no set here, so fetch the URLs as plain files, which reports and records them.
     const main: FetchJob = { ...fetchJob(new URL(url), job), userinfo: job.userinfo, listedSite: job.listedSite };
     return { next: members.length > 0 ? members : [main] };
   }
@@ -52,7 +52,7 @@ export async function indexSet(job: IndexSetJob, outer: StageContext): Promise<O
   const kindOf = ({ key }: FetchJob): string => files.contents.get(key)?.kind ?? "absent";
   const outside = members.filter((member) => !set.contains(member.url));
   const listed = members.filter((member) => member.trusted && set.contains(member.url));
-  // Each of the operator's entries gets a result line of its own, which the stored copy gives without a request.
+  // Each of the operator's entries gets its own result line, from a job that uses the stored copy and makes no request.
   const lines = listed.filter((member) => member.key !== job.key && kindOf(member) === "body");
   const missing = listed.find((member) => kindOf(member) === "absent");
   const status = files.hasNewBody ? (wasStored ? "changed" : "new") : "unchanged";

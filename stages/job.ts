@@ -24,8 +24,8 @@ export interface Job extends Access {
   lock?: string;
   /** Jobs to run first, with all that follows from them. */
   needs?: Job[];
-  /** The pipeline puts this in place of `needs`: by key, those that were absent, were skipped or failed. */
-  unmet?: Record<string, Status>;
+  /** The pipeline replaces `needs` with this: by key, the status of each that was absent, was skipped or failed. */
+  unsuccessful?: Record<string, Status>;
 }
 
 /** On whose behalf a job runs. */
@@ -36,22 +36,22 @@ export interface Result {
   status: Status;
   /** The verb of the printed line: `download`, `clone`, `update`. */
   action: string;
-  /** Why, for a job that did not simply succeed. */
+  /** The reason or a note, if the job did not simply succeed. */
   detail?: string;
   /** Bytes of bodies or packs that were transferred. */
   bytes?: number;
 }
 
 export interface Outcome {
-  /** Absent when there is nothing to report: a step of a larger item went well, or the job was handed on. */
+  /** Undefined if there is nothing to report: a step of a larger task succeeded, or follow-up jobs replace this one. */
   result?: Result;
   /** Records to commit. A file from `Tree.stagingPath` is moved into the tree, and so is an adopted mirror. */
   changes?: Change[];
-  /** Where the body is, if no change says so. It saves the report a lookup. */
+  /** The body's path, if it is not in `changes`. This saves the report a lookup. */
   storedAt?: string;
   /** Jobs that follow. They start once the changes are committed. */
   next?: Job[];
-  /** Set beside a failed result if another try may go better. The pipeline owns the count and the backoff. */
+  /** Set with a failed result if a retry may succeed. The pipeline counts the attempts and chooses the backoff. */
   retry?: Retry;
   /** What a local job found, for whoever ran it. Plain JSON data, whose type the stage's file declares. */
   data?: unknown;

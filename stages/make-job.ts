@@ -1,4 +1,4 @@
-// What jobs of all stages are made from.
+// Helpers for building the jobs of any stage.
 import { endpointOf } from "../core/hosts.ts";
 import type { Job, Requester } from "./job.ts";
 
@@ -10,12 +10,12 @@ export function hostOf(url: URL): string {
   return `${host}:${port}`;
 }
 
-/** Without any other field of `requester`, which is often a whole job. */
+/** Copies only the requester's fields, since `requester` is often a whole job. */
 export function requesterOf({ askedBy, sources, trusted }: Requester): Requester {
   return { askedBy, sources, trusted };
 }
 
-/** What a job has that works on local files, and so has no URL and no host. */
+/** The common fields of a job that works on local files, and so has no URL or host. */
 export function localJobBase(key: string): JobFields {
   return { key, url: "", host: "", askedBy: "", sources: [], trusted: true };
 }

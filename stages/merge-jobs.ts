@@ -3,13 +3,13 @@ import { mergeSources } from "../vault/record.ts";
 import type { Job, Status } from "./job.ts";
 import { jobId } from "./make-job.ts";
 
-/** What a stage says about jobs that have the same key. */
+/** A stage's rules for jobs that have the same key. */
 export interface MergeRules<J extends Job> {
-  /** The stage's own fields of the one job that does the work of all. The first of `jobs` decides in doubt. */
+  /** The stage's own fields for the merged job. If the jobs conflict, the first one wins. */
   merge?(jobs: readonly [J, ...J[]]): Partial<J>;
-  /** What is left to do of `asked` after `ran` has ended with `status`. By default, all of it. */
-  remainder?(asked: J, ran: J, status: Status | undefined): J;
-  /** A word for each thing that the job asks for besides its key. A job has been done when each of them has. */
+  /** What is left to do of `requested` after `ran` has ended with `status`. By default, all of it. */
+  remainder?(requested: J, ran: J, status: Status | undefined): J;
+  /** A string for each thing that the job requests besides its key. The job is done when all of them are. */
   parts?(job: J): string[];
 }
 
@@ -18,9 +18,9 @@ export function mergeWith<J extends Job>(rules: MergeRules<J>, jobs: readonly [J
   if (jobs.length === 1) return jobs[0];
   const lead = jobs.find((job) => job.trusted) ?? jobs[0];
   const all: [J, ...J[]] = [lead, ...jobs.filter((job) => job !== lead)];
-  // After a redirect, `userinfo` is for the host that redirected: under another job it would go to the wrong one.
+  // After a redirect, `userinfo` belongs to the host that redirected. In another job it would go to the wrong host.
   const userinfo = all.find((job) => job.userinfo && job.redirectedFrom === lead.redirectedFrom)?.userinfo;
-  // `miss_hosts` allows a redirect's target, also when it is planned from its own record first.
+  // `miss_hosts` allows a redirect's target, even if the target was first planned from its own record.
   const redirectedFrom = lead.trusted ? lead.redirectedFrom : all.find((job) => job.redirectedFrom)?.redirectedFrom;
   const listedSite = lead.trusted ? undefined : all.find((job) => job.listedSite)?.listedSite;
   const sources = mergeSources(all.flatMap((job) => job.sources));
@@ -39,7 +39,7 @@ export function distinctWith<J extends Job>(merge: (jobs: readonly [J, ...J[]]) 
   return Array.from(groups.values(), merge);
 }
 
-/** All that a job asks for, apart from where it is written. */
+/** Everything that a job requests, regardless of which entry requested it. */
 export function partsWith<J extends Job>(rules: MergeRules<J>, job: J): string[] {
   return [...job.sources, ...(rules.parts?.(job) ?? [])].map((part) => `${jobId(job)} ${part}`);
 }

@@ -5,7 +5,7 @@ import { indexSetMergeRules } from "./index-set/index-set-job.ts";
 import type { Job, StageName, Status } from "./job.ts";
 import { distinctWith, type MergeRules, mergeWith, partsWith } from "./merge-jobs.ts";
 
-/** A stage needs a row only if two of its jobs with one key can differ in more than who asks. */
+/** A stage needs a row only if two of its jobs with the same key can differ in more than their requester. */
 const RULES: Partial<Record<StageName, MergeRules<Job>>> = {
   fetch: fetchMergeRules,
   "git-mirror": gitMirrorMergeRules,
@@ -22,8 +22,8 @@ export function distinctJobs<J extends Job>(jobs: Iterable<J>): J[] {
   return distinctWith(mergeJobs, jobs);
 }
 
-export function remainderOf(asked: Job, ran: Job, status: Status | undefined): Job {
-  return rulesOf(asked).remainder?.(asked, ran, status) ?? asked;
+export function remainderOf(requested: Job, ran: Job, status: Status | undefined): Job {
+  return rulesOf(requested).remainder?.(requested, ran, status) ?? requested;
 }
 
 export function partsOf(job: Job): string[] {

@@ -12,7 +12,7 @@ export interface ResolveJob extends Job {
 }
 
 export const resolve: Stage<ResolveJob> = async ({ step }, { tree, settings }) => {
-  // A resolver waits for nothing, so a batch of them would keep the transfers in this thread from their turn.
+  // A resolver does no I/O wait, so yield first. Otherwise a batch of resolvers would block this thread's transfers.
   await setImmediate();
   return { data: await runResolver(step, tree, settings.packages ?? DEFAULT_PACKAGE_OPTIONS) };
 };

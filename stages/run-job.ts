@@ -3,7 +3,7 @@ import type { Job, Outcome, StageName } from "./job.ts";
 import type { Stage, StageContext } from "./stage.ts";
 
 interface Row {
-  /** The verbs for a job that has no result of its own to name one. */
+  /** The verbs of the result line, for a job that returned no result. */
   actions: [first: string, again: string];
   /** Loaded on first use, so that a run without repositories never loads git's code. */
   load(): Promise<Stage<never>>;
@@ -30,7 +30,7 @@ const STAGES: Record<StageName, Row> = {
 
 const loaded = new Map<StageName, Promise<Stage<never>>>();
 
-/** Never rejects: whatever a stage throws is that job's result, and no other's. */
+/** Never rejects. An error that a stage throws becomes the result of that job only. */
 export async function runJob(job: Job, context: StageContext): Promise<Outcome> {
   try {
     const stage = loaded.get(job.stage) ?? STAGES[job.stage].load();
@@ -43,11 +43,11 @@ export async function runJob(job: Job, context: StageContext): Promise<Outcome> 
 }
 
 export function failedOutcome(job: Job, error: unknown): Outcome {
-  // A rule that forbids the operator's own entry is a contradiction in the config, which must not pass unseen.
+  // If a rule forbids the operator's own entry, the config contradicts itself. That is a failure, not a skip.
   const status = errorCode(error) === "refused" && !job.trusted ? "skipped" : "failed";
   return { result: { status, action: actionOf(job), detail: explain(error) } };
 }
 
-export function actionOf(job: Job, held = false): string {
-  return STAGES[job.stage].actions[held ? 1 : 0];
+export function actionOf(job: Job, isStored = false): string {
+  return STAGES[job.stage].actions[isStored ? 1 : 0];
 }

@@ -9,7 +9,7 @@ export interface LocalSettings {
 }
 
 export interface WorkerSetup {
-  /** Missing for a thread that is started before the config is read. Its first batch brings them. */
+  /** Undefined for a thread that starts before the config is read. It gets the settings with its first batch. */
   settings?: StageSettings | LocalSettings;
   /** Shared memory, indexed by the constants below: it reaches a busy worker at once, and costs no message. */
   counters: BigInt64Array;
@@ -19,17 +19,19 @@ export interface WorkerSetup {
 export const BYTES = 0;
 /** Non-zero once the run is being stopped. */
 export const STOP = 1;
-/** How often an origin has asked for a pause. A batch ends early when this changes, so that the pause holds for all. */
+/** How many pauses origins have requested. A batch ends early when this changes, so that all jobs obey the pause. */
 export const PAUSES = 2;
 export const COUNTERS = 3;
 
 /**
- * A batch hands back its other jobs after this long, so that no small file waits long behind a large one. With 16
- * batches in a thread, 100 ms held only some ten small files a message.
+ * After this time, a batch returns its unstarted jobs, so that small files do not wait behind a large one. With 16
+ * batches in a thread, 100 ms allowed only about ten small files per message.
  */
 export const SLICE_MS = 250;
 
-/** Jobs to run one after another. The answer has an outcome for each of the first so many; the rest are handed back. */
+/**
+ * Jobs to run one after another. The worker returns the outcomes of those that it ran, and the rest are queued again.
+ */
 export interface Batch {
   id: number;
   /** Changes whenever the records have, so that a worker need not look at their files for every job. */
@@ -38,7 +40,10 @@ export interface Batch {
   settings?: StageSettings;
 }
 
-/** Sent when a batch has had its time: the job after these outcomes is its last, so the rest need not wait for it. */
+/**
+ * Sent when a batch exceeds `SLICE_MS`. It finishes the job that follows these outcomes, and the rest can be queued
+ * again now.
+ */
 export interface Overrun {
   batch: number;
   outcomes: Outcome[];

@@ -34,13 +34,13 @@ let http: HttpClient | undefined;
 let commitsSeen: number | undefined;
 const context: StageContext = {
   get settings() {
-    return syncSettings ?? lacks("settings");
+    return syncSettings ?? unavailable("settings");
   },
   get tree() {
-    return tree ?? lacks("tree");
+    return tree ?? unavailable("tree");
   },
   get http() {
-    return http ?? lacks("network");
+    return http ?? unavailable("network");
   },
   signal: stopper.signal,
   onBytes: (count) => void Atomics.add(counters, BYTES, BigInt(count)),
@@ -53,7 +53,7 @@ export default async function runBatch({ id, commits, jobs, settings }: Batch): 
   const outcomes: Outcome[] = [];
   const pauses = Atomics.load(counters, PAUSES);
   let overrun = false;
-  // What these jobs depend on was committed before they were sent.
+  // These jobs may depend on new commits, so check the record files again.
   if (commits !== commitsSeen) tree?.records.checkOnce();
   commitsSeen = commits;
   const timer = setTimeout(() => {
@@ -81,6 +81,6 @@ function checkStop(): void {
   if (Atomics.load(counters, STOP) !== 0n) stopper.abort(new VaultError("interrupted", "interrupted"));
 }
 
-function lacks(what: string): never {
+function unavailable(what: string): never {
   throw new Error(`this worker was started for local jobs, and has no ${what}`);
 }

@@ -5,7 +5,7 @@ import { checkLoggedSpec } from "../../ecosystems/parse-spec.ts";
 import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import type { Request } from "../../ecosystems/shared/request.ts";
 import { areComplete } from "../../resolve/check-stored.ts";
-import { isAnswered } from "../../resolve/is-served.ts";
+import { isServed } from "../../resolve/is-served.ts";
 import type { ProxyOptions } from "../../servers/proxy/options.ts";
 import { withoutSecrets } from "../../vault/last-sync.ts";
 import { keyOf } from "../../vault/layout.ts";
@@ -30,7 +30,7 @@ export async function logRequests(requests: Request[], options: Options, package
     const names = [
       ...entries.filter((entry, index) => !complete[index] && log.notePackage(entry)).map(describeInstall),
       ...misses
-        .filter((miss) => !log.entries.has(miss.key) && !isAnswered(tree, miss) && log.note(miss))
+        .filter((miss) => !log.entries.has(miss.key) && !isServed(tree, miss) && log.note(miss))
         .map(({ href }) => href),
     ];
     await log.save({ last: true });

@@ -1,5 +1,5 @@
 import { parseUrl } from "../../core/url.ts";
-import type { Entry } from "../../pipeline/input/types.ts";
+import type { UrlEntry } from "../../pipeline/input/types.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { robotsUrl } from "../../stages/crawl/robots.ts";
 import { SiteScope } from "../../stages/crawl/site-scope.ts";
@@ -17,7 +17,7 @@ import { repositoryOf } from "../status/entry-status.ts";
  */
 export function wantedKeys(
   tree: Tree,
-  entries: Iterable<Pick<Entry, "kind" | "url" | "askedBy" | "site" | "submodules" | "lfs">>,
+  entries: Iterable<Pick<UrlEntry, "kind" | "url" | "askedBy" | "site" | "submodules" | "lfs">>,
   ofPackages: ReadonlyMap<string, string> = new Map(),
   settings: LinkSettings = {},
 ): Map<string, string> {

@@ -1,5 +1,5 @@
 import { StoredFile } from "../../ecosystems/shared/stored-file.ts";
-import type { Entry, Inputs } from "../../pipeline/input/types.ts";
+import type { Inputs, UrlEntry } from "../../pipeline/input/types.ts";
 import { JobRun } from "../../pipeline/job-run.ts";
 import { commitReleases } from "../../pipeline/packages/commit-releases.ts";
 import { jobFor, stageSettings } from "../../pipeline/plan.ts";
@@ -26,7 +26,7 @@ export async function storeRest(
   signal: AbortSignal,
 ): Promise<boolean> {
   const listed = recorded.map(
-    ({ kind, url, accepts }): Entry => ({ kind, url, href: url.href, accepts, askedBy: RECORD.askedBy }),
+    ({ kind, url, accepts }): UrlEntry => ({ kind, url, href: url.href, accepts, askedBy: RECORD.askedBy }),
   );
   const rest = listed.filter(({ kind, url }) => kind === "git" || !StoredFile.find(tree, url));
   const isWithholding = [...tree.records.all('"withheld"')].length > 0;

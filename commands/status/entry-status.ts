@@ -1,6 +1,6 @@
 import { closeSync } from "node:fs";
-import type { Entry } from "../../pipeline/input/types.ts";
-import { isAnswered } from "../../resolve/is-served.ts";
+import type { UrlEntry } from "../../pipeline/input/types.ts";
+import { isServed } from "../../resolve/is-served.ts";
 import type { SiteRules } from "../../stages/crawl/crawl-job.ts";
 import { robotsRule, storedRobots } from "../../stages/crawl/robots.ts";
 import { SiteScope } from "../../stages/crawl/site-scope.ts";
@@ -25,7 +25,7 @@ export interface EntryStatus {
 }
 
 /** Whether a client that requests an entry's URL gets the expected content, after following stored redirects. */
-export function entryStatus(tree: Tree, entry: Entry, settings: LinkSettings): EntryStatus {
+export function entryStatus(tree: Tree, entry: UrlEntry, settings: LinkSettings): EntryStatus {
   const chain = redirectChain(tree, entry.kind, entry.url);
   const end = chain.at(-1) as Hop;
   const state = stateOf(tree, entry, end);
@@ -36,7 +36,7 @@ export function entryStatus(tree: Tree, entry: Entry, settings: LinkSettings): E
 }
 
 /** The repository that an entry refers to, either by its kind or as the URL of a git request. */
-export function repositoryOf({ kind, url }: Pick<Entry, "kind" | "url">): URL | undefined {
+export function repositoryOf({ kind, url }: Pick<UrlEntry, "kind" | "url">): URL | undefined {
   return kind === "git" ? url : parseGitRequest(url)?.repository;
 }
 
@@ -50,12 +50,12 @@ function hasMissingPages(tree: Tree, start: URL, home: URL, rules: SiteRules): b
   return false;
 }
 
-function stateOf(tree: Tree, { kind, accepts, sha256 }: Entry, hop: Hop): EntryStatus["state"] {
+function stateOf(tree: Tree, { kind, accepts, sha256 }: UrlEntry, hop: Hop): EntryStatus["state"] {
   const { url, key, record } = hop;
   const repository = repositoryOf({ kind, url });
   const mirror = repository && tree.record(keyOf("git", repository));
   if (record?.damaged || mirror?.damaged) return "damaged";
-  if (!isAnswered(tree, { key, kind, href: url.href, accepts, count: 1 })) {
+  if (!isServed(tree, { key, kind, href: url.href, accepts, count: 1 })) {
     if (record?.kind === "body") return record.bodies.every((body) => tree.hasBytes(body)) ? "other_type" : "damaged";
     return mirror?.kind === "mirror" ? "damaged" : "missing";
   }

@@ -4,7 +4,7 @@ import type { InputSpec } from "../../archive/input-spec.ts";
 import type { DataPath } from "../../core/schema-errors.ts";
 import type { OrganizeInput } from "../../stages/organize.ts";
 import type { Tree } from "../../vault/tree.ts";
-import type { Place } from "../input/problems.ts";
+import type { InputLocation } from "../input/problems.ts";
 import type { BlockState } from "./block-state.ts";
 
 export type BlockKind = "organize" | "mirror";
@@ -14,7 +14,7 @@ export type BlockReader = (written: BlockConfig) => BlockWork & { keys: string[]
 
 export interface BlockConfig {
   values: Record<string, unknown>;
-  place: Place;
+  location: InputLocation;
   path: DataPath;
   /** The tree's root, which may not exist yet. Empty if the config names no tree. */
   root: string;

@@ -24,16 +24,19 @@ interface Values {
 }
 
 export function readOrganizeBlock(config: BlockConfig): ReturnType<BlockReader> {
-  const { place, path } = config;
+  const { location, path } = config;
   const keys = schema.definitions.organize.properties;
   const values: Values = config.values;
   const { action = keys.action.default as Action, output = keys.output.default, latest } = values;
   checked(config, "output", () => compileOutput(output));
-  if (latest && action !== "symlink") place.error([...path, "latest"], "latest works only with action: symlink");
+  if (latest && action !== "symlink") location.error([...path, "latest"], "latest works only with action: symlink");
   if (latest && values.no_overwrite)
-    place.error([...path, "latest"], "latest conflicts with no_overwrite. Remove one.");
+    location.error([...path, "latest"], "latest conflicts with no_overwrite. Remove one.");
   if (action === "move" && values.inputs === undefined) {
-    place.error([...path, "action"], "a tree's bodies cannot be moved. Use symlink, hardlink or copy, or set inputs.");
+    location.error(
+      [...path, "action"],
+      "a tree's bodies cannot be moved. Use symlink, hardlink or copy, or set inputs.",
+    );
   }
   const limits: GivenLimits = { lazy: values.lazy };
   for (const [flag, name] of Object.entries(LIMIT_FLAGS)) {

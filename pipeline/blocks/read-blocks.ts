@@ -2,7 +2,7 @@
 import type { ErrorMode } from "../../archive/error-policy.ts";
 import { checkOutsideTree } from "../../archive/organize/output-folder.ts";
 import { expandPath } from "../input/expand-variables.ts";
-import type { Place } from "../input/problems.ts";
+import type { InputLocation } from "../input/problems.ts";
 import type { Block, BlockKind } from "./block.ts";
 import { BLOCK_KINDS } from "./block-kinds.ts";
 import { checked, readChoice, readPaths } from "./read-keys.ts";
@@ -25,16 +25,16 @@ const CHOICE_KEYS = [FORMATS, SNIFFS, PATH_ORDERS, WALK_ORDERS].flatMap(Object.k
 export async function readBlocks(
   kind: BlockKind,
   list: Record<string, unknown>[],
-  place: Place,
+  location: InputLocation,
   root: string,
 ): Promise<Block[]> {
   const readOwnKeys = await BLOCK_KINDS[kind]();
   return list.map((values, index) => {
     const path = [kind, index];
-    const config = { values, place, path, root };
+    const config = { values, location, path, root };
     const { keys, ...work } = readOwnKeys(config);
-    place.warnOfUnknownKeys(values, [...keys, ...CHOICE_KEYS], path);
-    const to = expandPath(values.to as string, place, [...path, "to"]) ?? "";
+    location.warnAboutUnknownKeys(values, [...keys, ...CHOICE_KEYS], path);
+    const to = expandPath(values.to as string, location, [...path, "to"]) ?? "";
     if (to && root) checked(config, "to", () => checkOutsideTree(to, root));
     const input = {
       paths: readPaths(config, "inputs"),
@@ -44,6 +44,6 @@ export async function readBlocks(
       pathOrder: readChoice(config, PATH_ORDERS),
       walkOrder: readChoice(config, WALK_ORDERS),
     };
-    return { ...work, kind, to, input, askedBy: place.lineOf(path) };
+    return { ...work, kind, to, input, askedBy: location.lineOf(path) };
   });
 }

@@ -7,9 +7,9 @@ import { expandPath } from "../input/expand-variables.ts";
 import type { OneOrMany } from "../input/read-values.ts";
 import type { BlockConfig } from "./block.ts";
 
-export function readPaths({ values, place, path }: BlockConfig, key: string): string[] | undefined {
+export function readPaths({ values, location, path }: BlockConfig, key: string): string[] | undefined {
   if (values[key] === undefined) return undefined;
-  return listOf(values[key] as OneOrMany).flatMap((text, at) => expandPath(text, place, [...path, key, at]) ?? []);
+  return listOf(values[key] as OneOrMany).flatMap((text, at) => expandPath(text, location, [...path, key, at]) ?? []);
 }
 
 export function readFilter(config: BlockConfig, prefix = ""): FilterSpec {
@@ -23,14 +23,14 @@ export function readFilter(config: BlockConfig, prefix = ""): FilterSpec {
 }
 
 /** Calls `read`, and reports any error at the value of `key`. */
-export function checked<Value>({ place, path }: BlockConfig, key: string, read: () => Value): Value | undefined {
+export function checked<Value>({ location, path }: BlockConfig, key: string, read: () => Value): Value | undefined {
   try {
     return read();
   } catch (error) {
     if (errorCode(error) === undefined) throw error;
     // An expression's error may have extra lines with a caret. Join it into one line.
     const lines = explain(error).split("\n");
-    return place.error(
+    return location.error(
       [...path, key],
       lines
         .filter((line) => !/^\s*\^+\s*$/.test(line))
@@ -42,13 +42,13 @@ export function checked<Value>({ place, path }: BlockConfig, key: string, read: 
 
 /** Reads a group of keys of which at most one may be `true`. */
 export function readChoice<Value>(
-  { values, place, path }: BlockConfig,
+  { values, location, path }: BlockConfig,
   choices: Record<string, Value>,
 ): Value | undefined {
   let chosen: string | undefined;
   for (const key of Object.keys(choices)) {
-    if (typeof (values[key] ?? false) !== "boolean") place.error([...path, key], `${key} must be true or false`);
-    else if (values[key] && chosen) place.error([...path, key], `${key} conflicts with ${chosen}. Remove one.`);
+    if (typeof (values[key] ?? false) !== "boolean") location.error([...path, key], `${key} must be true or false`);
+    else if (values[key] && chosen) location.error([...path, key], `${key} conflicts with ${chosen}. Remove one.`);
     else if (values[key]) chosen = key;
   }
   return chosen === undefined ? undefined : choices[chosen];

@@ -61,7 +61,7 @@ export function readStaticSiteBlock(config: BlockConfig): ReturnType<BlockReader
   const defaults = STATIC_SITE_DEFAULTS;
   if (config.values.overwrite_dangerously) {
     const message = "a block replaces only the files that it made. Remove the others yourself, or set skip_existing.";
-    config.place.error([...config.path, "overwrite_dangerously"], message);
+    config.location.error([...config.path, "overwrite_dangerously"], message);
   }
   const settings: StaticSiteSettings = {
     ...defaults,
@@ -103,7 +103,7 @@ function readVisit(config: BlockConfig): Visit | undefined {
   let chosenKey = Object.keys(VISITS).find((key) => config.values[key]);
   for (const key of ["nearest", "nearest_hybrid"] as const) {
     if (values[key] === undefined) continue;
-    if (chosenKey) config.place.error([...config.path, key], `${key} conflicts with ${chosenKey}. Remove one.`);
+    if (chosenKey) config.location.error([...config.path, key], `${key} conflicts with ${chosenKey}. Remove one.`);
     const interval = checked(config, key, () => parseInterval(String(values[key])));
     chosen = interval && { visit: interval.middle, hybrid: key === "nearest_hybrid" };
     chosenKey = key;
@@ -121,7 +121,7 @@ function readOutput(config: BlockConfig): Pick<StaticSiteSpec, "action" | "outpu
   if (contentTo && config.root) checked(config, "content_to", () => checkOutsideTree(contentTo, config.root));
   for (const key of ["content_to", "content_output"]) {
     if (action !== "copy" || config.values[key] === undefined) continue;
-    config.place.error([...config.path, key], `${key} works only with action: hardlink or symlink`);
+    config.location.error([...config.path, key], `${key} works only with action: hardlink or symlink`);
   }
   return { action, output, contentTo, contentOutput };
 }
@@ -131,7 +131,7 @@ function readExpressions(config: BlockConfig): string[] {
   const body = readChoice(config, BODIES);
   if (expr === undefined) return body === undefined ? STATIC_SITE_DEFAULTS.expressions : [body];
   const bodyKey = Object.keys(BODIES).find((key) => config.values[key]);
-  if (bodyKey) config.place.error([...config.path, "expr"], `expr conflicts with ${bodyKey}. Remove one.`);
+  if (bodyKey) config.location.error([...config.path, "expr"], `expr conflicts with ${bodyKey}. Remove one.`);
   for (const text of listOf(expr)) checked(config, "expr", () => compileExpression(text));
   return listOf(expr);
 }

@@ -3,8 +3,8 @@ import { displayPath } from "../../core/input-file.ts";
 import { loadDestination } from "./load-config.ts";
 
 /**
- * The config whose lists describe a tree. One that the user named always does. One that merely lies in the working
- * directory does only if this is its tree: by another tree's lists, all of this one would be unwanted.
+ * Finds the config whose lists describe a tree. A config that the user named is always used. One in the working
+ * directory is used only if this is its tree, because another tree's lists would mark everything here as unwanted.
  */
 export function findConfigOf(root: string, file: string, isNamed: boolean): { file?: string; warning?: string } {
   if (isNamed) return { file };

@@ -7,29 +7,32 @@ import type { Config } from "./types.ts";
 const GLOB = /[*?[{]/;
 
 /**
- * The files that an absolute path names, in the order of their names: itself, a folder's lists (not its subfolders'),
- * or a glob's. Undefined if nothing is at the path, or at the folder in which the glob starts.
+ * The files that an absolute path names, sorted by name: the file itself, the lists in a folder (without subfolders),
+ * or the matches of a glob. Undefined if the path, or the folder where the glob starts, does not exist.
  */
 export function findFiles(path: string): Promise<string[] | undefined> {
   return findMatching(path, isInputFile, []);
 }
 
-/** The same for lock files. A glob that ends in a wildcard takes, like a folder, only those of the usual names. */
+/** The same for lock files. A folder, or a glob that ends in a wildcard, matches only the usual lock file names. */
 export function findLockFiles(path: string): Promise<string[] | undefined> {
   const namesFiles = globBase(path) !== path && !path.endsWith("*");
   return findMatching(path, (file) => namesFiles || hasLockName(file), ["**/node_modules/**"]);
 }
 
 /**
- * Whether a file that is met in a folder is a list. Editors, rsync and browsers give their temporary files a further
- * extension or a first character of `.`, `~` or `#`, as macOS does its `._` twins. A file that the config names by
- * itself is read whatever its name.
+ * Whether a file in a folder is a list. The temporary files of editors, rsync and browsers have an extra extension or
+ * start with `.`, `~` or `#`, as do the `._` files of macOS. A file that the config names directly is read whatever its
+ * name.
  */
 export function isInputFile(path: string): boolean {
   return /^[^.~#].*\.(ya?ml|txt)$/is.test(basename(path));
 }
 
-/** The config, and each file or folder of its lists and logs (for a glob, the folder it starts in), whether there or not. */
+/**
+ * The config, and each file or folder of its lists and logs, even if it does not exist. For a glob, the folder where it
+ * starts.
+ */
 export function watchRoots(config: Config): string[] {
   const { file, prefetchFiles, requestFiles } = config;
   return [...new Set([file, ...[...prefetchFiles, ...requestFiles].map(globBase)])];
@@ -53,7 +56,9 @@ async function findMatching(
   }
 }
 
-/** What exists is taken literally, so a config may live in `backup [2024]/`. */
+/**
+ * The folder where a glob starts. A path that exists is not treated as a glob, so a config may be in `backup [2024]/`.
+ */
 export function globBase(path: string): string {
   let base = path;
   for (let at = path; at !== dirname(at) && !existsSync(at); at = dirname(at)) {
@@ -67,7 +72,7 @@ async function matchGlob(cwd: string, pattern: string, ignore: string[]): Promis
   return glob(pattern.replaceAll(sep, "/"), { cwd, ignore });
 }
 
-/** A file that cannot be looked at counts as a file: reading it will say what is wrong. */
+/** If `stat` fails, the path counts as a file. Reading it will then report the error. */
 function isFolder(path: string): boolean {
   try {
     return statSync(path).isDirectory();

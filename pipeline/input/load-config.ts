@@ -9,7 +9,7 @@ import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import type { BlockKind } from "../blocks/block.ts";
 import { expandPath } from "./expand-variables.ts";
-import { Place, Problems } from "./problems.ts";
+import { InputLocation, Problems } from "./problems.ts";
 import { readCredentials, type WrittenCredential } from "./read-credentials.ts";
 import { ECOSYSTEM_KEYS, readPackageOptions, type WrittenPackageOptions } from "./read-package-options.ts";
 import {
@@ -25,10 +25,10 @@ import {
 import type { Config } from "./types.ts";
 import { validateConfig } from "./validators.generated.js";
 
-/** The config's lists of entries, and the kind of the entries in each that give none. */
+/** The config's lists of entries, each with its default kind. */
 export const ENTRY_LISTS: Record<string, UrlKind | undefined> = { prefetch: undefined, repositories: "git" };
 
-/** The keys of schemas/config.schema.json, once they have passed it. The schema also holds the defaults. */
+/** The keys of schemas/config.schema.json, after validation. The defaults are in the schema too. */
 interface WrittenConfig extends WrittenPackageOptions, Partial<Record<BlockKind, Record<string, unknown>[]>> {
   destination_dir?: string;
   update_period?: string;
@@ -59,70 +59,73 @@ const PACKAGE_KEYS = ["registries", "platforms", "expand", ...ECOSYSTEM_KEYS.key
 export interface ConfigFile {
   written: WrittenConfig;
   lists: ParsedFile["lists"];
-  place: Place;
+  location: InputLocation;
 }
 
-/** The tree's absolute path. Needs no list to exist, no credential to be set and no other key to be right. */
+/** The tree's absolute path. This works even if lists or credentials are missing, or other keys are invalid. */
 export function loadDestination(file: string): string {
   return loadPart(file, ["destination_dir"], readDestination);
 }
 
-/** The keys about packages, on the same terms. */
+/** The package options. Like `loadDestination`, this ignores the rest of the config. */
 export function loadPackageOptions(file: string): PackageOptions {
-  return loadPart(file, PACKAGE_KEYS, ({ written, place }) => readPackageOptions(written, place));
+  return loadPart(file, PACKAGE_KEYS, ({ written, location }) => readPackageOptions(written, location));
 }
 
-/** What a config that sets nothing comes to. */
+/** The config with every key at its default. */
 export function defaultConfig(): Config {
   const parsed = parseYaml("", []);
-  return readConfig({ written: {}, lists: parsed.lists, place: new Place(new Problems(), "", parsed) });
+  return readConfig({ written: {}, lists: parsed.lists, location: new InputLocation(new Problems(), "", parsed) });
 }
 
-/** Parses the config and holds it (or `only` some keys of it) to its schema. Throws if none of it can be read. */
+/**
+ * Parses the config and validates it (or `only` some keys) against its schema. Throws if the file cannot be read at
+ * all.
+ */
 export function openConfig(given: string, problems: Problems, only?: readonly string[]): ConfigFile {
   const file = findConfig(given, only?.includes("destination_dir") === true);
   const parsed = problems.parse(file, (text) => parseYaml(text, Object.keys(ENTRY_LISTS)));
   if (!parsed) throw new VaultError("input", problems.lines("error").join("\n"));
-  const place = new Place(problems, file, parsed);
-  if (parsed.errors.length > 0) return { written: {}, lists: parsed.lists, place };
+  const location = new InputLocation(problems, file, parsed);
+  if (parsed.errors.length > 0) return { written: {}, lists: parsed.lists, location };
   let value = parsed.value ?? {};
   if (isMapping(value)) {
-    place.warnOfUnknownKeys(value, Object.keys(schema.properties));
+    location.warnAboutUnknownKeys(value, Object.keys(schema.properties));
     if (isMapping(value.serve)) {
-      place.warnOfUnknownKeys(value.serve, Object.keys(schema.properties.serve.properties), ["serve"]);
+      location.warnAboutUnknownKeys(value.serve, Object.keys(schema.properties.serve.properties), ["serve"]);
     }
-    // A key with nothing after it is one whose items were all commented out.
+    // A key without a value usually has all its items commented out, so it is ignored.
     const pairs = Object.entries(value).filter(([key, item]) => item !== null && (only?.includes(key) ?? true));
     value = Object.fromEntries(
       only && !only.includes("destination_dir") ? [["destination_dir", "."], ...pairs] : pairs,
     );
   }
-  return { written: place.validate(validateConfig, value, "the config") ?? {}, lists: parsed.lists, place };
+  return { written: location.validate(validateConfig, value, "the config") ?? {}, lists: parsed.lists, location };
 }
 
-/** The result is of use only if no error was reported. */
+/** The result is valid only if no error was reported. */
 export function readConfig(source: ConfigFile): Config {
-  const { written, place } = source;
+  const { written, location } = source;
   const keys = schema.properties;
   const paths = (key: "prefetch_files" | "request_files" | "lock_files") =>
-    readEach(key, written[key], (text, path) => expandPath(text, place, path));
+    readEach(key, written[key], (text, path) => expandPath(text, location, path));
   const duration = (key: "update_period" | "timeout" | "max_retry_after", allow?: Parameters<typeof readDuration>[3]) =>
-    readDuration(key, written[key] ?? keys[key].default, place, allow);
-  const size = (key: "max_body_size" | "min_free_disk") => readSize(key, written[key] ?? keys[key].default, place);
+    readDuration(key, written[key] ?? keys[key].default, location, allow);
+  const size = (key: "max_body_size" | "min_free_disk") => readSize(key, written[key] ?? keys[key].default, location);
   return {
-    file: place.file,
+    file: location.file,
     settings: {
       root: readDestination(source),
-      allowHosts: readHosts("allow_hosts", written.allow_hosts, place),
-      denyHosts: readHosts("deny_hosts", written.deny_hosts, place),
-      missHosts: written.miss_hosts === undefined ? undefined : readHosts("miss_hosts", written.miss_hosts, place),
-      credentials: readCredentials(written.credentials ?? [], place),
-      caFile: written.ca_file && readCaFile(written.ca_file, place),
+      allowHosts: readHosts("allow_hosts", written.allow_hosts, location),
+      denyHosts: readHosts("deny_hosts", written.deny_hosts, location),
+      missHosts: written.miss_hosts === undefined ? undefined : readHosts("miss_hosts", written.miss_hosts, location),
+      credentials: readCredentials(written.credentials ?? [], location),
+      caFile: written.ca_file && readCaFile(written.ca_file, location),
       timeoutMs: duration("timeout"),
-      minBytesPerSecond: readRate("min_rate", written.min_rate ?? keys.min_rate.default, place),
+      minBytesPerSecond: readRate("min_rate", written.min_rate ?? keys.min_rate.default, location),
       maxBodyBytes: size("max_body_size"),
       minFreeBytes: size("min_free_disk") ?? 0,
-      packages: readPackageOptions(written, place),
+      packages: readPackageOptions(written, location),
       git: { submodules: written.submodules, lfs: written.lfs },
     },
     updatePeriodMs: duration("update_period", { any: true }),
@@ -130,7 +133,7 @@ export function readConfig(source: ConfigFile): Config {
     maxPerHost: written.max_per_host ?? keys.max_per_host.default,
     retries: written.retries ?? keys.retries.default,
     maxRetryAfterMs: duration("max_retry_after", { zero: true }),
-    excludeRefs: readRefPatterns(written.exclude_refs, place),
+    excludeRefs: readRefPatterns(written.exclude_refs, location),
     prefetchFiles: paths("prefetch_files"),
     requestFiles: paths("request_files"),
     lockFiles: paths("lock_files"),
@@ -148,25 +151,25 @@ function loadPart<Part>(
   return part;
 }
 
-export function readDestination({ written: { destination_dir: text }, place }: ConfigFile): string {
+export function readDestination({ written: { destination_dir: text }, location }: ConfigFile): string {
   if (text === undefined) return "";
   if (process.platform !== "win32" && /^[a-z]:[/\\]/i.test(text)) {
-    place.warnOfKey(
+    location.warnAboutKey(
       "destination_dir",
-      "this Windows path is here a folder beside the config. Change it if that is not meant.",
+      "this is a Windows path. On this system it names a folder beside the config. Change it if you did not mean that.",
     );
   }
-  return expandPath(text, place, ["destination_dir"]) ?? "";
+  return expandPath(text, location, ["destination_dir"]) ?? "";
 }
 
-/** Its folder's links are resolved, so that `..` in it means what it does in a shell started there. */
+/** Resolves symlinks in the config's folder, so that `..` means the same as in a shell started there. */
 function findConfig(given: string, isForTree: boolean): string {
   try {
     statSync(given);
     return join(realpathSync(dirname(given)), basename(given));
   } catch (error) {
     if (!isMissing(error)) return given;
-    // The offline side needs no config, and `init` would give it a list to fetch.
+    // Do not suggest `init` for a command that only needs the tree. The offline side needs no config and no list.
     const hint = isForTree
       ? "Name the tree with --root, or a config with --config."
       : "Run url-vault init to write one, or name yours with --config.";

@@ -12,8 +12,8 @@ import { BLOCK_KINDS } from "../blocks/block-kinds.ts";
 import { EntryReader } from "./entry-reader.ts";
 import { findFiles, findLockFiles } from "./find-files.ts";
 import { type ConfigFile, ENTRY_LISTS, openConfig, readConfig } from "./load-config.ts";
-import { Place, Problems } from "./problems.ts";
-import type { Config, Entry, Inputs } from "./types.ts";
+import { InputLocation, Problems } from "./problems.ts";
+import type { Config, Inputs, UrlEntry } from "./types.ts";
 import { validateList } from "./validators.generated.js";
 
 export interface LoadOptions {
@@ -25,8 +25,8 @@ type Listed = Pick<Inputs, "config" | "listed" | "listedPackages" | "warnings">;
 type Missed = Required<Pick<Inputs, "missed" | "missedPackages" | "skipped" | "warnings">>;
 
 /**
- * Reads the config, its lists, lock files and miss logs. Whatever is wrong with the first three is thrown as one
- * `VaultError`, a line an error; given `lastGood`, those lines are warnings and its config and entries stay.
+ * Reads the config, its lists, lock files and miss logs. Errors in the first three are thrown as one `VaultError`, with
+ * a line for each. With `lastGood`, they become warnings, and the last good config and entries stay in use.
  */
 export async function loadInputs(
   configFile: string,
@@ -35,7 +35,7 @@ export async function loadInputs(
   const { lastGood } = options;
   const own = await loadOwn(configFile, options).catch((error: unknown): Listed => {
     if (!lastGood || !(error instanceof VaultError)) throw error;
-    const kept = `${displayPath(configFile)}: the last good config and lists stay in use until this is mended.`;
+    const kept = `${displayPath(configFile)}: the last good config and lists stay in use until this is fixed.`;
     const { config, listed, listedPackages } = lastGood;
     return { config, listed, listedPackages, warnings: [...explain(error).split("\n"), kept] };
   });
@@ -60,18 +60,18 @@ export async function loadListed(
     const { readBlocks } = await import("../blocks/read-blocks.ts");
     config.blocks = [
       ...(config.blocks ?? []),
-      ...(await readBlocks(kind, written, source.place, config.settings.root)),
+      ...(await readBlocks(kind, written, source.location, config.settings.root)),
     ];
   }
   for (const [key, entries] of source.lists) reader.read(config.file, entries, ENTRY_LISTS[key]);
   for (const file of await findNamed("prefetch_files", config.prefetchFiles, source)) {
     const list = problems.parse(file, (text) => parseList(file, text, "entries"));
     if (!list) continue;
-    const place = new Place(problems, file, list);
-    const head = list.errors.length > 0 ? undefined : place.validate(validateList, list.value, "the file");
-    if (head) place.warnOfUnknownKeys(head, ["kind", "entries"]);
+    const location = new InputLocation(problems, file, list);
+    const head = list.errors.length > 0 ? undefined : location.validate(validateList, list.value, "the file");
+    if (head) location.warnAboutUnknownKeys(head, ["kind", "entries"]);
     const kind = (head?.kind as string | null | undefined) ?? undefined;
-    // Under a wrong kind, what an entry may hold is unknown unless it names its own.
+    // If the list's kind is invalid, only entries with their own kind can be checked.
     const isKindWrong = kind === undefined && namesKind(list.value);
     const entries = isKindWrong ? list.entries.filter(({ error, value }) => error || namesKind(value)) : list.entries;
     reader.read(file, entries, kind);
@@ -89,8 +89,8 @@ async function loadOwn(configFile: string, options: LoadOptions): Promise<Listed
   const { lockFiles, ...own } = await loadListed(configFile, options);
   if (lockFiles.length === 0) return own;
   const { readLockFiles } = await import("./read-lock-files.ts");
-  const { asked, warnings } = await readLockFiles(lockFiles, optionsOf(own.config), own.listed);
-  return { ...own, listedPackages: own.listedPackages?.concat(asked), warnings: [...own.warnings, ...warnings] };
+  const { requests, warnings } = await readLockFiles(lockFiles, optionsOf(own.config), own.listed);
+  return { ...own, listedPackages: own.listedPackages?.concat(requests), warnings: [...own.warnings, ...warnings] };
 }
 
 function namesKind(value: unknown): boolean {
@@ -104,23 +104,24 @@ function optionsOf({ settings }: Config): PackageOptions {
 async function findNamed(
   key: "prefetch_files" | "lock_files",
   paths: string[],
-  { written, place }: ConfigFile,
+  { written, location }: ConfigFile,
 ): Promise<string[]> {
   const found = new Set<string>();
-  // A path that could not be expanded is left out, and the rest then no longer line up with what was written.
+  // A path that could not be expanded is missing from `paths`, so the indexes may not match the config.
   const aligned = paths.length === listOf(written[key]).length;
   for (const [index, path] of paths.entries()) {
     const at = aligned ? [key, index] : [key];
     try {
       const files = await (key === "lock_files" ? findLockFiles(path) : findFiles(path));
-      if (key === "lock_files" && files?.length === 0) place.warn(at, `no lock file is at ${displayPath(path)}.`);
-      if (!files) place.error(at, `${displayPath(path)} does not exist. Create it, or take it out of ${key}.`);
+      if (key === "lock_files" && files?.length === 0)
+        location.warn(at, `no lock file was found at ${displayPath(path)}.`);
+      if (!files) location.error(at, `${displayPath(path)} does not exist. Create it, or remove it from ${key}.`);
       for (const file of files ?? []) found.add(file);
     } catch (error) {
-      place.error(at, explain(error));
+      location.error(at, explain(error));
     }
   }
-  found.delete(place.file);
+  found.delete(location.file);
   return [...found];
 }
 
@@ -137,11 +138,11 @@ async function loadMissed(config: Config): Promise<Missed> {
     }
   }
   files.delete(config.file);
-  // Together, since each may have to wait for its file to come to rest.
+  // Read them in parallel, because each read may wait for its file to stop changing.
   const logs = await Promise.all([...files].map(async (file) => [displayPath(file), await readMissLog(file)] as const));
   for (const [name, log] of logs) {
     for (const { kind, url, href, line, accepts } of log.misses) {
-      const entry: Entry = { kind, url, href, askedBy: `${name}:${line}` };
+      const entry: UrlEntry = { kind, url, href, askedBy: `${name}:${line}` };
       result.missed.push(accepts ? { ...entry, accepts } : entry);
     }
     result.warnings = result.warnings.concat(log.warnings);

@@ -5,7 +5,7 @@ import { openConfig, readDestination } from "./load-config.ts";
 import { Problems } from "./problems.ts";
 import { readHosts } from "./read-values.ts";
 
-/** What is filled into a value: `$VAR` in one that holds a password, or all that a path of the config takes. */
+/** How a value is expanded: only `$VAR` if it contains a password, or like any path in the config. */
 export type Expansion = "secret" | "path";
 
 /** One value of a key of the `serve:` block. */
@@ -23,21 +23,21 @@ export interface ProxyConfig {
   problems: Problems;
 }
 
-/** The `serve:` block and some other keys, in one parse. No list need exist, and no further key be right. */
+/** Reads the `serve:` block and some other keys. This works even if lists are missing or other keys are invalid. */
 export function loadProxyConfig(file: string, others: readonly ("destination_dir" | "deny_hosts")[]): ProxyConfig {
   const problems = new Problems();
   const source = openConfig(file, problems, ["serve", ...others]);
-  const { written, place } = source;
+  const { written, location } = source;
   const root = others.includes("destination_dir") ? readDestination(source) : "";
-  const denyHosts = readHosts("deny_hosts", written.deny_hosts, place);
+  const denyHosts = readHosts("deny_hosts", written.deny_hosts, location);
   problems.throwIfAny();
 
   function valuesOf(key: string, expansion?: Expansion): BlockValue[] {
     return listOf(written.serve?.[key]).flatMap((value, index) => {
       const path: DataPath = ["serve", key, index];
       const expand = expansion === "path" ? expandPath : expandSecret;
-      const text = expansion ? expand(String(value), place, path) : String(value);
-      return text === undefined ? [] : [{ text, refuse: (message) => place.error(path, message) }];
+      const text = expansion ? expand(String(value), location, path) : String(value);
+      return text === undefined ? [] : [{ text, refuse: (message) => location.error(path, message) }];
     });
   }
   return { root, denyHosts, valuesOf, problems };

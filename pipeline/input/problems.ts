@@ -17,9 +17,9 @@ import { formatCount } from "../../core/units.ts";
 import { MAX_URL_LENGTH } from "../../core/url.ts";
 import { withoutCredentials } from "../../core/url-credentials.ts";
 
-/** More than this is one mistake made many times, and would push the first lines off the screen. */
+/** More lines than this usually repeat one mistake, and would push the first lines off the screen. */
 const MAX_SHOWN = 50;
-/** Where a wrong value may be a password, and is not shown. */
+/** The keys whose values may be passwords. Messages do not show those values. */
 const SECRET_PATH =
   /^(credentials|registries|serve\.(singleuser|nonanonymous|upstream|reverse|setheader))(\.|$)|^serve$/;
 
@@ -30,7 +30,7 @@ interface Tally {
   count: number;
 }
 
-/** Gathers what is wrong with the operator's files, so that one run reports all of it. */
+/** Collects the errors and warnings in the operator's files, so that one run reports all of them. */
 export class Problems {
   readonly #tallies: Record<Severity, Tally> = { error: { shown: [], count: 0 }, warning: { shown: [], count: 0 } };
 
@@ -40,25 +40,25 @@ export class Problems {
     if (++tally.count <= MAX_SHOWN) tally.shown.push({ ...where(), file, message });
   }
 
-  /** Reads and parses a file, and takes note of its wrong syntax. Undefined if nothing could be read. */
+  /** Reads and parses a file, and records its syntax errors. Undefined if the file could not be read. */
   parse<Parsed extends ParsedFile>(file: string, parse: (text: string) => Parsed): Parsed | undefined {
     try {
-      const parsed = parse(withoutNul(readInputText(file)));
-      for (const fault of parsed.errors) this.add("error", file, () => fault, fault.message);
-      for (const fault of parsed.warnings) this.add("warning", file, () => fault, fault.message);
+      const parsed = parse(rejectNul(readInputText(file)));
+      for (const problem of parsed.errors) this.add("error", file, () => problem, problem.message);
+      for (const problem of parsed.warnings) this.add("warning", file, () => problem, problem.message);
       return parsed;
     } catch (error) {
       return this.addThrown(file, error);
     }
   }
 
-  /** Takes note of why reading a file threw. */
+  /** Records an error that was thrown while a file was read. */
   addThrown(file: string, error: unknown): undefined {
-    const fault = diagnosticOf(error);
-    this.add("error", file, () => fault, fault.message);
+    const problem = diagnosticOf(error);
+    this.add("error", file, () => problem, problem.message);
   }
 
-  /** File by file, from the top down. */
+  /** The messages, ordered by file and then by line. */
   lines(severity: Severity): string[] {
     const { shown, count } = this.#tallies[severity];
     const files = shown.map(({ file }) => file);
@@ -76,8 +76,8 @@ export class Problems {
   }
 }
 
-/** A value in one of the operator's files, through which problems with its parts are reported. */
-export class Place {
+/** The location of a value in one of the operator's files. It reports problems at the right line and column. */
+export class InputLocation {
   readonly file: string;
   readonly #problems: Problems;
   readonly #source: Located;
@@ -101,17 +101,19 @@ export class Place {
     return `${displayPath(this.file)}:${this.#source.locate(path).line}`;
   }
 
-  warnOfKey(key: string, message: string, within: DataPath = []): void {
+  warnAboutKey(key: string, message: string, within: DataPath = []): void {
     this.#problems.add("warning", this.file, () => this.#source.locate([...within, key], "key"), message);
   }
 
-  /** Reports what the schema finds, and returns the keys of a mapping that passed. Undefined for any other value. */
+  /**
+   * Reports schema errors, and returns the mapping without its invalid keys. Undefined if the value is not a mapping.
+   */
   validate(validator: Validator, value: unknown, name: string): Record<string, unknown> | undefined {
     let valid = isMapping(value) ? value : undefined;
     for (const { path, message, value: wrong, missing } of schemaErrors(validator, value, name)) {
       const typo = missing && path.length === 0 ? nearKey(missing, Object.keys(valid ?? {})) : undefined;
       const secret = SECRET_PATH.test(path.join(".")) || (path.length === 0 && typeof wrong === "string");
-      if (typo) this.error(path, `${message}. Correct ${quote(typo)}, if that was meant.`);
+      if (typo) this.error(path, `${message}. Check the spelling of ${quote(typo)}.`);
       else if (missing) this.error(path, `${message}. Add it.`);
       else this.error(path, wrong === undefined || secret ? message : `${message}, not ${show(wrong)}`);
       if (valid && path[0] !== undefined) valid = { ...valid, [path[0]]: undefined };
@@ -119,30 +121,30 @@ export class Place {
     return valid;
   }
 
-  warnOfUnknownKeys(value: object, known: readonly string[], within: DataPath = []): void {
+  warnAboutUnknownKeys(value: object, known: readonly string[], within: DataPath = []): void {
     for (const key of Object.keys(value)) {
-      // Keys that start with x- or a dot are the custom for holding anchors.
+      // By convention, keys that start with x- or a dot only define YAML anchors.
       if (known.includes(key) || /^(x-|\.|\$schema$)/.test(key)) continue;
       const nearest = closest(key.slice(0, 80).toLowerCase(), known);
-      this.warnOfKey(key, `unknown key ${show(key)} is ignored. The nearest known key is ${nearest}.`, within);
+      this.warnAboutKey(key, `unknown key ${show(key)} is ignored. The nearest known key is ${nearest}.`, within);
     }
   }
 }
 
-/** A user's value, fit for a message. */
+/** Formats a user's value for a message, without credentials. */
 export function show(value: string | number | boolean): string {
   return quote(typeof value === "string" ? withoutCredentials(value.slice(0, MAX_URL_LENGTH)) : value);
 }
 
-/** The one of `keys` that looks like a slip for `wanted`. */
+/** The key among `keys` that looks like a typo for `wanted`. */
 export function nearKey(wanted: string, keys: string[]): string | undefined {
-  const slips = wanted.length > 4 ? 3 : 1;
-  return keys.find((key) => key.length <= wanted.length + slips && distance(key.toLowerCase(), wanted) <= slips);
+  const maxTypos = wanted.length > 4 ? 3 : 1;
+  return keys.find((key) => key.length <= wanted.length + maxTypos && distance(key.toLowerCase(), wanted) <= maxTypos);
 }
 
-export function withoutNul(text: string): string {
+export function rejectNul(text: string): string {
   const at = text.indexOf("\0");
   if (at === -1) return text;
   const hint = "Save it as UTF-8 text or, if it is being copied, let the copy finish.";
-  throw new TextError(positionAt(text, at), "the file holds a zero byte", hint);
+  throw new TextError(positionAt(text, at), "the file contains a zero byte", hint);
 }

@@ -10,18 +10,18 @@ import type { LocatedRequest, Project } from "../../ecosystems/shared/project.ts
 import type { Request, RootRequest } from "../../ecosystems/shared/request.ts";
 import { parseRegistry } from "../../vault/package-spec.ts";
 import { KNOWN_LOCKS, LAZY_LOCK } from "./lock-names.ts";
-import { Problems, withoutNul } from "./problems.ts";
+import { Problems, rejectNul } from "./problems.ts";
 import { readLazyLock } from "./read-lazy-lock.ts";
-import type { Entry } from "./types.ts";
+import type { UrlEntry } from "./types.ts";
 
-/** What the lock files ask for. Throws one `VaultError` for all that cannot be read, a line each. */
+/** The requests of the lock files. If any file cannot be read, it throws one `VaultError` with a line for each. */
 export async function readLockFiles(
   files: readonly string[],
   options: PackageOptions,
-  listed: readonly Entry[],
-): Promise<{ asked: RootRequest[]; warnings: string[] }> {
+  listed: readonly UrlEntry[],
+): Promise<{ requests: RootRequest[]; warnings: string[] }> {
   const problems = new Problems();
-  const asked: RootRequest[] = [];
+  const requests: RootRequest[] = [];
   for (const lockFile of files) {
     const project: Project = {
       options,
@@ -30,21 +30,21 @@ export async function readLockFiles(
     };
     try {
       const name = displayPath(lockFile);
-      const complete = completer(project);
-      for (const { file, line = 1, ...demand } of await readLock(lockFile, project, listed)) {
+      const fillRegistry = registryFiller(project);
+      for (const { file, line = 1, ...request } of await readLock(lockFile, project, listed)) {
         const askedBy = `${file ? displayPath(resolve(project.folder, file)) : name}:${line}`;
-        asked.push({ ...complete(demand), askedBy });
+        requests.push({ ...fillRegistry(request), askedBy });
       }
     } catch (error) {
       problems.addThrown(lockFile, error);
     }
   }
   problems.throwIfAny();
-  return { asked, warnings: problems.lines("warning") };
+  return { requests, warnings: problems.lines("warning") };
 }
 
-async function readLock(file: string, project: Project, listed: readonly Entry[]): Promise<LocatedRequest[]> {
-  const text = withoutNul(readInputText(file));
+async function readLock(file: string, project: Project, listed: readonly UrlEntry[]): Promise<LocatedRequest[]> {
+  const text = rejectNul(readInputText(file));
   const name = basename(file);
   if (name.toLowerCase() === LAZY_LOCK) return readLazyLock(text, listed, project.warn);
   const likely = ownerOfLockFile(name);
@@ -52,21 +52,21 @@ async function readLock(file: string, project: Project, listed: readonly Entry[]
     const requests = await (await ecosystem.project()).readLock(name, text, project);
     if (requests) return requests;
   }
-  const hint = `Give it its usual name, or take it out of lock_files. The known names are ${formatList(KNOWN_LOCKS, "and")}.`;
-  throw new VaultError("input", "no lock file of this name is known", { hint });
+  const hint = `Give it its usual name, or remove it from lock_files. The known names are ${formatList(KNOWN_LOCKS, "and")}.`;
+  throw new VaultError("input", "this is not a known lock file name", { hint });
 }
 
-/** Gives each want its registry, without the password that a project's settings may have put into it. */
-function completer({ options, warn }: Project): (demand: Request) => Request {
+/** Gives each package spec its registry, and removes any password that the project's settings put in that URL. */
+function registryFiller({ options, warn }: Project): (request: Request) => Request {
   const warned = new Set<string>();
-  return (demand) => {
-    if (!("spec" in demand)) return demand;
-    if (!demand.spec.registry) return { spec: withRegistry(demand.spec, options) };
-    const { registry, hadCredentials } = parseRegistry(demand.spec.registry);
+  return (request) => {
+    if (!("spec" in request)) return request;
+    if (!request.spec.registry) return { spec: withRegistry(request.spec, options) };
+    const { registry, hadCredentials } = parseRegistry(request.spec.registry);
     if (hadCredentials && !warned.has(registry)) {
       warned.add(registry);
       warn(`the user and password in the URL of ${registry} are not used. Give them under credentials in the config.`);
     }
-    return { spec: { ...demand.spec, registry } };
+    return { spec: { ...request.spec, registry } };
   };
 }

@@ -8,7 +8,7 @@ import type { PackageOptions, Platform } from "../../ecosystems/shared/options.t
 import schema from "../../schemas/config.schema.json" with { type: "json" };
 import { parseRegistry } from "../../vault/package-spec.ts";
 import { expandVariables } from "./expand-variables.ts";
-import { type Place, show } from "./problems.ts";
+import { type InputLocation, show } from "./problems.ts";
 import { type OneOrMany, readEach } from "./read-values.ts";
 
 type Registries = PackageOptions["registries"];
@@ -24,45 +24,51 @@ export const ECOSYSTEM_KEYS = new Map(ECOSYSTEMS.flatMap(({ configKeys = {} }) =
 
 const PLATFORM = /^(linux|darwin|win32)-(x64|arm64|ia32|arm|ppc64|s390x|riscv64)(?:-(glibc|musl))?$/;
 
-export function readPackageOptions(written: WrittenPackageOptions, place: Place): PackageOptions {
+export function readPackageOptions(written: WrittenPackageOptions, location: InputLocation): PackageOptions {
   const defaults = DEFAULT_PACKAGE_OPTIONS;
   const expand = typeof written.expand === "object" ? written.expand : {};
-  place.warnOfUnknownKeys(expand, Object.keys(schema.properties.expand.properties), ["expand"]);
-  const platforms = readEach("platforms", written.platforms, (text, path) => readPlatform(text, place, path));
+  location.warnAboutUnknownKeys(expand, Object.keys(schema.properties.expand.properties), ["expand"]);
+  const platforms = readEach("platforms", written.platforms, (text, path) => readPlatform(text, location, path));
   return {
     platforms: platforms.length > 0 ? platforms : thisMachine(),
-    configKeys: readEcosystemKeys({ ...written }, place),
-    registries: readRegistries(written.registries ?? {}, place),
+    configKeys: readEcosystemKeys({ ...written }, location),
+    registries: readRegistries(written.registries ?? {}, location),
     resolvesMisses: written.expand !== false,
     olderMajors: expand.older_majors ?? defaults.olderMajors,
     maxFiles: expand.max_files ?? defaults.maxFiles,
-    maxBytes: expand.max_bytes === undefined ? defaults.maxBytes : readMaxBytes(expand.max_bytes, place),
+    maxBytes: expand.max_bytes === undefined ? defaults.maxBytes : readMaxBytes(expand.max_bytes, location),
   };
 }
 
-export function readRegistry(text: string, place: Place, path: DataPath): string | undefined {
+export function readRegistry(text: string, location: InputLocation, path: DataPath): string | undefined {
   try {
     const { registry, hadCredentials } = parseRegistry(text);
     if (!hadCredentials) return registry;
-    return place.error(path, "the registry's URL holds a user or a password. Give them under credentials instead.");
+    return location.error(
+      path,
+      "the registry's URL contains a user or a password. Put them under credentials instead.",
+    );
   } catch (error) {
-    return place.error(path, explain(error));
+    return location.error(path, explain(error));
   }
 }
 
-function readRegistries(written: NonNullable<WrittenPackageOptions["registries"]>, place: Place): Registries {
+function readRegistries(
+  written: NonNullable<WrittenPackageOptions["registries"]>,
+  location: InputLocation,
+): Registries {
   const registries = { ...DEFAULT_PACKAGE_OPTIONS.registries };
   for (const [kind, usual] of Object.entries(registries)) {
     const [text, path] = [written[kind], ["registries", kind]];
-    const expanded = text ? expandVariables(text, place, path) : undefined;
-    if (expanded) registries[kind] = readRegistry(expanded, place, path) ?? usual;
+    const expanded = text ? expandVariables(text, location, path) : undefined;
+    if (expanded) registries[kind] = readRegistry(expanded, location, path) ?? usual;
   }
   return registries;
 }
 
-function readPlatform(text: string, place: Place, path: DataPath): Platform | undefined {
+function readPlatform(text: string, location: InputLocation, path: DataPath): Platform | undefined {
   const forms = "linux-x64, linux-arm64-musl, darwin-arm64 or win32-x64";
-  return parsePlatform(text) ?? place.error(path, `platforms takes names such as ${forms}, not ${show(text)}`);
+  return parsePlatform(text) ?? location.error(path, `platforms takes names such as ${forms}, not ${show(text)}`);
 }
 
 function parsePlatform(text: string): Platform | undefined {
@@ -72,21 +78,24 @@ function parsePlatform(text: string): Platform | undefined {
 }
 
 function thisMachine(): Platform[] {
-  // `process.report` would tell the C library too, but takes a look-up of every open socket's name.
+  // `process.report` also names the C library, but it does a DNS lookup for every open socket.
   const libc = existsSync("/etc/alpine-release") ? "-musl" : "";
   const platform = parsePlatform(`${process.platform}-${process.arch}${libc}`);
   return platform ? [platform] : DEFAULT_PACKAGE_OPTIONS.platforms;
 }
 
-function readEcosystemKeys(written: Record<string, unknown>, place: Place): Record<string, unknown> {
+function readEcosystemKeys(written: Record<string, unknown>, location: InputLocation): Record<string, unknown> {
   const given = [...ECOSYSTEM_KEYS].filter(([key]) => written[key] !== undefined && written[key] !== null);
   return Object.fromEntries(
-    given.map(([key, { read }]) => [key, read(written[key], (path, message) => place.error([key, ...path], message))]),
+    given.map(([key, { read }]) => [
+      key,
+      read(written[key], (path, message) => location.error([key, ...path], message)),
+    ]),
   );
 }
 
-function readMaxBytes(value: string | number, place: Place): number {
+function readMaxBytes(value: string | number, location: InputLocation): number {
   const bytes = parseSize(String(value));
   const message = `max_bytes must be a size, such as 500MiB or 2GB, not ${show(value)}`;
-  return bytes ?? place.error(["expand", "max_bytes"], message) ?? 0;
+  return bytes ?? location.error(["expand", "max_bytes"], message) ?? 0;
 }

@@ -6,10 +6,10 @@ import type { StageSettings } from "../../stages/settings.ts";
 import type { Block } from "../blocks/block.ts";
 
 /** What `kind` may say in the config and the prefetch lists, besides the id of an ecosystem. */
-export type AddressKind = UrlKind | "site";
+export type UrlEntryKind = UrlKind | "site";
 
-/** An entry of the config, a prefetch list or a miss log, checked. */
-export interface Entry extends ParsedUrl, GitSwitches {
+/** A validated URL, git or site entry from the config, a prefetch list or a miss log. */
+export interface UrlEntry extends ParsedUrl, GitSwitches {
   kind: UrlKind;
   /** `file:line`, with the file as the user would type it. */
   askedBy: string;
@@ -19,7 +19,7 @@ export interface Entry extends ParsedUrl, GitSwitches {
   accepts?: string[];
   /** `exclude_refs`, which replaces the config's. */
   excludeRefs?: string[];
-  /** Of a git entry: what a lock file may call it. */
+  /** For a git entry, the name that a lock file may use for it. */
   name?: string;
   /** Set for `kind: site`, which is an entry of kind url whose links are followed. */
   site?: SiteRules;
@@ -43,13 +43,13 @@ export interface Config {
   blocks?: Block[];
 }
 
-/** All that one cycle reads. */
+/** Everything that one cycle reads. */
 export interface Inputs {
   config: Config;
   /** From the config and the prefetch lists, in the order written. */
-  listed: Entry[];
+  listed: UrlEntry[];
   /** From the miss logs: http and https only, and without `userinfo`. */
-  missed: Entry[];
+  missed: UrlEntry[];
   /** What the lists' packages and the lock files ask for. */
   listedPackages?: RootRequest[];
   /** What the miss logs' `packages` ask for. */

@@ -3,7 +3,7 @@ import { globBase, isInputFile, watchRoots } from "./find-files.ts";
 import { hasLockName } from "./lock-names.ts";
 import type { Config } from "./types.ts";
 
-/** Which paths a change of the inputs can show at. */
+/** The paths to watch for changes to the inputs. */
 export interface WatchRules {
   /** Equal for equal rules. */
   id: string;
@@ -17,7 +17,7 @@ export interface WatchRules {
 export function watchRules(config: Config): WatchRules {
   const { root: tree } = config.settings;
   const lists = watchRoots(config);
-  const locks = (config.lockFiles ?? []).map(lockPlace);
+  const locks = (config.lockFiles ?? []).map(lockFileRules);
   const roots = [...new Set([...lists, ...locks.map(({ base }) => base)])];
   const isUnder = (path: string, root: string): boolean =>
     isWithin(path, root) && (isWithin(root, tree) || !isWithin(path, tree));
@@ -28,24 +28,29 @@ export function watchRules(config: Config): WatchRules {
     roots,
     leadsToInput: (path) => roots.some((root) => isWithin(root, path)) || amongLists(path) || locksAt(path).length > 0,
     isInput: (file) =>
-      roots.includes(file) || (amongLists(file) && isInputFile(file)) || locksAt(file).some(({ fits }) => fits(file)),
+      roots.includes(file) ||
+      (amongLists(file) && isInputFile(file)) ||
+      locksAt(file).some(({ matches }) => matches(file)),
   };
 }
 
-/** Lock files lie in projects, whose folders hold far more than a system lets one watch. */
-function lockPlace(pattern: string) {
+/**
+ * Lock files are in project folders, which contain far more files than a system can watch. So watch only what can
+ * match.
+ */
+function lockFileRules(pattern: string) {
   const base = globBase(pattern);
   const glob = relative(base, pattern);
   const depth = glob.includes("**") ? Number.POSITIVE_INFINITY : glob.split(sep).length;
-  const isPassedOver = (name: string): boolean =>
+  const isIgnored = (name: string): boolean =>
     name === "node_modules" || (name.startsWith(".") && !glob.includes(name));
   return {
     base,
     reaches(path: string): boolean {
       const names = relative(base, path).split(sep);
-      return names.length <= depth && !names.some(isPassedOver);
+      return names.length <= depth && !names.some(isIgnored);
     },
-    fits: (file: string): boolean =>
+    matches: (file: string): boolean =>
       hasLockName(file) ||
       basename(file) === basename(glob) ||
       (/[*?[{]/.test(basename(glob)) && extname(glob) !== "" && extname(file) === extname(glob)),

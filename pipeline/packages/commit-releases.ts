@@ -2,12 +2,14 @@ import type { Graph } from "../../resolve/graph.ts";
 import { keyOf } from "../../vault/layout.ts";
 import type { BodyRecord } from "../../vault/record.ts";
 import type { TreeWriter } from "../../vault/tree-writer.ts";
-import type { Entry } from "../input/types.ts";
+import type { UrlEntry } from "../input/types.ts";
 
-/** Lets the indexes list what is now complete. No job may be running, since only one at a time may rewrite a record. */
+/**
+ * Releases the withheld versions that are now complete. No job may be running, since it could write the same record.
+ */
 export async function commitReleases(
   writer: TreeWriter,
-  listed: readonly Entry[],
+  listed: readonly UrlEntry[],
   graphs: readonly Graph[] = [],
 ): Promise<void> {
   const { tree } = writer;

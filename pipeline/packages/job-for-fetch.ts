@@ -11,17 +11,18 @@ import { type IndexSetJob, indexSetJob } from "../../stages/index-set/index-set-
 import type { Job, Requester } from "../../stages/job.ts";
 import { storedAccepts } from "../../vault/representation.ts";
 
-/** The job for what a resolver asks for. It is trusted no further than `root`: the lists, or the miss logs. */
+/** The job for a resolver's fetch. It is never more trusted than `root`, which is the lists or the miss logs. */
 export function jobForFetch(
   fetch: Fetch,
   { subject, cause }: Node,
   root: Requester,
   excludeRefs: string[],
 ): FetchJob | GitMirrorJob | IndexSetJob {
-  // The operator wrote this very URL, in a lock file.
+  // The operator wrote this exact URL in a lock file.
   const isOwn = root.trusted && ("download" in subject || "repository" in subject);
   const requester = (trusted: boolean): Requester => ({ askedBy: cause.askedBy, sources: root.sources, trusted });
-  // What metadata names is untrusted. Only at the registry that the operator named may it use that one's credentials.
+  // A URL from metadata is not trusted. It gets the registry's credentials only if it is on the registry that the
+  // operator named.
   const accessTo = (url: URL, listedSite = cause.registry): Pick<Job, "listedSite" | "userinfo"> =>
     root.trusted && listedSite !== undefined && isSameService(new URL(listedSite), url)
       ? { listedSite, userinfo: cause.userinfo }
@@ -40,7 +41,7 @@ export function jobForFetch(
   const { accepts, integrity, immutable, optional } = fetch.download;
   const url = httpUrl(fetch.download.url);
   const job: FetchJob = {
-    // Trust is needed only for access, and would make a failure of an optional file's 404.
+    // An optional file is not marked as trusted, because a 404 fails a trusted job. `accessTo` still gives it access.
     ...fetchJob(url, requester(isOwn && !optional)),
     ...accessTo(url, isOwn ? url.href : cause.registry),
     accepts: accepts && storedAccepts(accepts.map(normalizeAccept)),

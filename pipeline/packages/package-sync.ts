@@ -17,7 +17,7 @@ export interface PackageWork {
   /** The planned jobs that the roots must wait for. */
   indexSets: readonly IndexSetJob[];
   misses: readonly Job[];
-  /** Its jobs go before those that wait. */
+  /** Whether its jobs run before those that are already queued. */
   ahead: boolean;
 }
 
@@ -64,7 +64,7 @@ export class PackageSync {
     return this.#resolution.graph;
   }
 
-  /** Resolves, with the roots that are complete, when their errors have been reported. */
+  /** Resolves the roots and reports their errors. Returns the roots that are complete. */
   async add({ roots: given, indexSets, misses, ahead }: PackageWork): Promise<Root[]> {
     // When an input changes during a sync, all unfinished and failed roots are passed in again.
     const roots = given.filter((root) => !this.#rootIds.has(rootId(root)));
@@ -77,7 +77,7 @@ export class PackageSync {
     }
     this.#missesFetched = after([...misses, ...indexSets]);
     const added = this.#resolution.add(roots);
-    // These roots may need packages that earlier ones are still working on.
+    // These roots may depend on packages that earlier roots are still resolving.
     this.#adding = Promise.all([this.#adding, added]);
     await this.#adding;
     this.#reportErrors();
@@ -86,8 +86,8 @@ export class PackageSync {
   }
 
   /**
-   * A resolver must choose from the indexes that clients will get. A missed file may be understood only with the help of
-   * another, such as its registry's settings.
+   * A package waits for its index sets, so that it is chosen from the indexes that clients will get. A miss waits for
+   * all other misses, because identifying it may need another file, such as its registry's config.
    */
   #isReady({ subject }: Node): Promise<unknown> | undefined {
     if ("miss" in subject) return this.#missesFetched;
@@ -97,11 +97,14 @@ export class PackageSync {
   async #runStep(step: Step): Promise<StepResult> {
     const job: ResolveJob = { ...localJobBase(""), stage: "resolve", url: nameOf(step.subject), step };
     const { data, result } = await this.#parts.run.compute(job, this.#ahead);
-    // Without data, its worker has died.
+    // There is no data if the worker died.
     return (data as StepResult | undefined) ?? { ...emptyResult(), error: result?.detail };
   }
 
-  /** To miss what the operator asked for is a failure. What a miss leads to, or an install does without, is skipped. */
+  /**
+   * An error in something that the operator needs is a failure. It is only a skip if the package is optional or comes
+   * from a miss.
+   */
   #reportErrors(): void {
     const { trusted, askedBy: everything } = this.#requester;
     const report = (name: string, askedBy: string, detail: string, isRequired: boolean): void => {

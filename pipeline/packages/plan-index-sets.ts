@@ -8,8 +8,8 @@ import { distinctJobs } from "../../stages/merge-rules.ts";
 import type { Tree } from "../../vault/tree.ts";
 
 /**
- * Puts one job for each index set in place of the fetches of its files, so that none is ever replaced alone. Adds the
- * sets that the operator's packages name.
+ * Replaces the fetches of an index set's files with one job for the set, so that no file is updated by itself. Also
+ * adds the sets that the operator's packages name.
  */
 export async function withIndexSets(jobs: Job[], listed: readonly RootRequest[], tree: Tree): Promise<Job[]> {
   let planned = jobs;
@@ -24,7 +24,7 @@ async function withSetsOf(
   tree: Tree,
 ): Promise<Job[]> {
   if (!indexSets) return jobs;
-  // An entry with a hash names its bytes itself.
+  // An entry with a hash requests exact content, so it stays a plain fetch.
   const fetches = jobs.filter(isFetchJob).filter(({ url, sha256 }) => !sha256 && indexSets.mayContain(url));
   const packages = listed.flatMap((request) => ("spec" in request && request.spec.kind === id ? request : []));
   if (fetches.length + packages.length === 0) return jobs;
@@ -47,6 +47,6 @@ async function withSetsOf(
     if (url) sets.push(indexSetJob(id, new URL(url), { askedBy, sources: ["list"], trusted: true, userinfo }));
   }
   const ordered = distinctJobs(sets).sort((a, b) => compare?.(a.url, b.url) ?? 0);
-  // First, since packages wait for them.
+  // The sets go first, because packages wait for them.
   return [...ordered, ...jobs.filter((job) => !members.has(job))];
 }

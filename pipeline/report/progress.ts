@@ -33,7 +33,7 @@ export class Progress {
   }
 }
 
-/** The host and the file's name tell most, so the middle goes. */
+/** Removes the middle of a long URL, since the host and the file name are the most useful parts. */
 function shorten(url: string, width: number): string {
   const half = Math.max(1, Math.floor((width - 1) / 2));
   return url.length <= width ? url : `${url.slice(0, half)}…${url.slice(-half)}`;

@@ -5,7 +5,7 @@ import type { Job, Result, Status } from "../../stages/job.ts";
 import { SyncNotes } from "../../vault/last-sync.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { Block } from "../blocks/block.ts";
-import { blockSubject, formatLine, jobSubject, packageSubject, type Stored, type Subject } from "./lines.ts";
+import { type BodyLocation, blockSubject, formatLine, jobSubject, type LineSubject, packageSubject } from "./lines.ts";
 import { type Activity, Progress } from "./progress.ts";
 
 export interface ReportOptions {
@@ -20,7 +20,7 @@ export interface Summary {
   bytes: number;
 }
 
-/** Tells the user of one cycle: results on standard output, progress and warnings on standard error. */
+/** Reports one cycle: results on standard output, progress and warnings on standard error. */
 export class Reporter {
   readonly summary: Summary;
   readonly notes: SyncNotes;
@@ -55,27 +55,27 @@ export class Reporter {
     this.#progress.total++;
   }
 
-  /** Without a result the job was a step of another, or was cut short, and is not counted. */
-  finish(job: Job, result: Result | undefined, stored?: Stored): void {
+  /** A job without a result is not counted. It was a step of another job, or it was interrupted. */
+  finish(job: Job, result: Result | undefined, stored?: BodyLocation): void {
     if (result) {
       this.#progress.done++;
       this.#report(job, result, () => jobSubject(job, this.#tree, stored));
     } else this.#progress.total--;
   }
 
-  /** For a package that could not be resolved. One that could has only the lines of its files. */
+  /** Reports a package that could not be resolved. A resolved package has no line, but its files do. */
   finishPackage(name: string, askedBy: string, result: Result): void {
     this.#report({ key: "", url: name, askedBy }, result, () => packageSubject(name, askedBy, this.#tree));
   }
 
-  #report(item: Pick<Job, "key" | "url" | "askedBy">, result: Result, subject: () => Subject): void {
+  #report(item: Pick<Job, "key" | "url" | "askedBy">, result: Result, subject: () => LineSubject): void {
     const { status } = result;
     const { json, quiet } = this.#options;
     this.notes.note(item, result);
     this.summary.counts[status]++;
     this.summary.bytes += result.bytes ?? 0;
     if (status === "skipped" && !quiet) printWarning(`${item.askedBy}: skipped ${item.url}: ${result.detail}`);
-    // On a terminal, the display stands in for the lines that say all is well.
+    // On a terminal, the live display replaces the `[OK]` lines.
     const onlyFailures = quiet || (this.#display && process.stdout.isTTY && !json);
     if (status === "failed" || !onlyFailures) this.#out.line(formatLine(subject(), result, json));
   }
@@ -94,7 +94,7 @@ export class Reporter {
   summarize(interrupted: boolean): void {
     this.close();
     const { summary } = this;
-    // Tries that broke off moved bytes too.
+    // Include the bytes of failed attempts.
     summary.bytes = Math.max(summary.bytes, this.#activity?.().bytes ?? 0);
     if (this.#options.quiet) return;
     const counts = Object.entries(summary.counts).map(([status, count]) => `${count} ${status}`);

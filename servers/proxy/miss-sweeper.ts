@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { forEachInTurns } from "../../core/take-turns.ts";
-import { isAnswered } from "../../resolve/is-served.ts";
+import { isServed } from "../../resolve/is-served.ts";
 import type { LoggedMiss } from "../../vault/miss-log/logged-miss.ts";
 import type { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { RECORDS } from "../../vault/state.ts";
@@ -66,7 +66,7 @@ export class MissSweeper {
 
   #check(miss: LoggedMiss): void {
     try {
-      if (isAnswered(this.#tree, miss)) this.#log.drop(miss.key);
+      if (isServed(this.#tree, miss)) this.#log.drop(miss.key);
     } catch {
       // Keep the miss if its stored copy cannot be read. A request for the URL will report the error.
     }

@@ -62,7 +62,7 @@ export function requisitesJob(misses: FetchJob[]): CrawlJob {
 /** The round after `job`, which starts when `needs` have run. Rounds make the choice of pages independent of timing. */
 export function nextRound(job: CrawlJob, needs: Job[]): CrawlJob {
   const round = job.round + 1;
-  return { ...job, key: job.key.replace(/\d+$/, String(round)), round, needs, unmet: undefined };
+  return { ...job, key: job.key.replace(/\d+$/, String(round)), round, needs, unsuccessful: undefined };
 }
 
 export function isCrawlJob(job: Job): job is CrawlJob {

@@ -7,10 +7,10 @@ import { checkFreeDisk } from "../check-free-disk.ts";
 import type { StageContext } from "../stage.ts";
 import { WriteBehind } from "./write-behind.ts";
 
-/** How much may be written between two looks at the free space. */
+/** How many bytes may be written between two checks of the free space. */
 const DISK_CHECK_BYTES = 16 * 1024 * 1024;
 
-/** Small bodies share one look, up to this much between them. */
+/** Small bodies share one check, up to this total size. */
 const UNCHECKED_BYTES = 1024 * 1024;
 const BLOCK_BYTES = 4096;
 
@@ -19,7 +19,7 @@ const LARGE_BYTES = 8 * 1024 * 1024;
 
 let unchecked = UNCHECKED_BYTES;
 
-/** A body on its way to the staging folder, hashed and held to the limits as it is written. */
+/** A body that is being written to the staging folder. It is hashed and checked against the limits as it is written. */
 export class BodyFile {
   /** Relative to the tree. */
   readonly path: string;
@@ -30,7 +30,7 @@ export class BodyFile {
   #nextDiskCheck: number;
   #behind: WriteBehind | undefined;
 
-  /** With `start`, it goes on after the bytes of that staged file. */
+  /** With `start`, it appends to that staged file. */
   constructor(context: Pick<StageContext, "tree" | "settings">, start?: { path: string; size: number }) {
     this.#context = context;
     this.path = start?.path ?? context.tree.stagingPath();
@@ -44,7 +44,7 @@ export class BodyFile {
     return this.#context.tree.absolute(this.path);
   }
 
-  /** Refuses, before any is transferred, a body that will be too large. */
+  /** Refuses a body that would be too large, before it is downloaded. */
   expect(total: number): void {
     this.#checkSize(total);
     unchecked += Math.max(total - this.size, BLOCK_BYTES);
@@ -54,15 +54,15 @@ export class BodyFile {
   }
 
   write(chunk: Buffer): void {
-    this.#admit(chunk);
+    this.#checkLimits(chunk);
     writingTo(this.#context.tree.root, () => writeFileSync(this.#fd as number, chunk));
     this.#count(chunk);
   }
 
-  /** In place of `write`, for a file that nobody reads as it grows. `settle` must follow the last. */
-  writeSoon(chunk: Buffer): Promise<void> | undefined {
+  /** Like `write`, for a file that nobody reads while it grows. Call `waitForWrites` after the last chunk. */
+  writeInBackground(chunk: Buffer): Promise<void> | undefined {
     if (this.size < LARGE_BYTES) return void this.write(chunk);
-    this.#admit(chunk);
+    this.#checkLimits(chunk);
     const behind = this.#behind ?? new WriteBehind(this.#fd as number);
     this.#behind = behind;
     const room = behind.add(chunk);
@@ -71,7 +71,7 @@ export class BodyFile {
   }
 
   /** Waits for the writes that are under way, and throws if one has failed. */
-  async settle(): Promise<void> {
+  async waitForWrites(): Promise<void> {
     await this.#behind?.end().catch((error: unknown) => {
       throw atFile(error, this.#context.tree.root);
     });
@@ -94,7 +94,7 @@ export class BodyFile {
     rmSync(this.file, { force: true });
   }
 
-  #admit(chunk: Buffer): void {
+  #checkLimits(chunk: Buffer): void {
     this.#checkSize(this.size + chunk.length);
     if (this.size < this.#nextDiskCheck) return;
     checkFreeDisk(this.#context.settings);

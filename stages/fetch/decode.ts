@@ -13,8 +13,8 @@ import { BodyFile } from "./body-file.ts";
 const ALWAYS_ALLOWED_BYTES = 64 * 1024 * 1024;
 
 /**
- * The decoded body in a new staged file, or undefined if the bytes as sent are the body. They are when a server labels
- * a `.tar.gz` as gzip-encoded: decoding it would break its published checksum.
+ * Returns the decoded body in a new staged file, or undefined if the bytes are to be stored as sent. That is the case
+ * when a server labels a `.tar.gz` as gzip-encoded, because decoding it would break its published checksum.
  */
 export async function decodeBody(
   sent: BodyFile,
@@ -24,8 +24,8 @@ export async function decodeBody(
 ): Promise<BodyFile | undefined> {
   const encoding = encodingOf(headers);
   if (encoding === undefined || sent.size === 0) return undefined;
-  // Unless the server really did compress the archive a second time.
-  if (encoding === "gzip" && isGzipFile(urls, headers) && !(await holdsGzip(sent.file))) return undefined;
+  // Decode an archive only if the server really compressed it a second time.
+  if (encoding === "gzip" && isGzipFile(urls, headers) && !(await containsGzip(sent.file))) return undefined;
   const limit = maxExpandedBytes(sent.size, ALWAYS_ALLOWED_BYTES);
   const decoder = decoderFor(encoding, sent.file);
   const decoded = new BodyFile(context);
@@ -39,17 +39,19 @@ export async function decodeBody(
   } catch (error) {
     decoded.remove();
     if (!isInvalidData(error)) throw error;
-    throw new VaultError("failed", `the body is not valid ${encoding}, as its Content-Encoding says`, { cause: error });
+    throw new VaultError("failed", `the body is not valid ${encoding}, although its Content-Encoding says so`, {
+      cause: error,
+    });
   }
 }
 
 function decoderFor(encoding: string, file: string): Transform {
   const compression = compressionOf(encoding, firstByte(file));
   if (compression) return createDecompressor(compression);
-  throw new VaultError("failed", `the origin insists on Content-Encoding ${encoding}, which url-vault cannot decode`);
+  throw new VaultError("failed", `the origin sent Content-Encoding ${encoding}, which url-vault cannot decode`);
 }
 
-async function holdsGzip(file: string): Promise<boolean> {
+async function containsGzip(file: string): Promise<boolean> {
   let start = Buffer.alloc(0);
   try {
     for await (const chunk of readThrough(file, createDecompressor("gzip"))) {
@@ -57,12 +59,15 @@ async function holdsGzip(file: string): Promise<boolean> {
       if (start.length >= 3) break;
     }
   } catch {
-    // It is no gzip itself, so it holds none.
+    // The file is not valid gzip, so it cannot contain a gzip file.
   }
   return isGzipStrict(start);
 }
 
-/** The reader stays outside the pipeline, which would turn its errors into "aborted". The streams' own reach it. */
+/**
+ * The caller reads outside `pipeline`, which would turn the caller's errors into "aborted". Stream errors still reach
+ * the caller.
+ */
 function readThrough(file: string, decoder: Transform): AsyncIterable<Buffer> {
   return pipeline(createReadStream(file), decoder, () => {});
 }

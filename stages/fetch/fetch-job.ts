@@ -9,7 +9,7 @@ import { distinctWith, type MergeRules, mergeWith } from "../merge-jobs.ts";
 
 export interface FetchJob extends Job {
   stage: "fetch";
-  /** The `Accept` headers to ask with, one request each. Absent: only the one that takes any type. */
+  /** The `Accept` headers to send, one request each. By default, one request that accepts any type. */
   accepts?: string[];
   /** Lower-case hex. */
   sha256?: string;
@@ -19,7 +19,7 @@ export interface FetchJob extends Job {
   immutable?: boolean;
   /** Any refusal by the origin (4xx) means that there is no such file. */
   optional?: boolean;
-  /** They follow from the URL, so they are the same whoever asks. */
+  /** The rules depend only on the URL, so all jobs for one URL have the same. */
   rules?: FetchRules;
   /** This sync has fetched it already, so only its record's sources are updated. */
   isRepeat?: boolean;
@@ -30,7 +30,7 @@ export function fetchJob(url: URL, { askedBy, sources, trusted }: Requester): Fe
   const job: FetchJob = { stage: "fetch", key, url: url.href, host: hostOf(url), askedBy, sources, trusted };
   const rules = fetchRulesFor(url);
   if (rules) job.rules = rules;
-  // A second URL with the same content then finds it in the tree.
+  // With this lock, a second URL with the same content waits, and then finds the content in the tree.
   if (rules?.storeByDigest && rules.sha256) job.lock = rules.sha256;
   return job;
 }
@@ -45,7 +45,7 @@ export function distinctFetches(jobs: Iterable<FetchJob>): FetchJob[] {
 
 export const fetchMergeRules: MergeRules<FetchJob> = {
   merge(jobs) {
-    // Where the operator asks too, nobody else has a say in which bytes are right, or in whether they may be missing.
+    // If the operator also requests the URL, only the operator's jobs decide the hash and whether the file is optional.
     const deciding = jobs[0].trusted ? jobs.filter((job) => job.trusted) : jobs;
     return {
       accepts: storedAccepts(jobs.flatMap(acceptsOf)),
@@ -56,17 +56,17 @@ export const fetchMergeRules: MergeRules<FetchJob> = {
     };
   },
 
-  remainder(asked, ran, status) {
-    if (status === "failed" || status === "skipped") return asked;
+  remainder(requested, ran, status) {
+    if (status === "failed" || status === "skipped") return requested;
     const request = (job: FetchJob): unknown[] => {
       const { trusted, userinfo, sha256, integrity, immutable, accepts, listedSite, optional } = job;
-      // An origin may hide from a request without credentials that it has the file.
+      // An origin may return 404 to a request without credentials, although it has the file.
       return [trusted, userinfo, sha256, integrity, immutable, accepts, status === "absent" && [listedSite, optional]];
     };
-    return isSameRecord(request(asked), request(ran)) ? { ...asked, isRepeat: true } : asked;
+    return isSameRecord(request(requested), request(ran)) ? { ...requested, isRepeat: true } : requested;
   },
 
-  // A job that is content with a stored copy, or with none, has not done the work of one that is not.
+  // A job that accepts a stored copy or a missing file has not done the work of a job that needs a fresh copy.
   parts: (job) => [
     ...acceptsOf(job),
     ...[job.sha256, job.integrity, !job.immutable && "fresh", !job.optional && "required"].flatMap(

@@ -8,7 +8,7 @@ import type { Body } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
 import type { FetchJob } from "./fetch-job.ts";
 
-/** What a job says of its body's bytes. */
+/** The expected hashes of a job's body. */
 export type Hashes = Pick<FetchJob, "url" | "redirectedFrom" | "sha256" | "integrity">;
 
 const HASH = /^(\w+[-:])([\w+/-]+={0,2})(?:\?.*)?$/;
@@ -21,11 +21,11 @@ export function expectedSha256({ sha256, integrity = "" }: Hashes): string | und
   return sha256 ?? (only && !second ? Buffer.from(only.slice("sha256-".length), "base64").toString("hex") : undefined);
 }
 
-export function namesHash({ sha256, integrity }: Hashes): boolean {
+export function hasExpectedHash({ sha256, integrity }: Hashes): boolean {
   return sha256 !== undefined || integrity !== undefined;
 }
 
-/** The body if it has the hashes, with the one that had to be computed noted in it. If not, what is wrong. */
+/** If the hashes match, returns the body, with any newly computed hash added. Otherwise returns an error. */
 export async function checkHashes<B extends Pick<Body, "path" | "sha256" | "integrity">>(
   body: B,
   { url, redirectedFrom = url, sha256, integrity }: Hashes,
@@ -50,7 +50,7 @@ export async function checkHashes<B extends Pick<Body, "path" | "sha256" | "inte
   return mismatch(`integrity mismatch: the origin sent ${found}, the published hash is ${wanted.at(-1)}`);
 }
 
-/** In one spelling, and without those of unknown kinds, as Subresource Integrity says. */
+/** Normalizes the hashes, and ignores unknown algorithms, as Subresource Integrity requires. */
 function parseHashes(text: string): string[] {
   return text.split(/\s+/).flatMap((word) => {
     const [, prefix, digest] = HASH.exec(word) ?? [];
@@ -60,7 +60,7 @@ function parseHashes(text: string): string[] {
   });
 }
 
-/** Clients check only these, so a weaker hash that fits would let in a file that they refuse. */
+/** Clients check only the strongest algorithm, so a match with a weaker one could accept a file that they refuse. */
 function strongestOf(hashes: string[]): string[] {
   const prefix = STRONGEST_FIRST.find((prefix) => hashes.some((hash) => hash.startsWith(prefix)));
   return hashes.filter((hash) => prefixOf(hash) === prefix);

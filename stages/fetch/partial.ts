@@ -1,4 +1,5 @@
-// The first part of a download that broke off, kept so that the next try, or the next run, asks only for the rest.
+// The first part of an interrupted download. It is kept so that the next attempt, or the next run, requests only the
+// rest.
 
 import { hash } from "node:crypto";
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
@@ -12,7 +13,7 @@ export interface PartialBody {
   /** Relative to the tree. */
   path: string;
   size: number;
-  /** Of the whole body, if the origin told it. */
+  /** The size of the complete body, if the origin sent it. */
   total?: number;
   /** For `If-Range`. */
   validator: string;
@@ -21,22 +22,24 @@ export interface PartialBody {
   headers: Record<string, string>;
 }
 
-/** What servers say to a `Range` or an `If-Range` that they cannot handle. They would say it on every run. */
+/**
+ * The statuses with which servers reject a `Range` or `If-Range` that they cannot handle. A retry would get the same.
+ */
 const RANGE_REFUSALS = new Set([304, 400, 405, 406, 412, 416, 501]);
 
 export function partialPath(key: string, accept: string): string {
   return `${PARTIAL}/${hash("sha256", `${key}\n${accept}`)}`;
 }
 
-/** What can prove that the rest belongs to the same body (RFC 9110, 13.1.5), if anything can. */
+/** The validator, if any, that can prove that the rest belongs to the same body (RFC 9110, 13.1.5). */
 export function rangeValidator(headers: Record<string, string>): string | undefined {
   const { etag, date, "last-modified": modified } = headers;
   if (etag !== undefined) return etag.startsWith("W/") ? undefined : etag;
-  // A file modified in the second of the answer may change again without its date showing it.
+  // A file that was modified in the same second as the response may change again and keep its date.
   return modified !== undefined && modified !== date ? modified : undefined;
 }
 
-/** Moves a staged file to `partial.path`. It is flushed first: no hash would catch what a power cut did to it. */
+/** Moves a staged file to `partial.path`. It is flushed first, because no hash would reveal damage from a power cut. */
 export async function keepPartial(tree: Tree, staged: string, partial: PartialBody): Promise<void> {
   await flush(tree.root, [tree.absolute(staged)]);
   makeFolder(tree.absolute(PARTIAL));
@@ -45,7 +48,7 @@ export async function keepPartial(tree: Tree, staged: string, partial: PartialBo
 }
 
 export function findPartial(tree: Tree, key: string, accept: string): PartialBody | undefined {
-  // There hardly ever is any, and this is the cheapest way to learn it.
+  // Partial downloads are rare, and this is the cheapest way to check for any.
   if (!existsSync(tree.absolute(PARTIAL))) return undefined;
   const path = partialPath(key, accept);
   const stats = tree.stat(path);
@@ -54,13 +57,13 @@ export function findPartial(tree: Tree, key: string, accept: string): PartialBod
     const partial = JSON.parse(readFileSync(tree.absolute(`${path}.json`), "utf8")) as PartialBody;
     if (stats.isFile() && partial.size === stats.size) return { ...partial, path };
   } catch {
-    // A kill came between the part and its description.
+    // The process was killed after it saved the partial body and before it saved the JSON file.
   }
   dropPartial(tree, path);
   return undefined;
 }
 
-/** Takes the part back into the staging folder, where a kill leaves nothing that is trusted later. */
+/** Moves a partial body back to the staging folder, whose files are never reused after a crash. */
 export function stagePartial(tree: Tree, partial: PartialBody): { path: string; size: number } {
   const path = tree.stagingPath();
   renameSync(tree.absolute(partial.path), tree.absolute(path));
@@ -72,14 +75,17 @@ export function dropPartial(tree: Tree, path: string): void {
   for (const file of [path, `${path}.json`]) rmSync(tree.absolute(file), { force: true });
 }
 
-/** Whether an answer holds less than the body. Some servers say so only by `Content-Range`, under a 200. */
+/** Whether a response has only part of the body. Some servers send a 200, and show this only in `Content-Range`. */
 export function isRange({ status, headers }: HttpResponse): boolean {
   if (status !== 200 || headers["content-range"] === undefined) return status === 206;
   const { start = 0, end = 0, total = 0 } = contentRange(headers);
   return (start > 0 || end < total - 1) && Number(headers["content-length"]) !== total;
 }
 
-/** The whole length, if a range is exactly the rest of the same body. Some servers answer `Range` and ignore `If-Range`. */
+/**
+ * The total length, if the response is exactly the rest of the same body. Some servers obey `Range` but ignore
+ * `If-Range`.
+ */
 export function continuedLength(partial: PartialBody, { headers }: HttpResponse): number | undefined {
   const { start, end, total = Number.NaN } = contentRange(headers);
   const rest = total - partial.size;
@@ -91,10 +97,13 @@ export function continuedLength(partial: PartialBody, { headers }: HttpResponse)
   return fits && sameBody && Number(headers["content-length"] ?? rest) === rest ? total : undefined;
 }
 
-/** Whether an answer that does not continue the part may be due to the `Range`, and so says nothing of the body. */
-export function mayStemFromRange(partial: PartialBody, response: HttpResponse): boolean {
+/**
+ * Whether a response that does not continue the partial body may be caused by `Range`, and so says nothing about the
+ * file.
+ */
+export function mayBeCausedByRange(partial: PartialBody, response: HttpResponse): boolean {
   const { status, headers } = response;
-  // Only its length tells a 200 that ignores the range from one that holds the rest and does not say so.
+  // A 200 may ignore the range, or contain only the rest without saying so. Only the length shows which.
   const isInDoubt = status === 200 && Number(headers["content-length"]) !== partial.total;
   return isInDoubt || isRange(response) || RANGE_REFUSALS.has(status);
 }

@@ -7,7 +7,7 @@ import type { Body } from "../../vault/record.ts";
 import type { StageContext } from "../stage.ts";
 import { BodyFile } from "./body-file.ts";
 import { decodeBody } from "./decode.ts";
-import { checkHashes, type Hashes, namesHash } from "./integrity.ts";
+import { checkHashes, type Hashes, hasExpectedHash } from "./integrity.ts";
 import type { FetchObserver } from "./observer.ts";
 import { keepPartial, type PartialBody, partialPath, rangeValidator, stagePartial } from "./partial.ts";
 import { withoutQuery } from "./redirect-rule.ts";
@@ -16,20 +16,20 @@ export interface Transfer {
   /** The URL that was asked for. */
   url: URL;
   hashes: Hashes;
-  /** These two name what is kept if the transfer breaks. */
+  /** `key` and `accept` identify the partial body that is kept if the transfer fails. */
   key: string;
   accept: string;
-  /** The part that the response continues. */
+  /** The partial body that the response continues. */
   resumed: PartialBody | undefined;
   observer: FetchObserver | undefined;
 }
 
 type Bytes = Pick<Body, "path" | "size" | "sha256" | "integrity">;
 
-/** A broken try that brought this much, or a fiftieth of the body, is progress. */
+/** A failed attempt counts as progress if it downloaded this many bytes, or a fiftieth of the body. */
 const PROGRESS_BYTES = 1024 * 1024;
 
-/** Streams a 2xx answer into a staged file. */
+/** Streams a 2xx response into a staged file. */
 export async function receive(
   response: HttpResponse,
   transfer: Transfer,
@@ -45,32 +45,34 @@ export async function receive(
     const opened = new BodyFile(context, resumed && stagePartial(tree, resumed));
     file = opened;
     opened.expect(total ?? opened.size);
-    // What an encoded body will be in the tree is known only at its end.
+    // An encoded body cannot be streamed to the observer, because its stored form is known only at the end.
     const onGrowth = encodingOf(headers)
       ? undefined
       : observer?.onBody({ file: opened.file, size: opened.size, total, status, headers });
     try {
       await response.read((chunk) => {
         if (total !== undefined && opened.size + chunk.length > total)
-          throw new VaultError("failed", "the body is longer than its range");
-        const room = onGrowth ? opened.write(chunk) : opened.writeSoon(chunk);
+          throw new VaultError("failed", "the body is longer than the origin declared");
+        const room = onGrowth ? opened.write(chunk) : opened.writeInBackground(chunk);
         context.onBytes(chunk.length);
         onGrowth?.(opened.size);
-        // Held back at its very end, a body would count as broken if the origin hung up meanwhile.
+        // Do not pause after the last chunk. If the origin closed the connection meanwhile, the body would count as
+        // broken.
         return opened.size === total ? undefined : room;
       });
     } finally {
-      // A fault of the disk outranks one of the transfer, since a part with a gap must not be kept.
-      await opened.settle();
+      // A disk error replaces a transfer error, because a partial body with a gap must not be kept.
+      await opened.waitForWrites();
     }
   } catch (error) {
     response.discard();
-    const progressed = file && (await setAside(file, error, transfer, response, total, context));
+    const progressed = file && (await keepForResume(file, error, transfer, response, total, context));
     const failure = networkFailure(error);
     return progressed && failure.retry ? { ...failure, retry: { progressed } } : failure;
   }
   try {
-    if (total !== undefined && file.size !== total) return { detail: "the body ended before its length", retry: {} };
+    if (total !== undefined && file.size !== total)
+      return { detail: "the body is shorter than the origin declared", retry: {} };
     const { path, size, sha256, integrity } = await finish(
       file,
       [transfer.url, response.url],
@@ -82,7 +84,7 @@ export async function receive(
     const finalUrl = response.url === transfer.url ? undefined : withoutQuery(response.url);
     return { path, size, sha256, status, headers: replayedHeaders(headers), finalUrl, integrity };
   } catch (error) {
-    // A wrong hash or encoding may come from the part that was kept, so the whole deserves a try.
+    // A wrong hash or encoding may come from the partial body, so retry from the start.
     return { ...networkFailure(error), retry: resumed ? {} : undefined };
   } finally {
     file?.remove();
@@ -95,8 +97,8 @@ function declaredLength({ status, headers }: HttpResponse): number | undefined {
     : undefined;
 }
 
-/** Keeps what has arrived, if the rest can be asked for. Returns whether this try got markedly further. */
-async function setAside(
+/** Keeps the partial body if the download can be resumed. Returns whether this attempt made real progress. */
+async function keepForResume(
   file: BodyFile,
   error: unknown,
   { key, accept, resumed }: Transfer,
@@ -106,9 +108,10 @@ async function setAside(
 ): Promise<boolean> {
   file.close();
   const validator = resumed?.validator ?? rangeValidator(response.headers);
-  // After a limit or a disk fault, the space is better freed.
-  const broke = error instanceof VaultError ? error.code === "interrupted" : networkFailure(error).retry !== undefined;
-  if (validator === undefined || file.size === 0 || !broke || isGarbled(error)) {
+  // After a limit or a disk error, it is better to free the space.
+  const canResume =
+    error instanceof VaultError ? error.code === "interrupted" : networkFailure(error).retry !== undefined;
+  if (validator === undefined || file.size === 0 || !canResume || isGarbled(error)) {
     file.remove();
     return false;
   }
@@ -126,7 +129,7 @@ async function setAside(
     from,
     headers,
   });
-  // Without ranges, each try starts anew, and getting as far again is no progress.
+  // Without ranges, every attempt starts from the beginning, which is not progress.
   const gained = file.size - (resumed?.size ?? 0);
   return resumed !== undefined && gained >= Math.min(PROGRESS_BYTES, (total ?? Number.POSITIVE_INFINITY) / 50);
 }
@@ -142,7 +145,7 @@ async function finish(
   const check = (file: BodyFile): Promise<Bytes | VaultError> =>
     checkHashes({ path: file.path, size: file.size, sha256: file.finish() }, hashes, context.tree);
   const asSent = await check(sent);
-  const isNamed = namesHash(hashes) && !(asSent instanceof VaultError);
+  const isNamed = hasExpectedHash(hashes) && !(asSent instanceof VaultError);
   const decoded = !isNamed && encodingOf(headers) && (await decodeBody(sent, urls, headers, context));
   const body = decoded ? await check(decoded) : asSent;
   if (!(body instanceof VaultError)) return body;

@@ -5,13 +5,13 @@ import { keyOf } from "../../vault/layout.ts";
 import type { Body } from "../../vault/record.ts";
 import { isPage, mediaTypeOf } from "../../vault/representation.ts";
 
-/** A chain of redirects, as one. */
+/** A chain of redirects, combined into one. */
 export interface Redirect {
   status: number;
   to: URL;
 }
 
-/** Like pages, these hold relative links, which resolve against the URL that they were finally served from. */
+/** Like pages, these types contain relative links, which are resolved against the final URL. */
 const LINKING_TYPES = ["text/css", ...ECOSYSTEMS.flatMap(({ http }) => http?.linkingTypes ?? [])];
 
 /** A chain is permanent only if each of its hops is. */
@@ -20,27 +20,32 @@ export function extendRedirect(chain: Redirect | undefined, status: number, to: 
   return { status: chain && !turnsTemporary ? chain.status : status, to };
 }
 
-/** Whether to store the redirect from `asked`, and the body where it leads, rather than the body under `asked`. */
-export function keepsRedirect(asked: URL, { url: final, headers }: HttpResponse): boolean {
-  if (keyOf("url", final) === keyOf("url", asked)) return false;
-  // A query that another host was handed is a signature: it expires, and must not be stored.
-  if (final.search && final.search !== asked.search && final.host !== asked.host) return false;
-  return addsSlash(asked, final) || isPage(headers) || LINKING_TYPES.includes(mediaTypeOf(headers));
+/** Whether to store a redirect record and put the body under the final URL, instead of under `requested`. */
+export function keepsRedirect(requested: URL, { url: final, headers }: HttpResponse): boolean {
+  if (keyOf("url", final) === keyOf("url", requested)) return false;
+  // A query that is added for another host is usually a signature. It expires, and must not be stored.
+  if (final.search && final.search !== requested.search && final.host !== requested.host) return false;
+  return addsSlash(requested, final) || isPage(headers) || LINKING_TYPES.includes(mediaTypeOf(headers));
 }
 
-/** Whether a redirect ends at a page that may be a login form or an error page, and so must not replace `held`. */
-export function isDetour(asked: URL, { status, to }: Redirect, headers: Record<string, string>, held: Body): boolean {
-  if (!isPage(headers) || addsSlash(asked, to)) return false;
-  if (!isPage(held.headers)) return true;
-  const cameThisWay = held.finalUrl?.startsWith(`${to.origin}/`);
-  const samePage = to.hostname === asked.hostname && to.pathname === asked.pathname;
-  return !PERMANENT_REDIRECTS.has(status) && !cameThisWay && !samePage;
+/** Whether a redirect ends at a page that may be a login form or an error page, and so must not replace `stored`. */
+export function mayBeLoginRedirect(
+  requested: URL,
+  { status, to }: Redirect,
+  headers: Record<string, string>,
+  stored: Body,
+): boolean {
+  if (!isPage(headers) || addsSlash(requested, to)) return false;
+  if (!isPage(stored.headers)) return true;
+  const wasRedirectedThere = stored.finalUrl?.startsWith(`${to.origin}/`);
+  const samePage = to.hostname === requested.hostname && to.pathname === requested.pathname;
+  return !PERMANENT_REDIRECTS.has(status) && !wasRedirectedThere && !samePage;
 }
 
 export function withoutQuery(url: URL): string {
   return url.origin + url.pathname;
 }
 
-function addsSlash(asked: URL, final: URL): boolean {
-  return final.pathname === `${asked.pathname}/`;
+function addsSlash(requested: URL, final: URL): boolean {
+  return final.pathname === `${requested.pathname}/`;
 }

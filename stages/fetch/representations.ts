@@ -4,28 +4,28 @@ import { acceptsOf, mediaTypeOf, storedAccepts } from "../../vault/representatio
 import { isStaged } from "../../vault/state.ts";
 import type { Tree } from "../../vault/tree.ts";
 
-/** A body, and the `Accept` headers that it now answers. */
-export type Answered = Map<Body, string[]>;
+/** Each body, with the `Accept` headers that it is now served for. */
+export type AcceptsByBody = Map<Body, string[]>;
 
 /**
- * The bodies of a URL's next record. A media type keeps the file that it had; a new one takes the URL's own file if
- * that is free, and else one under `__type__/`. A download that equals the held file is dropped in its favour.
+ * The bodies for a URL's new record. A media type keeps its file. A new type gets the URL's own file if that is free,
+ * or else one under `__type__/`. If a download equals the stored file, the download is deleted.
  */
-export function arrangeBodies(answered: Answered, held: readonly Body[], tree: Tree): Body[] {
+export function arrangeBodies(acceptsByBody: AcceptsByBody, stored: readonly Body[], tree: Tree): Body[] {
   const bodies: Body[] = [];
-  const homeless: Body[] = [];
-  for (const [answer, accepts] of answered) {
-    const type = mediaTypeOf(answer.headers);
-    const twin = [...bodies, ...homeless].find((other) => mediaTypeOf(other.headers) === type);
-    const before = held.find((other) => mediaTypeOf(other.headers) === type);
-    const isSame = before?.sha256 === answer.sha256 && isStaged(answer.path) && tree.hasBytes(before);
-    if (isStaged(answer.path) && (twin || isSame)) rmSync(tree.absolute(answer.path));
-    if (twin) {
-      twin.accepts = storedAccepts([...acceptsOf(twin), ...accepts]);
+  const newTypes: Body[] = [];
+  for (const [received, accepts] of acceptsByBody) {
+    const type = mediaTypeOf(received.headers);
+    const sameType = [...bodies, ...newTypes].find((other) => mediaTypeOf(other.headers) === type);
+    const before = stored.find((other) => mediaTypeOf(other.headers) === type);
+    const isSame = before?.sha256 === received.sha256 && isStaged(received.path) && tree.hasBytes(before);
+    if (isStaged(received.path) && (sameType || isSame)) rmSync(tree.absolute(received.path));
+    if (sameType) {
+      sameType.accepts = storedAccepts([...acceptsOf(sameType), ...accepts]);
       continue;
     }
-    const { size, sha256, status, headers, finalUrl } = answer;
-    const path = isSame ? before.path : answer.path;
+    const { size, sha256, status, headers, finalUrl } = received;
+    const path = isSame ? before.path : received.path;
     const body = {
       path,
       size,
@@ -35,11 +35,11 @@ export function arrangeBodies(answered: Answered, held: readonly Body[], tree: T
       variant: before?.variant,
       accepts: storedAccepts(accepts),
       finalUrl,
-      integrity: answer.integrity ?? (before?.sha256 === sha256 ? before.integrity : undefined),
+      integrity: received.integrity ?? (before?.sha256 === sha256 ? before.integrity : undefined),
     };
-    (before ? bodies : homeless).push(body);
+    (before ? bodies : newTypes).push(body);
   }
-  for (const body of homeless) {
+  for (const body of newTypes) {
     const taken = bodies.some(({ variant }) => variant === undefined);
     if (taken) body.variant = mediaTypeOf(body.headers);
     bodies.push(body);

@@ -1,4 +1,5 @@
-// The rule `storeByDigest`. To the rest of the stage, a name of shared content looks like a URL with a body of its own.
+// Implements the rule `storeByDigest`. The rest of the fetch stage sees a URL that points to shared content as a URL
+// with its own body.
 import { rmSync } from "node:fs";
 import { type BodyRecord, isSameRecord, mergeSources, type VaultRecord } from "../../vault/record.ts";
 import { contentKey, contentUrl, digestNamedBy, nameFor } from "../../vault/shared-content.ts";
@@ -7,11 +8,14 @@ import type { Tree } from "../../vault/tree.ts";
 import type { FetchJob } from "./fetch-job.ts";
 import { expectedSha256 } from "./integrity.ts";
 
-/** The record that the job's URL would have if the shared content were its own. Else its real one. */
+/**
+ * The record that the job's URL would have if the shared content were its own body. Without such content, its real
+ * record.
+ */
 export function withSharedBody(job: FetchJob, old: VaultRecord | undefined, tree: Tree): VaultRecord | undefined {
   const content = storedContent(expectedSha256(job) ?? digestNamedBy(old), tree);
   if (!content) return old;
-  // The validators may be those of another name.
+  // The validators may come from another URL with the same content.
   const bodies = content.bodies.map(({ headers: { etag: _, "last-modified": __, ...headers }, ...body }) => ({
     ...body,
     headers,
@@ -27,7 +31,7 @@ export function sharedChanges(record: VaultRecord, tree: Tree): VaultRecord[] | 
   return changes.length > 0 ? changes : undefined;
 }
 
-/** The shared content, and then its name. */
+/** Splits a record into one for the shared content and one for the URL that points to it. */
 function split(record: VaultRecord, tree: Tree): VaultRecord[] {
   const [body, second] = record.kind === "body" ? record.bodies : [];
   if (!body || second) return [record];
@@ -52,6 +56,6 @@ function split(record: VaultRecord, tree: Tree): VaultRecord[] {
 
 function storedContent(sha256: string | undefined, tree: Tree): BodyRecord | undefined {
   const record = sha256 === undefined ? undefined : tree.record(contentKey(sha256));
-  const isSound = record?.kind === "body" && !record.damaged && record.bodies.every((body) => tree.hasBodyFile(body));
-  return isSound ? record : undefined;
+  const isIntact = record?.kind === "body" && !record.damaged && record.bodies.every((body) => tree.hasBodyFile(body));
+  return isIntact ? record : undefined;
 }

@@ -12,14 +12,14 @@ import {
 } from "../../vault/record.ts";
 import { isStaged } from "../../vault/state.ts";
 import { type FetchJob, fetchJob } from "../fetch/fetch-job.ts";
-import { ask } from "../fetch/send-request.ts";
+import { sendRequest } from "../fetch/send-request.ts";
 import type { StageContext } from "../stage.ts";
 import type { IndexSetJob } from "./index-set-job.ts";
 
 /** Downloads into the staging folder, and gathers the changes that would put the files into the tree. */
 export class StagedDraft implements Draft {
   readonly changes: Change[] = [];
-  /** By key: all that has been put, changed or not. */
+  /** By key, everything that was passed to `put`, whether it changed or not. */
   readonly contents = new Map<string, DraftContent>();
   readonly #job: IndexSetJob;
   readonly #context: StageContext;
@@ -53,19 +53,19 @@ export class StagedDraft implements Draft {
     return tree.absolute(tree.bodyFile(path)?.path ?? path);
   }
 
-  /** Redirects are followed and not stored, since a redirect's target is in no set. */
+  /** Redirects are followed but not stored, because their targets are not part of the set. */
   async download(url: string, how: Parameters<Draft["download"]>[1] = {}): Promise<Body | undefined> {
     const { userinfo, listedSite } = this.#job;
     const target = new URL(url);
     // The operator named only the set's own server. A URL on another server comes from an index.
     const trusted = this.#job.trusted && isSameService(new URL(this.#job.url), target);
     const job = { ...fetchJob(target, this.#job), trusted, userinfo, listedSite, ...how };
-    const held = how.sha256 || how.integrity ? undefined : this.peek(url);
-    const answer = await ask(job, { accept: "*/*", held, current: [], mayRedirect: false }, this.#context);
-    if (answer.kind === "failure") throw new IndexSetError(`${url}: ${answer.detail}`, answer.retry);
-    if (answer.kind !== "body") return undefined;
-    if (isStaged(answer.body.path)) this.#staged.push(answer.body.path);
-    return held?.sha256 === answer.body.sha256 && this.#context.tree.hasBytes(held) ? held : answer.body;
+    const stored = how.sha256 || how.integrity ? undefined : this.peek(url);
+    const result = await sendRequest(job, { accept: "*/*", stored, current: [], mayRedirect: false }, this.#context);
+    if (result.kind === "failure") throw new IndexSetError(`${url}: ${result.detail}`, result.retry);
+    if (result.kind !== "body") return undefined;
+    if (isStaged(result.body.path)) this.#staged.push(result.body.path);
+    return stored?.sha256 === result.body.sha256 && this.#context.tree.hasBytes(stored) ? stored : result.body;
   }
 
   put(url: string, content: DraftContent, given?: readonly Source[]): void {

@@ -10,7 +10,7 @@ export interface IndexSetJob extends Job {
   ecosystem: string;
   /** See `IndexSetContext`. */
   isFull: boolean;
-  /** The fetches that it stands for. Those that turn out not to be in a set run as they are. */
+  /** The fetch jobs that this job replaces. Any that turn out not to belong to the set run as plain fetches. */
   members: FetchJob[];
 }
 
@@ -18,7 +18,7 @@ type Requester = Pick<Job, "askedBy" | "sources" | "trusted" | "userinfo" | "lis
 
 export function indexSetJob(ecosystem: string, url: URL, requester: Requester): IndexSetJob {
   const { userinfo, listedSite } = requester;
-  // What a switch must download depends on the ecosystem's other sets, so two at once would overlook each other.
+  // The packages that an update downloads depend on the ecosystem's other sets, so only one set is updated at a time.
   const lock = `index sets of ${ecosystem}`;
   const own = { key: keyOf("url", url), url: url.href, host: hostOf(url), lock, ecosystem, isFull: true, members: [] };
   return { stage: "index-set", ...requesterOf(requester), userinfo, listedSite, ...own };

@@ -9,7 +9,7 @@ const SECRET = "s3cret";
 const basic = (userinfo: string) => `Basic ${btoa(userinfo)}`;
 const seen = (origin: Origin, header = "authorization") => origin.requests.map(({ headers }) => headers[header]);
 
-test("credentials from the config, .netrc and a URL reach their own host alone, and no file or output", async () => {
+test("credentials from the config, .netrc and a URL go only to their own host, and appear in no file or output", async () => {
   const elsewhere = await startOrigin({ "/file": "file", "/page": page("page") });
   const routes = {
     "/own": { body: "own", headers: { "set-cookie": `session=${SECRET}`, "x-token": SECRET } },
@@ -40,14 +40,14 @@ test("credentials from the config, .netrc and a URL reach their own host alone, 
   }
 });
 
-test("a URL's password does not pass to a listed page that it redirects to", async () => {
+test("a URL's password is not sent to a listed page that it redirects to", async () => {
   const elsewhere = await startOrigin({ "/page": page("page") });
   const origin = await startOrigin({ "/a": redirect(`${elsewhere.url}/page`) });
   await testVault().sync({ prefetch: [`http://me:${SECRET}@${origin.host}/a`, `${elsewhere.url}/page`] });
   expect(new Set(seen(elsewhere))).toEqual(new Set([undefined]));
 });
 
-test("credentials serve a miss only on a host in allow_hosts", async () => {
+test("credentials are used for a miss only on a host in allow_hosts", async () => {
   const [allowed, listed] = [await startOrigin(() => "a"), await startOrigin(() => "b")];
   const home = tempDir({ logins: `machine 127.0.0.1 login me password ${SECRET}` });
   const vault = testVault({
@@ -97,7 +97,7 @@ test("a miss reaches no loopback port that the operator has not named, however i
   expect(vault.text(`${listed.url}/out`)).toBe("private");
 });
 
-test("miss_hosts limits what a miss may name, and deny_hosts holds for lists and redirects too", async () => {
+test("miss_hosts limits what a miss may name, and deny_hosts applies to lists and redirects too", async () => {
   const [denied, other] = [await startOrigin(() => "denied"), await startOrigin(() => "other")];
   const origin = await startOrigin({ "/denied": redirect(denied.url), "/other": redirect(other.url) });
   const vault = testVault({

@@ -43,7 +43,7 @@ test("a wrong proxy password is explained and not shown", async () => {
   expect(output).not.toContain("mistyped");
 });
 
-test("the timeout and the address rule hold behind a proxy", async () => {
+test("the timeout and the rule on private addresses apply behind a proxy", async () => {
   const proxy = await startCompanyProxy(PASSWORD);
   const routes = { "/silent": () => {}, "/stalled": (_, response) => void response.write("a") };
   const [plain, secure, unlisted] = [

@@ -4,7 +4,7 @@ import { filesHolding } from "../support/git-vault.ts";
 import { type Routes, startOrigin } from "../support/origin.ts";
 import { page, redirect, testVault } from "../support/vault.ts";
 
-test("a body behind a signed URL is stored under the URL asked for, and refreshed by its ETag", async () => {
+test("a body behind a signed URL is stored under the requested URL, and refreshed by its ETag", async () => {
   const store = await startOrigin(() => "release");
   const origin = await startOrigin(() => redirect(`${store.url}/blob?sig=${"5".repeat(900)}${store.requests.length}`));
   const url = `${origin.url}/tool.zip`;
@@ -54,7 +54,7 @@ test("when latest moves to another file, the validators of the old one are not u
   expect(urls.map((url) => vault.text(url))).toEqual(["2", "2"]);
 });
 
-test("a redirect to a login page replaces neither a file nor a page, but a page may move for good", async () => {
+test("a redirect to a login page replaces neither a file nor a page, but a page may move permanently", async () => {
   const sso = await startOrigin(() => page("log in"));
   const routes: Routes = { "/login": page("log in"), "/new": page("moved"), "/hop": redirect("/login") };
   const origin = await startOrigin(routes);
@@ -73,7 +73,7 @@ test("a redirect to a login page replaces neither a file nor a page, but a page 
   await vault.sync();
   Object.assign(routes, detours, { "/page-old": redirect("/new", 301) });
   const { said } = await vault.sync();
-  for (const url of urls) expect(said(url), url).toMatch(/^failed: .*login form; the held copy stays/);
+  for (const url of urls) expect(said(url), url).toMatch(/^failed: .*login form; the stored copy stays/);
   expect(urls.map((url) => vault.text(url))).toEqual(urls.map(() => "good"));
   expect([vault.record(old).location, vault.text(`${origin.url}/new`)]).toEqual([`${origin.url}/new`, "moved"]);
 
@@ -81,7 +81,7 @@ test("a redirect to a login page replaces neither a file nor a page, but a page 
   expect((await vault.sync()).said(urls[2])).toBe(`changed: redirects to ${origin.url}/login`);
 });
 
-test("a loop, and a redirect to no web address, fail without another try", async () => {
+test("a redirect loop, and a redirect to a URL that is not http or https, fail without a retry", async () => {
   const origin = await startOrigin({
     "/a": redirect("/b"),
     "/b": redirect("/a"),
@@ -98,7 +98,7 @@ test("a loop, and a redirect to no web address, fail without another try", async
   expect(origin.requests).toHaveLength(23);
 });
 
-test("stored redirects that come to form a loop end the run", async () => {
+test("the run ends even if stored redirects form a loop", async () => {
   const routes: Routes = { "/a": redirect("/b"), "/b": page("b") };
   const origin = await startOrigin(routes);
   const vault = testVault({ prefetch: [`${origin.url}/a`] });

@@ -13,7 +13,7 @@ const NEW = "c".repeat(HALF) + "d".repeat(HALF);
 const REST = `bytes=${HALF}-`;
 const DATED = { etag: undefined, "last-modified": "Wed, 01 Jan 2020 00:00:00 GMT" };
 
-test("a transfer that drops or stalls goes on where it stopped, if a validator allows it", async () => {
+test("a transfer that drops or stalls resumes where it stopped, if a validator allows it", async () => {
   const weak = { etag: 'W/"1"' };
   const routes: Routes = {
     "/drop": inTurn(half(), OLD),
@@ -37,7 +37,7 @@ test("a transfer that drops or stalls goes on where it stopped, if a validator a
   ]);
 });
 
-test("a body that is large enough to be written on another thread goes on where it broke off, too", async () => {
+test("a body that is large enough to be written on another thread is resumed too", async () => {
   const body = randomBytes(6_000_000).toString("hex");
   const cut = 10_000_001;
   const broken: Handler = (_, response) => {
@@ -51,7 +51,7 @@ test("a body that is large enough to be written on another thread goes on where 
   expect([vault.text(url) === body, origin.requests.at(-1)?.headers.range]).toEqual([true, `bytes=${cut}-`]);
 });
 
-test("the old body stays while a new one is broken off, and the next run asks only for the rest", async () => {
+test("the old body stays if a new download is interrupted, and the next run requests only the rest", async () => {
   const origin = await startOrigin({ "/a": inTurn("first", half(), OLD) });
   const url = `${origin.url}/a`;
   const vault = testVault({ prefetch: [url] });
@@ -76,7 +76,7 @@ test("what had arrived before SIGINT is not transferred again", async () => {
   expect(vault.text(url)).toBe(OLD);
 });
 
-test("a part is never joined to another body, whatever the origin makes of Range and If-Range", async () => {
+test("a partial body is never joined to a different body, however the origin treats Range and If-Range", async () => {
   const routes: Routes = {
     "/changed": inTurn(half(), NEW),
     "/ignores-range": inTurn(half(), { body: NEW, headers: { etag: etagOf(OLD), "accept-ranges": undefined } }),
@@ -97,7 +97,7 @@ test("a part is never joined to another body, whatever the origin makes of Range
   expect(urls.filter((url) => vault.text(url) !== NEW)).toEqual([]);
 });
 
-test("tries that get further do not count against retries, and tries that start anew do", async () => {
+test("attempts that make progress do not count against retries, but attempts that restart do", async () => {
   const tenth: Handler = ({ headers, socket }, response) => {
     const start = Number(/\d+/.exec(headers.range ?? "0"));
     const range = start ? { "content-range": `bytes ${start}-${OLD.length - 1}/${OLD.length}` } : {};
@@ -111,7 +111,7 @@ test("tries that get further do not count against retries, and tries that start 
   expect(origin.requests.filter(({ path }) => path === "/hopeless")).toHaveLength(2);
 });
 
-/** Each answer once, and the last from then on. */
+/** Sends each response once, and then repeats the last. */
 function inTurn(...answers: Routes[string][]): Handler {
   return (request, response) => {
     const answer = answers.length > 1 ? answers.shift() : answers[0];

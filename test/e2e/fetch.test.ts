@@ -27,7 +27,7 @@ test("the four URLs of a package give the same tree in one run and in several, i
   expect(trees).toEqual([trees[0], trees[0], trees[0]]);
 });
 
-test("case, ports and escaped slashes keep URLs apart, while spellings of one URL are asked for once, as given", async () => {
+test("case, ports and escaped slashes keep URLs apart, while spellings of one URL are requested once, as given", async () => {
   const echo = (request) => `http://${request.headers.host}${request.url}`;
   const [one, two] = [await startOrigin(echo), await startOrigin(echo)];
   const paths = ["/md5", "/MD5", "/a%2fb", "/a/b", "/g%2b%2b_1%7e.deb"];
@@ -39,7 +39,7 @@ test("case, ports and escaped slashes keep URLs apart, while spellings of one UR
   expect(vault.file(`${one.url}/g++_1~.deb`)).toBe(vault.file(urls[4]));
 });
 
-test("a refresh asks by ETag or date, and transfers only what changed, was deleted or was cut", async () => {
+test("a refresh sends the ETag or date, and transfers only what changed, was deleted or was truncated", async () => {
   const dated = (body, day) => ({ body, headers: { etag: undefined, "last-modified": new Date(day).toUTCString() } });
   const routes: Routes = {
     "/etag": "same",
@@ -110,7 +110,7 @@ test("a 404 or 410 is recorded as absent for a miss, until the URL appears, and 
   const { exit, said } = await vault.sync({ prefetch: [listed] });
   expect([late, held, listed].map(said)).toEqual([
     "new",
-    "absent: HTTP 404 Not Found; the held copy stays",
+    "absent: HTTP 404 Not Found; the stored copy stays",
     "failed: HTTP 404 Not Found",
   ]);
   expect([exit, vault.text(late), vault.text(held), vault.record(listed)]).toEqual([1, "here", "good", undefined]);
@@ -146,7 +146,7 @@ test("each representation is kept with its exact type and refreshed by itself, a
   expect([vault.text(url, 0), vault.text(url, 1), origin.bodyBytes]).toEqual(["{ }", "<a>", 3]);
 });
 
-test("a body with another sha256 is refused, and one that is held needs no request", async () => {
+test("a body with another sha256 is refused, and one that is stored needs no request", async () => {
   const routes: Routes = { "/a": "right", "/b": "wrong" };
   const origin = await startOrigin(routes);
   const [a, b] = [`${origin.url}/a`, `${origin.url}/b`];
@@ -191,7 +191,7 @@ test("an archive labelled as gzip keeps its bytes, and any other encoded body is
   expect(origin.requests.map(({ headers }) => headers["accept-encoding"])).toEqual(cases.map(() => "identity"));
 });
 
-test("a bomb, a damaged encoding and an unknown one fail, and leave nothing behind", async () => {
+test("a decompression bomb, a damaged encoding and an unknown encoding fail, and leave nothing behind", async () => {
   const megabyte = gzipSync(Buffer.alloc(2 ** 20));
   const origin = await startOrigin({
     "/bomb": encoded(Buffer.concat(Array(100).fill(megabyte)), "gzip"),
@@ -209,7 +209,7 @@ test("a bomb, a damaged encoding and an unknown one fail, and leave nothing behi
   expect([...bodiesUnder(vault.root), ...filesUnder(join(vault.root, ".url-vault/tmp"))]).toEqual([]);
 });
 
-test("bodies that end with their connection arrive whole, at any size", async () => {
+test("bodies that end with their connection arrive complete, at any size", async () => {
   const origin = await startOrigin(({ url, socket }) => {
     const [, size, declared] = url!.split("/");
     const head = `HTTP/1.1 200 OK\r\nconnection: close\r\n${declared ? `content-length: ${size}\r\n` : ""}\r\n`;
@@ -222,7 +222,7 @@ test("bodies that end with their connection arrive whole, at any size", async ()
   expect(urls.map((url) => vault.bytes(url).length)).toEqual(sizes.flatMap((size) => [size, size]));
 });
 
-test("max_body_size holds for declared, streamed and decoded sizes, and min_free_disk stops a download", async () => {
+test("max_body_size applies to declared, streamed and decoded sizes, and min_free_disk stops a download", async () => {
   const large = "x".repeat(1025);
   const routes: Routes = {
     "/fits": large.slice(1),
@@ -239,6 +239,6 @@ test("max_body_size holds for declared, streamed and decoded sizes, and min_free
 
   routes["/fits"] = "newer";
   const full = await vault.sync({ prefetch: [fits], min_free_disk: "8000TiB" });
-  expect(full.said(fits)).toMatch(/^failed: too little disk: .* min_free_disk is/);
+  expect(full.said(fits)).toMatch(/^failed: not enough disk space: .* min_free_disk is/);
   expect([full.exit, vault.text(fits)]).toEqual([1, large.slice(1)]);
 });

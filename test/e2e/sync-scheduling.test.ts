@@ -3,7 +3,7 @@ import { expect, test, vi } from "vitest";
 import { startOrigin } from "../support/origin.ts";
 import { askedPaths, makeGate, makeSite, numberedUrls } from "../support/site.ts";
 
-test("max_parallel and max_per_host are both reached, and never passed", async () => {
+test("max_parallel and max_per_host are both reached, and never exceeded", async () => {
   const gate = makeGate();
   const inFlight = [0, 0];
   const most = { all: 0, host: 0 };
@@ -37,7 +37,7 @@ test("small files do not wait behind a slow one, and share a few connections", a
   expect(origin.connections).toBeLessThanOrEqual(6);
 });
 
-test("Retry-After pauses that host, and another host has its slot meanwhile", async () => {
+test("Retry-After pauses that host, and another host uses its slot meanwhile", async () => {
   const times: number[] = [];
   const busy = await startOrigin(() =>
     times.push(performance.now()) === 1 ? { status: 429, headers: { "retry-after": 1 } } : "body",
@@ -56,24 +56,24 @@ test("Retry-After pauses that host, and another host has its slot meanwhile", as
   expect(stdout).toContain("4 new");
 });
 
-test("a pause past max_retry_after fails its job at once", async () => {
+test("a pause longer than max_retry_after fails its job at once", async () => {
   const origin = await startOrigin({ "/a": { status: 503, headers: { "retry-after": 3600 } }, "/b": "b" });
   const { status, stdout } = await makeSite({
     max_parallel: 1,
     prefetch: [`${origin.url}/a`, `${origin.url}/b`],
   }).sync();
   expect([status, askedPaths(origin)]).toEqual([1, ["/a", "/b"]]);
-  expect(stdout).toContain("HTTP 503 Service Unavailable; the host asks for a pause of 1h, more than max_retry_after");
+  expect(stdout).toContain("HTTP 503 Service Unavailable; the host requests a pause of 1h, more than max_retry_after");
 });
 
-test("a failure that may pass is tried again, and counts once", async () => {
+test("a temporary failure is retried, and the job is counted once", async () => {
   const origin = await startOrigin(() => (origin.requests.length === 1 ? { status: 502 } : "body"));
   const { status, stdout } = await makeSite({ prefetch: [`${origin.url}/a`] }).sync();
   expect([status, origin.requests.length]).toEqual([0, 2]);
   expect(stdout).toMatch(/^\[OK\] .*\n1 new, .* 0 failed/);
 });
 
-test("a dead host is given up, and a live one is not the worse for it", async () => {
+test("the sync gives up on a dead host, and a live one is not affected", async () => {
   const [dead, live] = [await startOrigin({}), await startOrigin({ "/a": "a" })];
   await dead.close();
   const { status, stdout } = await makeSite({

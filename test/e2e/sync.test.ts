@@ -45,7 +45,7 @@ describe("inputs", () => {
     expect(Object.keys(logs).map(stateOf)).toEqual(before);
   });
 
-  test("a wrong list stops the run before any fetch", async () => {
+  test("an invalid list stops the run before any fetch", async () => {
     const origin = await startOrigin({ "/a": "a" });
     const site = makeSite(
       { prefetch: [`${origin.url}/a`], prefetch_files: ["list.yaml"] },
@@ -56,7 +56,7 @@ describe("inputs", () => {
     expect(stderr).toMatch(/^list.yaml:2:\d+: kind must be .*"gti"\.?\n$/);
   });
 
-  test("what a miss once brought is refreshed after its log is replaced, and what a list dropped is not", async () => {
+  test("the URL of an earlier miss is refreshed after its log is replaced, but a URL removed from a list is not", async () => {
     const routes: Routes = { "/missed": "old", "/listed": "old", "/next": "next" };
     const origin = await startOrigin(routes);
     const site = makeSite(
@@ -89,7 +89,7 @@ describe("inputs", () => {
 describe("follow-ups", () => {
   const page = { headers: { "content-type": "text/html" }, body: "<p>" };
 
-  test("one that asks nothing new does not run a job again, and one that asks more does", async () => {
+  test("a follow-up runs a job again only if it requests something more", async () => {
     const moved = { status: 301, headers: { location: "/docs/" } };
     const origin = await startOrigin({ "/docs/": page, "/same": moved, "/more": moved });
     const targetLines = async (entry: unknown) => {
@@ -136,7 +136,7 @@ describe("stopping", () => {
     expect((await running.stop()).status).toBe(130);
   });
 
-  test("a second sync of a held tree exits with 75, and names the holder", async () => {
+  test("a second sync of a locked tree exits with 75, and names the process that has the lock", async () => {
     const origin = await startOrigin(() => undefined);
     const site = makeSite({ prefetch: [`${origin.url}/slow`] });
     const holder = site.start("--once");
@@ -154,7 +154,7 @@ describe("a destination that cannot be written", () => {
     expect(stderr).toMatch(/^\S+\/file\/tree\S*: a part of the path is not a directory\. Check the path\.\n$/);
   });
 
-  test("without the right to write, it says so", async () => {
+  test("without write permission, the error says so", async () => {
     const site = makeSite({});
     mkdirSync(join(site.dir, "tree"));
     chmodSync(join(site.dir, "tree"), 0o555);

@@ -107,7 +107,7 @@ test("a miss log that arrives during a long cycle goes to its front", async () =
   expect(origin.requests).toHaveLength(201);
 });
 
-test("a config that turns wrong is reported once, and the last good one stays until it is mended", async () => {
+test("a config that becomes invalid is reported once, and the last good one stays until it is fixed", async () => {
   const { origin, keys, site, watcher, fetched } = await startWatcher();
   site.configure({ ...keys, max_parallel: 0 });
   await watcher.waitFor("the last good config and lists stay in use");
@@ -136,7 +136,7 @@ test("a miss that was skipped is fetched once the config allows its host", async
   expect(askedPaths(origin)).toEqual(["/a"]);
 });
 
-test("the tree is free between cycles, and a held one is reported once and waited for", async () => {
+test("the tree is unlocked between cycles, and a locked one is reported once and waited for", async () => {
   const { origin, site, watcher, fetched, at } = await startWatcher();
   await vi.waitUntil(() => !existsSync(at("tree/.url-vault/lock")), 10_000);
   const lock = await lockTree(at("tree"));
@@ -159,7 +159,7 @@ test("neither a failure nor a tree inside a watched folder makes it spin", async
   expect([status, stderr, origin.requests.length, stdout.split(SUMMARY).length - 1]).toEqual([130, "", 2, 1]);
 });
 
-test("a config that is wrong at the start ends the watcher", async () => {
+test("a config that is invalid at the start ends the watcher", async () => {
   const { status, stderr } = await makeSite({ update_period: "soon" }).watch().exited;
   expect([status, stderr]).toEqual([1, expect.stringContaining("update_period must be a duration")]);
 });

@@ -13,7 +13,7 @@ const failure = (retry?: Retry): Outcome => ({
   retry,
 });
 
-/** Runs `count` jobs of one host to their end. Each try takes a second of the mocked clock. */
+/** Runs `count` jobs of one host to their end. Each attempt takes a second of the mocked clock. */
 async function schedule(count: number, retries: number, answer: (tryNumber: number) => Outcome) {
   const starts: number[] = [];
   const outcomes: Outcome[] = [];
@@ -48,17 +48,17 @@ test.each([{}, { pauseMs: 0 }])(
   },
 );
 
-test("a failure that will not pass is not tried again", async () => {
+test("a permanent failure is not retried", async () => {
   expect((await schedule(1, 3, () => failure())).tries).toBe(1);
 });
 
-test("a try that got further does not count against retries", async () => {
+test("an attempt that made progress does not count against retries", async () => {
   const { tries, outcomes } = await schedule(1, 0, (number) => (number < 10 ? failure({ progressed: true }) : OK));
   expect([tries, outcomes]).toEqual([10, [OK]]);
 });
 
 test.each([{ unreachable: true }, { pauseMs: 3_600_000 }])(
-  "a host is given up after 20 of %j in a row",
+  "the scheduler gives up on a host after 20 of %j in a row",
   async (retry) => {
     const { tries, outcomes } = await schedule(100, 0, () => failure(retry));
     expect([tries, outcomes.length]).toEqual([20, 100]);
@@ -66,7 +66,7 @@ test.each([{ unreachable: true }, { pauseMs: 3_600_000 }])(
   },
 );
 
-test("a host that answers now and then, or only with errors, is not given up", async () => {
+test("the scheduler keeps trying a host that responds sometimes, or only with errors", async () => {
   expect((await schedule(100, 0, (number) => (number % 20 ? failure({ unreachable: true }) : OK))).tries).toBe(100);
   expect((await schedule(100, 0, () => failure({}))).tries).toBe(100);
 });

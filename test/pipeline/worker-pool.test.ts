@@ -17,7 +17,7 @@ export default async ({ jobs }) => {
   return jobs.map(() => ({ result: { status: "new", action: "download" } }));
 };`;
 
-/** Returns a function that runs batches at once, and gives what became of each job. */
+/** Returns a function that runs batches at once, and returns each job's result. */
 function startPool(source: string) {
   const pool = new WorkerPool({} as never, pathToFileURL(join(tempDir({ "worker.mjs": source }), "worker.mjs")).href);
   onTestFinished(() => pool.close());
@@ -34,11 +34,11 @@ function startPool(source: string) {
   };
 }
 
-test.each(["exits", "throws"])("a job whose worker %s fails alone, and the pool goes on", async (guilty) => {
+test.each(["exits", "throws"])("a job whose worker %s fails alone, and the pool continues", async (crashing) => {
   const run = startPool(WORKER);
-  expect(await run(["a"], ["b", guilty, "c"], ["d"])).toEqual([
+  expect(await run(["a"], ["b", crashing, "c"], ["d"])).toEqual([
     ...["a", "b", "c", "d"].map((name) => `${name}: new`),
-    expect.stringContaining(`${guilty}: its worker died: `),
+    expect.stringContaining(`${crashing}: its worker died: `),
   ]);
   expect(await run(["later"])).toEqual(["later: new"]);
 });

@@ -1,4 +1,4 @@
-// The rules that hold for every ecosystem, shown with npm's.
+// The rules that apply to every ecosystem, shown with npm's.
 import { hash } from "node:crypto";
 import { EventEmitter, once } from "node:events";
 import { expect, test } from "vitest";
@@ -38,7 +38,7 @@ test("a cycle of dependencies ends, and each URL names the entry that led to it"
   expect(await synced.isComplete(spec("a"))).toBe(true);
 });
 
-test("a dependency that the registry lacks fails an entry, and is skipped for a miss", async () => {
+test("a dependency that is missing from the registry fails an entry, and is skipped for a miss", async () => {
   const { publish, spec, miss } = await startRegistry();
   publish("a", "1.0.0", { gone: "^1" });
   const synced = syncedTree();
@@ -47,7 +47,7 @@ test("a dependency that the registry lacks fails an entry, and is skipped for a 
   expect((await synced.sync({ misses: [miss("a")] })).problems).toEqual([expect.stringMatching(/^skipped npm:gone@/)]);
 });
 
-test("a version that a refresh adds is withheld until all that it needs has come", async () => {
+test("a version that a refresh adds is withheld until all its dependencies are downloaded", async () => {
   const { origin, routes, publish, miss } = await startRegistry();
   publish("a", "1.0.0");
   const synced = syncedTree();
@@ -64,7 +64,7 @@ test("a version that a refresh adds is withheld until all that it needs has come
   expect(synced.stored(`${origin.url}/a`).withheld).toEqual(["1.1.0"]);
 });
 
-test("a dependency is not taken for a miss by the next sync", async () => {
+test("a dependency is not treated as a miss by the next sync", async () => {
   const { publish, miss, tarballs } = await startRegistry();
   publish("a", "1.0.0", { b: "^1" });
   publish("b", "1.0.0");
@@ -78,7 +78,7 @@ test("a dependency is not taken for a miss by the next sync", async () => {
 test.each([
   [{ maxFiles: 4 }, "expand.max_files (4 files) is reached"],
   [{ maxBytes: 2000 }, "expand.max_bytes (2.0 KiB) is reached"],
-])("the cap %j is reported, and later syncs go on from it", async (options, said) => {
+])("the limit %j is reported, and the next sync continues", async (options, said) => {
   const { publish, spec, tarballs } = await startRegistry();
   for (let level = 0; level < 4; level++) publish(`p${level}`, "1.0.0", level < 3 ? { [`p${level + 1}`]: "*" } : {});
   const synced = syncedTree(options);
@@ -88,7 +88,7 @@ test.each([
   expect(tarballs(synced).length).toBe(4);
 });
 
-test("with expansion off, a miss brings its own URL alone", async () => {
+test("with expand: false, a miss downloads only its own URL", async () => {
   const { publish, miss } = await startRegistry();
   publish("a", "1.0.0");
   const synced = syncedTree({ resolvesMisses: false });

@@ -9,12 +9,18 @@ const index = (...majors: number[]) =>
   JSON.stringify({ name: "a", versions: Object.fromEntries(majors.map((major) => [`${major}.0.0`, { dist: {} }])) });
 
 test.each([
-  ["what is new waits", index(1), undefined, index(1, 3, 2), ["2.0.0", "3.0.0"]],
-  ["what waited still waits", index(1, 2), ["2.0.0"], index(1, 2, 3), ["2.0.0", "3.0.0"]],
+  ["new versions are withheld", index(1), undefined, index(1, 3, 2), ["2.0.0", "3.0.0"]],
+  ["withheld versions stay withheld", index(1, 2), ["2.0.0"], index(1, 2, 3), ["2.0.0", "3.0.0"]],
   ["the same bytes change nothing", index(1, 2), ["2.0.0"], index(1, 2), ["2.0.0"]],
-  ["what the origin has dropped is forgotten", index(1, 2), ["2.0.0"], index(1), undefined],
-  ["a page that is no index releases nothing", index(1, 2), ["2.0.0"], "<p>Back soon", ["2.0.0"]],
-  ["only what waited is known after such a page", "<p>Back soon", ["2.0.0"], index(1, 2, 3), ["2.0.0"]],
+  ["a version that the origin removed is forgotten", index(1, 2), ["2.0.0"], index(1), undefined],
+  ["a page that is not an index releases nothing", index(1, 2), ["2.0.0"], "<p>Back soon", ["2.0.0"]],
+  [
+    "if the old body was not an index, no further version is withheld",
+    "<p>Back soon",
+    ["2.0.0"],
+    index(1, 2, 3),
+    ["2.0.0"],
+  ],
   ["other files withhold nothing", "one", undefined, "two", undefined],
 ])("at a refresh, %s", async (_, before, withheld, after, expected) => {
   const writer = await TreeWriter.open(tempDir());

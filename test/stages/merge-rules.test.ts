@@ -11,7 +11,7 @@ const inferred = (file: string) => ({
   otherwise: [fetchJob(new URL(`${url}/${file}`), missed)],
 });
 
-test("the operator's job leads, and takes on what the others ask", () => {
+test("a merged job is based on the operator's, and includes what the others request", () => {
   expect(mergeJobs([{ ...missed, accepts: ["text/html"] }, listed, { ...listed, sha256: "ab" }])).toEqual({
     ...listed,
     sources: ["list", "miss"],

@@ -68,7 +68,7 @@ export class SharedFetch implements FetchObserver {
     return (size) => growing.grow(size);
   }
 
-  onAnswer(isComplete: boolean): void {
+  onEnd(isComplete: boolean): void {
     this.isReceived = isComplete;
     this.#growing?.end(isComplete);
   }

@@ -11,8 +11,8 @@ async function setUpLock() {
   const all = await setUp();
   async function syncLock(packages: object) {
     const file = join(tempDir({ "package-lock.json": JSON.stringify({ packages }) }), "package-lock.json");
-    const { asked } = await readLockFiles([file], { ...DEFAULT_PACKAGE_OPTIONS, registries: { npm: all.url } }, []);
-    return all.problemsOf(...asked);
+    const { requests } = await readLockFiles([file], { ...DEFAULT_PACKAGE_OPTIONS, registries: { npm: all.url } }, []);
+    return all.problemsOf(...requests);
   }
   return { ...all, syncLock };
 }

@@ -152,8 +152,8 @@ const LOCKS = [
 test.each(LOCKS)("a lock file of %s gives what is installed here, however it is saved", async (_, name, text, all) => {
   const windows = `\uFEFF${text.replaceAll("\n", "\r\n")}`;
   for (const saved of [text, windows, Buffer.from(windows, "utf16le")]) {
-    const { asked, warnings } = await readLock(name, saved);
-    expect([summarize(asked), warnings]).toEqual([all, []]);
+    const { requests, warnings } = await readLock(name, saved);
+    expect([summarize(requests), warnings]).toEqual([all, []]);
   }
 });
 
@@ -162,12 +162,12 @@ test.each([
   ["pnpm-lock.yaml", PNPM_9, 3],
   ["yarn.lock", YARN_1, 3],
 ])("a package of %s is traced to its line", async (name, text, line) => {
-  expect((await readLock(name, text)).asked[0].askedBy).toMatch(new RegExp(`${name}:${line}$`));
+  expect((await readLock(name, text)).requests[0].askedBy).toMatch(new RegExp(`${name}:${line}$`));
 });
 
 test("both documents of a pnpm lock file are read", async () => {
   const text = `---\n${PNPM_9.replace("@lab/a", "first")}\n---\n${PNPM_9}`.replaceAll("\n", "\r\n");
-  expect(summarize((await readLock("pnpm-lock.yaml", text)).asked)).toEqual(
+  expect(summarize((await readLock("pnpm-lock.yaml", text)).requests)).toEqual(
     expect.arrayContaining(["/first/-/first-1.0.0.tgz checked", ...FROM_PNPM]),
   );
 });
@@ -189,8 +189,8 @@ test("a package in an unknown form is skipped with a warning that shows no passw
     "node_modules/a": { resolved: "ftp://me:secret@x.test/a" },
     "node_modules/b": { version: "1.0.0" },
   };
-  const { asked, warnings } = await readLock("package-lock.json", json({ packages }));
-  expect(summarize(asked)).toEqual(["b@1.0.0 locked"]);
+  const { requests, warnings } = await readLock("package-lock.json", json({ packages }));
+  expect(summarize(requests)).toEqual(["b@1.0.0 locked"]);
   expect(warnings).toEqual([expect.stringContaining(':3:1: skipped a package: "a@ftp://x.test/a"')]);
 });
 
@@ -198,12 +198,12 @@ test.each([
   ["pnpm-lock.yaml", PNPM_9, { ".npmrc": "registry=https://x.test\n@lab:registry=https://me:secret@lab.test/npm\n" }],
   ["yarn.lock", BERRY, { ".yarnrc.yml": "npmScopes:\n  lab:\n    npmRegistryServer: https://lab.test/npm\n" }],
 ])("the settings beside %s name a scope's registry", async (name, text, files) => {
-  expect(summarize((await readLock(name, text, files)).asked)[0]).toContain("https://lab.test/npm/");
+  expect(summarize((await readLock(name, text, files)).requests)[0]).toContain("https://lab.test/npm/");
 });
 
 test("Yarn's own name for the public registry is used unless the config names another", async () => {
-  const { asked } = await readLock("yarn.lock", BERRY, {}, DEFAULT_PACKAGE_OPTIONS);
-  expect(asked[0].spec.registry).toBe("https://registry.yarnpkg.com/");
+  const { requests } = await readLock("yarn.lock", BERRY, {}, DEFAULT_PACKAGE_OPTIONS);
+  expect(requests[0].spec.registry).toBe("https://registry.yarnpkg.com/");
 });
 
 test.each([

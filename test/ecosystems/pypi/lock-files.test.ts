@@ -102,8 +102,8 @@ test.each(NAMES)("%s reads the same when saved on Windows", async (name) => {
   const text = (await lockFiles(index))[name];
   const read = async (bytes) => {
     const { folder, options } = project({ [name]: bytes });
-    const { asked } = await readLockFiles([join(folder, name)], options, []);
-    return JSON.stringify(asked).replaceAll(folder, "");
+    const { requests } = await readLockFiles([join(folder, name)], options, []);
+    return JSON.stringify(requests).replaceAll(folder, "");
   };
   const clean = await read(text);
   expect(clean).toContain('"name":"native"');

@@ -34,7 +34,7 @@ test("a glob may reach into subfolders, and a file may have any name", async () 
   expect(await find("README.md")).toEqual(["README.md"]);
 });
 
-test("a missing path is told apart from a glob with no match", async () => {
+test("a missing path is distinguished from a glob with no match", async () => {
   expect(await Promise.all(["gone.yaml", "gone/*.yaml", "z*"].map(folder().find))).toEqual([undefined, undefined, []]);
 });
 

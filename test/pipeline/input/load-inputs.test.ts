@@ -93,7 +93,7 @@ credentials:\n- {host: c.example, token_env: UV_TOKEN, headers: {X-Key: "$$1 \${
   });
 });
 
-test("under a list's misspelt kind, only entries with a kind of their own are judged", async () => {
+test("if a list's kind is misspelled, only entries with their own kind are checked", async () => {
   const list = "kind: nmp\nentries:\n- left-pad\n- {name: chalk}\n- {kind: url, url: nowhere}\n";
   expect(await project("prefetch_files: l.yaml", { "l.yaml": list }).errors()).toEqual([
     expect.stringMatching(/^l.yaml:1:7: kind must be .* not "nmp"/),
@@ -101,7 +101,7 @@ test("under a list's misspelt kind, only entries with a kind of their own are ju
   ]);
 });
 
-test("an entry's kind is its own, else its list's, else told from the URL", async () => {
+test("an entry's kind is its own, else its list's, else guessed from the URL", async () => {
   const { load, short } = project(
     `repositories:\n- ${A}\n- {kind: url, url: ${A}.git}\nprefetch_files: [l.yaml, l.txt]`,
     {
@@ -153,7 +153,7 @@ test("a list saved on Windows reads as the clean one, and empty lists are empty"
   expect(await load()).toMatchObject({ listed: [{ href: A }, { href: `${A}2` }], warnings: [] });
 });
 
-test("the errors of all files come at once, each with file, line and column", async () => {
+test("the errors of all files are reported together, each with file, line and column", async () => {
   const { errors } = project(
     "max_parallel: 0\ntimeout: soon\nprefetch: [example.org]\nprefetch_files: [l.yaml, gone.yaml, l.txt]",
     {
@@ -165,12 +165,12 @@ test("the errors of all files come at once, each with file, line and column", as
     "c.yaml:2:15: max_parallel must be a whole number, 1 or more, not 0.",
     'c.yaml:3:10: timeout must be a duration with a unit (s, m, h or d), such as 30s, not "soon".',
     'c.yaml:4:12: "example.org" is not a URL. Write it in full, such as https://example.org/path.',
-    "c.yaml:5:26: gone.yaml does not exist. Create it, or take it out of prefetch_files.",
+    "c.yaml:5:26: gone.yaml does not exist. Create it, or remove it from prefetch_files.",
     'l.yaml:2:11: kind must be git, url, site, crate, deb, go, npm or pypi, not "gti".',
     expect.stringMatching(/^l.yaml:4:\d+: a closing quote/),
     expect.stringMatching(/^l.yaml:5:11: "[^@]*example.org\/" has the scheme ftp/),
     'l.yaml:5:49: sha256 must be 64 hexadecimal digits, as sha256sum prints, not "abc".',
-    'l.yaml:6:5: the entry has no url. Correct "uri", if that was meant.',
+    'l.yaml:6:5: the entry has no url. Check the spelling of "uri".',
     expect.stringMatching(/^l.txt:2:22: the file is not UTF-8/),
   ]);
 });
@@ -185,7 +185,7 @@ test.each([
   ["allow_hosts: [https://u:hunter2@example.org]", "takes hosts such as"],
   ["exclude_refs: [pull/*]", "start with refs/"],
   ["exclude_refs: [refs/*/a/*]", "at most one *"],
-  ['exclude_refs: ["refs/a:refs/b"]', "no git ref pattern"],
+  ['exclude_refs: ["refs/a:refs/b"]', "not a valid git ref pattern"],
   ["ca_file: c.yaml", "contains no certificate"],
   ["ca_file: gone.pem", "no such file"],
   ["request_files: [$UV_UNSET/r]", "UV_UNSET is not set"],
@@ -195,7 +195,7 @@ test.each([
   [`prefetch: [{url: ${A}, exclude_refs: [refs/a]}]`, "only for kind git"],
   [
     `prefetch: [{url: ${A}, sha256: ${HASH}}, {url: "${A}#b", sha256: ${"c".repeat(64)}}]`,
-    "another sha256 at c.yaml:2",
+    "a different sha256 at c.yaml:2",
   ],
   [`prefetch:\n  - ${A}\n   - ${A}2`, "two URLs run together"],
   [`prefetch: [${A}\u200b]`, "invisible"],
@@ -213,7 +213,7 @@ test.each([
   ["timeout:\u00a030s\nretries: 1", "no-break"],
   ["```", "Markdown code fence"],
   ["credentials: |hunter2", "not valid YAML"],
-])("%j is one error that holds no secret", async (config, message) => {
+])("%j is one error that shows no secret", async (config, message) => {
   const errors = await project(config).errors();
   expect(errors).toEqual([expect.stringMatching(/^c\.yaml:[23]:\d+: /)]);
   expect(errors[0]).toContain(message);
@@ -225,7 +225,7 @@ test("a flood of errors is counted, not printed", async () => {
   expect(errors.slice(49)).toEqual([expect.stringMatching(/^l.txt:50:1: /), "and 1,000 more errors."]);
 });
 
-test("a slip in a key's name is a warning that names the right one", async () => {
+test("a typo in a key's name is a warning that names the right one", async () => {
   const { load, short } = project(
     `max_paralel: 2\nx-shared: 1\nprefetch:\n- {url: ${A}, SHA-256: ${HASH}}\nprefetch_files: l.yaml`,
     { "l.yaml": "entires: []" },
@@ -237,7 +237,7 @@ test("a slip in a key's name is a warning that names the right one", async () =>
   ]);
 });
 
-test("a missing config suggests init, and an empty one names the key it lacks", async () => {
+test("a missing config suggests init, and an empty one names the missing key", async () => {
   await expect(loadInputs(join(tempDir(), "config.yaml"))).rejects.toThrow("url-vault init");
   expect(await project("", { "c.yaml": "" }).errors()).toEqual([
     "c.yaml:1:1: the config has no destination_dir. Add it.",
@@ -256,7 +256,7 @@ test("bad and missing miss logs stop nothing, and a file named twice is read onc
   expect([skipped, ...warnings.map((line) => short(line).split(" ")[0])]).toEqual([1, "r/a.yaml:2:", "r/b.yaml:1:"]);
 });
 
-test("a config that turns wrong leaves the last good one, and miss logs are still read", async () => {
+test("if the config becomes invalid, the last good one stays in use, and miss logs are still read", async () => {
   const { dir, file, load, short } = project(`prefetch: [${A}]\nrequest_files: [r]`);
   const lastGood = await load();
   writeFiles(dir, { "c.yaml": "destination_dir: other\nretries: -1\n", "r/m.txt": `${A}2\n` });

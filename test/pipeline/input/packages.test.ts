@@ -72,7 +72,7 @@ test.each([
   ["prefetch: [{kind: pip, name: a}]", /kind must be .*pypi/],
   ["prefetch: [{kind: go, name: example.org/../a}]", /is not a valid go package name/],
   ["lock_files: [gone/go.sum]", /c.yaml:2:14: gone\/go.sum does not exist/],
-  ["lock_files: [Gemfile.lock]", /Gemfile.lock:1:1: no lock file of this name is known/],
+  ["lock_files: [Gemfile.lock]", /Gemfile.lock:1:1: this is not a known lock file name/],
   ["lock_files: [bad]", /bad\/Cargo.lock:.*\nbad\/lazy-lock.json:.*\nbad\/package-lock.json:/],
 ])("%s is an error that says where", async (config, message) => {
   const bad = ["Gemfile.lock", "bad/Cargo.lock", "bad/lazy-lock.json", "bad/package-lock.json"];
@@ -94,10 +94,10 @@ test("lock files are found as files, in folders and by globs, each once, and nev
     "example.org/b b/go.sum:1",
     "example.org/e c/d/e/go.sum:1",
   ]);
-  expect(warnings).toEqual([expect.stringContaining("no lock file is at empty")]);
+  expect(warnings).toEqual([expect.stringContaining("no lock file was found at empty")]);
 });
 
-test("lazy-lock.json pins listed repositories by name, and warns of each plugin that it cannot place", async () => {
+test("lazy-lock.json pins listed repositories by name, and warns about each plugin that matches none", async () => {
   const plugins = { "lazy.nvim": ONE, catppuccin: TWO, alias: ONE, twice: ONE, unlisted: ONE, short: "abc1234" };
   const lines = Object.entries(plugins).map(([name, commit]) => `  "${name}": { "commit": "${commit}" }`);
   const repositories = ["folke/lazy.nvim.git", "catppuccin/nvim", "a/twice", "b/twice", "a/short"];
@@ -111,7 +111,7 @@ repositories: [${repositories.map((path) => `https://example.org/${path}`)}, {ur
     { url: "https://example.org/catppuccin/nvim", commit: TWO, askedBy: "lazy-lock.json:3" },
     { url: "https://example.org/x", commit: ONE, askedBy: "lazy-lock.json:4" },
   ]);
-  expect(warnings.join("\n")).toMatch(/json:5:.*both fit.*\n.*json:6:.*no git entry.*\n.*json:7:.*no full commit id/);
+  expect(warnings.join("\n")).toMatch(/json:5:.*both match.*\n.*json:6:.*no git entry.*\n.*json:7:.*no full commit id/);
 });
 
 test("a list's registry counts as named by the operator, and a miss log's does not", async () => {

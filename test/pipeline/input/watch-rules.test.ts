@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { watchRules } from "../../../pipeline/input/watch-rules.ts";
 import { tempDir } from "../../support/temp.ts";
 
-test("of a project, only its lock files and the way to them are watched", () => {
+test("in a project, only the lock files and the folders that lead to them are watched", () => {
   const dir = tempDir({ "app/a": "", "all/a": "", "reqs/a": "" });
   const at = (path: string) => join(dir, path);
   const lockFiles = ["app", "all/**/Cargo.lock", "reqs/*.txt"].map(at);

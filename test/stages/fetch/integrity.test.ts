@@ -44,15 +44,18 @@ test.each([
   expect(synced.paths()).toEqual([]);
 });
 
-test.each(["/a", "/dir"])("%s, which came without a hash, is checked on disk and needs no request", async (path) => {
-  const { download, synced, origin } = await setUp();
-  const [url, integrity] = [origin.url + path, sri("sha512", "good")];
-  await download({}, url);
-  expect(await download({ integrity }, url)).toEqual({ requests: 0 });
-  expect(synced.stored(url).body.integrity).toBe(integrity);
-});
+test.each(["/a", "/dir"])(
+  "%s, which was stored without a hash, is checked on disk and needs no request",
+  async (path) => {
+    const { download, synced, origin } = await setUp();
+    const [url, integrity] = [origin.url + path, sri("sha512", "good")];
+    await download({}, url);
+    expect(await download({ integrity }, url)).toEqual({ requests: 0 });
+    expect(synced.stored(url).body.integrity).toBe(integrity);
+  },
+);
 
-test("a file that cannot change is asked for again only in a new type", async () => {
+test("a file that cannot change is requested again only for a new Accept header", async () => {
   const { download } = await setUp();
   const counts = [];
   for (const accepts of [undefined, undefined, ["text/csv"], ["text/csv"]]) {
@@ -61,7 +64,7 @@ test("a file that cannot change is asked for again only in a new type", async ()
   expect(counts).toEqual([true, false, true, false]);
 });
 
-test("a wrong answer leaves the held file, and a new file does not inherit the old one's hash", async () => {
+test("a response with the wrong hash leaves the stored file, and a new file does not inherit the old one's hash", async () => {
   const { download, routes, text } = await setUp();
   await download({ integrity: sri("sha512", "good") });
   routes["/a"] = "next";
@@ -76,7 +79,7 @@ test.each([
   ["is gone", (file: string) => rmSync(file)],
   ["is cut", (file: string) => writeFileSync(file, "go")],
   ["has other bytes", (file: string) => writeFileSync(file, "evil")],
-])("a held file that %s is fetched again", async (_, damage) => {
+])("a stored file that %s is fetched again", async (_, damage) => {
   const { download, synced, url, text } = await setUp();
   await download({ integrity: sri("sha256", "good") });
   damage(synced.stored(url).file);

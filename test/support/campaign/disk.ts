@@ -116,8 +116,7 @@ async function strike(
   const first = await scene.run(args, env).finally(end);
   const story = `${command}, ${fault}:\n${first.said}`;
   assert(first.status === 0 || first.status === 1, story);
-  if (first.status === 1)
-    assert.match(first.said, /the disk is (full|read-only)|too little disk|not enough disk space/, story);
+  if (first.status === 1) assert.match(first.said, /the disk is (full|read-only)|not enough disk space/, story);
   assert.doesNotMatch(first.said, /\n +at |has a bug|damaged|Skipped http/, story);
   assert(!existsSync(join(scene.root, ".url-vault/lock")), `the lock is left after ${story}`);
   scene.expectVersions(first.status === 0 ? [2] : [1, 2], story);
