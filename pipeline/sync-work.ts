@@ -1,7 +1,6 @@
 import type { RootRequest } from "../ecosystems/shared/request.ts";
-import type { Root } from "../resolve/graph.ts";
 import { requisitesJob } from "../stages/crawl/crawl-job.ts";
-import { type FetchJob, isFetchJob } from "../stages/fetch/fetch-job.ts";
+import { isFetchJob } from "../stages/fetch/fetch-job.ts";
 import { isIndexSetJob } from "../stages/index-set/index-set-job.ts";
 import type { Job, Requester } from "../stages/job.ts";
 import { keyOf } from "../vault/layout.ts";
@@ -55,35 +54,27 @@ export class SyncWork {
     const jobs = (await planJobs(inputs, this.#parts.writer.tree, listed)).filter(isDue);
     const misses = jobs.filter(isFetchJob).filter((job) => job.sources.includes("miss"));
     const resolvesMisses = config.settings.packages?.resolvesMisses !== false;
-    const missed = resolvesMisses ? [...due(missedPackages, MISS_LOGS), ...rootsOf(misses, inputs)] : [];
+    const missed = resolvesMisses ? due(missedPackages, MISS_LOGS) : [];
     this.hasWork ||= jobs.length + listed.length + missed.length > 0;
 
     this.#run.add(jobs, ahead);
     if (misses.length > 0) this.#run.add([requisitesJob(misses)].filter(isDue), ahead);
     const indexSets = jobs.filter(isIndexSetJob);
+    const logged = new Set(inputs.missed.map(({ kind, url }) => keyOf(kind, url)));
+    const common = { logged, indexSets, ahead };
     await Promise.all([
-      this.#resolve(LISTS, { roots: listed, indexSets, misses: [], ahead }),
-      this.#resolve(MISS_LOGS, { roots: missed, indexSets, misses, ahead }),
+      this.#resolve(LISTS, { ...common, requests: listed, misses: [] }),
+      this.#resolve(MISS_LOGS, { ...common, requests: missed, misses: resolvesMisses ? misses : [] }),
     ]);
   }
 
   async #resolve(requester: Requester, work: PackageWork): Promise<void> {
-    if (work.roots.length === 0) return;
+    if (work.requests.length + work.misses.length === 0) return;
     const { PackageSync } = await import("./packages/package-sync.ts");
     const { writer, reporter } = this.#parts;
     const parts = { run: this.#run, tree: writer.tree, config: this.#inputs.config, reporter };
     const packages = this.#packages.get(requester) ?? new PackageSync(parts, requester);
     this.#packages.set(requester, packages);
-    for (const root of await packages.add(work))
-      if (!("miss" in root)) this.#done?.noteRequest(root, requester.trusted);
+    for (const request of await packages.add(work)) this.#done?.noteRequest(request, requester.trusted);
   }
-}
-
-/** Any missed URL may belong to a package, so each becomes a root. */
-function rootsOf(misses: FetchJob[], { missed }: Inputs): Root[] {
-  const logged = new Set(missed.map(({ kind, url }) => keyOf(kind, url)));
-  return misses.map(({ key, url, accepts, askedBy }) => ({
-    miss: { url, accept: accepts?.[0], isEarlier: !logged.has(key) },
-    askedBy,
-  }));
 }

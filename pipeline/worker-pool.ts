@@ -39,7 +39,7 @@ export class WorkerPool {
   #hasLongJobs = false;
 
   /** A thread starts even without `settings`. In that case, call `configure` before the first job. */
-  constructor(settings?: WorkerSetup["settings"], workerFile = new URL("./stage-worker.js", import.meta.url).href) {
+  constructor(settings?: WorkerSetup["settings"], workerFile = new URL("./stage-worker.cjs", import.meta.url).href) {
     this.#setup = { settings, counters: new BigInt64Array(new SharedArrayBuffer(COUNTERS * 8)) };
     this.#workerFile = workerFile;
     this.#start("shared");

@@ -15,6 +15,15 @@ const ENTRY_POINTS = [
   { in: "node_modules/piscina/dist/worker.js", out: "worker", executable: false },
 ];
 
+/**
+ * Piscina tries `require()` on a worker's file first. If a thread is stopped while it requires an ES module, Node 20
+ * aborts the whole process, and a sync with a wrong config stops its thread just then. So it is given this file.
+ */
+const STAGE_WORKER_LOADER: OutputFile = {
+  name: "stage-worker.cjs",
+  text: 'exports.__esModule = true;\nexports.default = import("./stage-worker.js").then((worker) => worker.default);\n',
+};
+
 /** The files of dist/, with every dependency inside. Chunks come before the entries that import them. */
 export async function bundle(root: string): Promise<OutputFile[]> {
   const options = {
@@ -57,7 +66,7 @@ export async function bundle(root: string): Promise<OutputFile[]> {
     (entry ? entries : chunks).push({ name, text: shebang + withLazyBuiltins(text), executable });
   }
   const licences = { name: "THIRD-PARTY-LICENSES.txt", text: licencesOf(root, Object.keys(metafile.inputs)) };
-  return [licences, ...chunks, ...entries];
+  return [licences, ...chunks, ...entries, STAGE_WORKER_LOADER];
 }
 
 /**

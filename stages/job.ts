@@ -6,7 +6,16 @@ import type { Change, Source, Status } from "../vault/record.ts";
 export type { Status };
 
 export type StageName =
-  "fetch" | "index-set" | "crawl" | "resolve" | "git-mirror" | "update-server-info" | "scan" | "organize" | "mirror";
+  | "fetch"
+  | "index-set"
+  | "crawl"
+  | "identify"
+  | "resolve"
+  | "git-mirror"
+  | "update-server-info"
+  | "scan"
+  | "organize"
+  | "mirror";
 
 /** What every job has, whatever its stage. */
 export interface Job extends Access {

@@ -17,6 +17,7 @@ const STAGES: Record<StageName, Row> = {
     load: async () => (await import("./index-set.ts")).indexSet,
   },
   crawl: { actions: ["crawl", "crawl"], load: async () => (await import("./crawl.ts")).crawl },
+  identify: { actions: ["expand", "expand"], load: async () => (await import("./identify.ts")).identify },
   resolve: { actions: ["expand", "expand"], load: async () => (await import("./resolve.ts")).resolve },
   "git-mirror": { actions: ["clone", "update"], load: async () => (await import("./git-mirror.ts")).gitMirror },
   "update-server-info": {

@@ -1,9 +1,12 @@
 import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
+import type { RootRequest } from "../../ecosystems/shared/request.ts";
 import { type Graph, type Node, type Root, rootId } from "../../resolve/graph.ts";
 import { Resolution } from "../../resolve/resolution.ts";
 import { emptyResult, nameOf, type Step, type StepResult } from "../../resolve/step.ts";
+import type { FetchJob } from "../../stages/fetch/fetch-job.ts";
+import type { IdentifyJob } from "../../stages/identify.ts";
 import type { IndexSetJob } from "../../stages/index-set/index-set-job.ts";
-import type { Job, Requester } from "../../stages/job.ts";
+import type { Requester } from "../../stages/job.ts";
 import { localJobBase } from "../../stages/make-job.ts";
 import type { ResolveJob } from "../../stages/resolve.ts";
 import type { Tree } from "../../vault/tree.ts";
@@ -13,13 +16,18 @@ import type { Reporter } from "../report/reporter.ts";
 import { jobForFetch } from "./job-for-fetch.ts";
 
 export interface PackageWork {
-  roots: readonly Root[];
-  /** The planned jobs that the roots must wait for. */
+  requests: readonly RootRequest[];
+  /** The planned fetches of missed URLs, any of which may belong to a package. */
+  misses: readonly FetchJob[];
+  /** The keys of those that a miss log names now. The others are from earlier trips. */
+  logged: ReadonlySet<string>;
+  /** The planned index sets. A package waits for its own, so that it is chosen from the indexes that clients will get. */
   indexSets: readonly IndexSetJob[];
-  misses: readonly Job[];
   /** Whether its jobs run before those that are already queued. */
   ahead: boolean;
 }
+
+const MISSES_PER_JOB = 1000;
 
 interface Parts {
   run: JobRun;
@@ -36,7 +44,6 @@ export class PackageSync {
   /** By ecosystem. */
   readonly #indexSets = new Map<string, Promise<unknown>>();
   readonly #rootIds = new Set<string>();
-  #missesFetched: Promise<unknown> | undefined;
   #ahead = false;
   #adding: Promise<unknown> = Promise.resolve();
 
@@ -47,7 +54,7 @@ export class PackageSync {
     this.#requester = requester;
     this.#resolution = new Resolution(
       {
-        isReady: (node) => this.#isReady(node),
+        isReady: ({ subject }) => ("spec" in subject ? this.#indexSets.get(subject.spec.kind) : undefined),
         runStep: (step) => this.#runStep(step),
         fetch: async (fetch, node, isAwaited) => {
           const job = jobForFetch(fetch, node, requester, config.excludeRefs);
@@ -64,34 +71,52 @@ export class PackageSync {
     return this.#resolution.graph;
   }
 
-  /** Resolves the roots and reports their errors. Returns the roots that are complete. */
-  async add({ roots: given, indexSets, misses, ahead }: PackageWork): Promise<Root[]> {
-    // When an input changes during a sync, all unfinished and failed roots are passed in again.
-    const roots = given.filter((root) => !this.#rootIds.has(rootId(root)));
-    if (roots.length === 0) return [];
-    for (const root of roots) this.#rootIds.add(rootId(root));
-    const after = (jobs: readonly Job[]) => this.#parts.run.waitFor(jobs, { ahead, isAwaited: true });
+  /** Resolves the work and reports its errors. Returns the requests that are complete. */
+  async add(work: PackageWork): Promise<RootRequest[]> {
+    const { indexSets, ahead } = work;
     this.#ahead ||= ahead;
     for (const kind of new Set(indexSets.map(({ ecosystem }) => ecosystem))) {
-      this.#indexSets.set(kind, after(indexSets.filter(({ ecosystem }) => ecosystem === kind)));
+      const own = indexSets.filter(({ ecosystem }) => ecosystem === kind);
+      this.#indexSets.set(kind, this.#parts.run.waitFor(own, { ahead }));
     }
-    this.#missesFetched = after([...misses, ...indexSets]);
-    const added = this.#resolution.add(roots);
+    const requests = this.#onlyNew(work.requests);
+    const added = this.#resolution.add(requests);
+    const missesAdded = this.#packageMisses(work).then((roots) => this.#resolution.add(this.#onlyNew(roots)));
     // These roots may depend on packages that earlier roots are still resolving.
-    this.#adding = Promise.all([this.#adding, added]);
+    this.#adding = Promise.all([this.#adding, added, missesAdded]);
     await this.#adding;
     this.#reportErrors();
     const [nodes, incomplete] = [await added, this.graph.incomplete()];
-    return roots.filter((_, index) => !incomplete.has(nodes[index] as Node));
+    return requests.filter((_, index) => !incomplete.has(nodes[index] as Node));
   }
 
-  /**
-   * A package waits for its index sets, so that it is chosen from the indexes that clients will get. A miss waits for
-   * all other misses, because identifying it may need another file, such as its registry's config.
-   */
-  #isReady({ subject }: Node): Promise<unknown> | undefined {
-    if ("miss" in subject) return this.#missesFetched;
-    return "spec" in subject ? this.#indexSets.get(subject.spec.kind) : undefined;
+  /** When an input changes during a sync, all unfinished and failed roots are passed in again. */
+  #onlyNew<R extends Root>(roots: readonly R[]): R[] {
+    const fresh = roots.filter((root) => !this.#rootIds.has(rootId(root)));
+    for (const root of fresh) this.#rootIds.add(rootId(root));
+    return fresh;
+  }
+
+  async #packageMisses({ misses, logged, indexSets, ahead }: PackageWork): Promise<Root[]> {
+    if (misses.length === 0) return [];
+    const { run } = this.#parts;
+    // Identifying a miss may need another missed file, such as its registry's config.
+    await run.waitFor([...misses, ...indexSets], { ahead });
+    const identify = async (some: readonly FetchJob[]): Promise<Root[]> => {
+      const roots = some.map(({ key, url, accepts, askedBy }) => ({
+        miss: { url, accept: accepts?.[0], isEarlier: !logged.has(key) },
+        askedBy,
+      }));
+      const job: IdentifyJob = { ...localJobBase(""), stage: "identify", misses: roots.map(({ miss }) => miss) };
+      const found = (await run.compute(job, ahead)).data as boolean[] | undefined;
+      // If the worker died, each miss gets a job of its own, so that only the one that caused it fails.
+      return roots.filter((_, index) => found?.[index] ?? true);
+    };
+    const roots: Root[] = [];
+    for (let start = 0; start < misses.length; start += MISSES_PER_JOB) {
+      roots.push(...(await identify(misses.slice(start, start + MISSES_PER_JOB))));
+    }
+    return roots;
   }
 
   async #runStep(step: Step): Promise<StepResult> {

@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import { VaultError } from "../../core/error.ts";
 import { ECOSYSTEMS } from "../../ecosystems/all.ts";
+import { integrityFromHex } from "../../ecosystems/shared/integrity.ts";
 import { hashFile } from "../../vault/hash-file.ts";
 import type { Body } from "../../vault/record.ts";
 import type { Tree } from "../../vault/tree.ts";
@@ -41,7 +42,7 @@ export async function checkHashes<B extends Pick<Body, "path" | "sha256" | "inte
     return mismatch(`the published hash is not one of ${known.join(", ")}`);
   }
   const noted = parseHashes(body.integrity ?? "");
-  const known = [`sha256-${Buffer.from(body.sha256, "hex").toString("base64")}`, ...noted];
+  const known = [integrityFromHex("sha256", body.sha256), ...noted];
   if (wanted.some((hash) => known.includes(hash))) return body;
   const file = tree.absolute(tree.bodyFile(body.path)?.path ?? body.path);
   const prefix = prefixOf(wanted[0] as string);
