@@ -31,6 +31,6 @@ export class DoneJobs {
   }
 }
 
-function idOf({ askedBy: _, ...request }: RootRequest, trusted: boolean): string {
+function idOf({ askedBy: _, alongsideAskedBy: __, ...request }: RootRequest, trusted: boolean): string {
   return JSON.stringify([request, trusted]);
 }

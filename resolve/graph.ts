@@ -45,7 +45,12 @@ export class Graph {
 
   /** Each root has a node of its own, so that each gets its own error. */
   addRoot(root: Root): Node {
-    const { askedBy, userinfo, ...subject } = { userinfo: undefined, ...root };
+    const {
+      askedBy,
+      userinfo,
+      alongsideAskedBy: _,
+      ...subject
+    } = { userinfo: undefined, alongsideAskedBy: undefined, ...root };
     return this.#add(subject, { askedBy, userinfo, registry: "spec" in subject ? subject.spec.registry : undefined });
   }
 
@@ -98,8 +103,8 @@ export class Graph {
 }
 
 /** Equal for two roots that request the same thing, wherever they are written. */
-export function rootId({ askedBy: _, ...request }: Root): string {
-  return JSON.stringify(request);
+export function rootId(root: Root): string {
+  return JSON.stringify({ ...root, askedBy: undefined, alongsideAskedBy: undefined });
 }
 
 /** `starts`, and all that `edges` lead to from them. */

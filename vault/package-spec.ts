@@ -26,6 +26,11 @@ export function describePackage({ kind, name, version }: PackageSpec): string {
   return `${kind}:${name}${version ? `@${version.replace(/^@\s*/, "")}` : ""}`;
 }
 
+/** The other packages of the same install. The rest of `alongside` is options. */
+export function packagesAlongside({ alongside = [] }: PackageSpec): string[] {
+  return alongside.filter((text) => !text.startsWith("-"));
+}
+
 /** A registry's base URL with its final slash, without the credentials that were written into it. */
 export function parseRegistry(text: string): { registry: string; hadCredentials: boolean } {
   // People copy the URL from their client's settings, where it may have this prefix.

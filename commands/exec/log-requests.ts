@@ -14,7 +14,7 @@ import { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { parseMiss } from "../../vault/miss-log/parse-miss.ts";
 import { parseMissedPackage } from "../../vault/miss-log/parse-missed-package.ts";
 import { secretParameter } from "../../vault/miss-log/secret-parameter.ts";
-import { describePackage, type PackageSpec } from "../../vault/package-spec.ts";
+import { describePackage, type PackageSpec, packagesAlongside } from "../../vault/package-spec.ts";
 import { Tree } from "../../vault/tree.ts";
 
 type Options = Pick<ProxyOptions, "root" | "missLog" | "denyHosts" | "warn">;
@@ -90,6 +90,6 @@ function nameOf(request: Request): string {
 }
 
 function describeInstall(entry: PackageSpec): string {
-  const others = entry.alongside?.filter((text) => !text.startsWith("-")).length;
+  const others = packagesAlongside(entry).length;
   return describePackage(entry) + (others ? ` with ${others} more` : "");
 }

@@ -17,8 +17,10 @@ export const pypi: Ecosystem = {
   registry: { url: "https://pypi.org/simple/", description: "A simple index, as for pip's --index-url." },
   configKeys: { python_versions: pythonVersionsKey },
   lockFiles: {
-    names: ["uv.lock", "poetry.lock", "pylock.toml", "requirements.txt"],
-    pattern: /^(uv\.lock|poetry\.lock|pylock(\.[^.]+)?\.toml|[\w.-]*requirements[\w.-]*\.txt)$/i,
+    names: ["uv.lock", "poetry.lock", "pylock.toml", "requirements.txt", "requirements.lock"],
+    pattern: /^(uv\.lock|poetry\.lock|pylock(\.[^.]+)?\.toml|[\w.-]*requirements[\w.-]*\.(txt|lock)|[\w.-]+\.pip)$/i,
+    // A constraints file installs nothing. Its `-c` in another file makes it count.
+    folders: { requirements: /^(?!constraints|readme)[\w.-]+\.(txt|lock)$/i },
   },
   clientSetup: ({ url, caFile, noProxy }) => ({
     env: {

@@ -15,7 +15,16 @@ import { readPyproject, toolTable } from "./local-project.ts";
 /** A long option of pip without its dashes, and its value. */
 export type Option = [name: string, value: string];
 
-const PIP_SETTINGS = ["index-url", "extra-index-url", "constraint", "no-binary", "only-binary", "pre", "no-index"];
+const PIP_SETTINGS = [
+  "index-url",
+  "extra-index-url",
+  "constraint",
+  "no-binary",
+  "only-binary",
+  "pre",
+  "no-index",
+  "find-links",
+];
 
 /** The options from pip's config files and environment variables. A later setting overrides an earlier one. */
 export function pipOptions({ env = {}, folder }: Project): Option[] {
@@ -47,11 +56,7 @@ export function pipOptions({ env = {}, folder }: Project): Option[] {
 
 /** The default index (`fallback`, unless a setting names another), followed by the extra indexes. */
 export function uvIndexes({ env, folder, options }: Project, fallback = configuredRegistry(options, "pypi")): string[] {
-  const own = join(folder, "uv.toml");
-  const layers: Table[] = [
-    existsSync(own) ? (readToml(own) ?? {}) : toolTable(readPyproject(folder), "uv"),
-    ...(env ? [join(configHome(env), "uv/uv.toml"), "/etc/uv/uv.toml"].map((file) => readToml(file) ?? {}) : []),
-  ];
+  const layers = uvSettings({ env, folder });
   const tables = layers.flatMap((layer) => listOf(layer.index).map(tableOf)).filter(({ explicit }) => !explicit);
   const defaults = [
     env?.UV_DEFAULT_INDEX,
@@ -69,6 +74,23 @@ export function uvIndexes({ env, folder, options }: Project, fallback = configur
     ],
     fallback,
   );
+}
+
+export function uvOptions(project: Project): Option[] {
+  const layers = uvSettings(project);
+  const fromEnv = project.env?.UV_FIND_LINKS?.split(",").filter(Boolean) ?? [];
+  const urls = [...fromEnv, ...layers.flatMap((layer) => textsOf(layer["find-links"]))];
+  const noIndex: Option[] = layers.some((layer) => layer["no-index"] === true) ? [["no-index", ""]] : [];
+  return [...urls.map((url): Option => ["find-links", url]), ...noIndex];
+}
+
+/** The nearest first. */
+function uvSettings({ env, folder }: Pick<Project, "env" | "folder">): Table[] {
+  const own = join(folder, "uv.toml");
+  return [
+    existsSync(own) ? (readToml(own) ?? {}) : toolTable(readPyproject(folder), "uv"),
+    ...(env ? [join(configHome(env), "uv/uv.toml"), "/etc/uv/uv.toml"].map((file) => readToml(file) ?? {}) : []),
+  ];
 }
 
 /** A primary source takes the place of PyPI. */

@@ -1,19 +1,18 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
+import { displayPath } from "../../core/input-file.ts";
 import { specWithoutCredentials } from "../../core/url-credentials.ts";
 import { configuredRegistry } from "../shared/options.ts";
-import type { LocatedRequest, Project } from "../shared/project.ts";
+import type { FileLine, LocatedRequest, Project } from "../shared/project.ts";
 import { normalizeName, parseFileName } from "./file-name.ts";
 import { remoteIndex } from "./index-settings.ts";
-import { type Install, newInstall, parseRequirementOrThrow, specOf } from "./install.ts";
+import { buildInstall, type Install, newInstall, parseRequirementOrThrow, specOf } from "./install.ts";
 import { buildRequirements, projectRequirements } from "./local-project.ts";
 import { installRequests, withHash, withoutPassword } from "./locked-package.ts";
 import type { Requirement } from "./requirement.ts";
 import { linkOf } from "./simple-index.ts";
 
-export type InputLocation = Pick<LocatedRequest, "file" | "line">;
-
-type LocatedRequirement = { requirement: Requirement; hashes: string[]; location: InputLocation };
+type LocatedRequirement = { requirement: Requirement; hashes: string[]; location: FileLine };
 
 const URL_START = /^[a-z][a-z\d+]*:\/\//i;
 
@@ -22,8 +21,7 @@ export class InstallBuilder {
   readonly project: Project;
   readonly #install: Install;
   readonly #items: LocatedRequirement[] = [];
-  readonly #builds: { requirements: Requirement[]; location: InputLocation }[] = [];
-  #hasIndex = true;
+  readonly #builds: { requirements: Requirement[]; location: FileLine }[] = [];
   #hasDependencies = true;
 
   constructor(project: Project, indexes = [configuredRegistry(project.options, "pypi")]) {
@@ -36,18 +34,19 @@ export class InstallBuilder {
   }
 
   /** Applies a long option, if it affects what is downloaded. */
-  setOption(name: string, value: string, location: InputLocation = {}): void {
+  setOption(name: string, value: string, location: FileLine = {}): void {
     const install = this.#install;
     if (name === "pre" || (name === "prerelease" && value === "allow")) install.prereleases = true;
-    else if (name === "no-index") this.#hasIndex = false;
+    else if (name === "no-index") install.noIndex = true;
     else if (name === "no-deps") this.#hasDependencies = false;
     else if (name === "editable") this.add(value, location, { isEditable: true });
     else if (name === "no-binary" || name === "only-binary") {
       const list = install[name === "no-binary" ? "noBinary" : "onlyBinary"];
       if (value === ":none:") list.length = 0;
       else for (const project of value.split(",")) list.push(normalizeName(project));
-    } else if (name === "find-links" && URL_START.test(value)) {
-      this.warn(`skipped the files that ${value} links to. Name them by their URLs.`, location);
+    } else if (name === "find-links") {
+      if (/^https?:/i.test(value)) install.findLinks.push(withoutPassword(value, this.#at(location)));
+      else this.warn(`the packages in ${value} are not read, so list their dependencies by name`, location);
     } else if (/^(index-url|default-index|extra-index-url|index)$/.test(name)) {
       const index = remoteIndex(URL_START.test(value) ? withoutPassword(value, this.#at(location)) : value);
       if (!index) this.warn(`ignored the index ${value}: it is not an http(s) URL`, location);
@@ -57,7 +56,7 @@ export class InstallBuilder {
   }
 
   /** Adds a requirement, a URL or a path. Throws a `VaultError` if the text is none of them. */
-  add(text: string, location: InputLocation = {}, { hashes = [] as string[], isEditable = false } = {}): void {
+  add(text: string, location: FileLine = {}, { hashes = [] as string[], isEditable = false } = {}): void {
     const path =
       /^(?:[\w.-]+\s*@\s*)?file:(?:\/\/)?(.*)/i.exec(text)?.[1] ??
       (/^(?:\.|[^@;:]*[/\\]|\w:\\)|^[^@]*\.(?:whl|tar\.gz|zip)$/.test(text) && !URL_START.test(text) && text);
@@ -70,7 +69,7 @@ export class InstallBuilder {
     this.#items.push({ requirement, hashes, location });
   }
 
-  addRequirements(requirements: Requirement[], location: InputLocation = {}): void {
+  addRequirements(requirements: Requirement[], location: FileLine = {}): void {
     for (const { url, ...rest } of requirements) {
       if (url?.startsWith("file:")) continue;
       this.#items.push({ requirement: { ...rest, url: url && specWithoutCredentials(url) }, hashes: [], location });
@@ -82,21 +81,22 @@ export class InstallBuilder {
     this.#install.constraints.push({ ...rest, url: url && specWithoutCredentials(url) });
   }
 
-  addBuild(folder: string, isEditable: boolean, location: InputLocation = {}): void {
+  addBuild(folder: string, isEditable: boolean, location: FileLine = {}): void {
     this.#builds.push({ requirements: buildRequirements(folder, isEditable), location });
   }
 
-  warn(message: string, location: InputLocation): void {
+  warn(message: string, location: FileLine): void {
     this.#at(location).warn(specWithoutCredentials(message));
   }
 
   /** With hashes, pip insists that each dependency is listed too, so such a requirement is locked. */
   requests(): LocatedRequest[] {
     const base = { ...this.#install, registries: this.indexes };
-    const items = this.#items.filter(({ requirement }) => this.#hasIndex || requirement.url);
+    const isOnline = !base.noIndex || base.findLinks.length > 0;
+    const items = this.#items.filter(({ requirement }) => isOnline || requirement.url);
     const isLocked = ({ hashes }: LocatedRequirement): boolean => hashes.length > 0 || !this.#hasDependencies;
     const [locked, unlocked] = [items.filter(isLocked), items.filter((item) => !isLocked(item))];
-    const requestsFor = (more: Partial<Install>, location: InputLocation, isLocked = false): LocatedRequest[] =>
+    const requestsFor = (more: Partial<Install>, location: FileLine, isLocked = false): LocatedRequest[] =>
       installRequests({ ...base, ...more }, this.project, isLocked).map((request) => ({ ...request, ...location }));
     const requirementsOf = (list: LocatedRequirement[]): Requirement[] => list.map(({ requirement }) => requirement);
     const together = {
@@ -108,16 +108,16 @@ export class InstallBuilder {
         const constraints = base.constraints.filter(({ name }) => name === requirement.name);
         return requestsFor({ requirements: [requirement], constraints, hashes }, location, true);
       }),
-      ...(unlocked[0] ? requestsFor(together, unlocked[0].location) : []),
+      ...(unlocked[0] ? requestsFor(together, unlocked[0].location) : []).map((request) =>
+        "spec" in request ? { ...request, alongsideAt: unlocked.slice(1).map(({ location }) => location) } : request,
+      ),
       ...this.#builds.flatMap(({ requirements, location }) =>
-        requirements.length > 0 && this.#hasIndex
-          ? { spec: specOf(newInstall(base.registries, requirements)), ...location }
-          : [],
+        requirements.length > 0 && isOnline ? { spec: specOf(buildInstall(base, requirements)), ...location } : [],
       ),
     ];
   }
 
-  #addPath(text: string, location: InputLocation, isEditable: boolean): void {
+  #addPath(text: string, location: FileLine, isEditable: boolean): void {
     const [, path = "", extras = ""] = /^([^[;#]*)(?:\[([^\]]*)\])?/.exec(text) ?? [];
     const folder = resolve(this.project.folder, path.trim());
     if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
@@ -130,9 +130,12 @@ export class InstallBuilder {
   }
 
   /** The project, with warnings that name this file and line. */
-  #at({ file, line }: InputLocation): Project {
+  #at({ file, line }: FileLine): Project {
     const { warn } = this.project;
-    return { ...this.project, warn: (message) => (file ? warn(`${file}:${line}: ${message}`) : warn(message, line)) };
+    return {
+      ...this.project,
+      warn: (message) => (file ? warn(`${displayPath(file)}:${line}: ${message}`) : warn(message, line)),
+    };
   }
 }
 

@@ -14,6 +14,10 @@ export interface Install {
   constraints: Requirement[];
   /** The main index and then the extra ones. pip chooses among the files of them all. */
   registries: string[];
+  /** Pages or files that pip chooses from too. */
+  findLinks: string[];
+  /** `registries` are not used. */
+  noIndex: boolean;
   prereleases: boolean;
   /** The projects whose wheels, or whose sources, are not to be used. `:all:` stands for any. */
   noBinary: string[];
@@ -30,16 +34,24 @@ export interface Install {
 const LISTS = {
   "--no-binary": "noBinary",
   "--only-binary": "onlyBinary",
+  "--find-links": "findLinks",
   "--hash": "hashes",
   "--file": "files",
 } as const;
 const CONSTRAINT = "--constraint";
 const EXTRA_INDEX = "--extra-index-url";
 const PRERELEASES = "--pre";
+const NO_INDEX = "--no-index";
 
 export function newInstall(registries: string[], requirements: Requirement[] = []): Install {
-  const lists = { constraints: [], noBinary: [], onlyBinary: [], hashes: [], files: [] };
-  return { requirements, registries, prereleases: false, ...lists };
+  const lists = { constraints: [], noBinary: [], onlyBinary: [], hashes: [], files: [], findLinks: [] };
+  return { requirements, registries, prereleases: false, noIndex: false, ...lists };
+}
+
+/** pip installs what a source is built with in a run of its own, and passes on to it where to look. */
+export function buildInstall(install: Install, requirements: Requirement[]): Install {
+  const { registries, findLinks, noIndex, noBinary, onlyBinary } = install;
+  return { ...newInstall(registries, requirements), findLinks, noIndex, noBinary, onlyBinary };
 }
 
 /** `install` must have a requirement. */
@@ -51,6 +63,7 @@ export function specOf(install: Install, { locked = false } = {}): PackageSpec {
     ...install.constraints.map((constraint) => `${CONSTRAINT} ${formatRequirement(constraint)}`),
     ...install.registries.slice(1).map((registry) => `${EXTRA_INDEX} ${registry}`),
     ...(install.prereleases ? [PRERELEASES] : []),
+    ...(install.noIndex ? [NO_INDEX] : []),
     ...Object.entries(LISTS).flatMap(([option, list]) => install[list].map((value) => `${option} ${value}`)),
   ];
   return {
@@ -72,6 +85,7 @@ export function installOf({ name, version = "", registry = "", alongside = [], d
     const [option = ""] = text.split(" ", 1);
     const value = text.slice(option.length + 1);
     if (option === PRERELEASES) install.prereleases = true;
+    else if (option === NO_INDEX) install.noIndex = true;
     else if (option === EXTRA_INDEX) install.registries.push(registryOf(value));
     else if (option === CONSTRAINT) install.constraints.push(parseRequirementOrThrow(value));
     else if (Object.hasOwn(LISTS, option)) install[LISTS[option as keyof typeof LISTS]].push(value);

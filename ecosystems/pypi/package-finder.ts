@@ -4,6 +4,7 @@ import type { Download } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { parseFileName } from "./file-name.ts";
+import { findLinksPage, foundFiles } from "./find-links.ts";
 import { gitMetadata, parseGitSource } from "./git-source.ts";
 import type { Install } from "./install.ts";
 import { mayApply } from "./marker.ts";
@@ -40,6 +41,7 @@ export class PackageFinder {
   constructor(install: Install, context: ResolveContext) {
     this.install = install;
     this.#context = context;
+    for (const page of install.findLinks.flatMap((url) => findLinksPage(url) ?? [])) context.download(page);
     for (const requirement of [...install.requirements, ...install.constraints]) {
       this.#given.set(requirement.name, [...(this.#given.get(requirement.name) ?? []), requirement]);
     }
@@ -50,12 +52,13 @@ export class PackageFinder {
     if (!url && !this.#given.get(name)?.some((given) => given.url)) this.#pagesOf(name);
   }
 
-  /** A project's files from all registries. */
+  /** A project's files from all registries and `--find-links`. */
   index(name: string): SimpleIndex {
     let index = this.#indexes.get(name);
     if (!index) {
       const found = this.#pagesOf(name).flatMap((page) => indexIn(this.#context.read(page)) ?? []);
-      const listed = [...found.flatMap(({ files }) => files), ...this.install.files.flatMap(lockedFile)];
+      const linked = this.install.findLinks.flatMap((url) => foundFiles(url, name, this.#context));
+      const listed = [...found.flatMap(({ files }) => files), ...linked, ...this.install.files.flatMap(lockedFile)];
       const files = listed.filter((file) => isAllowed(file, this.install));
       // Results are cached by index object, so reuse the page itself if nothing was added or removed.
       const [page] = found;
@@ -126,7 +129,7 @@ export class PackageFinder {
     let pages = this.#pages.get(name);
     if (!pages) {
       const pins = this.#given.get(name)?.filter(({ specifier }) => isPinned(specifier)) ?? [];
-      pages = (this.install.files.length > 0 ? [] : this.install.registries).map((registry) => {
+      pages = (this.install.files.length > 0 || this.install.noIndex ? [] : this.install.registries).map((registry) => {
         const url = `${registry}${name}/`;
         const stored = pins.length > 0 ? indexIn(this.#context.peek(url, INDEX_ACCEPTS[0]))?.files : undefined;
         const usable = stored?.filter((file) => isAllowed(file, this.install));

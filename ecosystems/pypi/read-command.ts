@@ -7,7 +7,7 @@ import { foldersUpFrom, readIfExists } from "../shared/project-file.ts";
 import { parseArguments } from "./arguments.ts";
 import { normalizeName } from "./file-name.ts";
 import { gitUrl } from "./git-url.ts";
-import { type Option, pipOptions, poetryIndexes, uvIndexes } from "./index-settings.ts";
+import { type Option, pipOptions, poetryIndexes, uvIndexes, uvOptions } from "./index-settings.ts";
 import { InstallBuilder } from "./install-builder.ts";
 import { groupRequirements, PYPROJECT, projectRequirements, readPyproject, toolTable } from "./local-project.ts";
 import { readPoetryLock } from "./poetry-lock.ts";
@@ -39,6 +39,7 @@ export function readCommand(argv: readonly string[], project: Project): LocatedR
   if (program === "uv" && (action === "pip" || action === "tool")) {
     const [verb = "", ...named] = rest;
     const builder = new InstallBuilder(project, uvIndexes(project));
+    options.unshift(...uvOptions(project));
     if (verb === "sync" || verb === "compile")
       return collectRequests(builder, [...options, ...named.map((file): Option => ["requirement", file])], []);
     const from = options.find(([name]) => name === "from")?.[1];
@@ -96,6 +97,7 @@ function readProject(
   if (tool === "uv" && !locked && pyproject["build-system"]) builder.addBuild(folder, true);
   // `requirements` already has all groups, and Poetry's `--with` names groups.
   const options = command.options.filter(([name]) => name !== "group" && (tool === "uv" || name !== "with"));
+  if (tool === "uv") options.unshift(...uvOptions(project));
   return [...(locked ?? []), ...collectRequests(builder, options, command.added)];
 }
 

@@ -6,9 +6,10 @@ import { VaultError } from "../../core/error.ts";
 import { displayPath, quote } from "../../core/input-file.ts";
 import { TextError } from "../../core/text.ts";
 import { specWithoutCredentials } from "../../core/url-credentials.ts";
+import type { FileLine } from "../shared/project.ts";
 import { readIfExists } from "../shared/project-file.ts";
 import { parseArguments } from "./arguments.ts";
-import type { InputLocation, InstallBuilder } from "./install-builder.ts";
+import type { InstallBuilder } from "./install-builder.ts";
 
 interface ReadState {
   /** Absent for the top-level file, whose name the caller reports. */
@@ -35,7 +36,7 @@ export function readRequirements(
 ): void {
   for (const [line, content] of logicalLines(text)) {
     try {
-      readLine(content, { file: state.file && displayPath(state.file), line }, builder, { ...state, seen });
+      readLine(content, { file: state.file, line }, builder, { ...state, seen });
     } catch (error) {
       if (!(error instanceof VaultError)) throw error;
       throw new TextError({ line, column: 1 }, error.message, error.hint ?? "");
@@ -48,7 +49,7 @@ export function includeFile(
   name: string,
   builder: InstallBuilder,
   { file, isConstraints, seen = new Set(), depth = 0 }: ReadState,
-  location: InputLocation = {},
+  location: FileLine = {},
 ): void {
   if (/^https?:/i.test(name)) {
     builder.warn(`skipped the requirements in ${name}. Save it beside the project, and name that copy.`, location);
@@ -68,7 +69,7 @@ export function includeFile(
   );
 }
 
-function readLine(written: string, location: InputLocation, builder: InstallBuilder, state: ReadState): void {
+function readLine(written: string, location: FileLine, builder: InstallBuilder, state: ReadState): void {
   const { env = {} } = builder.project;
   const text = written.replace(/\$\{([A-Z\d_]+)\}/g, (match, name) => env[name] || match);
   const unset = /\$\{[A-Z\d_]+\}/.exec(specWithoutCredentials(text))?.[0];

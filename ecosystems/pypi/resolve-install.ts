@@ -1,6 +1,6 @@
 import type { PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
-import { installOf, newInstall, specOf } from "./install.ts";
+import { buildInstall, installOf, specOf } from "./install.ts";
 import { PackageFinder } from "./package-finder.ts";
 import type { Release } from "./releases.ts";
 import { formatRequirement } from "./requirement.ts";
@@ -30,8 +30,7 @@ export async function resolveInstall(spec: PackageSpec, context: ResolveContext)
   }
   for (const { release, build, target } of finder.builds.values()) {
     if (build.length === 0) continue;
-    const { registries, noBinary, onlyBinary } = install;
-    const needed = specOf({ ...newInstall(registries, build), noBinary, onlyBinary, target: target.label });
+    const needed = specOf({ ...buildInstall(install, build), target: target.label });
     context.dependOn(needed, { optional: !chosen.has(idOf(release, target)) });
   }
   if (errors.length === 0 || errors.length < targets.length) return;

@@ -190,9 +190,9 @@ class Search {
 }
 
 export function describeNoMatch(finder: PackageFinder, name: string, requested: string): string {
-  const { registries, hashes } = finder.install;
+  const { registries, findLinks, noIndex, hashes } = finder.install;
   const files = hashes.length > 0 ? "file with one of the locked hashes" : "file";
   if (finder.index(name).files.length === 0 && finder.install.files.length === 0)
-    return `${registries.join(" and ")} listed no ${files} for ${requested}`;
+    return `${[...(noIndex ? [] : registries), ...findLinks].join(" and ")} listed no ${files} for ${requested}`;
   return `no ${files} matches ${requested}`;
 }

@@ -47,14 +47,17 @@ const WITHHELD = "url-vault does not hold this file yet";
 
 /** Undefined if the file is not a project page. */
 export function readIndex(stored: StoredFile): SimpleIndex | undefined {
-  const { mediaType, url } = stored;
-  const isPage = mediaType === "text/html" || mediaType.startsWith(SIMPLE_TYPE);
-  return isPage && projectOf(url) ? stored.parsed(parseIndex) : undefined;
+  return isPage(stored) && projectOf(stored.url) ? stored.parsed(parseIndex) : undefined;
+}
+
+/** The files of all projects that a page links to. */
+export function linkedFiles(stored: StoredFile): PackageFile[] {
+  return isPage(stored) ? stored.parsed(parseFiles) : [];
 }
 
 /** A stricter `readIndex`, for a page of unknown kind: a web server's listing of tarballs looks much the same. */
 export function detectIndex(stored: StoredFile): SimpleIndex | undefined {
-  const isTyped = [stored.mediaType, ...acceptsOf(stored.body)].some((type) => type.includes(SIMPLE_TYPE));
+  const isTyped = isForPip(stored);
   if (!isTyped && (stored.mediaType !== "text/html" || !projectOf(stored.url))) return undefined;
   const isLikely = isTyped || /\.whl["'#?]|#(?:sha256|md5)=|pypi:repository-version|Links for /.test(stored.text());
   const index = isLikely ? readIndex(stored) : undefined;
@@ -64,8 +67,9 @@ export function detectIndex(stored: StoredFile): SimpleIndex | undefined {
 /** Its items are files. A withheld one is marked as yanked, so that only a pin or a lock file still asks for it. */
 export const indexFormat: IndexFormat = {
   items(stored) {
-    const index = detectIndex(stored);
-    return index && new Map(index.files.map(({ name, url }) => [name, url]));
+    // A `--find-links` page is not about one project.
+    const files = isForPip(stored) ? linkedFiles(stored) : (detectIndex(stored)?.files ?? []);
+    return files.length > 0 ? new Map(files.map(({ name, url }) => [name, url])) : undefined;
   },
 
   without(stored, withheld) {
@@ -126,15 +130,27 @@ function isJson({ mediaType }: StoredFile): boolean {
 
 function parseIndex(stored: StoredFile): SimpleIndex {
   const project = projectOf(stored.url) as string;
+  return { project, files: stored.parsed(parseFiles).filter((file) => file.project === project) };
+}
+
+function parseFiles(stored: StoredFile): PackageFile[] {
   const { base, url } = stored;
   const links = isJson(stored)
     ? jsonLinks(stored.text(), base)
     : anchorsOf(stored.text(), base).map(({ link }) => link);
-  const files = links.flatMap(({ name = "", ...link }) => {
+  return links.flatMap(({ name = "", ...link }) => {
     const named = parseFileName(name);
-    return named?.project === project ? { ...link, ...named, name, index: url.href } : [];
+    return named ? { ...link, ...named, name, index: url.href } : [];
   });
-  return { project, files };
+}
+
+function isPage({ mediaType }: StoredFile): boolean {
+  return mediaType === "text/html" || mediaType.startsWith(SIMPLE_TYPE);
+}
+
+/** The origin sent it in the API's own type, or was asked for that. */
+function isForPip({ mediaType, body }: StoredFile): boolean {
+  return [mediaType, ...acceptsOf(body)].some((type) => type.includes(SIMPLE_TYPE));
 }
 
 function jsonLinks(text: string, base: URL): Link[] {

@@ -21,8 +21,14 @@ export interface Ecosystem {
   entryKeys?: Record<string, JsonSchema>;
   /** Its own keys in the config. The resolver gets what `read` returns in `options.configKeys`. */
   configKeys?: Record<string, ConfigKey>;
-  /** `names` are for people. `pattern` tells which files in a folder are its lock files. */
-  lockFiles?: { names: string[]; pattern: RegExp };
+  lockFiles?: {
+    /** For people. */
+    names: string[];
+    /** Which files in a project's folder are its lock files. */
+    pattern: RegExp;
+    /** The same for subfolders of these names. */
+    folders?: Record<string, RegExp>;
+  };
   /** What points its clients at the proxy, besides `https_proxy`, `SSL_CERT_FILE` and the like. */
   clientSetup?(proxy: ProxyAddress): ClientSetup;
   /** Whether a file may be of this ecosystem. It only decides whether the resolver is loaded, so say yes in doubt. */

@@ -23,5 +23,11 @@ export interface Project {
   warn(message: string, line?: number): void;
 }
 
-/** Results name `line` as their cause. `file` is set for a request that stands in an included file. */
-export type LocatedRequest = Request & { line?: number; file?: string };
+/** Results name this as a request's cause. `file` is an absolute path, and is set only for an included file. */
+export interface FileLine {
+  file?: string;
+  line?: number;
+}
+
+/** `alongsideAt` has the lines of the other packages of a spec, in the order of its `alongside`. */
+export type LocatedRequest = Request & FileLine & { alongsideAt?: FileLine[] };

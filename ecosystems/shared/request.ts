@@ -31,6 +31,8 @@ export type Request = { spec: PackageSpec } | { download: Download } | { reposit
 export type RootRequest = Request & {
   /** As `file:line`. */
   askedBy: string;
+  /** The same for the other packages of a spec, in the order of its `alongside`. Absent if they stand in the same line. */
+  alongsideAskedBy?: string[];
   /** `user:password`, if the operator wrote it into the registry's URL, or the request's own. */
   userinfo?: string;
 };

@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
 import { isMissing } from "../../core/error.ts";
-import { hasLockName } from "./lock-names.ts";
+import { LOCK_FOLDERS } from "../../ecosystems/lock-files.ts";
+import { hasLockName, looksLikeLock } from "./lock-names.ts";
 import type { Config } from "./types.ts";
 
 const GLOB = /[*?[{]/;
@@ -14,10 +15,20 @@ export function findFiles(path: string): Promise<string[] | undefined> {
   return findMatching(path, isInputFile, []);
 }
 
-/** The same for lock files. A folder, or a glob that ends in a wildcard, matches only the usual lock file names. */
-export function findLockFiles(path: string): Promise<string[] | undefined> {
-  const namesFiles = globBase(path) !== path && !path.endsWith("*");
-  return findMatching(path, (file) => namesFiles || hasLockName(file), ["**/node_modules/**"]);
+/**
+ * The same for lock files. A folder, or a glob that ends in a wildcard, matches only the usual lock file names. `unknown`
+ * has the other files there that look like lock files.
+ */
+export async function findLockFiles(path: string): Promise<{ files: string[]; unknown: string[] } | undefined> {
+  const isGlob = globBase(path) !== path;
+  const namesFiles = isGlob && !path.endsWith("*");
+  const isKnown = (file: string): boolean => namesFiles || file === path || hasLockName(file);
+  const find = (at: string) => findMatching(at, (file) => isKnown(file) || looksLikeLock(file), ["**/node_modules/**"]);
+  const found = await find(path);
+  if (!found) return undefined;
+  const subfolders = isGlob || !isFolder(path) ? [] : LOCK_FOLDERS.map((name) => join(path, name)).filter(isFolder);
+  for (const folder of subfolders) found.push(...((await find(folder)) ?? []));
+  return { files: found.filter(isKnown), unknown: found.filter((file) => !isKnown(file)) };
 }
 
 /**

@@ -112,9 +112,13 @@ async function findNamed(
   for (const [index, path] of paths.entries()) {
     const at = aligned ? [key, index] : [key];
     try {
-      const files = await (key === "lock_files" ? findLockFiles(path) : findFiles(path));
-      if (key === "lock_files" && files?.length === 0)
-        location.warn(at, `no lock file was found at ${displayPath(path)}.`);
+      const locks = key === "lock_files" ? await findLockFiles(path) : undefined;
+      const files = key === "lock_files" ? locks?.files : await findFiles(path);
+      for (const file of locks?.unknown ?? []) {
+        const hint = "List its packages under prefetch, or name the folder's other lock files one by one.";
+        location.warn(at, `skipped ${displayPath(file)}: this kind of lock file is not supported. ${hint}`);
+      }
+      if (locks?.files.length === 0) location.warn(at, `no lock file was found at ${displayPath(path)}.`);
       if (!files) location.error(at, `${displayPath(path)} does not exist. Create it, or remove it from ${key}.`);
       for (const file of files ?? []) found.add(file);
     } catch (error) {

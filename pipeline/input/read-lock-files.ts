@@ -1,4 +1,4 @@
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname } from "node:path";
 import { VaultError } from "../../core/error.ts";
 import { displayPath, readInputText } from "../../core/input-file.ts";
 import { formatList } from "../../core/units.ts";
@@ -6,7 +6,7 @@ import { ECOSYSTEMS } from "../../ecosystems/all.ts";
 import { withRegistry } from "../../ecosystems/defaults.ts";
 import { ownerOfLockFile } from "../../ecosystems/lock-files.ts";
 import type { PackageOptions } from "../../ecosystems/shared/options.ts";
-import type { LocatedRequest, Project } from "../../ecosystems/shared/project.ts";
+import type { FileLine, LocatedRequest, Project } from "../../ecosystems/shared/project.ts";
 import type { Request, RootRequest } from "../../ecosystems/shared/request.ts";
 import { parseRegistry } from "../../vault/package-spec.ts";
 import { KNOWN_LOCKS, LAZY_LOCK } from "./lock-names.ts";
@@ -31,9 +31,10 @@ export async function readLockFiles(
     try {
       const name = displayPath(lockFile);
       const fillRegistry = registryFiller(project);
-      for (const { file, line = 1, ...request } of await readLock(lockFile, project, listed)) {
-        const askedBy = `${file ? displayPath(resolve(project.folder, file)) : name}:${line}`;
-        requests.push({ ...fillRegistry(request), askedBy });
+      const askedBy = ({ file, line = 1 }: FileLine): string => `${file ? displayPath(file) : name}:${line}`;
+      for (const { file, line, alongsideAt, ...request } of await readLock(lockFile, project, listed)) {
+        const others = alongsideAt?.length ? { alongsideAskedBy: alongsideAt.map(askedBy) } : undefined;
+        requests.push({ ...fillRegistry(request), askedBy: askedBy({ file, line }), ...others });
       }
     } catch (error) {
       problems.addThrown(lockFile, error);
@@ -47,7 +48,7 @@ async function readLock(file: string, project: Project, listed: readonly UrlEntr
   const text = rejectNul(readInputText(file));
   const name = basename(file);
   if (name.toLowerCase() === LAZY_LOCK) return readLazyLock(text, listed, project.warn);
-  const likely = ownerOfLockFile(name);
+  const likely = ownerOfLockFile(name, basename(project.folder));
   for (const ecosystem of new Set(likely ? [likely, ...ECOSYSTEMS] : ECOSYSTEMS)) {
     const requests = await (await ecosystem.project()).readLock(name, text, project);
     if (requests) return requests;

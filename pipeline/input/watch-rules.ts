@@ -1,4 +1,5 @@
 import { basename, extname, relative, sep } from "node:path";
+import { LOCK_FOLDERS } from "../../ecosystems/lock-files.ts";
 import { globBase, isInputFile, watchRoots } from "./find-files.ts";
 import { hasLockName } from "./lock-names.ts";
 import type { Config } from "./types.ts";
@@ -48,7 +49,8 @@ function lockFileRules(pattern: string) {
     base,
     reaches(path: string): boolean {
       const names = relative(base, path).split(sep);
-      return names.length <= depth && !names.some(isIgnored);
+      const isInLockFolder = glob === "" && names.length === 2 && LOCK_FOLDERS.includes(names[0] as string);
+      return (names.length <= depth || isInLockFolder) && !names.some(isIgnored);
     },
     matches: (file: string): boolean =>
       hasLockName(file) ||

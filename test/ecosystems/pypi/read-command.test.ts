@@ -37,6 +37,7 @@ test.each([
   ["pip install --group dev", ["linter"]],
   ["pip install git+https://git.example:8443/t.git@v1", ["t@ git+https://git.example:8443/t.git@v1"]],
   ["pip install --no-index a", []],
+  ["pip install --no-index -f https://l.example/w a", ["a | --no-index | --find-links https://l.example/w"]],
   ["pip uninstall a", []],
   ["uv pip sync r.txt --index near=https://i.example/s", ["a | --extra-index-url https://i.example/s/"]],
   ["uvx --with b tool@1.2 --index-url x check", ["b | tool==1.2"]],
@@ -76,4 +77,12 @@ source = { registry = "https://pypi.org/simple" }\nwheels = [{ url = "${url}", h
   expect(await logged("uv sync", files(">=1"))).toEqual([locked]);
   expect(await logged("uv sync", files(">=2"))).toEqual([locked, "a>=2"]);
   expect(await logged("uv lock --upgrade", files(">=1"))).toEqual([locked, "a>=1"]);
+});
+
+test("find-links is read from the variables and settings of pip and uv", async () => {
+  const expected = ["a | --find-links https://l.example/w"];
+  expect(await logged("pip install a", {}, { PIP_FIND_LINKS: "https://l.example/w" })).toEqual(expected);
+  expect(await logged("uv pip install a", {}, { UV_FIND_LINKS: "https://l.example/w" })).toEqual(expected);
+  const pyproject = '[project]\nname = "app"\ndependencies = ["a"]\n[tool.uv]\nfind-links = ["https://l.example/w"]';
+  expect(await logged("uv sync", { "pyproject.toml": pyproject })).toEqual(expected);
 });

@@ -15,7 +15,7 @@ test("in a project, only the lock files and the folders that lead to them are wa
     settings: { root: at("all/tree") },
   };
   const { isInput, leadsToInput } = watchRules(config);
-  const inputs = ["c.yaml", "app/yarn.lock", "all/x/y/Cargo.lock", "reqs/dev.txt"];
+  const inputs = ["c.yaml", "app/yarn.lock", "app/requirements/base.txt", "all/x/y/Cargo.lock", "reqs/dev.txt"];
   const others = [
     "app/ci.yaml",
     "app/sub/yarn.lock",
