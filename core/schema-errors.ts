@@ -1,3 +1,5 @@
+import { type Allowed, intendedValue } from "./intended-value.ts";
+
 /** The keys and indexes that lead to a value in a file. */
 export type DataPath = readonly (string | number)[];
 
@@ -11,7 +13,7 @@ interface AjvError {
   keyword: string;
   instancePath: string;
   params: { missingProperty?: string; additionalProperty?: string };
-  parentSchema: { errorMessage?: string };
+  parentSchema: Allowed & { errorMessage?: string };
   data: unknown;
 }
 
@@ -25,9 +27,12 @@ export interface SchemaError {
   missing?: string;
 }
 
-/** Validates `data` against a schema. Messages refer to the top-level value as `name`. */
+/**
+ * Validates `data` against a schema. Messages refer to the top-level value as `name`. Where a text is only another way
+ * to write an allowed value, that value takes its place in `data`.
+ */
 export function schemaErrors(validate: Validator, data: unknown, name: string): SchemaError[] {
-  if (validate(data)) return [];
+  if (validate(data) || (replaceIntended(data, validate.errors ?? []) && validate(data))) return [];
   // A failed `if` only sums up the errors of its `then`.
   const errors = (validate.errors ?? []).filter(({ keyword }) => keyword !== "if");
   return errors.map(({ instancePath, params, parentSchema, data: value }) => {
@@ -40,6 +45,21 @@ export function schemaErrors(validate: Validator, data: unknown, name: string): 
     const single = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
     return single ? { path, message, value } : { path, message };
   });
+}
+
+/** Returns whether anything was replaced. */
+function replaceIntended(data: unknown, errors: readonly AjvError[]): boolean {
+  let isChanged = false;
+  for (const { instancePath, parentSchema, data: written } of errors) {
+    const value = typeof written === "string" ? intendedValue(written, parentSchema) : undefined;
+    const path = instancePath.split("/").slice(1).map(unescapePointer);
+    const key = path.pop();
+    if (value === undefined || key === undefined) continue;
+    const parent = path.reduce((at, part) => at[part] as Record<string, unknown>, data as Record<string, unknown>);
+    parent[key] = value;
+    isChanged = true;
+  }
+  return isChanged;
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {

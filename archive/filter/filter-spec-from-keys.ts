@@ -1,4 +1,5 @@
 import { VaultError } from "../../core/error.ts";
+import { intendedBoolean } from "../../core/intended-value.ts";
 import { compileFilter } from "./compile-filter.ts";
 import { CASE_FLAGS, FILTER_FLAGS, type FilterSpec } from "./filter-table.ts";
 
@@ -13,11 +14,11 @@ export function filterSpecFromKeys(block: Record<string, unknown>, prefix = ""):
   const spec: FilterSpec = { given: {} };
   for (const [flag, letterCase] of Object.entries(CASE_FLAGS)) {
     const key = keyOf(flag, "");
-    const value = block[key] ?? false;
-    if (typeof value !== "boolean") throw new VaultError("input", `${key} must be true or false`);
-    if (value && spec.letterCase)
+    const isSet = intendedBoolean(block[key] ?? false);
+    if (isSet === undefined) throw new VaultError("input", `${key} must be true or false`);
+    if (isSet && spec.letterCase)
       throw new VaultError("input", `${key} conflicts with another key about letter case. Remove one`);
-    if (value) spec.letterCase = letterCase;
+    if (isSet) spec.letterCase = letterCase;
   }
   for (const { name, aliases } of FILTER_FLAGS) {
     for (const key of [name, ...aliases].map((flag) => keyOf(flag, prefix))) {

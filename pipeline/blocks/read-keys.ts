@@ -1,7 +1,9 @@
 // Helpers that read one key of a block, and report errors at that key.
+
 import { filterKeys, filterSpecFromKeys } from "../../archive/filter/filter-spec-from-keys.ts";
 import type { FilterSpec } from "../../archive/filter/filter-table.ts";
 import { errorCode, explain } from "../../core/error.ts";
+import { intendedBoolean } from "../../core/intended-value.ts";
 import { listOf } from "../../core/schema-errors.ts";
 import { expandPath } from "../input/expand-variables.ts";
 import type { OneOrMany } from "../input/read-values.ts";
@@ -47,9 +49,10 @@ export function readChoice<Value>(
 ): Value | undefined {
   let chosen: string | undefined;
   for (const key of Object.keys(choices)) {
-    if (typeof (values[key] ?? false) !== "boolean") location.error([...path, key], `${key} must be true or false`);
-    else if (values[key] && chosen) location.error([...path, key], `${key} conflicts with ${chosen}. Remove one.`);
-    else if (values[key]) chosen = key;
+    const isSet = intendedBoolean(values[key] ?? false);
+    if (isSet === undefined) location.error([...path, key], `${key} must be true or false`);
+    else if (isSet && chosen) location.error([...path, key], `${key} conflicts with ${chosen}. Remove one.`);
+    else if (isSet) chosen = key;
   }
   return chosen === undefined ? undefined : choices[chosen];
 }
