@@ -53,6 +53,11 @@ export class RecordStore {
     return this.#shardOf(hashKey(Buffer.from(key))).refresh().version;
   }
 
+  /** `versionNear` as of the last lookup, so that a change since that lookup shows as a new version. */
+  lastReadVersionNear(key: string): number {
+    return this.#shardOf(hashKey(Buffer.from(key))).version;
+  }
+
   /** A number that changes when any record does. */
   version(): number {
     return this.#shards.reduce((sum, shard) => sum + shard.refresh().version, 0);

@@ -13,7 +13,7 @@ import { sendRedirect } from "../send-redirect.ts";
 
 /** Serves what the tree has for exactly this URL: a body, a redirect, or the origin's own 404. */
 export function hitHandler(context: ProxyContext): Handler {
-  const cache = new BodyCache(context.tree.records);
+  const cache = new BodyCache(context.tree);
   const count = (isServed: boolean): boolean => {
     if (isServed) context.counts.hits++;
     return isServed;
@@ -21,7 +21,7 @@ export function hitHandler(context: ProxyContext): Handler {
   return (request) => {
     if (!isRead(request)) return false;
     const id = `${request.url.href} ${request.incoming.headers.accept ?? ""}`;
-    const cached = cache.get(id);
+    const cached = cache.get(id, request.incoming.socket);
     const isServed = cached ? sendBody(request, cached) : serveFromDisk(request, id, cache, context);
     return typeof isServed === "boolean" ? count(isServed) : isServed.then(count);
   };
