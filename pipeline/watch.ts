@@ -29,7 +29,7 @@ export async function watchAndSync(load: LoadInputs, options: CycleOptions): Pro
   const inputs = new LiveInputs(await load(), load, onChange, warn);
   signal.addEventListener("abort", () => alarm.ring());
 
-  let lastFull: { root: string; endedAt: number; done: DoneJobs } | undefined;
+  let lastFull: { root: string; ended: Stopwatch; done: DoneJobs } | undefined;
   let lastError: string | undefined;
   try {
     await inputs.read();
@@ -37,21 +37,21 @@ export async function watchAndSync(load: LoadInputs, options: CycleOptions): Pro
       alarm.rang = false;
       const { settings, updatePeriodMs } = inputs.current.config;
       const { root } = settings;
-      const recent = lastFull?.root === root && Date.now() < lastFull.endedAt + updatePeriodMs ? lastFull : undefined;
+      const recent = lastFull?.root === root && lastFull.ended.elapsedMs < updatePeriodMs ? lastFull : undefined;
       const done = recent?.done ?? new DoneJobs();
-      let wakeAt: number;
+      let waitMs: number;
       try {
         await runCycle(inputs.current, { ...options, done, onStart, onlyNewEntries: recent !== undefined });
-        lastFull = recent ?? { root, endedAt: Date.now(), done };
+        lastFull = recent ?? { root, ended: new Stopwatch(), done };
         lastError = undefined;
-        wakeAt = lastFull.endedAt + inputs.current.config.updatePeriodMs;
+        waitMs = inputs.current.config.updatePeriodMs - lastFull.ended.elapsedMs;
       } catch (error) {
         if (explain(error) !== lastError) warn(error);
         lastError = explain(error);
-        wakeAt = Date.now() + (errorCode(error) === "locked" ? LOCKED_RETRY_MS : ERROR_RETRY_MS);
+        waitMs = errorCode(error) === "locked" ? LOCKED_RETRY_MS : ERROR_RETRY_MS;
       }
       admit = undefined;
-      await alarm.sleepUntil(wakeAt);
+      await alarm.sleep(waitMs);
       // A network share does not report changes, so the inputs are read again before each full cycle.
       if (!alarm.rang && lastError === undefined) await inputs.read();
     }
@@ -64,6 +64,16 @@ function warn(error: unknown): void {
   printWarning(explain(error));
 }
 
+/** Uses two clocks, since the date can be set back, and the monotonic clock stops while the machine is suspended. */
+class Stopwatch {
+  readonly #date = Date.now();
+  readonly #monotonic = performance.now();
+
+  get elapsedMs(): number {
+    return Math.max(Date.now() - this.#date, performance.now() - this.#monotonic);
+  }
+}
+
 /** Wakes the watch loop. If it rings while the loop is busy, the next sleep ends at once. */
 class Alarm {
   rang = false;
@@ -74,13 +84,14 @@ class Alarm {
     this.#wake();
   }
 
-  /** Resolves at `time`, or as soon as it has rung. */
-  async sleepUntil(time: number): Promise<void> {
-    while (!this.rang && Date.now() < time) {
+  /** Resolves after that time, or as soon as it has rung. */
+  async sleep(milliseconds: number): Promise<void> {
+    const started = new Stopwatch();
+    while (!this.rang && started.elapsedMs < milliseconds) {
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve) => {
         this.#wake = resolve;
-        timer = setTimeout(resolve, Math.min(MAX_SLEEP_MS, time - Date.now()));
+        timer = setTimeout(resolve, Math.min(MAX_SLEEP_MS, milliseconds - started.elapsedMs));
       });
       clearTimeout(timer);
     }

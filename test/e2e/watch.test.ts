@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
 import { lockTree } from "../../vault/lock.ts";
+import { startCli } from "../support/cli.ts";
 import { startOrigin } from "../support/origin.ts";
 import { askedPaths, makeGate, makeSite, missLog, numberedUrls } from "../support/site.ts";
 
@@ -28,6 +29,18 @@ test("a full cycle runs every update_period, and no sooner", async () => {
   await watcher.waitFor("1 changed", { times: 2 });
   expect(Math.min(times[1] - times[0], times[2] - times[1])).toBeGreaterThan(400);
   expect((await watcher.stop()).status).toBe(130);
+});
+
+test("a clock that is set back does not delay the next cycle", async () => {
+  let version = 0;
+  const origin = await startOrigin(() => `version ${++version}`);
+  const site = makeSite({ update_period: "500ms", prefetch: [origin.url] });
+  site.write({ "clock.cjs": 'const { now } = Date; process.on("SIGUSR2", () => (Date.now = () => now() - 3e10));' });
+  const watcher = startCli([], { cwd: site.dir, env: { NODE_OPTIONS: "--require ./clock.cjs" } });
+  await watcher.waitFor(SUMMARY);
+  process.kill(watcher.pid, "SIGUSR2");
+  await watcher.waitFor("1 changed", { times: 3, timeout: 15_000 });
+  expect((await watcher.stop("SIGHUP")).status).toBe(130);
 });
 
 test("a miss log is fetched from a folder that is new, made again or swapped, and nothing else is refreshed", async () => {
