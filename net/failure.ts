@@ -76,6 +76,12 @@ export function networkFailure(error: unknown): Failure {
   if (code === "ENOTFOUND") return { detail: "no such host" };
   if (code === "UND_ERR_HEADERS_OVERFLOW") return { detail: "the response's headers are too large" };
   if (error.name === "HTTPParserError") return { detail: `not valid HTTP: ${error.message}`, retry: {} };
+  if (code === "CERT_NOT_YET_VALID" || code === "CERT_HAS_EXPIRED") {
+    const today = new Date().toISOString().slice(0, 10);
+    return {
+      detail: `the certificate is not trusted: ${error.message}. Check this machine's clock, which says ${today}.`,
+    };
+  }
   if (/CERT|UNABLE_TO_VERIFY/.test(code)) {
     return { detail: `the certificate is not trusted: ${error.message}. For a company CA, set ca_file.` };
   }

@@ -1,5 +1,8 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { statusFailure } from "../../net/failure.ts";
+import { startOrigin } from "../support/origin.ts";
+import { testCertificate } from "../support/tls.ts";
+import { testVault } from "../support/vault.ts";
 
 const date = "Sun, 06 Nov 2005 08:49:37 GMT";
 const now = Date.parse(date);
@@ -36,4 +39,12 @@ test("without a Date header, a date is measured against our clock", () => {
   vi.setSystemTime(now - 4000);
   onTestFinished(() => void vi.useRealTimers());
   expect(statusFailure({ status: 429, headers: { "retry-after": date } }).retry).toEqual({ pauseMs: 4000 });
+});
+
+test.each([365, -365])("a certificate from a clock that is %i days off suggests the clock", async (days) => {
+  vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + days * 86_400_000 });
+  const tls = await testCertificate().finally(() => vi.useRealTimers());
+  const { url } = await startOrigin({}, { tls });
+  const { said } = await testVault().sync({ ca_file: tls.caFile, prefetch: [`${url}/a`] });
+  expect(said(`${url}/a`)).toMatch(/certificate (is not yet valid|has expired)\. Check this machine's clock/);
 });

@@ -1,6 +1,8 @@
 // Decides what some bundles do to a tree, before anything is written.
 import { VaultError } from "../../core/error.ts";
+import { isInFuture } from "../../core/future-date.ts";
 import type { Tree } from "../tree.ts";
+import { inPackingOrder, isOutdated } from "./bundle-order.ts";
 import { digestsOf, idOf, type RecordDigests, stateOf } from "./inventory.ts";
 import type { PortableRecord } from "./portable.ts";
 import type { BundleHead } from "./read-head.ts";
@@ -33,6 +35,8 @@ export interface UnpackPlan {
   /** The URLs for which the tree keeps a better record that it got from another source. */
   kept: Set<string>;
   received: Received;
+  /** The first date in the future that was found in the bundles or the tree, and what has it. */
+  future?: { what: string; date: string };
 }
 
 /** With `refuseOlder`, a bundle older than the tree's latest one is an error instead of being skipped. */
@@ -43,15 +47,21 @@ export function planUnpack(tree: Tree, heads: readonly BundleHead[], refuseOlder
   for (const { id, record, digests } of before.values())
     after.set(id, { owner: record.from ?? ownId, digests, incoming: [] });
   const plan: UnpackPlan = { verdicts: new Map(), ownId, before, after, kept: new Set(), received: readReceived(tree) };
+  plan.future = findFutureDate(plan, heads);
   const packedHere = heads.some(({ manifest }) => manifest.source === ownId) ? readSent(tree) : [];
   const missingBase = new Map<string, BundleHead>();
-  for (const head of heads.toSorted((a, b) => a.manifest.sequence - b.manifest.sequence)) {
+  // A tree that refuses older bundles goes by the numbers alone, or a wrong clock would let an old bundle in.
+  const ordered = refuseOlder
+    ? heads.toSorted((a, b) => a.manifest.sequence - b.manifest.sequence)
+    : inPackingOrder(heads);
+  for (const head of ordered) {
     const { source, sequence, state } = head.manifest;
     const latest = plan.received.latest.find((bundle) => bundle.source === source);
     // A tree, or a later copy of it, is already newer than every bundle that it packed.
     const own = source === ownId ? packedHere.findIndex((sent) => sent.sequence === sequence) : -1;
-    if (sequence < (latest?.sequence ?? 0) || (own >= 0 && own < packedHere.length - 1)) {
-      if (refuseOlder) throw olderBundleError(head);
+    const isOlder = refuseOlder ? sequence < (latest?.sequence ?? 0) : isOutdated(head.manifest, plan.received);
+    if (isOlder || (own >= 0 && own < packedHere.length - 1)) {
+      if (refuseOlder) throw olderBundleError(head, latest?.sequence ?? 0);
       plan.verdicts.set(head, "superseded");
     } else if (own >= 0 || (sequence === latest?.sequence && state === latest.state)) {
       repair(plan, head);
@@ -77,6 +87,19 @@ export function matchesSource(
   const counted = [...records].filter(([id]) => !withheld.has(id));
   const own = counted.filter(([, { owner }]) => owner === manifest.source);
   return plannedState(own) === manifest.state || plannedState(counted) === manifest.state;
+}
+
+function findFutureDate({ before, received }: UnpackPlan, heads: readonly BundleHead[]): UnpackPlan["future"] {
+  for (const { files, manifest, contents } of heads) {
+    if (isInFuture(manifest.created)) return { what: files.name, date: manifest.created };
+    const latest = received.latest.find(({ source }) => source === manifest.source);
+    if (latest && isInFuture(latest.created)) return { what: "The last bundle unpacked here", date: latest.created };
+    for (const record of contents.records) {
+      const date = [record.fetched, before.get(idOf(record.key))?.record.fetched ?? ""].find(isInFuture);
+      if (date) return { what: `A record of ${record.url}`, date };
+    }
+  }
+  return undefined;
 }
 
 function plannedState(records: Iterable<[string, PlannedRecord]>): string {
@@ -132,12 +155,15 @@ function repair({ after }: UnpackPlan, head: BundleHead): void {
 
 function isBetter(other: Pick<PortableRecord, "kind" | "fetched">, record: PortableRecord): boolean {
   if ((other.kind === "absent") !== (record.kind === "absent")) return record.kind === "absent";
-  return other.fetched > record.fetched;
+  return other.fetched > record.fetched && (!isInFuture(other.fetched) || isInFuture(record.fetched));
 }
 
-function olderBundleError({ files, manifest }: BundleHead): VaultError {
+function olderBundleError({ files, manifest }: BundleHead, latestSequence: number): VaultError {
   const message = `${files.name}: refused: the bundle of ${manifest.created} is older than one that this tree has already unpacked`;
-  return new VaultError("refused", message, { hint: "Leave it out, and unpack only the newer bundles." });
+  const hint = isInFuture(latestSequence)
+    ? "That one is dated in the future, so check the clocks of both machines. Then carry a receipt back (url-vault receipt --to FILE), and pack --since it."
+    : "Leave it out, and unpack only the newer bundles.";
+  return new VaultError("refused", message, { hint });
 }
 
 function missingBaseError({ files, manifest }: BundleHead): VaultError {

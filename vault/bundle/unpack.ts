@@ -118,6 +118,13 @@ async function prepare(tree: Tree, bundles: BundleFiles[], watch: Watch): Promis
 function report({ plan, steps, failed }: UnpackWork, warn: UnpackOptions["warn"]): UnpackResult {
   const leftOut = Array.from(failed, ([{ subject }, reason]) => ({ url: subject.url, reason }));
   for (const { url, reason } of leftOut) warn(`Skipped ${url}: ${reason}.`);
+  if (plan.future) {
+    const { what, date } = plan.future;
+    const today = new Date().toISOString().slice(0, 10);
+    warn(
+      `${what} is dated ${date.slice(0, 10)}, but this machine's clock says ${today}. Check the clocks of both machines.`,
+    );
+  }
   for (const url of plan.kept) warn(`Kept this tree's own ${url}: the bundle has an older response, or none.`);
   const applied = [...plan.verdicts].flatMap(([head, verdict]) => (verdict === "applied" ? head : []));
   const latest = new Map(applied.map((head) => [head.manifest.source, head]));

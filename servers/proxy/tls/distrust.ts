@@ -44,7 +44,7 @@ export function distrustWatcher(caFile: string, warn: (message: string) => void)
         ? `refused the certificate for ${host()}: it`
         : `disconnected after receiving the certificate for ${host()}: it probably`;
       warn(
-        `A client at ${client} ${what} does not trust the CA ${caFile}. "url-vault env" prints the settings for it.`,
+        `A client at ${client} ${what} does not trust the CA ${caFile}. "url-vault env" prints the settings for it. If those are set, check the clocks of both machines.`,
       );
     }
 
