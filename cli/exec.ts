@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { LoggedRequests } from "../commands/exec/log-requests.ts";
 import { explain } from "../core/error.ts";
 import { formatCount } from "../core/units.ts";
 import { DEFAULT_PACKAGE_OPTIONS } from "../ecosystems/defaults.ts";
@@ -39,8 +40,12 @@ export function define(command: Command): void {
       process.exitCode = status;
       const missed = missedUrls(proxy);
       const neverRan = NOT_RUN.includes(status) && missed.length === 0;
-      const wanted = status === 0 || neverRan ? [] : await logWanted([program, ...args], options);
-      for (const line of report(missed, wanted, options.missLog)) options.warn(line);
+      const { savedIn } = proxy.misses;
+      const missLog = savedIn ?? options.missLog;
+      const wanted =
+        status === 0 || neverRan ? undefined : await logWanted([program, ...args], { ...options, missLog });
+      const toCarry = wanted?.names.length ? wanted.savedIn : savedIn;
+      for (const line of report(missed, wanted?.names ?? [], toCarry)) options.warn(line);
     });
 }
 
@@ -51,23 +56,23 @@ function missedUrls({ misses }: RunningProxy): string[] {
 }
 
 /** Runs even if there was no miss: a client that finds no matching version in a stored index requests nothing more. */
-async function logWanted(argv: string[], options: ProxyOptions): Promise<string[]> {
+async function logWanted(argv: string[], options: ProxyOptions): Promise<LoggedRequests | undefined> {
   const warn = (message: string): void => options.warn(`url-vault: ${message}`);
   try {
     const packages = (await options.loadPackageOptions?.()) ?? DEFAULT_PACKAGE_OPTIONS;
     const { readCommand } = await import("../commands/exec/read-command.ts");
     const requests = await readCommand(argv, { options: packages, folder: process.cwd(), env: process.env, warn });
-    if (requests.length === 0) return [];
+    if (requests.length === 0) return undefined;
     const { logRequests } = await import("../commands/exec/log-requests.ts");
     return await logRequests(requests, options, packages);
   } catch (error) {
     // The exit status stays the command's.
     warn(`the command's packages are not logged: ${explain(error)}`);
-    return [];
+    return undefined;
   }
 }
 
-function report(missed: string[], wanted: string[], missLog: string): string[] {
+function report(missed: string[], wanted: string[], missLog: string | undefined): string[] {
   if (missed.length + wanted.length === 0) return [];
   return [
     ...section(`${formatCount(missed.length, "URL")} missing from the tree`, missed),
@@ -75,6 +80,6 @@ function report(missed: string[], wanted: string[], missLog: string): string[] {
       `logged ${formatCount(wanted.length, "item")} that the command needs and the tree does not have`,
       wanted,
     ),
-    `Carry ${missLog} to the connected side, and run url-vault --once there.`,
+    ...(missLog === undefined ? [] : [`Carry ${missLog} to the connected side, and run url-vault --once there.`]),
   ];
 }

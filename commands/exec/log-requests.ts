@@ -19,8 +19,18 @@ import { Tree } from "../../vault/tree.ts";
 
 type Options = Pick<ProxyOptions, "root" | "missLog" | "denyHosts" | "warn">;
 
-/** Adds a command's requests to the miss log if they are missing from the tree. Returns the names of those added. */
-export async function logRequests(requests: Request[], options: Options, packages: PackageOptions): Promise<string[]> {
+export interface LoggedRequests {
+  names: string[];
+  /** The miss log, or another file if that could not be written. Undefined if they are lost. */
+  savedIn: string | undefined;
+}
+
+/** Adds a command's requests to the miss log if they are missing from the tree. */
+export async function logRequests(
+  requests: Request[],
+  options: Options,
+  packages: PackageOptions,
+): Promise<LoggedRequests> {
   const { entries, misses } = loggable(requests, options);
   const tree = new Tree(options.root);
   const log = new MissLogWriter(options.missLog, options.warn);
@@ -34,7 +44,8 @@ export async function logRequests(requests: Request[], options: Options, package
         .map(({ href }) => href),
     ];
     await log.save({ last: true });
-    return log.failing ? [] : [...new Set(names)];
+    const savedIn = await log.rescue();
+    return { names: savedIn === undefined ? [] : [...new Set(names)], savedIn };
   } finally {
     tree.close();
   }

@@ -1,6 +1,8 @@
 import { readdirSync, statSync } from "node:fs";
 import { forEachInTurns } from "../../core/take-turns.ts";
 import { isServed } from "../../resolve/is-served.ts";
+import { parseGitRequest } from "../../vault/git-request.ts";
+import { keyOf } from "../../vault/layout.ts";
 import type { LoggedMiss } from "../../vault/miss-log/logged-miss.ts";
 import type { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import { RECORDS } from "../../vault/state.ts";
@@ -21,7 +23,7 @@ export class MissSweeper {
   readonly #log: MissLogWriter;
   #last = { records: "", endedAt: Number.NEGATIVE_INFINITY, took: 0 };
   #running: Promise<void> | undefined;
-  #deadline = Number.POSITIVE_INFINITY;
+  #isFinishing = false;
 
   constructor(tree: Tree, log: MissLogWriter) {
     this.#tree = tree;
@@ -38,12 +40,23 @@ export class MissSweeper {
     if (overdue || recordsVersion(this.#tree) !== records) this.#start();
   }
 
-  /** Runs a final sweep, with a time limit. */
+  /**
+   * Runs a final sweep, with a time limit. A long log does not fit in it, so the misses that now have a record go
+   * first. Each group starts at a random place, so that no miss is out of reach of every run.
+   */
   async finish(milliseconds: number): Promise<void> {
-    this.#deadline = performance.now() + milliseconds;
+    this.#isFinishing = true;
     await this.#running;
-    this.#start();
-    await this.#running;
+    const [recorded, others]: [LoggedMiss[], LoggedMiss[]] = [[], []];
+    this.#tree.records.checkOnce();
+    for (const miss of this.#log.entries.values()) (this.#hasRecord(miss) ? recorded : others).push(miss);
+    for (const group of [recorded, others]) {
+      const deadline = performance.now() + milliseconds;
+      for (const miss of fromRandomStart(group)) {
+        if (performance.now() > deadline) break;
+        this.#check(miss);
+      }
+    }
   }
 
   #start(): void {
@@ -58,9 +71,18 @@ export class MissSweeper {
   /** Yields only the misses that were logged when the sweep started, so that it ends even if new ones keep arriving. */
   *#candidates(): Generator<LoggedMiss> {
     for (const key of [...this.#log.entries.keys()]) {
-      if (performance.now() > this.#deadline) return;
+      if (this.#isFinishing) return;
       const miss = this.#log.entries.get(key);
       if (miss) yield miss;
+    }
+  }
+
+  #hasRecord({ key, href }: LoggedMiss): boolean {
+    try {
+      const repository = href.includes("/info/refs") && parseGitRequest(new URL(href))?.repository;
+      return this.#tree.record(repository ? keyOf("git", repository) : key) !== undefined;
+    } catch {
+      return false;
     }
   }
 
@@ -71,6 +93,12 @@ export class MissSweeper {
       // Keep the miss if its stored copy cannot be read. A request for the URL will report the error.
     }
   }
+}
+
+/** The same items, rotated by a random amount. */
+export function fromRandomStart<Item>(items: readonly Item[]): Item[] {
+  const start = Math.floor(Math.random() * items.length);
+  return items.slice(start).concat(items.slice(0, start));
 }
 
 /**

@@ -31,13 +31,15 @@ const SAVE_EVERY_MS = 500;
 /** Startup waits only this long for the log. The rest of a long log is read while the proxy is already serving. */
 const WAIT_AT_START_MS = 50;
 const SWEEP_AT_EXIT_MS = 200;
-/** Checking packages with all their dependencies takes longer, and cannot be split into steps. */
+/** Checking packages with all their dependencies takes longer. */
 const PACKAGE_SWEEP_AT_EXIT_MS = 2000;
 /** The characters that the schema allows, up to a length far above what browsers and registry clients send. */
 export const USABLE_ACCEPT = /^[ -~]{1,1024}$/;
 
 /** Decides which misses are logged, and keeps the miss log up to date. */
 export class Misses {
+  /** After `close`: the miss log, or another file if that could not be written. Undefined if the misses are lost. */
+  savedIn: string | undefined;
   readonly #options: ProxyOptions;
   readonly #log: MissLogWriter;
   readonly #sweeper: MissSweeper;
@@ -113,6 +115,7 @@ export class Misses {
     await this.#sweeper.finish(SWEEP_AT_EXIT_MS);
     await this.#packageSweeper.finish(PACKAGE_SWEEP_AT_EXIT_MS);
     await this.#log.save({ last: true });
+    this.savedIn = await this.#log.rescue();
   }
 
   async #keepCurrent(): Promise<void> {

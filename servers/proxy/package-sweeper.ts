@@ -1,10 +1,12 @@
 import type { PackageOptions } from "../../ecosystems/shared/options.ts";
 import type { MissLogWriter } from "../../vault/miss-log/miss-log-writer.ts";
 import type { Tree } from "../../vault/tree.ts";
-import { recordsVersion } from "./miss-sweeper.ts";
+import { fromRandomStart, recordsVersion } from "./miss-sweeper.ts";
 
 /** The pause between sweeps, as a multiple of the time that the last sweep took. */
 const PAUSE = 4;
+/** A sweep that runs out of time keeps its finished batches. They double, since packages of one batch share work. */
+const FIRST_BATCH = 250;
 
 /** Removes packages from the miss log once the tree has them with all their dependencies. */
 export class PackageSweeper {
@@ -42,14 +44,18 @@ export class PackageSweeper {
   async #sweep(): Promise<void> {
     const [records, startedAt] = [recordsVersion(this.#tree), performance.now()];
     const known = records === this.#checked.records ? this.#checked.lines : undefined;
-    const due = [...this.#log.packages].filter(([line]) => !known?.has(line));
+    const due = fromRandomStart([...this.#log.packages].filter(([line]) => !known?.has(line)));
     if (due.length === 0) return;
     this.#checked = { records, lines: new Set(this.#log.packages.keys()) };
     try {
       const { areComplete } = await import("../../resolve/check-stored.ts");
-      const specs = due.map(([, spec]) => spec);
-      const complete = await areComplete(this.#tree, await this.#loadOptions(), specs, this.#stop.signal);
-      for (const [index, [line]] of due.entries()) if (complete[index]) this.#log.dropPackage(line);
+      const options = await this.#loadOptions();
+      for (let size = FIRST_BATCH; due.length > 0; size *= 2) {
+        const batch = due.splice(0, size);
+        const specs = batch.map(([, spec]) => spec);
+        const complete = await areComplete(this.#tree, options, specs, this.#stop.signal);
+        for (const [index, [line]] of batch.entries()) if (complete[index]) this.#log.dropPackage(line);
+      }
     } catch {
       // Time ran out, or the tree cannot be read. A package left in the log only costs the next sync one extra check.
     }

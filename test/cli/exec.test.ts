@@ -1,9 +1,12 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { type RunOptions, startCli } from "../support/cli.ts";
+import { readMissLog } from "../../vault/miss-log/read-miss-log.ts";
+import { type RunOptions, runCli, startCli } from "../support/cli.ts";
 import { startOrigin } from "../support/origin.ts";
 import { needs } from "../support/programs.ts";
 import { tempDir } from "../support/temp.ts";
+import { store } from "../support/writer.ts";
 
 function setUp(files: Record<string, string> = {}) {
   const missLog = join(tempDir(), "misses.yaml");
@@ -82,4 +85,36 @@ test("--no-proxy-for lets a client reach a local service", async () => {
   const origin = await startOrigin({ "/": "direct" });
   const run = await setUp().exec(["--no-proxy-for", "127.0.0.1", "--", needs("curl"), "-sS", origin.url]);
   expect(run).toEqual({ status: 0, stdout: "direct", stderr: "" });
+});
+
+test("one short run clears the answered misses among 40,000 open ones", async () => {
+  const [root, log] = [tempDir(), join(tempDir(), "misses.yaml")];
+  const urls = Array.from({ length: 40_020 }, (_, index) => `http://a.test/${index}`);
+  const answered = urls.filter((_, index) => index % 2001 === 2000);
+  await store(root, Object.fromEntries(answered.map((url) => [url, "body"])));
+  writeFileSync(log, `kind: url\nrequests:\n${urls.map((url) => `  - url: ${url}\n`).join("")}`);
+  await runCli(["exec", "--root", root, "--miss-log", log, "--", "true"]);
+  const left = new Set((await readMissLog(log)).misses.map(({ href }) => href));
+  expect([left.size, answered.filter((url) => left.has(url))]).toEqual([40_000, []]);
+});
+
+test("with a log that cannot be written, it names a file that has the misses and packages, or says that they are lost", async () => {
+  const { url } = await startOrigin({});
+  const cwd = tempDir({ file: "", "package.json": '{"dependencies":{"lib":"1.0.0"}}', ".npmrc": `registry=${url}/` });
+  const exec = (TMPDIR: string, ...command: string[]) =>
+    runCli(["exec", "--root", tempDir(), "--miss-log", "file/m.yaml", "--", ...command], { cwd, env: { TMPDIR } });
+  const carried = ({ stderr }) => readMissLog(/Carry (\S+) /.exec(stderr)![1]!);
+  const curl = [needs("curl"), "-sf", `${url}/a`];
+
+  const both = await exec(tempDir(), ...curl);
+  expect(both).toMatchObject({
+    status: 22,
+    stderr: expect.stringMatching(/not be written to file.m.yaml, so they are in/),
+  });
+  expect(await carried(both)).toMatchObject({ misses: [{ href: `${url}/a` }], packages: [{ spec: { name: "lib" } }] });
+  expect((await carried(await exec(tempDir(), "false"))).packages).toHaveLength(1);
+
+  const { stderr } = await exec(join(cwd, "file"), ...curl);
+  expect(stderr).toMatch(/so they are lost.*1 URL missing/s);
+  expect(stderr).not.toContain("Carry");
 });

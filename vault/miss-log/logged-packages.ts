@@ -19,6 +19,10 @@ export class LoggedPackages {
     return this.#changes.size > 0;
   }
 
+  get hasNew(): boolean {
+    return [...this.#changes.values()].some(Boolean);
+  }
+
   /** Returns false if the package is new and the log is full. */
   note(line: string, entry: PackageSpec): boolean {
     if (!this.#entries.has(line) && this.#entries.size >= MAX_PACKAGES) return false;

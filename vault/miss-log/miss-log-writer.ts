@@ -1,6 +1,8 @@
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { explain, VaultError } from "../../core/error.ts";
 import { displayPath, sentence } from "../../core/input-file.ts";
+import { temporaryFolder } from "../../core/temporary.ts";
 import { formatCount, formatSize } from "../../core/units.ts";
 import type { PackageSpec } from "../package-spec.ts";
 import { formatHead, formatMissLog, formatPackage, withText } from "./format-miss-log.ts";
@@ -113,6 +115,26 @@ export class MissLogWriter {
       }
     });
     return this.#saving;
+  }
+
+  /**
+   * For a process that is about to end, after its last `save`. If that left new entries unwritten, they go to a file in
+   * the temporary folder, and a warning says so. Returns the file that has them, or undefined if they are lost.
+   */
+  async rescue(): Promise<string | undefined> {
+    if (!this.#failing || (this.#noted.size === 0 && !this.#packages.hasNew)) return this.#file;
+    const problem = `The misses could not be written to ${displayPath(this.#file)}`;
+    try {
+      const file = join(temporaryFolder("misses"), "misses.yaml");
+      await replaceIfUnchanged(file, NO_FILE, this.render());
+      this.#warn(`${problem}, so they are in ${file}. Next time, give --miss-log a file that can be written.`);
+      return file;
+    } catch (error) {
+      this.#warn(
+        `${problem} or to the temporary folder, so they are lost: ${sentence(explain(error))} Give --miss-log a file that can be written, and run again.`,
+      );
+      return undefined;
+    }
   }
 
   async #save(last: boolean): Promise<void> {

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { keyOf } from "../../../vault/layout.ts";
 import { readMissLog } from "../../../vault/miss-log/read-miss-log.ts";
@@ -108,4 +109,21 @@ test("at startup, misses that the tree can serve leave the log, unless the body 
   expect((await get(`${ORIGIN}/bad`)).status).toBe(404);
   await running.stop();
   expect((await readMissLog(missLog)).misses).toMatchObject([{ count: 2 }]);
+});
+
+test("SIGHUP stops the proxy as SIGTERM does, even if it comes again, and the last misses are in the log", async () => {
+  const { get, missLog, running } = await startProxy(tempDir());
+  await get(`${ORIGIN}/last`);
+  running.stop("SIGHUP");
+  await sleep(2);
+  expect((await running.stop("SIGHUP")).stderr).toContain("Stopped after 0 hits and 1 miss.");
+  expect(await logged(missLog)).toEqual(["/last"]);
+});
+
+test("a proxy that stops with a log that cannot be written says where the misses are", async () => {
+  const root = tempDir({ file: "" });
+  const flags = ["--miss-log", join(root, "file/m.yaml")];
+  const { get, running } = await startProxy(root, flags, { env: { TMPDIR: tempDir() } });
+  await get(`${ORIGIN}/a`);
+  expect(await logged(/they are in (\S+)\. /.exec((await running.stop()).stderr)![1]!)).toEqual(["/a"]);
 });
