@@ -87,17 +87,25 @@ test("following links ends at loops and at links to nowhere, and a pipe is not o
 test("odd names are escaped, unless they are asked for as they are", async () => {
   const dir = tempDir({ "a\\n\n\x1b[2Jü": "x" });
   writeFileSync(Buffer.concat([Buffer.from(`${dir}/b`), Buffer.of(0xff)]), "y");
-  expect(await lines(dir)).toEqual([". dir", `a\\\\n\\n\\x1b[2Jü ${reg("x")}`, `b\\xff ${reg("y")}`]);
+  expect(await lines(dir)).toEqual([". dir", `a\\\\n\\n\\e[2Jü ${reg("x")}`, `b\\xFF ${reg("y")}`]);
   expect(await lines("--literal", dir)).toEqual([". dir", "a\\n", `\x1b[2Jü ${reg("x")}`, `b\ufffd ${reg("y")}`]);
+});
+
+test("control and invisible characters have describe-forest's escapes", async () => {
+  const dir = tempDir({ "\x07\b\t\v\f\r\x1f\x7f\u0085\u200d\ufeff\u00a0é": "x" });
+  const name = String.raw`\a\b\t\v\f\r\x1F\x7F\xC2\x85\xE2\x80\x8D\xEF\xBB\xBF`;
+  expect(await lines(dir)).toEqual([". dir", `${name}\u00a0é ${reg("x")}`]);
 });
 
 test("an escaped name gives back its bytes", () => {
   const read = (_: string, code: string) =>
-    code === "n" ? "\n" : code === "\\" ? code : String.fromCharCode(Number.parseInt(code.slice(1), 16));
+    code.length === 1
+      ? "\\\x07\b\t\n\v\f\r\x1b\0"["\\abtnvfre0".indexOf(code)]
+      : String.fromCharCode(Number.parseInt(code.slice(1), 16));
   fc.assert(
     fc.property(fc.uint8Array({ maxLength: 40 }), (bytes) => {
       const name = Buffer.from(bytes).toString("latin1");
-      expect(escapeName(name).replace(/\\(n|\\|x..)/g, read)).toBe(name);
+      expect(escapeName(name).replace(/\\(x..|.)/g, read)).toBe(name);
       expect(Buffer.from(escapeName(name), "latin1").toString()).not.toMatch(/[\p{Cc}\ufffd]/u);
     }),
     { seed: 1, numRuns: 1000 },
