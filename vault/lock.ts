@@ -1,9 +1,19 @@
 import { hash, randomUUID } from "node:crypto";
-import { closeSync, openSync, readFileSync, readlinkSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  ftruncateSync,
+  openSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { atFile, errorCode, isMissing, VaultError } from "../core/error.ts";
+import { atFile, errorCode, isDiskFull, isMissing, VaultError } from "../core/error.ts";
 import { makeFolder } from "../core/make-folder.ts";
 import { LOCK_FILE } from "./state.ts";
 
@@ -33,18 +43,24 @@ const HEARTBEAT_MS = 1000;
 const SILENCE_MS = 5000;
 const POLL_MS = 100;
 
-/** Makes this process the tree's only writer, or throws a `locked` error. A dead holder's lock is taken over. */
-export async function lockTree(root: string): Promise<TreeLock> {
+/**
+ * Makes this process the tree's only writer, or throws a `locked` error. A dead holder's lock is taken over. With
+ * `evenIfFull`, a full disk gets an empty lock file, which needs no space. Others then go by its heartbeat.
+ */
+export async function lockTree(root: string, { evenIfFull = false } = {}): Promise<TreeLock> {
   const file = join(root, LOCK_FILE);
   const self = describeSelf(file);
   const text = `${JSON.stringify(self)}\n`;
-  while (!create(file, text)) {
+  while (!create(file, text, evenIfFull)) {
     const found = read(file);
     if (found === undefined) continue;
     const holder = parseHolder(found);
     if (await isAlive(holder, self, file)) throw lockedError(root, holder);
     await removeStale(file, found);
   }
+  const inode = (): number | undefined => statSync(file, { throwIfNoEntry: false })?.ino;
+  const emptyInode = read(file) === "" ? inode() : undefined;
+  const isOurs = (found: string | undefined): boolean => found === text || (found === "" && inode() === emptyInode);
   const heartbeat = setInterval(() => {
     // A failure here shows in `check`, before anything is committed.
     try {
@@ -54,16 +70,16 @@ export async function lockTree(root: string): Promise<TreeLock> {
   return {
     check() {
       const found = read(file);
-      if (found !== text) throw lockedError(root, parseHolder(found ?? ""));
+      if (!isOurs(found)) throw lockedError(root, parseHolder(found ?? ""));
     },
     release() {
       clearInterval(heartbeat);
-      if (read(file) === text) rmSync(file);
+      if (isOurs(read(file))) rmSync(file);
     },
   };
 }
 
-function create(file: string, text: string): boolean {
+function create(file: string, text: string, evenIfFull: boolean): boolean {
   let fd: number;
   try {
     fd = openSync(file, "wx");
@@ -75,6 +91,10 @@ function create(file: string, text: string): boolean {
     writeFileSync(fd, text);
     return true;
   } catch (error) {
+    if (evenIfFull && isDiskFull(error)) {
+      ftruncateSync(fd);
+      return true;
+    }
     // A full disk can still create an empty file, and the next run would wait for its heartbeat.
     rmSync(file, { force: true });
     throw atFile(error, file);
@@ -101,8 +121,13 @@ async function isAlive(holder: Partial<Holder>, self: Holder, file: string): Pro
 /** Two processes may find the same dead lock. Only one at a time may remove it, and only if it is still that one. */
 async function removeStale(file: string, stale: string): Promise<void> {
   const guard = `${file}.${hash("sha256", stale).slice(0, 16)}`;
-  for (let waited = 0; makeFolder(guard) === undefined && waited < SILENCE_MS; waited += POLL_MS) {
-    await sleep(POLL_MS);
+  try {
+    for (let waited = 0; makeFolder(guard) === undefined && waited < SILENCE_MS; waited += POLL_MS) {
+      await sleep(POLL_MS);
+    }
+  } catch (error) {
+    // Without the guard two processes may both take the lock, but `check` stops one of them before it writes.
+    if (!isDiskFull(error)) throw error;
   }
   if (read(file) === stale) rmSync(file, { force: true });
   rmSync(guard, { recursive: true, force: true });

@@ -92,6 +92,13 @@ export class Placer {
     rmSync(this.#tree.absolute(trash), { recursive: true });
   }
 
+  /** Like `removeMirror`, but needs no free space. A crash can leave half a repository. */
+  removeMirrorInPlace(path: string): void {
+    rmSync(this.#tree.absolute(path), { recursive: true, force: true });
+    this.#noteRemoval(path);
+    this.#removeEmptyParents(path);
+  }
+
   /** Ends a batch: returns the directories to flush. */
   endBatch(): string[] {
     const changed = [...this.#changed].map((directory) => this.#tree.absolute(directory));

@@ -43,13 +43,20 @@ export class TreeWriter {
    */
   #unfinished = true;
 
-  /** Takes the lock, creating the tree if need be, and finishes what a killed writer left. */
-  static async open(root: string): Promise<TreeWriter> {
+  /**
+   * Takes the lock, creating the tree if need be, and finishes what a killed writer left. If the disk is too full for
+   * that, `makeRoom` is called with the lock held, and may use `deleteFiles`.
+   */
+  static async open(root: string, makeRoom?: (writer: TreeWriter) => Promise<void>): Promise<TreeWriter> {
     const tree = new Tree(root);
     makeFolder(tree.absolute(STATE));
-    const writer = new TreeWriter(tree, await lockTree(tree.root));
+    const writer = new TreeWriter(tree, await lockTree(tree.root, { evenIfFull: makeRoom !== undefined }));
     try {
-      await writer.#prepare();
+      await writer.#prepare().catch(async (error: unknown) => {
+        if (!makeRoom || !isDiskFull(error)) throw error;
+        await makeRoom(writer);
+        await writer.#prepare();
+      });
     } catch (error) {
       writer.#release();
       throw error;
@@ -85,6 +92,17 @@ export class TreeWriter {
     } finally {
       await this.#finishTransaction();
     }
+  }
+
+  /**
+   * Deletes a record's files without the journal, for a disk that has no room for it. Commit the record's removal next.
+   * Until then it counts as damaged.
+   */
+  deleteFiles(key: string): void {
+    this.#lock.check();
+    const record = this.tree.record(key);
+    if (record?.kind === "mirror") this.#placer.removeMirrorInPlace(record.path);
+    else for (const path of pathsOf(record)) this.#placer.removeBody(path);
   }
 
   /** Starts the waiting commits at once. Call it when no more commits are expected soon. */

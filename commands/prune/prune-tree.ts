@@ -1,6 +1,6 @@
 // These shapes are what `prune --json` prints. Programs read them, so they keep their names.
 import { rmSync } from "node:fs";
-import { explain } from "../../core/error.ts";
+import { explain, isDiskFull } from "../../core/error.ts";
 import type { UrlKind } from "../../core/url.ts";
 import { withoutSecrets } from "../../vault/last-sync.ts";
 import type { Source } from "../../vault/record.ts";
@@ -53,29 +53,61 @@ export async function pruneTree(root: string, makePlan: Planner, signal: AbortSi
     const preview = await previewPrune(root, makePlan);
     if (preview.removals.length + preview.partial_bytes === 0) return { ...preview, dry_run: false };
   }
-  const writer = await TreeWriter.open(root);
-  try {
-    const plan = await makePlan(writer.tree);
-    const removed: PlannedRemoval[] = [];
-    const failures: PruneReport["failures"] = [];
-    for (let start = 0; start < plan.removals.length && !signal.aborted; start += BATCH) {
-      // One commit per removal, so that a failure does not affect the others.
-      const commits = plan.removals.slice(start, start + BATCH).map((removal) =>
-        writer.commit([{ key: removal.key, kind: "removed" }]).then(
-          () => removed.push(removal),
-          (error: unknown) => failures.push({ ...nameOf(removal), detail: explain(error) }),
-        ),
-      );
-      writer.hurry();
-      await Promise.all(commits);
+  let planned: { plan: PrunePlan; partialBytes: number } | undefined;
+  const planOnce = async (tree: Tree) =>
+    (planned ??= { plan: await makePlan(tree), partialBytes: directorySize(tree.absolute(PARTIAL)) });
+  /** How many of the removals, from the first, have lost their files. An interrupt must not leave their records. */
+  let deleted = 0;
+  const makeRoom = async (writer: TreeWriter, end?: number): Promise<void> => {
+    const { removals } = (await planOnce(writer.tree)).plan;
+    removePartials(writer.tree);
+    for (const { key } of removals.slice(deleted, end)) {
+      deleted++;
+      try {
+        writer.deleteFiles(key);
+      } catch {
+        // The commit of this removal meets the same error, and reports it.
+      }
     }
-    const report = { ...reportOf(writer.tree, { ...plan, removals: removed }, false), failures };
-    if (signal.aborted) return { ...report, partial_bytes: 0 };
-    rmSync(writer.tree.absolute(PARTIAL), { recursive: true, force: true });
-    return report;
+  };
+  const writer = await TreeWriter.open(root, makeRoom);
+  try {
+    const { plan, partialBytes } = await planOnce(writer.tree);
+    const errors = new Map<PlannedRemoval, unknown>();
+    let done = 0;
+    while (done < plan.removals.length && (!signal.aborted || done < deleted)) {
+      const batch = plan.removals.slice(done, done + BATCH);
+      done += batch.length;
+      let failed = await commitRemovals(writer, batch);
+      if ([...failed.values()].some(isDiskFull)) {
+        await makeRoom(writer, done);
+        failed = await commitRemovals(writer, [...failed.keys()]);
+      }
+      for (const [removal, error] of failed) errors.set(removal, error);
+    }
+    const removals = plan.removals.slice(0, done).filter((removal) => !errors.has(removal));
+    const failures = Array.from(errors, ([removal, error]) => ({ ...nameOf(removal), detail: explain(error) }));
+    if (!signal.aborted) removePartials(writer.tree);
+    const report = reportOf(writer.tree, { ...plan, removals }, false);
+    return { ...report, failures, partial_bytes: partialBytes - report.partial_bytes };
   } finally {
     await writer.close();
   }
+}
+
+/** One commit per removal, so that a failure does not affect the others. Returns the errors. */
+async function commitRemovals(writer: TreeWriter, removals: PlannedRemoval[]): Promise<Map<PlannedRemoval, unknown>> {
+  const errors = new Map<PlannedRemoval, unknown>();
+  const commits = removals.map((removal) =>
+    writer.commit([{ key: removal.key, kind: "removed" }]).catch((error: unknown) => errors.set(removal, error)),
+  );
+  writer.hurry();
+  await Promise.all(commits);
+  return errors;
+}
+
+function removePartials(tree: Tree): void {
+  rmSync(tree.absolute(PARTIAL), { recursive: true, force: true });
 }
 
 function reportOf(tree: Tree, { reasons, removals, warnings }: PrunePlan, dryRun: boolean): PruneReport {

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { Tree } from "../../vault/tree.ts";
 import { TreeWriter } from "../../vault/tree-writer.ts";
 import { runCli } from "../support/cli.ts";
+import { faultyDisk } from "../support/disk/faulty-disk.ts";
 import { commit, makeRepository, startGitOrigin } from "../support/git-origin.ts";
 import { startOrigin } from "../support/origin.ts";
 import { startProxy } from "../support/proxy.ts";
@@ -151,4 +152,37 @@ test("a folder without records is left as it is", async () => {
 test.each(["--older-than 30", "--max-size lots", "--match a.test"])("%s is wrong usage", async (flags) => {
   const { status, stderr } = await runCli(["prune", "--root", tempDir(), ...flags.split(" ")]);
   expect([status, stderr]).toEqual([2, expect.stringContaining("is invalid")]);
+});
+
+test.each([
+  ["the lock", /./, false],
+  ["the journal", /journal/, false],
+  ["the records", /records/, false],
+  ["finishing a sync that filled it", /./, true],
+])("on a disk with no room for %s, it frees space and leaves a sound tree", async (_, fullAt, hasJournal) => {
+  const root = join(tempDir(), "tree");
+  await write(root, (tree) =>
+    ["kept", "big1", "big2"].map((name) => ({ ...draft(tree, at(name)), sources: ["miss"] })),
+  );
+  if (hasJournal) {
+    const filling = faultyDisk(root, { fullAt: /records/ });
+    await expect(filling.during(() => write(root, (tree) => [draft(tree, at("late"))]))).rejects.toThrow();
+  }
+  const disk = faultyDisk(root, { fullAt, freedBy: /big/ });
+  const run = await runCli(["prune", "--root", root, "--match", "*big*", "--yes", "--json"], { env: disk.env });
+  expect([run.status, disk.hasFilled()], run.stderr + run.stdout).toEqual([0, true]);
+  expect(JSON.parse(run.stdout).removals.map(nameOf).sort()).toEqual(["big1", "big2"]);
+  const left = hasJournal ? ["kept", "late"] : ["kept"];
+  expect([namesIn(root), readdirSync(join(root, "http/a.test"))]).toEqual([left, left]);
+  expect(existsSync(join(root, ".url-vault/lock"))).toBe(false);
+  expect((await runCli(["verify", "--root", root])).status).toBe(0);
+});
+
+test("the empty lock of a full disk keeps other writers out", async () => {
+  const root = join(tempDir(), "tree");
+  await write(root, () => []);
+  const writer = await faultyDisk(root, { fullAt: /./ }).during(() => TreeWriter.open(root, async () => {}));
+  const { status } = await runCli(["prune", "--root", root, "--yes"]);
+  await writer.close();
+  expect(status).toBe(75);
 });

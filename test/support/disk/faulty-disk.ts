@@ -10,13 +10,15 @@ interface Faults {
   fullAt?: RegExp;
   /** So many of those writes succeed first, in each thread. */
   skip?: number;
+  /** Deleting a file whose path fits makes room again. */
+  freedBy?: RegExp;
   foldsCase?: boolean;
 }
 
 /** Simulates a disk at `dir`, whose parent must be a scratch folder. */
 export function faultyDisk(dir: string, faults: Faults) {
   const stateFile = `${dir}.${randomUUID()}`;
-  const options = { ...faults, dir, stateFile, fullAt: faults.fullAt?.source };
+  const options = { ...faults, dir, stateFile, fullAt: faults.fullAt?.source, freedBy: faults.freedBy?.source };
   return {
     /** For the built command. */
     env: { NODE_OPTIONS: `--require ${JSON.stringify(PRELOAD)}`, FAULTY_DISK: JSON.stringify(options) },

@@ -10,7 +10,7 @@ const OTHERS = ["open", "readFile", "readdir", "stat", "lstat", "exists", "acces
 const TWO_PATHS = ["rename", "link", "copyFile"];
 
 /** Returns the function that ends the mock. */
-function mockDisk({ dir, stateFile, fullAt, skip = 0, foldsCase }) {
+function mockDisk({ dir, stateFile, fullAt, skip = 0, freedBy, foldsCase }) {
   const isInside = (path) => typeof path === "string" && path.startsWith(`${dir}/`);
   let isBusy = false;
 
@@ -50,6 +50,7 @@ function mockDisk({ dir, stateFile, fullAt, skip = 0, foldsCase }) {
     try {
       if (foldsCase) for (const at of TWO_PATHS.includes(name) ? [0, 1] : [0]) args[at] = fold(args[at]);
       if (fullAt !== undefined && !OTHERS.includes(name)) failIfFull(name, args);
+      if (freedBy && name === "rm" && new RegExp(freedBy).test(args[0])) real.writeFileSync(stateFile, "freed");
       return args;
     } finally {
       isBusy = false;
