@@ -73,7 +73,8 @@ test("the page previews a spec, marks an error, and shows and clears the log, al
   const pathod = await testPathod();
   const { page, complaints } = await openPage({ viewport: { width: 700, height: 400 } });
   await page.goto(`${pathod.url}/?spec=${encodeURIComponent('200:"><i>')}`);
-  expect(await page.textContent("#error")).toMatch(/column 5\n200:"><i>\n {4}\^$/);
+  expect(await page.textContent("#error")).toMatch(/column 5\n200:"><i>$/);
+  expect(await page.textContent("#error mark")).toBe('"');
   expect(await page.textContent("main")).toContain("pSECONDS,OFFSET");
   const spec = '200"<i>\\xff":b@1t,digits:pf,50:d5000';
   await page.fill("input", spec);
@@ -115,4 +116,26 @@ test("the package can be imported, and its types resolve with nothing else insta
   expect(tsc).toMatchObject({ status: 0, stdout: "" });
   const run = await runProgram(process.execPath, ["use.mjs"], { cwd });
   expect(run).toEqual({ status: 0, stdout: "202 3 /a\n200\n", stderr: "" });
+});
+
+test("the page marks the bad character of a spec that wraps and has wide characters, also at its end", async () => {
+  const pathod = await testPathod();
+  const { page } = await openPage({ viewport: { width: 320, height: 600 } });
+  const start = `200:b"${"日本😀".repeat(20)}":`;
+  for (const [rest, marked] of [
+    ["?x", "?"],
+    ["", " "],
+  ]) {
+    await page.goto(`${pathod.url}/?spec=${encodeURIComponent(start + rest)}`);
+    expect(await page.textContent("#error")).toMatch(/column 69\n\.\.\.[日本😀]{38}":/u);
+    expect(await page.textContent("#error mark")).toBe(marked);
+    const { x, width } = (await page.locator("#error mark").boundingBox())!;
+    expect([width > 4, x + width < 320]).toEqual([true, true]);
+  }
+});
+
+test("in plain text, the caret counts two columns for a wide character and none for an accent", async () => {
+  const pathod = await testPathod();
+  const { stdout } = await runProgram(needs("curl"), ["-s", pathod.urlOf('200:b"日😀e\u0301":?')]);
+  expect(stdout).toContain(`\n${" ".repeat(13)}^\n`);
 });

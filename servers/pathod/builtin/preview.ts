@@ -1,10 +1,11 @@
+import { explain } from "../../../core/error.ts";
 import { formatCount, formatDuration, formatSize } from "../../../core/units.ts";
 import { type Html, html } from "../../html.ts";
 import type { Crafted, PlacedAction } from "../language/craft.ts";
 import { render } from "../language/render.ts";
+import { SpecError } from "../language/scanner.ts";
 import { prepare, type Service } from "../service.ts";
 import { showBytes } from "../show-bytes.ts";
-import { showError } from "./response.ts";
 
 const SHOWN_BYTES = 1024;
 
@@ -22,8 +23,15 @@ export async function preview(spec: string, service: Service): Promise<Html> {
 <pre id="preview">${showBytes(text).replace(/\\./g, (escaped) => (escaped === "\\n" ? "\\n\n" : escaped))}</pre>
 ${actions.length > 0 && html`<table id="actions">${actions}</table>`}`;
   } catch (error) {
-    return html`<pre id="error" class="notice" role="alert">${showError(error)}</pre>`;
+    return html`<pre id="error" class="notice" role="alert">${explain(error)}${error instanceof SpecError && markError(error)}</pre>`;
   }
+}
+
+/** The mark is on the character itself, since a caret on its own line moves when text wraps or glyphs differ in width. */
+function markError({ excerpt: [before, rest] }: SpecError): Html {
+  const [first] = new Intl.Segmenter().segment(rest);
+  const marked = first?.segment ?? " ";
+  return html`\n${before}<mark>${marked}</mark>${rest.slice(marked.length)}`;
 }
 
 async function firstBytes(message: Crafted): Promise<{ text: string; isTruncated: boolean }> {

@@ -1,5 +1,6 @@
 import { VaultError } from "../../../core/error.ts";
 import { printable } from "../../../core/printable.ts";
+import { caretAfter } from "./caret.ts";
 
 const SHOWN_AROUND = 40;
 
@@ -7,15 +8,22 @@ const SHOWN_AROUND = 40;
 export class SpecError extends VaultError {
   /** Counted from 1. */
   readonly column: number;
-  /** Two lines: the part of the spec near the error, and a caret under it. */
-  readonly marked: string;
+  /** The part of the spec near the error: the text before it, and the text from it on. */
+  readonly excerpt: [before: string, rest: string];
 
   constructor(what: string, spec: string, index: number) {
-    super("input", `${what} at column ${index + 1}`);
-    const before =
-      (index > SHOWN_AROUND ? "..." : "") + printable(spec.slice(Math.max(0, index - SHOWN_AROUND), index));
-    this.column = index + 1;
-    this.marked = `${before}${printable(spec.slice(index, index + SHOWN_AROUND))}\n${" ".repeat(before.length)}^`;
+    const before = [...spec.slice(0, index)];
+    super("input", `${what} at column ${before.length + 1}`);
+    this.column = before.length + 1;
+    this.excerpt = [
+      (before.length > SHOWN_AROUND ? "..." : "") + printable(before.slice(-SHOWN_AROUND).join("")),
+      printable([...spec.slice(index)].slice(0, SHOWN_AROUND).join("")),
+    ];
+  }
+
+  /** Two lines for a terminal: the excerpt, and a caret under the error. */
+  get marked(): string {
+    return `${this.excerpt.join("")}\n${caretAfter(this.excerpt[0])}`;
   }
 }
 
