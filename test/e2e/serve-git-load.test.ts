@@ -48,21 +48,34 @@ async function slowClients() {
   return { ...served, vault, ask, answers, gits };
 }
 
-test("eight git processes run while other clients wait, and each ends when its client disconnects", async () => {
-  const { ask, answers, gits, scratchRepos, proxy, url } = await slowClients();
-  const first = Array.from({ length: 8 }, () => ask());
-  await vi.waitUntil(() => answers.length === 8 && gits() === 16, PATIENCE);
+test("24 slow clones run while others wait, refs are still listed, and each git ends when its client disconnects", async () => {
+  const { ask, answers, gits, scratchRepos, proxy, url, client, vault } = await slowClients();
+  const first = Array.from({ length: 24 }, () => ask());
+  await vi.waitUntil(() => answers.length === 24 && gits() === 48, PATIENCE);
   const [waiting, impatient] = [ask(), ask()];
   await Promise.all([once(waiting, "finish"), once(impatient, "finish")]);
   expect((await proxy.get(`${url}/HEAD`)).status).toBe(200);
-  expect([scratchRepos().length, answers.length]).toEqual([8, 8]);
+  expect([scratchRepos().length, answers.length]).toEqual([24, 24]);
+  for (const version of [0, 2])
+    expect(await client(vault.dir, ["-c", `protocol.version=${version}`, "ls-remote", url])).toContain("HEAD");
+  const zipped = { ...WANTS, "content-encoding": "gzip", "git-protocol": "version=2" };
+  const listed = await proxy.get(`${url}/git-upload-pack`, zipped, "POST", gzipSync("0014command=ls-refs\n0000"));
+  expect(listed.text).toContain("HEAD");
 
   impatient.destroy();
   for (const asking of first) asking.destroy();
-  await vi.waitUntil(() => answers.length === 9, PATIENCE);
-  expect(Buffer.concat(await answers[8]!.toArray()).length).toBeGreaterThan(16_000_000);
+  await vi.waitUntil(() => answers.length === 25, PATIENCE);
+  expect(Buffer.concat(await answers[24]!.toArray()).length).toBeGreaterThan(16_000_000);
   await vi.waitFor(() => expect([gits(), scratchRepos()]).toEqual([0, []]), PATIENCE);
   expect(proxy.running.stderr).toBe("");
+});
+
+test("a clone gets through while eight others are slow", async () => {
+  const { ask, answers, clone, vault, gits } = await slowClients();
+  for (let count = 0; count < 8; count++) ask();
+  await vi.waitUntil(() => answers.length === 8, PATIENCE);
+  expect(git(await clone(["--bare"]), "rev-parse", "HEAD")).toBe(git(vault.repository, "rev-parse", "HEAD"));
+  await vi.waitUntil(() => gits() === 16, PATIENCE);
 });
 
 test("a proxy that stops leaves no git and no scratch repository", async () => {

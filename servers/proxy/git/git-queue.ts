@@ -17,6 +17,9 @@ export interface GitSlot {
 
 /** Packing a large repository takes a core and hundreds of megabytes. */
 const MAX_RUNNING = 8;
+/** So many more may run while they wait for a slow client. They still use memory, but hardly any CPU time. */
+const MAX_SLOW = 16;
+const SLOW_CHECK_MS = 1000;
 const MAX_WAITING = 1000;
 /** Git sends a keep-alive every five seconds, so a silence this long means that the client has stalled. */
 const STALL_MS = 120_000;
@@ -28,6 +31,7 @@ const CHECK_MS = 5000;
 export class GitQueue {
   readonly #queue = new PQueue({ concurrency: MAX_RUNNING });
   readonly #controllers = new Set<AbortController>();
+  readonly #slow = new Set<AbortController>();
 
   /** `mirror` is an absolute path. */
   async run(
@@ -47,7 +51,11 @@ export class GitQueue {
     const isBlockingOthers = (): boolean => this.#queue.size > 0 && response.writableNeedDrain;
     const start = (): Promise<void> => {
       controller.signal.removeEventListener("abort", leave);
-      return runInSlot(mirror, controller, isBlockingOthers, work);
+      const watch = setInterval(() => response.writableNeedDrain && this.#setSlow(controller, true), SLOW_CHECK_MS);
+      return runInSlot(mirror, controller, isBlockingOthers, work).finally(() => {
+        clearInterval(watch);
+        this.#setSlow(controller, false);
+      });
     };
     this.#controllers.add(controller);
     // Listen on the socket, because a pipelined response that is still queued gets no event when the client
@@ -68,6 +76,12 @@ export class GitQueue {
   close(): Promise<void> {
     for (const controller of this.#controllers) controller.abort();
     return this.#queue.onIdle();
+  }
+
+  #setSlow(request: AbortController, isSlow: boolean): void {
+    if (isSlow) this.#slow.add(request);
+    else this.#slow.delete(request);
+    this.#queue.concurrency = MAX_RUNNING + Math.min(this.#slow.size, MAX_SLOW);
   }
 }
 

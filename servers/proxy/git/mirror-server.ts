@@ -13,13 +13,15 @@ import { sendAdvertisement, sendUploadPackResult } from "./smart.ts";
 /** Serves git mirrors, read-only. */
 export class MirrorServer {
   readonly #context: ProxyContext;
-  readonly #queue = new GitQueue();
+  readonly #packQueue = new GitQueue();
+  /** Lists of refs are short, so they do not wait behind clones. */
+  readonly #refsQueue = new GitQueue();
   readonly #pool = new MemoryPool(MAX_TOTAL_WANTS_BYTES);
   #gitIsInstalled: boolean | undefined;
 
   constructor(context: ProxyContext) {
     this.#context = context;
-    context.onClose(() => this.#queue.close());
+    for (const queue of [this.#packQueue, this.#refsQueue]) context.onClose(() => queue.close());
   }
 
   /** `path` is the mirror's path in the tree, and `file` comes from `parseGitRequest`. */
@@ -56,7 +58,7 @@ export class MirrorServer {
     if (file !== "info/refs") return sendMirrorFile(request, tree, path, file);
     // A client that asks for a service and gets the plain list goes on with the dumb protocol.
     if (!this.#hasGit()) return sendRefListWithoutGit(request, mirror);
-    return this.#queue.run(request, mirror, (slot) => (service ? sendAdvertisement : sendRefList)(request, slot));
+    return this.#refsQueue.run(request, mirror, (slot) => (service ? sendAdvertisement : sendRefList)(request, slot));
   }
 
   async #uploadPack(request: ProxyRequest, mirror: string): Promise<void> {
@@ -64,7 +66,8 @@ export class MirrorServer {
     try {
       // Read the body before queueing, or a few slow senders would occupy all the slots.
       const wants = await readWants(request.incoming, share);
-      await this.#queue.run(request, mirror, (slot) => sendUploadPackResult(request, slot, wants));
+      const queue = wants.listsRefs ? this.#refsQueue : this.#packQueue;
+      await queue.run(request, mirror, (slot) => sendUploadPackResult(request, slot, wants));
     } finally {
       share.release();
     }

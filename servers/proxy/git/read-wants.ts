@@ -1,4 +1,5 @@
 import type { IncomingMessage } from "node:http";
+import { constants, gunzipSync } from "node:zlib";
 import { isTooLarge } from "../../../core/decompress/limits.ts";
 import { decompress } from "../../../core/decompress/zlib.ts";
 import type { Share } from "../../memory-pool.ts";
@@ -13,10 +14,18 @@ export const MAX_TOTAL_WANTS_BYTES = 128 * 1024 * 1024;
 
 const REQUEST_TYPE = "application/x-git-upload-pack-request";
 
-/**
- * Returns the body of an upload-pack request. It decompresses only when called, so a queued request uses little memory.
- */
-export type Wants = () => Promise<Buffer>;
+/** In protocol 2, the first line names the command. */
+const LS_REFS = /^[\da-f]{4}command=ls-refs/;
+/** Git compresses a request of over 1 KiB. This much of it is enough to read the first line. */
+const PEEK_BYTES = 512;
+
+/** An upload-pack request. */
+export interface Wants {
+  /** It asks for the list of refs, and not for a pack. */
+  listsRefs: boolean;
+  /** Decompresses only when called, so a queued request uses little memory. */
+  body(): Promise<Buffer>;
+}
 
 /**
  * Reads the entire body first. Git writes while it reads, but a client reads only after it has finished writing, so
@@ -33,7 +42,17 @@ export async function readWants(incoming: IncomingMessage, share: Share): Promis
   incoming.resume();
   if (body === "too-large") throw tooLarge();
   if (body === "evicted") throw busyError("other git requests are using too much memory");
-  return async () => (isZipped ? unzip(body) : body);
+  return { listsRefs: LS_REFS.test(startOf(body, isZipped)), body: async () => (isZipped ? unzip(body) : body) };
+}
+
+function startOf(body: Buffer, isZipped: boolean): string {
+  const start = body.subarray(0, PEEK_BYTES);
+  try {
+    return (isZipped ? gunzipSync(start, { finishFlush: constants.Z_SYNC_FLUSH }) : start).toString("latin1", 0, 32);
+  } catch {
+    // `unzip` reports it.
+    return "";
+  }
 }
 
 function unzip(body: Buffer): Promise<Buffer> {

@@ -22,7 +22,7 @@ export function sendAdvertisement(request: ProxyRequest, slot: GitSlot): Promise
 /** Handles `POST git-upload-pack`. */
 export async function sendUploadPackResult(request: ProxyRequest, slot: GitSlot, wants: Wants): Promise<void> {
   try {
-    await runUploadPack(request, slot, await wants());
+    await runUploadPack(request, slot, await wants.body());
   } catch (error) {
     // Git fails without any output only when it cannot parse the request.
     throw error instanceof GitExit && !request.response.headersSent ? new GitRequestError(400, error.message) : error;
