@@ -23,7 +23,8 @@ export class ErrorPolicy {
 
   /** Like `handle`, for a message that `describeInputError` has already made, possibly on another thread. */
   handleMessage(message: string): void {
-    if (this.#mode === "fail") throw new VaultError("input", message);
+    if (this.#mode === "fail")
+      throw new VaultError("input", message, { hint: "To skip such inputs, add --errors skip." });
     if (this.#mode === "ignore") return;
     this.#skipped++;
     this.#warn(message);

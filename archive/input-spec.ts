@@ -7,6 +7,8 @@ export interface LoadSpec {
   /** If absent, the format is detected from the content. */
   format?: Format;
   sniff?: SniffMode;
+  /** The files and folders in which to look for the original of a WARC revisit record. */
+  originalsIn?: string[];
 }
 
 /** Which files a command reads, and in what order. */

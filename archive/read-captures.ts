@@ -7,7 +7,8 @@ import { systemPath } from "./file-name.ts";
 import { ArchiveError } from "./formats/archive-error.ts";
 import { ByteReader } from "./formats/byte-reader.ts";
 import { DETECTION_BYTES, detectFormat, isTreeRoot } from "./formats/detect-format.ts";
-import { gunzip } from "./formats/gunzip.ts";
+import { withoutGzip } from "./formats/gunzip.ts";
+import type { WarcOptions } from "./formats/warc.ts";
 import { decodeWrr, readWrr } from "./formats/wrr.ts";
 
 /** A file up to this size is read and decompressed synchronously, in one call each. */
@@ -19,7 +20,7 @@ const readChunk = promisify(read);
 /**
  * Reads a file, a pipe or a tree's root. A damaged file yields its intact captures, and then throws an `ArchiveError`.
  */
-export async function* readCaptures(file: string, format?: Format): AsyncGenerator<Capture> {
+export async function* readCaptures(file: string, format?: Format, options?: WarcOptions): AsyncGenerator<Capture> {
   const fd = openSync(systemPath(file), "r");
   try {
     const stats = fstatSync(fd);
@@ -31,7 +32,7 @@ export async function* readCaptures(file: string, format?: Format): AsyncGenerat
     const bytes = stats.isFile() && stats.size > 0 && stats.size <= SMALL_FILE ? readSmall(fd, stats.size) : undefined;
     const only = bytes && (format ?? "wrr") === "wrr" ? decodeWrr(bytes, file) : undefined;
     if (only) yield only;
-    else yield* readStream(bytes ? inOnePiece(bytes) : withoutGzip(chunksOf(fd), file), file, format);
+    else yield* readStream(bytes ? inOnePiece(bytes) : withoutGzip(chunksOf(fd), file), file, format, options);
   } finally {
     closeSync(fd);
   }
@@ -48,6 +49,7 @@ async function* readStream(
   input: AsyncGenerator<Buffer>,
   file: string,
   forced?: Exclude<Format, "tree">,
+  options?: WarcOptions,
 ): AsyncGenerator<Capture> {
   const reader = new ByteReader(input, file);
   try {
@@ -56,21 +58,16 @@ async function* readStream(
     const bytes = reader.rest();
     if (format === "wrr" || format === "wrrb") yield* readWrr(bytes, file, forced && format);
     else if (format === "har") yield* (await import("./formats/har.ts")).readHar(bytes, file);
-    else if (format === "warc") yield* (await import("./formats/warc.ts")).readWarc(bytes, file);
+    else if (format === "warc") yield* (await import("./formats/warc.ts")).readWarc(bytes, file, options);
     else if (format === "mitmproxy") yield* (await import("./formats/mitmproxy.ts")).readMitmproxy(bytes, file);
     else if (reader.failure) throw reader.truncated();
     else {
-      const what = start.length > 0 ? "not WRR, HAR, WARC or a mitmproxy dump" : "the file is empty";
-      throw new ArchiveError(file, 0, what, { hint: "To skip such files, add --errors skip." });
+      const what = start.length > 0 ? "not WRR, HAR, WARC, ARC, WACZ or a mitmproxy dump" : "the file is empty";
+      throw new ArchiveError(file, 0, what);
     }
   } finally {
     await input.return(undefined);
   }
-}
-
-async function* withoutGzip(input: AsyncIterable<Buffer>, file: string): AsyncGenerator<Buffer> {
-  const reader = new ByteReader(input, file);
-  yield* isGzip(await reader.peek(2)) ? gunzip(reader.rest()) : reader.rest();
 }
 
 async function* chunksOf(fd: number): AsyncGenerator<Buffer> {

@@ -3,6 +3,7 @@ import { ErrorPolicy, warnOnStderr } from "./error-policy.ts";
 import { Scope } from "./expression/scope.ts";
 import { compileFilter, unmatchedWarnings } from "./filter/compile-filter.ts";
 import type { FilterSpec } from "./filter/filter-table.ts";
+import { Originals } from "./formats/warc-originals.ts";
 import { inputFiles } from "./input-files.ts";
 import type { InputSpec } from "./input-spec.ts";
 import { readCaptures } from "./read-captures.ts";
@@ -14,26 +15,32 @@ import { readCaptures } from "./read-captures.ts";
 export async function* selectCaptures(input: InputSpec, spec: FilterSpec, policy?: ErrorPolicy): AsyncGenerator<Scope> {
   const filter = compileFilter(spec);
   const errors = policy ?? new ErrorPolicy(input.errors);
-  for await (const file of inputFiles(input)) {
-    for await (const capture of readUntilError(file, input, errors)) {
-      const scope = new Scope(capture, { sniff: input.sniff });
-      try {
-        if (!filter(scope)) continue;
-      } catch (error) {
-        errors.handle(error, capture.source.file);
-        continue;
-      }
-      yield scope;
+  for await (const capture of readInputs(input, errors)) {
+    const scope = new Scope(capture, { sniff: input.sniff });
+    try {
+      if (!filter(scope)) continue;
+    } catch (error) {
+      errors.handle(error, capture.source.file);
+      continue;
     }
+    yield scope;
   }
   if (!input.quiet) unmatchedWarnings(filter.matches).forEach(warnOnStderr);
   if (!policy) errors.finish();
 }
 
-async function* readUntilError(file: string, { format }: InputSpec, errors: ErrorPolicy): AsyncGenerator<Capture> {
+async function* readInputs(input: InputSpec, errors: ErrorPolicy): AsyncGenerator<Capture> {
+  const originals = new Originals(input.originalsIn ?? input.paths);
+  const options = { originals, warn: input.errors === "ignore" ? undefined : warnOnStderr };
   try {
-    yield* readCaptures(file, format);
-  } catch (error) {
-    errors.handle(error, file);
+    for await (const file of inputFiles(input)) {
+      try {
+        yield* readCaptures(file, input.format, options);
+      } catch (error) {
+        errors.handle(error, file);
+      }
+    }
+  } finally {
+    originals.close();
   }
 }

@@ -2,10 +2,11 @@ import type { Command } from "commander";
 import type { Capture } from "../archive/capture.ts";
 import { ErrorPolicy } from "../archive/error-policy.ts";
 import { selectCaptures } from "../archive/select-captures.ts";
-import { type IngestResult, ingest } from "../commands/ingest/ingest.ts";
+import { countLeftOut, type IngestResult, ingest } from "../commands/ingest/ingest.ts";
 import type { SkipReason } from "../commands/ingest/to-storable.ts";
 import { writeJson, writeText } from "../commands/status/write-report.ts";
 import { printWarning } from "../core/live-display.ts";
+import { printable } from "../core/printable.ts";
 import { addFilterOptions } from "./archive/filter-options.ts";
 import { addInputOptions } from "./archive/input-options.ts";
 import { interruptSignal } from "./interrupt.ts";
@@ -34,12 +35,14 @@ Examples:
   url-vault ingest --dry-run crawls/                                what would change
   url-vault ingest wiki.har --url-prefix https://wiki.example.org/  only one site of it
 
-Exit status: 0 done; 1 an input is damaged, and its intact records were stored; 2 wrong usage;
-75 another process has locked the tree; 130 interrupted.`;
+Exit status: 0 done; 1 an input is damaged, and its intact records were stored, or no capture can be stored;
+2 wrong usage; 75 another process has locked the tree; 130 interrupted.`;
 
 export function define(command: Command): void {
   addTreeOptions(command)
-    .description("Puts the latest complete responses of web archives (HAR, WARC, WRR, mitmproxy) into the tree.")
+    .description(
+      "Puts the latest complete responses of web archives (HAR, WARC, WACZ, ARC, WRR, mitmproxy) into the tree.",
+    )
     .option("-n, --dry-run", "list what would change, and write nothing")
     .option("--json", "print the result as JSON")
     .addHelpText("after", HELP);
@@ -64,8 +67,18 @@ export function define(command: Command): void {
       signal: interruptSignal(),
       onBadBody: (error, file) => policy.handle(error, file),
     });
+    if (
+      result.captures > 0 &&
+      countLeftOut(result) === result.captures &&
+      result.changes.length + result.unchanged === 0
+    )
+      result.failures.push("nothing was stored, because every capture was left out");
     if (options.json) writeJson(result);
     else if (!options.quiet) writeText([...describe(result, options)]);
+    for (const file of result.unusedFiles)
+      printWarning(
+        `${printable(file)}: none of its captures can be stored. To see them, use url-vault archive pprint.`,
+      );
     for (const failure of result.failures) printWarning(failure);
     if (result.failures.length > 0) process.exitCode = 1;
   });

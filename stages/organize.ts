@@ -3,14 +3,16 @@ import { randomUUID } from "node:crypto";
 import { appendFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Capture } from "../archive/capture.ts";
-import { describeInputError, type ErrorMode } from "../archive/error-policy.ts";
+import { describeInputError, type ErrorMode, warnOnStderr } from "../archive/error-policy.ts";
 import { Scope } from "../archive/expression/scope.ts";
 import { compileFilter, type Filter } from "../archive/filter/compile-filter.ts";
 import type { FilterSpec } from "../archive/filter/filter-table.ts";
 import { capturesOfRecord } from "../archive/formats/tree.ts";
+import type { Originals } from "../archive/formats/warc-originals.ts";
 import type { LoadSpec } from "../archive/input-spec.ts";
 import type { Candidate } from "../archive/organize/candidate.ts";
 import { type CandidateOptions, checkAction, makeCandidate } from "../archive/organize/make-candidate.ts";
+import { originalsOfRun } from "../archive/originals-of-run.ts";
 import { compileOutput, type Output } from "../archive/output/compile-output.ts";
 import { readCaptures } from "../archive/read-captures.ts";
 import type { VaultRecord } from "../vault/record.ts";
@@ -45,6 +47,14 @@ export interface OrganizeReport {
   matches: [label: string, matched: boolean][];
 }
 
+interface JobContext {
+  job: OrganizeJob;
+  filter: Filter;
+  output: Output;
+  originals: Originals;
+  signal: AbortSignal;
+}
+
 /** Beyond this number, findings are written to disk, so that memory use does not grow with the size of an input. */
 const MAX_FINDINGS = 1000;
 
@@ -55,8 +65,9 @@ export async function organize(job: OrganizeJob, { signal }: Pick<StageContext, 
   const filter = compileFilter(job.filter);
   const output = compileOutput(job.output);
   const report: OrganizeReport = { findings: [], matches: [] };
+  const originals = originalsOfRun(job.staging, job.originalsIn);
   reading: for (const input of job.inputs) {
-    for await (const finding of findingsOf(input, { job, filter, output, signal })) {
+    for await (const finding of findingsOf(input, { job, filter, output, originals, signal })) {
       report.findings.push({ ...finding, id: input.id });
       if ("failure" in finding && job.errors === "fail") break reading;
       if (report.findings.length < MAX_FINDINGS) continue;
@@ -75,11 +86,12 @@ export async function organize(job: OrganizeJob, { signal }: Pick<StageContext, 
 
 async function* findingsOf(
   { file, record }: OrganizeInput,
-  { job, filter, output, signal }: { job: OrganizeJob; filter: Filter; output: Output; signal: AbortSignal },
+  { job, filter, output, originals, signal }: JobContext,
 ): AsyncGenerator<Finding> {
   let last: Candidate | undefined;
+  const options = { originals, warn: job.errors === "ignore" ? undefined : warnOnStderr };
   try {
-    for await (const capture of record ? readRecord(file, record) : readCaptures(file, job.format)) {
+    for await (const capture of record ? readRecord(file, record) : readCaptures(file, job.format, options)) {
       signal.throwIfAborted();
       checkAction(capture.source, job.action);
       try {

@@ -1,10 +1,11 @@
 // Reads a batch of archives, and reports which of them contain a capture that passes the filters.
 import { resolve } from "node:path";
-import { describeInputError, type ErrorMode } from "../archive/error-policy.ts";
+import { describeInputError, type ErrorMode, warnOnStderr } from "../archive/error-policy.ts";
 import { Scope } from "../archive/expression/scope.ts";
 import { compileFilter, type Filter } from "../archive/filter/compile-filter.ts";
 import type { FilterSpec } from "../archive/filter/filter-table.ts";
 import type { LoadSpec } from "../archive/input-spec.ts";
+import { originalsOfRun } from "../archive/originals-of-run.ts";
 import { readCaptures } from "../archive/read-captures.ts";
 import type { Job, Outcome } from "./job.ts";
 
@@ -38,11 +39,13 @@ export async function scan(
 }
 
 async function* findingsOf(job: ScanJob, filter: Filter, signal?: AbortSignal): AsyncGenerator<Finding> {
+  const originals = originalsOfRun("scan", job.originalsIn);
+  const warn = job.errors === "ignore" ? undefined : warnOnStderr;
   for (const file of job.files) {
     let found: string | undefined;
     try {
       // A file that has matched is still read to its end, so that any damage in it is reported.
-      for await (const capture of readCaptures(file, job.format)) {
+      for await (const capture of readCaptures(file, job.format, { originals, warn })) {
         signal?.throwIfAborted();
         const path = capture.source.bodyFile ?? file;
         try {

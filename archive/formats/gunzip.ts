@@ -20,6 +20,12 @@ export async function* gunzip(input: AsyncIterable<Buffer>): AsyncGenerator<Buff
   }
 }
 
+/** Decompresses the input if it is gzipped. */
+export async function* withoutGzip(input: AsyncIterable<Buffer>, file: string): AsyncGenerator<Buffer> {
+  const reader = new ByteReader(input, file);
+  yield* isGzip(await reader.peek(2)) ? gunzip(reader.rest()) : reader.rest();
+}
+
 /** Tapes and block devices pad a file with zeros. Returns whether anything else follows. */
 async function skipPadding(reader: ByteReader): Promise<boolean> {
   for (let ahead = await reader.peek(1); ahead.length > 0; ahead = await reader.peek(1)) {

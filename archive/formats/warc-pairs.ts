@@ -1,4 +1,5 @@
-import { uriOf, type WarcRecord } from "./warc-records.ts";
+import type { WarcRecord } from "./warc-record.ts";
+import { uriOf } from "./warc-records.ts";
 
 export interface Pair {
   request?: WarcRecord;
@@ -12,26 +13,46 @@ export interface Pair {
 const MAX_WAITING = 64;
 const MAX_WAITING_BYTES = 32 * 1024 * 1024;
 
+/** Stands for a damaged part of the file, in which records may have been lost. */
+export const GAP = Symbol("gap");
+
 /** Pairs each request with its response, whichever comes first, and keeps the order of the file. */
-export async function* pairRecords(records: AsyncIterable<WarcRecord>): AsyncGenerator<Pair> {
+export async function* pairRecords(records: AsyncIterable<WarcRecord | typeof GAP>): AsyncGenerator<Pair> {
   const waiting: Pair[] = [];
+  const nearGap = new WeakSet<Pair>();
   let hasRequests = false;
+  let followsGap = false;
+  function* release(count: number): Generator<Pair> {
+    for (const pair of waiting.splice(0, count)) {
+      if (isComplete(pair) || !nearGap.has(pair)) yield pair;
+      // A request without a response is dropped here, because it would wrongly say that the server did not respond.
+      else if (pair.response) yield { ...pair, isOrphan: hasRequests };
+    }
+  }
   try {
     for await (const record of records) {
+      if (record === GAP) {
+        for (const pair of waiting) nearGap.add(pair);
+        followsGap = true;
+        continue;
+      }
       const [side, other] =
         record.type === "request" ? (["request", "response"] as const) : (["response", "request"] as const);
       hasRequests ||= side === "request";
       const match = waiting.findLast((pair) => !pair[side] && belongTogether(record, pair[other]));
-      if (match) match[side] = record;
-      else waiting.push({ [side]: record });
-      while (isFirstDue(waiting)) yield* waiting.splice(0, 1);
+      const pair = match ?? {};
+      pair[side] = record;
+      if (!match) waiting.push(pair);
+      if (followsGap) nearGap.add(pair);
+      followsGap = false;
+      while (isFirstDue(waiting)) yield* release(1);
     }
   } catch (error) {
-    // Requests without a response are dropped here, because they would wrongly say that the server did not respond.
-    for (const pair of waiting) if (pair.response) yield { ...pair, isOrphan: hasRequests && !isComplete(pair) };
+    for (const pair of waiting) nearGap.add(pair);
+    yield* release(waiting.length);
     throw error;
   }
-  yield* waiting;
+  yield* release(waiting.length);
 }
 
 function isFirstDue(waiting: Pair[]): boolean {

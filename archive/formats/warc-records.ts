@@ -1,67 +1,50 @@
-// The records of a WARC file (ISO 28500), and the HTTP messages in them.
-import type { Header } from "../capture.ts";
+// The records of a WARC file (ISO 28500).
+import { readArcRecords } from "./arc-records.ts";
+import type { ArchiveError } from "./archive-error.ts";
 import type { ByteReader } from "./byte-reader.ts";
+import { ARC_START } from "./detect-format.ts";
 import { countOf, parseAt, timeOfDate } from "./fields.ts";
+import { endOfHead, linesOf, MAX_HEAD_BYTES, pairsOf } from "./http-message.ts";
+import { readBlock, skipToRecord } from "./warc-block.ts";
+import type { RecordOptions, WarcHead, WarcRecord } from "./warc-record.ts";
 
-export interface WarcHead {
-  /** By lower-case name. `WARC-Concurrent-To` may repeat, and has its values joined by spaces. */
-  fields: Map<string, string>;
-  type: string;
-  /** Empty if the record has no URL. */
-  url: string;
-}
-
-export interface WarcRecord extends WarcHead {
-  time: number;
-  /** Empty if the caller did not ask for this record's block. */
-  block: Buffer;
-}
-
-export interface HttpMessage {
-  firstLine: string;
-  headers: Header[];
-  /** Undefined if the block ends inside the headers. */
-  body: Buffer | undefined;
-}
-
-/** The limit for a record's fields, and for a message's headers. */
-const MAX_HEAD_BYTES = 1024 * 1024;
-
-/** Yields every record. The block of a record that is not `wanted` is skipped, and may have any size. */
-export async function* readRecords(
-  reader: ByteReader,
-  wanted: (head: WarcHead) => boolean,
-): AsyncGenerator<WarcRecord> {
+/** Yields every record of a WARC or ARC file that can be read. Throws if reading cannot continue. */
+export async function* readRecords(reader: ByteReader, options: RecordOptions): AsyncGenerator<WarcRecord> {
+  if ((await reader.peek(ARC_START.length)).toString("latin1", 0, ARC_START.length) === ARC_START)
+    return yield* readArcRecords(reader, options);
   while (await skipLineEnds(reader)) {
     const start = reader.offset;
     const fields = await readFields(reader);
-    const head = {
-      fields,
-      type: fields.get("warc-type")?.toLowerCase() ?? "",
-      url: uriOf(fields.get("warc-target-uri")),
-    };
-    const length = parseAt(reader, start, () => countOf(fields.get("content-length"), "the record's Content-Length"));
-    const time = parseAt(reader, start, () => timeOfDate(fields.get("warc-date"), "WARC-Date"));
-    let block: Buffer = Buffer.alloc(0);
-    if (wanted(head)) block = await reader.read(length, start);
-    else await reader.skip(length, start);
-    const after = (await reader.peek(4)).toString("latin1", 0, 4);
-    if (!/^(?:[\r\n]*$|\n\n|\r?\nW)/.test(after))
-      throw reader.error("the record does not end where its Content-Length says", start);
-    yield { ...head, time, block };
+    let parsed: { head: WarcHead; length: number };
+    try {
+      if (!fields) throw reader.error("expected the start of a WARC record");
+      parsed = parseAt(reader, start, () => parseFields(fields));
+    } catch (error) {
+      options.onDamage(error as ArchiveError, "gap");
+      await skipToRecord(reader);
+      continue;
+    }
+    const { head, length } = parsed;
+    const wanted = options.wanted(head);
+    const { bytes, hasWrongLength, isDoubtful } = await readBlock(reader, length, wanted, start);
+    if (hasWrongLength) {
+      const error = reader.error("the record does not end where its Content-Length says", start);
+      options.onDamage(error, isDoubtful && wanted ? "doubtful" : "repaired");
+    }
+    yield { ...head, block: wanted ? bytes : Buffer.alloc(0), isDoubtful };
   }
+}
+
+function parseFields(fields: Map<string, string>): { head: WarcHead; length: number } {
+  const length = countOf(fields.get("content-length"), "the record's Content-Length");
+  const time = timeOfDate(fields.get("warc-date"), "WARC-Date");
+  const type = fields.get("warc-type")?.toLowerCase() ?? "";
+  return { head: { fields, type, url: uriOf(fields.get("warc-target-uri")), time }, length };
 }
 
 /** WARC 1.0's grammar put URIs in angle brackets by mistake, and wget follows it. */
 export function uriOf(field: string | undefined): string {
   return field?.replace(/^<(.*)>$/, "$1") ?? "";
-}
-
-export function parseHttp(block: Buffer): HttpMessage {
-  const headLength = endOfHead(block);
-  const [firstLine = "", ...lines] = linesOf(block.toString("latin1", 0, headLength ?? MAX_HEAD_BYTES));
-  const headers = pairsOf(lines).map(([name, value]): Header => [name, Buffer.from(value, "latin1")]);
-  return { firstLine, headers, body: headLength === undefined ? undefined : block.subarray(headLength) };
 }
 
 /** Returns whether anything follows. */
@@ -75,10 +58,11 @@ async function skipLineEnds(reader: ByteReader): Promise<boolean> {
   return false;
 }
 
-async function readFields(reader: ByteReader): Promise<Map<string, string>> {
+/** Undefined if no record starts here. */
+async function readFields(reader: ByteReader): Promise<Map<string, string> | undefined> {
   for (let wanted = 1; ; ) {
     const ahead = await reader.peek(wanted);
-    if (!"WARC/".startsWith(ahead.toString("latin1", 0, 5))) throw reader.error("expected the start of a WARC record");
+    if (!"WARC/".startsWith(ahead.toString("latin1", 0, 5))) return undefined;
     const length = endOfHead(ahead);
     if (length !== undefined) {
       const fields = new Map<string, string>();
@@ -92,27 +76,4 @@ async function readFields(reader: ByteReader): Promise<Map<string, string>> {
     if (ahead.length < wanted) throw reader.truncated();
     wanted = ahead.length * 2;
   }
-}
-
-/** The offset just after the first empty line. */
-function endOfHead(bytes: Buffer): number | undefined {
-  for (let at = bytes.indexOf(10); at >= 0 && at < MAX_HEAD_BYTES; at = bytes.indexOf(10, at + 1)) {
-    if (bytes[at + 1] === 10) return at + 2;
-    if (bytes[at + 1] === 13 && bytes[at + 2] === 10) return at + 3;
-  }
-  return undefined;
-}
-
-/** A line that starts with white space continues the one before. */
-function linesOf(head: string): string[] {
-  return head.replace(/\r?\n[ \t]+/g, " ").split(/\r?\n/);
-}
-
-function pairsOf(lines: string[]): [name: string, value: string][] {
-  return lines.flatMap((line): [string, string][] => {
-    const colon = line.indexOf(":");
-    // `trim` would remove the byte A0, which can be the last byte of a UTF-8 character.
-    const value = /[^ \t](?:.*[^ \t])?/s.exec(line.slice(colon + 1))?.[0] ?? "";
-    return colon > 0 ? [[line.slice(0, colon).trim(), value]] : [];
-  });
 }

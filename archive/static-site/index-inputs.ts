@@ -45,9 +45,10 @@ export async function indexInputs(
     });
     onIndexed();
   };
-  await index.fill(spec.input, filter, { policy, signal, onVisit: recordAs(true) });
+  const input = { ...spec.input, originalsIn: [...spec.input.paths, ...spec.boring] };
+  await index.fill(input, filter, { policy, signal, onVisit: recordAs(true) });
   if (spec.boring.length > 0) {
-    const boring = { ...spec.input, paths: spec.boring, stdin0: false, quiet: true };
+    const boring = { ...input, paths: spec.boring, stdin0: false, quiet: true };
     await index.fill(boring, filter, { policy, signal, onVisit: recordAs(false) });
   }
   if (!spec.input.quiet) unmatchedWarnings(isRoot.matches).forEach(warnOnStderr);

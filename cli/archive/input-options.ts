@@ -41,7 +41,16 @@ export function addInputOptions(command: Command, { optional = false } = {}): ()
     if (paths.length === 0 && !stdin0 && !optional) {
       throw new VaultError("usage", "no input", { hint: "Name a file or a directory, or use --stdin0." });
     }
-    return { ...loadSpec(), paths, stdin0, errors, quiet, pathOrder: pathOrder(), walkOrder: walkOrder() };
+    return {
+      ...loadSpec(),
+      paths,
+      originalsIn: paths,
+      stdin0,
+      errors,
+      quiet,
+      pathOrder: pathOrder(),
+      walkOrder: walkOrder(),
+    };
   };
 }
 
@@ -54,7 +63,7 @@ export function addLoadOptions(command: Command): () => LoadSpec {
     ["--load-wrrb", "wrrb", "as a WRR bundle"],
     ["--load-mitmproxy", "mitmproxy", "as a mitmproxy flow dump"],
     ["--load-har", "har", "as HAR"],
-    ["--load-warc", "warc", "as WARC"],
+    ["--load-warc", "warc", "as WARC, ARC or WACZ"],
     ["--load-tree", "tree", "read each path as a url-vault tree"],
   ]);
   const sniff = addChoiceFlags<LoadSpec["sniff"]>(command, "Media types:", [

@@ -97,7 +97,8 @@ async function runOrganize(
       errors.handleMessage(message);
     },
   };
-  const organize = (from: InputSpec, to: string) => organizeInputs(inputsOf(from), { ...settings, to }, listener, run);
+  const organize = (from: InputSpec, to: string) =>
+    organizeInputs(inputsOf(from), { ...settings, originalsIn: input.paths, to }, listener, run);
   // A pipe that stays open would keep the process alive.
   const closeInput = (): unknown => input.stdin0 && process.stdin.destroy();
   run.signal.addEventListener("abort", closeInput);

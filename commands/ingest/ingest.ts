@@ -24,6 +24,8 @@ export interface IngestResult {
   unchanged: number;
   /** The number of captures that cannot be stored, by reason. */
   leftOut: Record<SkipReason, number>;
+  /** The archives that have captures, of which none can be stored. WRR files are not listed: each is one capture. */
+  unusedFiles: string[];
   failures: string[];
 }
 
@@ -39,14 +41,19 @@ export async function ingest(
   const writer = options.dryRun ? undefined : await TreeWriter.open(root);
   const tree = writer?.tree ?? new Tree(root);
   const leftOut = { method: 0, url: 0, git: 0, status: 0, incomplete: 0, secret: 0 };
-  const result: IngestResult = { captures: 0, changes: [], unchanged: 0, leftOut, failures: [] };
+  const result: IngestResult = { captures: 0, changes: [], unchanged: 0, leftOut, unusedFiles: [], failures: [] };
+  const isUsed = new Map<string, boolean>();
   try {
     const candidates = new Candidates(tree, !writer);
     for await (const capture of untilFailure(captures, result)) {
       options.signal?.throwIfAborted();
       result.captures++;
+      const before = countLeftOut(result);
       if (!(await gather(capture, candidates, result, options))) break;
+      const { file, format } = capture.source;
+      if (format !== "wrr" && !isUsed.get(file)) isUsed.set(file, countLeftOut(result) === before);
     }
+    result.unusedFiles = [...isUsed].flatMap(([file, used]) => (used ? [] : file));
     options.signal?.throwIfAborted();
     await store(candidates, tree, writer, result);
     return result;
@@ -54,6 +61,10 @@ export async function ingest(
     if (writer) await writer.close();
     else tree.close();
   }
+}
+
+export function countLeftOut({ leftOut }: IngestResult): number {
+  return Object.values(leftOut).reduce((sum, count) => sum + count);
 }
 
 async function* untilFailure(captures: AsyncIterable<Capture>, { failures }: IngestResult): AsyncGenerator<Capture> {

@@ -101,10 +101,12 @@ export async function organizeInputs(
 
 async function* jobsOf(
   inputs: AsyncIterable<OrganizeInput> | Iterable<OrganizeInput>,
-  { action, output, filter, errors, format, sniff, convert = false, compress = true, dryRun = false }: OrganizeSettings,
+  settings: OrganizeSettings,
   staging: string,
 ): AsyncGenerator<OrganizeJob> {
-  const shared = { action, output, filter, errors, format, sniff, convert, compress, dryRun, staging };
+  const { action, output, filter, errors, format, sniff, originalsIn } = settings;
+  const { convert = false, compress = true, dryRun = false } = settings;
+  const shared = { action, output, filter, errors, format, sniff, originalsIn, convert, compress, dryRun, staging };
   const outsideStaging = async function* (): AsyncGenerator<OrganizeInput> {
     for await (const input of inputs) if (!isInStaging(input.file)) yield input;
   };

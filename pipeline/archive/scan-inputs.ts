@@ -36,12 +36,12 @@ export async function* scanInputs(input: InputSpec, filter: FilterSpec): AsyncGe
 
 async function* jobsOf(
   batches: AsyncIterable<string[]>,
-  { format, sniff, errors }: InputSpec,
+  { format, sniff, originalsIn, errors }: InputSpec,
   filter: FilterSpec,
 ): AsyncGenerator<ScanJob> {
   let count = 0;
   for await (const files of batches) {
-    yield { ...localJobBase(String(count++)), stage: "scan", files, format, sniff, errors, filter };
+    yield { ...localJobBase(String(count++)), stage: "scan", files, format, sniff, originalsIn, errors, filter };
   }
 }
 

@@ -72,7 +72,8 @@ async function organizeItems(run: ItemRun, settings: Settings, limits: GivenLimi
     onFailure: (message, id) => run.onFailure(message, items.get(id)),
     onFinished: (id) => run.onProcessed(items.get(id) as Item),
   };
-  await organizeInputs(run.items, { ...settings, to, format, sniff, errors, limits: limitsOf(limits) }, listener, {
+  const load = { format, sniff, originalsIn: input.paths };
+  await organizeInputs(run.items, { ...settings, ...load, to, errors, limits: limitsOf(limits) }, listener, {
     signal: run.signal,
   });
 }

@@ -89,7 +89,7 @@ test.each(["a.warc", "a.warc.gz"])("a revisit in %s gets the body of the record 
     false,
   ]);
   expect(headerOf(result.items[0]!.response!, "etag")).toBe("new");
-  expect(result.items[6]!.extra.errors).toEqual(["this revisit refers to a record that is not in the file"]);
+  expect(result.items[6]!.extra.errors).toEqual(["this revisit refers to a record that is not in the inputs"]);
 });
 
 test("a response whose request was lost to truncation is not treated as the response to a complete GET", async () => {

@@ -73,6 +73,10 @@ export const ARCHIVE_TARGETS: Targets = {
     FLOW,
   ),
   HAR: target(read, { log: { version: "1.2", creator: { name: "a", version: "1" }, entries: [HAR_ENTRY] } }),
+  ARC: target(
+    read,
+    `filedesc://a 0.0.0.0 20250101000000 text/plain 4\n1 0\n\nhttp://a.test/ 1.2.3.4 20250101000000 text/html ${RESPONSE.length}\n${RESPONSE}\n`,
+  ),
   WARC: target(read, warc("request", "GET /b HTTP/1.1\r\n\r\n") + warc("response", RESPONSE) + warc("revisit", "")),
   "HTTP messages": target((text) => read(warc("response", text)), RESPONSE),
   "chunked bodies": target((text) => payload(text, "Transfer-Encoding", "chunked"), CHUNKS),
