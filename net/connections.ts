@@ -1,11 +1,12 @@
 import dns from "node:dns";
-import type { LookupFunction, Socket } from "node:net";
+import type { Socket } from "node:net";
 import { createSecureContext, type SecureContext } from "node:tls";
 import type { Dispatcher } from "undici";
 import buildConnector from "undici/lib/core/connect.js";
 import Pool from "undici/lib/dispatcher/pool.js";
 import { endpointOf } from "../core/hosts.ts";
 import { checkAddresses } from "./address-rule.ts";
+import { connectorFor } from "./connector.ts";
 import { basicAuthorization } from "./credentials.ts";
 import { withLateOptimizing } from "./late-optimizing.ts";
 import { openSocket } from "./open-socket.ts";
@@ -40,11 +41,13 @@ export class Connections {
   direct(url: URL, publicOnly: boolean): Dispatcher {
     // Separate pools, or a request that must be refused could reuse a socket that an allowed one opened.
     return this.#poolFor(`${publicOnly} ${url.origin}`, () => {
-      const connector = buildConnector({
-        ...this.#originOptions(url),
-        autoSelectFamily: true,
-        lookup: publicOnly ? lookUpPublic : undefined,
-      });
+      const { timeoutMs } = this.#settings;
+      const connector = connectorFor(
+        url,
+        buildConnector(this.#originOptions(url)),
+        timeoutMs,
+        publicOnly ? resolvePublic : undefined,
+      );
       const connect: typeof connector = (options, done) =>
         connector(options, (...result) => (result[0] ? done(...result) : withLateOptimizing(() => done(...result))));
       return new Pool(url.origin, { ...this.#limits, connect });
@@ -59,9 +62,10 @@ export class Connections {
       if (proxy.protocol === "https:" && url.protocol === "http:") {
         return plainThroughTls(proxy, token, this.#limits, this.#connectOptions(proxy));
       }
+      const connect = connectorFor(proxy, buildConnector(this.#connectOptions(proxy)), this.#settings.timeoutMs);
       // undici does not pass its limits on to the pools for CONNECT and for plain http.
       const factory = (origin: string | URL, options: object): Dispatcher =>
-        new Pool(origin, { ...options, ...this.#limits });
+        new Pool(origin, { ...options, ...this.#limits, ...(new URL(origin).origin === proxy.origin && { connect }) });
       return new ProxyAgent({
         uri: proxy.href,
         token,
@@ -86,7 +90,7 @@ export class Connections {
         url: proxy,
         tls: proxy.protocol === "https:" ? { ...this.#connectOptions(proxy), timeout: undefined } : undefined,
       },
-      lookup: publicOnly ? lookUpPublic : undefined,
+      resolve: publicOnly ? resolvePublic : undefined,
       timeoutMs: this.#settings.timeoutMs,
       signal,
     });
@@ -140,11 +144,3 @@ export async function resolvePublic(host: string): Promise<dns.LookupAddress[]> 
   );
   return found;
 }
-
-/** With `autoSelectFamily`, Node always asks for all addresses. */
-const lookUpPublic: LookupFunction = (host, _, callback) => {
-  resolvePublic(host).then(
-    (found) => callback(null, found),
-    (error: Error) => callback(error, []),
-  );
-};

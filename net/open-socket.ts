@@ -1,8 +1,9 @@
 import { once } from "node:events";
-import { connect, isIP, type LookupFunction, type Socket } from "node:net";
+import { isIP, type Socket } from "node:net";
 import { type ConnectionOptions, connect as connectTls } from "node:tls";
 import { VaultError } from "../core/error.ts";
 import { type Endpoint, endpointOf } from "../core/hosts.ts";
+import { connectTcp, type TcpPlan } from "./connect-tcp.ts";
 import { askForTunnel } from "./proxy-handshake.ts";
 
 export interface SocketPlan {
@@ -11,7 +12,7 @@ export interface SocketPlan {
   tls?: ConnectionOptions;
   proxy?: { url: URL; tls?: ConnectionOptions };
   /** For the endpoint's name, where there is no proxy. */
-  lookup?: LookupFunction;
+  resolve?: TcpPlan["resolve"];
   /** The timeout and the signal apply only until the socket is ready. */
   timeoutMs: number;
   signal: AbortSignal;
@@ -20,20 +21,24 @@ export interface SocketPlan {
 const SOCKS_PORT = 1080;
 
 /** A half-open socket to the endpoint, from which nothing has been read. An error on it only closes it. */
-export async function openSocket({ endpoint, tls, proxy, lookup, timeoutMs, signal }: SocketPlan): Promise<Socket> {
+export async function openSocket({ endpoint, tls, proxy, resolve, timeoutMs, signal }: SocketPlan): Promise<Socket> {
   signal.throwIfAborted();
   const first = proxy ? endpointOf(proxy.url) : endpoint;
-  let socket = connect({
-    host: first.host,
-    port: first.port || (proxy ? SOCKS_PORT : 0),
-    lookup: proxy ? undefined : lookup,
-    autoSelectFamily: true,
-    allowHalfOpen: true,
-    noDelay: true,
-  }).on("error", () => {});
-  const abort = (): void => void socket.destroy(signal.reason);
-  const timer = setTimeout(() => socket.destroy(new VaultError("failed", "the connection timed out")), timeoutMs);
-  signal.addEventListener("abort", abort);
+  const deadline = new AbortController();
+  const timer = setTimeout(() => deadline.abort(new VaultError("failed", "the connection timed out")), timeoutMs);
+  const stop = (): void => deadline.abort(signal.reason);
+  signal.addEventListener("abort", stop);
+  const cleanUp = (): void => {
+    clearTimeout(timer);
+    signal.removeEventListener("abort", stop);
+  };
+  const port = first.port || (proxy ? SOCKS_PORT : 0);
+  const plan = { host: first.host, port, resolve: proxy ? undefined : resolve, signal: deadline.signal };
+  let socket = await connectTcp(plan, { allowHalfOpen: true }).catch((error: unknown) => {
+    cleanUp();
+    throw error;
+  });
+  deadline.signal.addEventListener("abort", () => socket.destroy(deadline.signal.reason));
 
   async function secure({ host }: Endpoint, options: ConnectionOptions): Promise<void> {
     socket = connectTls({ ...options, socket, host, servername: isIP(host) ? undefined : host });
@@ -44,7 +49,6 @@ export async function openSocket({ endpoint, tls, proxy, lookup, timeoutMs, sign
   }
 
   try {
-    await once(socket, "connect");
     if (proxy?.tls) await secure(first, proxy.tls);
     if (proxy) await askForTunnel(socket, proxy.url, endpoint);
     if (tls) await secure(endpoint, tls);
@@ -54,7 +58,6 @@ export async function openSocket({ endpoint, tls, proxy, lookup, timeoutMs, sign
     socket.destroy();
     throw cause;
   } finally {
-    clearTimeout(timer);
-    signal.removeEventListener("abort", abort);
+    cleanUp();
   }
 }

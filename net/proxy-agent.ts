@@ -1,5 +1,7 @@
 // A module of its own, so that all of undici is loaded only where there is a proxy.
+
 import { buildConnector, type Dispatcher, Pool } from "undici";
+import { connectorFor } from "./connector.ts";
 
 export { ProxyAgent } from "undici";
 
@@ -8,9 +10,9 @@ export function plainThroughTls(
   proxy: URL,
   token: string | undefined,
   limits: Pool.Options,
-  tls: buildConnector.BuildOptions,
+  tls: buildConnector.BuildOptions & { timeout: number },
 ): Dispatcher {
-  const connector = buildConnector(tls);
+  const connector = connectorFor(proxy, buildConnector(tls), tls.timeout);
   // Without `servername`, the connector uses the proxy's name, and sends none for an IP address.
   const connect: buildConnector.connector = (options, done) => connector({ ...options, servername: undefined }, done);
   return new Pool(proxy.origin, { ...limits, connect }).compose((dispatch) => (request, handler) => {
