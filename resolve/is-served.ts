@@ -1,13 +1,13 @@
 import { hash } from "node:crypto";
 import { closeSync, readFileSync } from "node:fs";
-import { normalizeAccept } from "../ecosystems/accept.ts";
 import { findServedMirror } from "../vault/find-served-mirror.ts";
 import { parseGitRequest } from "../vault/git-request.ts";
 import { keyOf } from "../vault/layout.ts";
-import { type LookupResult, lookUp, MAX_CHECKED_BYTES } from "../vault/look-up.ts";
+import { type LookupResult, MAX_CHECKED_BYTES } from "../vault/look-up.ts";
 import type { MissedUrl } from "../vault/miss-log/logged-miss.ts";
 import { acceptsOf } from "../vault/representation.ts";
 import type { Tree } from "../vault/tree.ts";
+import { lookUpRequest } from "./look-up-request.ts";
 
 /** Whether the proxy could now serve every request of a logged miss. */
 export function isServed(tree: Tree, miss: MissedUrl): boolean {
@@ -16,10 +16,7 @@ export function isServed(tree: Tree, miss: MissedUrl): boolean {
   if (repository && (findServedMirror(tree, repository) || tree.record(keyOf("git", repository))?.kind === "absent")) {
     return true;
   }
-  return (
-    miss.kind === "url" &&
-    acceptsOf(miss).every((accept) => canServe(lookUp(tree, url, miss.key, normalizeAccept(accept))))
-  );
+  return miss.kind === "url" && acceptsOf(miss).every((accept) => canServe(lookUpRequest(tree, url, accept).found));
 }
 
 function canServe(found: LookupResult | undefined): boolean {

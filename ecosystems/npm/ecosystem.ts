@@ -1,5 +1,6 @@
 import { isGzip } from "../../core/is-gzip.ts";
 import type { Ecosystem } from "../shared/ecosystem.ts";
+import { tarballSpellings } from "./tarball-spellings.ts";
 
 /** npm skips an empty variable and would take `noproxy` from an .npmrc, so "none" needs a name (RFC 2606). */
 const NO_HOST = "none.invalid";
@@ -36,8 +37,11 @@ export const npm: Ecosystem = {
   }),
   // A registry or a tarball may be at any URL.
   mayOwn: ({ head }) => isGzip(head) || head.toString().trimStart().startsWith("{"),
-  // Some clients need more than the abbreviated metadata, and all of them can read the full document.
-  http: { acceptAliases: { "application/vnd.npm.install-v1+json": "application/json" } },
+  http: {
+    // Some clients need more than the abbreviated metadata, and all of them can read the full document.
+    acceptAliases: { "application/vnd.npm.install-v1+json": "application/json" },
+    otherSpellings: tarballSpellings,
+  },
   resolver: async () => (await import("./resolver.ts")).resolver,
   project: async () => (await import("./project.ts")).reader,
   server: async () => (await import("./server.ts")).server,

@@ -94,6 +94,8 @@ export interface HttpRules {
   keptHeaders?: string[];
   /** If a client's `Accept` names one of these media types, the origin is asked with the given header instead. */
   acceptAliases?: Record<string, string>;
+  /** Other URLs that are known to name the same file. The proxy tries them for a URL that has no record. */
+  otherSpellings?(url: URL): URL[];
   /** Media types with relative links. A redirect to one is stored as a redirect, so that the links still work. */
   linkingTypes?: string[];
 }

@@ -1,7 +1,5 @@
 import { closeSync } from "node:fs";
-import { normalizeAccept } from "../../../ecosystems/accept.ts";
-import { keyOf } from "../../../vault/layout.ts";
-import { lookUp } from "../../../vault/look-up.ts";
+import { lookUpRequest } from "../../../resolve/look-up-request.ts";
 import { sendText } from "../../send-text.ts";
 import { BodyCache } from "../body-cache.ts";
 import { CACHE_HEADER, type Handler, type ProxyContext } from "../handler.ts";
@@ -11,7 +9,7 @@ import { sendBody } from "../send-body.ts";
 import { sendFilteredIndex } from "../send-filtered-index.ts";
 import { sendRedirect } from "../send-redirect.ts";
 
-/** Serves what the tree has for exactly this URL: a body, a redirect, or the origin's own 404. */
+/** Serves what the tree has for this URL: a body, a redirect, or the origin's own 404. */
 export function hitHandler(context: ProxyContext): Handler {
   const cache = new BodyCache(context.tree);
   const count = (isServed: boolean): boolean => {
@@ -35,8 +33,7 @@ function serveFromDisk(
 ): ReturnType<Handler> {
   const { tree, options } = context;
   const { url, incoming, response } = request;
-  const key = keyOf("url", url);
-  const found = lookUp(tree, url, key, normalizeAccept(incoming.headers.accept));
+  const { key, found } = lookUpRequest(tree, url, incoming.headers.accept);
   const damaged = (file: string): false => {
     options.warn(`${file} is missing or damaged, so ${url.href} is a miss`);
     return false;

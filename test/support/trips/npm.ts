@@ -33,7 +33,7 @@ export const NPM: Tool = {
   installLocked: ["ci"],
   writeLock: ["install", "--package-lock-only"],
 };
-const PNPM: Tool = {
+export const PNPM: Tool = {
   name: "pnpm",
   command: installed("pnpm/bin/pnpm.cjs"),
   lockFile: "pnpm-lock.yaml",
@@ -41,7 +41,7 @@ const PNPM: Tool = {
   installLocked: ["install", "--frozen-lockfile"],
   writeLock: ["install", "--lockfile-only"],
 };
-const YARN: Tool = {
+export const YARN: Tool = {
   name: "Yarn 1",
   command: installed("yarn/bin/yarn.js"),
   lockFile: "yarn.lock",
@@ -49,7 +49,7 @@ const YARN: Tool = {
   installLocked: ["install", "--frozen-lockfile"],
   writeLock: ["install"],
 };
-const BERRY: Tool = {
+export const BERRY: Tool = {
   name: "Yarn 4",
   command: installed("@yarnpkg/cli-dist/bin/yarn.js"),
   lockFile: "yarn.lock",
@@ -145,11 +145,19 @@ function writeProject(
   };
   mkdirSync(cwd, { recursive: true });
   for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
-  const inherited = Object.keys(process.env).filter((key) => /^(?:npm_|yarn_|pnpm_|xdg_|ci$)|_proxy$/i.test(key));
+  const inherited = Object.keys(process.env).filter((key) =>
+    /^(?:npm_|yarn_|pnpm_|corepack_|xdg_|ci$)|_proxy$/i.test(key),
+  );
   const env = {
     ...Object.fromEntries(inherited.map((key) => [key, undefined])),
     HOME: home,
     npm_config_globalconfig: join(home, "no-npmrc"),
+    // An install must not succeed from the cache of an earlier one. As root, Yarn 1 ignores HOME for its cache.
+    YARN_CACHE_FOLDER: join(home, "yarn-cache"),
+    YARN_GLOBAL_FOLDER: join(home, "yarn-global"),
+    COREPACK_HOME: join(home, "corepack"),
+    npm_config_cache: join(home, "npm-cache"),
+    ...(tool.lockFile === PNPM.lockFile && { npm_config_store_dir: join(home, "pnpm-store") }),
   };
   return {
     commands: [[...tool.command, ...args]],
