@@ -1,4 +1,5 @@
 import semver from "semver";
+import { quote } from "../../core/input-file.ts";
 import { isObjectId } from "../../git/refs.ts";
 import type { Table } from "../shared/fields.ts";
 import type { LocatedRequest, Project } from "../shared/project.ts";
@@ -21,6 +22,10 @@ export interface LockedPackage {
   /** Set for an optional package: its `os`, `cpu` and `libc`, as far as the file has them. */
   onlyFor?: Table;
   isDev?: boolean;
+  /** Why its files are not known. It is reported, since the install will need them. */
+  unreadable?: string;
+  /** `resolved` is relative to the package's registry. */
+  isRelative?: boolean;
   line: number;
 }
 
@@ -43,6 +48,10 @@ export function lockRequests(
   for (const pkg of packages) {
     const { name, version, resolved, onlyFor, line } = pkg;
     if (onlyFor && !runsOn(onlyFor, project.options.platforms)) continue;
+    if (pkg.unreadable) {
+      project.warn(`skipped the package ${quote(name)}: ${pkg.unreadable}`, line);
+      continue;
+    }
     const found = requestsFor(pkg, registries, project.env !== undefined);
     if (!found) project.warn(`skipped a package: ${describeInvalidSpec(name, resolved ?? version ?? "")}`, line);
     for (const request of found ?? []) {
@@ -54,7 +63,9 @@ export function lockRequests(
 }
 
 function requestsFor(pkg: LockedPackage, registries: Registries, isForMissLog: boolean): Request[] | undefined {
-  const { name, version = "", resolved, integrity, lookup } = pkg;
+  const { name, version = "", integrity, lookup } = pkg;
+  const registry = registryFor(name, registries);
+  const resolved = pkg.isRelative ? URL.parse(pkg.resolved ?? "", registry)?.href : pkg.resolved;
   const locked = (text: string, among = registries): Request[] | undefined => {
     const spec = specFor(name, text, among, { integrity, optional: pkg.onlyFor ? true : undefined });
     return spec === "project" ? [] : spec && [{ spec: { ...spec, locked: true } }];
@@ -74,7 +85,6 @@ function requestsFor(pkg: LockedPackage, registries: Registries, isForMissLog: b
   }
   if (specifier.from === "registry" && lookup !== "direct") return locked(version);
 
-  const registry = registryFor(name, registries);
   const given = specifier.from === "tarball" ? specifier.url : defaultTarballUrl(registry, name, version);
   const url = lookup === "direct" ? given : onRegistry(given, registry);
   const parsed = URL.parse(url);

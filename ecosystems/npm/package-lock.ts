@@ -54,7 +54,7 @@ function fromDependencies(lock: Table, text: string): LockedPackage[] {
     const fields = tableOf(next[1]);
     for (const child of childrenOf(fields)) stack.push(child);
     const line = lineOf(`"${next[0]}": {`);
-    if (fields.bundled) continue;
+    if (fields.bundled && !fields.resolved && !fields.integrity) continue;
     const given = textOf(fields.version) ?? "";
     const [name, version] = given.startsWith("npm:") ? splitDescriptor(given.slice(4)) : [next[0], given];
     packages.push({

@@ -1,5 +1,6 @@
 // pnpm-lock.yaml, versions 5 to 9.
 import { VaultError } from "../../core/error.ts";
+import { quote } from "../../core/input-file.ts";
 import { numberOf, type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";
@@ -25,8 +26,11 @@ function readDocument(text: string): LockedPackage[] {
   if (Number.isNaN(format)) {
     throw new VaultError("input", "this is not a valid pnpm lock file: it has no lockfileVersion", { hint: HINT });
   }
-  const snapshots = Object.entries(tableOf(lock.snapshots));
-  const optional = new Set(snapshots.filter(([, value]) => tableOf(value).optional).map(([key]) => withoutPeers(key)));
+  // A package has a snapshot for each set of peers, and is optional only if all of them are.
+  const optional = new Map<string, boolean>();
+  for (const [key, value] of Object.entries(tableOf(lock.snapshots))) {
+    optional.set(withoutPeers(key), optional.get(withoutPeers(key)) !== false && Boolean(tableOf(value).optional));
+  }
   const lineOf = lineFinder(text);
   lineOf("\npackages:");
   return Object.entries(tableOf(lock.packages)).flatMap(([key, value]): LockedPackage[] => {
@@ -38,18 +42,25 @@ function readDocument(text: string): LockedPackage[] {
       {
         name: textOf(fields.name) ?? name,
         version: textOf(fields.version) ?? version,
-        resolved: resolvedOf(resolution),
+        ...locationOf(resolution),
         integrity: integrityOf(resolution.integrity),
         lookup: "direct",
-        onlyFor: fields.optional || optional.has(key) ? fields : undefined,
+        onlyFor: fields.optional || optional.get(key) ? fields : undefined,
         line: lineOf(key),
       },
     ];
   });
 }
 
-function resolvedOf({ type, repo, commit, path, tarball }: Table): string | undefined {
-  if (type !== "git") return /^(?:https?|file):/.test(textOf(tarball) ?? "") ? textOf(tarball) : undefined;
+function locationOf(resolution: Table): Pick<LockedPackage, "resolved" | "isRelative" | "unreadable"> {
+  const { type } = resolution;
+  if (type === "git") return { resolved: gitSpecOf(resolution) };
+  if (type !== undefined && type !== null) return { unreadable: `its resolution has the unknown type ${quote(type)}` };
+  const resolved = textOf(resolution.tarball) || undefined;
+  return { resolved, isRelative: resolved !== undefined && !/^[a-z][\w+]*:/i.test(resolved) };
+}
+
+function gitSpecOf({ repo, commit, path }: Table): string {
   const url = (textOf(repo) ?? "").replace(/^git\+/, "");
   const prefix = url.startsWith("git:") ? "" : url.includes("://") ? "git+" : "git+ssh://";
   return `${prefix}${url}#${textOf(commit) ?? ""}${textOf(path) ? `::path:${path}` : ""}`;

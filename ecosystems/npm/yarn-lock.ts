@@ -8,6 +8,8 @@ import { parseNpmSpecifier, splitDescriptor } from "./parse-specifier.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
 const HINT = "Regenerate it with yarn install.";
+/** Old lock files have http URLs on the public registry, and Yarn 1 requests them with https. */
+const ALWAYS_HTTPS = /^http:(?=\/\/(?:[^/]+\.)?(?:yarnpkg\.com|npmjs\.(?:org|com))\/)/;
 
 export function readYarnLock(text: string): LockedPackage[] {
   return isBerryLock(text) ? readBerry(text) : readBlocks(text).map(classicPackage);
@@ -18,8 +20,8 @@ export function isBerryLock(text: string): boolean {
 }
 
 interface Block {
-  /** The first `name@range` that it resolves. */
-  descriptor: string;
+  /** Each `name@range` that it resolves. */
+  descriptors: string[];
   fields: Map<string, string>;
   line: number;
 }
@@ -33,8 +35,12 @@ function readBlocks(text: string): Block[] {
     const indent = row.length - row.trimStart().length;
     const block = blocks.at(-1);
     if (indent === 0 && content.endsWith(":")) {
-      const descriptor = /^"([^"]*)"/.exec(content)?.[1] ?? content.slice(0, -1).split(",")[0] ?? "";
-      blocks.push({ descriptor, fields: new Map(), line: index + 1 });
+      const words = content.slice(0, -1).match(/"[^"]*"|[^\s,"][^,"]*/g) ?? [];
+      blocks.push({
+        descriptors: words.map((word) => word.replaceAll('"', "").trim()),
+        fields: new Map(),
+        line: index + 1,
+      });
       fieldIndent = undefined;
     } else if (indent === 0 || !block) {
       throw new TextError({ line: index + 1, column: 1 }, "this line is not valid in a yarn.lock", HINT);
@@ -47,14 +53,19 @@ function readBlocks(text: string): Block[] {
   return blocks;
 }
 
-/** The file names no platforms, and Yarn 1 downloads the packages for all of them. */
-function classicPackage({ descriptor, fields, line }: Block): LockedPackage {
-  const [alias, range] = splitDescriptor(descriptor);
-  const specifier = parseNpmSpecifier(alias, range);
+/**
+ * Yarn 1 downloads what `resolved` names, whatever the descriptors say. The file names no platforms, and Yarn 1
+ * downloads the packages for all of them.
+ */
+function classicPackage({ descriptors, fields, line }: Block): LockedPackage {
+  const named = descriptors
+    .map(splitDescriptor)
+    .map(([alias, range]) => ({ alias, range, specifier: parseNpmSpecifier(alias, range) }));
+  const { alias = "", range, specifier } = named.find((item) => item.specifier?.from === "registry") ?? named[0] ?? {};
   const name = specifier?.from === "registry" ? specifier.name : alias;
-  const resolved = specifier?.from === "project" ? range : fields.get("resolved");
+  const resolved = fields.get("resolved") || (specifier?.from === "registry" ? undefined : range);
   const isTarball = resolved !== undefined && parseNpmSpecifier(name, resolved)?.from === "tarball";
-  const [url, sha1] = isTarball ? resolved.split("#") : [resolved];
+  const [url, sha1] = isTarball ? resolved.replace(ALWAYS_HTTPS, "https:").split("#") : [resolved];
   const integrity = integrityOf(fields.get("integrity"), sha1);
   return { name, version: fields.get("version"), resolved: url, integrity, lookup: url ? "direct" : "metadata", line };
 }
@@ -62,11 +73,18 @@ function classicPackage({ descriptor, fields, line }: Block): LockedPackage {
 /** Its checksums are of Yarn's own zip files, so the hash to check comes from the registry's metadata. */
 function readBerry(text: string): LockedPackage[] {
   const lineOf = lineFinder(text);
-  return Object.values(yamlFields(text, HINT)).flatMap((value): LockedPackage[] => {
-    const { resolution, conditions } = tableOf(value);
-    if (typeof resolution !== "string") return [];
+  return Object.entries(yamlFields(text, HINT)).flatMap(([key, value]): LockedPackage[] => {
+    const { resolution, conditions, checksum } = tableOf(value);
+    if (key === "__metadata") return [];
+    if (typeof resolution !== "string") {
+      return [
+        { name: splitDescriptor(key)[0], unreadable: "it has no resolution", lookup: "direct", line: lineOf(key) },
+      ];
+    }
     const [name, reference] = splitDescriptor(resolution);
-    const pkg = { name, onlyFor: platformsOf(textOf(conditions)), line: lineOf(resolution) };
+    // Yarn writes a checksum only for what it downloads on every platform, such as the source of fsevents' patch.
+    const onlyFor = checksum === undefined ? platformsOf(textOf(conditions)) : undefined;
+    const pkg = { name, onlyFor, line: lineOf(resolution) };
     if (!reference.startsWith("npm:")) {
       return [{ ...pkg, resolved: reference.replace(/^([^#]*#).*\bcommit=(\w+).*/, "$1$2"), lookup: "direct" }];
     }

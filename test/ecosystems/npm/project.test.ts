@@ -165,6 +165,73 @@ test.each([
   expect((await readLock(name, text)).requests[0].askedBy).toMatch(new RegExp(`${name}:${line}$`));
 });
 
+const yarnBlock = (head: string, resolved?: string) =>
+  `${head}:\n  version "2.0.0"\n${resolved ? `  resolved "${resolved}"\n` : ""}`;
+const berryBlock = (fields: string) => `__metadata:\n  version: 8\n"lib@npm:2":\n  ${fields}\n`;
+const pnpmPackage = (resolution: string, rest = "") =>
+  `lockfileVersion: '9.0'\npackages:\n  lib@2.0.0:\n    resolution: {${resolution}}\n${rest}`;
+const TARBALL = "/lib/-/lib-2.0.0.tgz";
+const TARBALL_URL = `https://home.test${TARBALL}`;
+
+test.each([
+  [
+    "a folder before a registry version",
+    "yarn.lock",
+    yarnBlock('"lib@file:../lib", "lib@npm:lib@2.0.0"', TARBALL_URL),
+    [TARBALL],
+  ],
+  ["only a link, but resolved to a tarball", "yarn.lock", yarnBlock('"lib@link:../lib"', TARBALL_URL), [TARBALL]],
+  ["a folder and a range, with no URL", "yarn.lock", yarnBlock('"lib@file:../lib", lib@^2'), ["lib@2.0.0 locked"]],
+  [
+    "a tarball in the descriptor alone",
+    "yarn.lock",
+    yarnBlock('"lib@https://files.test/lib.tgz"'),
+    ["https://files.test/lib.tgz"],
+  ],
+  [
+    "http on the public registry",
+    "yarn.lock",
+    yarnBlock("lib@2", `http://registry.npmjs.org${TARBALL}`),
+    [`https://registry.npmjs.org${TARBALL}`],
+  ],
+  [
+    "another platform and a checksum",
+    "yarn.lock",
+    berryBlock('resolution: "lib@npm:2.0.0"\n  checksum: 10c0/00\n  conditions: os=darwin'),
+    ["lib@2.0.0 locked"],
+  ],
+  [
+    "a tarball relative to the registry",
+    "pnpm-lock.yaml",
+    pnpmPackage("tarball: download/lib.tgz"),
+    ["/download/lib.tgz"],
+  ],
+  [
+    "one optional snapshot of two",
+    "pnpm-lock.yaml",
+    pnpmPackage("", "    os: [darwin]\nsnapshots:\n  lib@2.0.0(a@1.0.0): {}\n  lib@2.0.0(a@2.0.0): {optional: true}\n"),
+    [TARBALL],
+  ],
+  [
+    "a URL, though the project bundles it",
+    "package-lock.json",
+    json({ dependencies: { lib: { version: "2.0.0", bundled: true, resolved: TARBALL_URL } } }),
+    ["lib@2.0.0 locked"],
+  ],
+])("a locked package with %s is requested", async (_, name, text, expected) => {
+  const { requests, warnings } = await readLock(name, text);
+  expect([summarize(requests), warnings]).toEqual([expected, []]);
+});
+
+test.each([
+  ["yarn.lock", yarnBlock('"lib@unknown:2"'), /:1:1: skipped a package: "lib@unknown:2"/],
+  ["yarn.lock", berryBlock("version: 2.0.0"), /:3:1: skipped the package "lib": it has no resolution/],
+  ["yarn.lock", berryBlock('resolution: "lib@unknown:2"'), /:4:1: skipped a package: "lib@unknown:2"/],
+  ["pnpm-lock.yaml", pnpmPackage("type: 'custom:cdn'"), /:3:1: skipped the package "lib": .* type "custom:cdn"/],
+])("a package of %s whose files are not known is reported (%#)", async (name, text, message) => {
+  expect(await readLock(name, text)).toEqual({ requests: [], warnings: [expect.stringMatching(message)] });
+});
+
 test("both documents of a pnpm lock file are read", async () => {
   const text = `---\n${PNPM_9.replace("@lab/a", "first")}\n---\n${PNPM_9}`.replaceAll("\n", "\r\n");
   expect(summarize((await readLock("pnpm-lock.yaml", text)).requests)).toEqual(
