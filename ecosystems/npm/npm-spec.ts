@@ -14,6 +14,8 @@ export interface NpmDetail {
   registries?: Registries;
   /** The registry may serve only one scope. If it does not have the package, the configured registry is tried. */
   isGuess?: true;
+  /** A project names it as its `packageManager`. */
+  isPackageManager?: true;
 }
 
 export function detailOf(spec: PackageSpec): NpmDetail {
@@ -22,11 +24,10 @@ export function detailOf(spec: PackageSpec): NpmDetail {
 
 /** Equal specs give equal JSON, so that each is resolved once. */
 export function npmSpec(name: string, version: string, registry: string, detail: NpmDetail = {}): PackageSpec {
-  const { optional, integrity, registries, isGuess } = detail;
+  const { optional, integrity, registries, isGuess, isPackageManager } = detail;
+  const ordered = { optional, integrity, registries, isGuess, isPackageManager };
   const spec: PackageSpec = { kind: "npm", name, version, registry };
-  return optional || integrity || registries || isGuess
-    ? { ...spec, detail: { optional, integrity, registries, isGuess } }
-    : spec;
+  return Object.values(ordered).some(Boolean) ? { ...spec, detail: ordered } : spec;
 }
 
 /** The spec for `"name": "text"` in a package.json. "project" if there is nothing to download, undefined if invalid. */

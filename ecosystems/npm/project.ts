@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import semver from "semver";
 import { VaultError } from "../../core/error.ts";
-import type { Project, ProjectReader } from "../shared/project.ts";
+import type { LocatedRequest, Project, ProjectReader } from "../shared/project.ts";
 import { readOrWarn } from "../shared/project-file.ts";
 import type { Request } from "../shared/request.ts";
 import { type LockedPackage, lockRequests } from "./lock-requests.ts";
@@ -11,8 +11,10 @@ import { readPackageLock } from "./package-lock.ts";
 import { parseCommand } from "./parse-command.ts";
 import { parseNpmSpecifier } from "./parse-specifier.ts";
 import { readPnpmLock } from "./pnpm-lock.ts";
+import { configDependencyRequests, packageManagerRequests } from "./project-tools.ts";
 import { type Client, readRegistries } from "./read-registries.ts";
 import { readWorkspace } from "./read-workspace.ts";
+import type { Registries } from "./registry-urls.ts";
 import { isBerryLock, readYarnLock } from "./yarn-lock.ts";
 
 interface Lock {
@@ -36,7 +38,7 @@ export const reader: ProjectReader = {
       throw new VaultError("input", "the lock file is empty", { hint: `Run ${format.client} install to write it.` });
     }
     const { client, packages } = parseLock(format, text);
-    return lockRequests(packages, readRegistries(client, project), project);
+    return projectRequests(client, packages, readRegistries(client, project), project);
   },
 
   readCommand(argv, started) {
@@ -66,10 +68,25 @@ export const reader: ProjectReader = {
     });
     return [
       ...unlocked,
-      ...lockRequests(lock?.packages ?? [], registries, project).map(({ line: _, ...request }) => request),
+      ...(workspace ? projectRequests(client, lock?.packages ?? [], registries, project) : []).map(
+        ({ line: _, file: __, ...request }) => request,
+      ),
     ];
   },
 };
+
+function projectRequests(
+  client: Client,
+  packages: LockedPackage[],
+  registries: Registries,
+  project: Project,
+): LocatedRequest[] {
+  return [
+    ...lockRequests(packages, registries, project),
+    ...packageManagerRequests(registries, project),
+    ...(client === "pnpm" ? configDependencyRequests(packages, registries, project) : []),
+  ];
+}
 
 function parseLock({ client, read }: (typeof FORMATS)[number], text: string): Lock {
   return { client: client === "yarn" && isBerryLock(text) ? "berry" : client, packages: read(text) };

@@ -35,7 +35,7 @@ export function readWorkspace(project: Project): Workspace | undefined {
   return { root: nearest, dependencies: dependenciesIn(readManifest(nearest, project), [], {}) };
 }
 
-function readManifest(folder: string, project: Project): Table {
+export function readManifest(folder: string, project: Project): Table {
   const parse = (text: string): Table => {
     const fields = parseJsonObject(text);
     if (!fields) throw new VaultError("input", "it is not a JSON object");

@@ -8,6 +8,7 @@ import { integrityOf } from "./integrity.ts";
 import { runsOn } from "./manifest.ts";
 import { detailOf, npmSpec } from "./npm-spec.ts";
 import { filesInTarball } from "./package-files.ts";
+import { followPackageManager } from "./package-managers.ts";
 import { type Packument, readPackument } from "./packument.ts";
 import { pickVersions } from "./pick-versions.ts";
 import { onRegistry, packumentUrl } from "./registry-urls.ts";
@@ -72,7 +73,9 @@ async function downloadVersion(
   const { name, version = "" } = spec;
   const license = textOf(manifest.license) ?? textOf(tableOf(manifest.license).type);
   context.resolved({ name, version, files: [download.url], license, releasedAt: textOf(times[version]) });
-  if (spec.locked || manifest._hasShrinkwrap !== true) return context.download(download);
+  context.download(download);
+  followPackageManager(spec, context);
+  if (spec.locked || manifest._hasShrinkwrap !== true) return;
   const tarball = context.read(download);
   const shrinkwrap = tarball && (await filesInTarball(tarball)).get("npm-shrinkwrap.json");
   if (shrinkwrap) followLock(spec, shrinkwrap, context);

@@ -1,10 +1,11 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "vitest";
 import { cliPath } from "../support/cli.ts";
+import { needs } from "../support/programs.ts";
 import { succeeds } from "../support/trips/gap.ts";
-import { BERRY, clientOf, YARN } from "../support/trips/npm.ts";
-import { expectCleanInstall, start } from "../support/trips/npm-gap.ts";
-import { release } from "../support/trips/npm-registry.ts";
+import { BERRY, clientOf, PNPM, YARN } from "../support/trips/npm.ts";
+import { expectCleanInstall, expectOneTrip, start } from "../support/trips/npm-gap.ts";
+import { distOf, pack, release } from "../support/trips/npm-registry.ts";
 
 cliPath();
 
@@ -29,6 +30,53 @@ test("Yarn 4 installs from a lock file with fsevents, which it downloads on ever
     release("fsevents@1.0.0", { os: ["aix"] }),
   ];
   const { registry, gap } = await start(clientOf(BERRY, { ...LIB, releases }));
+  await succeeds(gap.sync(await registry.lock()));
+  await expectCleanInstall(gap, "serve", true);
+});
+
+/** Corepack runs a stand-in for pnpm, which leaves a file behind. */
+function corepackClient() {
+  const script =
+    'require("fs").writeFileSync("pnpm-lock.yaml", "lockfileVersion: 9.0"); require("fs").writeFileSync("ran", "");';
+  const env = (registry: string) => ({
+    COREPACK_NPM_REGISTRY: registry.slice(0, -1),
+    COREPACK_INTEGRITY_KEYS: "0",
+    COREPACK_DEFAULT_TO_LATEST: "0",
+  });
+  return clientOf(
+    { ...PNPM, command: ["corepack", "pnpm"], env },
+    {
+      releases: () => ["10.0.1", "10.2.0"].map((version) => release(`pnpm@${version}`, {}, { "bin/pnpm.cjs": script })),
+      dependencies: {},
+      manifest: { packageManager: "pnpm@10.0.1" },
+      check: 'fs.statSync("ran")',
+    },
+  );
+}
+
+test("Corepack installs the packageManager beside a lock file at once", async () => {
+  needs("corepack");
+  const { registry, gap } = await start(corepackClient());
+  await succeeds(gap.sync(await registry.lock()));
+  await expectCleanInstall(gap, "serve", true);
+});
+
+test("Corepack installs the packageManager after one trip", async () => {
+  needs("corepack");
+  await expectOneTrip((await start(corepackClient())).gap, "serve");
+});
+
+test("pnpm installs its config dependencies at once", async () => {
+  const config = release("@lab/config@1.0.0");
+  const { integrity } = distOf("", await pack(config));
+  const { registry, gap } = await start(
+    clientOf(PNPM, {
+      ...LIB,
+      releases: () => [config, ...LIB.releases()],
+      files: { "pnpm-workspace.yaml": `configDependencies:\n  "@lab/config": 1.0.0+${integrity}\n` },
+      check: 'require("./node_modules/.pnpm-config/@lab/config")',
+    }),
+  );
   await succeeds(gap.sync(await registry.lock()));
   await expectCleanInstall(gap, "serve", true);
 });

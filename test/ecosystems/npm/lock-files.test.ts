@@ -31,6 +31,15 @@ test.each([true, false])(
   },
 );
 
+test("pnpm as a packageManager gets Corepack's metadata and the standalone build", async () => {
+  const { publishAll, problemsOf, spec, downloaded, routes, synced } = await setUp();
+  await publishAll("pnpm@10.0.1 pnpm@10.2.0 @pnpm/exe@10.0.1 @pnpm/exe@10.2.0");
+  routes["/pnpm/10.0.1"] = "{}";
+  expect(await problemsOf(spec("pnpm", "10.0.1", { detail: { isPackageManager: true } }))).toEqual([]);
+  expect(downloaded()).toEqual(["exe-10.0.1", "pnpm-10.0.1"]);
+  expect(synced.paths()).toContain("/pnpm/10.0.1");
+});
+
 test("a lock file's hash overrides the registry's", async () => {
   const { publishAll, syncLock, synced } = await setUpLock();
   await publishAll("a@1.0.0");

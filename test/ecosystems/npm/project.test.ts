@@ -232,6 +232,46 @@ test.each([
   expect(await readLock(name, text)).toEqual({ requests: [], warnings: [expect.stringMatching(message)] });
 });
 
+const EMPTY_PNPM = "lockfileVersion: '9.0'\n";
+const HEX_HASH = `sha512.${"0".repeat(128)}`;
+
+test.each([
+  [{ packageManager: `pnpm@10.0.1+${HEX_HASH}` }, ["pnpm@10.0.1 checked"]],
+  [{ packageManager: "yarn@1.22.22" }, ["yarn@1.22.22"]],
+  [{ packageManager: `yarn@4.5.0+${HEX_HASH}` }, ["@yarnpkg/cli-dist@4.5.0"]],
+  [{ packageManager: `yarn@https://files.test/yarn.js#${HEX_HASH}` }, ["https://files.test/yarn.js checked"]],
+  [{ devEngines: { packageManager: { name: "npm", version: "11.0.0" } } }, ["npm@11.0.0"]],
+  [{ devEngines: { packageManager: { name: "npm", version: "^11" } } }, []],
+  [{ pnpm: { configDependencies: { a: `1.0.0+${HASH}` } } }, ["/a/-/a-1.0.0.tgz checked"]],
+  [
+    { pnpm: { configDependencies: { a: { integrity: `1.0.0+${HASH}`, tarball: `${HOME}a.tgz` } } } },
+    ["/a.tgz checked"],
+  ],
+])("the package.json beside a lock file names the tools that the install needs (%#)", async (manifest, expected) => {
+  const { requests, warnings } = await readLock("pnpm-lock.yaml", EMPTY_PNPM, { "package.json": json(manifest) });
+  expect([summarize(requests), warnings]).toEqual([expected, []]);
+  for (const { askedBy } of requests) expect(askedBy).toMatch(/package.json:1$/);
+});
+
+test("with the public registry, Yarn 2+ comes from Yarn's own site, as Corepack takes it", async () => {
+  const files = { "package.json": json({ packageManager: "yarn@4.5.0" }) };
+  const { requests } = await readLock("yarn.lock", "__metadata: {}", files, DEFAULT_PACKAGE_OPTIONS);
+  expect(summarize(requests)).toEqual(["https://repo.yarnpkg.com/4.5.0/packages/yarnpkg-cli/bin/yarn.js"]);
+});
+
+test("a packageManager that cannot be downloaded is reported", async () => {
+  const { warnings } = await readLock("pnpm-lock.yaml", EMPTY_PNPM, {
+    "package.json": json({ packageManager: "pnpm@^10" }),
+  });
+  expect(warnings).toEqual([expect.stringContaining('skipped the packageManager "pnpm@^10"')]);
+});
+
+test("a command asks for the packageManager, from Corepack's registry and the project's", async () => {
+  const files = { "package.json": json({ packageManager: "pnpm@10.0.1" }) };
+  const env = { COREPACK_NPM_REGISTRY: "https://env.test" };
+  expect(await command("pnpm install", files, env)).toEqual(["pnpm@10.0.1", "pnpm@10.0.1 https://env.test/"]);
+});
+
 test("both documents of a pnpm lock file are read", async () => {
   const text = `---\n${PNPM_9.replace("@lab/a", "first")}\n---\n${PNPM_9}`.replaceAll("\n", "\r\n");
   expect(summarize((await readLock("pnpm-lock.yaml", text)).requests)).toEqual(

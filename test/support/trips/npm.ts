@@ -13,12 +13,16 @@ export interface Tool {
   install: string[];
   installLocked: string[];
   writeLock: string[];
+  env?(registry: string): Record<string, string>;
 }
 
 export interface Packages {
   releases(): Iterable<Release>;
   /** Of the project. */
   dependencies: Record<string, string>;
+  /** More fields of its package.json, and more files. */
+  manifest?: object;
+  files?: Record<string, string>;
   /** A script that throws unless all is installed. */
   check: string;
 }
@@ -123,7 +127,7 @@ export function clientOf(tool: Tool, packages: Packages, name = tool.name) {
 
 function writeProject(
   tool: Tool,
-  { dependencies, check }: Packages,
+  { dependencies, manifest, files: more, check }: Packages,
   url: string,
   home: string,
   args: string[],
@@ -139,9 +143,10 @@ function writeProject(
     enableImmutableInstalls: false,
   };
   const files = {
-    "package.json": JSON.stringify({ name: "project", version: "1.0.0", private: true, dependencies }),
+    "package.json": JSON.stringify({ name: "project", version: "1.0.0", private: true, dependencies, ...manifest }),
     ...(tool === BERRY ? { ".yarnrc.yml": JSON.stringify(berrySettings) } : { ".npmrc": npmrc }),
     ...(tool === YARN && { ".yarnrc": `registry "${url}"\ndisable-self-update-check true\n` }),
+    ...more,
   };
   mkdirSync(cwd, { recursive: true });
   for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
@@ -158,6 +163,7 @@ function writeProject(
     COREPACK_HOME: join(home, "corepack"),
     npm_config_cache: join(home, "npm-cache"),
     ...(tool.lockFile === PNPM.lockFile && { npm_config_store_dir: join(home, "pnpm-store") }),
+    ...tool.env?.(url),
   };
   return {
     commands: [[...tool.command, ...args]],
