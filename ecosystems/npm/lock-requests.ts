@@ -26,7 +26,16 @@ export interface LockedPackage {
   unreadable?: string;
   /** `resolved` is relative to the package's registry. */
   isRelative?: boolean;
+  /** Set for a runtime, which is not in a registry. */
+  archives?: LockedArchive[];
   line: number;
+}
+
+export interface LockedArchive {
+  url: string;
+  integrity?: string;
+  /** The `os`, `cpu` and `libc` of each platform that uses it. */
+  targets: Table[];
 }
 
 type TarballLookup =
@@ -52,7 +61,9 @@ export function lockRequests(
       project.warn(`skipped the package ${quote(name)}: ${pkg.unreadable}`, line);
       continue;
     }
-    const found = requestsFor(pkg, registries, project.env !== undefined);
+    const found = pkg.archives
+      ? archiveRequests(pkg, project)
+      : requestsFor(pkg, registries, project.env !== undefined);
     if (!found) project.warn(`skipped a package: ${describeInvalidSpec(name, resolved ?? version ?? "")}`, line);
     for (const request of found ?? []) {
       const key = JSON.stringify(request);
@@ -60,6 +71,15 @@ export function lockRequests(
     }
   }
   return [...requests.values()];
+}
+
+function archiveRequests({ name, archives = [], line }: LockedPackage, project: Context): Request[] {
+  return project.options.platforms.flatMap((platform) => {
+    const fitting = archives.filter(({ targets }) => targets.some((target) => runsOn(target, [platform])));
+    if (fitting.length === 0)
+      project.warn(`the runtime ${quote(name)} has no archive for ${platform.os}-${platform.cpu}`, line);
+    return fitting.map(({ url, integrity }) => ({ download: { url, integrity, immutable: true } }));
+  });
 }
 
 function requestsFor(pkg: LockedPackage, registries: Registries, isForMissLog: boolean): Request[] | undefined {

@@ -1,10 +1,10 @@
 // pnpm-lock.yaml, versions 5 to 9.
 import { VaultError } from "../../core/error.ts";
 import { quote } from "../../core/input-file.ts";
-import { numberOf, type Table, tableOf, textOf } from "../shared/fields.ts";
+import { listOf, numberOf, type Table, tableOf, textOf } from "../shared/fields.ts";
 import { integrityOf } from "./integrity.ts";
 import { lineFinder } from "./line-finder.ts";
-import type { LockedPackage } from "./lock-requests.ts";
+import type { LockedArchive, LockedPackage } from "./lock-requests.ts";
 import { splitDescriptor } from "./parse-specifier.ts";
 import { yamlFields } from "./yaml-fields.ts";
 
@@ -38,6 +38,10 @@ function readDocument(text: string): LockedPackage[] {
     const resolution = tableOf(fields.resolution);
     if (resolution.type === "directory") return [];
     const [name, version] = format < 6 ? splitPath(key) : splitDescriptor(withoutPeers(key).replace(/^\//, ""));
+    const line = lineOf(key);
+    if (resolution.type === "binary" || resolution.type === "variations") {
+      return [{ name, version, archives: archivesOf(resolution), lookup: "direct", line }];
+    }
     return [
       {
         name: textOf(fields.name) ?? name,
@@ -46,9 +50,19 @@ function readDocument(text: string): LockedPackage[] {
         integrity: integrityOf(resolution.integrity),
         lookup: "direct",
         onlyFor: fields.optional || optional.get(key) ? fields : undefined,
-        line: lineOf(key),
+        line,
       },
     ];
+  });
+}
+
+/** A runtime, such as `node@runtime:22.1.0`, has one archive, or a variant for each platform. */
+function archivesOf(resolution: Table): LockedArchive[] {
+  const variants = resolution.type === "binary" ? [{ resolution, targets: [{}] }] : listOf(resolution.variants);
+  return variants.map(tableOf).flatMap((variant) => {
+    const { url, tarball, integrity } = tableOf(variant.resolution);
+    const link = textOf(url ?? tarball);
+    return link ? { url: link, integrity: integrityOf(integrity), targets: listOf(variant.targets).map(tableOf) } : [];
   });
 }
 

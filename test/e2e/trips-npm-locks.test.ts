@@ -1,6 +1,8 @@
+import { hash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
-import { test } from "vitest";
+import { expect, test } from "vitest";
 import { cliPath } from "../support/cli.ts";
+import { startOrigin } from "../support/origin.ts";
 import { needs } from "../support/programs.ts";
 import { succeeds } from "../support/trips/gap.ts";
 import { BERRY, clientOf, PNPM, YARN } from "../support/trips/npm.ts";
@@ -78,5 +80,29 @@ test("pnpm installs its config dependencies at once", async () => {
     }),
   );
   await succeeds(gap.sync(await registry.lock()));
+  await expectCleanInstall(gap, "serve", true);
+});
+
+test("pnpm installs the Node archive that its lock file names, and no other platform's", async () => {
+  const own = `node-v22.1.0-${process.platform}-${process.arch}.tar.gz`;
+  const archive = await pack(release("node@22.1.0", {}, { "bin/node": "#!/bin/sh\n" }));
+  const sums = [own, "node-v22.1.0-aix-ppc64.tar.gz"].map((file) => `${hash("sha256", archive)}  ${file}\n`);
+  const mirror = await startOrigin({
+    "/index.json": JSON.stringify([{ version: "v22.1.0", lts: false }]),
+    "/v22.1.0/SHASUMS256.txt": sums.join(""),
+    [`/v22.1.0/${own}`]: archive,
+  });
+  const tool = { ...PNPM, writeLock: [...PNPM.writeLock, `--config.node-mirror:release=${mirror.url}/`] };
+  const packages = {
+    releases: () => [],
+    dependencies: { node: "runtime:22.1.0" },
+    check: 'fs.statSync("node_modules/node/bin/node")',
+  };
+  const { registry, gap } = await start(clientOf(tool, packages));
+  const keys = await registry.lock();
+  mirror.requests.length = 0;
+  await succeeds(gap.sync(keys));
+  expect(mirror.requests.map(({ path }) => path)).toEqual([`/v22.1.0/${own}`]);
+  await mirror.close();
   await expectCleanInstall(gap, "serve", true);
 });

@@ -272,6 +272,28 @@ test("a command asks for the packageManager, from Corepack's registry and the pr
   expect(await command("pnpm install", files, env)).toEqual(["pnpm@10.0.1", "pnpm@10.0.1 https://env.test/"]);
 });
 
+const binary = (file: string) => `{type: binary, url: "${HOME}${file}", integrity: ${HASH}}`;
+const runtimeLock = (name: string, resolution: string) =>
+  `${EMPTY_PNPM}packages:\n  ${name}@runtime:22.1.0:\n    resolution: ${resolution}\n    version: 22.1.0\n`;
+const VARIANTS = `{type: variations, variants: [
+      {resolution: ${binary("glibc.tar.gz")}, targets: [{os: linux, cpu: x64}]},
+      {resolution: ${binary("musl.tar.gz")}, targets: [{os: linux, cpu: x64, libc: musl}]},
+      {resolution: ${binary("win.zip")}, targets: [{os: win32, cpu: x64}, {os: win32, cpu: arm64}]}]}`;
+
+test.each([
+  ["node", VARIANTS, { os: "linux", cpu: "x64", libc: "glibc" }, ["/glibc.tar.gz checked"], []],
+  ["deno", VARIANTS, { os: "win32", cpu: "arm64" }, ["/win.zip checked"], []],
+  ["bun", binary("only.zip"), { os: "darwin", cpu: "x64" }, ["/only.zip checked"], []],
+  ["node", VARIANTS, { os: "darwin", cpu: "x64" }, [], [expect.stringMatching(/:3:1: .*no archive for darwin-x64/)]],
+])(
+  "pnpm's runtime %s is its locked archive for each platform (%#)",
+  async (name, resolution, platform, ...expected) => {
+    const options = { ...OPTIONS, platforms: [platform] };
+    const { requests, warnings } = await readLock("pnpm-lock.yaml", runtimeLock(name, resolution), {}, options);
+    expect([summarize(requests), warnings]).toEqual(expected);
+  },
+);
+
 test("both documents of a pnpm lock file are read", async () => {
   const text = `---\n${PNPM_9.replace("@lab/a", "first")}\n---\n${PNPM_9}`.replaceAll("\n", "\r\n");
   expect(summarize((await readLock("pnpm-lock.yaml", text)).requests)).toEqual(
