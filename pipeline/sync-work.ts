@@ -60,7 +60,11 @@ export class SyncWork {
     this.#run.add(jobs, ahead);
     if (misses.length > 0) this.#run.add([requisitesJob(misses)].filter(isDue), ahead);
     const indexSets = jobs.filter(isIndexSetJob);
-    const logged = new Set(inputs.missed.map(({ kind, url }) => keyOf(kind, url)));
+    const logged = new Map<string, string[]>();
+    for (const { kind, url, accepts = [] } of inputs.missed) {
+      const key = keyOf(kind, url);
+      logged.set(key, [...(logged.get(key) ?? []), ...accepts]);
+    }
     const common = { logged, indexSets, ahead };
     await Promise.all([
       this.#resolve(LISTS, { ...common, requests: listed, misses: [] }),

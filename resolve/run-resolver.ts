@@ -40,7 +40,11 @@ export async function runResolver(step: Step, tree: Tree, options: PackageOption
   return run.result;
 }
 
-async function identify({ url: href, accept, isEarlier }: Miss, run: Run, given: PackageOptions): Promise<void> {
+async function identify(
+  { url: href, accept, loggedAccepts = [], isEarlier }: Miss,
+  run: Run,
+  given: PackageOptions,
+): Promise<void> {
   const url = new URL(href);
   const file = StoredFile.find(run.tree, url, normalizeAccept(accept));
   // The versions from the earlier trip stay in the tree, so only the newest version needs to be resolved.
@@ -49,7 +53,7 @@ async function identify({ url: href, accept, isEarlier }: Miss, run: Run, given:
   for (const ecosystem of ECOSYSTEMS.filter(({ mayOwn }) => mayOwn(start))) {
     const resolver = await loadResolver(ecosystem);
     const context = contextFor(run, options, ecosystem.id);
-    await (file ? resolver.identifyMiss(file, context) : resolver.identifyAbsent?.(url, context));
+    await (file ? resolver.identifyMiss(file, context, loggedAccepts) : resolver.identifyAbsent?.(url, context));
   }
 }
 

@@ -8,6 +8,8 @@ import type { Status } from "../vault/record.ts";
 export interface Miss {
   url: string;
   accept?: string;
+  /** The `Accept` headers in the miss log, as the clients sent them. */
+  loggedAccepts?: string[];
   /** It is from an earlier trip: no miss log names it any more. */
   isEarlier: boolean;
 }

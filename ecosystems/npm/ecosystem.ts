@@ -16,6 +16,13 @@ export const npm: Ecosystem = {
     versionMayBeUrl: true,
   },
   registry: { url: "https://registry.npmjs.org/", description: "An npm registry." },
+  entryKeys: {
+    all_platforms: {
+      description: "Also download the optional packages of other platforms, as Yarn 1 needs.",
+      type: "boolean",
+      errorMessage: "must be true or false",
+    },
+  },
   lockFiles: {
     names: ["package-lock.json", "npm-shrinkwrap.json", "pnpm-lock.yaml", "yarn.lock"],
     pattern: /^(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock)$/i,

@@ -33,6 +33,7 @@ export function followManifest(
     const spec = specFor(name, specifier, registries, {
       optional: role === "optional" || !isNeeded || undefined,
       isGuess: mayUseOtherRegistry(parent, name, context) || undefined,
+      allPlatforms: detailOf(parent).allPlatforms,
     });
     if (typeof spec === "object") context.dependOn(spec, { optional });
     else if (!spec && !optional) context.fail(`its dependency ${describeInvalidSpec(name, specifier)}`);

@@ -3,7 +3,7 @@ import { parseJsonObject, tableOf, textOf } from "../shared/fields.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
-import { npmSpec } from "./npm-spec.ts";
+import { type NpmDetail, npmSpec } from "./npm-spec.ts";
 import { filesInTarball, isPacked } from "./package-files.ts";
 import { mayBeMetadata, type Packument, readPackument } from "./packument.ts";
 import { olderReleaseLines, pickVersions } from "./pick-versions.ts";
@@ -11,20 +11,32 @@ import { isPackageName, parseTarballUrl, registryOf } from "./registry-urls.ts";
 
 /** The metadata of a single version is far smaller than this in any registry. */
 const MAX_VERSION_BYTES = 1024 * 1024;
+/** pnpm sends the same header, so a miss cannot tell the two apart. Current npm and Yarn 2+ send others. */
+const YARN_1_ACCEPT = "application/vnd.npm.install-v1+json; q=1.0, application/json; q=0.8, */*";
 
-export async function identifyMiss(missed: StoredFile, context: ResolveContext): Promise<void> {
+export async function identifyMiss(
+  missed: StoredFile,
+  context: ResolveContext,
+  accepts: readonly string[],
+): Promise<void> {
   if (isGzip(missed.head)) return identifyTarball(missed, context);
   const packument = readPackument(missed);
-  if (packument) identifyPackument(missed, packument, context);
+  const allPlatforms = accepts.includes(YARN_1_ACCEPT) || undefined;
+  if (packument) identifyPackument(missed, packument, { allPlatforms }, context);
   else if (mayBeMetadata(missed) && missed.body.size < MAX_VERSION_BYTES) identifyVersion(missed, context);
 }
 
-function identifyPackument({ url }: StoredFile, packument: Packument, context: ResolveContext): void {
+function identifyPackument(
+  { url }: StoredFile,
+  packument: Packument,
+  detail: NpmDetail,
+  context: ResolveContext,
+): void {
   const { name, tags, versions } = packument;
   const registry = isPackageName(name) ? registryOf(url, name) : undefined;
   if (registry === undefined) return;
   // `npm install NAME` picks as for `*`. The other clients use the `latest` tag, which `*` covers too.
-  if (versions.size > 0) context.dependOn(npmSpec(name, "*", registry));
+  if (versions.size > 0) context.dependOn(npmSpec(name, "*", registry, detail));
   const latest = tags.get("latest");
   // Having added NAME, a client writes this range into package.json, and Yarn 2+ then resolves that.
   const ranges = [
@@ -32,7 +44,7 @@ function identifyPackument({ url }: StoredFile, packument: Packument, context: R
     ...olderReleaseLines(packument, context.options.olderMajors),
   ];
   for (const range of ranges.filter((other) => pickVersions(packument, other).length > 0)) {
-    context.dependOn(npmSpec(name, range, registry), { optional: true });
+    context.dependOn(npmSpec(name, range, registry, detail), { optional: true });
   }
 }
 

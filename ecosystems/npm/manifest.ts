@@ -35,6 +35,12 @@ export function impliedDependencies(manifest: Table): Dependency[] {
   return isRun && !isNamed ? [{ name: "node-gyp", specifier: "latest", role: "yarn-only" }] : [];
 }
 
+/** To write a lock file, npm looks inside a tarball that has bundled packages or a lock file, for any platform. */
+export function isOpenedForLock(manifest: Table): boolean {
+  const bundle = manifest.bundleDependencies ?? manifest.bundledDependencies;
+  return bundle === true || oneOrMore(bundle).length > 0 || manifest._hasShrinkwrap === true;
+}
+
 /** Whether its `os`, `cpu` and `libc` allow one of the platforms. */
 export function runsOn(manifest: Table, platforms: readonly Platform[]): boolean {
   return platforms.some(

@@ -16,16 +16,21 @@ export interface NpmDetail {
   isGuess?: true;
   /** A project names it as its `packageManager`. */
   isPackageManager?: true;
+  /** It is for Yarn 1, which downloads the optional packages of every platform. Its dependencies inherit this. */
+  allPlatforms?: true;
 }
 
 export function detailOf(spec: PackageSpec): NpmDetail {
-  return (spec.detail ?? {}) as NpmDetail;
+  return {
+    ...(spec.detail as NpmDetail | undefined),
+    ...(spec.options?.all_platforms === true && { allPlatforms: true }),
+  };
 }
 
 /** Equal specs give equal JSON, so that each is resolved once. */
 export function npmSpec(name: string, version: string, registry: string, detail: NpmDetail = {}): PackageSpec {
-  const { optional, integrity, registries, isGuess, isPackageManager } = detail;
-  const ordered = { optional, integrity, registries, isGuess, isPackageManager };
+  const { optional, integrity, registries, isGuess, isPackageManager, allPlatforms } = detail;
+  const ordered = { optional, integrity, registries, isGuess, isPackageManager, allPlatforms };
   const spec: PackageSpec = { kind: "npm", name, version, registry };
   return Object.values(ordered).some(Boolean) ? { ...spec, detail: ordered } : spec;
 }

@@ -64,7 +64,8 @@ export const reader: ProjectReader = {
     ].flatMap(([name, specifier]): Request[] => {
       const spec = specFor(name, specifier, registries);
       if (!spec) project.warn(`skipped a package: ${describeInvalidSpec(name, specifier)}`);
-      return typeof spec === "object" ? [{ spec }] : [];
+      if (typeof spec !== "object") return [];
+      return [{ spec: client === "yarn" ? { ...spec, options: { all_platforms: true } } : spec }];
     });
     return [
       ...unlocked,

@@ -3,9 +3,10 @@ import { type Table, tableOf, textOf } from "../shared/fields.ts";
 import { configuredRegistry } from "../shared/options.ts";
 import type { Download, PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
+import type { StoredFile } from "../shared/stored-file.ts";
 import { followLock, followManifest } from "./follow-dependencies.ts";
 import { integrityOf } from "./integrity.ts";
-import { runsOn } from "./manifest.ts";
+import { isOpenedForLock, runsOn } from "./manifest.ts";
 import { detailOf, npmSpec } from "./npm-spec.ts";
 import { filesInTarball } from "./package-files.ts";
 import { followPackageManager } from "./package-managers.ts";
@@ -39,7 +40,7 @@ export async function resolveRelease(
     if (spec.locked && index.withheld?.includes(range)) {
       context.dependOn(npmSpec(name, range, registry, { ...detail, integrity: undefined }), { optional: true });
     }
-    return downloadVersion({ ...spec, name, registry }, manifest, packument, index.base, context);
+    return downloadVersion({ ...spec, name, registry }, manifest, packument, index, context);
   }
   const picks = pickVersions(packument, range);
   if (picks.length === 0) context.fail(`no version of ${name} in ${registry} matches ${quote(range)}`);
@@ -52,27 +53,36 @@ export async function resolveRelease(
 async function downloadVersion(
   spec: PackageSpec & { registry: string },
   manifest: Table,
-  { times }: Packument,
-  base: URL,
+  packument: Packument,
+  index: StoredFile,
   context: ResolveContext,
 ): Promise<void> {
   const detail = detailOf(spec);
   const isNeeded = !detail.optional || runsOn(manifest, context.options.platforms);
   if (!spec.locked) followManifest(spec, manifest, context, { isNeeded });
-  if (!isNeeded) return;
+  const urlOf = (fields: Table): string | undefined => {
+    const link = textOf(tableOf(fields.dist).tarball);
+    const url = link ? URL.parse(link, index.base.href) : null;
+    return url ? onRegistry(url.href, spec.registry) : undefined;
+  };
+  // A refresh does not know the client. If one has needed an earlier version, it will need the new one too.
+  const followsStored = (): boolean =>
+    index.withheld?.includes(spec.version ?? "") === true &&
+    [...packument.versions.values()].map(urlOf).some((url) => url?.startsWith("http") && context.peek(url));
+  const isOpened = (): boolean => detail.allPlatforms || isOpenedForLock(manifest) || followsStored();
+  if (!isNeeded && (spec.locked || !isOpened())) return;
 
   const dist = tableOf(manifest.dist);
-  const link = textOf(dist.tarball);
-  const url = link ? URL.parse(link, base.href) : null;
+  const url = urlOf(manifest);
   if (!url) return context.fail("the registry lists no tarball for this version");
   const download: Download = {
-    url: onRegistry(url.href, spec.registry),
+    url,
     integrity: detail.integrity ?? integrityOf(dist.integrity, dist.shasum),
     immutable: true,
   };
   const { name, version = "" } = spec;
   const license = textOf(manifest.license) ?? textOf(tableOf(manifest.license).type);
-  context.resolved({ name, version, files: [download.url], license, releasedAt: textOf(times[version]) });
+  context.resolved({ name, version, files: [download.url], license, releasedAt: textOf(packument.times[version]) });
   context.download(download);
   followPackageManager(spec, context);
   if (spec.locked || manifest._hasShrinkwrap !== true) return;

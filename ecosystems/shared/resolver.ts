@@ -9,9 +9,10 @@ export interface Resolver {
   resolve(spec: PackageSpec, context: ResolveContext): void | Promise<void>;
   /**
    * Looks at a URL that a client missed and that has now been fetched. If the file is of this ecosystem, says through
-   * `context` what the client will need next.
+   * `context` what the client will need next. `accepts` has the `Accept` headers as the clients sent them,
+   * if a miss log still names the URL.
    */
-  identifyMiss(missed: StoredFile, context: ResolveContext): void | Promise<void>;
+  identifyMiss(missed: StoredFile, context: ResolveContext, accepts: readonly string[]): void | Promise<void>;
   /** The same for a missed URL that the origin does not have, where the URL alone tells what the client needs. */
   identifyAbsent?(url: URL, context: ResolveContext): void | Promise<void>;
   /** Leave it out if clients cannot be given a changed index, as with a signed one. */

@@ -19,8 +19,8 @@ export interface PackageWork {
   requests: readonly RootRequest[];
   /** The planned fetches of missed URLs, any of which may belong to a package. */
   misses: readonly FetchJob[];
-  /** The keys of those that a miss log names now. The others are from earlier trips. */
-  logged: ReadonlySet<string>;
+  /** The `Accept` headers, by key, of those that a miss log names now. The others are from earlier trips. */
+  logged: ReadonlyMap<string, string[]>;
   /** The planned index sets. A package waits for its own, so that it is chosen from the indexes that clients will get. */
   indexSets: readonly IndexSetJob[];
   /** Whether its jobs run before those that are already queued. */
@@ -104,7 +104,7 @@ export class PackageSync {
     await run.waitFor([...misses, ...indexSets], { ahead });
     const identify = async (some: readonly FetchJob[]): Promise<Root[]> => {
       const roots = some.map(({ key, url, accepts, askedBy }) => ({
-        miss: { url, accept: accepts?.[0], isEarlier: !logged.has(key) },
+        miss: { url, accept: accepts?.[0], loggedAccepts: logged.get(key), isEarlier: !logged.has(key) },
         askedBy,
       }));
       const job: IdentifyJob = { ...localJobBase(""), stage: "identify", misses: roots.map(({ miss }) => miss) };

@@ -92,6 +92,22 @@ test.each([
   expect(Object.keys(binaries).filter((name) => !synced.stored(url + name))).toEqual([]);
 });
 
+test.each([
+  [
+    "an entry with all_platforms",
+    ({ spec }) => ({ listed: [spec("a", "1", { options: { all_platforms: true } })] }),
+    ["foreign-1.0.0"],
+  ],
+  ["a miss of npm", ({ url }) => ({ misses: [{ url: `${url}a`, accept: "application/json" }] }), []],
+])("whether another platform's package is downloaded depends on the client: %s", async (_, inputOf, foreign) => {
+  const all = await setUp();
+  await all.publish("a@1.0.0", needing({ b: "1" }));
+  await all.publish("b@1.0.0", { optionalDependencies: { foreign: "1" } });
+  await all.publish("foreign@1.0.0", { os: ["aix"] });
+  await all.synced.sync(inputOf(all));
+  expect(all.downloaded()).toEqual(["a-1.0.0", "b-1.0.0", ...foreign]);
+});
+
 test("missed metadata, under any path, downloads the newest and two earlier release lines from the full document", async () => {
   const { publish, publishAll, downloaded, synced, url, origin } = await setUp("/api/npm/all/");
   await publishAll("b@1.0.0 @lab/a@0.1.0 @lab/a@0.2.0 @lab/a@0.2.1 @lab/a@1.0.0 @lab/a@1.5.0");
