@@ -69,7 +69,8 @@ function archivesOf(resolution: Table): LockedArchive[] {
 function locationOf(resolution: Table): Pick<LockedPackage, "resolved" | "isRelative" | "unreadable"> {
   const { type } = resolution;
   if (type === "git") return { resolved: gitSpecOf(resolution) };
-  if (type !== undefined && type !== null) return { unreadable: `its resolution has the unknown type ${quote(type)}` };
+  if (type !== undefined && type !== null)
+    return { unreadable: `its resolution has the unknown type ${quote(textOf(type) ?? "")}` };
   const resolved = textOf(resolution.tarball) || undefined;
   return { resolved, isRelative: resolved !== undefined && !/^[a-z][\w+]*:/i.test(resolved) };
 }
