@@ -127,14 +127,19 @@ test("a client that does not read loses its turn at git after 20 s, if others wa
     });
     return { ...request, ended };
   }
-  for (let count = 0; count < 8; count++) await clone();
+  // Each second, the slow ones make room for eight more, up to the limit.
+  for (const running of [8, 16, 24]) {
+    for (let count = 0; count < 8; count++) await clone();
+    await until("they all run", () => signals.length === running);
+    pass(1);
+  }
   const impatient = await clone();
-  pass(20);
+  pass(17);
   impatient.client.destroy();
   await impatient.ended;
   pass(20);
-  expect(signals.map(({ aborted }) => aborted)).toEqual(Array(8).fill(false));
+  expect(signals.map(({ aborted }) => aborted)).toEqual(Array(24).fill(false));
   await clone();
   pass(5);
-  await until("the one that waited has its turn", () => signals.length === 9);
+  await until("the one that waited has its turn", () => signals.length === 25);
 });
