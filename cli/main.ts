@@ -1,4 +1,6 @@
 // Picks the command, and turns errors into exit statuses.
+import { closeSync } from "node:fs";
+import { isatty } from "node:tty";
 import { CommanderError } from "commander";
 import { errorCode, explain, VaultError } from "../core/error.ts";
 import { printable } from "../core/printable.ts";
@@ -17,6 +19,12 @@ process.stdout.once("error", (error) => {
   if (errorCode(error) === "EPIPE") return;
   process.stderr.write(`standard output: ${explain(error)}\n`);
   process.exitCode ||= 1;
+});
+
+// On exit, Node restores a terminal's settings, and aborts if the terminal has hung up. It skips a closed descriptor.
+const terminals = [0, 1, 2].filter((fd) => isatty(fd));
+process.once("exit", () => {
+  for (const fd of terminals) if (!isatty(fd)) closeSync(fd);
 });
 
 try {

@@ -4,7 +4,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { keyOf } from "../../../vault/layout.ts";
 import { readMissLog } from "../../../vault/miss-log/read-miss-log.ts";
-import { runProgram } from "../../support/cli.ts";
+import { cliPath, runProgram } from "../../support/cli.ts";
+import { needs } from "../../support/programs.ts";
 import { startProxy } from "../../support/proxy.ts";
 import { tempDir, writeFiles } from "../../support/temp.ts";
 import { draft, known, store, write } from "../../support/writer.ts";
@@ -126,4 +127,18 @@ test("a proxy that stops with a log that cannot be written says where the misses
   const { get, running } = await startProxy(root, flags, { env: { TMPDIR: tempDir() } });
   await get(`${ORIGIN}/a`);
   expect(await logged(/they are in (\S+)\. /.exec((await running.stop()).stderr)![1]!)).toEqual(["/a"]);
+});
+
+test("a proxy whose terminal closes exits with 130, and does not crash", async () => {
+  const script = `
+import os, pty, sys
+pid, terminal = pty.fork()
+if pid == 0: os.execv(sys.argv[1], sys.argv[1:])
+shown = b""
+while b"Miss log" not in shown: shown += os.read(terminal, 1000)
+os.close(terminal)
+print(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))`;
+  const serve = ["serve", "--root", tempDir(), "--port", "0", "--miss-log", "misses.yaml", "--ca-dir", "ca"];
+  const { stdout } = await runProgram(needs("python3"), ["-c", script, process.execPath, cliPath(), ...serve]);
+  expect(stdout).toBe("130\n");
 });
