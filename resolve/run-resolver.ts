@@ -25,7 +25,7 @@ export async function runResolver(step: Step, tree: Tree, options: PackageOption
   const { subject } = step;
   const run: Run = { ...step, tree, result: emptyResult() };
   try {
-    if ("download" in subject) contextFor(run, options).download(subject.download);
+    if ("download" in subject) await downloadAndInspect(subject.download, run, options);
     else if ("repository" in subject) contextFor(run, options).clone(subject.repository);
     else if ("miss" in subject) await identify(subject.miss, run, options);
     else {
@@ -38,6 +38,14 @@ export async function runResolver(step: Step, tree: Tree, options: PackageOption
     else run.result.error ??= explain(error);
   }
   return run.result;
+}
+
+async function downloadAndInspect(download: Download, run: Run, options: PackageOptions): Promise<void> {
+  const { inspectAs } = download;
+  const context = contextFor(run, options, inspectAs);
+  if (inspectAs === undefined) return context.download(download);
+  const file = context.read(download);
+  if (file) await (await loadResolver(ecosystemOf(inspectAs))).inspect?.(file, context);
 }
 
 async function identify(
@@ -112,6 +120,10 @@ function contextFor(
       const url = httpUrl(text).href;
       if (waitFor(request(JSON.stringify([url, kind]), { indexSet: { kind, url } })) === "failed")
         result.isStopped = true;
+    },
+    warn(message) {
+      result.warnings ??= [];
+      result.warnings.push(message);
     },
     keep: (url) => void result.kept.push(url),
     dependOn: (spec, how) => void result.dependencies.push({ spec, optional: how?.optional }),

@@ -47,6 +47,7 @@ export interface StepResult {
   /** URLs to keep from `prune`. */
   kept: string[];
   packages: ResolvedPackage[];
+  warnings?: string[];
   /** Why the request cannot be resolved. */
   error?: string;
   /** The package is incomplete because of a limit, or because of a failure that has its own result line. */

@@ -1,5 +1,6 @@
 import { isGzip } from "../../core/is-gzip.ts";
 import type { Ecosystem } from "../shared/ecosystem.ts";
+import { nodeVersionsKey } from "./node-versions.ts";
 import { tarballSpellings } from "./tarball-spellings.ts";
 
 /** npm skips an empty variable and would take `noproxy` from an .npmrc, so "none" needs a name (RFC 2606). */
@@ -23,6 +24,7 @@ export const npm: Ecosystem = {
       errorMessage: "must be true or false",
     },
   },
+  configKeys: { node_versions: nodeVersionsKey },
   lockFiles: {
     names: ["package-lock.json", "npm-shrinkwrap.json", "pnpm-lock.yaml", "yarn.lock"],
     pattern: /^(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock)$/i,

@@ -6,7 +6,7 @@ import type { PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import { lockRequests } from "./lock-requests.ts";
 import { dependenciesOf, impliedDependencies } from "./manifest.ts";
-import { describeInvalidSpec, detailOf, specFor } from "./npm-spec.ts";
+import { describeInvalidSpec, detailOf, npmSpec, specFor } from "./npm-spec.ts";
 import { readPackageLock } from "./package-lock.ts";
 import { parseNpmSpecifier } from "./parse-specifier.ts";
 import { packumentUrl, type Registries, registryFor, scopeOf } from "./registry-urls.ts";
@@ -43,10 +43,19 @@ export function followManifest(
 /** npm obeys a lock file inside a package. The other clients do not, so the manifest is followed as well. */
 export function followLock(parent: PackageSpec, text: string, context: ResolveContext, { withDev = false } = {}): void {
   const packages = readPackageLock(text).filter(({ isDev }) => withDev || !isDev);
-  const project = { options: context.options, warn(): void {} };
-  for (const request of lockRequests(packages, registriesOf(parent, context), project)) {
+  const project = {
+    options: context.options,
+    warn: (message: string) => context.warn(`in the lock file of ${parent.name}: ${message}`),
+  };
+  const registries = registriesOf(parent, context);
+  for (const request of lockRequests(packages, registries, project)) {
     if ("spec" in request) context.dependOn(request.spec);
-    else if ("download" in request) context.download(request.download);
+    else if ("download" in request) {
+      const { url, integrity, inspectAs } = request.download;
+      if (inspectAs)
+        context.dependOn({ ...npmSpec(parent.name, url, registries.default, { integrity }), locked: true });
+      else context.download(request.download);
+    }
   }
 }
 

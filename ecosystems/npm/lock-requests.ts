@@ -22,6 +22,8 @@ export interface LockedPackage {
   /** Set for an optional package: its `os`, `cpu` and `libc`, as far as the file has them. */
   onlyFor?: Table;
   isDev?: boolean;
+  /** Undefined if the lock file does not say. */
+  hasInstallScript?: boolean;
   /** Why its files are not known. It is reported, since the install will need them. */
   unreadable?: string;
   /** `resolved` is relative to the package's registry. */
@@ -114,7 +116,9 @@ function requestsFor(pkg: LockedPackage, registries: Registries, isForMissLog: b
     return locked(location.version, { default: location.registry, scopes: {} });
   if (isForMissLog || isGitArchive(url)) return locked(url);
   const download = { download: { url, integrity, immutable: true } };
-  if (lookup !== "metadata" || !isRelease) return [download];
+  if (lookup !== "metadata" || !isRelease) {
+    return [pkg.hasInstallScript === false ? download : { download: { ...download.download, inspectAs: "npm" } }];
+  }
   const isDefault = url === defaultTarballUrl(registry, name, version);
   return [...(locked(version) ?? []), ...(isDefault ? [] : [download])];
 }

@@ -13,7 +13,7 @@ import { readTar } from "../shared/read-tar.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import type { GitSpecifier } from "./parse-specifier.ts";
 
-const NAMES = ["package.json", "npm-shrinkwrap.json", "package-lock.json"];
+const NAMES = ["package.json", "npm-shrinkwrap.json", "package-lock.json", "binding.gyp"];
 const MAX_FILE_BYTES = 32 * 1024 * 1024;
 
 /** File contents by name. */

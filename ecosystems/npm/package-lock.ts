@@ -36,6 +36,7 @@ function fromPackages(packages: Table, text: string): LockedPackage[] {
         resolved: textOf(fields.resolved),
         integrity: integrityOf(fields.integrity),
         lookup: "npm",
+        hasInstallScript: fields.hasInstallScript === true,
         onlyFor: fields.optional ? fields : undefined,
         isDev: fields.dev === true,
         line: lineOf(`"${path}"`),

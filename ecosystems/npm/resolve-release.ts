@@ -5,6 +5,7 @@ import type { Download, PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import type { StoredFile } from "../shared/stored-file.ts";
 import { followLock, followManifest } from "./follow-dependencies.ts";
+import { followScripts, followTarballScripts } from "./install-scripts.ts";
 import { integrityOf } from "./integrity.ts";
 import { isOpenedForLock, runsOn } from "./manifest.ts";
 import { detailOf, npmSpec } from "./npm-spec.ts";
@@ -85,8 +86,14 @@ async function downloadVersion(
   context.resolved({ name, version, files: [download.url], license, releasedAt: textOf(packument.times[version]) });
   context.download(download);
   followPackageManager(spec, context);
-  if (spec.locked || manifest._hasShrinkwrap !== true) return;
-  const tarball = context.read(download);
-  const shrinkwrap = tarball && (await filesInTarball(tarball)).get("npm-shrinkwrap.json");
+  const hasShrinkwrap = !spec.locked && manifest._hasShrinkwrap === true;
+  // Some registries leave the scripts out, and only say that there is one.
+  const hidesScripts = manifest.hasInstallScript === true && manifest.scripts === undefined;
+  const tarball = hasShrinkwrap || hidesScripts ? context.read(download) : undefined;
+  const shrinkwrap = tarball && hasShrinkwrap && (await filesInTarball(tarball)).get("npm-shrinkwrap.json");
   if (shrinkwrap) followLock(spec, shrinkwrap, context);
+  // A package manager is installed without its scripts.
+  if (detail.isPackageManager) return;
+  if (tarball) await followTarballScripts(tarball, context);
+  else followScripts(manifest, context);
 }

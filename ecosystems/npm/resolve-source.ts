@@ -5,6 +5,7 @@ import { parseJsonObject, tableOf } from "../shared/fields.ts";
 import type { PackageSpec } from "../shared/request.ts";
 import type { ResolveContext } from "../shared/resolver.ts";
 import { followLock, followManifest } from "./follow-dependencies.ts";
+import { followPackageScripts, followTarballScripts } from "./install-scripts.ts";
 import { detailOf } from "./npm-spec.ts";
 import { filesInMirror, filesInTarball, type PackageFiles } from "./package-files.ts";
 import { type GitSpecifier, isGitArchive } from "./parse-specifier.ts";
@@ -16,9 +17,10 @@ export async function resolveTarball(spec: PackageSpec, url: string, context: Re
   const { integrity } = detailOf(spec);
   const isCheckout = isGitArchive(url);
   const download = { url, integrity, immutable: integrity !== undefined || (isCheckout && spec.locked) };
-  if (spec.locked && !isCheckout) return context.download(download);
   const tarball = context.read(download);
-  if (tarball) followFiles(spec, await filesInTarball(tarball), isCheckout, context);
+  if (!tarball) return;
+  if (spec.locked && !isCheckout) await followTarballScripts(tarball, context);
+  else followFiles(spec, await filesInTarball(tarball), isCheckout, context);
 }
 
 export async function resolveRepository(
@@ -47,8 +49,10 @@ function followFiles(spec: PackageSpec, files: PackageFiles, isCheckout: boolean
   const scripts = tableOf(manifest.scripts);
   // The project's lock file does not list what the build needs.
   const withDev = isCheckout && (manifest.workspaces !== undefined || BUILD_SCRIPTS.some((name) => scripts[name]));
-  if (spec.locked && !withDev) return;
-  followManifest(spec, manifest, context, { withDev });
-  const lock = files.get("npm-shrinkwrap.json") ?? (withDev ? files.get("package-lock.json") : undefined);
-  if (lock) followLock(spec, lock, context, { withDev });
+  if (!spec.locked || withDev) {
+    followManifest(spec, manifest, context, { withDev });
+    const lock = files.get("npm-shrinkwrap.json") ?? (withDev ? files.get("package-lock.json") : undefined);
+    if (lock) followLock(spec, lock, context, { withDev });
+  }
+  followPackageScripts(files, context);
 }

@@ -1,6 +1,7 @@
 import { quote } from "../../core/input-file.ts";
 import type { Resolver } from "../shared/resolver.ts";
 import { identifyMiss } from "./identify-miss.ts";
+import { followTarballScripts } from "./install-scripts.ts";
 import { packumentFormat } from "./packument.ts";
 import { parseNpmSpecifier } from "./parse-specifier.ts";
 import { isPackageName } from "./registry-urls.ts";
@@ -9,6 +10,7 @@ import { resolveRepository, resolveTarball } from "./resolve-source.ts";
 
 export const resolver: Resolver = {
   identifyMiss: identifyMiss,
+  inspect: followTarballScripts,
   index: packumentFormat,
 
   resolve(spec, context) {

@@ -16,6 +16,8 @@ export interface Download {
   optional?: boolean;
   /** As the registry states it, so that `expand.max_bytes` can act before the transfer. */
   size?: number;
+  /** Only for a lock file's download: the id of the ecosystem whose `Resolver.inspect` looks into the file. */
+  inspectAs?: string;
 }
 
 export interface Repository {

@@ -15,6 +15,8 @@ export interface Resolver {
   identifyMiss(missed: StoredFile, context: ResolveContext, accepts: readonly string[]): void | Promise<void>;
   /** The same for a missed URL that the origin does not have, where the URL alone tells what the client needs. */
   identifyAbsent?(url: URL, context: ResolveContext): void | Promise<void>;
+  /** Looks into a lock file's download that has `inspectAs`, and says through `context` what else its install needs. */
+  inspect?(file: StoredFile, context: ResolveContext): void | Promise<void>;
   /** Leave it out if clients cannot be given a changed index, as with a signed one. */
   index?: IndexFormat;
 }
@@ -47,6 +49,8 @@ export interface ResolveContext {
   release(url: string, item: string): void;
   /** Reports a version that has been chosen. */
   resolved(pkg: ResolvedPackage): void;
+  /** Tells the user what an install may still be missing. The package can be complete. Name it in the message. */
+  warn(message: string): void;
   /** Tells the user why the spec cannot be met. Throwing a `VaultError` does the same. */
   fail(why: string): void;
 }

@@ -18,8 +18,9 @@ export function jobForFetch(
   root: Requester,
   excludeRefs: string[],
 ): FetchJob | GitMirrorJob | IndexSetJob {
-  // The operator wrote this exact URL in a lock file.
-  const isOwn = root.trusted && ("download" in subject || "repository" in subject);
+  // The operator wrote this exact URL in a lock file. A URL that was found inside that download is not trusted.
+  const isSameDownload = "download" in subject && "download" in fetch && fetch.download.url === subject.download.url;
+  const isOwn = root.trusted && (isSameDownload || "repository" in subject);
   const requester = (trusted: boolean): Requester => ({ askedBy: cause.askedBy, sources: root.sources, trusted });
   // A URL from metadata is not trusted. It gets the registry's credentials only if it is on the registry that the
   // operator named.

@@ -33,7 +33,7 @@ interface Parts {
   run: JobRun;
   tree: Tree;
   config: Config;
-  reporter: Pick<Reporter, "finishPackage">;
+  reporter: Pick<Reporter, "finishPackage" | "warn">;
 }
 
 /** Runs a resolution as part of a sync: its resolvers and fetches become jobs, and its errors become result lines. */
@@ -44,6 +44,7 @@ export class PackageSync {
   /** By ecosystem. */
   readonly #indexSets = new Map<string, Promise<unknown>>();
   readonly #rootIds = new Set<string>();
+  readonly #warned = new Set<string>();
   #ahead = false;
   #adding: Promise<unknown> = Promise.resolve();
 
@@ -86,6 +87,7 @@ export class PackageSync {
     this.#adding = Promise.all([this.#adding, added, missesAdded]);
     await this.#adding;
     this.#reportErrors();
+    this.#reportWarnings();
     const [nodes, incomplete] = [await added, this.graph.incomplete()];
     return requests.filter((_, index) => !incomplete.has(nodes[index] as Node));
   }
@@ -124,6 +126,16 @@ export class PackageSync {
     const { data, result } = await this.#parts.run.compute(job, this.#ahead);
     // There is no data if the worker died.
     return (data as StepResult | undefined) ?? { ...emptyResult(), error: result?.detail };
+  }
+
+  /** Many specs may lead to one package, so each message is shown once. */
+  #reportWarnings(): void {
+    for (const { cause, result } of this.graph.nodes) {
+      for (const message of result.warnings ?? []) {
+        if (!this.#warned.has(message)) this.#parts.reporter.warn(`${cause.askedBy}: ${message}`);
+        this.#warned.add(message);
+      }
+    }
   }
 
   /**

@@ -87,6 +87,10 @@ export class Reporter {
     if (result.status === "failed" || !quiet) this.#out.line(formatLine(blockSubject(block, this.#tree), result, json));
   }
 
+  warn(message: string): void {
+    if (!this.#options.quiet) printWarning(message);
+  }
+
   pause(host: string, milliseconds: number, why: string): void {
     if (!this.#options.quiet) printWarning(`${host}: ${why}; pausing it for ${formatDuration(milliseconds)}`);
   }

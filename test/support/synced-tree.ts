@@ -47,11 +47,11 @@ export function syncedTree(base: Partial<PackageOptions> = {}) {
     });
     const config = { settings: own, excludeRefs: [] };
     const asked = { listedPackages: askedBy("list.yaml", listed), missedPackages: askedBy("packages.yaml", packages) };
-    const results = await run({ config, listed: [], missed, ...asked });
+    const { results, warnings } = await run({ config, listed: [], missed, ...asked });
     const problems = results
       .filter(({ status }) => status === "failed" || status === "skipped")
       .map(({ status, url, detail }) => `${status} ${url}: ${detail}`);
-    return { results, problems };
+    return { results, problems, warnings };
   }
 
   return {
@@ -93,10 +93,11 @@ async function run(inputs) {
   };
   const finish = ({ url, askedBy }, result) => result && results.push({ url, askedBy, ...result });
   const finishPackage = (url, askedBy, result) => finish({ url, askedBy }, result);
-  const reporter = { watch() {}, expect() {}, pause() {}, finish, finishPackage };
+  const warnings: string[] = [];
+  const reporter = { watch() {}, expect() {}, pause() {}, finish, finishPackage, warn: (text) => warnings.push(text) };
   try {
     await new SyncWork(inputs, { limits: LIMITS, pool, writer, reporter, signal }).finish();
-    return results;
+    return { results, warnings };
   } finally {
     await http.close();
     await writer.close();

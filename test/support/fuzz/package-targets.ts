@@ -13,6 +13,7 @@ import { DEFAULT_PACKAGE_OPTIONS as options } from "../../../ecosystems/defaults
 import { parseLookup } from "../../../ecosystems/go/checksum-database.ts";
 import { parseGoMod } from "../../../ecosystems/go/parse-go-mod.ts";
 import { taggedVersions } from "../../../ecosystems/go/version-list.ts";
+import { followPackageScripts } from "../../../ecosystems/npm/install-scripts.ts";
 import { packumentFormat } from "../../../ecosystems/npm/packument.ts";
 import { parseNpmSpecifier } from "../../../ecosystems/npm/parse-specifier.ts";
 import { parseSpec } from "../../../ecosystems/parse-spec.ts";
@@ -59,6 +60,28 @@ export const PACKAGE_TARGETS: Targets = {
       packages: { "": {}, "node_modules/a": LOCKED, "node_modules/b": { resolved: `git+${GIT}#${SHA1}` } },
     },
     { lockfileVersion: 1, dependencies: { a: { ...LOCKED, dependencies: { b: { version: "npm:@c/d@1.0.0" } } } } },
+  ),
+  "npm install scripts": target(
+    (text) => {
+      const found: unknown[] = [];
+      const note = (item: unknown) => void found.push(item);
+      const context: any = {
+        options: { ...options, configKeys: { node_versions: ["22.12.0"] } },
+        download: note,
+        read: note,
+        warn: note,
+      };
+      followPackageScripts(new Map([["package.json", text]]), context);
+      return found;
+    },
+    ...["node-pre-gyp install --fallback-to-build", "prebuild-install -r napi || npm run b"].map((install) =>
+      JSON.stringify({
+        name: "a",
+        version: "1.0.0",
+        scripts: { install, b: "node-gyp rebuild" },
+        binary: { host: "https://a.test", remote_path: "./{version}", module_name: "a", napi_versions: [3] },
+      }),
+    ),
   ),
   "pnpm-lock.yaml": lock(
     "npm",

@@ -145,7 +145,7 @@ function writeProject(
   const files = {
     "package.json": JSON.stringify({ name: "project", version: "1.0.0", private: true, dependencies, ...manifest }),
     ...(tool === BERRY ? { ".yarnrc.yml": JSON.stringify(berrySettings) } : { ".npmrc": npmrc }),
-    ...(tool === YARN && { ".yarnrc": `registry "${url}"\ndisable-self-update-check true\n` }),
+    ...(tool.name === YARN.name && { ".yarnrc": `registry "${url}"\ndisable-self-update-check true\n` }),
     ...more,
   };
   mkdirSync(cwd, { recursive: true });
