@@ -4,7 +4,7 @@ import type { Document, Link } from "./link.ts";
 import type { LinkAttribute } from "./link-attributes.ts";
 
 /** Returns the text that replaces a link, or undefined to disable the link. */
-export type LinkVisitor = (written: string, use: Pick<Link, "role" | "expects">) => string | undefined;
+export type LinkVisitor = (written: string, use: Pick<Link, "role" | "expects" | "fallback">) => string | undefined;
 
 /** Each level is parsed again, so the work grows with the depth. */
 export const MAX_SRCDOC_DEPTH = 4;

@@ -1,6 +1,7 @@
 import type { Kind } from "../mime/media-types.ts";
 import type { Dynamic } from "../scrub/options.ts";
 import { attributeOf, type Element } from "./html-tree.ts";
+import { LAZY_ATTRIBUTES, LAZY_ELEMENTS } from "./lazy-attributes.ts";
 import type { Link } from "./link.ts";
 import { STYLESHEET_INSTRUCTION } from "./xml-parse.ts";
 
@@ -46,9 +47,10 @@ const SVG_REFERRERS = `use pattern lineargradient radialgradient filter textpath
   glyphref color-profile animate set animatemotion animatetransform discard`;
 
 type Rule = LinkAttribute | ((element: Element) => LinkAttribute | undefined);
+type Row = [attributes: string, elements: string, rule: Rule];
 
 /** `*` matches any element that has no other row for the attribute. `href` also covers `xlink:href`. */
-const ROWS: [attributes: string, elements: string, rule: Rule][] = [
+const ROWS: Row[] = [
   ["href", "*", JUMP],
   ["href", "base", () => undefined],
   ["href", "link", linkElementHref],
@@ -61,6 +63,11 @@ const ROWS: [attributes: string, elements: string, rule: Rule][] = [
   ["src", "track", requisite("text")],
   ["srcset imagesrcset", "*", { ...IMAGE, form: "srcset" }],
   ["poster background", "*", IMAGE],
+  [LAZY_ATTRIBUTES.src, LAZY_ELEMENTS, ANYTHING],
+  [LAZY_ATTRIBUTES.src, "img", IMAGE],
+  [LAZY_ATTRIBUTES.srcset, LAZY_ELEMENTS, { ...IMAGE, form: "srcset" }],
+  [LAZY_ATTRIBUTES.poster, "video", IMAGE],
+  ...LAZY_ATTRIBUTES.style.split(" ").map((name): Row => [name, "*", (element) => lazyBackground(element, name)]),
   ["srcdoc", "*", { role: "requisite", form: "html" }],
   ["data", "object", ANYTHING],
   ["code", "embed object applet", ANYTHING],
@@ -99,6 +106,13 @@ function linkElementHref(element: Element): LinkAttribute {
   // `preconnect` and `dns-prefetch` name a host, but load nothing from it.
   const loads = relations.some((name) => name === "import" || (HINTS.test(name) && !/connect|dns/.test(name)));
   return loads ? (PRELOADED.get(attributeOf(element, "as") ?? "") ?? ANYTHING) : JUMP;
+}
+
+/** The value may be a URL or CSS. Some pages keep a colour or a theme's name there instead. */
+function lazyBackground(element: Element, name: string): LinkAttribute | undefined {
+  const value = attributeOf(element, name) ?? "";
+  if (/url\(/i.test(value)) return CSS;
+  return /\/|\.[a-z]/i.test(value) && !/^\w[\w-]*\(/.test(value) ? IMAGE : undefined;
 }
 
 /** Whether a stylesheet instruction refers to XSLT, which can generate any page, including scripts. */

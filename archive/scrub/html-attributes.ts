@@ -3,6 +3,7 @@ import { type LinkVisitor, rewriteValue } from "../links/html-values.ts";
 import { HINTS, type LinkAttribute, linkAttributeOf, relationsOf } from "../links/link-attributes.ts";
 import { escapeAttribute, isWritableName } from "./html-escape.ts";
 import { forbidsAttribute } from "./html-rules.ts";
+import { loadLazy } from "./load-lazy.ts";
 import type { ScrubOptions } from "./options.ts";
 
 /** The settings for scrubbing the attributes of one document. */
@@ -17,7 +18,7 @@ export interface AttributeContext {
 /** Scrubs an element's attributes and writes each after a space. `tag` is the element's `plainName`. */
 export function scrubAttributes(element: Element, tag: string, context: AttributeContext): string {
   let text = "";
-  for (const attribute of element.attrs) {
+  for (const attribute of context.options.scripts ? element.attrs : loadLazy(element, tag, context.visit)) {
     const { prefix, name } = attribute;
     // These two are by far the most common attributes, and are never links.
     const value = name === "class" || name === "id" ? attribute.value : scrubValue(element, tag, attribute, context);

@@ -13,14 +13,14 @@ export interface Scrubbing {
 /** Returns a function that applies the options to the links of a document with this base URL. */
 export function linkMapper(base: URL, { options, remap, scrubData }: Scrubbing): LinkVisitor {
   const modes = { jump: options.jumps, action: options.actions, requisite: options.reqs };
-  const map: LinkVisitor = (written, { role, expects }) => {
+  const map: LinkVisitor = (written, { role, expects, fallback = true }) => {
     const mode = modes[role];
     const url = URL.parse(written, base.href);
     if (!url) return undefined;
     if (isWeb(url)) {
       if (mode === "id" || mode === "void") return mode === "id" ? url.href : undefined;
       const link: Link = expects ? { url, role, expects } : { url, role };
-      if (mode === "fallback") link.fallback = true;
+      if (mode === "fallback" && fallback) link.fallback = true;
       return remap(link) ?? (mode === "open" ? url.href : undefined);
     }
     if (url.protocol === "data:") return scrubData(url, expects);

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import type { ImportPrefixes } from "../../archive/links/script-links.ts";
 import type { FetchJob } from "../fetch/fetch-job.ts";
 import type { Job } from "../job.ts";
 import { localJobBase } from "../make-job.ts";
@@ -17,6 +18,7 @@ export interface Visit {
   url: string;
   /** How deeply a requisite is nested below its page: 1 if the page links to it directly. Zero for a page. */
   nesting: number;
+  importPrefixes?: ImportPrefixes;
   askedBy: string;
 }
 

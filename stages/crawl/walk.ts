@@ -1,5 +1,4 @@
-import { findLinks } from "../../archive/links/find-links.ts";
-import type { Link } from "../../archive/links/link.ts";
+import { type FoundLink, findLinks, isManifest } from "../../archive/links/find-links.ts";
 import { VaultError } from "../../core/error.ts";
 import { formatCount, formatSize } from "../../core/units.ts";
 import { MAX_URL_LENGTH, parseUrl } from "../../core/url.ts";
@@ -14,14 +13,17 @@ import type { SiteScope } from "./site-scope.ts";
 /** A parsed document takes many times its size in memory. */
 const MAX_DOCUMENT_BYTES = 16 * 1024 * 1024;
 /**
- * These three limits stop an origin that generates content for ever, such as stylesheets that each import a new one.
+ * These limits stop an origin that generates content for ever, such as stylesheets that each import a new one.
  */
 const MAX_NESTING = 8;
+/** Modules that are not bundled import each other in long chains. */
+const MAX_SCRIPT_NESTING = 32;
 const MAX_DOCUMENT_REQUISITES = 5000;
 const MAX_REQUISITES = 100_000;
 const MAX_NOTES = 5;
 /** Without a type, a browser looks at the content. */
-const LINKING_TYPES = /^(?:text\/html|application\/xhtml\+xml|text\/css|image\/svg\+xml|)$/;
+const LINKING_TYPES =
+  /^(?:text\/html|application\/xhtml\+xml|text\/css|image\/svg\+xml|\w+\/(?:x-)?(?:java|ecma)script|)$/;
 
 /**
  * Follows links through stored pages, breadth first and in document order. So a page's depth is that of its shortest
@@ -61,11 +63,12 @@ export class Walk {
     // A frame within the site counts as a part of its page.
     const followsPageLinks = isPage && this.#state.depth < scope.rules.depth;
     const before = this.#found.length;
-    for (const { url: linked, role } of this.#linksOf(hop)) {
+    for (const link of this.#linksOf(hop, visit)) {
+      const { url: linked, role } = link;
       if (role === "action" || (role === "jump" && !followsPageLinks) || linked.href.length > MAX_URL_LENGTH) continue;
       // This drops the fragment, and a password that the link has.
       const { url } = parseUrl("url", linked.href);
-      if (role === "requisite") this.#addRequisite(url, visit, this.#found.length - before);
+      if (role === "requisite") this.#addRequisite({ ...link, url }, visit, this.#found.length - before);
       else if (!this.#nextPages.has(url.href) && scope?.hasPage(url)) this.#nextPages.add(url.href);
     }
   }
@@ -96,31 +99,36 @@ export class Walk {
     return visits;
   }
 
-  #addRequisite(url: URL, { url: parent, nesting, askedBy }: Visit, siblings: number): void {
+  #addRequisite(
+    { url, expects, importPrefixes }: FoundLink,
+    { url: parent, nesting, askedBy }: Visit,
+    siblings: number,
+  ): void {
     const key = keyOf("url", url);
     if (this.#requested.has(key) || this.#scope?.excludes(url)) return;
-    if (nesting >= MAX_NESTING) this.#note(`requisites are nested more than ${MAX_NESTING} deep at ${parent}`);
+    const maxNesting = expects?.[0] === "javascript" ? MAX_SCRIPT_NESTING : MAX_NESTING;
+    if (nesting >= maxNesting) this.#note(`requisites are nested more than ${maxNesting} deep at ${parent}`);
     else if (siblings >= MAX_DOCUMENT_REQUISITES) this.#note(`${parent} has more than ${siblings} requisites`);
     else if (this.#state.requisites >= MAX_REQUISITES) this.#note(`there are more than ${MAX_REQUISITES} requisites`);
     else {
       this.#state.requisites++;
       this.#requested.add(key);
-      this.#found.push({ url: url.href, nesting: nesting + 1, askedBy });
+      this.#found.push({ url: url.href, nesting: nesting + 1, askedBy, importPrefixes });
     }
   }
 
-  #linksOf({ url, record }: Hop): Link[] {
+  #linksOf({ url, record }: Hop, { importPrefixes }: Visit): FoundLink[] {
     if (record?.kind !== "body") return [];
     return record.bodies.flatMap((stored) => {
       const type = mediaTypeOf(stored.headers);
-      if (!LINKING_TYPES.test(type)) return [];
+      if (!LINKING_TYPES.test(type) && !isManifest(url, type)) return [];
       if (stored.size > MAX_DOCUMENT_BYTES) {
         if (type) this.#note(`${url.href} is over ${formatSize(MAX_DOCUMENT_BYTES)}, so its links are not followed`);
         return [];
       }
       const body = readStored(this.#tree, stored, MAX_DOCUMENT_BYTES);
       try {
-        return body ? findLinks({ url, body, header: (name) => stored.headers[name] }) : [];
+        return body ? findLinks({ url, body, header: (name) => stored.headers[name] }, importPrefixes) : [];
       } catch (error) {
         if (!(error instanceof VaultError)) throw error;
         this.#note(`the links of ${url.href} are not followed: ${error.message}`);

@@ -2,9 +2,11 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { openPage } from "../support/chromium.ts";
 import { runCli, startCli } from "../support/cli.ts";
 import { type Origin, type Routes, startOrigin } from "../support/origin.ts";
 import { startProxy } from "../support/proxy.ts";
+import { tempDir } from "../support/temp.ts";
 import { page, redirect, testVault } from "../support/vault.ts";
 
 const links = (...targets: string[]) => page(targets.map((target) => `<a href="${target}">x</a>`).join(""));
@@ -234,4 +236,44 @@ test("the watcher crawls a site again when its entry changes, and not for anothe
   vault.configure({ prefetch: [...deeper.prefetch, `${origin.url}/file`] });
   await watcher.waitFor(/ failed; /, { times: 3 });
   expect(asked(origin)).toEqual(["/file"]);
+});
+
+test("a crawl gets all that a page names without running, and the static site shows its lazy pictures", async () => {
+  const typed = (type: string, body: string) => ({ body, headers: { "content-type": type } });
+  const script = (body = "") => typed("text/javascript", body);
+  const picture = typed("image/svg+xml", '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>');
+  const pictures = ["lazy", "set", "bg", "css", "og", "icon", "js/asset"];
+  const routes: Routes = {
+    "/": page(`<!doctype html><style>.lazyload { display: none }</style><link rel=manifest href=app.webmanifest>
+      <meta property=og:image content=og.svg><img class=lazyload src="data:," srcset="data:,x 1x" data-src=lazy.svg>
+      <img data-srcset="set.svg 1x"><img src=set.svg data-src=gone>
+      <p data-bg=bg.svg>a<p data-bg="url(css.svg)">b<p data-bg=dark data-src=no>c
+      <script type=importmap>{"imports": {"bare": "./bare.js", "lib/": "/vendor/"}}</script>
+      <script type=module src=js/main.js></script><script type=text/template>import "./no.js"</script>
+      <script type=module>import "./inline.js"; new Worker("worker.js")</script>`),
+    "/app.webmanifest": typed("application/octet-stream", '{"icons": [{"src": "icon.svg"}]}'),
+    "/js/main.js": script(`import a from "./0.js"; import "bare"; // import "./no.js"
+      import("./later.js"); import("./no" + a); new URL("asset.svg", import.meta.url); a = "<html><img src=no>"`),
+    ...Object.fromEntries([...Array(10).keys()].map((n) => [`/js/${n}.js`, script(`export * from "./${n + 1}.js"`)])),
+    "/js/10.js": script('import "lib/x.js"'),
+    "/worker.js": script('importScripts("helper.js")'),
+    ...Object.fromEntries(
+      ["bare", "inline", "helper", "js/later", "vendor/x"].map((name) => [`/${name}.js`, script()]),
+    ),
+    ...Object.fromEntries(pictures.map((name) => [`/${name}.svg`, picture])),
+  };
+  const origin = await startOrigin(routes);
+  const vault = testVault(site(`${origin.url}/`));
+  expect((await vault.sync()).exit).toBe(0);
+  expect(asked(origin)).toEqual([...Object.keys(routes), "/gone"].sort());
+
+  const made = await runCli(["archive", "mirror", "--to", tempDir(), "--lf-terminated", vault.root]);
+  const { page: shown } = await openPage();
+  await shown.goto(`file://${made.stdout.split("\n").find((path) => path.endsWith(".html") || path.endsWith(".htm"))}`);
+  expect(await shown.evaluate("[...document.images].map(({ clientWidth }) => clientWidth)")).toEqual([7, 7, 7]);
+  expect(await shown.evaluate("[...document.querySelectorAll('p')].map((p) => p.style.backgroundImage)")).toEqual([
+    expect.stringMatching(/bg.*svg/),
+    expect.stringMatching(/css.*svg/),
+    "",
+  ]);
 });

@@ -136,6 +136,10 @@ export const ARCHIVE_TARGETS: Targets = {
     const [link, refresh] = text.split("\n");
     return links("<p>", "text/html", { link, refresh });
   }, '<a.css>; rel="stylesheet"; b=c, <d>; rel=icon\n1; url=e'),
+  scripts: target(
+    (text) => links(text, "text/javascript"),
+    'import a from "./a.js"; export * from "b"; import(`./c.js`); new Worker("/w.js"); new URL("d", import.meta.url)',
+  ),
   CSS: target((text) => links(text, "text/css"), CSS),
   SVG: target((text) => links(text, "image/svg+xml"), SVG),
 };
