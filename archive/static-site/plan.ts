@@ -1,6 +1,6 @@
 import type { Link } from "../links/link.ts";
 import { netUrl } from "../url/captured-url.ts";
-import { bestVisit } from "../visits/best-visit.ts";
+import { bestVisit, loadedWith } from "../visits/best-visit.ts";
 import type { Visit } from "../visits/visit.ts";
 import type { StaticSiteSpec } from "./spec.ts";
 
@@ -27,7 +27,7 @@ export interface Plan {
 
 export interface Targets {
   usual: number;
-  /** Set if there are several visits. The one nearest in time to the linking document is used. */
+  /** Set if there are several visits. The time of the linking document decides which is used. */
   timed?: number[];
 }
 
@@ -41,15 +41,20 @@ export type FindTarget = (
 /** Finds where a link leads. It depends only on the plan, so every thread gets the same result. */
 export function targetFinder({ spec, files, targets, reached }: Plan): FindTarget {
   const allowed = reached && new Set(reached);
-  const nearest = (ids: number[], time: number): number | undefined => {
-    const visits = ids.map((id) => (files[id] as PlannedFile).visit);
-    return ids[visits.indexOf(bestVisit(visits, time) as Visit)];
+  const visitsOf = (ids: number[] = []): Visit[] => ids.map((id) => (files[id] as PlannedFile).visit);
+  const inTime = (ids: number[], role: Link["role"], from: Visit): number | undefined => {
+    const visits = visitsOf(ids);
+    const best =
+      role === "requisite"
+        ? loadedWith(visits, from, visitsOf(targets[from.url]?.timed))
+        : bestVisit(visits, from.time);
+    return ids[visits.indexOf(best as Visit)];
   };
   return (url, role, from) => {
     const found = targets[url] ?? targets[netUrl(url)];
     if (!found) return undefined;
     const isTimed = spec.visit === "all" || role === "requisite";
-    const id = (isTimed && found.timed ? nearest(found.timed, from.time) : undefined) ?? found.usual;
+    const id = (isTimed && found.timed ? inTime(found.timed, role, from) : undefined) ?? found.usual;
     return { id, isInSite: role === "requisite" || !allowed || allowed.has(id) };
   };
 }

@@ -12,6 +12,23 @@ export function bestVisit(visits: Iterable<Visit>, moment: Moment): Visit | unde
   return best;
 }
 
+/** How long after a page's request the browser may still be loading its resources. */
+const LOADING_MS = 30_000;
+
+/**
+ * The visit of a resource that was loaded with a page. `pageVisits` are all visits of the page's URL. The nearest in
+ * time is not enough: a resource is loaded after its page, so it may be nearer to the page's next visit.
+ */
+export function loadedWith(visits: readonly Visit[], page: Visit, pageVisits: readonly Visit[]): Visit | undefined {
+  const nearest = bestVisit(visits, page.time);
+  if (!nearest) return undefined;
+  const next = pageVisits.reduce((first, { time }) => (time > page.time ? Math.min(first, time) : first), Infinity);
+  const before = visits.filter((visit) => rankOf(visit) === rankOf(nearest) && visit.time < next);
+  const during = before.filter(({ time }) => time >= page.time && time <= page.time + LOADING_MS);
+  // If it was not loaded then, the browser had it from an earlier visit.
+  return bestVisit(during, page.time) ?? bestVisit(before, page.time) ?? nearest;
+}
+
 /** Whether the visit has a usable response. A 304 or a 206 only adds to what the browser had cached. */
 export function hasUsableResponse({ code }: Visit): boolean {
   return code >= 200 && code !== 304 && code !== 206;

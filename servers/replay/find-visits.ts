@@ -1,3 +1,4 @@
+import { unescape as percentDecode } from "node:querystring";
 import type { Interval } from "../../archive/visits/parse-interval.ts";
 import { exactUrl, type Visit } from "../../archive/visits/visit.ts";
 import type { VisitIndex } from "../../archive/visits/visit-index.ts";
@@ -14,6 +15,23 @@ export function findVisits(index: VisitIndex, pattern: string, interval?: Interv
   const glob = pattern.includes("*") ? pattern : exactUrl(pattern);
   const isWanted = (url: string): boolean =>
     matchesGlob(glob, url) || matchesGlob(glob, url.replace(/^https?:\/\//, ""));
+  return visitsWhere(index, isWanted, interval);
+}
+
+/** The URLs that contain all the words, as they are or decoded, in any case. A word with `*` must match a whole URL. */
+export function searchVisits(index: VisitIndex, text: string): UrlVisits[] {
+  const words = text.toLowerCase().match(/\S+/g) ?? [];
+  return visitsWhere(index, (url) => {
+    const spellings = [url, percentDecode(url)]
+      .flatMap((one) => [one, one.replace(/^https?:\/\//, "")])
+      .map((one) => one.toLowerCase());
+    return words.every((word) =>
+      spellings.some((one) => (word.includes("*") ? matchesGlob(word, one) : one.includes(word))),
+    );
+  });
+}
+
+function visitsWhere(index: VisitIndex, isWanted: (url: string) => boolean, interval?: Interval): UrlVisits[] {
   const isInTime = ({ time }: Visit): boolean => !interval || (time >= interval.start && time < interval.end);
   return [...index.urls()]
     .filter(isWanted)

@@ -63,7 +63,7 @@ function send(response: ServerResponse, status: number, title: string, main: Htm
 
 function searchForm(text: string): Html {
   return html`<form action="/" role="search">
-<input type="search" name="q" value="${text}" aria-label="Search the archive" placeholder="A part of a URL, or a pattern with *">
+<input type="search" name="q" value="${text}" aria-label="Search the archive" placeholder="Words in a URL, or a pattern with *">
 <button>Search</button></form>`;
 }
 
@@ -72,7 +72,7 @@ function listing(index: VisitIndex, pattern: string, found: UrlVisits[]): Html {
   const most = found.length > 1 ? FEW_VISITS : MAX_ROWS;
   const groups = found.slice(0, MAX_ROWS).map(({ url, visits }) => {
     const more = visits.length > most && link(addressOf("*", url), `${formatCount(visits.length, "visit")} in all`);
-    const rows = visits.slice(0, most).map((visit) => row(index, visit));
+    const rows = visits.slice(0, most).map((visit) => row(index, visit, visits));
     return html`${rows}${more && html`<tr><td colspan="5">${more}</td></tr>`}`;
   });
   return html`${searchForm(pattern)}<table><caption>${countShown(groups.length, found.length, "URL")}</caption>
@@ -80,12 +80,24 @@ function listing(index: VisitIndex, pattern: string, found: UrlVisits[]): Html {
 <tbody>${groups}</tbody></table>`;
 }
 
-function row(index: VisitIndex, visit: Visit): Html {
+function row(index: VisitIndex, visit: Visit, others: Visit[]): Html {
   const { url, method, code, type, size, complete, location } = visit;
   const stamp = stampOf(visit.time, index.pick(url, momentOf(stampOf(visit.time))) !== visit);
   const status = [method !== "GET" && method, code || "no response", code && !complete && "truncated"].filter(Boolean);
   return html`<tr><td class="url">${link(addressOf(stamp, url), url)}</td><td>${shown(status.join(" "))}</td>
-<td>${location ? "redirect" : shown(type)}</td><td class="number">${formatSize(size)}</td><td>${time(new Date(visit.time))}</td></tr>`;
+<td>${location ? "redirect" : shown(type)}</td><td class="number">${formatSize(size)}</td><td>${visitTime(visit, others)}</td></tr>`;
+}
+
+/** To the minute, or as exactly as is needed to tell the visit from the others of its URL. */
+function visitTime(visit: Visit, others: Visit[]): string {
+  const shares = (unit: number): boolean =>
+    others.some((other) => other !== visit && Math.floor(other.time / unit) === Math.floor(visit.time / unit));
+  const minute = time(new Date(visit.time));
+  if (!minute || !shares(60_000)) return minute;
+  return `${new Date(visit.time)
+    .toISOString()
+    .slice(0, shares(1000) ? 23 : 19)
+    .replace("T", " ")} UTC`;
 }
 
 function link(address: string, text: string): Html {

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Link } from "../../archive/links/link.ts";
-import { hasUsableResponse } from "../../archive/visits/best-visit.ts";
+import { hasUsableResponse, loadedWith } from "../../archive/visits/best-visit.ts";
 import { exactUrl, type Visit } from "../../archive/visits/visit.ts";
 import type { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { explain, VaultError } from "../../core/error.ts";
@@ -60,5 +60,11 @@ function redirect(response: ServerResponse, selector: string, url: string): true
 /** Links keep the page's time, so that it gets the styles and images that it had then. */
 function remap({ url, role, fallback }: Link, page: Visit, index: VisitIndex): string | undefined {
   if (role === "jump" && url.hash !== "" && exactUrl(url) === page.url) return url.hash;
-  return fallback || index.pick(url, page.time) ? addressOf(stampOf(page.time), url.href) : undefined;
+  const stamp = stampOf(page.time);
+  const nearest = index.pick(url, page.time);
+  if (!nearest) return fallback ? addressOf(stamp, url.href) : undefined;
+  const visits = index.visitsOf(nearest.url);
+  const wanted = (role === "requisite" && loadedWith(visits, page, index.visitsOf(page.url))) || nearest;
+  const isEnough = visits.length === 1 || index.pick(url, momentOf(stamp)) === wanted;
+  return addressOf(isEnough ? stamp : stampOf(wanted.time, true), url.href);
 }

@@ -9,7 +9,7 @@ import { PRIVATE_HEADERS } from "../send-framed.ts";
 import { sendText } from "../send-text.ts";
 import { parseAddress } from "./address.ts";
 import type { DumpStore } from "./dump-store.ts";
-import { findVisits } from "./find-visits.ts";
+import { searchVisits } from "./find-visits.ts";
 import { refusalReason } from "./guard.ts";
 import { sendArchiveOnly, sendIndexPage, sendVisitList } from "./pages.ts";
 import { dumpReceiver, type Receiving } from "./receive-dump.ts";
@@ -101,9 +101,7 @@ function router(options: ReplayOptions): (request: IncomingMessage, response: Se
 function search(response: ServerResponse, index: VisitIndex, query: URLSearchParams): true {
   const text = query.get("q")?.trim();
   if (!text) return sendIndexPage(response, index);
-  // The index has URLs percent-encoded, as browsers send them.
-  const sent = text.replace(/[^!-~]+/gu, encodeURIComponent);
-  return sendVisitList(response, index, text, findVisits(index, sent.includes("*") ? sent : `*${sent}*`));
+  return sendVisitList(response, index, text, searchVisits(index, text));
 }
 
 /** The extension detects a server's features by which keys are present. */

@@ -217,3 +217,36 @@ test("in Chromium a page has the styles of its time, and other sites can only li
   await page.getByText("go").click();
   await page.getByRole("heading", { name: "New" }).waitFor();
 }, 60_000);
+
+test("visits that are close in time each get the style sheet that was loaded with them, and their own time", async () => {
+  const at = (ms: number, sample: Sample) => ({ ...sample, time: sample.time! + ms });
+  const starts = [0, 1300, 1700];
+  const samples = starts.flatMap((ms, n) => [
+    at(ms, typed("", "text/html", `<link rel=stylesheet href=s.css>page${n}`)),
+    at(ms + (n === 1 ? 390 : 1200), typed("s.css", "text/css", `.sheet${n} {}`)),
+  ]);
+  const dir = tempDir({ "a.wrrb": wrrFile(...samples) });
+  const { ask } = await serve(dir);
+  const list = (await ask(`/web/*/${SITE}`)).body;
+  expect(list.match(/[\d:.]+(?= UTC)/g)).toEqual(["00:00:01.700", "00:00:01.300", "00:00:00"]);
+  const pairs: string[] = [];
+  for (const [address] of list.matchAll(/\/web\/[\d.]+\/[^"]+/g)) {
+    const { body } = await ask(address);
+    pairs.push(`${/page\d/.exec(body)} ${/sheet\d/.exec((await ask(/\/web\/[^"]+s\.css/.exec(body)![0])).body)}`);
+  }
+  expect(pairs).toEqual(["page2 sheet2", "page1 sheet1", "page0 sheet0"]);
+
+  const to = tempDir();
+  await runCli(["archive", "mirror", "--all", "--to", to, dir]);
+  const sheetOf = (n: number) => /s\.(\d)\.css/.exec(readFileSync(join(to, `example.test/index.${n}.htm`), "utf8"))![1];
+  expect([0, 1, 2].map(sheetOf)).toEqual(["0", "1", "2"]);
+});
+
+test("the search finds URLs that have all the words, in any case and decoded", async () => {
+  const paths = ["about/team", "about/Caf%C3%A9", "g%2B%2B"];
+  const { ask } = await serve(tempDir({ "a.wrrb": wrrFile(...paths.map((path) => typed(path, "text/plain", "x"))) }));
+  const count = async (words: string) =>
+    (await ask(`/?q=${encodeURIComponent(words)}`)).body.match(/href="\/web\/2024/g)?.length ?? 0;
+  const searches = ["About", "team about", "CAFÉ", "g++", "*/ABOUT/*", "about g++"];
+  expect(await Promise.all(searches.map(count))).toEqual([2, 1, 1, 1, 2, 0]);
+});
