@@ -1,7 +1,7 @@
 // Picks the command, and turns errors into exit statuses.
 import { closeSync } from "node:fs";
 import { isatty } from "node:tty";
-import { CommanderError } from "commander";
+import { type Command, CommanderError } from "commander";
 import { errorCode, explain, VaultError } from "../core/error.ts";
 import { printable } from "../core/printable.ts";
 import { VERSION } from "../core/version.ts";
@@ -9,6 +9,7 @@ import { COMMANDS, type CommandTable } from "./commands.ts";
 import { newCommand, withoutValue } from "./new-command.ts";
 
 const EXIT_STATUSES: Record<string, number> = { usage: 2, locked: 75, interrupted: 130 };
+const ARCHIVE = "url-vault archive";
 /** The flags that take a value and may come before the command's name. Short ones may be joined, as in `-qc`. */
 const VALUED_FLAG = /^(?:-[nq]*c|--config|--root)$/;
 
@@ -45,6 +46,7 @@ async function run(args: string[], table: CommandTable, prefix: string): Promise
   if ("commands" in row) return run(rest, row.commands, `${prefix} ${name}`);
   const command = newCommand(`${prefix} ${name}`).summary(row.summary);
   (await row.load()).define(command);
+  if (prefix.startsWith(ARCHIVE)) (await import("./archive/markdown-help.ts")).addMarkdownHelp(command);
   await command.parseAsync(rest, { from: "user" });
 }
 
@@ -55,7 +57,23 @@ async function runUnnamed(args: string[], table: CommandTable, prefix: string): 
     .addHelpText("after", `\nCommands:\n${list.join("\n")}`);
   if (table === COMMANDS) (await import("./sync.ts")).defineDefault(command.usage("[options] | COMMAND [options]"));
   else command.usage("COMMAND [options]").action(() => command.help({ error: true }));
+  if (prefix.startsWith(ARCHIVE))
+    (await import("./archive/markdown-help.ts")).addMarkdownHelp(
+      command,
+      args.includes("--markdown") ? await loadAll(table, prefix) : [],
+    );
   await command.parseAsync(args, { from: "user" });
+}
+
+async function loadAll(table: CommandTable, prefix: string): Promise<Command[]> {
+  const commands: Command[] = [];
+  for (const [name, row] of Object.entries(table)) {
+    if ("commands" in row) continue;
+    const command = newCommand(`${prefix} ${name}`).summary(row.summary);
+    (await row.load()).define(command);
+    commands.push(command);
+  }
+  return commands;
 }
 
 /** In `--port 3128 serve`, the word at `at` is a flag's value, not a misspelt command. */

@@ -21,7 +21,7 @@ export interface StaticSiteSpec {
   depth: number;
   /** Which visit of a URL to use. A number selects the visit nearest to that time, in milliseconds since 1970. */
   visit: "latest" | "oldest" | "all" | number;
-  /** A page gets the requisites that are nearest to it in time. */
+  /** A page gets the requisites that were loaded with it. */
   hybrid: boolean;
   /** Their values, joined by `separator`, are a file's content. */
   expressions: string[];
@@ -39,7 +39,11 @@ export interface StaticSiteSpec {
   /** What to do when a file with different content exists, unless the state shows that an earlier run wrote it. */
   existing: "fail" | "skip" | "overwrite";
   dryRun: boolean;
+  /** In MiB: the limit for the bodies that are rendered at one time. A larger body is rendered alone. */
+  maxMemory?: number;
 }
+
+export const DEFAULT_MAX_MEMORY = 1024;
 
 export const STATIC_SITE_DEFAULTS: Omit<StaticSiteSpec, "input" | "to"> = {
   boring: [],

@@ -1,11 +1,17 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { REQUEST_BODY, RESPONSE_BODY } from "../../archive/print/columns.ts";
-import { STATIC_SITE_DEFAULTS, type StaticSiteProgress, type StaticSiteSpec } from "../../archive/static-site/spec.ts";
+import {
+  DEFAULT_MAX_MEMORY,
+  STATIC_SITE_DEFAULTS,
+  type StaticSiteProgress,
+  type StaticSiteSpec,
+} from "../../archive/static-site/spec.ts";
 import { parseInterval } from "../../archive/visits/parse-interval.ts";
 import { VaultError } from "../../core/error.ts";
 import { LiveDisplay, printWarning, progressBar } from "../../core/live-display.ts";
 import { buildStaticSite } from "../../pipeline/archive/build-static-site.ts";
 import { interruptSignal } from "../interrupt.ts";
+import { wholeNumber } from "../whole-number.ts";
 import { addChoiceFlags } from "./choice-flags.ts";
 import { addFilterOptions } from "./filter-options.ts";
 import { addInputOptions } from "./input-options.ts";
@@ -22,7 +28,15 @@ export function define(command: Command): void {
   const content = addContentOptions(command);
   const visits = addVisitOptions(command);
   const selection = addSelectionOptions(command);
-  command.action(() => run({ ...selection(), ...visits(), ...content(), ...output() }, terminator()));
+  command.option(
+    "--max-memory <MiB>",
+    "the limit for the bodies that are rendered at one time",
+    wholeNumber(),
+    DEFAULT_MAX_MEMORY,
+  );
+  command.action((_paths: string[], { maxMemory }: { maxMemory: number }) =>
+    run({ ...selection(), ...visits(), ...content(), ...output(), maxMemory }, terminator()),
+  );
 }
 
 async function run(spec: StaticSiteSpec, terminator: string | undefined): Promise<void> {

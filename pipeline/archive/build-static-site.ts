@@ -12,6 +12,7 @@ import type {
   StaticSiteResult,
   StaticSiteSpec,
 } from "../../archive/static-site/spec.ts";
+import { DEFAULT_MAX_MEMORY } from "../../archive/static-site/spec.ts";
 import type { Visit } from "../../archive/visits/visit.ts";
 import { VisitIndex } from "../../archive/visits/visit-index.ts";
 import { VaultError } from "../../core/error.ts";
@@ -44,8 +45,15 @@ export async function buildStaticSite(
   const progress: StaticSiteProgress = { indexed: 0, queued: 0, done: 0 };
   const report = (change: Partial<StaticSiteProgress>): void => options.onProgress?.(Object.assign(progress, change));
   let walk: StaticSiteWalk | undefined;
-  let pending = 0;
-  let onIdle = (): void => {};
+  /** The size of the bodies in each job that has not ended. */
+  const running = new Map<StaticSiteJob, number>();
+  const maxBytes = (spec.maxMemory ?? DEFAULT_MAX_MEMORY) * 1024 * 1024;
+  let onEnded = (): void => {};
+  /** Waits until `bytes` more fit in the limit, or no job is running. */
+  const roomFor = async (bytes: number): Promise<void> => {
+    while (running.size > 0 && [...running.values()].reduce((sum, size) => sum + size, bytes) > maxBytes)
+      await new Promise<void>((resolve) => (onEnded = resolve));
+  };
   const hasMany = (): boolean => progress.indexed > BATCH.files;
   /** The size of each planned file. It is set only for a small site. */
   let sizes: number[] | undefined;
@@ -77,10 +85,15 @@ export async function buildStaticSite(
       onCount: (queued, done) => report({ queued, done }),
     });
     for (const { planFile, files } of walk.waves()) {
-      pending = files.length;
-      const idle = new Promise<void>((resolve) => (onIdle = resolve));
-      for (const ids of batchesOf(files)) yield jobOf(ids, planFile, folder.staging);
-      await idle;
+      for (const ids of batchesOf(files)) {
+        const job = jobOf(ids, planFile, folder.staging);
+        const bytes = ids.reduce((sum, id) => sum + (plan.files[id]?.visit.size ?? 0), 0);
+        await roomFor(bytes);
+        running.set(job, bytes);
+        yield job;
+      }
+      // The next wave depends on the links in this one.
+      await roomFor(Infinity);
     }
   }
 
@@ -89,8 +102,8 @@ export async function buildStaticSite(
       signal?.throwIfAborted();
       if (!outcome.data) throw new VaultError("failed", `cannot render the static site: ${outcome.result?.detail}`);
       for (const rendered of outcome.data as Rendered[]) walk?.take(rendered);
-      pending -= job.ids.length;
-      if (pending === 0) onIdle();
+      running.delete(job);
+      onEnded();
     }
     await folder.flush();
   } finally {

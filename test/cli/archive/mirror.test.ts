@@ -195,3 +195,21 @@ test("the output is the same for any number of workers and any order of the inpu
   expect(outputs[0]).toHaveLength(90);
   expect(outputs[1]).toEqual(outputs[0]);
 });
+
+test("a site is the same with a --max-memory that is smaller than one of its pages", async () => {
+  const pages = [1, 2, 3].map((n) => page(`p${n}`, link(`p${n + 1}`) + "word ".repeat(250_000)));
+  const [small, usual] = [setUp(...pages), setUp(...pages)];
+  expect([(await small.run("--max-memory 1")).status, (await usual.run()).status]).toEqual([0, 0]);
+  const names = ({ dir }) => fs.readdirSync(join(dir, "out"), { recursive: true }).sort();
+  expect(names(small)).toEqual(names(usual));
+  expect((await small.run("--max-memory much")).status).toBe(2);
+});
+
+test("--markdown prints the help of one archive command, or of all, as Markdown", async () => {
+  for (const line of ["mirror --help --markdown", "--markdown"]) {
+    const { status, stdout } = await runCli(["archive", ...line.split(" ")]);
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/^# url-vault archive/)]);
+    expect(stdout).toMatch(/^##? url-vault archive mirror$.*^- `--max-memory <MiB>`: /ms);
+    expect(stdout.includes("## url-vault archive find")).toBe(line === "--markdown");
+  }
+});
