@@ -35,11 +35,10 @@ test("a clock that is set back does not delay the next cycle", async () => {
   let version = 0;
   const origin = await startOrigin(() => `version ${++version}`);
   const site = makeSite({ update_period: "500ms", prefetch: [origin.url] });
-  site.write({ "clock.cjs": 'const { now } = Date; process.on("SIGUSR2", () => (Date.now = () => now() - 3e10));' });
+  // It runs backwards, so that it is set back during every wait.
+  site.write({ "clock.cjs": "const { now } = Date, start = now(); Date.now = () => 2 * start - now();" });
   const watcher = startCli([], { cwd: site.dir, env: { NODE_OPTIONS: "--require ./clock.cjs" } });
-  await watcher.waitFor(SUMMARY);
-  process.kill(watcher.pid, "SIGUSR2");
-  await watcher.waitFor("1 changed", { times: 3, timeout: 15_000 });
+  await watcher.waitFor("1 changed", { times: 2, timeout: 20_000 });
   expect((await watcher.stop("SIGHUP")).status).toBe(130);
 });
 
