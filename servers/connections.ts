@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import { releaseMemory } from "./release-memory.ts";
 
 const SWEEP_MS = 5000;
 /**
@@ -14,6 +15,8 @@ const CROWDED_STALL_MS = 10_000;
 const MAX_CONNECTIONS = 10_000;
 /** File descriptors reserved for Node itself, the records, the miss log and the pipes to git. */
 const SPARE_FILES = 128;
+/** Memory is released once at least this many connections have fallen to a quarter. It pauses the server briefly. */
+const CROWD = 200;
 /** apt sends ten requests ahead. */
 const MAX_PIPELINED = 1000;
 
@@ -93,6 +96,10 @@ export class Connections {
   readonly #all = new Set<Connection>();
   readonly #max: number;
   readonly #timer = setInterval(() => this.#sweep(), SWEEP_MS).unref();
+  /** The most connections since memory was last released. */
+  #peak = 0;
+  /** The most connections since the last sweep. */
+  #recentPeak = 0;
 
   constructor(maxOpenFiles = readOpenFileLimit()) {
     // Each connection may also have a body's file open.
@@ -103,6 +110,7 @@ export class Connections {
   add(socket: Socket): Connection {
     const connection = new Connection(socket);
     this.#all.add(connection);
+    this.#recentPeak = Math.max(this.#recentPeak, this.#all.size);
     socket.once("close", () => this.#all.delete(connection));
     if (this.#all.size > this.#max) this.#drop(this.#chooseToDrop() ?? connection);
     return connection;
@@ -127,6 +135,13 @@ export class Connections {
       connection.observe(SWEEP_MS);
       if (connection.stalledMs >= STALL_MS) this.#drop(connection);
     }
+    this.#peak = Math.max(this.#peak, this.#recentPeak);
+    if (this.#peak >= CROWD && this.#recentPeak <= this.#peak / 4) {
+      this.#peak = 0;
+      // If it fails, the memory is only freed later.
+      releaseMemory().catch(() => {});
+    }
+    this.#recentPeak = this.#all.size;
   }
 
   #drop(connection: Connection): void {
