@@ -39,7 +39,7 @@ function readDocument(text: string): LockedPackage[] {
     if (resolution.type === "directory") return [];
     const [name, version] = format < 6 ? splitPath(key) : splitDescriptor(withoutPeers(key).replace(/^\//, ""));
     const line = lineOf(key);
-    if (resolution.type === "binary" || resolution.type === "variations") {
+    if (version.startsWith("runtime:") || resolution.type === "binary" || resolution.type === "variations") {
       return [{ name, version, archives: archivesOf(resolution), lookup: "direct", line }];
     }
     return [

@@ -283,6 +283,7 @@ const VARIANTS = `{type: variations, variants: [
 test.each([
   ["node", VARIANTS, { os: "linux", cpu: "x64", libc: "glibc" }, ["/glibc.tar.gz checked"], []],
   ["deno", VARIANTS, { os: "win32", cpu: "arm64" }, ["/win.zip checked"], []],
+  ["node", "{}", { os: "linux", cpu: "x64" }, [], [expect.stringContaining("no archive for linux-x64")]],
   ["bun", binary("only.zip"), { os: "darwin", cpu: "x64" }, ["/only.zip checked"], []],
   ["node", VARIANTS, { os: "darwin", cpu: "x64" }, [], [expect.stringMatching(/:3:1: .*no archive for darwin-x64/)]],
 ])(
