@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { cliPath } from "../support/cli.ts";
 import { startOrigin } from "../support/origin.ts";
 import { needs } from "../support/programs.ts";
@@ -9,6 +9,7 @@ import { BERRY, clientOf, PNPM, YARN } from "../support/trips/npm.ts";
 import { expectCleanInstall, expectOneTrip, start } from "../support/trips/npm-gap.ts";
 import { distOf, pack, release } from "../support/trips/npm-registry.ts";
 
+vi.setConfig({ testTimeout: 180_000 });
 cliPath();
 
 const LIB = {

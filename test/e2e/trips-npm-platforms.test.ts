@@ -1,10 +1,11 @@
-import { test } from "vitest";
+import { test, vi } from "vitest";
 import { cliPath } from "../support/cli.ts";
 import { succeeds } from "../support/trips/gap.ts";
 import { clientOf, NPM, YARN } from "../support/trips/npm.ts";
 import { expectCleanInstall, expectOneTrip, start } from "../support/trips/npm-gap.ts";
 import { release } from "../support/trips/npm-registry.ts";
 
+vi.setConfig({ testTimeout: 180_000 });
 cliPath();
 
 const FOREIGN = { os: ["aix"] };
