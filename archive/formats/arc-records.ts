@@ -1,8 +1,7 @@
 // Reads ARC, the format that came before WARC, as WARC records. Each record is one line of fields and then a block.
 import type { ByteReader } from "./byte-reader.ts";
 import { optionalCount, optionalTime } from "./fields.ts";
-import { isExactMessage } from "./http-message.ts";
-import { MAX_RECORD_BYTES } from "./limits.ts";
+import { readBlock } from "./warc-block.ts";
 import type { RecordOptions, WarcHead, WarcRecord } from "./warc-record.ts";
 
 const MAX_LINE_BYTES = 64 * 1024;
@@ -27,24 +26,23 @@ export async function* readArcRecords(
     }
     const { length, ...head } = parsed;
     isSkipping = head.type === "warcinfo";
-    if (!wanted(head)) {
+    if (isSkipping || !wanted(head)) {
       await reader.skip(length, start);
       yield { ...head, block: Buffer.alloc(0) };
       continue;
     }
-    const block = await readBlock(reader, length, start);
-    const isDoubtful = ![undefined, 10, 13].includes((await reader.peek(1))[0]) && !isExactMessage(block);
-    if (block.length < length) onDamage(reader.error("the record is shorter than its length says", start), "repaired");
-    yield { ...head, block, isDoubtful };
+    const { bytes, hasWrongLength, isDoubtful } = await readBlock(reader, "arc", {
+      declared: length,
+      wanted: true,
+      start,
+    });
+    if (hasWrongLength)
+      onDamage(
+        reader.error("the record does not end where its length says", start),
+        isDoubtful ? "doubtful" : "repaired",
+      );
+    yield { ...head, block: bytes, isDoubtful };
   }
-}
-
-/** The last block may be shorter than `length`, if its HTTP headers confirm that it is complete. */
-async function readBlock(reader: ByteReader, length: number, start: number): Promise<Buffer> {
-  if (length > MAX_RECORD_BYTES) throw reader.tooLarge(start);
-  const ahead = await reader.peek(length);
-  const isShort = ahead.length < length && ahead.at(-1) === 10 && isExactMessage(ahead.subarray(0, -1));
-  return reader.read(isShort ? ahead.length - 1 : length, start);
 }
 
 /** `URL address date type length`. Version 2 has more fields before the length. Real URLs and types contain spaces. */

@@ -26,7 +26,7 @@ export async function* readRecords(reader: ByteReader, options: RecordOptions): 
     }
     const { head, length } = parsed;
     const wanted = options.wanted(head);
-    const { bytes, hasWrongLength, isDoubtful } = await readBlock(reader, length, wanted, start);
+    const { bytes, hasWrongLength, isDoubtful } = await readBlock(reader, "warc", { declared: length, wanted, start });
     if (hasWrongLength) {
       const error = reader.error("the record does not end where its Content-Length says", start);
       options.onDamage(error, isDoubtful && wanted ? "doubtful" : "repaired");

@@ -110,10 +110,14 @@ test("ARC files of both versions are read, with spaces in their URLs and types",
     stderr: "",
     found: ["a%20b=one", "c=two"],
   });
-  const short = await read({
-    "a.arc": start + entry(`${SITE}d 1.2.3.4 20240101000000 text/html`, "x").replace(/ 39\n/, " 50\n"),
+  const wrong = [50, 33, 45].map(
+    (length) => `${SITE}d 1.2.3.4 20240101000000 text/html ${length}\n${ok(`${length}`)}\n`,
+  );
+  expect(await read({ "a.arc": start + wrong.join("") })).toEqual({
+    status: 0,
+    found: ["d=50", "d=33", "d=45"],
+    stderr: expect.stringContaining("does not end where its length says"),
   });
-  expect([short.found, short.stderr]).toEqual([["d=x"], expect.stringContaining("shorter")]);
   const damaged = await read({ "a.arc": records.toSpliced(3, 0, `${SITE}x broken\n`).join("") }, "--errors=skip");
   expect([damaged.status, damaged.found]).toEqual([1, ["a%20b=one", "c=two"]]);
 });
