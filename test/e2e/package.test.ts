@@ -45,7 +45,7 @@ describe("the packed file", () => {
     expect(installOutput).toMatch(/^\s*added 1 package in \S+\s*$/);
     expect(readdirSync(installed).sort()).toEqual(["LICENSE", "README.md", "dist", "docs", "package.json", "schemas"]);
     expect(JSON.parse(read(installed, "package.json"))).not.toHaveProperty("scripts");
-    expect(readdirSync(join(installed, "dist")).filter((name) => !/\.(js|d\.ts|txt)$/.test(name))).toEqual([]);
+    expect(readdirSync(join(installed, "dist")).filter((name) => !/\.(c?js|d\.ts|txt)$/.test(name))).toEqual([]);
   });
 
   test("is made without a write to the checkout's package.json, so an interrupted pack changes nothing", () => {
