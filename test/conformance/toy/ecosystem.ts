@@ -1,4 +1,4 @@
-// An ecosystem that exists only in tests. It is as small as it can be while it uses every part of the interface.
+// An ecosystem that exists only in tests. It is as small as it can be while it uses the main parts of the interface.
 // toy.test.ts copies this folder to ecosystems/toy/ in a copy of the checkout, and fixtures/toy-registry.ts is its registry.
 import type { Ecosystem } from "../../../ecosystems/shared/ecosystem.ts";
 
