@@ -1,7 +1,6 @@
 import type { IncomingMessage } from "node:http";
-import { constants, gunzipSync } from "node:zlib";
 import { isTooLarge } from "../../../core/decompress/limits.ts";
-import { decompress } from "../../../core/decompress/zlib.ts";
+import { decompress, gunzipStart } from "../../../core/decompress/zlib.ts";
 import type { Share } from "../../memory-pool.ts";
 import { peekBody } from "../../peek-body.ts";
 import { busyError, GitRequestError } from "./git-request-error.ts";
@@ -47,12 +46,7 @@ export async function readWants(incoming: IncomingMessage, share: Share): Promis
 
 function startOf(body: Buffer, isZipped: boolean): string {
   const start = body.subarray(0, PEEK_BYTES);
-  try {
-    return (isZipped ? gunzipSync(start, { finishFlush: constants.Z_SYNC_FLUSH }) : start).toString("latin1", 0, 32);
-  } catch {
-    // `unzip` reports it.
-    return "";
-  }
+  return (isZipped ? gunzipStart(start) : start).toString("latin1", 0, 32);
 }
 
 function unzip(body: Buffer): Promise<Buffer> {

@@ -113,7 +113,7 @@ test.each([
   [{ or: "stauts" }, /^or: .*stauts/],
   [{ url: { a: 1 } }, /^url must be a string/],
   [{ url: [] }, /^url must be a string/],
-  [{ ignore_case: "yes" }, /^ignore_case must be true or false/],
+  [{ ignore_case: "maybe" }, /^ignore_case must be true or false/],
   [{ ignore_case: true, case_sensitive: true }, /^case_sensitive conflicts with/],
 ])("the config block %j is refused with the name of its key", (block, message) => {
   expect(() => filterSpecFromKeys(block)).toThrow(message);
