@@ -36,7 +36,7 @@ export function schemaErrors(validate: Validator, data: unknown, name: string): 
   // A failed `if` only sums up the errors of its `then`.
   const errors = (validate.errors ?? []).filter(({ keyword }) => keyword !== "if");
   return errors.map(({ instancePath, params, parentSchema, data: value }) => {
-    const path = instancePath.split("/").slice(1).map(unescapePointer);
+    const path = pathOfPointer(instancePath);
     const subject = subjectOf(path, name);
     const missing = params.missingProperty;
     if (missing !== undefined) return { path, message: `${subject} has no ${missing}`, missing };
@@ -52,7 +52,7 @@ function replaceIntended(data: unknown, errors: readonly AjvError[]): boolean {
   let isChanged = false;
   for (const { instancePath, parentSchema, data: written } of errors) {
     const value = typeof written === "string" ? intendedValue(written, parentSchema) : undefined;
-    const path = instancePath.split("/").slice(1).map(unescapePointer);
+    const path = pathOfPointer(instancePath);
     const key = path.pop();
     if (value === undefined || key === undefined) continue;
     const parent = path.reduce((at, part) => at[part] as Record<string, unknown>, data as Record<string, unknown>);
@@ -72,8 +72,11 @@ export function listOf<Item>(value: Item | Item[] | null | undefined): Item[] {
   return Array.isArray(value) ? value : [value];
 }
 
-function unescapePointer(part: string): string {
-  return part.replaceAll("~1", "/").replaceAll("~0", "~");
+function pathOfPointer(pointer: string): string[] {
+  return pointer
+    .split("/")
+    .slice(1)
+    .map((part) => part.replaceAll("~1", "/").replaceAll("~0", "~"));
 }
 
 function subjectOf(path: string[], name: string): string {

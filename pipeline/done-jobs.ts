@@ -1,4 +1,5 @@
 import type { RootRequest } from "../ecosystems/shared/request.ts";
+import { rootId } from "../resolve/step.ts";
 import type { Job, Result } from "../stages/job.ts";
 import { partsOf } from "../stages/merge-rules.ts";
 
@@ -31,6 +32,6 @@ export class DoneJobs {
   }
 }
 
-function idOf({ askedBy: _, alongsideAskedBy: __, ...request }: RootRequest, trusted: boolean): string {
-  return JSON.stringify([request, trusted]);
+function idOf(request: RootRequest, trusted: boolean): string {
+  return `${trusted} ${rootId(request)}`;
 }

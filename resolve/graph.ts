@@ -1,10 +1,7 @@
 // The packages that some requests lead to, and which of them are complete.
-import type { RootRequest } from "../ecosystems/shared/request.ts";
 import type { Tree } from "../vault/tree.ts";
 import { findDownload } from "./find-download.ts";
-import { emptyResult, type Fetch, type FetchState, type Miss, type StepResult, type Subject } from "./step.ts";
-
-export type Root = RootRequest | { miss: Miss; askedBy: string };
+import { emptyResult, type Fetch, type FetchState, type Root, type StepResult, type Subject } from "./step.ts";
 
 /** The entry that led to a node. */
 export interface Cause {
@@ -100,11 +97,6 @@ export class Graph {
     if ("spec" in subject) this.#bySpec.set(JSON.stringify(subject.spec), node);
     return node;
   }
-}
-
-/** Equal for two roots that request the same thing, wherever they are written. */
-export function rootId(root: Root): string {
-  return JSON.stringify({ ...root, askedBy: undefined, alongsideAskedBy: undefined });
 }
 
 /** `starts`, and all that `edges` lead to from them. */

@@ -3,8 +3,8 @@ import type { PackageOptions } from "../ecosystems/shared/options.ts";
 import type { Tree } from "../vault/tree.ts";
 import { Budget } from "./budget.ts";
 import { findDownload, keyOfFetch } from "./find-download.ts";
-import { type EndedFetch, Graph, type Node, type Root, reachable } from "./graph.ts";
-import { type Fetch, type FetchState, nameOf, type Step, type StepResult } from "./step.ts";
+import { type EndedFetch, Graph, type Node, reachable } from "./graph.ts";
+import { type Fetch, type FetchState, nameOf, type Root, type Step, type StepResult } from "./step.ts";
 
 /** What a resolution needs from the sync. */
 export interface ResolutionHost {

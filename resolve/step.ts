@@ -1,5 +1,5 @@
 // The input and the result of one run of a resolver. Both pass between threads, so they are plain JSON data.
-import type { Download, PackageSpec, Repository, Request } from "../ecosystems/shared/request.ts";
+import type { Download, PackageSpec, Repository, Request, RootRequest } from "../ecosystems/shared/request.ts";
 import type { ResolvedPackage } from "../ecosystems/shared/resolver.ts";
 import { describePackage } from "../vault/package-spec.ts";
 import type { Status } from "../vault/record.ts";
@@ -52,6 +52,13 @@ export interface StepResult {
   error?: string;
   /** The package is incomplete because of a limit, or because of a failure that has its own result line. */
   isStopped?: boolean;
+}
+
+export type Root = RootRequest | { miss: Miss; askedBy: string };
+
+/** Equal for two roots that request the same thing, wherever they are written. */
+export function rootId(root: Root): string {
+  return JSON.stringify({ ...root, askedBy: undefined, alongsideAskedBy: undefined });
 }
 
 export function emptyResult(): StepResult {

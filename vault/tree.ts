@@ -84,6 +84,11 @@ export class Tree {
     return self?.isFile() ? { path: `${path}/${SELF}`, stats: self } : undefined;
   }
 
+  /** The absolute path of a body's file, or where that file should be if it is missing. */
+  absoluteBodyPath(path: string): string {
+    return this.absolute(this.bodyFile(path)?.path ?? path);
+  }
+
   /** Whether a body is there at its recorded size. */
   hasBodyFile(body: Body): boolean {
     return this.bodyFile(body.path)?.stats.size === body.size;

@@ -92,7 +92,7 @@ function urlAt(path: string): URL | undefined {
 
 function captureOf(tree: Tree, root: string, stored: StoredResponse, index: number): Capture {
   const { url, time, status, headers, accepts, key, path } = stored;
-  const bodyFile = path === undefined ? undefined : tree.absolute(tree.bodyFile(path)?.path ?? path);
+  const bodyFile = path === undefined ? undefined : tree.absoluteBodyPath(path);
   const accept = accepts?.[0];
   return {
     agent: "url-vault",

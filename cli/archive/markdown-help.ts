@@ -11,6 +11,7 @@ export function addMarkdownHelp(command: Command, subcommands: Command[] = []): 
         [markdownOf(command, help, "#"), ...subcommands.map((one) => markdownOf(one, help, "##"))].join("\n"),
     });
     // The text that a command adds after its options is laid out for a terminal.
+    // A Command is an EventEmitter, but commander's types declare only `on`.
     const events = command as unknown as NodeJS.EventEmitter;
     const fence = (): boolean => process.stdout.write("```\n");
     if (events.listenerCount("afterHelp") > 0) events.prependListener("afterHelp", fence).on("afterHelp", fence);

@@ -57,7 +57,7 @@ export class StoredFile {
 
   /** Its absolute path, for a file that is too large to read into memory. */
   get file(): string {
-    return this.#tree.absolute(this.#tree.bodyFile(this.body.path)?.path ?? this.body.path);
+    return this.#tree.absoluteBodyPath(this.body.path);
   }
 
   /** Its first 4 KiB. */

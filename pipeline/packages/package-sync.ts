@@ -1,8 +1,8 @@
 import { DEFAULT_PACKAGE_OPTIONS } from "../../ecosystems/defaults.ts";
 import type { RootRequest } from "../../ecosystems/shared/request.ts";
-import { type Graph, type Node, type Root, rootId } from "../../resolve/graph.ts";
+import type { Graph, Node } from "../../resolve/graph.ts";
 import { Resolution } from "../../resolve/resolution.ts";
-import { emptyResult, nameOf, type Step, type StepResult } from "../../resolve/step.ts";
+import { emptyResult, nameOf, type Root, rootId, type Step, type StepResult } from "../../resolve/step.ts";
 import type { FetchJob } from "../../stages/fetch/fetch-job.ts";
 import type { IdentifyJob } from "../../stages/identify.ts";
 import type { IndexSetJob } from "../../stages/index-set/index-set-job.ts";

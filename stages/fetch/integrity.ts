@@ -44,7 +44,7 @@ export async function checkHashes<B extends Pick<Body, "path" | "sha256" | "inte
   const noted = parseHashes(body.integrity ?? "");
   const known = [integrityFromHex("sha256", body.sha256), ...noted];
   if (wanted.some((hash) => known.includes(hash))) return body;
-  const file = tree.absolute(tree.bodyFile(body.path)?.path ?? body.path);
+  const file = tree.absoluteBodyPath(body.path);
   const prefix = prefixOf(wanted[0] as string);
   const found = known.find((hash) => prefixOf(hash) === prefix) ?? (await compute(prefix, file, redirectedFrom));
   if (wanted.includes(found)) return { ...body, integrity: [...noted, found].sort().join(" ") };

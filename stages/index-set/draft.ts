@@ -49,8 +49,7 @@ export class StagedDraft implements Draft {
   }
 
   fileOf({ path }: Body): string {
-    const { tree } = this.#context;
-    return tree.absolute(tree.bodyFile(path)?.path ?? path);
+    return this.#context.tree.absoluteBodyPath(path);
   }
 
   /** Redirects are followed but not stored, because their targets are not part of the set. */
